@@ -1,0 +1,31 @@
+"""Time series from users' own files: CSV, TSV, text, xlsx and xls.
+
+    files = [read_file("GDPC1.csv"), read_file("spread.xlsx", ReadOptions(sheet="Quarterly"))]
+    sample = select(files, [Variable("GDPC1", "growth"), Variable("spread", lag=1)], start="1985", ahead=1)
+    print(sample.describe())
+
+`read_file` takes what it can from a file, and `select` refuses the faults that a sample would meet.
+"""
+
+from simlab.readers.files import read_file, sheet_names
+from simlab.readers.join import find_column
+from simlab.readers.options import ReadOptions
+from simlab.readers.periods import format_period, periods_after
+from simlab.readers.selection import Sample, Variable, select
+from simlab.readers.table import Column, DataFile
+from simlab.readers.transforms import TRANSFORMS
+
+__all__ = [
+    "TRANSFORMS",
+    "Column",
+    "DataFile",
+    "ReadOptions",
+    "Sample",
+    "Variable",
+    "find_column",
+    "format_period",
+    "periods_after",
+    "read_file",
+    "select",
+    "sheet_names",
+]

@@ -1,0 +1,189 @@
+"""Which columns hold the dates, and which series go with them."""
+
+import re
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from simlab.errors import SimlabError, require, unknown
+from simlab.readers.cells import find_name, fold, quote, spread
+from simlab.readers.dates import year_only
+from simlab.readers.layout import DATE_NAME, Layout
+from simlab.readers.numbers import is_number
+from simlab.readers.options import ReadOptions
+from simlab.readers.periods import format_span
+from simlab.readers.timeline import Timeline, read_timelines
+
+_PART_NAME = re.compile(r"mo(n|nth)?|mm?|q(tr|uarter)?|period|half|monat|quartal|mes|mois", re.IGNORECASE)
+_DAY_NAME = re.compile(r"d(ay|d)?|tag", re.IGNORECASE)
+_RELEASE_NAME = re.compile(r"releas|publi|revis|updat|vintage|realtime", re.IGNORECASE)
+_NO_DATES = "Name the date column with --date, or take the rows as they stand with --date none."
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Dates from one column, or from year, month and day columns; `series` are the columns they date."""
+
+    columns: tuple[int, ...]
+    name: str
+    cells: list[str]
+    readings: list[Timeline]
+    series: tuple[int, ...] = ()
+
+    @property
+    def line(self) -> Timeline:
+        return self.readings[0]
+
+
+def find_axes(layout: Layout, options: ReadOptions) -> list[Axis]:
+    """The dates of each of the tables that stand side by side; none if the file has no dates."""
+    if options.date and fold(options.date) == "none":
+        return []
+    chosen = _chosen_axis(layout, options) if options.date else None
+    axes: list[Axis] = []
+    for block in layout.blocks:
+        if chosen and chosen.columns[0] in block:
+            axes.append(chosen)
+        else:
+            axes += _block_axes(layout, block, options, first=not axes and not chosen)
+    if not axes:
+        _check_undated(layout)
+    taken = {j for axis in axes for j in axis.columns}
+    starts = [0]
+    for before, axis in pairwise(axes):
+        block = next(block for block in layout.blocks if axis.columns[0] in block)
+        starts.append(min(axis.columns) if before.columns[0] in block else block[0])
+    ends = [*starts[1:], len(layout.names)]
+    axes = [
+        replace(axis, series=tuple(j for j in range(start, end) if j not in taken))
+        for axis, start, end in zip(axes, starts, ends, strict=False)
+    ]
+    for axis in axes:
+        _check(axis, layout)
+    return axes
+
+
+def _axis(layout: Layout, columns: tuple[int, ...], options: ReadOptions, known: bool) -> Axis | None:
+    cells = layout.columns[columns[0]]
+    if len(columns) > 1:
+        year, cells = "", []
+        for first, *rest in zip(*(layout.columns[j] for j in columns), strict=True):
+            year = first or year  # often written once a year
+            parts = [re.sub(r"[.,]0+$", "", part) for part in (year, *rest)]
+            cells.append(("-" if len(rest) == 2 else ":").join(parts) if all(rest) else first)
+    readings = read_timelines(
+        cells, options if len(columns) == 1 else replace(options, date_order="ymd"), known
+    )
+    return Axis(columns, ", ".join(layout.names[j] for j in columns), cells, readings) if readings else None
+
+
+def _chosen_axis(layout: Layout, options: ReadOptions) -> Axis:
+    wanted = str(options.date)
+    columns = []
+    for name in [wanted] if find_name(wanted, layout.names) else wanted.split(","):
+        if not (found := find_name(name, layout.names)):
+            raise unknown("--date column", name, [*layout.names, "none"])
+        columns.append(found[0])
+    axis = _axis(layout, tuple(columns), options, known=True)
+    if axis is None:
+        raise _not_dates(layout, columns[0])
+    return _with_parts(layout, axis, options) if len(columns) == 1 else axis
+
+
+def _with_parts(layout: Layout, axis: Axis, options: ReadOptions) -> Axis:
+    """Years joined with the month or quarter column, and then the day column, that belongs to them."""
+    if axis.line.frequency != "annual":
+        return axis
+    for pattern in (_PART_NAME, _DAY_NAME):
+        if len(set(axis.line.steps.tolist())) > 0.7 * len(axis.cells):
+            break
+        named = [j for j, name in enumerate(layout.names) if pattern.fullmatch(name)]
+        beside = [j for j in (max(axis.columns) + 1, min(axis.columns) - 1) if 0 <= j < len(layout.names)]
+        for j in named + beside:
+            joined = _axis(layout, (*axis.columns, j), options, known=True)
+            if joined and joined.line.frequency != "annual" and (j in named or joined.line.regularity >= 0.7):
+                axis = joined
+                break
+    return axis
+
+
+def _candidate(layout: Layout, j: int, options: ReadOptions) -> Axis | None:
+    cells = layout.columns[j]
+    named = bool(DATE_NAME.fullmatch(layout.names[j])) and not _is_counter(cells)
+    if _PART_NAME.fullmatch(layout.names[j]) or _DAY_NAME.fullmatch(layout.names[j]):
+        named = named and max(map(len, spread(cells, 12))) > 2  # or else it is only part of a date
+    sample = spread([cell for cell in cells if cell], 12)
+    years = len(sample) > 1 and sum(year_only(cell) is not None for cell in sample) >= 0.8 * len(sample)
+    axis = _axis(layout, (j,), options, known=named or years)
+    if axis is None:
+        return None
+    axis = _with_parts(layout, axis, options)
+    return axis if named or not years or len(axis.columns) > 1 else _axis(layout, (j,), options, known=False)
+
+
+def _block_axes(layout: Layout, block: list[int], options: ReadOptions, first: bool) -> list[Axis]:
+    """The block's dates. Evenly spaced dates that come between series start another table."""
+    found = [axis for j in block if (axis := _candidate(layout, j, options))]
+    dating = {j for axis in found for j in axis.columns}
+    groups: list[list[Axis]] = []
+    for axis in found:
+        here = axis.columns[0]
+        between = bool(groups) and any(j not in dating for j in range(groups[-1][-1].columns[0], here))
+        followed = any(j > here and j not in dating for j in block)
+        if not groups or (between and followed and _starts_table(axis)):
+            groups.append([])
+        groups[-1].append(axis)
+    best = [max(group, key=_merit) for group in groups]
+    return [axis for axis in best if first or len(block) > len(axis.columns)]
+
+
+def _merit(axis: Axis) -> tuple[bool, float, int]:
+    """Row labels can look like years, so whatever is surely a date comes first."""
+    sure = (
+        len(axis.columns) > 1
+        or DATE_NAME.fullmatch(axis.name)
+        or not is_number(axis.cells[axis.line.rows[0]])
+    )
+    return bool(sure), round(axis.line.regularity, 1), len(axis.line.rows)
+
+
+def _starts_table(axis: Axis) -> bool:
+    """Dates that tell when a figure was released start no table."""
+    labelled = _merit(axis)[0] or re.search("date|time|year|^column", axis.name, re.IGNORECASE)
+    return bool(labelled) and axis.line.regularity >= 0.7 and not _RELEASE_NAME.search(axis.name)
+
+
+def _is_counter(cells: list[str]) -> bool:
+    numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 10]
+    first = numbers[0] if numbers else -1
+    return first in (0, 1) and numbers == list(range(first, first + len(numbers)))
+
+
+def _not_dates(layout: Layout, j: int) -> SimlabError:
+    return SimlabError(
+        f"column '{layout.names[j]}', row {layout.row_numbers[0]}: cannot read {quote(layout.columns[j][0])} "
+        f"and the cells below it as a run of dates such as 1961, 1961Q1 or 1959-03-01. {_NO_DATES}"
+    )
+
+
+def _check_undated(layout: Layout) -> None:
+    """Rows whose dates are unreadable may be out of order, or have gaps."""
+    for j, name in enumerate(layout.names):
+        if DATE_NAME.fullmatch(name) and any(layout.columns[j]) and not _is_counter(layout.columns[j]):
+            raise _not_dates(layout, j)
+
+
+def _check(axis: Axis, layout: Layout) -> None:
+    line = axis.line
+    row = line.rows[1]
+    where = f"column '{axis.name}', row {layout.row_numbers[row]}"
+    require(
+        line.frequency,
+        f"{where}: dates such as {quote(axis.cells[row])} are mostly {line.spacing} days apart, which is not "
+        f"annual, half-yearly, quarterly, monthly, weekly or daily. {_NO_DATES}",
+    )
+    if len(axis.readings) > 1:
+        choices = " or ".join(
+            f"--date-order {other.order} ({other.frequency}, {format_span(other.periods(other.steps))})"
+            for other in axis.readings
+        )
+        raise SimlabError(f"{where}: dates such as {quote(axis.cells[row])} are ambiguous. Give {choices}.")

@@ -1,0 +1,97 @@
+"""Finding columns among several files, and putting them on common dates."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from simlab.errors import SimlabError, require, unknown
+from simlab.readers.cells import find_name, fold
+from simlab.readers.periods import BUSINESS_DAILY, UNDATED
+from simlab.readers.table import Column, DataFile
+
+
+def find_column(files: DataFile | Sequence[DataFile], name: str) -> Column:
+    """The column called `name`, regardless of case and spaces, or at that position from 1.
+
+    `FILE:NAME` picks among files. FILE is a file's name with or without its extension, its path, its
+    sheet, or its place in `files` from 1.
+    """
+    files = [files] if isinstance(files, DataFile) else list(files)
+    wanted = str(name)
+    found = _matches(files, wanted)
+    if not found and ":" in wanted:
+        for cut in (i for i, character in enumerate(wanted) if character == ":"):
+            meant = [file for n, file in enumerate(files, 1) if fold(wanted[:cut]) in _aliases(file, n)]
+            found += _matches(meant, wanted[cut + 1 :])
+    sources = ", ".join(file.source for file in files)
+    if not found:
+        choices = [column.name for file in files for column in file.columns]
+        raise SimlabError(f"{sources}: {unknown('column', name, choices)}")
+    if len(found) > 1:
+        spellings = " or ".join(f"'{_spelling(files, file, j)}'" for file, j in found)
+        raise SimlabError(f"{sources}: more than one column is called '{name}'. Write {spellings}.")
+    file, j = found[0]
+    for column in file.columns:
+        if column.position == j + 1:
+            return column
+    raise SimlabError(
+        f"{file.source}: column '{file.names[j]}' holds the dates (--date changes that). "
+        f"The series are {', '.join(column.name for column in file.columns)}."
+    )
+
+
+def unique_name(files: Sequence[DataFile], column: Column) -> str:
+    """The column's name, with its file or position if another column shares it."""
+    if len(_matches(files, column.name)) == 1:
+        return column.name
+    file = next(file for file in files if column in file.columns)
+    spelling = _spelling(files, file, column.position - 1)
+    return spelling if spelling.endswith(column.name) else f"{column.name}[{spelling}]"
+
+
+def _matches(files: Sequence[DataFile], name: str) -> list[tuple[DataFile, int]]:
+    found = [(file, j) for file in files for j in find_name(name, file.names)]
+    return [(file, j) for file, j in found if fold(file.names[j]) == fold(name)] or found
+
+
+def _aliases(file: DataFile, number: int) -> list[str]:
+    names = (file.path.stem, file.sheet or file.path.name, file.path.name, file.source, file.path, number)
+    return [fold(str(name)) for name in names]
+
+
+def _spelling(files: Sequence[DataFile], file: DataFile, j: int) -> str:
+    name = file.names[j] if len(find_name(file.names[j], file.names)) == 1 else str(j + 1)
+    if len(files) == 1:
+        return name
+    others = {alias for n, other in enumerate(files, 1) if other is not file for alias in _aliases(other, n)}
+    number = files.index(file) + 1
+    prefixes = (file.path.stem, file.sheet or file.path.name, str(number))
+    return f"{next((prefix for prefix in prefixes if fold(prefix) not in others), number)}:{name}"
+
+
+def common_index(columns: Sequence[Column]) -> pd.Index:
+    """Every period from the first of any of the columns to the last."""
+    first = columns[0]
+    for other in columns[1:]:
+        pair = " and ".join(f"'{c.name}' in {c.source} ({_frequency(c)})" for c in (first, other))
+        require(
+            other.rows is first.rows or UNDATED not in (first.frequency, other.frequency),
+            f"Cannot join {pair} without dates. Name the date column with --date, or put both in one file.",
+        )
+        require(
+            _frequency(other) == _frequency(first),
+            f"Cannot join {pair}: their frequencies differ. Convert one to the frequency of the other.",
+        )
+    indexes = [column.values.index for column in columns]
+    if first.frequency == UNDATED:
+        return indexes[0]
+    if first.frequency == BUSINESS_DAILY:
+        return pd.PeriodIndex.from_ordinals(np.unique(np.concatenate([i.asi8 for i in indexes])), freq="D")
+    return pd.period_range(min(index[0] for index in indexes), max(index[-1] for index in indexes))
+
+
+def _frequency(column: Column) -> str:
+    if column.frequency == "weekly":
+        return f"weekly, on {column.values.index[0].asfreq('D', 'end').strftime('%A')}s"
+    return column.frequency
