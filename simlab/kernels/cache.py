@@ -1,0 +1,99 @@
+"""Compiled kernels on disk, one immutable file each.
+
+Numba's own cache goes stale when a callee in another file changes, needs a writable install, and
+has an index that concurrent processes corrupt. Here a file's name is a digest of everything that
+shaped its code, and it appears by an atomic rename.
+"""
+
+import hashlib
+import logging
+import os
+import pickle
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
+
+from simlab.files import write_atomically
+
+_FOUNDATION = [
+    Path(__file__).with_name(name) for name in ("compiler.py", "lanes.py", "local.py", "origin.py")
+]
+
+
+@cache
+def cache_folder() -> Path | None:
+    """The first writable one of $SIMLAB_CACHE, $NUMBA_CACHE_DIR, the user's cache and a temporary folder."""
+    user = os.getuid() if hasattr(os, "getuid") else None
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    numba_folder = os.environ.get("NUMBA_CACHE_DIR")
+    candidates = [
+        os.environ.get("SIMLAB_CACHE"),
+        numba_folder and Path(numba_folder, "simlab"),
+        os.path.isabs(home) and Path(home, "simlab"),
+        Path(tempfile.gettempdir(), f"simlab-cache-{user}"),
+    ]
+    for folder in (Path(candidate) for candidate in candidates if isinstance(candidate, str | Path)):
+        with suppress(OSError):
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # The files are machine code: never load another user's.
+            if user in (None, folder.stat().st_uid) and os.access(folder, os.W_OK):
+                return folder
+    return None
+
+
+def _source_files(function: Any, seen: set[Any]) -> set[Path]:
+    """The files of `function` and of every compiled function that it reaches."""
+    seen.add(function)
+    files = {Path(function.__code__.co_filename)}
+    for name in function.__code__.co_names:
+        callee = getattr(function.__globals__.get(name), "py_func", None)
+        if callee is not None and callee not in seen:
+            files |= _source_files(callee, seen)
+    return files
+
+
+@cache
+def _announce() -> None:
+    logging.getLogger("simlab").info("Compiling kernels for this CPU and model size; later runs reuse them.")
+
+
+class SourceKeyedCache(NullCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+
+    def _path(self, signature: Any, context: Any) -> Path | None:
+        folder = cache_folder()
+        if folder is None:
+            return None
+        name = f"{self._function.__module__}.{self._function.__qualname__}"
+        toolchain = (numba.__version__, sys.version, context.codegen().magic_tuple())
+        digest = hashlib.sha256(repr((toolchain, [str(kind) for kind in signature])).encode())
+        for source in sorted(_source_files(self._function, set()).union(_FOUNDATION)):
+            digest.update(source.read_bytes())
+        return folder / f"{name}-{digest.hexdigest()[:24]}.kernel"
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with suppress(OSError):
+            path = self._path(sig, target_context)
+            content = path.read_bytes() if path else b""
+            if content[:32] == hashlib.sha256(content[32:]).digest():
+                return CompileResult._rebuild(target_context, *pickle.loads(content[32:]))
+        _announce()
+        return None
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        # A full disk costs a later compilation, never this run.
+        with suppress(OSError):
+            path = self._path(sig, cres.target_context)
+            if path:
+                content = dumps(cres._reduce())
+                write_atomically(path, hashlib.sha256(content).digest() + content)

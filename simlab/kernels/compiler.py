@@ -1,0 +1,61 @@
+"""The two decorators that compile simlab's numerical code.
+
+`@kernel` marks a function that Python calls; `@inline` one that only kernels call. Neither can
+allocate (Numba's reference counting is off, since it costs atomic operations in inner loops):
+the caller passes outputs and workspaces, and small temporaries come from `local_row`.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numba import njit, typeof, types
+
+from simlab.kernels.cache import SourceKeyedCache
+from simlab.kernels.lanes import PACKED, lane_array_type
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+# Past this size a fit no longer stays in registers, and one general version serves every size.
+_LARGEST_UNROLLED = 7
+
+
+class Size(int):
+    """An argument that is a constant to the compiler, which then unrolls the loops it bounds."""
+
+
+def numba_type(value: Any) -> types.Type:
+    if isinstance(value, Size):
+        return types.literal(int(value)) if value <= _LARGEST_UNROLLED else types.intp
+    if isinstance(value, np.ndarray):
+        if not value.flags.c_contiguous:
+            raise TypeError("kernels take C-contiguous arrays")
+        if value.dtype == PACKED:
+            return lane_array_type(value.ndim)
+    if isinstance(value, tuple):
+        return types.BaseTuple.from_types([numba_type(field) for field in value], type(value))
+    return typeof(value)
+
+
+def inline(function: Callable[..., Any]) -> Any:
+    return njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+class Kernel:
+    """A function compiled on first use for each combination of argument types, and kept on disk."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._dispatcher = njit(**_OPTIONS)(function)
+        self._dispatcher._cache = SourceKeyedCache(function)
+        self.__doc__ = function.__doc__
+
+    def compiled(self, signature: tuple[types.Type, ...]) -> Any:
+        if signature not in self._dispatcher.overloads:
+            self._dispatcher.compile(signature)
+        return self._dispatcher.overloads[signature]
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.compiled(tuple(map(numba_type, arguments))).entry_point(*arguments)
+
+
+kernel = Kernel

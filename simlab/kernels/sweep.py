@@ -1,0 +1,101 @@
+"""The window sweep: at each origin, OLS on the last r observations for every r.
+
+Observations are added from the origin backwards, so all t windows cost O(tk²). Fits to the first m
+observations come from one forward pass. Eight replications go through all origins before the next
+eight start, and the rules read each origin's results while these are still in cache.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simlab.kernels.compiler import Size, inline, kernel
+from simlab.kernels.fit import add_observation, clear, entry, predict, store
+from simlab.kernels.lanes import LaneArray, empty, packed, workspace
+from simlab.kernels.local import local_fit, local_row
+from simlab.kernels.origin import Origin, call_rule
+
+
+class Program(NamedTuple):
+    """What to do at each of P origins, for S rules."""
+
+    rows: np.ndarray  # (P, 3): the first row known, one past the last, and the row to forecast
+    depth: np.ndarray  # (P,): the longest window wanted, short of the whole sample
+    addresses: np.ndarray  # (S,)
+    slots: np.ndarray  # (S, 2): where the rule's `given` and `out` start among the outputs
+    settings: np.ndarray  # (P, S, most settings of any rule)
+    keep_fits: bool
+
+
+class _Workspace(NamedTuple):
+    rows: LaneArray
+    next_row: LaneArray
+    forecast: LaneArray
+    rss: LaneArray
+    head_rss: LaneArray
+    fits: LaneArray
+    head_fits: LaneArray
+    outputs: LaneArray
+
+
+@inline
+def _backwards(at: Origin, depth: int, keep_fits: bool, fit: LaneArray, row: LaneArray) -> None:
+    clear(fit)
+    for window in range(1, depth + 1):
+        add_observation(fit, at.rows[at.t - window], window, row)
+        at.rss[window] = fit[len(fit) - 1]
+        at.forecast[window] = predict(fit, at.next_row, row)
+        if keep_fits:
+            store(fit, at.fits[window])
+
+
+@kernel
+def _sweep(size: int, data: LaneArray, program: Program, work: _Workspace, out: LaneArray) -> None:
+    whole, fit, row = local_fit(size), local_fit(size), local_row(size)
+    for group in range(data.shape[2]):
+        for i in range(data.shape[0]):
+            work.rows[i, 0] = 1.0
+            for j in range(1, size):
+                work.rows[i, j] = data[i, j - 1, group]
+        first, seen = -1, 0
+        for p in range(len(program.rows)):
+            start, stop, target = program.rows[p, 0], program.rows[p, 1], program.rows[p, 2]
+            t = stop - start
+            if start != first:
+                clear(whole)
+                first, seen = start, 0
+            while seen < t:
+                seen += 1
+                add_observation(whole, work.rows[start + seen - 1], seen, row)
+                work.head_rss[seen] = whole[len(fit) - 1]
+                if program.keep_fits:
+                    store(whole, work.head_fits[seen])
+            for j in range(size - 1):
+                work.next_row[j] = work.rows[target, j]
+            at = Origin(
+                len(row), t, work.rows[start:stop], work.next_row,
+                work.forecast, work.rss, work.head_rss, work.fits, work.head_fits,
+            )  # fmt: skip
+            _backwards(at, min(program.depth[p], t - 1), program.keep_fits, fit, row)
+            # The longest window is the forward fit itself, so falling back to it is an exact tie.
+            at.rss[t] = work.head_rss[t]
+            at.forecast[t] = predict(whole, at.next_row, row)
+            if program.keep_fits:
+                store(whole, at.fits[t])
+            for s in range(len(program.addresses)):
+                given, own = work.outputs[program.slots[s, 0] :], work.outputs[program.slots[s, 1] :]
+                call_rule(program.addresses[s], at, program.settings[p, s], given, own)
+            for slot in range(len(work.outputs)):
+                out[slot, p, group] = work.outputs[slot]
+
+
+def sweep(data: np.ndarray, program: Program, outputs: int) -> np.ndarray:
+    """Run `program` on `data`, (T, k, L): the k − 1 regressors, then y. Returns (outputs, P, L)."""
+    length, k, lanes = data.shape
+    triangle = entry.py_func(k, k) + 1
+    kept = length + 1 if program.keep_fits else 1
+    by_window = [(length + 1,)] * 3 + [(kept, triangle)] * 2
+    shapes = [(length, k + 1), (k + 1,), *by_window, (outputs,)]
+    out = empty(outputs, len(program.rows), lanes)
+    _sweep(Size(k + 1), packed(data), program, _Workspace(*(workspace(*s) for s in shapes)), packed(out))
+    return out
