@@ -1,0 +1,1 @@
+"""The generators, one file each, found by the file's name."""

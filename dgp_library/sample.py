@@ -1,0 +1,60 @@
+"""What a generator is asked for, and what it gives back."""
+
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+
+from dgp_library.draws import Draws
+
+
+def share_of(count: Any, fraction: float) -> Any:
+    """⌊fraction·count⌋, proof against rounding: 0.57 of 100 is 57."""
+    return np.floor(count * fraction + 1e-9).astype(np.int64)
+
+
+def check(condition: object, message: str) -> None:
+    if not condition:
+        raise ValueError(message)
+
+
+@dataclass(frozen=True)
+class Span:
+    size: int  # T
+    estimation: int  # R, the observations before the first forecast; break fractions refer to it
+
+
+@dataclass(frozen=True)
+class KnownBreak:
+    index: int  # the number of observations in the first regime
+    size: float  # Δβ′MΔβ/σ², M being the regressors' second moments before the break
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What is known of a generator's samples before any is drawn."""
+
+    predictors: int
+    knows_moments: bool = False  # whether samples carry `mean` and `variance`
+    known_break: KnownBreak | None = None
+
+
+@dataclass(frozen=True)
+class Sample:
+    """n replications, which run along the last axis."""
+
+    y: np.ndarray  # (T, n)
+    X: np.ndarray  # (T, predictors, n): row t is known before y[t]
+    mean: np.ndarray | None = None  # (T, n): of y[t], given all that precedes it and row t's regressors
+    variance: np.ndarray | None = None  # (T, n), likewise
+    breaks: tuple[int, ...] = ()  # coefficient breaks, as the number of observations before each
+    variance_breaks: tuple[int, ...] = ()
+    failures: dict[int, str] = field(default_factory=dict)  # why a replication is NaN, by its column
+
+
+class Generator(Protocol):
+    """A frozen dataclass whose fields are the `dgp.` keys. Bad settings raise ValueError."""
+
+    def outline(self, span: Span) -> Outline: ...
+
+    def sample(self, span: Span, draws: Draws) -> Sample: ...
