@@ -1,0 +1,17 @@
+- recursive
+- rolling_20
+- rolling_40
+- rolling_60
+- shrinkage_20
+- shrinkage_40
+- shrinkage_60
+- rolling_reverse_cusum
+- rolling_sup_wald
+- shrinkage_sup_wald
+- rolling_known_rstar
+- rolling_estimated_rstar
+- shrinkage_known_rstar
+- shrinkage_estimated_rstar
+- bma_equal
+- bma_large
+- dls

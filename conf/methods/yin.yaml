@@ -1,0 +1,1 @@
+[cp, cv, sic, stable, break, equal]

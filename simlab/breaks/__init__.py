@@ -1,0 +1,1 @@
+"""Tests for structural breaks, and estimates of their dates."""

@@ -1,0 +1,87 @@
+"""`simlab.forecast`: out-of-sample forecasts of one series."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from simlab.errors import SimlabError, require
+from simlab.forecasting.choosing import choose_methods, named_methods
+from simlab.forecasting.inputs import checked
+from simlab.forecasting.method import Forecast, Method
+from simlab.forecasting.problem import Problem
+from simlab.forecasting.registry import check_methods, reading_settings
+from simlab.forecasting.setup import Scheme, Setup
+from simlab.settings import convert
+
+
+def forecast_series(
+    y: np.ndarray, X: np.ndarray, setup: Setup, methods: Mapping[str, Method]
+) -> dict[str, Forecast]:
+    """Each method's forecasts of y, (T,), from X, (T, k − 1). Column 0 of each result counts."""
+    check_methods(methods, setup)
+    results = Problem(y[:, None], X[:, :, None], setup).forecasts(list(methods.values()))
+    for name, result in zip(methods, results, strict=True):
+        if result.failures:
+            raise SimlabError(f"Method '{name}' failed: {result.failures[0]}")
+    return dict(zip(methods, results, strict=True))
+
+
+def _details(results: Sequence[Forecast], setup: Setup) -> dict[str, Any]:
+    blank = np.full((setup.count, 1), np.nan)
+    coordinates = {}
+    for name in dict.fromkeys(name for result in results for name in result.details):
+        values = np.column_stack([result.details.get(name, blank)[:, 0] for result in results])
+        if name == "break_index":
+            values += setup.rows[:, :1]
+        coordinates[name] = (("origin", "forecaster"), values)
+    return coordinates
+
+
+def forecast(
+    y: Any,
+    X: Any = None,
+    holdout: int = 50,
+    methods: Any = ("recursive", "cp"),
+    *,
+    reading: str = "corrected",
+    scheme: Scheme = "recursive",
+    horizon: int = 1,
+    parameters: Mapping[str, Any] | None = None,
+    details: bool = False,
+) -> xr.DataArray:
+    """Forecast the last `holdout` values of `y`, each from the rows at least `horizon` before it.
+
+    Row t of `X` holds what is known before `y[t]`; the intercept is added. `methods` are names,
+    functions `f(y, X, x_next)` or scikit-learn-style estimators, in a list or in a dict by label.
+    `parameters` sets theirs: `{"trim": 0.1, "dls": {"discount": 0.95}}`.
+
+    Returns an array (origin, forecaster). `origin` is the row being forecast, by its label if pandas
+    was given, and `actual` its value. With `details`, the weights, windows and break indices chosen
+    at each origin come as further coordinates.
+    """
+    series = checked(y, X)
+    holdout = convert(int, holdout, "holdout")
+    length = len(series.y)
+    require(0 < holdout < length, f"holdout must be from 1 to {length - 1} for {length} rows, not {holdout}.")
+    scheme, horizon = convert(Scheme, scheme, "scheme"), convert(int, horizon, "horizon")
+    setup = Setup(series.k, length - holdout, holdout, scheme, horizon)
+    names, plugins = named_methods(methods)
+    chosen = choose_methods(names, plugins, reading_settings(reading), parameters or {})
+    results = list(forecast_series(series.y, series.X, setup, chosen).values())
+
+    origins = np.arange(setup.first, length) if series.index is None else series.index[setup.first :]
+    coordinates = {
+        "origin": ("origin", origins),
+        "forecaster": list(chosen),
+        "actual": ("origin", series.y[setup.first :].copy()),
+        "infeasible": ("forecaster", [method.infeasible for method in chosen.values()]),
+    }
+    return xr.DataArray(
+        np.column_stack([result.values[:, 0] for result in results]),
+        coords=coordinates | (_details(results, setup) if details else {}),
+        dims=("origin", "forecaster"),
+        name="forecast",
+        attrs={"reading": reading, "scheme": scheme, "horizon": horizon},
+    )

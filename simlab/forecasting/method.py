@@ -1,0 +1,58 @@
+"""The interface of a forecasting method."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+import numpy as np
+
+from simlab.forecasting.problem import Problem
+from simlab.forecasting.scan import Scan, with_givens
+from simlab.forecasting.setup import Setup
+
+
+@dataclass(frozen=True)
+class Forecast:
+    values: np.ndarray  # (P, L)
+    # What was chosen at each origin, (P, L): `weight`, `window`, `break_index`, ...
+    # A break index counts from the origin's first observation.
+    details: dict[str, np.ndarray] = field(default_factory=dict)
+    # Why a series has NaN forecasts, by its column.
+    failures: dict[int, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Method:
+    """A subclass is a frozen dataclass whose fields are its parameters, at their corrected values.
+
+    It stands in `simlab/methods/NAME.py` as `METHOD`. Its docstring's first line is what
+    `simlab list` shows.
+    """
+
+    # The parameter that a number after the name sets, as in `rolling_40`.
+    numbered: ClassVar[str | None] = None
+    # Whether it is told the generator's break.
+    oracle: ClassVar[bool] = False
+
+    @property
+    def sees_outcome(self) -> bool:
+        """Whether the forecast uses the value being forecast."""
+        return False
+
+    @property
+    def infeasible(self) -> bool:
+        return self.oracle or self.sees_outcome
+
+    def scans(self) -> Sequence[Scan]:
+        """What `forecast` will ask of the window sweep, so that all methods can share one."""
+        return ()
+
+    def check(self, setup: Setup) -> None:
+        """Raise `SimlabError` if the method cannot run."""
+        for scan in with_givens(self.scans()):
+            scan.check(setup)
+
+    def forecast(self, problem: Problem) -> Forecast:
+        """By default the last scan's output `forecast`, with its other outputs as details."""
+        details = dict(problem.scan(self.scans()[-1]))
+        return Forecast(details.pop("forecast"), details)

@@ -1,0 +1,71 @@
+"""Data with a `Setup`, and the sweeps already run on them."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from simlab.forecasting.scan import Outputs, Scan, run_scans
+from simlab.forecasting.setup import Setup
+from simlab.kernels.lanes import WIDTH, empty
+
+if TYPE_CHECKING:
+    from simlab.forecasting.method import Forecast, Method
+
+
+def stack(y: np.ndarray, X: np.ndarray) -> np.ndarray:
+    """The kernels' layout (T, k, L) from y, (T, n), and X, (T, k − 1, n).
+
+    L is n rounded up to the lane width; the last series fills the spare lanes.
+    """
+    length, series = y.shape
+    data = empty(length, X.shape[1] + 1, -(-series // WIDTH) * WIDTH)
+    data[:, :-1, :series] = X
+    data[:, -1, :series] = y
+    data[:, :, series:] = data[:, :, series - 1 : series]
+    return data
+
+
+class Problem:
+    """`series` samples side by side. Results have L columns, of which the first `series` count."""
+
+    def __init__(self, y: np.ndarray, X: np.ndarray, setup: Setup) -> None:
+        if X.shape[1] + 1 != setup.k or len(y) < setup.first + setup.count:
+            raise ValueError(f"data of shape {X.shape} do not fit {setup}")
+        self.setup = setup
+        self.series = y.shape[1]
+        self.data = stack(y, X)
+        self._scanned: dict[Scan, Outputs] = {}
+
+    @classmethod
+    def in_sample(cls, y: np.ndarray, X: np.ndarray) -> "Problem":
+        """One origin that knows every observation, for break tests."""
+        y, X = (np.concatenate([array, array[-1:]]) for array in (y, X))
+        return cls(y, X, Setup(k=X.shape[1] + 1, first=len(y) - 1, count=1))
+
+    @property
+    def t(self) -> np.ndarray:
+        """(P, 1): the number of observations at each origin, ready to broadcast over series."""
+        return self.setup.t[:, None]
+
+    @property
+    def actual(self) -> np.ndarray:
+        """(P, L): the values being forecast."""
+        return self.data[self.setup.first : self.setup.first + self.setup.count, -1]
+
+    def prepare(self, scans: Sequence[Scan]) -> None:
+        """Run in one sweep all of `scans` that have not yet run."""
+        missing = [scan for scan in scans if scan not in self._scanned]
+        if missing:
+            self._scanned.update(run_scans(missing, self.data, self.setup))
+
+    def scan(self, scan: Scan) -> Outputs:
+        """The scan's outputs by name, each (P, L). They are shared: do not write to them."""
+        self.prepare([scan])
+        return self._scanned[scan]
+
+    def forecasts(self, methods: Sequence["Method"]) -> list["Forecast"]:
+        self.prepare([scan for method in methods for scan in method.scans()])
+        # A degenerate sample gives NaN, which the caller counts or reports.
+        with np.errstate(all="ignore"):
+            return [method.forecast(self) for method in methods]

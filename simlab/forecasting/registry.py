@@ -1,0 +1,96 @@
+"""Find methods by name, and give them their parameters."""
+
+import pkgutil
+import re
+from collections.abc import Iterable, Mapping
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+import yaml
+
+import simlab.methods
+from simlab.errors import SimlabError, require, unknown
+from simlab.files import bundled
+from simlab.forecasting.method import Method
+from simlab.forecasting.setup import Setup
+from simlab.settings import build, parameters
+
+
+@cache
+def method_names() -> tuple[str, ...]:
+    return tuple(module.name for module in pkgutil.iter_modules(simlab.methods.__path__) if not module.ispkg)
+
+
+def method_class(name: str) -> type[Method]:
+    return import_module(f"simlab.methods.{name}").METHOD
+
+
+@cache
+def method_sets() -> dict[str, list[str]]:
+    """The named lists in `conf/methods`."""
+    files = sorted((bundled("conf") / "methods").glob("*.yaml"))
+    return {file.stem: yaml.safe_load(file.read_text(encoding="utf-8")) for file in files}
+
+
+def expand(names: Iterable[str]) -> list[str]:
+    """Method names, with each named list written out and repeats dropped."""
+    return list(dict.fromkeys(member for name in names for member in method_sets().get(name, [name])))
+
+
+def _family(name: str, own: Iterable[str] = ()) -> tuple[str, dict[str, int]]:
+    """The file that defines `name`, and the parameter that a trailing number sets."""
+    if name in method_names():
+        return name, {}
+    match = re.fullmatch(r"(.+)_(\d+)", name)
+    if match and match[1] in method_names() and (numbered := method_class(match[1]).numbered):
+        return match[1], {numbered: int(match[2])}
+    number = match[2] if match else "N"
+    shown = [f"{n}_{number}" if method_class(n).numbered else n for n in method_names()]
+    raise unknown("method", name, [*shown, *own, *method_sets()])
+
+
+def make_method(name: str, *layers: Mapping[str, Any]) -> Method:
+    """The built-in method `name`. Later layers of settings win over earlier ones.
+
+    In a layer, `{"trim": 0.1}` applies to every method that has that parameter, and
+    `{"cp": {"trim": 0.1}}` to one method.
+    """
+    family, values = _family(name)
+    cls = method_class(family)
+    chosen: dict[str, Any] = {}
+    for layer in layers:
+        chosen.update({key: value for key, value in layer.items() if key in parameters(cls)})
+        chosen.update({**layer.get(family, {}), **layer.get(name, {})})
+    return build(cls, chosen | values, f"method.{name}")
+
+
+def check_settings(settings: Mapping[str, Any], names: Iterable[str], own: Iterable[str] = ()) -> None:
+    """Refuse a setting that none of the methods `names` would read. `own` are the user's methods."""
+    own = list(own)
+    built_in = [name for name in names if name not in own]
+    families = [_family(name, own)[0] for name in built_in]
+    shared = {parameter for family in families for parameter in parameters(method_class(family))}
+    groups = {*built_in, *families, *own}
+    for key, value in settings.items():
+        if key not in shared | groups:
+            raise unknown("key", f"method.{key}", (f"method.{valid}" for valid in sorted(shared | groups)))
+        is_group = isinstance(value, Mapping)
+        require(is_group or key not in groups, f"method.{key} is a method: set method.{key}.PARAMETER.")
+
+
+def check_methods(methods: Mapping[str, Method], setup: Setup) -> None:
+    for name, method in methods.items():
+        try:
+            method.check(setup)
+        except SimlabError as error:
+            raise SimlabError(f"Method '{name}' cannot run. {error}") from None
+
+
+@cache
+def reading_settings(reading: str) -> dict[str, Any]:
+    """The method parameters that a reading in `conf/reading` sets."""
+    files = {file.stem: file for file in sorted((bundled("conf") / "reading").glob("*.yaml"))}
+    if reading not in files:
+        raise unknown("reading", reading, files)
+    return yaml.safe_load(files[reading].read_text(encoding="utf-8"))["method"]

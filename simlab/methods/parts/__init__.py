@@ -1,0 +1,1 @@
+"""Scans and base classes that several methods share."""

@@ -1,0 +1,23 @@
+"""Clark and McCracken (2004), equation 7."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from simlab.forecasting.method import Method
+from simlab.forecasting.scan import Scan
+from simlab.methods.parts.windows import ShrunkWindow
+
+
+@dataclass(frozen=True)
+class Shrinkage(Method):
+    """Rolling estimates shrunk towards recursive ones: OLS with the last N observations counted twice."""
+
+    window: int = 40
+
+    numbered = "window"
+
+    def scans(self) -> Sequence[Scan]:
+        return [ShrunkWindow(self.window)]
+
+
+METHOD = Shrinkage

@@ -1,0 +1,23 @@
+"""Clark and McCracken (2004), equations 7 and 9."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from simlab.breaks.split import BestSplit
+from simlab.forecasting.method import Method
+from simlab.forecasting.scan import Scan
+from simlab.methods.parts.break_size import EstimatedBreak
+from simlab.methods.parts.optimal_window import ShrinkageWindow
+
+
+@dataclass(frozen=True)
+class ShrinkageEstimatedRStar(Method):
+    """Shrinkage on the optimal window for the estimated break, with no test."""
+
+    min_segment: int = 20
+
+    def scans(self) -> Sequence[Scan]:
+        return [ShrinkageWindow(EstimatedBreak(BestSplit(min_segment=self.min_segment)), self.min_segment)]
+
+
+METHOD = ShrinkageEstimatedRStar

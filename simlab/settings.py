@@ -1,0 +1,105 @@
+"""Turn plain settings (from YAML, the command line or a dict) into checked, frozen dataclasses."""
+
+import dataclasses
+import math
+from collections.abc import Mapping, Sequence
+from functools import cache
+from numbers import Integral, Real
+from types import NoneType, UnionType
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+
+from simlab.errors import SimlabError, require, unknown
+
+T = TypeVar("T")
+
+_WANTED = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}
+
+
+@cache
+def parameters(cls: Any) -> dict[str, Any]:
+    """The names and types of a dataclass's settings."""
+    hints = get_type_hints(cls)
+    return {field.name: hints[field.name] for field in dataclasses.fields(cls) if field.init}
+
+
+def build(cls: type[T], values: Any, where: str) -> T:
+    """`cls(**values)`, with names and types checked. `where` is the settings' key, for messages."""
+    require(isinstance(values, Mapping), f"{where} must be a group of settings, not {values!r}.")
+    kinds = parameters(cls)
+    prefix = f"{where}." if where else ""
+    for name in values:
+        if name not in kinds:
+            raise unknown("key", f"{prefix}{name}", (prefix + valid for valid in kinds))
+    checked = {name: convert(kinds[name], value, prefix + name) for name, value in values.items()}
+    try:
+        return cls(**checked)
+    except (TypeError, ValueError) as error:
+        raise SimlabError(f"{where}: {error}" if where else str(error)) from None
+
+
+def convert(kind: Any, value: Any, where: str) -> Any:
+    """`value` as the annotated type `kind`."""
+    origin, arguments = get_origin(kind), get_args(kind)
+    if kind is Any:
+        return value
+    if origin in (Union, UnionType):
+        return _convert_union(arguments, value, where)
+    if origin is Literal:
+        if value not in arguments:
+            raise unknown(f"value of {where}", value, arguments)
+        return value
+    if origin is tuple:
+        items = value if isinstance(value, Sequence) and not isinstance(value, str) else [value]
+        return tuple(convert(arguments[0], item, where) for item in items)
+    if origin is dict:
+        require(isinstance(value, Mapping), f"{where} must be a group of settings, not {value!r}.")
+        return {str(key): convert(arguments[1], item, f"{where}.{key}") for key, item in value.items()}
+    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+        return value if isinstance(value, kind) else build(kind, value, where)
+    number = isinstance(value, Real) and not isinstance(value, bool)
+    finite = number and (isinstance(value, Integral) or math.isfinite(value))
+    if kind is int and finite and value == int(value):
+        return int(value)
+    if kind is float and finite:
+        return float(value)
+    if kind in (bool, str) and isinstance(value, kind):
+        return value
+    raise SimlabError(f"{where} must be {_WANTED.get(kind, kind)}, not {value!r}.")
+
+
+def _convert_union(kinds: tuple[Any, ...], value: Any, where: str) -> Any:
+    if value is None and NoneType in kinds:
+        return None
+    errors = []
+    for kind in kinds:
+        try:
+            return convert(kind, value, where)
+        except SimlabError as error:
+            errors.append(error)
+    raise errors[0]
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """`base` with `changes` laid over it, group by group. Neither is altered."""
+    result = dict(base)
+    for key, value in changes.items():
+        both_groups = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
+        result[key] = merged(result[key], value) if both_groups else value
+    return result
+
+
+def nested(key: str, value: Any) -> dict[str, Any]:
+    """{"a": {"b": value}} for the key "a.b"."""
+    head, _, rest = key.partition(".")
+    return {head: nested(rest, value) if rest else value}
+
+
+def flattened(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """The inverse of `nested`, for a whole group."""
+    flat = {}
+    for key, value in settings.items():
+        if isinstance(value, Mapping):
+            flat.update(flattened(value, f"{prefix}{key}."))
+        else:
+            flat[f"{prefix}{key}"] = value
+    return flat
