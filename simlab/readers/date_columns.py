@@ -83,27 +83,33 @@ def _chosen_axis(layout: Layout, options: ReadOptions) -> Axis:
         if not (found := find_name(name, layout.names)):
             raise unknown("--date column", name, [*layout.names, "none"])
         columns.append(found[0])
-    axis = _axis(layout, tuple(columns), options, known=True)
+    axis = _with_parts(layout, columns[0], options) if len(columns) == 1 else None
+    axis = axis or _axis(layout, tuple(columns), options, known=True)
     if axis is None:
         raise _not_dates(layout, columns[0])
-    return _with_parts(layout, axis, options) if len(columns) == 1 else axis
-
-
-def _with_parts(layout: Layout, axis: Axis, options: ReadOptions) -> Axis:
-    """Years joined with the month or quarter column, and then the day column, that belongs to them."""
-    if axis.line.frequency != "annual":
-        return axis
-    for pattern in (_PART_NAME, _DAY_NAME):
-        if len(set(axis.line.steps.tolist())) > 0.7 * len(axis.cells):
-            break
-        named = [j for j, name in enumerate(layout.names) if pattern.fullmatch(name)]
-        beside = [j for j in (max(axis.columns) + 1, min(axis.columns) - 1) if 0 <= j < len(layout.names)]
-        for j in named + beside:
-            joined = _axis(layout, (*axis.columns, j), options, known=True)
-            if joined and joined.line.frequency != "annual" and (j in named or joined.line.regularity >= 0.7):
-                axis = joined
-                break
     return axis
+
+
+def _with_parts(layout: Layout, j: int, options: ReadOptions) -> Axis | None:
+    """Column `j` with a quarter or month column, and perhaps a day column, if it holds repeated years."""
+    filled = [cell for cell in layout.columns[j] if cell]
+    sample = spread(filled, 12)
+    is_named = DATE_NAME.fullmatch(layout.names[j]) and not _PART_NAME.fullmatch(layout.names[j])
+    years = [cell for cell in sample if year_only(cell) or (is_named and len(cell) == 2 and cell.isdecimal())]
+    if 2 * len(years) <= len(sample) or len(set(filled)) > 0.7 * len(layout.columns[j]):
+        return None
+    parts = [k for k, name in enumerate(layout.names) if _PART_NAME.fullmatch(name)]
+    days = [k for k, name in enumerate(layout.names) if _DAY_NAME.fullmatch(name)]
+    named = [(j, part, *day) for part in parts for day in [(), *zip(days)]]
+    beside = [(j, j + 1), (j, j - 1), (j, j + 1, j + 2), (j, j - 1, j - 2), (j, j - 2, j - 1)]
+    found = [
+        axis
+        for columns in named + beside
+        if min(columns) >= 0 and max(columns) < len(layout.names)
+        if (axis := _axis(layout, columns, options, known=True)) and axis.line.frequency != "annual"
+        if columns in named or axis.line.regularity >= 0.7
+    ]
+    return max(found, key=lambda axis: axis.line.score, default=None)
 
 
 def _candidate(layout: Layout, j: int, options: ReadOptions) -> Axis | None:
@@ -111,13 +117,7 @@ def _candidate(layout: Layout, j: int, options: ReadOptions) -> Axis | None:
     named = bool(DATE_NAME.fullmatch(layout.names[j])) and not _is_counter(cells)
     if _PART_NAME.fullmatch(layout.names[j]) or _DAY_NAME.fullmatch(layout.names[j]):
         named = named and max(map(len, spread(cells, 12))) > 2  # or else it is only part of a date
-    sample = spread([cell for cell in cells if cell], 12)
-    years = len(sample) > 1 and sum(year_only(cell) is not None for cell in sample) >= 0.8 * len(sample)
-    axis = _axis(layout, (j,), options, known=named or years)
-    if axis is None:
-        return None
-    axis = _with_parts(layout, axis, options)
-    return axis if named or not years or len(axis.columns) > 1 else _axis(layout, (j,), options, known=False)
+    return _with_parts(layout, j, options) or _axis(layout, (j,), options, known=named)
 
 
 def _block_axes(layout: Layout, block: list[int], options: ReadOptions, first: bool) -> list[Axis]:

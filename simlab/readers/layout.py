@@ -17,9 +17,7 @@ DATE_NAME = re.compile(
 )
 _CODES_LABEL = re.compile(r"(transform\w*|t-?codes?):?", re.IGNORECASE)
 _FRED_LABEL = re.compile(rf"{_CODES_LABEL.pattern}|factors:?", re.IGNORECASE)
-_FOOTER_LABEL = re.compile(
-    r"((grand )?totals?|sum|mean|average|median|sources?|notes?)\b|#(?!\S)", re.IGNORECASE
-)
+_FOOTER_LABEL = re.compile(r"((grand )?totals?|sum|mean|average|median|sources?|notes?)\b|#", re.IGNORECASE)
 _YEAR_AND_PART = re.compile(r"\d\d(\d\d)?:\d\d?")
 
 
@@ -83,15 +81,13 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     for place, j in enumerate(kept):
         blocks.setdefault(j - place, []).append(place)
     end = len(rows)
-    while end > start and _is_footer(rows[end - 1], value_columns):
+    while end > start and _is_footer(rows[end - 1], rows[start], value_columns):
         end -= 1
     coded = next((row for row in rows[:start] if any(map(_CODES_LABEL.fullmatch, row))), [""] * width)
     skipped = [i for i in range(start) if i != header and rows[i] is not coded]
     notes = (
         [dropped_rows("above the data", [numbers[i] for i in skipped], rows[skipped[0]])] if skipped else []
     )
-    lengths = [len(grid.rows[number - 1]) for number in numbers]
-    expected = lengths[header] if header >= 0 else Counter(lengths[start:]).most_common(1)[0][0]
     return Layout(
         names=[" ".join(titles[j].split()) or f"column{place}" for place, j in enumerate(kept, 1)],
         columns=[columns[j] for j in kept],
@@ -99,14 +95,22 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
         blocks=list(blocks.values()),
         codes=[int(coded[j][0]) if re.fullmatch(r"[1-7]([.,]0*)?", coded[j]) else None for j in kept],
         footer=len(rows) - end,
-        misfits={
-            i - start: f"the row has {lengths[i]} cells, not {expected}. Correct it, or set --separator"
-            for i in range(start, len(rows))
-            if (grid.separator in (",", " ") and any(rows[i][expected:]))
-            or (grid.separator == " " and lengths[i] < expected)
-        },
+        misfits=_misfits(grid, numbers[start:], numbers[header] if header >= 0 else None),
         notes=notes,
     )
+
+
+def _misfits(grid: Grid, numbers: list[int], header: int | None) -> dict[int, str]:
+    """Rows with too many cells, or with too few where spaces cannot show which one is empty."""
+    if grid.separator is None:
+        return {}
+    rows = [grid.rows[number - 1] for number in numbers]
+    expected = len(grid.rows[header - 1]) if header else Counter(map(len, rows)).most_common(1)[0][0]
+    return {
+        i: f"the row has {len(row)} cells, not {expected}. Correct it, or set --separator or --header-row"
+        for i, row in enumerate(rows)
+        if any(row[expected:]) or (grid.separator == " " and len(row) < expected)
+    }
 
 
 def dropped_rows(where: str, numbers: list[int], first: list[str]) -> str:
@@ -171,7 +175,10 @@ def _header(above: list[list[str]], value_columns: list[int]) -> int:
     return max(candidates, key=merit, default=-1)
 
 
-def _is_footer(row: list[str], value_columns: list[int]) -> bool:
-    first = next(filter(None, row))
+def _is_footer(row: list[str], first_row: list[str], value_columns: list[int]) -> bool:
+    labelled = any(
+        _FOOTER_LABEL.match(cell) and not _FOOTER_LABEL.match(usual) and not is_missing(cell)
+        for cell, usual in zip(row, first_row, strict=True)
+    )
     has_values = any(_is_value(row[j]) for j in value_columns)
-    return bool(_FOOTER_LABEL.match(first)) or (not has_values and any(map(_is_text, row)))
+    return labelled or (not has_values and any(map(_is_text, row)))

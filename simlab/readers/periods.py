@@ -1,7 +1,6 @@
 """Frequencies, and periods as users write them."""
 
 from datetime import date
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -43,7 +42,7 @@ def periods_after(index: pd.Index, count: int = 1) -> pd.Index:
         return pd.RangeIndex(index[-1] + 1, index[-1] + 1 + count)
     following = pd.period_range(index[-1] + 1, periods=2 * count + 3)
     if index.freqstr == "D":
-        following = following[~following.dayofweek.isin(closed_weekdays(index.asi8[-250:]))]
+        following = following[~following.day_of_week.isin(closed_weekdays(index.asi8[-250:]))]
     return following[:count]
 
 
@@ -59,12 +58,16 @@ def locate(text: str, index: pd.Index, flag: str, order: str | None) -> int:
             raise SimlabError(f"The data have no dates, so {flag} is an observation's number, not '{text}'.")
         return int(index.searchsorted(int(cell), "right" if is_end else "left"))
     months = {"Q-DEC": 3, "2Q-DEC": 6}.get(index.freqstr, 3 if len(cell) == 5 else 1)
-    plain: tuple[dates.Reading, ...] = (partial(dates.counted, months=months), *dates.NUMERIC)
     stamps = {name: dates.written(cell, name) for name in DATE_ORDERS}
     if order and stamps[order]:
         stamps = {order: stamps[order]}
     found = [stamp for stamp in stamps.values() if stamp]
-    found = found or [stamp for reading in plain if (stamp := reading(cell))][:1]
+    if not found and (own := dates.counted(cell, months)):
+        found = [own]
+    found = (
+        found
+        or [stamp for reading in dates.NUMERIC if (stamp := reading(cell))][: 1 if cell.isdecimal() else None]
+    )
     cuts = {cut for stamp in found if (cut := _cut(stamp, index, is_end)) is not None}
     if len(cuts) != 1:
         cause = "can be read in more than one way" if cuts else "is not a date"

@@ -165,7 +165,7 @@ def _without_holidays(index: pd.Index, columns: list[Column]) -> tuple[pd.Index,
         is_open[begin:finish] &= _present(column, index)[begin:finish]
     require(is_open.any(), "The columns have no business day in common.")
     days = pd.period_range(index[0], index[-1])
-    return index[is_open], list(days[days.dayofweek < 5].difference(index[is_open]))
+    return index[is_open], list(days[days.day_of_week < 5].difference(index[is_open]))
 
 
 def _checked(column: Column, periods: pd.Index, transform: Transform) -> np.ndarray:

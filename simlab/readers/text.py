@@ -98,7 +98,7 @@ def _find_separator(text: str, decimal: str | None) -> str:
     def clean_rows(mark: str) -> int:
         return sum(all(is_missing(cell) or _is_value(cell) for cell in row) for row in useful[mark])
 
-    return " " if clean_rows(" ") > max(2 * clean_rows(best), most / 2) else best
+    return " " if clean_rows(" ") > max(clean_rows(best), 0.8 * most) else best
 
 
 def _has_two_columns(lines: list[list[str]], rows: list[list[str]], mark: str, decimal: str | None) -> bool:

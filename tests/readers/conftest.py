@@ -1,0 +1,15 @@
+import pytest
+
+from simlab.readers import ReadOptions, read_file
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Save text or bytes as a file, and read it with the given options."""
+
+    def save_and_read(content, name="data.csv", **options):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return read_file(path, ReadOptions(**options))
+
+    return save_and_read
