@@ -31,7 +31,7 @@ def assemble(grid: Grid, source: str, options: ReadOptions) -> tuple[list[str], 
     """All column names, the series, and the notes."""
     layout = find_layout(grid, options.header_row)
     tables = [_dated(layout, axis) for axis in find_axes(layout, options) if axis.series] or [
-        _undated(layout)
+        _undated(layout, grid)
     ]
     cells = [
         [layout.columns[j][row] for row in table.rows.tolist()] for table in tables for j in table.series
@@ -73,7 +73,7 @@ def assemble(grid: Grid, source: str, options: ReadOptions) -> tuple[list[str], 
     return layout.names, columns, notes
 
 
-def _undated(layout: Layout) -> _Placement:
+def _undated(layout: Layout, grid: Grid) -> _Placement:
     count = len(layout.row_numbers) - layout.footer
     if count < 2:
         raise NoTableError("found fewer than two rows of data.")
@@ -82,19 +82,22 @@ def _undated(layout: Layout) -> _Placement:
         if layout.footer
         else []
     )
-    rows = places = np.arange(count)
     numbers = np.array(layout.row_numbers[:count])
-    blanks = np.diff(numbers) - 1
-    problems = {}
-    if len(layout.columns) == 1 and not blanks.all():
-        # With one column and no dates, a blank row and a missing value look the same.
-        places = numbers - numbers[0]
-        for i in np.flatnonzero(blanks):
-            problems[int(places[i]) + 1] = f"row {numbers[i] + 1} is blank. Fill it in or delete it"
-    elif blanks.any():
-        notes.append(f"dropped the blank rows inside the data, from row {numbers[blanks.argmax()] + 1}")
+    blanks = np.setdiff1d(np.arange(numbers[0], numbers[-1]), numbers).tolist()
+    # In a lone column, an empty cell is a missing value. An empty line has no cell at all.
+    empty = [number for number in blanks if grid.rows[number - 1] and len(layout.columns) == 1]
+    if skipped := sorted(set(blanks) - set(empty)):
+        notes.append(
+            f"skipped {len(skipped)} blank row{'s' * (len(skipped) > 1)} inside the data, from row "
+            f"{skipped[0]} (write NA where a value is missing)"
+        )
+    places = np.arange(count) + np.searchsorted(empty, numbers)
+    problems = {
+        int(np.searchsorted(numbers, number)) + i: f"row {number} is empty. Fill it in or delete it"
+        for i, number in enumerate(empty)
+    }
     series = tuple(range(len(layout.columns)))
-    return _Placement(series, pd.RangeIndex(1, places[-1] + 2), rows, places, problems, notes)
+    return _Placement(series, pd.RangeIndex(1, places[-1] + 2), np.arange(count), places, problems, notes)
 
 
 def _dated(layout: Layout, axis: Axis) -> _Placement:
@@ -117,7 +120,7 @@ def _dated(layout: Layout, axis: Axis) -> _Placement:
         if seen.setdefault(place, row) != row and place not in problems:
             problems[place] = (
                 f"duplicate date: rows {numbers[seen[place]]} and {numbers[row]} of '{axis.name}' are both "
-                f"{format_period(index[place])}. Delete one, or name other date columns with --date"
+                f"{format_period(index[place])}. Delete one, or set --date to other columns or to none"
             )
     dropped = []
     for row in np.setdiff1d(np.arange(len(numbers)), line.rows).tolist():

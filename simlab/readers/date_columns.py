@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from simlab.errors import SimlabError, require, unknown
 from simlab.readers.cells import find_name, fold, quote, spread
-from simlab.readers.dates import year_only
+from simlab.readers.dates import whole, year_only
 from simlab.readers.layout import DATE_NAME, Layout
 from simlab.readers.numbers import is_number
 from simlab.readers.options import ReadOptions
@@ -14,6 +14,7 @@ from simlab.readers.periods import format_span
 from simlab.readers.timeline import Timeline, read_timelines
 
 _PART_NAME = re.compile(r"mo(n|nth)?|mm?|q(tr|uarter)?|period|half|monat|quartal|mes|mois", re.IGNORECASE)
+_YEAR_NAME = re.compile(r"years?|yr|y{4}|jahr|año|année|anno", re.IGNORECASE)
 _DAY_NAME = re.compile(r"d(ay|d)?|tag", re.IGNORECASE)
 _RELEASE_NAME = re.compile(r"releas|publi|revis|updat|vintage|realtime", re.IGNORECASE)
 _NO_DATES = "Name the date column with --date, or take the rows as they stand with --date none."
@@ -68,7 +69,7 @@ def _axis(layout: Layout, columns: tuple[int, ...], options: ReadOptions, known:
         year, cells = "", []
         for first, *rest in zip(*(layout.columns[j] for j in columns), strict=True):
             year = first or year  # often written once a year
-            parts = [re.sub(r"[.,]0+$", "", part) for part in (year, *rest)]
+            parts = [whole(part) or part for part in (year, *rest)]
             cells.append(("-" if len(rest) == 2 else ":").join(parts) if all(rest) else first)
     readings = read_timelines(
         cells, options if len(columns) == 1 else replace(options, date_order="ymd"), known
@@ -94,7 +95,7 @@ def _with_parts(layout: Layout, j: int, options: ReadOptions) -> Axis | None:
     """Column `j` with a quarter or month column, and perhaps a day column, if it holds repeated years."""
     filled = [cell for cell in layout.columns[j] if cell]
     sample = spread(filled, 12)
-    is_named = DATE_NAME.fullmatch(layout.names[j]) and not _PART_NAME.fullmatch(layout.names[j])
+    is_named = _YEAR_NAME.fullmatch(layout.names[j])
     years = [cell for cell in sample if year_only(cell) or (is_named and len(cell) == 2 and cell.isdecimal())]
     if 2 * len(years) <= len(sample) or len(set(filled)) > 0.7 * len(layout.columns[j]):
         return None
@@ -114,7 +115,7 @@ def _with_parts(layout: Layout, j: int, options: ReadOptions) -> Axis | None:
 
 def _candidate(layout: Layout, j: int, options: ReadOptions) -> Axis | None:
     cells = layout.columns[j]
-    named = bool(DATE_NAME.fullmatch(layout.names[j])) and not _is_counter(cells)
+    named = bool(DATE_NAME.fullmatch(layout.names[j])) and not _is_counter(layout, j)
     if _PART_NAME.fullmatch(layout.names[j]) or _DAY_NAME.fullmatch(layout.names[j]):
         named = named and max(map(len, spread(cells, 12))) > 2  # or else it is only part of a date
     return _with_parts(layout, j, options) or _axis(layout, (j,), options, known=named)
@@ -152,10 +153,13 @@ def _starts_table(axis: Axis) -> bool:
     return bool(labelled) and axis.line.regularity >= 0.7 and not _RELEASE_NAME.search(axis.name)
 
 
-def _is_counter(cells: list[str]) -> bool:
-    numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 10]
-    first = numbers[0] if numbers else -1
-    return first in (0, 1) and numbers == list(range(first, first + len(numbers)))
+def _is_counter(layout: Layout, j: int) -> bool:
+    """Whether column `j` only numbers the rows, as a `time` of 1, 2, 3 does."""
+    numbers = [int(digits) for cell in layout.columns[j] if (digits := whole(cell))]
+    highest_start = 1 if _YEAR_NAME.fullmatch(layout.names[j]) else 999
+    if len(numbers) < 2 or numbers[0] > highest_start:
+        return False
+    return numbers == list(range(numbers[0], numbers[0] + len(numbers)))
 
 
 def _not_dates(layout: Layout, j: int) -> SimlabError:
@@ -167,8 +171,15 @@ def _not_dates(layout: Layout, j: int) -> SimlabError:
 
 def _check_undated(layout: Layout) -> None:
     """Rows whose dates are unreadable may be out of order, or have gaps."""
+    for cells in (layout.names, layout.row(0)):
+        across = read_timelines(cells, ReadOptions(), known=False)
+        require(
+            not across or len(across[0].rows) < 4,
+            f"the dates run across the columns ({quote(*cells)}). Transpose the table, so that each date "
+            "has a row, or take the rows as they stand with --date none.",
+        )
     for j, name in enumerate(layout.names):
-        if DATE_NAME.fullmatch(name) and any(layout.columns[j]) and not _is_counter(layout.columns[j]):
+        if DATE_NAME.fullmatch(name) and any(layout.columns[j]) and not _is_counter(layout, j):
             raise _not_dates(layout, j)
 
 

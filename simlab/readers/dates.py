@@ -36,6 +36,7 @@ _THREE_NUMBERS = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?")
 _MONTH_AND_YEAR = re.compile(r"(?P<a>\d{4})[-/](?P<b>\d\d?)|(?P<c>\d\d?)[-/](?P<d>\d{4})")
 _COUNTED = re.compile(r"(\d{4})[-:./_, ]?(\d\d?)|(\d\d):(\d\d?)|(\d{4})\((\d\d?)\)")
 _WHOLE = re.compile(r"(\d{1,8})([.,]0+)?")
+_EXPONENTIAL = re.compile(r"\d\.?\d*[eE]\+?\d\d?")
 _FRACTIONAL = re.compile(r"(\d{4})(?:[.,](\d+))?")
 
 
@@ -89,26 +90,29 @@ def _with_word(word: str, numbers: list[str], order: str) -> Stamp | None:
 
 def counted(cell: str, months: int) -> Stamp | None:
     """A year and the number of its month, quarter or half: 192701, 19471, 1961:1, 1961.1."""
-    found = _COUNTED.fullmatch(_whole(cell) or cell)
+    found = _COUNTED.fullmatch(whole(cell) or cell)
     if not found:
         return None
     year, number = filter(None, found.groups())
     return _part(year, int(number), months)
 
 
-def _whole(cell: str) -> str:
+def whole(cell: str) -> str:
+    """The digits of a whole number that may be written 1961.0 or 1.961e3; empty for any other cell."""
+    if _EXPONENTIAL.fullmatch(cell):
+        cell = repr(float(cell))
     found = _WHOLE.fullmatch(cell)
     return found[1] if found else ""
 
 
 def year_only(cell: str) -> Stamp | None:
-    year = _whole(_TRAILER.sub("", cell))
+    year = whole(_TRAILER.sub("", cell))
     return _part(year, 1, 12) if len(year) == 4 else None
 
 
 def compact_day(cell: str) -> Stamp | None:
     """19590301."""
-    digits = _whole(cell)
+    digits = whole(cell)
     return _stamp(digits[:4], int(digits[4:6]), int(digits[6:])) if len(digits) == 8 else None
 
 
@@ -128,7 +132,7 @@ def _fraction_of_year(cell: str) -> Stamp | None:
 
 def _serial(cell: str) -> Stamp | None:
     """A spreadsheet's count of days."""
-    digits = _whole(cell)
+    digits = whole(cell)
     if not digits or not 366 < int(digits) < 80_000:
         return None
     return Stamp(*(date(1899, 12, 30) + timedelta(int(digits))).timetuple()[:3])
@@ -136,6 +140,10 @@ def _serial(cell: str) -> Stamp | None:
 
 def _short_year(cell: str) -> Stamp | None:
     return _part(cell.zfill(2), 1, 12) if cell.isdecimal() and len(cell) <= 2 else None
+
+
+def _grouped_year(cell: str) -> Stamp | None:
+    return year_only(cell[0] + cell[2:]) if len(cell) == 5 and cell[1] in ",. '" else None
 
 
 NUMERIC: tuple[Reading, ...] = (
@@ -146,4 +154,4 @@ NUMERIC: tuple[Reading, ...] = (
     _fraction_of_year,
 )
 # Ordinary counts fit these, so they are tried only in a column that is known to hold dates.
-LOOSE: tuple[Reading, ...] = (_serial, _short_year)
+LOOSE: tuple[Reading, ...] = (_serial, _short_year, _grouped_year)

@@ -145,7 +145,15 @@ def _first_data_row(rows: list[list[str]], below: int, value_columns: list[int])
         cells = [row[j] for j in value_columns]
         if any(map(_FRED_LABEL.fullmatch, row)) and not _is_value(row[lead]):
             continue
-        if not _is_value(row[lead]):
+        # Under a full header, a row with one spoilt cell is still data.
+        spoilt = (
+            i > 0
+            and all(_is_text(rows[i - 1][j]) for j in value_columns)
+            and 2 * sum(map(is_number, cells)) >= len(cells)
+            and not DATE_NAME.fullmatch(row[lead])
+            and row[lead]
+        )
+        if not _is_value(row[lead]) and not spoilt:
             unnamed_by_pandas = row == ["", *map(str, range(len(row) - 1))]
             if any(map(_is_text, cells)) or not any(cells) or unnamed_by_pandas:
                 continue
@@ -164,7 +172,7 @@ def _header(above: list[list[str]], value_columns: list[int]) -> int:
     def merit(i: int) -> tuple[bool, int, int]:
         names = {above[i][j] for j in value_columns if above[i][j][:1] not in ("", "(", "[", "-", "%")}
         full = len(names) >= max(2, len(value_columns) / 2)
-        return full and any(map(DATE_NAME.fullmatch, names)), len(names), i
+        return full and any(map(DATE_NAME.fullmatch, names)), sum(map(_is_text, names)), i
 
     candidates = [
         i
@@ -181,4 +189,5 @@ def _is_footer(row: list[str], first_row: list[str], value_columns: list[int]) -
         for cell, usual in zip(row, first_row, strict=True)
     )
     has_values = any(_is_value(row[j]) for j in value_columns)
-    return labelled or (not has_values and any(map(_is_text, row)))
+    worded = value_columns[0] == 0 and _is_text(row[0]) and not re.search(r"\d", row[0])
+    return labelled or worded or (not has_values and any(map(_is_text, row)))

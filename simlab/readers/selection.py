@@ -126,9 +126,10 @@ def select(
 
     notes = [f"{column.name}: {note}" for column in distinct for note in column.notes]
     for column, (begin, finish) in extents.items():
-        for gap in (index[low : max(low, begin)], index[finish:high]):
-            if len(gap):
-                notes.append(f"trimmed: {unique_name(files, column)} has no values for {format_span(gap)}")
+        for a, b, trimmed in ((low, begin, True), (finish, high, stop < high)):
+            if a < b:
+                note = f"{unique_name(files, column)} has no values for {format_span(index[a:b])}"
+                notes.append(f"trimmed: {note}" if trimmed else note)
     if lost := first - max(low, *(begin for begin, _ in extents.values())):
         notes.append(f"lags and differences use up the first {lost} period{'s' * (lost > 1)}")
     periods = index[first:stop]

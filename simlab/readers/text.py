@@ -63,6 +63,7 @@ def _decode(data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
 def _split(text: str, separator: str, whole: bool = True) -> list[list[str]]:
     if separator == " ":
         text = re.sub(r" +$", "", text.replace("\t", " "), flags=re.MULTILINE)
+    text = re.sub(r"(?<=\n) +(?=\n)", "", text)
     # A quote that is never closed swallows the rest of the file, and this last line with it.
     lines = io.StringIO(text + "\n\n")
     reader = csv.reader(lines, delimiter=separator or "\x1f", skipinitialspace=True)

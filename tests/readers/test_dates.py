@@ -109,7 +109,7 @@ def test_unusable_dates_are_refused_until_set_aside(read, dates):
 
 
 def test_a_counter_or_a_level_is_not_a_date(read):
-    file = read("time,x\n1,1990\n2,1993\n3,1991\n4,2004\n")
+    file = read("time,x\n11,1990\n12,1993\n13,1991\n14,2004\n")
     assert file.columns[1].frequency == "undated"
 
 

@@ -123,6 +123,7 @@ def test_lagged_predictors_reach_past_the_target_but_never_see_the_future(read):
 def test_a_lagged_predictor_may_end_before_the_target(read):
     sample = select(read(QUARTERLY), ["x", Variable("y", lag=1)], ahead=1)
     assert span(sample) == "2000Q2 2001Q2"
+    assert "y has no values for 2001Q2" in sample.notes
     assert sample.future.isna().all(axis=None)
 
 

@@ -22,6 +22,10 @@ def values(file, name="x"):
         "x\n1,5\n-2\n1 234,5\n",
         "x\r\r\n1.5\r\r\n-2\r\r\n1234.5\r\r\n",
         "x,label\nNA,a\n1.5,b\n-2,c\n1234.5,d\n#N/A,e\n",
+        "id,time,x\ninf,2001,1.5\n2,2002,-2\n3,2003,1234.5\n",
+        "year;x\n1.871;1,5\n1.872;-2\n1.873;1234,5\n",
+        "year,month,x\n1.947e3,3e0,1.5\n1.947e3,4e0,-2\n1.947e3,5e0,1234.5\n",
+        "y,x\n1,1.5\n5,-2\n3,1234.5\nDownloaded, 2015\n",
         "id,x\n1,1.5\n2,-2\n3,1234.5\nTotal,1234\n",
         "x,label\n1.5,a\n-2,b\n1234.5,c\n1234,Total\n",
         "country,iso,year,x\nNew Zealand,NZ,2001,1.5\nNew Zealand,NZ,2002,-2\nNew Zealand,NZ,2003,1234.5\n",
@@ -102,7 +106,9 @@ def test_placeholders_are_pointed_out_and_can_be_named(read):
         ("x\n1\n2\n", {"encoding": "klingon"}, "unknown --encoding"),
         (b"\xe9\n1\n2\n", {"encoding": "utf-8"}, "not utf-8"),
         ("x,y\n1,2.5\n2,3.5\n", {"date": "when"}, "Valid choices: x, y, none"),
-        ("x\n1.5\n\n2.5\n3.5\n", {}, "row 3 is blank"),
+        ('x\n1.5\n""\n2.5\n3.5\n', {}, "observation 2: row 3 is empty"),
+        ("x,y\nabc,1.5\n2.5,2.5\n3.5,1\n", {}, "'abc' is not a number"),
+        ("x,2000,2001,2002,2003\nA,1,2,3,4\nB,1,2,3,4\n", {}, "dates run across the columns"),
         ("year,x\n2001,1,234.5\n2002,2,345.5\n", {}, "row has 3 cells, not 2"),
         ("year x y\n2001 1 2\n2002 3\n2003 4 5\n", {}, "row has 2 cells, not 3"),
         pytest.param("1.5," * (MAX_CELLS + 1), {}, "too large", id="cells"),
@@ -113,7 +119,8 @@ def test_bad_files(read, content, options, message):
         values(read(content, **options))
 
 
-def test_a_dropped_footer_is_reported(read):
+def test_dropped_rows_are_reported(read):
+    assert "skipped 1 blank row inside the data, from row 3" in read("x\n1.5\n \n2.5\n").describe()
     assert "dropped row 4 below the data: 'about 3'" in read("x\n1.5\n2.5\nabout 3\n").describe()
 
 
