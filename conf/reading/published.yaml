@@ -5,6 +5,8 @@ method:
   cv: {form: unscaled}
   sic: {form: criterion_share}
   dmsfe: {look_ahead: true}
+  two_stage_sic: {form: criterion_share}
+  two_stage_dmsfe: {look_ahead: true}
   dls: {discount: 0.9801}
   rolling_reverse_cusum: {n_from: first_origin, band: one_sided, no_crossing: drop_first}
   rolling_known_rstar: {short_window: recursive}

@@ -1,0 +1,20 @@
+"""The no-change benchmark: "UnitR" in Koo and Seo's (2013) Table 4."""
+
+from dataclasses import dataclass
+
+from simlab.forecasting.method import Forecast, Method
+from simlab.forecasting.problem import Problem
+
+
+@dataclass(frozen=True)
+class RandomWalk(Method):
+    """The latest known value of y.
+
+    It estimates nothing, so every scheme gives the same forecast.
+    """
+
+    def forecast(self, problem: Problem) -> Forecast:
+        return Forecast(problem.data[problem.setup.rows[:, 2] - problem.setup.horizon, -1])
+
+
+METHOD = RandomWalk
