@@ -11,6 +11,7 @@ _HOMES = {
     "forecast": "simlab.forecasting.api",
     "load": "simlab.cube.reading",
     "loo_residuals": "simlab.forecasting.regression",
+    "model_weights": "simlab.forecasting.model_weights",
     "recursive_ols": "simlab.forecasting.regression",
     "run": "simlab.api",
     "sample": "simlab.api",

@@ -8,7 +8,7 @@ import xarray as xr
 
 from simlab.errors import SimlabError, require
 from simlab.forecasting.choosing import choose_methods, named_methods
-from simlab.forecasting.inputs import checked
+from simlab.forecasting.inputs import Series, checked
 from simlab.forecasting.method import Forecast, Method
 from simlab.forecasting.problem import Problem
 from simlab.forecasting.registry import check_methods, reading_settings
@@ -26,6 +26,19 @@ def forecast_series(
         if result.failures:
             raise SimlabError(f"Method '{name}' failed: {result.failures[0]}")
     return dict(zip(methods, results, strict=True))
+
+
+def holdout_setup(series: Series, holdout: int, scheme: Scheme, horizon: int) -> Setup:
+    """The setup that forecasts the last `holdout` rows, from a user's arguments."""
+    holdout = convert(int, holdout, "holdout")
+    length = len(series.y)
+    require(0 < holdout < length, f"holdout must be from 1 to {length - 1} for {length} rows, not {holdout}.")
+    scheme, horizon = convert(Scheme, scheme, "scheme"), convert(int, horizon, "horizon")
+    return Setup(series.k, length - holdout, holdout, scheme, horizon)
+
+
+def origin_labels(series: Series, setup: Setup) -> Any:
+    return np.arange(setup.first, len(series.y)) if series.index is None else series.index[setup.first :]
 
 
 def _details(results: Sequence[Forecast], setup: Setup) -> dict[str, Any]:
@@ -62,18 +75,13 @@ def forecast(
     at each origin come as further coordinates.
     """
     series = checked(y, X)
-    holdout = convert(int, holdout, "holdout")
-    length = len(series.y)
-    require(0 < holdout < length, f"holdout must be from 1 to {length - 1} for {length} rows, not {holdout}.")
-    scheme, horizon = convert(Scheme, scheme, "scheme"), convert(int, horizon, "horizon")
-    setup = Setup(series.k, length - holdout, holdout, scheme, horizon)
+    setup = holdout_setup(series, holdout, scheme, horizon)
     names, plugins = named_methods(methods)
     chosen = choose_methods(names, plugins, reading_settings(reading), parameters or {})
     results = list(forecast_series(series.y, series.X, setup, chosen).values())
 
-    origins = np.arange(setup.first, length) if series.index is None else series.index[setup.first :]
     coordinates = {
-        "origin": ("origin", origins),
+        "origin": ("origin", origin_labels(series, setup)),
         "forecaster": list(chosen),
         "actual": ("origin", series.y[setup.first :].copy()),
         "infeasible": ("forecaster", [method.infeasible for method in chosen.values()]),

@@ -1,0 +1,1 @@
+[saic, sbic, mma, jma, pia1, pia2]

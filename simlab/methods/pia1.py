@@ -1,0 +1,27 @@
+"""Liu and Kuo (2014), equations 4.2 and 4.3."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from simlab.kernels.averaging_criteria import variance_traces
+from simlab.kernels.simplex import simplex_weights
+from simlab.methods.parts.candidate_fits import CandidateFits
+from simlab.methods.parts.model_average import PlugInAverage
+
+
+@dataclass(frozen=True)
+class Pia1(PlugInAverage):
+    """Plug-in average of candidate regressions, with an unbiased estimate of the squared bias.
+
+    The matrix of equation 4.3 may be indefinite, but on the simplex its form is, up to a constant, the
+    convex ‖X(β̄(w) − β̂_full)‖² + 2Σ w_m·tr(B̂_m Ω̂). With Ω̂ = σ̂²Q̂ this is `mma`.
+    """
+
+    def weights(self, fits: CandidateFits) -> np.ndarray:
+        traces = np.empty(fits.gaps.shape[:2])
+        variance_traces(self.score_roots(fits), fits.models.steps, fits.directions, traces)
+        return simplex_weights(fits.gaps, 2 * traces[:, : len(fits.models)])
+
+
+METHOD = Pia1
