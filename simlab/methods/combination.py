@@ -1,0 +1,33 @@
+"""Clark and McCracken (2004), section 3.1."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from simlab.forecasting.method import Forecast, Method
+from simlab.forecasting.problem import Problem
+from simlab.forecasting.scan import Scan
+from simlab.methods.parts.combination import check_alpha
+from simlab.methods.parts.windows import Window
+
+
+@dataclass(frozen=True)
+class Combination(Method):
+    """α times the recursive forecast, plus 1 − α times that from the last N observations."""
+
+    window: int = 40
+    alpha: float = 0.5
+
+    numbered = "window"
+
+    def __post_init__(self) -> None:
+        check_alpha(self.alpha)
+
+    def scans(self) -> Sequence[Scan]:
+        return [Window(), Window(self.window)]
+
+    def forecast(self, problem: Problem) -> Forecast:
+        recursive, rolling = (problem.scan(scan)["forecast"] for scan in self.scans())
+        return Forecast(recursive + (1 - self.alpha) * (rolling - recursive))
+
+
+METHOD = Combination
