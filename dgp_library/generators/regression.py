@@ -41,6 +41,8 @@ class Regression:
     burn_in: int = 0
 
     def __post_init__(self) -> None:
+        # The order of a sum shows in its last bit, and the order in a YAML file should not.
+        object.__setattr__(self, "regressors", dict(sorted(self.regressors.items())))
         valid = ", ".join(["ar1..ar24", *self.regressors])
         for name in self.regressors:
             check(name != "intercept" and not _LAG.fullmatch(name), f"A regressor cannot be named '{name}'.")

@@ -1,0 +1,1 @@
+"""The analyses, one file each, found by the file's name. `parts` holds what is not one."""

@@ -1,0 +1,1 @@
+"""Code that analyses share, and the adapter for a user's own."""

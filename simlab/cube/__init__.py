@@ -1,0 +1,1 @@
+"""The result cube: one NetCDF file that plain xarray opens."""

@@ -1,0 +1,20 @@
+"""The constants of the stored format, which docs/cube.md describes."""
+
+from simlab.errors import require
+from simlab.version import __version__
+
+FORMAT_VERSION = 1
+CUBE_FILE = "cube.nc"
+EXAMPLES_GROUP = "examples"
+
+# Values of the variable `status`. A failure is FIRST_CAUSE + its index in the attribute `causes`.
+COMPUTED, NOT_RUN, FIRST_CAUSE = 0, 1, 2
+
+
+def check_version(version: object, where: object) -> None:
+    require(str(version).isdigit(), f"{where} is not a simlab result: it has no format version.")
+    require(
+        int(str(version)) <= FORMAT_VERSION,
+        f"{where} has format version {version}, newer than the {FORMAT_VERSION} that simlab {__version__} "
+        "reads. Upgrade simlab.",
+    )

@@ -1,0 +1,49 @@
+"""Open a cube. Nothing here unpickles, imports or runs anything that a result names."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from simlab.cube.format import CUBE_FILE, check_version
+from simlab.errors import SimlabError, require
+
+
+def load(path: str | Path) -> xr.Dataset:
+    """The cube in a study's directory, or in a file, read lazily."""
+    path = Path(path)
+    require(path.exists(), f"{path} does not exist.")
+    file = path / CUBE_FILE if path.is_dir() else path
+    if not file.exists():
+        if (path / "study.json").exists():
+            raise SimlabError(
+                f"The study in {path} is not finished. `simlab status` shows how far it is, and "
+                "`simlab table --partial` what there is."
+            )
+        inside = ", ".join(str(cube.parent) for cube in sorted(path.glob(f"*/{CUBE_FILE}")))
+        raise SimlabError(f"{path} holds no {CUBE_FILE}." + (f" These do: {inside}." if inside else ""))
+    try:
+        cube = xr.open_dataset(file, engine="h5netcdf", cache=False, decode_timedelta=False)
+    except (OSError, ValueError, KeyError, RuntimeError) as error:
+        raise SimlabError(f"Cannot read {file}: it is damaged, or is not a cube ({error}).") from None
+    try:
+        check_version(cube.attrs.get("format_version"), file)
+    except SimlabError:
+        cube.close()
+        raise
+    return cube
+
+
+def config_of(cube: xr.Dataset) -> dict[str, Any]:
+    """The resolved configuration; empty for a dataset that has lost its attributes."""
+    return json.loads(cube.attrs.get("config", "{}"))
+
+
+def stored_config(path: Path) -> tuple[dict[str, Any], int] | None:
+    """A cube's configuration and its number of replications, or None if it cannot be read."""
+    try:
+        with load(path) as cube:
+            return config_of(cube), cube.sizes.get("replication", 0)
+    except SimlabError:
+        return None

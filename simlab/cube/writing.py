@@ -1,0 +1,115 @@
+"""Write a cube piece by piece, so that it never has to fit in memory."""
+
+import errno
+import json
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import h5netcdf
+import h5py
+import numpy as np
+
+from simlab.cube.format import EXAMPLES_GROUP, NOT_RUN
+from simlab.cube.provenance import provenance
+from simlab.errors import require
+
+if TYPE_CHECKING:
+    from simlab.engine.plan import Plan
+
+_MOST_EXAMPLE_VALUES = 2_000_000
+
+
+def _reserve(path: Path, size: int) -> None:
+    """Fail now if the disk is too full: HDF5 cannot recover from running out of room."""
+    with path.open("wb") as file:
+        if hasattr(os, "posix_fallocate"):
+            try:
+                os.posix_fallocate(file.fileno(), 0, size)
+            except OSError as error:
+                if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+                    raise OSError(error.errno, error.strerror, str(path.parent)) from None
+
+
+class CubeWriter:
+    """Whatever is never written reads as NaN, with the status "not run"."""
+
+    def __init__(self, path: Path, plan: "Plan", replications: int) -> None:
+        self._attributes = provenance(plan.name, plan.config)
+        _reserve(path, len(plan.points) * plan.cell_bytes(replications) + 200_000)
+        self._plan = plan
+        # No other process knows this file yet, and HDF5's locks fail on NFS.
+        self._hdf = h5py.File(path, "w", locking=False, track_order=True)
+        self._file = h5netcdf.File(self._hdf, "w")
+        self._coordinates = plan.grid | {"replication": np.arange(replications)} | plan.inner
+        self._datasets: dict[str, Any] = {}
+        self._examples: dict[int, dict[str, Any]] = {}
+        self._example_values = 0
+        for dim, labels in self._coordinates.items():
+            self._file.dimensions[dim] = len(labels)
+            self._add_labels(dim, dim, labels)
+        for name, (dim, labels) in plan.labels.items():
+            self._add_labels(name, dim, labels)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        with suppress(*([Exception] if kind else [])):
+            self._file.close()
+            self._hdf.close()
+
+    def _add_labels(self, name: str, dim: str, labels: Any) -> None:
+        if isinstance(labels[0], str):
+            self._file.create_variable(name, (dim,), h5py.string_dtype())[:] = np.array(labels, dtype=object)
+        else:
+            self._file.create_variable(name, (dim,), data=np.asarray(labels))
+
+    def _dataset(self, name: str, values: np.ndarray) -> Any:
+        if name not in self._datasets:
+            require(name not in self._file.variables, f"'{name}' names both a result and a dimension.")
+            dims = tuple(self._coordinates)
+            if values.ndim == 3:
+                dims += (f"{name}_index",)
+                self._file.dimensions[dims[-1]] = values.shape[2]
+            is_status = name == "status"
+            variable = self._file.create_variable(
+                name, dims, values.dtype, fillvalue=NOT_RUN if is_status else np.nan
+            )
+            if is_status:
+                del self._hdf[name].attrs["_FillValue"]  # or xarray would turn "not run" into NaN
+            if self._plan.labels:
+                variable.attrs["coordinates"] = " ".join(self._plan.labels)
+            self._datasets[name] = self._hdf[name]
+        return self._datasets[name]
+
+    def write(self, point: int, start: int, values: dict[str, np.ndarray], status: np.ndarray) -> None:
+        """Replications from `start` on, each array with the inner dimensions flattened."""
+        place = np.unravel_index(point, [len(labels) for labels in self._plan.grid.values()])
+        for name, array in (values | {"status": status}).items():
+            dataset = self._dataset(name, array)
+            block = array.reshape(len(array), *dataset.shape[len(place) + 1 :])
+            dataset[(*place, slice(start, start + len(array)))] = block
+
+    def write_example(self, point: int, example: dict[str, Any]) -> None:
+        self._example_values += example["y"].size
+        if self._example_values <= _MOST_EXAMPLE_VALUES:
+            self._examples[point] = example
+
+    def _store_examples(self) -> None:
+        shape = np.max([example["y"].shape for example in self._examples.values()], axis=0)
+        y = np.full((max(self._examples) + 1, *shape), np.nan)
+        about = [{}] * len(y)  # type: list[dict[str, Any]]
+        for point, example in self._examples.items():
+            y[point, : example["y"].shape[0], : example["y"].shape[1]] = example["y"]
+            about[point] = {key: value for key, value in example.items() if key != "y"}
+        group = self._file.create_group(EXAMPLES_GROUP)
+        group.dimensions.update(dict(zip(("point", "example", "observation"), y.shape, strict=True)))
+        group.create_variable("y", tuple(group.dimensions), data=y)
+        group.attrs["about"] = json.dumps(about)
+
+    def finish(self, causes: list[str], partial: bool) -> None:
+        self._file.attrs.update(self._attributes | {"causes": json.dumps(causes), "partial": int(partial)})
+        if self._examples:
+            self._store_examples()

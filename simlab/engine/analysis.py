@@ -1,0 +1,68 @@
+"""The interface between the engine and an analysis."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from dgp_library.sample import Outline, Sample, Span
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """M measures of n replications. A value that is not finite counts as a failure."""
+
+    values: dict[str, np.ndarray]  # by variable, each (n, M) or (n, M, length)
+    failures: dict[tuple[int, int], str] = field(default_factory=dict)  # causes, by (replication, measure)
+
+
+@dataclass(frozen=True)
+class Measure:
+    """The least that is stored or added to a study, such as one method's MSE over P forecasts.
+
+    A subclass's fields must hold all that its values depend on, and nothing else: they are its key.
+    A replication's values must not depend on which other replications or measures come with it.
+    """
+
+    span: Span
+
+    @property
+    def suitable_chunk_size(self) -> int:
+        """Replications that take very roughly a tenth of a second to a few seconds."""
+        return 1024
+
+    @classmethod
+    def evaluate(cls, measures: Sequence[Self], sample: Sample, outline: Outline) -> Outcome:
+        """All of one cell's `measures` together, so that they can share work."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A frozen dataclass, exported as `ANALYSIS`, whose fields are top-level keys of an experiment.
+
+    A field named `reading` receives the reading's method parameters.
+    """
+
+    # Keys whose several values fill one of `axes`, instead of making a grid dimension.
+    lists: ClassVar[tuple[str, ...]] = ()
+
+    def axes(self) -> dict[str, list[Any]]:
+        """The dimensions that follow `replication` in the cube, with their labels."""
+        return {}
+
+    def measures(self) -> Sequence[Measure]:
+        """One for each combination of the axes' labels, the last axis moving fastest."""
+        raise NotImplementedError
+
+    def check(self, span: Span, outline: Outline) -> None:
+        """Raise `SimlabError` if the measures with this span cannot run on such samples."""
+
+    def flags(self) -> dict[str, tuple[str, list[Any]]]:
+        """Yes-or-no coordinates: for each, its axis and the labels that have it."""
+        return {}
+
+    def table(self) -> dict[str, Any]:
+        """Defaults for the `table` settings."""
+        return {}

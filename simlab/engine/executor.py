@@ -1,0 +1,40 @@
+"""The interface of an executor. Each stands in `executors/KIND.py` as `EXECUTOR`."""
+
+import os
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from simlab.errors import require
+
+if TYPE_CHECKING:
+    from simlab.engine.shard import Shard
+    from simlab.engine.study import Chunk
+
+# Computes each chunk and hands its shard to the callback, from any thread of this process.
+Execute = Callable[[Iterable["Chunk"], Callable[["Shard"], None]], None]
+
+_MOST_WORKERS = 4096
+
+
+def usable_cpus() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Executor:
+    """A subclass's fields are the `executor.` keys."""
+
+    workers: int | None = None
+
+    def __post_init__(self) -> None:
+        valid = self.workers is None or 1 <= self.workers <= _MOST_WORKERS
+        require(valid, f"workers must be from 1 to {_MOST_WORKERS}, not {self.workers}.")
+
+    @property
+    def worker_count(self) -> int:
+        return self.workers or usable_cpus()
+
+    def started(self) -> AbstractContextManager[Execute]:
+        raise NotImplementedError

@@ -1,0 +1,1 @@
+"""The executors, one file each, found by the `kind` in conf/executor."""

@@ -1,0 +1,40 @@
+"""Dask's threaded scheduler."""
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+
+import dask.threaded
+
+from simlab.engine.compute import compute
+from simlab.engine.executor import Execute, Executor
+from simlab.engine.shard import Shard
+from simlab.engine.study import Chunk
+
+_CHUNKS_IN_A_GRAPH = 2048
+
+
+def _execute(pool: ThreadPoolExecutor, chunks: Iterable[Chunk], deliver: Callable[[Shard], None]) -> None:
+    remaining = iter(chunks)
+    while batch := list(itertools.islice(remaining, _CHUNKS_IN_A_GRAPH)):
+        # Each task takes the next chunk, so the order is ours and not the scheduler's.
+        take = iter(batch).__next__
+        graph = {("chunk", i): (lambda take=take: deliver(compute(take())),) for i in range(len(batch))}
+        dask.threaded.get(graph, list(graph), pool=pool, chunksize=1)
+
+
+@dataclass(frozen=True)
+class Threads(Executor):
+    """Threads of this process."""
+
+    @contextmanager
+    def started(self) -> Iterator[Execute]:
+        # Leaving the block waits for running chunks, so an interrupted run still saves them.
+        with ThreadPoolExecutor(self.worker_count) as pool:
+            yield partial(_execute, pool)
+
+
+EXECUTOR = Threads

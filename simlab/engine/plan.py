@@ -1,0 +1,88 @@
+"""What a study's cube will hold, as plain data.
+
+The plan is stored beside the shards. Status and merging need nothing else, so they run no user code.
+"""
+
+import itertools
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from simlab import limits
+from simlab.cube.format import FORMAT_VERSION, check_version
+
+# For each cell and each of its measures, how many replications are wanted.
+Needs = dict[str, dict[str, int]]
+
+
+@dataclass(frozen=True)
+class Group:
+    keys: list[str]  # of measures
+    positions: list[int]  # of each among the flattened inner dimensions
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    config: dict[str, Any]
+    grid: dict[str, list[Any]]  # the dimensions before `replication`
+    inner: dict[str, list[Any]]  # those after it
+    labels: dict[str, tuple[str, list[Any]]]  # further coordinates, each with its dimension
+    groups: list[Group]
+    points: list[list[tuple[str, int]]]  # for each point of the grid, its (cell, group) pairs
+
+    @property
+    def width(self) -> int:
+        return math.prod(map(len, self.inner.values()))
+
+    @property
+    def first_counts(self) -> list[int]:
+        """The replications of each point, before `precision` adds any."""
+        return [self.config["replications"]] * len(self.points)
+
+    def cell_bytes(self, replications: int) -> int:
+        """Of one variable and its status."""
+        return 9 * self.width * replications
+
+    def check_size(self, replications: int) -> None:
+        limits.check_cube(len(self.points), self.cell_bytes(replications))
+
+    def needs(self, counts: Sequence[int]) -> Needs:
+        needs: Needs = {}
+        for point, count in zip(self.points, counts, strict=True):
+            for cell, group in point:
+                wanted = needs.setdefault(cell, {})
+                wanted.update({key: max(count, wanted.get(key, 0)) for key in self.groups[group].keys})
+        return needs
+
+    def cells_at(self, labels: Mapping[str, Any]) -> list[str]:
+        """The cells behind the part of the cube that has these labels."""
+
+        def matching(axes: dict[str, list[Any]]) -> set[int]:
+            places = (dict(zip(axes, place, strict=True)) for place in itertools.product(*axes.values()))
+            return {
+                i for i, place in enumerate(places) if all(labels.get(d, v) == v for d, v in place.items())
+            }
+
+        positions = matching(self.inner)
+        slots = (slot for point in matching(self.grid) for slot in self.points[point])
+        return sorted({cell for cell, group in slots if positions.intersection(self.groups[group].positions)})
+
+    def describe_point(self, index: int) -> str:
+        parts = []
+        for dim, labels in reversed(self.grid.items()):
+            index, position = divmod(index, len(labels))
+            parts.append(f"{dim}={labels[position]}")
+        return ", ".join(reversed(parts)) or "the only cell"
+
+    def to_json(self) -> str:
+        groups = [vars(group) for group in self.groups]
+        return json.dumps({"format_version": FORMAT_VERSION, **vars(self), "groups": groups})
+
+    @classmethod
+    def from_json(cls, text: str, where: object) -> "Plan":
+        data = json.loads(text)
+        check_version(data.pop("format_version"), where)
+        return cls(**data | {"groups": [Group(**group) for group in data["groups"]]})

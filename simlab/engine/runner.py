@@ -1,0 +1,74 @@
+"""Run a study to its cube, computing only what its directory lacks."""
+
+import itertools
+import logging
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
+from functools import cache
+
+import numpy as np
+
+from simlab.engine.compatibility import check_compatible
+from simlab.engine.coverage import Gap, find_gaps
+from simlab.engine.executor import Execute
+from simlab.engine.merge import Incomplete, merge
+from simlab.engine.plan import Plan
+from simlab.engine.precision import next_counts
+from simlab.engine.progress import Progress
+from simlab.engine.shard import Shard
+from simlab.engine.store import Store
+from simlab.engine.study import Study
+from simlab.errors import SimlabError
+
+_ATTEMPTS = 3
+_log = logging.getLogger("simlab")
+
+
+def check_first_shard(shard: Shard, plan: Plan) -> None:
+    """Stop a study in whose very first chunk something failed every time."""
+    hopeless = np.flatnonzero(shard.failed.all(axis=0))
+    if hopeless.size and shard.start == 0 and shard.cell == plan.points[0][0][0]:
+        cause = shard.causes[shard.failed[0, hopeless[0]] - 1]
+        raise SimlabError(f"All of the first {shard.stop} replications failed, so the study stopped. {cause}")
+
+
+def _fill(study: Study, store: Store, gaps: Sequence[Gap], execute: Execute) -> None:
+    with closing(Progress(study.plan.name, sum(gap.size for gap in gaps))) as progress:
+
+        def deliver(shard: Shard) -> None:
+            check_first_shard(shard, study.plan)
+            store.save(shard)
+            progress.advance(shard.stop - shard.start)
+
+        # One chunk goes ahead: it compiles the kernels, and a broken study stores nothing.
+        chunks = study.chunks(gaps)
+        execute(itertools.islice(chunks, 1), deliver)
+        execute(chunks, deliver)
+
+
+def complete(store: Store, plan: Plan, fill: Callable[[Sequence[Gap]], None]) -> None:
+    """Write the cube, calling `fill` whenever replications are missing, damaged or too few."""
+    for attempt in range(1, _ATTEMPTS + 1):
+        counts, unsettled = plan.first_counts, list(range(len(plan.points)))
+        try:
+            while unsettled:
+                if gaps := find_gaps(store, plan.needs(counts)):
+                    fill(gaps)
+                raised = next_counts(store, plan, counts, unsettled)
+                counts, unsettled = raised, [point for point in unsettled if raised[point] > counts[point]]
+            return merge(store, plan, counts)
+        except Incomplete as error:
+            if attempt == _ATTEMPTS:
+                raise
+            for shard in error.damaged:
+                _log.warning(f"The shard {shard.path} is damaged and will be computed again.")
+                shard.path.unlink(missing_ok=True)
+
+
+def run_study(study: Study, store: Store) -> None:
+    with store.locked(), ExitStack() as stack:
+        check_compatible(store, study.plan)
+        store.write_plan(study.plan)
+        # A finished study starts no workers.
+        started = cache(lambda: stack.enter_context(study.executor.started()))
+        complete(store, study.plan, lambda gaps: _fill(study, store, gaps, started()))

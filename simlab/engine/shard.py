@@ -1,0 +1,56 @@
+"""The results of one chunk, and their bytes: a NumPy .npz archive, whose checksums reveal damage."""
+
+import io
+import json
+import zipfile
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Shard:
+    cell: str
+    measures: tuple[str, ...]
+    start: int
+    stop: int
+    values: dict[str, np.ndarray]  # by variable, each (n, measures) or (n, measures, length)
+    failed: np.ndarray  # (n, measures): 0, or 1 + the index of the cause
+    causes: list[str]
+    # In a cell's first shard, a few samples for plots: `y` as (replication, time), and their breaks.
+    example: dict[str, Any] | None = None
+
+    @property
+    def failed_replications(self) -> int:
+        return int(self.failed.any(axis=1).sum()) if self.causes else 0
+
+    def to_bytes(self) -> bytes:
+        arrays = {f"values_{i}": values for i, values in enumerate(self.values.values())}
+        about = {name: getattr(self, name) for name in ("cell", "measures", "start", "stop", "causes")}
+        about["variables"] = list(self.values)
+        if self.causes:
+            arrays["failed"] = self.failed
+        if self.example:
+            arrays["example"], about["example"] = self.example["y"], self.example | {"y": None}
+        arrays["about"] = np.frombuffer(json.dumps(about).encode(), np.uint8)
+        buffer = io.BytesIO()
+        np.savez(buffer, **arrays)  # type: ignore[arg-type]
+        return buffer.getvalue()
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> "Shard | None":
+        """None if the bytes are damaged."""
+        try:
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                members = {name.removesuffix(".npy"): archive.read(name) for name in archive.namelist()}
+            arrays = {name: np.load(io.BytesIO(data), allow_pickle=False) for name, data in members.items()}
+            about = json.loads(arrays["about"].tobytes())
+            values = {name: arrays[f"values_{i}"] for i, name in enumerate(about["variables"])}
+            shape = about["stop"] - about["start"], len(about["measures"])
+            failed = arrays["failed"] if about["causes"] else np.zeros(shape, np.int32)
+            example = about["example"] | {"y": arrays["example"]} if "example" in about else None
+        except Exception:  # zipfile alone raises half a dozen kinds, according to where the damage is
+            return None
+        place = about["cell"], tuple(about["measures"]), about["start"], about["stop"]
+        return cls(*place, values, failed, about["causes"], example)

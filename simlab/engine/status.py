@@ -1,0 +1,63 @@
+"""How far a study has come, from its plan and a listing of its shards."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from simlab.cube.reading import stored_config
+from simlab.engine.coverage import Gap, find_gaps
+from simlab.engine.plan import Plan
+from simlab.engine.store import Store
+
+_SHARDS_READ_FOR_CAUSES = 200
+
+
+@dataclass(frozen=True)
+class Status:
+    plan: Plan
+    wanted: int  # replications over all cells, before `precision` adds any
+    gaps: list[Gap]
+    shards: int
+    stored: int  # replications in them
+    failed: int  # replications in which anything failed
+    causes: list[str]  # the commonest first
+    merged: bool  # whether the cube is that of this plan
+
+    @property
+    def done(self) -> int:
+        return self.wanted - sum(gap.size for gap in self.gaps)
+
+
+def cube_is_current(store: Store, plan: Plan) -> bool:
+    stored = stored_config(store.cube)
+    return stored is not None and stored[0] == plan.config
+
+
+def read_status(store: Store) -> Status:
+    plan = store.existing_plan()
+    needs = plan.needs(plan.first_counts)
+    by_cell = [store.shards(cell) for cell in needs]
+    shards = [shard for own in by_cell for shard in own]
+    causes: Counter[str] = Counter()
+    for stored in [shard for shard in shards if shard.failed][:_SHARDS_READ_FOR_CAUSES]:
+        if shard := stored.read():
+            causes.update(shard.causes[code - 1] for code in shard.failed[shard.failed > 0])
+    return Status(
+        plan=plan,
+        wanted=sum(max(counts.values()) for counts in needs.values()),
+        gaps=find_gaps(store, needs),
+        shards=len(shards),
+        stored=sum(max((shard.stop for shard in own), default=0) for own in by_cell),
+        failed=sum(shard.failed for shard in shards),
+        causes=[cause for cause, _ in causes.most_common()],
+        merged=cube_is_current(store, plan),
+    )
+
+
+def describe_gaps(plan: Plan, gaps: list[Gap], most: int = 5) -> list[str]:
+    """A line for each of the first gaps, naming its cell by the grid's labels."""
+    point_of = {cell: index for index, point in reversed(list(enumerate(plan.points))) for cell, _ in point}
+    lines = [
+        f"{plan.describe_point(point_of[gap.cell])}: replications {gap.start}-{gap.stop - 1}"
+        for gap in gaps[:most]
+    ]
+    return lines + ([f"and {len(gaps) - most} more ranges"] if len(gaps) > most else [])

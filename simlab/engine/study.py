@@ -1,0 +1,62 @@
+"""A checked study, and the chunks that it is computed in."""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from dgp_library.sample import Generator, Outline, Span
+from simlab.engine.analysis import Measure
+from simlab.engine.coverage import Gap
+from simlab.engine.executor import Executor
+from simlab.engine.plan import Plan
+
+# A cell's first chunk must be large enough to tell a broken study from bad luck.
+_SMALLEST_FIRST_CHUNK = 16
+PLUGIN_CHUNK_SIZE = 64
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One generator's samples, and all that is measured on them. Several points may share it."""
+
+    key: str
+    generator: Generator
+    span: Span
+    outline: Outline
+    seed: int
+    measures: dict[str, Measure]
+
+    @property
+    def suitable_chunk_size(self) -> int:
+        sizes = [measure.suitable_chunk_size for measure in self.measures.values()]
+        return min(*sizes, getattr(self.generator, "suitable_chunk_size", sizes[0]))
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """All that a worker needs for the replications `start`..`stop` − 1 of a cell."""
+
+    cell: Cell
+    start: int
+    stop: int
+
+
+@dataclass(frozen=True)
+class Study:
+    plan: Plan
+    cells: dict[str, Cell]
+    chunk_size: int
+    executor: Executor
+
+    def _cut(self, gap: Gap) -> Iterator[Chunk]:
+        cell = self.cells[gap.cell]
+        cell = replace(cell, measures={key: cell.measures[key] for key in gap.measures})
+        start = gap.start
+        while start < gap.stop:
+            boundary = (max(start, _SMALLEST_FIRST_CHUNK - 1) // self.chunk_size + 1) * self.chunk_size
+            yield Chunk(cell, start, min(boundary, gap.stop))
+            start = boundary
+
+    def chunks(self, gaps: Sequence[Gap]) -> Iterator[Chunk]:
+        """Lazily, and in order of replication: cells that share draws then find them still cached."""
+        return heapq.merge(*map(self._cut, gaps), key=lambda chunk: chunk.start)
