@@ -1,0 +1,1 @@
+"""Summaries and tables, always computed from a cube."""

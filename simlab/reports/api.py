@@ -1,0 +1,78 @@
+"""`simlab.table`, and the report files that stand beside a cube."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import xarray as xr
+
+from simlab.errors import require, unknown
+from simlab.files import write_atomically
+from simlab.reports.comparison import Comparison, compare
+from simlab.reports.formats import delimited, latex, markdown, text
+from simlab.reports.layout import make_table
+from simlab.reports.model import Table
+from simlab.reports.spec import TableSpec
+from simlab.reports.summary import as_cube, summary_of, table_spec
+
+RENDERERS = {"text": text.render, "markdown": markdown.render, "latex": latex.render}
+Names = str | Sequence[str] | None
+
+
+def _rearranged(spec: TableSpec, rows: Names, columns: Names) -> TableSpec:
+    """When the user moves a dimension to one side, what stood there takes its place on the other."""
+    both = set(spec.rows) & set(spec.columns)
+    require(not (both and rows and columns), f"{', '.join(both)} cannot be both a row and a column.")
+    if rows and not columns:
+        return replace(spec, columns=() if both else spec.columns)
+    if columns and not rows:
+        return replace(spec, rows=() if both else spec.rows)
+    return spec
+
+
+def table(
+    cube: xr.Dataset | str | Path,
+    format: str = "text",
+    *,
+    rows: Names = None,
+    columns: Names = None,
+    statistic: Names = None,
+    benchmark: str | None = None,
+    variable: Names = None,
+    decimals: int | None = None,
+) -> str:
+    """The table of a cube or of a study's directory, as `text`, `markdown`, `latex` or tidy `csv`.
+
+    The defaults are the experiment's. Dimensions that are neither rows nor columns make panels.
+    """
+    if format not in (*RENDERERS, "csv"):
+        raise unknown("format", format, [*RENDERERS, "csv"])
+    cube = as_cube(cube)
+    spec = table_spec(
+        cube,
+        rows=rows,
+        columns=columns,
+        statistic=statistic,
+        benchmark=benchmark,
+        variable=variable,
+        decimals=decimals,
+    )
+    if format == "csv":
+        summary = summary_of(cube, spec)
+        return delimited.summary_csv(summary.assign(partial=True) if cube.attrs.get("partial") else summary)
+    return RENDERERS[format](make_table(cube, _rearranged(spec, rows, columns)))
+
+
+def write_table_files(laid_out: Table, folder: Path) -> None:
+    write_atomically(folder / "table.md", markdown.render(laid_out))
+    write_atomically(folder / "table.tex", latex.render(laid_out))
+
+
+def write_reports(cube: xr.Dataset, folder: Path) -> tuple[Table, Comparison | None]:
+    """Write table.md, table.tex and, if there are printed figures, comparison.csv."""
+    comparison = compare(cube)
+    laid_out = make_table(cube, table_spec(cube), comparison)
+    write_table_files(laid_out, folder)
+    if comparison:
+        write_atomically(folder / "comparison.csv", delimited.comparison_csv(comparison))
+    return laid_out, comparison

@@ -1,0 +1,102 @@
+"""The lines under a table: what its entries are, and what a reader should beware of."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import xarray as xr
+
+from simlab.cube.reading import config_of
+from simlab.reports.comparison import INCONCLUSIVE, MISMATCH, MISMATCH_Z, MISPRINT
+from simlab.reports.spec import PublishedSpec, TableSpec
+from simlab.reports.statistics import find_statistic
+from simlab.reports.summary import HEAVY_TAIL
+
+VERDICT_MARKS = {MISMATCH: "!", INCONCLUSIVE: "?", MISPRINT: "#"}
+_READINGS = {
+    "published": "Reading: published, the settings behind the printed figures. For the methods as the text "
+    "intends them, add reading=corrected.",
+    "corrected": "Reading: corrected, the methods as the text intends them. For the settings behind the "
+    "printed figures, add reading=published.",
+}
+_MOST_CAUSES = 5
+
+
+def _entries(summary: xr.Dataset, spec: TableSpec, config: dict[str, Any]) -> str:
+    names = summary["variable"].values.tolist()
+    words = {
+        "x": "value" if len(names) > 1 else names[0].replace("mse", "MSE"),
+        "base": summary.attrs["benchmark"],
+    }
+    statistics = {name: find_statistic(name) for name in spec.statistic}
+    meanings = [
+        (f"{name}, " if len(statistics) > 1 else "") + s.meaning.format(**words)
+        for name, s in statistics.items()
+    ]
+    text = f"Entries: {'; '.join(meanings)}"
+    levels = [s.level for s in statistics.values() if s.level and spec.benchmark_shows == "level"]
+    if levels:
+        text += f" (for {words['base']} itself, {find_statistic(levels[0]).meaning.format(**words)})"
+    counts = (summary["used"] + summary["failed"]).values
+    low, high = counts.min(where=counts > 0, initial=counts.max()), counts.max()
+    span = f"{low:,} to {high:,}" if low < high else f"{high:,}"
+    text += f". Monte Carlo standard errors in parentheses; {span} replications"
+    return text + (f", seed {config['seed']}." if config and "seed" not in config["grid"] else ".")
+
+
+def _on_printed(published: PublishedSpec, verdicts: set[str]) -> Iterator[str]:
+    marked = "".join(f" {mark}: {verdict}." for verdict, mark in VERDICT_MARKS.items() if verdict in verdicts)
+    agreement = (
+        f"a marked one is over {MISMATCH_Z} standard errors away.{marked}"
+        if marked
+        else f"all within {MISMATCH_Z} standard errors."
+    )
+    yield f"Printed figures in brackets; {agreement} {published.note}".strip()
+    if published.departures:
+        yield f"These are not the paper's settings ({', '.join(published.departures)}): expect differences."
+    if published.heavy_tailed:
+        yield (
+            "This design is so heavy-tailed that reruns differ by more than their standard errors say, so a "
+            "distant cell is inconclusive, not a mismatch. The statistic median_ratio is far steadier."
+        )
+
+
+def _warnings(cube: xr.Dataset, summary: xr.Dataset, config: dict[str, Any]) -> Iterator[str]:
+    if cube.attrs.get("partial"):
+        yield "PARTIAL: the study is not finished. These entries use only the replications done so far."
+    if (share := float(summary["concentration"].max())) > HEAVY_TAIL:
+        yield (
+            f"Warning: a few replications carry these means (the largest 1% make up as much as {share:.0%}), "
+            "so the standard errors are too small. See the median: --statistic median, or median_ratio."
+        )
+    if failed := int(summary["failed"].isel(statistic=0, variable=0).sum()):
+        causes = json.loads(cube.attrs.get("causes", "[]"))
+        more = f"; and {len(causes) - _MOST_CAUSES} more" if len(causes) > _MOST_CAUSES else ""
+        yield (
+            f"Warning: {failed:,} results failed and are left out, which may bias the rest. A ratio uses the "
+            f"replications in which both sides ran. Causes: {'; '.join(causes[:_MOST_CAUSES])}{more}."
+        )
+    if precision := config.get("precision"):
+        capped = (summary["used"] + summary["failed"] >= config["max_replications"]) & (
+            summary["se"] > precision
+        )
+        if capped.any():
+            yield f"Warning: max_replications stopped some cells short of precision={precision:g}."
+
+
+def table_notes(
+    cube: xr.Dataset,
+    summary: xr.Dataset,
+    spec: TableSpec,
+    published: PublishedSpec | None,
+    verdicts: set[str],
+) -> list[str]:
+    config = config_of(cube)
+    notes = [_entries(summary, spec, config), *(_on_printed(published, verdicts) if published else ())]
+    if "infeasible" in summary.coords and summary["infeasible"].any():
+        notes.append("†: infeasible. It uses the true break, or the value being forecast.")
+    if config.get("loss") == "conditional":
+        notes.append("Each squared error is replaced by its conditional expectation (loss=conditional).")
+    if config and "forecaster" in cube.coords and "reading" not in cube.dims:
+        notes.append(_READINGS.get(config["reading"], f"Reading: {config['reading']}."))
+    return [*notes, *spec.notes, *_warnings(cube, summary, config)]

@@ -1,0 +1,153 @@
+"""Statistics over replications, each with its influence values.
+
+Replications run along the last axis, and NaN marks one that does not count. An estimate's error is,
+to first order, the mean of its influence values. Their spread gives its standard error (the delta
+method), and the spread of two estimates' differences gives the paired one.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from simlab.errors import unknown
+
+Estimated = tuple[np.ndarray, np.ndarray]  # the estimate (..., 1) and its influence values (..., n)
+
+Z_95 = 1.959964
+
+
+def _average(x: np.ndarray) -> np.ndarray:
+    average = x.mean(axis=-1, keepdims=True)
+    if np.isnan(average).any():
+        return np.nansum(x, axis=-1, keepdims=True) / np.isfinite(x).sum(axis=-1, keepdims=True)
+    return average
+
+
+def _mean(x: np.ndarray) -> Estimated:
+    mean = _average(x)
+    return mean, x - mean
+
+
+def _ratio(x: np.ndarray, base: np.ndarray) -> Estimated:
+    denominator = _average(base)
+    ratio = _average(x) / denominator
+    return ratio, (x - ratio * base) / denominator
+
+
+def _share(x: np.ndarray, happened: np.ndarray) -> Estimated:
+    return _mean(np.where(np.isnan(x), np.nan, happened))
+
+
+def _quantile(level: float, x: np.ndarray) -> Estimated:
+    """The density at the quantile comes from the order statistics of its 95% interval."""
+    ordered, n = np.sort(x, axis=-1), np.isfinite(x).sum(axis=-1, keepdims=True)
+
+    def at(share: np.ndarray | float) -> np.ndarray:
+        position = np.nan_to_num(share * np.maximum(n - 1, 0))
+        below, above = (np.take_along_axis(ordered, f(position).astype(int), -1) for f in (np.floor, np.ceil))
+        return below + (position % 1) * (above - below)
+
+    reach = Z_95 * np.sqrt(level * (1 - level) / n)
+    low, high = np.maximum(level - reach, 0), np.minimum(level + reach, 1)
+    quantile, sparsity = at(level), (at(high) - at(low)) / (high - low)
+    return quantile, sparsity * _share(x, (x > quantile) + 0.5 * (x == quantile))[1]
+
+
+@dataclass(frozen=True)
+class Statistic:
+    meaning: str  # with {x} for the variable and {base} for the benchmark
+    compute: Callable[..., Estimated]  # of x, and of the benchmark's values if it is `paired`
+    paired: bool = False
+    level: str | None = None  # what the benchmark's own entry shows instead
+    ranks: bool = True  # whether a lower value means a lower loss
+    averages: Callable[[np.ndarray], np.ndarray] | None = None  # the values whose mean it rests on
+
+
+_STATISTICS = {
+    "mean": Statistic("mean {x}", _mean, averages=np.abs),
+    "ratio": Statistic("mean {x} over that of {base}", _ratio, True, "mean", averages=np.abs),
+    "difference": Statistic(
+        "mean {x} less that of {base}", lambda x, b: _mean(x - b), True, "mean", averages=np.abs
+    ),
+    "rmsfe": Statistic("mean root {x}", lambda x: _mean(np.sqrt(x)), averages=np.sqrt),
+    "rmsfe_ratio": Statistic(
+        "mean root {x} over that of {base}",
+        lambda x, b: _ratio(np.sqrt(x), np.sqrt(b)),
+        True,
+        "rmsfe",
+        averages=np.sqrt,
+    ),
+    "pr_equal": Statistic(
+        "share with {x} equal to that of {base}", lambda x, b: _share(x, x == b), True, ranks=False
+    ),
+    "pr_less": Statistic(
+        "share with {x} below that of {base}", lambda x, b: _share(x, x < b), True, ranks=False
+    ),
+}
+STATISTIC_NAMES = (*_STATISTICS, "median", "median_ratio", "q90", "q90_ratio")
+
+
+def find_statistic(name: str) -> Statistic:
+    """By name. `qN` is the quantile at any N percent, and `qN_ratio` that of the paired ratios."""
+    if name in _STATISTICS:
+        return _STATISTICS[name]
+    match = re.fullmatch(r"(median|q(\d\d?(?:\.\d+)?))(_ratio)?", name)
+    if not match or not float(match[2] or 50):
+        raise unknown("statistic", name, STATISTIC_NAMES)
+    quantile, words = (
+        partial(_quantile, float(match[2] or 50) / 100),
+        f"{match[2]}% quantile" if match[2] else "median",
+    )
+    if match[3]:
+        return Statistic(words + " of {x} over that of {base}", lambda x, b: quantile(x / b), True, match[1])
+    return Statistic(words + " of {x}", quantile)
+
+
+def _error(contributions: np.ndarray, used: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.einsum("...n,...n", contributions, contributions) * used / (used - 1))
+
+
+def _concentration(sizes: np.ndarray, used: np.ndarray) -> np.ndarray:
+    """The share of the total that the largest 1% carry; 0 where that says nothing."""
+    sizes = np.nan_to_num(sizes)
+    top = min(-(-max(int(used.max()), 1) // 100), sizes.shape[-1])
+    share = np.partition(sizes, -top, axis=-1)[..., -top:].sum(axis=-1) / sizes.sum(axis=-1)
+    is_indicator = ((sizes == 0) | (sizes == 1)).all(axis=-1)
+    return np.where(is_indicator | (used < 50), 0, share)
+
+
+def describe(
+    statistic: Statistic, x: np.ndarray, benchmark: int, eligible: np.ndarray | None
+) -> dict[str, np.ndarray]:
+    """Summarise x, (..., F, n), for F rivals. The best is sought among the `eligible`, (F,), if any."""
+    with np.errstate(all="ignore"):
+        operands = [x, x[..., benchmark : benchmark + 1, :]][: 1 + statistic.paired]
+        if not np.isfinite(x).all():
+            counts = np.isfinite(operands[0]) & np.isfinite(operands[-1])
+            operands = [np.where(counts, operand, np.nan) for operand in operands]
+        estimate, influence = statistic.compute(*operands)
+        estimate, used = estimate[..., 0], np.isfinite(operands[0]).sum(axis=-1)
+        influence = np.where(np.isnan(operands[0]), 0, influence) / np.maximum(used, 1)[..., None]
+        best = tied = np.zeros(estimate.shape, bool)
+        if eligible is not None and statistic.ranks and eligible.sum() > 1:
+            ranked = np.where(eligible & np.isfinite(estimate), estimate, np.inf)
+            winner = ranked.argmin(axis=-1, keepdims=True)
+            lead = ranked - np.take_along_axis(ranked, winner, -1)
+            paired_error = _error(influence - np.take_along_axis(influence, winner[..., None], -2), used)
+            best = (np.arange(len(eligible)) == winner) & np.isfinite(ranked)
+            tied = ~best & (lead <= Z_95 * paired_error)
+        concentration = (
+            _concentration(statistic.averages(operands[0]), used) if statistic.averages else 0.0 * used
+        )
+        error = np.where(used > 1, _error(influence, used), np.nan)
+    return {
+        "estimate": estimate,
+        "se": error,
+        "used": used,
+        "best": best,
+        "tied": tied,
+        "concentration": concentration,
+    }
