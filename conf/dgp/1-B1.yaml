@@ -1,0 +1,3 @@
+# Clark and McCracken (2004), DGP 1, with a break in both slopes.
+defaults: [1-S, _self_]
+change: {ar1: -0.3, x1: -0.5}

@@ -1,0 +1,84 @@
+"""`simlab.run` and `simlab.sample`."""
+
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from dgp_library.draws import Draws
+from simlab.cube.reading import load
+from simlab.engine.runner import run_study
+from simlab.engine.store import Store
+from simlab.errors import require, unknown
+from simlab.settings import convert
+from simlab.studies.building import build_study
+from simlab.studies.request import make_request
+
+_LARGEST_IN_MEMORY = 256 * 10**6
+
+
+def run(
+    experiment: str | Path | None = None,
+    *overrides: str,
+    out: str | Path | None = None,
+    config_dir: str | Path | None = None,
+    **settings: Any,
+) -> xr.Dataset:
+    """Run a study, or the part of it that `out` lacks, and return its cube.
+
+    `experiment` is a name or a YAML file, and `overrides` are as on the command line. Keyword
+    `settings` are top-level keys of an experiment; `dgp`, `methods` and `analysis` take functions.
+    Without `out`, nothing stays on disk.
+    """
+    study = build_study(make_request(experiment, overrides, settings, config_dir))
+    with tempfile.TemporaryDirectory(prefix="simlab-") as scratch:
+        store = Store(scratch if out is None else out)
+        run_study(study, store)
+        cube = load(store.folder)
+        if out is None or cube.nbytes <= _LARGEST_IN_MEMORY:
+            cube.load().close()
+    return cube
+
+
+def sample(
+    experiment: str | Path | None = None,
+    *overrides: str,
+    replication: int = 0,
+    at: Mapping[str, Any] | None = None,
+    config_dir: str | Path | None = None,
+    **settings: Any,
+) -> xr.Dataset:
+    """The exact sample that `run`, given the same arguments, analyses in one replication.
+
+    `at` picks the cell by its labels in the cube: `{"delta": 0.1, "P": 30}`. The result has `y` and
+    `X`, the conditional moments if the generator knows them, and the breaks as attributes. An
+    exception in a user's generator is raised here, with its traceback.
+    """
+    study = build_study(make_request(experiment, overrides, settings, config_dir))
+    replication = convert(int, replication, "replication")
+    require(replication >= 0, f"replication counts from 0; it cannot be {replication}.")
+    plan, labels = study.plan, study.plan.grid | study.plan.inner
+    for dim, label in (at or {}).items():
+        if dim not in labels:
+            raise unknown("dimension", dim, labels)
+        if label not in labels[dim]:
+            raise unknown(dim, label, labels[dim])
+    cells = plan.cells_at(at or {})
+    open_dims = ", ".join(dim for dim in labels if len(labels[dim]) > 1 and dim not in (at or {}))
+    require(len(cells) == 1, f"{len(cells)} cells match. Choose one with at={{...}}, by: {open_dims}.")
+    cell, draws = study.cells[cells[0]], Draws(study.cells[cells[0]].seed, replication, replication + 1)
+    drawn = getattr(cell.generator, "sample_or_raise", cell.generator.sample)(cell.span, draws)
+    moments = {"conditional_mean": drawn.mean, "conditional_variance": drawn.variance}
+    variables = {"y": ("observation", drawn.y[:, 0]), "X": (("observation", "predictor"), drawn.X[..., 0])}
+    variables |= {
+        name: ("observation", values[:, 0]) for name, values in moments.items() if values is not None
+    }
+    about = {
+        "breaks": drawn.breaks,
+        "variance_breaks": drawn.variance_breaks,
+        "estimation": cell.span.estimation,
+    }
+    return xr.Dataset(variables, {"observation": np.arange(cell.span.size)}, about)

@@ -1,0 +1,74 @@
+"""The command line. A command is a module here with `add_arguments(parser)` and `run(arguments)`."""
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from simlab.errors import SimlabError, unknown
+from simlab.version import __version__
+
+COMMANDS = {
+    "list": "show the experiments, generators and methods",
+    "reproduce": "rebuild papers' tables, beside the printed figures",
+    "run": "run a study, or resume or extend it",
+    "status": "show a study's progress and failures",
+    "table": "print a result's table as text, Markdown, LaTeX or CSV",
+    "new": "write a small working study to start from",
+}
+
+
+def _usage() -> str:
+    commands = "\n".join(f"  {name:<10} {summary}" for name, summary in COMMANDS.items())
+    return (
+        "usage: simlab COMMAND [ARGUMENT ...]\n\n"
+        f"Monte Carlo studies of forecasting under structural breaks.\n\ncommands:\n{commands}\n\n"
+        "Start with `simlab reproduce`. `simlab COMMAND --help` gives a command's arguments."
+    )
+
+
+def _dispatch(name: str, words: Sequence[str]) -> int:
+    if name not in COMMANDS:
+        raise unknown("command", name, COMMANDS)
+    command = import_module(f"simlab.cli.{name}")
+    parser = argparse.ArgumentParser(
+        f"simlab {name}", description=command.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    command.add_arguments(parser)
+    return command.run(parser.parse_intermixed_args(words)) or 0
+
+
+def _fail(message: str, code: int) -> int:
+    print(f"simlab: {message}", file=sys.stderr)
+    return code
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    name, *words = (sys.argv[1:] if argv is None else argv) or ["--help"]
+    if name in ("-h", "--help", "--version"):
+        print(f"simlab {__version__}" if name == "--version" else _usage())
+        return 0
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace", line_buffering=True)
+    log, handler = logging.getLogger("simlab"), logging.StreamHandler(sys.stderr)
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        return _dispatch(name, words)
+    except SimlabError as error:
+        return _fail(f"error: {error}", 2)
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        place = f": {error.filename}" if error.filename else ""
+        return _fail(f"error: {error.strerror or error}{place}. Anything already computed is kept.", 1)
+    except MemoryError:
+        return _fail("error: out of memory. Anything already computed is kept.", 1)
+    except KeyboardInterrupt:
+        return _fail("interrupted. Finished chunks are kept, and the same command resumes.", 130)
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(logging.NOTSET)

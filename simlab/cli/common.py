@@ -1,0 +1,69 @@
+"""Arguments and steps that several commands share."""
+
+import argparse
+import itertools
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from simlab.errors import SimlabError, require
+
+if TYPE_CHECKING:
+    from simlab.engine.store import Store
+    from simlab.engine.study import Study
+    from simlab.studies.request import Request
+
+RESULTS = Path("results")
+
+
+def names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+def add_study_arguments(parser: argparse.ArgumentParser, metavar: str = "KEY=VALUE") -> None:
+    parser.add_argument("words", nargs="*", metavar=metavar, help="such as seed=1 or dgp.delta=0.1,0.5")
+    parser.add_argument(
+        "--config-dir", "-cd", metavar="DIR", help="a folder of your own experiments and groups"
+    )
+    parser.add_argument("-m", "--multirun", action="store_true", help="as in Hydra; a list always sweeps")
+
+
+def experiments_and_overrides(words: list[str]) -> tuple[list[str], list[str]]:
+    """An experiment is `experiment=NAME`, or any word that is not an override."""
+    experiments, overrides = [], []
+    for word in words:
+        key, equals, value = word.partition("=")
+        if key.lstrip("+") == "experiment" and equals:
+            experiments += [value] if Path(value).exists() else value.split(",")
+        elif (equals and not Path(word).exists()) or word.startswith("~"):
+            overrides.append(word)
+        else:
+            experiments.append(word)
+    return list(dict.fromkeys(experiments)), overrides
+
+
+def single_request(arguments: argparse.Namespace) -> "Request":
+    from simlab.studies.request import make_request
+
+    experiments, overrides = experiments_and_overrides(arguments.words)
+    require(experiments, "Name an experiment: experiment=NAME. `simlab list` shows them.")
+    require(
+        len(experiments) == 1,
+        f"One experiment at a time, not {' and '.join(experiments)}. An override is KEY=VALUE.",
+    )
+    return make_request(experiments[0], overrides, config_dir=arguments.config_dir)
+
+
+def store_for(study: "Study", out: Path | None) -> "Store":
+    """`out`, checked; or without it, the first of results/NAME, results/NAME-2, ... that suits the study."""
+    from simlab.engine.compatibility import check_compatible
+    from simlab.engine.store import Store
+
+    for number in itertools.count(1):
+        store = Store(out or RESULTS / (study.plan.name + (f"-{number}" if number > 1 else "")))
+        try:
+            check_compatible(store, study.plan)
+            break
+        except SimlabError:
+            if out:
+                raise
+    return store

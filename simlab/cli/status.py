@@ -1,0 +1,34 @@
+"""Show how far a study has come, and what has failed."""
+
+import argparse
+from pathlib import Path
+
+_MOST_CAUSES = 5
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from simlab.engine.status import describe_gaps, read_status
+    from simlab.engine.store import Store
+    from simlab.reports.formats.text import one_line
+
+    store = Store(arguments.folder)
+    status = read_status(store)
+    percent = 100 * status.done // status.wanted
+    done = f"{status.done:,} of {status.wanted:,} replications done ({percent}%)"
+    lines = [f"{status.plan.name}: {done}, in {status.shards:,} shards"]
+    if precision := status.plan.config["precision"]:
+        lines.append(
+            f"precision={precision:g} adds replications beyond these; {status.stored:,} are stored in all"
+        )
+    lines += [f"  missing: {line}" for line in describe_gaps(status.plan, status.gaps)]
+    lines.append(f"Failed replications: {status.failed:,}")
+    lines += [f"  {cause}" for cause in status.causes[:_MOST_CAUSES]]
+    if status.merged:
+        lines.append(f"Complete: {store.cube}")
+    else:
+        lines.append("Not merged yet. If nothing is running, the same command resumes the study.")
+    print(*map(one_line, lines), sep="\n")

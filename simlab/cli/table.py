@@ -1,0 +1,76 @@
+"""Print a result's table. The defaults are the experiment's own.
+
+simlab table results/cm_table3 --format latex
+simlab table results/yin_c2 --statistic median_ratio --benchmark stable --rows forecaster
+"""
+
+import argparse
+import logging
+import tempfile
+from pathlib import Path
+
+from simlab.cli.common import names
+
+_FORMATS = {"md": "markdown", "tex": "latex", "txt": "text", "terminal": "text"}
+_SUFFIXES = (".md", ".tex", ".txt", ".csv")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="a study's directory, or its cube.nc")
+    parser.add_argument(
+        "--format", help="text, markdown, latex or csv (default: by --out's suffix, else text)"
+    )
+    parser.add_argument("--rows", type=names, metavar="DIM,...")
+    parser.add_argument("--columns", type=names, metavar="DIM,...", help="the other dimensions make panels")
+    statistics = (
+        "mean, ratio, difference, rmsfe, rmsfe_ratio, pr_equal, pr_less, median, median_ratio, qN, qN_ratio"
+    )
+    parser.add_argument("--statistic", type=names, metavar="NAME,...", help=statistics)
+    parser.add_argument("--benchmark", metavar="METHOD")
+    parser.add_argument("--variable", type=names, metavar="NAME,...", help="for an analysis with several")
+    parser.add_argument("--decimals", type=int, metavar="N")
+    parser.add_argument("--partial", action="store_true", help="use what an unfinished study has so far")
+    parser.add_argument("--out", type=Path, metavar="FILE", help="write here instead of printing")
+
+
+def _cube_path(folder: Path, partial: bool, scratch: Path) -> Path:
+    from simlab.engine.status import cube_is_current
+    from simlab.engine.store import Store
+
+    store = Store(folder)
+    plan = store.read_plan()
+    if plan is None or cube_is_current(store, plan):
+        return folder
+    if partial:
+        from simlab.engine.merge import merge_partial
+
+        merge_partial(store, plan, scratch / store.cube.name)
+        return scratch
+    if store.cube.exists():
+        logging.getLogger("simlab").warning("This is the last finished cube. --partial shows the run since.")
+    return folder
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from simlab.cube.reading import load
+    from simlab.errors import require
+    from simlab.files import write_atomically
+    from simlab.reports.api import table
+
+    out = arguments.out
+    require(not out or out.suffix not in (".nc", ".json", ".npz"), f"--out {out} could overwrite results.")
+    chosen = arguments.format or (out.suffix[1:] if out and out.suffix in _SUFFIXES else "text")
+    choices = {
+        key: getattr(arguments, key)
+        for key in ("rows", "columns", "statistic", "benchmark", "variable", "decimals")
+    }
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        load(_cube_path(arguments.folder, arguments.partial, Path(scratch))) as cube,
+    ):
+        rendered = table(cube, _FORMATS.get(chosen, chosen), **choices)
+    if out:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(out, rendered)
+    else:
+        print(rendered, end="")

@@ -1,0 +1,60 @@
+"""Keys that name a computation by its content, so that stored results are found again or refused."""
+
+import dataclasses
+import hashlib
+import json
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from simlab.fingerprint import describe_code
+from simlab.plugins import Plugin
+
+# Raise this whenever a change to simlab alters a result beyond rounding.
+_REVISION = 1
+
+
+def _default(field: dataclasses.Field[Any]) -> Any:
+    return field.default if field.default_factory is dataclasses.MISSING else field.default_factory()
+
+
+def plain(value: Any) -> Any:
+    """`value` as JSON data. Fields at their defaults are left out, so a new parameter changes no key."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, Path):
+        return str(value)
+    if isinstance(value, Plugin):
+        return {"plugin": value.name, "source": value.source, "arguments": plain(value.arguments)}
+    if Plugin.is_one(value):
+        return plain(Plugin.of(value))
+    if not dataclasses.is_dataclass(value):
+        return describe_code(value)
+    own = {field.name: (getattr(value, field.name), _default(field)) for field in dataclasses.fields(value)}
+    fields = {name: plain(given) for name, (given, default) in own.items() if given != default}
+    return {"class": type(value).__name__, **fields}
+
+
+@cache
+def numerics() -> str:
+    """Simlab's revision, and a digest of NumPy's random streams, which its releases may change."""
+    rng = np.random.Generator(np.random.PCG64(0))
+    draws = [rng.standard_normal(500), rng.standard_t(5, 50), rng.uniform(size=5)]
+    return f"{_REVISION}-{sum(map(np.sum, draws)):.6f}"
+
+
+def key_of(*parts: Any) -> str:
+    # Read back with every number as a float, so that 1 and 1.0 are one value.
+    data = json.loads(
+        json.dumps(plain(parts)), parse_int=lambda text: float(text) if len(text) < 15 else text
+    )
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:20]

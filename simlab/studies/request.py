@@ -1,0 +1,100 @@
+"""What the user asked for: an experiment's settings with the overrides laid over them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from simlab.errors import require
+from simlab.files import bundled
+from simlab.settings import merged, nested
+from simlab.studies.overrides import Sweep, listed, parse_override
+from simlab.studies.search import SearchPath
+
+# Given as a bare name, these choose a file from the group of that name in conf/.
+_GROUPS = ("dgp", "executor")
+
+
+@dataclass
+class Request:
+    name: str
+    settings: dict[str, Any]
+    search: SearchPath
+    file: Path | None = None
+    own_grid: list[str] = field(default_factory=list)  # the keys that the experiment itself sweeps
+    overridden: list[str] = field(default_factory=list)  # the keys whose value the user changed
+
+    @property
+    def grid(self) -> dict[str, list[Any]]:
+        return self.settings["grid"]
+
+    @property
+    def folder(self) -> Path:
+        """Where the experiment's plug-in files are looked for first."""
+        return self.file.parent if self.file else Path()
+
+    def set(self, key: str, value: Any) -> None:
+        """A sweep, or any value for a key of the grid, replaces the grid's values for that key."""
+        before = repr(self.settings)
+        if key in ("grid", "cases") and not value:
+            self.settings[key] = {}
+        elif key == "grid":
+            require(isinstance(value, Mapping), "grid must map keys to lists of values.")
+            for swept, values in value.items():
+                self.set(swept, Sweep(listed(values)))
+            return
+        elif isinstance(value, Sweep) or (key in self.grid and not isinstance(value, Mapping)):
+            self.settings["grid"] = self.grid | {key: value.values if isinstance(value, Sweep) else [value]}
+        elif key == "dgp" and isinstance(value, Mapping) and {"name", "generator"} & set(value):
+            self.settings["grid"] = {swept: values for swept, values in self.grid.items() if swept != "dgp"}
+            self.settings["dgp"] = dict(value)
+        else:
+            self.settings = changed(self.settings, {key: value})
+        if repr(self.settings) != before:
+            self.overridden.append(key)
+
+
+def changed(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """`settings` with dotted keys set. `dgp=NAME` and `executor=NAME` set that group's `name`."""
+    result = dict(settings)
+    for key, value in changes.items():
+        if key in _GROUPS and not isinstance(value, Mapping):
+            # Settings written for an inline generator mean nothing to the one that replaces it.
+            kept = {} if "generator" in result.get(key, {}) else result.get(key, {})
+            result[key] = {**kept, "name": value}
+        elif key == "methods":
+            result[key] = value
+        else:
+            result = merged(result, nested(key, value))
+    return result
+
+
+def make_request(
+    experiment: str | Path | None,
+    overrides: Sequence[str] = (),
+    keywords: Mapping[str, Any] | None = None,
+    config_dir: str | Path | None = None,
+) -> Request:
+    """`experiment` may instead be among the `overrides`, or absent if the settings say everything."""
+    if isinstance(experiment, str) and "=" in experiment and not Path(experiment).exists():
+        experiment, overrides = None, [experiment, *overrides]
+    changes = [parse_override(str(text)) for text in overrides]
+    experiment = dict(changes).get("experiment", experiment)
+    search = SearchPath.of(config_dir)
+    settings = changed({}, yaml.safe_load((bundled("conf") / "simlab.yaml").read_text(encoding="utf-8")))
+    request = Request("study", settings, search)
+    if experiment is not None:
+        request.file = search.experiment(str(experiment))
+        request.name, request.search = request.file.stem, search.with_folder(request.file.parent)
+        own = request.search.compose([request.name])
+        if isinstance(own.get("dgp"), list):
+            own["grid"] = {"dgp": own.pop("dgp")} | (own.get("grid") or {})
+        request.set("grid", own.pop("grid", None))
+        request.settings = changed(request.settings, own)
+        request.own_grid, request.overridden = list(request.grid), []
+    for key, value in [*changes, *(keywords or {}).items()]:
+        if key != "experiment":
+            request.set(key, Sweep(list(value)) if key == "dgp" and isinstance(value, list) else value)
+    return request
