@@ -8,6 +8,10 @@ from simlab.version import __version__
 
 # Imported on first use, so that `simlab --help` and `simlab table` never load Numba.
 _HOMES = {
+    "ave_f": "simlab.breaks.f_tests",
+    "breakpoints": "simlab.breaks.bai_perron",
+    "evaluate": "simlab.evaluation.table",
+    "exp_f": "simlab.breaks.f_tests",
     "forecast": "simlab.forecasting.api",
     "load": "simlab.cube.reading",
     "loo_residuals": "simlab.forecasting.regression",

@@ -17,14 +17,15 @@ from numpy.typing import ArrayLike
 from scipy.linalg import eigh_tridiagonal
 from scipy.special import gammainc, gammaincc, gammainccinv, gammaln
 
+from simlab.breaks.interpolation import SPACING, cubic, tail
+
 _OVERSHOOT = 0.5826
 _VOLUMES = 160
-_SPACING = 0.125
 # Below this the eigenvalues' rounding error shows, and the tail expansion is the better.
 _FAR_TAIL = 1e-8
 
 
-def _log_density(radius: ArrayLike, k: int) -> np.ndarray:
+def log_density(radius: ArrayLike, k: int) -> np.ndarray:
     """Of the χ distribution with k degrees of freedom."""
     return (k - 1) * np.log(radius) - np.square(radius) / 2 - (k / 2 - 1) * np.log(2) - gammaln(k / 2)
 
@@ -35,7 +36,7 @@ def _modes(barrier: float, k: int) -> tuple[np.ndarray, np.ndarray]:
     faces = np.linspace(0, barrier, _VOLUMES + 1)
     below, above = gammainc(k / 2, faces**2 / 2), gammaincc(k / 2, faces**2 / 2)
     mass = np.maximum(np.where(below[1:] < 0.5, np.diff(below), -np.diff(above)), 1e-300)
-    flow = np.concatenate([[0], np.exp(_log_density(faces[1:], k)) / (2 * faces[1])])
+    flow = np.concatenate([[0], np.exp(log_density(faces[1:], k)) / (2 * faces[1])])
     flow[-1] *= 2  # the barrier is half a volume from the last centre
     root = np.sqrt(mass)
     rates, vectors = eigh_tridiagonal((flow[:-1] + flow[1:]) / mass, -flow[1:-1] / (root[:-1] * root[1:]))
@@ -47,7 +48,7 @@ def _log_passage(barrier: float, k: int, span: np.ndarray) -> np.ndarray:
     c = barrier**2
     start = gammaincc(k / 2, c / 2)
     if start < _FAR_TAIL:
-        return _log_density(barrier, k) + np.log(barrier / 2 * ((1 - k / c) * span + 4 / c))
+        return log_density(barrier, k) + np.log(barrier / 2 * ((1 - k / c) * span + 4 / c))
     rates, weights = _modes(barrier, k)
     return np.log(np.minimum(start - np.expm1(-np.multiply.outer(span, rates)) @ weights, 1))
 
@@ -59,35 +60,23 @@ def _span_and_shift(trim: ArrayLike, grid: int | None) -> tuple[np.ndarray, np.n
     return span, _OVERSHOOT * np.sqrt(span / steps)
 
 
-def _cubic(x: np.ndarray, y: np.ndarray, at: np.ndarray) -> np.ndarray:
-    """The cubic through four points (x, y), each (4, ...), evaluated `at`."""
-    return sum(
-        y[i] * np.prod([(at - x[j]) / (x[i] - x[j]) for j in range(4) if j != i], axis=0) for i in range(4)
-    )
-
-
 def pvalue(statistic: ArrayLike, k: int, trim: float, grid: int | None = 1000) -> np.ndarray:
-    """P(sup-F > statistic) with no break. ln p is interpolated between barriers 1/8 apart."""
+    """P(sup-F > statistic) with no break."""
     span, shift = _span_and_shift(trim, grid)
-    statistic = np.asarray(statistic, dtype=float)
-    barrier = np.sqrt(np.clip(np.nan_to_num(statistic), 0, 1e4)) + shift
-    nodes = np.add.outer(np.arange(4), np.maximum(np.floor(barrier / _SPACING) - 1, 1)) * _SPACING
-    distinct, position = np.unique(nodes, return_inverse=True)
-    logs = np.array([_log_passage(node, k, span) for node in distinct])[position.reshape(nodes.shape)]
-    return np.where(np.isnan(statistic), np.nan, np.exp(np.minimum(_cubic(nodes, logs, barrier), 0)))
+    return tail(lambda barrier: _log_passage(barrier, k, span), statistic, shift)
 
 
 def critical_value(level: float, k: int, trim: ArrayLike, grid: int | None = 1000) -> np.ndarray:
     """The c with P(sup-F > c) = level, for each `trim`."""
     span, shift = _span_and_shift(np.atleast_1d(trim), grid)
     # The supremum exceeds one χ² draw, so the search starts just below that quantile.
-    first = max(int(np.sqrt(2 * gammainccinv(k / 2, level)) / _SPACING) - 1, 1)
+    first = max(int(np.sqrt(2 * gammainccinv(k / 2, level)) / SPACING) - 1, 1)
     logs: list[np.ndarray] = []
     while len(logs) < 4 or (logs[-2] > np.log(level)).any():
-        logs.append(_log_passage((first + len(logs)) * _SPACING, k, span))
+        logs.append(_log_passage((first + len(logs)) * SPACING, k, span))
     table = np.array(logs)
     near = np.add.outer(np.arange(4), np.clip((table > np.log(level)).sum(axis=0) - 2, 0, len(table) - 4))
-    barrier = _cubic(np.take_along_axis(table, near, 0), (first + near) * _SPACING, np.log(level))
+    barrier = cubic(np.take_along_axis(table, near, 0), (first + near) * SPACING, np.log(level))
     return ((barrier - shift) ** 2).reshape(np.shape(trim))
 
 

@@ -1,0 +1,103 @@
+"""`simlab.break_date_set`: Koo and Seo's (2013) likelihood-ratio confidence set for a break date."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simlab.breaks.likelihood_ratio import profiles, quantile_rank
+from simlab.errors import require
+from simlab.forecasting.inputs import checked
+from simlab.settings import convert
+
+_MOST_SHOWN = 8
+
+
+def _shown(label: Any) -> str:
+    return str(label.date() if isinstance(label, pd.Timestamp) and label == label.normalize() else label)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BreakDateSet:
+    """An index is the number of observations in the first regime; a date labels the last of them."""
+
+    break_index: int  # the best split
+    indices: tuple[int, ...]  # the set, which may have gaps
+    critical_value: float  # c
+    level: float | None  # None if c was given
+    ratios: pd.Series  # LR by candidate index
+    nobs: int
+    _labels: pd.Index | None = None
+
+    @property
+    def break_date(self) -> Any:
+        """None unless pandas was given."""
+        return None if self._labels is None else self._labels[self.break_index - 1]
+
+    @property
+    def dates(self) -> pd.Index | None:
+        return None if self._labels is None else self._labels[np.subtract(self.indices, 1)]
+
+    @property
+    def intervals(self) -> tuple[tuple[int, int], ...]:
+        """The first and last index of each unbroken run."""
+        runs = np.split(self.indices, np.flatnonzero(np.diff(self.indices) > 1) + 1)
+        return tuple((int(run[0]), int(run[-1])) for run in runs)
+
+    def _run(self, first: int, last: int) -> str:
+        ends = dict.fromkeys([first, last])
+        text = " to ".join(map(str, ends))
+        if self._labels is None:
+            return text
+        return f"{text} ({' to '.join(_shown(self._labels[end - 1]) for end in ends)})"
+
+    def __repr__(self) -> str:
+        runs, candidates = self.intervals, self.ratios.index
+        level = "" if self.level is None else f"{100 * self.level:g}% "
+        lines = [
+            f"Likelihood-ratio {level}confidence set for a break date ({self.nobs} observations)",
+            f"Best split: after observation {self._run(self.break_index, self.break_index)}",
+            f"LR <= {self.critical_value:.3g} at {len(self.indices)} of {len(candidates)} candidates:",
+            *(f"  {self._run(*run)}" for run in runs[:_MOST_SHOWN]),
+        ]
+        if len(runs) > _MOST_SHOWN:
+            lines.append(f"  and {len(runs) - _MOST_SHOWN} more runs, up to {self._run(runs[-1][1], runs[-1][1])}")
+        if len(self.indices) == len(candidates):
+            lines.append("No candidate is ruled out.")
+        elif self.indices[0] == candidates[0] or self.indices[-1] == candidates[-1]:
+            lines.append("The set reaches the trimmed edge, and may go on beyond it.")
+        return "\n".join(lines)
+
+
+def break_date_set(
+    y: Any, X: Any = None, level: float | None = None, *, c: float | str | None = None, trim: float = 0.05
+) -> BreakDateSet:
+    """The dates m with LR(m) = t^(2/3)·(ln S₁(m) − ln S₁(m̂)) ≤ c, in a regression of `y` on 1 and `X`.
+
+    The one-break model need only approximate the truth, which may change smoothly. By default c is
+    estimated so that the set covers the best approximating date with probability `level` (0.95), in
+    large samples. Or give `c`, as `ave_lr` does: a number, or "quantile" for the 4t^(−1/3) quantile of LR.
+    """
+    series, trim = checked(y, X), convert(float, trim, "trim")
+    require(level is None or c is None, "Give level or c, not both.")
+    if c is None:
+        level = 0.95 if level is None else convert(float, level, "level")
+        require(0.5 <= level <= 0.9999, f"level is the coverage, from 0.5 to 0.9999, not {level}.")
+    else:
+        c = c if isinstance(c, str) else convert(float, c, "c")
+        valid = c == "quantile" if isinstance(c, str) else c >= 0
+        require(valid, f"c must be 'quantile' or a number from 0 up, not {c!r}.")
+
+    (profile,) = profiles(*series.as_batch(), trim)
+    varies = profile.rss.min() > 1e-24 * np.sum(np.square(series.y))
+    require(varies, "The model with one break fits y exactly, so there is no variance to measure against.")
+    if level is not None:
+        critical = profile.critical_value(level)
+    elif isinstance(c, float):
+        critical = c
+    else:
+        critical = np.sort(profile.ratios)[quantile_rank(profile.t, len(profile.dates)) - 1]
+    ratios = pd.Series(profile.ratios, pd.Index(profile.dates, name="break_index"), name="lr")
+    indices = tuple(profile.within(critical).tolist())
+    return BreakDateSet(profile.best, indices, float(critical), level, ratios, profile.t, series.index)

@@ -1,0 +1,19 @@
+"""Name an observation by its number and, where pandas was given, its date."""
+
+from typing import Any
+
+import pandas as pd
+
+
+def label_at(index: pd.Index | None, observation: int) -> Any:
+    """The label of an observation, counting from 1."""
+    return None if index is None else index[observation - 1 : observation].tolist()[0]
+
+
+def shown(label: Any) -> str:
+    midnight = isinstance(label, pd.Timestamp) and label == label.normalize()
+    return str(label.date() if midnight else label)
+
+
+def place(observation: int, label: Any) -> str:
+    return f"observation {observation}" if label is None else f"{shown(label)} (observation {observation})"

@@ -1,0 +1,72 @@
+"""Tests for one break at an unknown date, on many samples at once."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dgp_library.sample import share_of
+from simlab.breaks import ave_f_limit, exp_f_limit, sup_f_limit
+from simlab.breaks.segments import head_rss, rounding_rss, tail_rss
+from simlab.breaks.wald import wald_statistics
+from simlab.errors import require
+from simlab.kernels.fit import MOST_REGRESSORS
+
+Functional = Literal["sup", "ave", "exp"]
+Covariance = Literal["classical", "HC0", "HC3"]
+
+_LIMITS = {"sup": sup_f_limit.pvalue, "ave": ave_f_limit.pvalue, "exp": exp_f_limit.pvalue}
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """The dates m = ⌊trim·T⌋..T − ⌊trim·T⌋, and the statistic that is computed at each."""
+
+    trim: float
+    covariance: Covariance = "classical"
+
+    def __post_init__(self) -> None:
+        require(0 < self.trim < 0.5, f"trim must lie between 0 and 0.5, not {self.trim}.")
+
+    def edge(self, length: int) -> int:
+        return int(share_of(length, self.trim))
+
+    def check(self, length: int, k: int) -> None:
+        require(k <= MOST_REGRESSORS, f"At most {MOST_REGRESSORS - 1} predictors, not {k - 1}.")
+        # White's covariance needs residuals in each regime, and the classical one only in some regime.
+        needed = k + (self.covariance != "classical" or length == 2 * k)
+        require(
+            self.edge(length) >= needed,
+            f"With {length} observations and trim={self.trim}, the shortest regime has {self.edge(length)}: "
+            f"too few for {k} coefficient(s), which need {needed}. Use a longer sample or a larger trim.",
+        )
+
+    def statistics(self, data: np.ndarray) -> np.ndarray:
+        """F(m) or W(m), (dates, L), from `data`, (T, k, L). NaN where the residuals have no variance."""
+        length, k, _ = data.shape
+        edge, heads = self.edge(length), head_rss(data)
+        split = (heads + tail_rss(data))[edge : length - edge + 1]
+        split[~(split > rounding_rss(data[:, -1]))] = np.nan
+        if self.covariance == "classical":
+            return np.maximum((length - 2 * k) * (heads[-1] - split) / split, 0)
+        return np.where(np.isnan(split), np.nan, wald_statistics(data, edge, self.covariance == "HC3"))
+
+    def best_split(self, data: np.ndarray) -> np.ndarray:
+        """(L,): the least-squares date."""
+        edge = self.edge(len(data))
+        return edge + (head_rss(data) + tail_rss(data))[edge : len(data) - edge + 1].argmin(axis=0)
+
+
+def reduced(statistics: np.ndarray, functional: Functional) -> np.ndarray:
+    """(L,): the largest of `statistics`, their mean, or the log of the mean of exp(F/2)."""
+    if functional == "ave":
+        return statistics.mean(axis=0)
+    largest = statistics.max(axis=0)
+    if functional == "sup":
+        return largest
+    return largest / 2 + np.log(np.exp((statistics - largest) / 2).mean(axis=0))
+
+
+def asymptotic_pvalue(statistic: ArrayLike, functional: Functional, k: int, trim: float) -> np.ndarray:
+    return _LIMITS[functional](statistic, k, trim)

@@ -1,0 +1,115 @@
+"""The heteroskedasticity-robust Wald statistic for a break at each date.
+
+W(m) = (β̂₁ − β̂₂)′(V₁ + V₂)⁻¹(β̂₁ − β̂₂), each V being White's covariance in its own regime.
+
+With X′X = U′DU, a regime's θ = Uβ̂ is the last column of its fit, and θ's covariance is the sum of
+e²zz′ with z = D⁻¹U′⁻¹x. The second regime is carried into the first's coordinates by A = U₁U₂⁻¹.
+So X′X is never formed or inverted, and the level and scale of the regressors cost no digits.
+"""
+
+import numpy as np
+
+from simlab.breaks.segments import add_sample_row
+from simlab.kernels.compiler import inline, kernel
+from simlab.kernels.expanding import SATURATED, load_row
+from simlab.kernels.fit import clear, entry, invert_pivots, leverage, predict
+from simlab.kernels.lanes import LaneArray, Lanes, empty, fma, packed, spread, where, workspace
+from simlab.kernels.local import local_row
+
+# A pivot of V that has shrunk by this factor in elimination is zero but for rounding.
+_SINGULAR = 1e-12
+
+
+@inline
+def _covariance(
+    fit: LaneArray, data: LaneArray, group: int, hc3: bool, row: LaneArray, inverse: LaneArray, out: LaneArray
+) -> None:
+    """Fill the triangle `out` with θ's covariance over `data`; NaN if a coefficient is not identified."""
+    k = len(row) - 1
+    invert_pivots(fit, inverse)
+    clear(out)
+    for i in range(len(data)):
+        load_row(data, i, group, row)
+        residual = row[k] - predict(fit, row, row)
+        if hc3:
+            h = leverage(inverse, row)
+            residual = where(h < SATURATED, residual / (1.0 - h), np.nan)
+        row[0] = 1.0
+        for b in range(k):
+            row[b] *= residual * inverse[b]
+            for a in range(b + 1):
+                out[entry(a, b)] = fma(row[a], row[b], out[entry(a, b)])
+    for j in range(k):
+        out[0] = where(inverse[j] > 0.0, out[0], np.nan)
+
+
+@inline
+def _carry(head: LaneArray, tail: LaneArray, k: int, out: LaneArray) -> None:
+    """Fill the triangle `out` with A, and its last column with θ₁ − Aθ₂."""
+    for i in range(k):
+        out[entry(i, i)] = 1.0
+        for j in range(i + 1, k + 1):
+            value = head[entry(i, j)]
+            for middle in range(i, j):
+                value = fma(-out[entry(i, middle)], tail[entry(middle, j)], value)
+            out[entry(i, j)] = value
+
+
+@inline
+def _add_carried(total: LaneArray, carry: LaneArray, covariance: LaneArray, row: LaneArray) -> None:
+    """total += A·covariance·A′, and the difference of the coefficients as its last column."""
+    k = len(row) - 1
+    for i in range(k):
+        clear(row)
+        for a in range(i, k):
+            for b in range(k):
+                row[b] = fma(carry[entry(i, a)], covariance[entry(min(a, b), max(a, b))], row[b])
+        for j in range(i, k):
+            for b in range(j, k):
+                total[entry(i, j)] = fma(row[b], carry[entry(j, b)], total[entry(i, j)])
+        total[entry(i, k)] = carry[entry(i, k)]
+
+
+@inline
+def _inverse_form(bordered: LaneArray, row: LaneArray) -> Lanes:
+    """d′V⁻¹d, by elimination in the triangle [V d; · 0]."""
+    k = len(row) - 1
+    for i in range(k):
+        row[i] = _SINGULAR * bordered[entry(i, i)]
+    for i in range(k):
+        pivot = where(bordered[entry(i, i)] > row[i], bordered[entry(i, i)], spread(np.nan))
+        for b in range(i + 1, k + 1):
+            factor = bordered[entry(i, b)] / pivot
+            for a in range(i + 1, b + 1):
+                bordered[entry(a, b)] = fma(-factor, bordered[entry(i, a)], bordered[entry(a, b)])
+    return -bordered[entry(k, k)]
+
+
+@kernel
+def _wald(size: int, data: LaneArray, edge: int, hc3: bool, work: LaneArray, out: LaneArray) -> None:
+    head, tail, total, covariance, carry = work[0], work[1], work[2], work[3], work[4]
+    row, inverse = local_row(size), local_row(size)
+    for group in range(data.shape[2]):
+        clear(head)
+        for m in range(1, len(data) - edge + 1):
+            add_sample_row(head, data, m - 1, group, row)
+            if m >= edge:
+                clear(tail)
+                for i in range(m, len(data)):
+                    add_sample_row(tail, data, i, group, row)
+                _covariance(head, data[:m], group, hc3, row, inverse, total)
+                _covariance(tail, data[m:], group, hc3, row, inverse, covariance)
+                _carry(head, tail, size - 1, carry)
+                _add_carried(total, carry, covariance, row)
+                out[m - edge, group] = _inverse_form(total, row)
+
+
+def wald_statistics(data: np.ndarray, edge: int, hc3: bool) -> np.ndarray:
+    """W(m) for m = edge..T − edge, (T − 2·edge + 1, L), in O(T²k²). NaN where V₁ + V₂ does not exist.
+
+    HC3 divides each residual by 1 − its leverage; HC0 does not.
+    """
+    size = data.shape[1] + 1
+    out = empty(len(data) - 2 * edge + 1, data.shape[2])
+    _wald(size, packed(data), edge, hc3, workspace(5, size * (size + 1) // 2), packed(out))
+    return out

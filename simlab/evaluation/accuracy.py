@@ -1,0 +1,113 @@
+"""Squared-error comparisons. Each is positive where the forecast beats the benchmark."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, stdtr
+
+from simlab.errors import SimlabError, require
+from simlab.evaluation.pair import Pair, paired
+from simlab.settings import convert
+
+Alternative = Literal["two-sided", "better", "worse"]
+
+# Forecasts that differ by less than this share of their size differ by rounding alone.
+_ROUNDING = 1e-13
+
+
+class UndefinedTest(SimlabError):
+    """The forecasts are sound, but too few or too alike to test."""
+
+
+@dataclass(frozen=True, repr=False)
+class AccuracyTest:
+    name: str
+    statistic: float
+    pvalue: float
+    alternative: str
+    nobs: int
+    horizon: int
+
+    def __repr__(self) -> str:
+        claim = (
+            "differs in accuracy from" if self.alternative == "two-sided" else f"is {self.alternative} than"
+        )
+        return (
+            f"{self.name} = {self.statistic:.3f}, p = {self.pvalue:.4g} ({self.nobs} forecasts at horizon "
+            f"{self.horizon}; alternative: the forecast {claim} the benchmark)"
+        )
+
+
+def r2_os(forecast: Any, benchmark: Any, actual: Any = None) -> float:
+    """Out-of-sample R², 1 − MSE/MSE of the benchmark, as a fraction (Campbell and Thompson 2008)."""
+    own, rival = paired(forecast, benchmark, actual).losses
+    require(rival.any(), "The benchmark makes no errors, so there is no variance to compare with.")
+    return float(1 - own.sum() / rival.sum())
+
+
+def cdsfe(forecast: Any, benchmark: Any, actual: Any = None) -> pd.Series:
+    """The running sum of the benchmark's squared errors less the forecast's (Yin 2019, equation 20)."""
+    pair = paired(forecast, benchmark, actual)
+    own, rival = pair.losses
+    return pd.Series(np.cumsum(rival - own), index=pair.index, name="cdsfe")
+
+
+def _studentised(differences: np.ndarray, pair: Pair) -> float:
+    """The mean over its standard error, with Harvey, Leybourne and Newbold's (1997) correction.
+
+    The variance sums autocovariances to lag h − 1, with Bartlett's weights if the plain sum is not
+    positive. At h = 1 this is the ordinary t-statistic.
+    """
+    n, h = len(differences), pair.horizon
+    if n <= h:
+        raise UndefinedTest(f"A test at horizon {h} needs at least {h + 1} forecasts, not {n}.")
+    centred = differences - differences.mean()
+    noise = (
+        _ROUNDING * np.abs([pair.actual, pair.forecast, pair.benchmark]).max() * np.sqrt(np.max(pair.losses))
+    )
+    if np.abs(centred).max() <= noise:
+        raise UndefinedTest(
+            "The loss differences have no variance, so there is nothing to test. "
+            "Is the forecast the same as the benchmark?"
+        )
+    lags = np.arange(1, h)
+    autocovariances = np.array([centred[lag:] @ centred[:-lag] for lag in lags]) / n
+    variance = centred @ centred / n + 2 * autocovariances.sum()
+    if variance <= _ROUNDING * (centred @ centred):
+        variance -= 2 * (lags / h) @ autocovariances
+    return float(differences.mean() * np.sqrt((n + 1 - 2 * h + h * (h - 1) / n) / variance))
+
+
+def diebold_mariano(
+    forecast: Any,
+    benchmark: Any,
+    actual: Any = None,
+    *,
+    horizon: int | None = None,
+    alternative: Alternative = "two-sided",
+) -> AccuracyTest:
+    """Diebold and Mariano's (1995) test of equal MSE, corrected for small samples and read from t(P − 1)."""
+    pair = paired(forecast, benchmark, actual, horizon)
+    alternative = convert(Alternative, alternative, "alternative")
+    own, rival = pair.losses
+    statistic = _studentised(rival - own, pair)
+    worse, better = stdtr(len(own) - 1, [statistic, -statistic])
+    pvalue = {"two-sided": 2 * min(worse, better), "better": better, "worse": worse}[alternative]
+    return AccuracyTest("Diebold-Mariano", statistic, float(pvalue), alternative, len(own), pair.horizon)
+
+
+def clark_west(
+    forecast: Any, benchmark: Any, actual: Any = None, *, horizon: int | None = None
+) -> AccuracyTest:
+    """Clark and West's (2007) one-sided test, for a benchmark nested in the forecast's model.
+
+    It adds (forecast − benchmark)² to each loss difference, which makes it 2·(actual − benchmark)·
+    (forecast − benchmark), and reads their t-statistic from the normal distribution.
+    """
+    pair = paired(forecast, benchmark, actual, horizon)
+    statistic = _studentised(2 * (pair.actual - pair.benchmark) * (pair.forecast - pair.benchmark), pair)
+    return AccuracyTest(
+        "Clark-West", statistic, float(ndtr(-statistic)), "better", len(pair.actual), pair.horizon
+    )

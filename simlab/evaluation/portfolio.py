@@ -1,0 +1,97 @@
+"""The worth of excess-return forecasts to a mean-variance investor (Yin 2019, section 4)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simlab.errors import require
+from simlab.evaluation.pair import Pair, beside, finite_series, paired
+from simlab.settings import convert
+
+
+@dataclass(frozen=True, repr=False)
+class PortfolioGains:
+    """Annualised. Certainty equivalents are in the returns' units: 0.01 is 1% a year."""
+
+    cer: float
+    benchmark_cer: float
+    sharpe: float
+    benchmark_sharpe: float
+
+    @property
+    def cer_gain(self) -> float:
+        return self.cer - self.benchmark_cer
+
+    @property
+    def sharpe_gain(self) -> float:
+        return self.sharpe - self.benchmark_sharpe
+
+    def __repr__(self) -> str:
+        return (
+            f"{'annualised':20}{'forecast':>11}{'benchmark':>11}{'gain':>11}\n"
+            f"certainty equivalent{self.cer:11.3%}{self.benchmark_cer:11.3%}{self.cer_gain:11.3%}\n"
+            f"Sharpe ratio        {self.sharpe:11.3f}{self.benchmark_sharpe:11.3f}{self.sharpe_gain:11.3f}"
+        )
+
+
+def _past_variances(history: Any, pair: Pair, window: int | None) -> np.ndarray:
+    """(P,): the sample variance of the returns known at each origin, or of the last `window` of them."""
+    past, count = finite_series(history, "history"), len(pair.actual)
+    if isinstance(history, pd.Series) and pair.index is not None and pair.index[0] in history.index:
+        past = past[: np.argmax(history.index == pair.index[0])]
+    elif np.array_equal(past[-count:], pair.actual):
+        past = past[:-count]
+    needed = pair.horizon + 1
+    require(
+        len(past) >= needed, f"history needs {needed} returns before the first forecast, not {len(past)}."
+    )
+    returns = pd.Series(np.concatenate([past, pair.actual]))
+    known = returns.expanding() if window is None else returns.rolling(window, min_periods=2)
+    variances = known.var().shift(pair.horizon).to_numpy()[-count:]
+    require((variances > 0).all(), "Past returns have no variance at some origin, so no weight can be set.")
+    return variances
+
+
+def portfolio_gains(
+    forecast: Any,
+    benchmark: Any,
+    actual: Any = None,
+    *,
+    history: Any,
+    periods_per_year: float,
+    risk_free: Any = 0.0,
+    risk_aversion: float = 5.0,
+    window: int | None = None,
+    bounds: tuple[float, float] | None = None,
+) -> PortfolioGains:
+    """Hold w = forecast/(γσ̂²) in the risky asset, for a return p = risk_free + w·actual.
+
+    `actual` are excess returns, as fractions. `history` holds those before the first forecast; the
+    whole series will do, since σ̂² uses only what precedes each origin. `bounds` limit w.
+    The certainty equivalent is mean(p) − γ·var(p)/2; the Sharpe ratio is that of w·actual.
+    """
+    pair = paired(forecast, benchmark, actual)
+    count = len(pair.actual)
+    require(count >= 2, "A portfolio's variance needs at least 2 forecasts.")
+    periods = convert(float, periods_per_year, "periods_per_year")
+    gamma = convert(float, risk_aversion, "risk_aversion")
+    window = convert(int | None, window, "window")
+    limits = (-np.inf, np.inf) if bounds is None else convert(tuple[float, ...], bounds, "bounds")
+    require(periods > 0, f"periods_per_year must be positive, not {periods:g}.")
+    require(gamma > 0, f"risk_aversion must be positive, not {gamma:g}.")
+    require(window is None or window >= 2, f"window must be at least 2, not {window}.")
+    require(len(limits) == 2 and limits[0] < limits[1], f"bounds must be (lowest, highest), not {bounds}.")
+    if np.ndim(risk_free) == 0:
+        risk_free = np.full(count, convert(float, risk_free, "risk_free"))
+    safe = beside(risk_free, "risk_free", count, pair.index)
+
+    forecasts = np.array([pair.forecast, pair.benchmark])
+    excess = np.clip(forecasts / (gamma * _past_variances(history, pair, window)), *limits) * pair.actual
+    cer = periods * ((safe + excess).mean(axis=1) - gamma / 2 * (safe + excess).var(axis=1, ddof=1))
+    # An investor who never holds the risky asset earns no premium: a Sharpe ratio of 0.
+    risk = excess.std(axis=1, ddof=1)
+    require((risk > 0)[excess.any(axis=1)].all(), "The portfolio's excess return has no variance.")
+    sharpe = np.sqrt(periods) * excess.mean(axis=1) / np.where(risk > 0, risk, 1)
+    return PortfolioGains(*cer.tolist(), *sharpe.tolist())
