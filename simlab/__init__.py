@@ -8,6 +8,7 @@ from simlab.version import __version__
 
 # Imported on first use, so that `simlab --help` and `simlab table` never load Numba.
 _HOMES = {
+    "break_date_set": "simlab.breaks.date_set",
     "ave_f": "simlab.breaks.f_tests",
     "breakpoints": "simlab.breaks.bai_perron",
     "evaluate": "simlab.evaluation.table",

@@ -62,7 +62,9 @@ class BreakDateSet:
             *(f"  {self._run(*run)}" for run in runs[:_MOST_SHOWN]),
         ]
         if len(runs) > _MOST_SHOWN:
-            lines.append(f"  and {len(runs) - _MOST_SHOWN} more runs, up to {self._run(runs[-1][1], runs[-1][1])}")
+            lines.append(
+                f"  and {len(runs) - _MOST_SHOWN} more runs, up to {self._run(runs[-1][1], runs[-1][1])}"
+            )
         if len(self.indices) == len(candidates):
             lines.append("No candidate is ruled out.")
         elif self.indices[0] == candidates[0] or self.indices[-1] == candidates[-1]:
