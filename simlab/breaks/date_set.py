@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from simlab.breaks.likelihood_ratio import profiles, quantile_rank
+from simlab.breaks.likelihood_ratio import check_coverage, profiles, quantile_rank
 from simlab.errors import require
 from simlab.forecasting.inputs import checked
 from simlab.settings import convert
@@ -85,7 +85,7 @@ def break_date_set(
     require(level is None or c is None, "Give level or c, not both.")
     if c is None:
         level = 0.95 if level is None else convert(float, level, "level")
-        require(0.5 <= level <= 0.9999, f"level is the coverage, from 0.5 to 0.9999, not {level}.")
+        check_coverage(level)
     else:
         c = c if isinstance(c, str) else convert(float, c, "c")
         valid = c == "quantile" if isinstance(c, str) else c >= 0

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from dgp_library.sample import share_of
 from simlab.breaks import qlr_limit
 from simlab.breaks.split import BestSplit
+from simlab.errors import require
 from simlab.forecasting.problem import stack
 from simlab.forecasting.setup import Setup
 from simlab.kernels.expanding import ols_paths
@@ -18,7 +19,11 @@ TIED = 1e-11
 
 def quantile_rank(t: ArrayLike, dates: ArrayLike) -> np.ndarray:
     """How many of `dates` values lie at or below their 4t^(−1/3) quantile (R's and NumPy's default)."""
-    return share_of(np.subtract(dates, 1), np.minimum(4 / np.cbrt(t), 1)) + 1
+    return share_of(np.subtract(dates, 1) * np.minimum(4 / np.cbrt(t), 1), 1) + 1
+
+
+def check_coverage(level: float) -> None:
+    require(0.5 <= level <= 0.9999, f"level is the coverage, from 0.5 to 0.9999, not {level}.")
 
 
 def candidates(t: int, k: int, trim: float) -> np.ndarray:

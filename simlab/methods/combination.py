@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from simlab.forecasting.method import Forecast, Method
 from simlab.forecasting.problem import Problem
 from simlab.forecasting.scan import Scan
@@ -27,7 +29,9 @@ class Combination(Method):
 
     def forecast(self, problem: Problem) -> Forecast:
         recursive, rolling = (problem.scan(scan)["forecast"] for scan in self.scans())
-        return Forecast(recursive + (1 - self.alpha) * (rolling - recursive))
+        window, weight = np.minimum(self.window, problem.t), 1 - self.alpha
+        details = {"window": np.broadcast_to(window, rolling.shape), "weight": np.full_like(rolling, weight)}
+        return Forecast(recursive + weight * (rolling - recursive), details)
 
 
 METHOD = Combination

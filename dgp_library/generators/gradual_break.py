@@ -1,0 +1,62 @@
+"""A regression whose coefficients change gradually, so that a model with one break is misspecified.
+
+It is a case of Koo and Seo's (2013) equation 7.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dgp_library.distributions import Distribution
+from dgp_library.draws import Draws
+from dgp_library.errors import break_date
+from dgp_library.sample import Outline, Sample, Span, check
+
+
+@dataclass(frozen=True)
+class GradualBreak:
+    """y_t = β_t·(1 + x_1t + ... + x_pt) + e_t, where β_t moves in a straight line from 0 to break_size.
+
+    The move takes duration·R observations, centred on the end of observation ⌊break_fraction·R⌋;
+    a duration of 0 is a jump. The x and e are independent N(0, 1). A sample's `breaks` holds the date at
+    which one jump approximates β_t best.
+    """
+
+    break_size: float = 1.0
+    break_fraction: float = 0.5
+    duration: float = 1.0
+    predictors: int = 0
+
+    def __post_init__(self) -> None:
+        check(self.duration >= 0, f"duration cannot be negative, as {self.duration} is.")
+        check(0 <= self.predictors <= 100, f"predictors must be from 0 to 100, not {self.predictors}.")
+
+    def _progress(self, span: Span) -> np.ndarray:
+        """(T,): β_t/break_size."""
+        since = np.arange(span.size) + 0.5 - break_date(span, self.break_fraction, "break_fraction")
+        return np.clip(0.5 + since / max(self.duration * span.estimation, 1), 0, 1)
+
+    def outline(self, span: Span) -> Outline:
+        self._progress(span)
+        return Outline(self.predictors, knows_moments=True)
+
+    def sample(self, span: Span, draws: Draws) -> Sample:
+        progress = self._progress(span)
+        X, total = np.empty((span.size, self.predictors, len(draws))), np.ones((span.size, len(draws)))
+        for j in range(self.predictors):
+            X[:, j] = draws.take(f"regressor x{j + 1}", Distribution(), span.size)
+            total += X[:, j]
+        mean = self.break_size * progress[:, None] * total
+        y = mean + draws.take("errors", Distribution(), span.size)
+        breaks = (_best_split(progress),) if self.break_size else ()
+        return Sample(y, X, mean, np.ones_like(y), breaks)
+
+
+def _best_split(path: np.ndarray) -> int:
+    """The m for which a constant on each side of it fits `path` best, by least squares."""
+    m = np.arange(1, len(path))
+    explained = np.cumsum(path - path.mean())[:-1] ** 2 / (m * (len(path) - m))
+    return int(m[explained.argmax()])
+
+
+GENERATOR = GradualBreak

@@ -1,0 +1,70 @@
+"""How closely least squares dates a break, and how often the confidence set holds the date."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from dgp_library.sample import Outline, Sample, Span
+from simlab.breaks.likelihood_ratio import Profile, candidates, check_coverage, profiles
+from simlab.engine.analysis import Analysis, Measure, Outcome
+from simlab.errors import require
+
+_VARIABLES = ("error", "cube_root_scaled", "observations_off", "covered", "set_share")
+
+
+@dataclass(frozen=True)
+class DateAccuracy(Measure):
+    trim: float
+    level: float
+
+    def _values(self, profile: Profile, date: int) -> list[float]:
+        if not (np.isfinite(profile.rss).all() and profile.rss.min() > 0):
+            return [np.nan] * len(_VARIABLES)
+        t, off = self.span.size, abs(profile.best - date)
+        dates = profile.within(profile.critical_value(self.level))
+        return [off / t, off / t ** (2 / 3), off, date in dates, len(dates) / t]
+
+    @classmethod
+    def evaluate(cls, measures: Sequence[Self], sample: Sample, outline: Outline) -> Outcome:
+        values = np.full((len(_VARIABLES), sample.y.shape[1], len(measures)), np.nan)
+        failures = {}
+        if len(sample.breaks) == 1:
+            for column, measure in enumerate(measures):
+                for r, profile in enumerate(profiles(sample.y, sample.X, measure.trim)):
+                    values[:, r, column] = measure._values(profile, sample.breaks[0])
+        else:
+            cause = f"the generator must report one break date, not {len(sample.breaks)}"
+            failures = dict.fromkeys(np.ndindex(values.shape[1:]), cause)
+        return Outcome(dict(zip(_VARIABLES, values, strict=True)), failures)
+
+
+@dataclass(frozen=True)
+class BreakDate(Analysis):
+    """The error of the estimated break date, and the coverage of its confidence set.
+
+    With m₀ the generator's break and T the sample size: `error` is |m̂ − m₀|/T, `cube_root_scaled` is
+    T^(1/3) times that, and `observations_off` T times that. `covered` is 1 if the set of
+    `simlab.break_date_set` at `level` holds m₀, and `set_share` is its number of dates over T.
+    """
+
+    sample_size: int = 200
+    trim: float = 0.05
+    level: float = 0.95
+
+    def __post_init__(self) -> None:
+        require(self.sample_size >= 3, f"sample_size must be at least 3, not {self.sample_size}.")
+        check_coverage(self.level)
+
+    def measures(self) -> Sequence[Measure]:
+        return [DateAccuracy(Span(self.sample_size, self.sample_size), self.trim, self.level)]
+
+    def check(self, span: Span, outline: Outline) -> None:
+        candidates(span.size, outline.predictors + 1, self.trim)
+
+    def table(self) -> dict[str, Any]:
+        return {"variable": list(_VARIABLES), "columns": ["variable"]}
+
+
+ANALYSIS = BreakDate

@@ -1,0 +1,67 @@
+"""Simulate the limit of Koo and Seo's (2013) rescaled likelihood ratio: their Table 1 and Figure 1."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from scipy.special import zeta
+
+from dgp_library.sample import Outline, Sample, Span
+from simlab.engine.analysis import Analysis, Measure, Outcome
+from simlab.errors import require
+
+# The maximum lies beyond ±4 less than once in a million.
+_REACH = 4
+# 0.5826: how far, in standard deviations of a step, a maximum on a grid falls short of the continuous one.
+_OVERSHOOT = -zeta(0.5) / np.sqrt(2 * np.pi)
+_LAWS = ("rescaled_qlr", "chi_squared")
+
+
+@dataclass(frozen=True)
+class LimitDraw(Measure):
+    law: str
+
+    @property
+    def suitable_chunk_size(self) -> int:
+        return 16_384
+
+    @classmethod
+    def evaluate(cls, measures: Sequence[Self], sample: Sample, outline: Outline) -> Outcome:
+        steps = len(sample.y) // 2
+        step = _REACH / steps
+        walks = np.cumsum(sample.y.reshape(2, steps, -1), axis=1)
+        chi_squared = (walks[0, -1] + walks[1, -1]) ** 2 / (2 * steps)
+        # All in standard deviations of a step, until the end.
+        walks -= (step * np.arange(1, steps + 1)[:, None]) ** 2 / (2 * np.sqrt(step))
+        maximum = np.sqrt(step) * (walks.max(axis=(0, 1), initial=0) + _OVERSHOOT)
+        draws = dict(zip(_LAWS, (maximum, chi_squared), strict=True))
+        return Outcome({"value": np.column_stack([draws[measure.law] for measure in measures])})
+
+
+@dataclass(frozen=True)
+class QlrLimit(Analysis):
+    """Draws of max(B(g) − g²/2) over the whole line, and of χ²(1), its counterpart in regular problems.
+
+    y must be white noise with variance 1. Its two halves are the steps of B on each side of 0.
+    """
+
+    sample_size: int = 500
+
+    def __post_init__(self) -> None:
+        valid = self.sample_size >= 20 and self.sample_size % 2 == 0
+        require(
+            valid, f"sample_size, the number of steps, must be even and at least 20, not {self.sample_size}."
+        )
+
+    def axes(self) -> dict[str, list[Any]]:
+        return {"law": list(_LAWS)}
+
+    def measures(self) -> Sequence[Measure]:
+        return [LimitDraw(Span(self.sample_size, self.sample_size), law) for law in _LAWS]
+
+    def check(self, span: Span, outline: Outline) -> None:
+        require(not outline.predictors, "The analysis qlr_limit needs white noise, not a regression.")
+
+
+ANALYSIS = QlrLimit
