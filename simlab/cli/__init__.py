@@ -16,6 +16,7 @@ COMMANDS = {
     "run": "run a study, or resume or extend it",
     "status": "show a study's progress and failures",
     "table": "print a result's table as text, Markdown, LaTeX or CSV",
+    "plot": "draw a result as PNG, PDF or SVG",
     "new": "write a small working study to start from",
 }
 

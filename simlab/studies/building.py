@@ -13,11 +13,12 @@ from simlab.engine.analysis import Analysis, Measure
 from simlab.engine.plan import Group, Plan
 from simlab.engine.study import Cell, Study
 from simlab.errors import SimlabError, require
+from simlab.plots.spec import PlotSpec
 from simlab.reports.spec import PublishedSpec, TableSpec
 from simlab.settings import build, convert, merged
 from simlab.studies.grid import Axis, as_labels, make_axes, points
 from simlab.studies.identity import key_of, numerics, plain
-from simlab.studies.overrides import listed
+from simlab.studies.overrides import listed, parse_override
 from simlab.studies.request import Request, changed
 from simlab.studies.resolver import STUDY_KEYS, Resolver, interpolated, list_keys
 
@@ -128,8 +129,8 @@ def _separate_lists(request: Request) -> tuple[dict[str, Any], dict[str, list[An
     for key in [key for key in grid if key in lists or key.startswith("plot.")]:
         settings = changed(settings, {key: grid.pop(key)})
     for key in lists:
-        if isinstance(settings.get(key), str):
-            settings = changed(settings, {key: listed(settings[key])})
+        if isinstance(settings.get(key), str) and ("," in settings[key] or "(" in settings[key]):
+            settings = changed(settings, {key: listed(parse_override(f"values={settings[key]}")[1])})
     return settings | {"grid": grid}, grid
 
 
@@ -201,6 +202,8 @@ def build_study(request: Request) -> Study:
     outer = {axis.name: axis.labels for axis in axes}
     plan = Plan(request.name, plain(config), outer, cells.inner(), _labels(cells, axes), *cells.layout())
     build(TableSpec, table, "table").check(plan.grid | plan.inner, request.overridden)
+    coordinates = plan.grid | plan.inner | {name: labels for name, (_, labels) in plan.labels.items()}
+    build(PlotSpec, settings["plot"], "plot").check(coordinates, table.get("among"), request.overridden)
     plan.check_size(effort.replications)
     chunk_size = effort.chunk_size or min(cell.suitable_chunk_size for cell in cells.cells.values())
     return Study(plan, cells.cells, chunk_size, build(kind, executor, "executor"))

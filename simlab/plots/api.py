@@ -1,0 +1,97 @@
+"""The public functions. `choices` are the keys of an experiment's `plot` settings, which give the defaults.
+
+`ax` is one axes for each panel. Without it, a figure is made. As with `pyplot.subplots`, one panel is
+returned as it is, and several as an array.
+"""
+
+import logging
+from contextlib import nullcontext
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+import xarray as xr
+
+from simlab.cube.reading import load
+from simlab.errors import unknown
+from simlab.files import replacing
+from simlab.plots.arrangement import suitable_kind
+from simlab.plots.sheet import Sheet
+from simlab.plots.view import View
+
+Source = xr.Dataset | str | Path
+FORMATS = ("png", "pdf", "svg")
+# Journals refuse Type 3 fonts; the salt and the absent dates make a file the same each time.
+_SAVING: Any = {"pdf.fonttype": 42, "svg.hashsalt": "simlab"}
+_UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+
+def format_of(path: Path) -> str:
+    if (suffix := path.suffix[1:].lower()) not in FORMATS:
+        raise unknown("file format", suffix, FORMATS)
+    return suffix
+
+
+def draw(cube: Source, ax: Any, choices: dict[str, Any], for_screen: bool = False) -> tuple[str, Sheet]:
+    """The kind of figure, and the sheet that it is on."""
+    with nullcontext(cube) if isinstance(cube, xr.Dataset) else load(cube) as opened:
+        view = View.of(opened, choices)
+        kind, sheet = view.spec.kind or suitable_kind(view), Sheet(view.spec, ax, for_screen)
+        import_module(f"simlab.plots.kinds.{kind}").draw(view, sheet)
+    for warning in sheet.warnings:
+        logging.getLogger("simlab").warning(warning)
+    return kind, sheet
+
+
+def save(sheet: Sheet, path: Path) -> None:
+    format, figure = format_of(path), sheet.axes[0].figure.figure
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with matplotlib.rc_context(_SAVING), replacing(path) as temporary:
+        figure.savefig(temporary, format=format, dpi=150, metadata=_UNDATED[format])
+
+
+def plot(cube: Source, ax: Any = None, *, out: str | Path | None = None, **choices: Any) -> Any:
+    """The experiment's figure, or one that suits the cube. `out` is a .png, .pdf or .svg file to write."""
+    if out is not None:
+        format_of(Path(out))
+    _, sheet = draw(cube, ax, choices, for_screen=out is None)
+    if out is not None:
+        save(sheet, Path(out))
+    return sheet.axes[0] if len(sheet.axes) == 1 else np.array(sheet.axes, dtype=object)
+
+
+def curve(cube: Source, ax: Any = None, **choices: Any) -> Any:
+    """A statistic against the dimension `x`, with a line and a 95% band for each label of `lines`."""
+    return plot(cube, ax, **choices | {"kind": "curve"})
+
+
+def dots(cube: Source, ax: Any = None, **choices: Any) -> Any:
+    """A statistic and its 95% interval, in a row for each label of `y`: by default, each method."""
+    return plot(cube, ax, **choices | {"kind": "dots"})
+
+
+def winners(cube: Source, ax: Any = None, **choices: Any) -> Any:
+    """The best feasible method over the dimensions `x` and `y`, with those that tie with it."""
+    return plot(cube, ax, **choices | {"kind": "winners"})
+
+
+def period(cube: Source, ax: Any = None, **choices: Any) -> Any:
+    """Loss along the forecast period, in windows of `window` forecasts. It needs a fixed `holdout`."""
+    return plot(cube, ax, **choices | {"kind": "period"})
+
+
+def distribution(cube: Source, ax: Any = None, **choices: Any) -> Any:
+    """The density of a variable over replications, or its distribution function if `cumulative`."""
+    return plot(cube, ax, **choices | {"kind": "distribution"})
+
+
+def paths(cube: Source, ax: Any = None, **choices: Any) -> Any:
+    """The first replications' samples of y, with their breaks and the forecast period."""
+    return plot(cube, ax, **choices | {"kind": "paths"})
+
+
+def printed(cube: Source, ax: Any = None, **choices: Any) -> Any:
+    """Simulated figures against the paper's, or with `y="z"` their distances in standard errors."""
+    return plot(cube, ax, **choices | {"kind": "printed"})

@@ -1,0 +1,150 @@
+"""The distribution of a variable over replications."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from simlab.cube.format import FIRST_CAUSE
+from simlab.errors import require, unknown
+from simlab.plots.arrangement import arrange, line_dim
+from simlab.plots.kinds.curve import check_drawable
+from simlab.plots.sheet import Sheet
+from simlab.plots.spec import PlotSpec
+from simlab.plots.style import GUIDE, line_style, literal
+from simlab.plots.view import View
+
+_TAIL = 0.005  # the share left off each side when outliers would squeeze the rest
+
+
+@dataclass(frozen=True)
+class _Draws:
+    values: np.ndarray  # the finite ones
+    failed: int
+
+
+def _variables(view: View) -> list[str]:
+    cube = view.cube
+    known = [str(name) for name, v in cube.data_vars.items() if name != "status" and "replication" in v.dims]
+    require(known, "The result has no replications to plot yet.")
+    for name in (name for name in view.table.variable if name not in known):
+        raise unknown("variable", name, known)
+    names = list(view.table.variable) or [n for n in known if f"{n}_index" not in cube.dims] or known[:1]
+    require(len({cube[name].dims for name in names}) == 1, f"Plot {', '.join(names)} one at a time.")
+    return names
+
+
+def _read(view: View, labels: xr.Dataset, place: dict[str, int]) -> _Draws:
+    """One line's replications. With a `benchmark` among the settings, they are ratios to its own."""
+    at = {dim: labels[dim].values[i].item() for dim, i in place.items()}
+    data = view.cube[at.pop("variable")]
+    values = data.sel(at).values.astype(float)
+    if view.spec.benchmark:
+        with np.errstate(all="ignore"):
+            values = values / data.sel(at | {str(view.among): view.spec.benchmark}).values
+    failed = 0
+    if "status" in view.cube:
+        status = view.cube["status"]
+        failed = int((status.sel({d: v for d, v in at.items() if d in status.dims}) >= FIRST_CAUSE).sum())
+    return _Draws(values[np.isfinite(values)], failed)
+
+
+def _edges(pooled: np.ndarray, spec: PlotSpec) -> np.ndarray:
+    values = np.log(pooled[pooled > 0]) if spec.log_x else pooled
+    low, high = (values.min(), values.max()) if values.size else (0.0, 1.0)
+    if spec.x_limits:
+        low, high = np.log(spec.x_limits) if spec.log_x else spec.x_limits
+    elif values.size:
+        first, last = np.quantile(values, [_TAIL, 1 - _TAIL])
+        if (reach := (last - first) / 2) > 0:
+            low, high = first if first - low > reach else low, last if high - last > reach else high
+    if not spec.log_x and (values == values.round()).all() and high - low < 1e9:
+        # Whole numbers get bins of a whole width, or some bins would hold more possible values than others.
+        low, step = np.ceil(low), np.ceil((high - low + 1) / spec.bins)
+        return low - 0.5 + step * np.arange(max((high - low) // step, 0) + 2)
+    if low == high:
+        low, high = low - 0.5, high + 0.5
+    edges = np.linspace(low, high, spec.bins + 1)
+    # Widened by a rounding error, so that the extremes stay inside.
+    return np.exp(edges + 1e-12 * np.linspace(-1, 1, len(edges))) if spec.log_x else edges
+
+
+def _law(name: str) -> tuple[Any, str]:
+    from scipy import stats
+
+    if name.startswith("chi2_"):
+        return stats.chi2(int(name[5:])), f"χ²({name[5:]})"
+    return (stats.norm(), "N(0, 1)") if name == "normal" else (stats.uniform(), "U(0, 1)")
+
+
+def draw(view: View, sheet: Sheet) -> None:
+    spec, names = view.spec, _variables(view)
+    require(not (spec.x or spec.y), "A distribution runs along its `variable`; it takes no x or y.")
+    dims = [str(dim) for dim in view.cube[names[0]].dims if dim != "replication"]
+    coordinates = {"variable": names} | {dim: view.cube[dim].values for dim in dims}
+    if view.among:
+        others = [name for name in view.shown if name != spec.benchmark]
+        coordinates[view.among] = others or view.shown
+    shape = [len(values) for values in coordinates.values()]
+    labels = xr.Dataset({"cell": (list(coordinates), np.broadcast_to(False, shape))}, coordinates)
+    lines = line_dim(view, labels)
+    layout = arrange(view, labels, [], lines)
+    panels = [
+        [_read(view, labels, place | ({lines: i} if lines else {})) for i in layout.lines]
+        for place in layout.places
+    ]
+    every = [draws for panel in panels for draws in panel]
+    pooled = np.concatenate([draws.values for draws in every])
+    warnings = view.warnings(sum(draws.failed for draws in every))
+    warnings += check_drawable(pooled, spec.log_x, "log_x")
+
+    legend: dict[str, Any] = {}
+    outside = 0.0
+    axes = sheet.open(layout.captions, layout.across, share=(False, spec.cumulative))
+    for ax, panel in zip(axes, panels, strict=True):
+        edges = _edges(np.concatenate([draws.values for draws in panel]), spec)
+        middles = (edges[1:] + edges[:-1]) / 2
+        # On a log axis, area is probability only if the density is that of the logarithm.
+        widths = np.diff(np.log10(edges) if spec.log_x else edges)
+        for number, (i, draws) in enumerate(zip(layout.lines, panel, strict=True)):
+            if not (count := len(draws.values)):
+                continue
+            label = labels[lines].values[i].item() if lines else None
+            name = view.entry(lines, label) if lines else "simulated"
+            style = line_style(number, lines == view.among and label in view.infeasible)
+            shares = np.histogram(draws.values, edges)[0] / count
+            outside = max(outside, 1 - shares.sum())
+            if spec.cumulative:
+                x = np.interp(np.linspace(0, len(edges) - 1, 501), np.arange(len(edges)), edges)
+                y = np.searchsorted(np.sort(draws.values), x, side="right") / count
+            elif len(panel) == 1:
+                fill = {"facecolor": (style["color"], 0.3), "edgecolor": style["color"], "linewidth": 1}
+                legend[name] = ax.stairs(shares / widths, edges, fill=True, label=literal(name), **fill)
+                continue
+            else:
+                x, y = middles, shares / widths
+            legend[name] = ax.plot(x, y, markevery=max(len(x) // 10, 1), label=literal(name), **style)[0]
+        for number, (law, name) in enumerate(map(_law, spec.density)):
+            # Averaged over the same bins, which also tames a pole such as that of χ²(1).
+            x, y = (edges, law.cdf(edges)) if spec.cumulative else (middles, np.diff(law.cdf(edges)) / widths)
+            legend[name] = ax.plot(x, y, color="black", linewidth=1.1, linestyle=(0, (4, 1.5 + 2 * number)))[
+                0
+            ]
+        for value in spec.reference:
+            legend[f"{value:g}"] = ax.axvline(value, linestyle="--", **GUIDE)
+        if not spec.log_y:
+            ax.set_ylim(bottom=0)
+    sheet.scale()
+    notes = view.notes(np.array([len(draws.values) + draws.failed for draws in every])) + layout.notes
+    if outside > 1e-9:
+        notes.append(f"Up to {100 * outside:.2g}% of a distribution lies outside the range shown.")
+    x_label = view.name(names[0]) if len(names) == 1 else "Value"
+    sheet.close(
+        layout.title,
+        x_label + (f" over that of {view.name(spec.benchmark)}" if spec.benchmark else ""),
+        "Share at or below" if spec.cumulative else "Density of log₁₀" if spec.log_x else "Density",
+        [(handle, name) for name, handle in legend.items() if lines or len(legend) > 1],
+        notes,
+        warnings,
+    )

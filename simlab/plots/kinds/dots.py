@@ -1,0 +1,76 @@
+"""A row for each method, with a dot and a 95% interval: for many methods, or nothing swept."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.lines import Line2D
+
+from simlab.errors import require
+from simlab.plots.arrangement import arrange, free_dims, numeric_dims
+from simlab.plots.kinds.curve import check_drawable, without_benchmark
+from simlab.plots.sheet import Sheet
+from simlab.plots.style import GUIDE, line_style, literal
+from simlab.plots.view import View
+from simlab.reports.statistics import Z_95
+
+_MOST_SERIES = 5
+_MOST_ROWS = 200
+
+
+def draw(view: View, sheet: Sheet) -> None:
+    spec, summary = view.spec, view.summary()
+    require(not spec.x, "Dots run along their `statistic`. Choose the rows with y, and the dots with lines.")
+    require(not spec.log_y, "The rows of dots have no scale. Use log_x.")
+    notes, warnings = view.remarks(summary)
+    summary, level = without_benchmark(view, summary)
+    free = sorted(free_dims(view, summary), key=lambda d: (d in ("variable", "statistic"), -summary.sizes[d]))
+    rivals = view.among if view.among not in (spec.lines, *spec.panels) else None
+    rows = spec.y or (rivals if rivals in free or not free else free[0]) or "variable"
+    require(summary.sizes.get(rows, 0) <= _MOST_ROWS, f"{rows} has over {_MOST_ROWS} labels. Select some.")
+    few = (d for d in numeric_dims(view, summary, rows) + free if summary.sizes[d] <= _MOST_SERIES)
+    series = spec.lines or next((d for d in few if d not in (rows, "variable", "statistic")), None)
+    layout = arrange(view, summary, [rows], series)
+    warnings += check_drawable(summary["estimate"].values, spec.log_x, "log_x")
+
+    labels, count = summary[rows].values.tolist(), len(layout.lines)
+    names = [view.entry(rows, label) if rows == view.among else view.name(label) for label in labels]
+    at, hollow = (
+        np.arange(len(labels)),
+        np.array([rows == view.among and n in view.infeasible for n in labels]),
+    )
+    height = max(0.6 + len(labels) * (0.17 + 0.035 * count), 1.8)
+    across = len(layout.places) if len(layout.places) <= 4 and height > 3 else layout.across
+    alike = all(summary.sizes[dim] == 1 or dim in (rows, series) for dim in ("variable", "statistic"))
+    axes = sheet.open(layout.captions, across, (4.2 if across == 1 else 2.8, height), (alike, True))
+    legend: dict[str, Any] = {}
+    for ax, place in zip(axes, layout.places, strict=True):
+        for row in at[::2]:
+            ax.axhspan(row - 0.5, row + 0.5, color="0.95", linewidth=0, zorder=0)
+        for number, i in enumerate(layout.lines):
+            cell = summary.isel(place | ({series: i} if series else {}))
+            value, reach = cell["estimate"].values, Z_95 * cell["se"].values
+            y, style = at + 0.7 * ((number + 0.5) / count - 0.5), line_style(number) | {"linestyle": "none"}
+            name = view.entry(series, summary[series].values[i].item()) if series else ""
+            ax.hlines(y, value - reach, value + reach, color=style["color"], linewidth=1.2)
+            ax.plot(value, y, label=literal(name), **style)
+            if hollow.any():
+                ax.plot(value[hollow], y[hollow], **style | {"markerfacecolor": "white"})
+            if series:
+                legend[name] = Line2D([], [], **style)
+        if level is not None:
+            legend[view.entry(view.among, view.table.benchmark)] = ax.axvline(level, **GUIDE)
+        for mark in spec.reference:
+            legend[f"{mark:g}"] = ax.axvline(mark, linestyle="--", **GUIDE)
+        ax.set_yticks(at, map(literal, names))
+        ax.set_ylim(len(labels) - 0.5, -0.5)
+        ax.tick_params(axis="y", length=0)
+    sheet.scale()
+    meaning = view.meaning(summary["variable"].values.tolist(), summary["statistic"].values.tolist())
+    sheet.close(
+        layout.title,
+        meaning,
+        "" if rows in (view.among, "variable", "case") else view.name(rows),
+        [(handle, name) for name, handle in legend.items()],
+        ["Bars: 95% Monte Carlo intervals.", *notes, *layout.notes],
+        warnings,
+    )

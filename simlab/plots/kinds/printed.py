@@ -1,0 +1,74 @@
+"""Simulated figures against a paper's."""
+
+from typing import Any
+
+import numpy as np
+
+from simlab.cube.reading import config_of
+from simlab.errors import SimlabError, require, unknown
+from simlab.plots.sheet import Sheet
+from simlab.plots.style import GUIDE, line_style
+from simlab.plots.view import View
+from simlab.reports.comparison import AGREE, MISMATCH_Z, NOT_RUN, Compared, Comparison, compare
+from simlab.reports.statistics import Z_95
+
+
+def _chosen(view: View, comparison: Comparison) -> list[Compared]:
+    spec, cells = view.spec, [cell for cell in comparison.cells if cell.verdict != NOT_RUN]
+    require(cells, "None of the paper's cells is in this result. `simlab reproduce` runs them.")
+    printed = list(dict.fromkeys(cell.statistic for cell in cells))
+    for name in (name for name in spec.statistic if name not in printed):
+        raise unknown("printed statistic", name, printed)
+
+    def is_shown(dim: str, position: int) -> bool:
+        label = view.whole[dim].values[position]
+        return label in (view.shown if dim == view.among else view.cube[dim].values)
+
+    return [
+        cell
+        for cell in cells
+        if cell.statistic in (spec.statistic or printed)
+        and all(is_shown(dim, position) for dim, position in (cell.position or {}).items())
+    ]
+
+
+def draw(view: View, sheet: Sheet) -> None:
+    spec = view.spec
+    if spec.y not in (None, "simulated", "z"):
+        raise unknown("y", spec.y, ["simulated", "z"])
+    require(
+        not (spec.x or spec.lines or spec.panels), "This figure has one panel, with the printed value as x."
+    )
+    if (comparison := compare(view.whole)) is None:
+        raise SimlabError("This study has no printed figures to compare with.")
+    cells, published = _chosen(view, comparison), comparison.published
+    require(cells, "The paper prints none of the cells selected.")
+    (ax,) = sheet.open([""], panel=(5.0, 3.5) if spec.y == "z" else (4.4, 4.2))
+    legend: list[Any] = []
+    verdicts = sorted({cell.verdict for cell in cells}, key=lambda verdict: (verdict != AGREE, verdict))
+    for number, verdict in enumerate(verdicts, start=AGREE not in verdicts):
+        own = [(float(c.row["value"]), c.simulated, c.mcse, c.z) for c in cells if c.verdict == verdict]
+        x, simulated, se, z = np.array(own).T
+        style = line_style(number) | {"linestyle": "none", "markersize": 3 if verdict == AGREE else 5}
+        if spec.y != "z":
+            ax.vlines(x, simulated - Z_95 * se, simulated + Z_95 * se, color=style["color"], linewidth=0.7)
+        (marks,) = ax.plot(x, z if spec.y == "z" else simulated, label=verdict, **style)
+        legend.append((marks, f"{verdict} ({len(own)})"))
+    notes = [
+        f"A cell agrees if it is within {MISMATCH_Z} standard errors, counting the paper's own and its rounding."
+    ]
+    if spec.y == "z":
+        ax.axhline(0, **GUIDE)
+        ax.axhline(-MISMATCH_Z, linestyle="--", **GUIDE)
+        legend.append((ax.axhline(MISMATCH_Z, linestyle="--", **GUIDE), f"±{MISMATCH_Z}"))
+    else:
+        values = [value for cell in cells for value in (float(cell.row["value"]), cell.simulated)]
+        ends = [np.nanmin(values), np.nanmax(values)]
+        legend.append((ax.plot(ends, ends, **GUIDE)[0], "equal"))
+        notes.append("Bars: the simulation's 95% Monte Carlo intervals.")
+    sheet.scale()
+    warnings = view.remarks(view.summary())[1]
+    if published.departures:
+        warnings.append(f"These are not the paper's settings ({', '.join(published.departures)}).")
+    y_label = "Simulated less printed, in standard errors" if spec.y == "z" else "Simulated"
+    sheet.close(config_of(view.whole).get("title", ""), "Printed", y_label, legend, notes, warnings)

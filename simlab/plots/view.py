@@ -1,0 +1,194 @@
+"""A cube as one figure sees it: the experiment's settings under the user's, and the labels chosen."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from simlab.cube.reading import config_of
+from simlab.errors import require, unknown
+from simlab.plots.spec import KINDS, PlotSpec
+from simlab.reports.spec import TableSpec
+from simlab.reports.statistics import find_statistic
+from simlab.reports.summary import HEAVY_TAIL, benchmark_of, summary_of, table_spec
+from simlab.settings import build, parameters
+
+_FOR_ANY_KIND = ("methods", "select", "variable", "benchmark", "labels", "title", "notes")
+_OF_VALUES = ("y_label", "y_limits", "log_y", "reference", "slopes", "density")
+# The experiment's settings that no longer fit once the user has changed a key.
+_OUTDATED_BY = {
+    "x": ("x_label", "x_limits", "log_x", "slopes"),
+    "y": ("y_label",),
+    "log_x": ("slopes",),
+    "log_y": ("slopes",),
+    "variable": _OF_VALUES,
+    "statistic": _OF_VALUES,
+    "benchmark": ("y_label", "y_limits"),
+    "methods": ("groups",),
+    "lines": ("groups",),
+}
+_ROLES = ("x", "y", "lines")
+
+
+def _settings(stored: Mapping[str, Any], choices: Mapping[str, Any]) -> dict[str, Any]:
+    kept, own = dict(stored), build(PlotSpec, stored, "plot")
+    own_kind = own.kind or "curve"
+    if choices.get("kind", own_kind) != own_kind:
+        kept = {key: value for key, value in kept.items() if key in _FOR_ANY_KIND}
+    for key, outdated in _OUTDATED_BY.items():
+        if key in choices and choices[key] not in (stored.get(key), [stored.get(key)]):
+            drawn_along_x = own_kind in ("distribution", "dots") and key == "variable"
+            for name in (*outdated, *(_OUTDATED_BY["x"] if drawn_along_x else ())):
+                kept.pop(name, None)
+    taken = [choices[role] for role in _ROLES if role in choices] + list(np.ravel(choices.get("panels", [])))
+    for role in (role for role in _ROLES if kept.get(role) in taken and kept[role] != choices.get(role)):
+        for name in (role, *_OUTDATED_BY[role]):
+            kept.pop(name, None)
+    if "panels" in kept:
+        kept["panels"] = [dim for dim in own.panels if dim not in taken]
+    groups = {k: kept[k] | dict(choices[k]) for k in ("select", "labels") if k in kept and k in choices}
+    return kept | dict(choices) | groups
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+
+
+@dataclass(frozen=True)
+class View:
+    whole: xr.Dataset  # as it was given
+    cube: xr.Dataset  # the labels chosen, and the benchmark
+    spec: PlotSpec
+    table: TableSpec
+    shown: list[str]  # the rivals chosen
+
+    @classmethod
+    def of(cls, whole: xr.Dataset, choices: Mapping[str, Any]) -> "View":
+        require("replication" in whole.dims, "A plot needs a cube, with its dimension 'replication'.")
+        choices = {key: _plain(value) for key, value in choices.items() if value is not None}
+        for key in choices.keys() - parameters(PlotSpec):
+            raise unknown("option", key, parameters(PlotSpec))
+        if choices.get("kind", KINDS[0]) not in KINDS:
+            raise unknown("kind", choices["kind"], KINDS)
+        for key in ("select", "labels"):
+            require(isinstance(choices.get(key, {}), Mapping), f"{key} must be a dict.")
+        among = table_spec(whole).among
+        names = [*whole.dims, *(name for name in whole.coords if str(name).startswith("case_"))]
+        coordinates = {
+            str(n): whole[n].values.tolist() for n in names if n != "replication" and whole[n].ndim
+        }
+        spec = build(PlotSpec, _settings(config_of(whole).get("plot") or {}, choices), "")
+        spec = spec.fitted(coordinates, among, choices)
+        table = table_spec(
+            whole, variable=spec.variable or None, statistic=spec.statistic or None, benchmark=spec.benchmark
+        )
+        table = replace(table, benchmark=benchmark_of(whole, table))
+        select, rivals = dict(spec.select), coordinates.get(among or "", [])
+        grouped = [name for group in spec.groups.values() for name in group if spec.lines in (None, among)]
+        picked = select.pop(among or "", ())
+        shown = list(dict.fromkeys(picked or spec.methods or grouped or rivals))
+        if len(rivals) < 2 and not spec.statistic:
+            levels = (
+                find_statistic(s).level or "mean" if find_statistic(s).paired else s for s in table.statistic
+            )
+            table = replace(table, statistic=tuple(dict.fromkeys(levels)))
+        cube = whole
+        for name, labels in select.items():
+            # In the cube's order, which is the only one that HDF5 reads lazily.
+            cube = cube.isel({whole[name].dims[0]: np.flatnonzero(np.isin(cube[name].values, labels))})
+        if rivals and len(shown) < len(rivals):
+            cube = cube.isel({among: [i for i, r in enumerate(rivals) if r in (*shown, table.benchmark)]})
+        require(all(cube.sizes.values()), "The selection leaves nothing to plot.")
+        for name in (spec.x, spec.y, spec.lines, *spec.panels):
+            if name in coordinates and name not in cube.dims:
+                distinct = "case" in cube.dims and len(set(cube[name].values.tolist())) == cube.sizes["case"]
+                require(distinct, f"{name} does not tell the cases apart. Use case.")
+                cube = cube.swap_dims(case=name)
+        return cls(whole, cube, spec, table, shown)
+
+    @property
+    def among(self) -> str | None:
+        return self.table.among if self.table.among in self.cube.dims else None
+
+    @property
+    def infeasible(self) -> list[str]:
+        if not (self.among and "infeasible" in self.cube.coords):
+            return []
+        return self.cube[self.among].values[self.cube["infeasible"].values != 0].tolist()
+
+    def name(self, label: Any) -> str:
+        """What to print for a dimension, a variable or a label."""
+        text = f"{label:.12g}" if isinstance(label, float) else str(label)
+        return self.spec.labels.get(text, {"mse": "MSE"}.get(text, text))
+
+    def entry(self, dim: str | None, label: Any) -> str:
+        """A label that can be read without its dimension."""
+        if dim == self.among:
+            return self.name(label) + ("†" if label in self.infeasible else "")
+        bare = dim in ("variable", "statistic", "case", "test") or (
+            isinstance(label, str) and label in self.spec.labels
+        )
+        return self.name(label) if bare else f"{self.name(dim)} = {self.name(label)}"
+
+    def meaning(self, variables: list[str], statistics: list[str]) -> str:
+        """What is estimated, such as "Mean MSE over that of recursive"."""
+        words = {
+            "x": self.name(variables[0]) if len(variables) == 1 else "value",
+            "base": self.name(self.table.benchmark),
+        }
+        text = find_statistic(statistics[0]).meaning.format(**words) if len(statistics) == 1 else "estimate"
+        return text[0].upper() + text[1:]
+
+    def summary(self, cube: xr.Dataset | None = None) -> xr.Dataset:
+        """The table's summary of the rivals shown. A benchmark that is not among them cannot be the best."""
+        cube = self.cube if cube is None else cube
+        if not self.among:
+            return summary_of(cube, self.table)
+        barred = [name in self.infeasible or name not in self.shown for name in cube[self.among].values]
+        summary = summary_of(cube.assign_coords(infeasible=(self.among, np.array(barred, int))), self.table)
+        return summary.sel({self.among: self.shown})
+
+    def warnings(self, failed: int = 0, concentration: float = 0.0) -> list[str]:
+        found = []
+        if self.whole.attrs.get("partial"):
+            found.append("PARTIAL: the study is not finished, and this shows the replications done so far.")
+        if failed:
+            causes = json.loads(self.whole.attrs.get("causes", "[]"))
+            first = f" The first cause: {causes[0][:120].rstrip('.')}." if causes else ""
+            found.append(
+                f"Warning: {failed:,} results failed and are left out, which may bias the rest.{first}"
+            )
+        if concentration > HEAVY_TAIL:
+            found.append(
+                f"Warning: heavy tails. The largest 1% of replications carry up to {concentration:.0%} of a "
+                "mean, so the errors are understated. The statistics median and median_ratio are steadier."
+            )
+        return found
+
+    def remarks(self, summary: xr.Dataset) -> tuple[list[str], list[str]]:
+        """The notes and the warnings that go with a summary."""
+        failed = int(summary["failed"].isel(statistic=0, variable=0).sum())
+        concentration = float(np.nan_to_num(summary["concentration"].values).max())
+        return self.notes((summary["used"] + summary["failed"]).values), self.warnings(failed, concentration)
+
+    def notes(self, counts: np.ndarray) -> list[str]:
+        """`counts` are the replications behind each thing drawn."""
+        low, high = counts.min(where=counts > 0, initial=counts.max()), counts.max()
+        config, span = config_of(self.whole), f"{low:,} to {high:,}" if low < high else f"{high:,}"
+        facts = [f"{span} replications"]
+        for key in ("seed", "reading"):
+            if (
+                key in config
+                and key not in self.whole.coords
+                and (key == "seed" or self.among == "forecaster")
+            ):
+                facts.append(f"{key} {config[key]}")
+        if config.get("loss") == "conditional":
+            facts.append("conditional loss")
+        marked = any(name in self.shown for name in self.infeasible)
+        return [", ".join(facts) + ".", *(["†: infeasible."] if marked else [])]
