@@ -1,0 +1,11 @@
+- ave_lr_5
+- ave_lr_10
+- ave_lr_20
+- ave_lr
+- ave_lr_quantile
+- ave_lr_pretest
+- ave_window
+- optimal_weights
+- robust_weights_late
+- robust_weights
+- roc
