@@ -30,7 +30,7 @@ def _uncovered(ranges: Iterable[Range], count: int) -> Iterator[Range]:
         reached = max(reached, stop)
 
 
-def _cell_gaps(cell: str, wanted: Mapping[str, int], shards: Sequence[StoredShard]) -> Iterator[Gap]:
+def _cell_gaps(cell: str, wanted: Mapping[str, int], shards: Sequence[StoredShard | Gap]) -> Iterator[Gap]:
     ranges: dict[tuple[str, ...], list[Range]] = {}
     for shard in shards:
         ranges.setdefault(shard.measures, []).append((shard.start, shard.stop))
@@ -52,5 +52,13 @@ def _cell_gaps(cell: str, wanted: Mapping[str, int], shards: Sequence[StoredShar
             yield Gap(cell, measures, start, stop)
 
 
-def find_gaps(store: Store, needs: Needs) -> list[Gap]:
-    return [gap for cell, wanted in needs.items() for gap in _cell_gaps(cell, wanted, store.shards(cell))]
+def find_gaps(store: Store, needs: Needs, promised: Iterable[Gap] = ()) -> list[Gap]:
+    """What is neither stored nor `promised` by other processes."""
+    coming: dict[str, list[Gap]] = {}
+    for gap in promised:
+        coming.setdefault(gap.cell, []).append(gap)
+    return [
+        gap
+        for cell, wanted in needs.items()
+        for gap in _cell_gaps(cell, wanted, [*store.shards(cell), *coming.get(cell, ())])
+    ]

@@ -32,7 +32,7 @@ def check_first_shard(shard: Shard, plan: Plan) -> None:
         raise SimlabError(f"All of the first {shard.stop} replications failed, so the study stopped. {cause}")
 
 
-def _fill(study: Study, store: Store, gaps: Sequence[Gap], execute: Execute) -> None:
+def fill_gaps(study: Study, store: Store, gaps: Sequence[Gap], execute: Execute) -> None:
     with closing(Progress(study.plan.name, sum(gap.size for gap in gaps))) as progress:
 
         def deliver(shard: Shard) -> None:
@@ -71,4 +71,4 @@ def run_study(study: Study, store: Store) -> None:
         store.write_plan(study.plan)
         # A finished study starts no workers.
         started = cache(lambda: stack.enter_context(study.executor.started()))
-        complete(store, study.plan, lambda gaps: _fill(study, store, gaps, started()))
+        complete(store, study.plan, lambda gaps: fill_gaps(study, store, gaps, started()))
