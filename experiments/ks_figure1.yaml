@@ -4,5 +4,10 @@ sample_size: 500   # steps of 0.016: the density near 0 needs finer ones than th
 replications: 100000
 table:
   statistic: [mean, median, q95, q99]
-  rows: [law]
-  columns: [statistic]
+  rows: [statistic]
+plot:
+  kind: distribution
+  density: [chi2_1]
+  x_limits: [0, 5]
+  bins: 40
+  x_label: max(B(g) − g²/2)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from scipy.special import zeta
@@ -15,13 +15,10 @@ from simlab.errors import require
 _REACH = 4
 # 0.5826: how far, in standard deviations of a step, a maximum on a grid falls short of the continuous one.
 _OVERSHOOT = -zeta(0.5) / np.sqrt(2 * np.pi)
-_LAWS = ("rescaled_qlr", "chi_squared")
 
 
 @dataclass(frozen=True)
 class LimitDraw(Measure):
-    law: str
-
     @property
     def suitable_chunk_size(self) -> int:
         return 16_384
@@ -31,17 +28,15 @@ class LimitDraw(Measure):
         steps = len(sample.y) // 2
         step = _REACH / steps
         walks = np.cumsum(sample.y.reshape(2, steps, -1), axis=1)
-        chi_squared = (walks[0, -1] + walks[1, -1]) ** 2 / (2 * steps)
         # All in standard deviations of a step, until the end.
         walks -= (step * np.arange(1, steps + 1)[:, None]) ** 2 / (2 * np.sqrt(step))
         maximum = np.sqrt(step) * (walks.max(axis=(0, 1), initial=0) + _OVERSHOOT)
-        draws = dict(zip(_LAWS, (maximum, chi_squared), strict=True))
-        return Outcome({"value": np.column_stack([draws[measure.law] for measure in measures])})
+        return Outcome({"rescaled_qlr": maximum[:, None]})
 
 
 @dataclass(frozen=True)
 class QlrLimit(Analysis):
-    """Draws of max(B(g) − g²/2) over the whole line, and of χ²(1), its counterpart in regular problems.
+    """Draws of max(B(g) − g²/2) over the whole line, the limit of the rescaled likelihood ratio.
 
     y must be white noise with variance 1. Its two halves are the steps of B on each side of 0.
     """
@@ -54,11 +49,8 @@ class QlrLimit(Analysis):
             valid, f"sample_size, the number of steps, must be even and at least 20, not {self.sample_size}."
         )
 
-    def axes(self) -> dict[str, list[Any]]:
-        return {"law": list(_LAWS)}
-
     def measures(self) -> Sequence[Measure]:
-        return [LimitDraw(Span(self.sample_size, self.sample_size), law) for law in _LAWS]
+        return [LimitDraw(Span(self.sample_size, self.sample_size))]
 
     def check(self, span: Span, outline: Outline) -> None:
         require(not outline.predictors, "The analysis qlr_limit needs white noise, not a regression.")

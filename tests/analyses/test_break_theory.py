@@ -19,11 +19,10 @@ def run(tmp_path_factory):
 
 def test_the_simulated_limit_has_the_exact_quantiles(run):
     cube = run("ks_table1", "replications=20000")
-    summary = simlab.summarise(cube).sel(law="rescaled_qlr")
+    summary = simlab.summarise(cube)
     exact = [qlr_limit.quantile(float(name[1:]) / 100) for name in summary.statistic.values]
     assert (abs(summary.estimate - exact) < 4 * summary.se).all()
     assert compare(cube).verdicts == {"agree": 6}
-    assert cube["value"].sel(law="chi_squared").mean() == pytest.approx(1, abs=0.04)
 
 
 def test_the_date_converges_at_the_cube_root_rate_only_under_misspecification(run):
