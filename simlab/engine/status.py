@@ -56,8 +56,7 @@ def read_status(store: Store) -> Status:
 def describe_gaps(plan: Plan, gaps: list[Gap], most: int = 5) -> list[str]:
     """A line for each of the first gaps, naming its cell by the grid's labels."""
     point_of = {cell: index for index, point in reversed(list(enumerate(plan.points))) for cell, _ in point}
-    lines = [
-        f"{plan.describe_point(point_of[gap.cell])}: replications {gap.start}-{gap.stop - 1}"
-        for gap in gaps[:most]
-    ]
-    return lines + ([f"and {len(gaps) - most} more ranges"] if len(gaps) > most else [])
+    # A point may have several cells, such as one for each P.
+    ranges = sorted({(point_of[gap.cell], gap.start, gap.stop - 1) for gap in gaps})
+    lines = [f"{plan.describe_point(point)}: replications {a}-{b}" for point, a, b in ranges[:most]]
+    return lines + ([f"and {len(ranges) - most} more ranges"] if len(ranges) > most else [])

@@ -13,11 +13,12 @@ from simlab.engine.analysis import Analysis, Measure
 from simlab.engine.plan import Group, Plan
 from simlab.engine.study import Cell, Study
 from simlab.errors import SimlabError, require
+from simlab.numerics import numerics
 from simlab.plots.spec import PlotSpec
 from simlab.reports.spec import PublishedSpec, TableSpec
 from simlab.settings import build, convert, merged
 from simlab.studies.grid import Axis, as_labels, make_axes, points
-from simlab.studies.identity import key_of, numerics, plain
+from simlab.studies.identity import key_of, plain
 from simlab.studies.overrides import listed, parse_override
 from simlab.studies.request import Request, changed
 from simlab.studies.resolver import STUDY_KEYS, Resolver, interpolated, list_keys

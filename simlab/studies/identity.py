@@ -4,7 +4,6 @@ import dataclasses
 import hashlib
 import json
 from collections.abc import Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +11,6 @@ import numpy as np
 
 from simlab.fingerprint import describe_code
 from simlab.plugins import Plugin
-
-# Raise this whenever a change to simlab alters a result beyond rounding.
-_REVISION = 1
 
 
 def _default(field: dataclasses.Field[Any]) -> Any:
@@ -29,7 +25,7 @@ def plain(value: Any) -> Any:
         return value
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | range | np.ndarray):
         return [plain(item) for item in value]
     if isinstance(value, Path):
         return str(value)
@@ -42,14 +38,6 @@ def plain(value: Any) -> Any:
     own = {field.name: (getattr(value, field.name), _default(field)) for field in dataclasses.fields(value)}
     fields = {name: plain(given) for name, (given, default) in own.items() if given != default}
     return {"class": type(value).__name__, **fields}
-
-
-@cache
-def numerics() -> str:
-    """Simlab's revision, and a digest of NumPy's random streams, which its releases may change."""
-    rng = np.random.Generator(np.random.PCG64(0))
-    draws = [rng.standard_normal(500), rng.standard_t(5, 50), rng.uniform(size=5)]
-    return f"{_REVISION}-{sum(map(np.sum, draws)):.6f}"
 
 
 def key_of(*parts: Any) -> str:
