@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,15 +26,21 @@ def run(
     *overrides: str,
     out: str | Path | None = None,
     config_dir: str | Path | None = None,
+    client: Any = None,
     **settings: Any,
 ) -> xr.Dataset:
     """Run a study, or the part of it that `out` lacks, and return its cube.
 
     `experiment` is a name or a YAML file, and `overrides` are as on the command line. Keyword
     `settings` are top-level keys of an experiment; `dgp`, `methods` and `analysis` take functions.
-    Without `out`, nothing stays on disk.
+    Without `out`, nothing stays on disk. A `dask.distributed.Client` takes the place of the executor,
+    and is left open.
     """
     study = build_study(make_request(experiment, overrides, settings, config_dir))
+    if client is not None:
+        from simlab.engine.executors.scheduler import GivenClient
+
+        study = replace(study, executor=GivenClient(client=client))
     with tempfile.TemporaryDirectory(prefix="simlab-") as scratch:
         store = Store(scratch if out is None else out)
         run_study(study, store)

@@ -4,7 +4,7 @@ import argparse
 import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from simlab.errors import SimlabError, unknown
@@ -14,7 +14,9 @@ COMMANDS = {
     "list": "show the experiments, generators and methods",
     "reproduce": "rebuild papers' tables, beside the printed figures",
     "run": "run a study, or resume or extend it",
-    "status": "show a study's progress and failures",
+    "submit": "run a study as a SLURM job array",
+    "status": "show a study's progress, jobs and failures",
+    "cancel": "cancel a study's SLURM jobs",
     "table": "print a result's table as text, Markdown, LaTeX or CSV",
     "plot": "draw a result as PNG, PDF or SVG",
     "new": "write a small working study to start from",
@@ -51,13 +53,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     if name in ("-h", "--help", "--version"):
         print(f"simlab {__version__}" if name == "--version" else _usage())
         return 0
+    return guarded(lambda: _dispatch(name, words))
+
+
+def guarded(command: Callable[[], int | None]) -> int:
+    """Run `command` with progress on stderr, and errors as messages. Returns the exit code."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace", line_buffering=True)
     log, handler = logging.getLogger("simlab"), logging.StreamHandler(sys.stderr)
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        return _dispatch(name, words)
+        return command() or 0
     except SimlabError as error:
         return _fail(f"error: {error}", 2)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough

@@ -1,4 +1,4 @@
-"""Show how far a study has come, and what has failed."""
+"""Show how far a study has come, the state of its SLURM jobs, and what has failed."""
 
 import argparse
 from pathlib import Path
@@ -11,11 +11,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from simlab.cluster.report import describe_jobs
     from simlab.engine.status import describe_gaps, read_status
     from simlab.engine.store import Store
     from simlab.reports.formats.text import one_line
 
     store = Store(arguments.folder)
+    jobs, will_merge = describe_jobs(store)
     status = read_status(store)
     percent = 100 * status.done // status.wanted
     done = f"{status.done:,} of {status.wanted:,} replications done ({percent}%)"
@@ -27,8 +29,11 @@ def run(arguments: argparse.Namespace) -> None:
     lines += [f"  missing: {line}" for line in describe_gaps(status.plan, status.gaps)]
     lines.append(f"Failed replications: {status.failed:,}")
     lines += [f"  {cause}" for cause in status.causes[:_MOST_CAUSES]]
+    lines += jobs
     if status.merged:
         lines.append(f"Complete: {store.cube}")
+    elif will_merge:
+        lines.append("Not merged yet. `simlab table --partial` shows what there is.")
     else:
         lines.append("Not merged yet. If nothing is running, the same command resumes the study.")
     print(*map(one_line, lines), sep="\n")

@@ -19,7 +19,10 @@ _MOST_WORKERS = 4096
 
 
 def usable_cpus() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Those that this process may run on; within a SLURM job, no more than it was granted."""
+    cpus = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    granted = os.environ.get("SLURM_CPUS_PER_TASK") or os.environ.get("SLURM_CPUS_ON_NODE", "")
+    return min(cpus, max(int(granted), 1)) if granted.isdecimal() else cpus
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,13 @@
+# Dask workers in SLURM jobs, started by dask-jobqueue while `simlab run` waits.
+kind: jobqueue
+workers: 2        # jobs, each one process of `cpus` threads
+partition: null   # these seven are as in slurm.yaml
+account: null
+time: null
+memory: null
+cpus: 1
+setup: []
+options: {}
+host: null        # where the nodes reach this machine; null is its host name
+interface: null   # or a network interface, such as ib0
+logs: null        # a folder that the nodes share, for the workers' logs

@@ -1,0 +1,4 @@
+# A Dask cluster that is already running, by executor.address.
+kind: scheduler
+address: null   # such as tcp://127.0.0.1:8786
+timeout: 10     # seconds to wait for it to answer

@@ -1,0 +1,1 @@
+"""Studies beyond one process: Dask workers and SLURM arrays."""

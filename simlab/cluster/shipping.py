@@ -1,0 +1,77 @@
+"""Pickle part of a study with the user's own code inside, for a process that cannot import that code."""
+
+import io
+import sys
+import sysconfig
+import threading
+from dataclasses import fields, replace
+from types import ModuleType
+from typing import Any
+
+import cloudpickle
+
+from simlab.errors import SimlabError
+from simlab.plugins import Plugin
+
+_EVERYWHERE = {"simlab", "dgp_library", "__main__", "__mp_main__", *sys.stdlib_module_names}
+_REGISTRY_IS_GLOBAL = threading.Lock()
+
+
+def _own_modules() -> dict[str, ModuleType]:
+    """The loaded Python files that belong neither to Python nor to an installed package."""
+    own, library = {}, sysconfig.get_path("stdlib")
+    for name, module in list(sys.modules.items()):
+        file = vars(module).get("__file__") if type(module) is ModuleType else None
+        if isinstance(file, str) and file.endswith(".py") and module.__name__ == name:
+            installed = "-packages" in file or file.startswith(library)
+            if not installed and name.partition(".")[0] not in _EVERYWHERE:
+                own[name] = module
+    return own
+
+
+class _Pickler(cloudpickle.Pickler):
+    own: dict[str, ModuleType]
+
+    def _imports_own_code(self, plugin: Plugin) -> bool:
+        namespace = getattr(plugin.target, "__globals__", {})
+        homes = {
+            value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)
+            for value in namespace.values()
+        }
+        return any(home in self.own and home != namespace["__name__"] for home in homes)
+
+    def reducer_override(self, thing: Any) -> Any:
+        # A file's text is not enough if it imports another of the user's files.
+        if isinstance(thing, Plugin) and thing.path and self._imports_own_code(thing):
+            loaded = replace(thing, path=None, loaded=thing.target)
+            return Plugin, tuple(getattr(loaded, field.name) for field in fields(Plugin))
+        return super().reducer_override(thing)
+
+
+class Packer:
+    def __init__(self) -> None:
+        self._own = _own_modules()
+
+    def pack(self, thing: Any) -> bytes:
+        buffer = io.BytesIO()
+        pickler = _Pickler(buffer)
+        pickler.own = self._own
+        with _REGISTRY_IS_GLOBAL:
+            added = [
+                self._own[name]
+                for name in self._own.keys() - cloudpickle.list_registry_pickle_by_value()
+                if name in sys.modules
+            ]
+            for module in added:
+                cloudpickle.register_pickle_by_value(module)
+            try:
+                pickler.dump(thing)
+            except Exception as error:
+                raise SimlabError(
+                    f"A plug-in cannot be sent to other processes: {error}. "
+                    "Name it as FILE.py:NAME, or use executor=threads."
+                ) from None
+            finally:
+                for module in added:
+                    cloudpickle.unregister_pickle_by_value(module)
+        return buffer.getvalue()

@@ -1,0 +1,44 @@
+"""A Dask worker that listens on one address only, and ends when its scheduler does.
+
+It takes the arguments that dask-jobqueue gives a worker. `dask worker` would open a port on every
+interface, and a `LocalCluster`'s processes would run the user's unguarded script again.
+"""
+
+import argparse
+import asyncio
+import logging
+import tempfile
+
+from distributed import Worker
+from distributed.comm import get_address_host
+from distributed.utils import get_ip
+
+
+async def _serve(arguments: argparse.Namespace, scratch: str) -> None:
+    host = get_ip(get_address_host(arguments.scheduler))  # our end of the route to the scheduler
+    worker = await Worker(
+        arguments.scheduler,
+        name=arguments.name,
+        nthreads=arguments.nthreads,
+        host=host,
+        dashboard=False,
+        death_timeout=arguments.death_timeout,
+        local_directory=scratch,
+        memory_limit=0,  # It holds a few shards at most, so pausing to spill them could only hang it.
+        silence_logs=logging.WARNING,
+    )
+    await worker.finished()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scheduler")
+    parser.add_argument("--name")
+    parser.add_argument("--nthreads", type=int, default=1)
+    parser.add_argument("--death-timeout", default="60")
+    with tempfile.TemporaryDirectory(prefix="simlab-worker-") as scratch:
+        asyncio.run(_serve(parser.parse_known_args()[0], scratch))
+
+
+if __name__ == "__main__":
+    main()

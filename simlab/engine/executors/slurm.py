@@ -1,0 +1,38 @@
+"""The settings of a SLURM job array, which `simlab submit` hands to `simlab.cluster`."""
+
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+
+from simlab.cluster.resources import Resources, check_time
+from simlab.engine.executor import Execute
+from simlab.errors import SimlabError, require
+
+
+@dataclass(frozen=True)
+class Slurm(Resources):
+    """`workers` is the number of tasks."""
+
+    throttle: int | None = None
+    processes: bool = False
+    merge_time: str | int | None = None
+    merge_memory: str | int | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(
+            self.throttle is None or self.throttle >= 1, f"throttle must be 1 or more, not {self.throttle}."
+        )
+        check_time("merge_time", self.merge_time)
+        self.merge_arguments({})
+
+    def merge_arguments(self, own: dict[str, object]) -> list[str]:
+        special = {"time": self.merge_time, "mem": self.merge_memory, "cpus-per-task": 1}
+        return self.arguments({name: value for name, value in special.items() if value is not None} | own)
+
+    def started(self) -> AbstractContextManager[Execute]:
+        raise SimlabError(
+            "A job array is started by `simlab submit`. To wait for SLURM here, use executor=jobqueue."
+        )
+
+
+EXECUTOR = Slurm
