@@ -4,6 +4,8 @@ dgp: {name: 1-B1, break_fraction: 0.8}
 # Each P is a running mean, and a window's loss is a difference of two of them.
 P: range(1,101)
 methods: [recursive, rolling_40, rolling_known_rstar, shrinkage_40, shrinkage_estimated_rstar, bma_equal]
+# The same expectation as the squared error, without the noise that would blur the curves.
+loss: conditional
 published: null
 table:
   rows: [P]

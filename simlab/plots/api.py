@@ -49,7 +49,7 @@ def save(sheet: Sheet, path: Path) -> None:
     format, figure = format_of(path), sheet.axes[0].figure.figure
     path.parent.mkdir(parents=True, exist_ok=True)
     with matplotlib.rc_context(_SAVING), replacing(path) as temporary:
-        figure.savefig(temporary, format=format, dpi=150, metadata=_UNDATED[format])
+        figure.savefig(temporary, format=format, dpi=200, metadata=_UNDATED[format])
 
 
 def plot(cube: Source, ax: Any = None, *, out: str | Path | None = None, **choices: Any) -> Any:

@@ -15,7 +15,7 @@ from simlab.plots.view import View
 
 MOST_PANELS = 24
 _MOST_LINES = 12  # unless they are the rivals, which are never thinned
-_LEGIBLE_LINES = 8
+LEGIBLE_LINES = 8
 
 
 def free_dims(view: View, data: xr.Dataset, *taken: str | None) -> list[str]:
@@ -43,8 +43,10 @@ def line_dim(view: View, data: xr.Dataset, *taken: str | None) -> str | None:
     if view.among in free:
         return view.among
     return min(
-        (dim for dim in free if dim not in ("variable", "statistic")), key=data.sizes.get, default=None
-    )  # type: ignore[arg-type]
+        (dim for dim in free if dim not in ("variable", "statistic")),
+        key=lambda dim: data.sizes[dim],
+        default=None,
+    )
 
 
 def suitable_kind(view: View) -> str:
@@ -52,7 +54,7 @@ def suitable_kind(view: View) -> str:
     names = view.table.variable or [
         str(name) for name in cube.data_vars if name != "status" and f"{name}_index" not in cube.dims
     ]
-    data = cube[[name for name in names if name in cube] or list(cube.data_vars)]
+    data = cube[[name for name in names if name in cube] or list(map(str, cube.data_vars))]
     if spec.y:
         return "winners"
     if spec.window:
@@ -63,7 +65,7 @@ def suitable_kind(view: View) -> str:
         return "curve"
     if numeric := numeric_dims(view, data):
         size = data.sizes[numeric[0]]
-        if size >= (3 if _is_swept(data, numeric[0]) else 6) or len(view.shown) <= _LEGIBLE_LINES:
+        if size >= (3 if _is_swept(data, numeric[0]) else 6) or len(view.shown) <= LEGIBLE_LINES:
             return "curve"
     return "dots" if free_dims(view, data) or spec.lines or spec.panels else "distribution"
 
@@ -86,7 +88,8 @@ def _across(counts: Sequence[int]) -> int:
     total = math.prod(counts)
     if len(counts) > 1 and counts[-1] <= 6 and total // counts[-1] <= 6:
         return counts[-1]
-    return total if total <= 3 else min(math.ceil(math.sqrt(total)), 6)
+    side = math.ceil(math.sqrt(total))
+    return total if total <= 3 else min((side, side + 1), key=lambda across: -total % across)
 
 
 def arrange(
@@ -97,7 +100,9 @@ def arrange(
         require(dim is None or dim in data.dims, f"'{dim}' is not a dimension of what this figure shows.")
     order = dict.fromkeys(str(dim) for variable in data.data_vars.values() for dim in variable.dims)
     rest = [dim for dim in order if dim not in ("replication", lines, *axes)]
-    free = sorted((d for d in rest if data.sizes[d] > 1 and d not in view.spec.panels), key=data.sizes.get)  # type: ignore[arg-type]
+    free = sorted(
+        (d for d in rest if data.sizes[d] > 1 and d not in view.spec.panels), key=lambda dim: data.sizes[dim]
+    )
     dims = free + [dim for dim in view.spec.panels if dim in rest and data.sizes[dim] > 1]
     counts = {dim: data.sizes[dim] for dim in dims}
     while math.prod(counts.values()) > MOST_PANELS:

@@ -32,6 +32,7 @@ class Sheet:
 
     def __init__(self, spec: PlotSpec, given: Any, for_screen: bool) -> None:
         self._spec, self._given, self._for_screen = spec, given, for_screen
+        self.is_own = given is None
         self.axes: list[Axes] = []
         self.warnings: list[str] = []
 
@@ -51,13 +52,14 @@ class Sheet:
         count = len(captions)
         self._across, self._down = across, math.ceil(count / across)
         self._panel = panel or ((5.0, 3.5) if count == 1 else (3.4, 2.7) if across < 3 else (2.7, 2.6))
-        if self._given is not None:
+        if not self.is_own:
             self.axes = list(np.ravel(self._given))
             require(all(isinstance(ax, Axes) for ax in self.axes), "ax must be Matplotlib axes.")
+            listed = "; ".join(captions[:3]) + "; ..." * (count > 3)
+            panels = f"{count} panels ({listed})" if count > 1 else "one panel"
             require(
                 len(self.axes) == count,
-                f"This figure has {count} panel{'s' * (count > 1)} ({'; '.join(captions[:3]) or 'the whole cube'}"
-                f"{'; ...' * (count > 3)}), and ax holds {len(self.axes)}. Pass as many, or `select` labels.",
+                f"This figure has {panels}, and ax holds {len(self.axes)}. Pass as many, or `select` labels.",
             )
         else:
             figure, share = self._new_figure(), (share[0], share[1] and self._spec.share_y)
@@ -69,7 +71,7 @@ class Sheet:
                 self.axes.append(ax)
         for ax, caption in zip(self.axes, captions, strict=True):
             if caption:
-                ax.set_title(literal(caption, int(self._panel[0] / _CHARACTER / MEDIUM)), fontsize=MEDIUM)
+                ax.set_title(_caption(caption, int(self._panel[0] / _CHARACTER / MEDIUM)), fontsize=MEDIUM)
         return self.axes
 
     def scale(self) -> None:
@@ -86,7 +88,7 @@ class Sheet:
                     getattr(ax, f"set_{name}lim")(*limits)
 
     def _label_axes(self, x_label: str, y_label: str) -> None:
-        spec, own = self._spec, self._given is None
+        spec, own = self._spec, self.is_own
         x_label = x_label if spec.x_label is None else spec.x_label
         y_label = y_label if spec.y_label is None else spec.y_label
         width, height = (int(side / _CHARACTER / MEDIUM) for side in self._panel)
@@ -109,7 +111,7 @@ class Sheet:
         spec, first = self._spec, self.axes[0]
         self._label_axes(x_label, y_label)
         self.warnings = list(warnings)
-        if self._given is not None:
+        if not self.is_own:
             _add_legend(first, legend)
             if spec.title:
                 first.set_title(literal(spec.title))
@@ -138,6 +140,17 @@ class Sheet:
         height = max(self._down * self._panel[1] + 0.3 + above + below, needed)
         figure.set_size_inches(spec.size or (width, height))
         _add_legend(figure, legend, loc="outside right center", ncols=columns)
+
+
+def _caption(text: str, width: int) -> str:
+    """Broken at its commas if that is enough."""
+    first, *parts = text.split(", ")
+    lines = [first]
+    for part in parts:
+        lines[-1:] = (
+            [f"{lines[-1]}, {part}"] if len(lines[-1] + part) < width - 2 else [lines[-1] + ",", part]
+        )
+    return literal("\n".join(lines), width)
 
 
 def _add_legend(owner: Any, entries: Sequence[tuple[Artist, str]], **placing: Any) -> None:

@@ -50,7 +50,7 @@ class PlotSpec:
     statistic: tuple[str, ...] = ()
     benchmark: str | None = None
     window: int | None = None  # period: forecasts in a window
-    bins: int = 50  # distribution
+    bins: int | None = None  # distribution: by default, more for more replications
     cumulative: bool = False
     density: tuple[str, ...] = ()  # known laws to draw beside a distribution
     reference: tuple[float, ...] = ()  # values to mark with a line, such as a test's nominal size
@@ -74,7 +74,9 @@ class PlotSpec:
             if not _DENSITY.fullmatch(name):
                 raise unknown("density", name, ["normal", "uniform", "chi2_1", "chi2_N"])
         require(self.window is None or self.window >= 1, f"window must be at least 1, not {self.window}.")
-        require(2 <= self.bins <= 1000, f"bins must be from 2 to 1,000, not {self.bins}.")
+        require(
+            self.bins is None or 2 <= self.bins <= 1000, f"bins must be from 2 to 1,000, not {self.bins}."
+        )
         for axis, limits, log in (("x", self.x_limits, self.log_x), ("y", self.y_limits, self.log_y)):
             ordered = len(limits) == 2 and limits[0] < limits[1]
             require(ordered or not limits, f"{axis}_limits must be LOW,HIGH, not {list(limits)}.")

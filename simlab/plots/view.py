@@ -104,7 +104,7 @@ class View:
         if rivals and len(shown) < len(rivals):
             cube = cube.isel({among: [i for i, r in enumerate(rivals) if r in (*shown, table.benchmark)]})
         require(all(cube.sizes.values()), "The selection leaves nothing to plot.")
-        for name in (spec.x, spec.y, spec.lines, *spec.panels):
+        for name in filter(None, (spec.x, spec.y, spec.lines, *spec.panels)):
             if name in coordinates and name not in cube.dims:
                 distinct = "case" in cube.dims and len(set(cube[name].values.tolist())) == cube.sizes["case"]
                 require(distinct, f"{name} does not tell the cases apart. Use case.")
@@ -121,6 +121,12 @@ class View:
             return []
         return self.cube[self.among].values[self.cube["infeasible"].values != 0].tolist()
 
+    @property
+    def has_fixed_holdout(self) -> bool:
+        """Whether every P evaluates the first forecasts of one and the same sample."""
+        swept = [self.cube[name] for name in ("holdout", "case_holdout") if name in self.cube.coords]
+        return swept[0].dtype.kind in "iuf" if swept else config_of(self.whole).get("holdout") is not None
+
     def name(self, label: Any) -> str:
         """What to print for a dimension, a variable or a label."""
         text = f"{label:.12g}" if isinstance(label, float) else str(label)
@@ -135,8 +141,13 @@ class View:
         )
         return self.name(label) if bare else f"{self.name(dim)} = {self.name(label)}"
 
-    def meaning(self, variables: list[str], statistics: list[str]) -> str:
+    def tick(self, dim: str, label: Any) -> str:
+        """A label on an axis that names its dimension."""
+        return self.entry(dim, label) if dim == self.among else self.name(label)
+
+    def meaning(self, summary: xr.Dataset) -> str:
         """What is estimated, such as "Mean MSE over that of recursive"."""
+        variables, statistics = (summary[dim].values.tolist() for dim in ("variable", "statistic"))
         words = {
             "x": self.name(variables[0]) if len(variables) == 1 else "value",
             "base": self.name(self.table.benchmark),

@@ -1,7 +1,8 @@
 """A statistic against one dimension, with 95% bands."""
 
 import itertools
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,49 +10,34 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from simlab.errors import require
-from simlab.plots.arrangement import arrange, free_dims, line_dim, numeric_dims
+from simlab.plots.arrangement import LEGIBLE_LINES, arrange, free_dims, line_dim, numeric_dims
+from simlab.plots.estimates import check_drawable, in_one_unit, without_benchmark
 from simlab.plots.sheet import Sheet
 from simlab.plots.style import GUIDE, line_style, literal
 from simlab.plots.view import View
-from simlab.reports.statistics import Z_95, find_statistic
+from simlab.reports.statistics import Z_95
 
 _MOST_MARKERS = 12
 _MOST_TICKS = 6
-
-
-def is_paired(summary: xr.Dataset) -> bool:
-    return all(find_statistic(name).paired for name in summary["statistic"].values.tolist())
-
-
-def without_benchmark(view: View, summary: xr.Dataset) -> tuple[xr.Dataset, float | None]:
-    """A benchmark compared with itself says nothing. Also its value, if that is a useful guide."""
-    others = [name for name in view.shown if name != view.table.benchmark]
-    if not (is_paired(summary) and others):
-        return summary, None
-    names = summary["statistic"].values.tolist()
-    level = 1.0 if all(name.endswith("ratio") for name in names) else 0.0 if names == ["difference"] else None
-    return summary.sel({view.among: others}), level
-
-
-def check_drawable(values: np.ndarray, log: bool, option: str) -> list[str]:
-    """Refuse an empty figure, and warn of values that a log axis cannot show."""
-    require(np.isfinite(values).any(), "There is nothing to plot: every chosen result failed or was not run.")
-    hidden = int((values <= 0).sum()) if log else 0
-    require(hidden < np.isfinite(values).sum(), f"{option} needs positive values, and there are none.")
-    return [f"Warning: {hidden:,} values are not positive, and the log axis omits them."] if hidden else []
+_MOST_NAMED = 24  # among more rivals, only the best few are named
+_BEST_FEW = 7
+_MOST_SPLIT_PANELS = 12
+_UNNAMED = {"color": "0.78", "linewidth": 0.7, "zorder": 1}
 
 
 def _draw_line(ax: Axes, x: np.ndarray, cell: xr.Dataset, style: dict[str, Any], log: bool) -> Any:
     order = np.argsort(x, kind="stable")
-    x, y, reach = x[order], cell["estimate"].values.ravel()[order], Z_95 * cell["se"].values.ravel()[order]
+    x, y, reach = x[order], cell["estimate"].values[order], Z_95 * cell["se"].values[order]
     y = np.where(y > 0, y, np.nan) if log else y
+    if "marker" not in style:
+        return ax.plot(x, y, **style)[0]
     low = np.where(y > reach, y - reach, y / 10) if log else y - reach
     ax.fill_between(x, low, y + reach, color=style["color"], alpha=0.18, linewidth=0)
-    # A point with no neighbour has no band, and may have no marker.
+    # A point with no neighbour has no band, and might get no marker.
     known = np.pad(np.isfinite(y), 1)
     if (alone := known[1:-1] & ~known[:-2] & ~known[2:]).any():
         ax.vlines(x[alone], low[alone], (y + reach)[alone], color=style["color"], linewidth=1)
-    marked = alone | (np.arange(len(x)) % -(-len(x) // _MOST_MARKERS) == 0)
+    marked = alone | (np.arange(len(x)) % math.ceil(len(x) / _MOST_MARKERS) == 0)
     return ax.plot(x, y, markevery=marked.tolist(), **style)[0]
 
 
@@ -67,6 +53,43 @@ def _draw_slopes(ax: Axes, x: np.ndarray, panel: xr.DataArray, slopes: Sequence[
     return guides
 
 
+def _set_ticks(view: View, ax: Axes, x: xr.DataArray) -> None:
+    """At the labels themselves, if they are text or few."""
+    spec, labels = view.spec, x.values.tolist()
+    if x.dtype.kind not in "iuf":
+        names = [view.tick(str(x.name), label) for label in labels]
+        slant: Any = {"rotation": 45, "ha": "right"} if len("".join(names)) > 30 else {}
+        ax.set_xticks(range(len(labels)), map(literal, names), **slant)
+    elif len(labels) <= _MOST_TICKS + 2 * spec.log_x and not spec.x_limits:
+        gaps = np.diff(np.sort(np.log(labels) if spec.log_x else labels))
+        if not gaps.size or gaps.min() >= gaps.sum() / 8:
+            ax.set_xticks(labels, [f"{value:g}" for value in labels])
+            ax.set_xticks([], minor=True)
+
+
+def _by_height(summary: xr.Dataset, lines: str) -> list[Any]:
+    """The lines' labels, lowest first. A line with no values comes last."""
+    estimates = summary["estimate"].transpose(lines, ...).values.reshape(summary.sizes[lines], -1)
+    heights = np.ma.masked_invalid(estimates).mean(axis=1).filled(np.inf)
+    return summary[lines].values[np.argsort(heights, kind="stable")].tolist()
+
+
+def _uncrowded(
+    view: View, summary: xr.Dataset, lines: str, places: int
+) -> tuple[Mapping[str, Sequence[Any]], list[Any], list[str]]:
+    """For many rivals: the groups that get panels, the labels for the legend, and a note."""
+    labels, ranked = summary[lines].values.tolist(), _by_height(summary, lines)
+    count = math.ceil(len(labels) / _BEST_FEW)
+    if len(labels) > _MOST_NAMED and view.table.lower_is_better and not view.spec.methods:
+        note = f"The {_BEST_FEW} lowest on average are named; `methods` chooses others."
+        return {"": labels}, ranked[:_BEST_FEW][::-1], [note]
+    if count * places > _MOST_SPLIT_PANELS:
+        return {"": labels}, ranked[::-1], ["The legend runs from the highest on average to the lowest."]
+    parts = np.array_split(np.arange(len(labels)), count)
+    names = (f"{view.name(labels[part[0]])} to {view.name(labels[part[-1]])}" for part in parts)
+    return {name: [labels[i] for i in part] for name, part in zip(names, parts, strict=True)}, labels, []
+
+
 def draw_summary(
     view: View, sheet: Sheet, summary: xr.Dataset, x: str, x_label: str, notes: Sequence[str] = ()
 ) -> None:
@@ -74,32 +97,41 @@ def draw_summary(
     remarks, warnings = view.remarks(summary)
     if x != view.among:
         summary, level = without_benchmark(view, summary)
-    lines = line_dim(view, summary, x) or (view.among if view.among not in (x, *spec.panels) else None)
+    rivals = view.among if view.among not in (x, *spec.panels) else None
+    lines = line_dim(view, summary, x) or rivals
     layout = arrange(view, summary, [x], lines)
-    labels = summary[lines].values.tolist() if lines else [None]
     numeric = summary[x].dtype.kind in "iuf"
     along = summary[x].values if numeric else np.arange(summary.sizes[x])
     require(not spec.log_x or (numeric and along.min() > 0), f"log_x needs positive values of {x}.")
-    warnings += check_drawable(summary["estimate"].values, spec.log_y, "log_y")
+    warnings += check_drawable(summary["estimate"].values, spec.log_y)
 
-    groups = spec.groups or {"": tuple(labels)}
+    labels: list[Any] = summary[lines].values[layout.lines].tolist() if lines else [None]
+    groups: Mapping[str, Sequence[Any]] = spec.groups or {"": labels}
+    named = labels
+    if lines and lines == view.among and len(labels) > LEGIBLE_LINES and not spec.groups and sheet.is_own:
+        groups, named, note = _uncrowded(view, summary, lines, len(layout.places))
+        remarks += note
+    numbers = {label: number for number, label in enumerate(label for label in labels if label in named)}
     panels = list(itertools.product(groups, zip(layout.places, layout.captions, strict=True)))
     captions = [", ".join(filter(None, [group, caption])) for group, (_, caption) in panels]
-    alike = all(summary.sizes[dim] == 1 or dim in (x, lines) for dim in ("variable", "statistic"))
-    crowded = (2.8, 3.8) if len(layout.lines) > 10 and not spec.groups and layout.across > 2 else None
-    wide = (5.5, 2.7) if spec.groups and len(layout.places) == 1 else None
-    axes = sheet.open(captions, layout.across, crowded or wide, (True, alike))
+    across = len(layout.places) if len(groups) > 1 and len(layout.places) <= 4 else layout.across
+    size = (5.5, 2.7) if len(groups) > 1 and across == 1 else None
+    size = (2.8, 3.8) if len(named) > LEGIBLE_LINES and len(groups) == 1 and across > 2 else size
+    axes = sheet.open(captions, across, size, (True, in_one_unit(summary, x, lines)))
     drawn, guides = {}, {}
     for ax, (group, (place, _)) in zip(axes, panels, strict=True):
         panel = summary.isel(place).transpose(..., x)
-        for number, i in enumerate(layout.lines):
-            if labels[i] in groups[group]:
-                name = view.entry(lines, labels[i]) if lines else ""
-                style = line_style(number, lines == view.among and labels[i] in view.infeasible)
-                cell = panel.isel({lines: i} if lines else {})
-                drawn[number] = (
-                    _draw_line(ax, along, cell, style | {"label": literal(name)}, spec.log_y),
-                    name,
+        for i, label in zip(layout.lines, labels, strict=True):
+            if label not in groups[group]:
+                continue
+            cell = panel.isel({lines: i} if lines else {})
+            if label in numbers:
+                style = line_style(numbers[label], lines == view.among and label in view.infeasible)
+                style["label"] = literal(view.entry(lines, label) if lines else "")
+                drawn[label] = _draw_line(ax, along, cell, style, spec.log_y)
+            else:
+                guides[f"{len(labels) - len(named)} others"] = _draw_line(
+                    ax, along, cell, _UNNAMED, spec.log_y
                 )
         if level is not None:
             guides[view.entry(view.among, view.table.benchmark)] = ax.axhline(level, **GUIDE)
@@ -108,26 +140,11 @@ def draw_summary(
         guides |= _draw_slopes(ax, along, panel["estimate"], spec.slopes)
     sheet.scale()
     for ax in axes:
-        if not numeric:
-            names = [
-                view.entry(x, v) if x == view.among else view.name(v) for v in summary[x].values.tolist()
-            ]
-            slant: Any = {"rotation": 45, "ha": "right"} if len("".join(names)) > 30 else {}
-            ax.set_xticks(along, map(literal, names), **slant)
-        elif len(along) <= _MOST_TICKS + 2 * spec.log_x and _well_spaced(along, spec.log_x):
-            ax.set_xticks(along, [f"{value:g}" for value in along])
-            ax.set_xticks([], minor=True)
-            if spec.x_limits:
-                ax.set_xlim(*spec.x_limits)
-    legend = [drawn[number] for number in sorted(drawn) if lines] + [(h, n) for n, h in guides.items()]
-    meaning = view.meaning(summary["variable"].values.tolist(), summary["statistic"].values.tolist())
+        _set_ticks(view, ax, summary[x])
+    legend = [(drawn[label], view.entry(lines, label)) for label in named if lines and label in drawn]
+    legend += [(handle, name) for name, handle in guides.items()]
     notes = [*notes, "Bands: pointwise 95% Monte Carlo intervals.", *remarks, *layout.notes]
-    sheet.close(layout.title, x_label, meaning, legend, notes, warnings)
-
-
-def _well_spaced(values: np.ndarray, log: bool) -> bool:
-    gaps = np.diff(np.sort(np.log(values) if log else values))
-    return not gaps.size or gaps.min() >= gaps.sum() / 8
+    sheet.close(layout.title, x_label, view.meaning(summary), legend, notes, warnings)
 
 
 def draw(view: View, sheet: Sheet) -> None:

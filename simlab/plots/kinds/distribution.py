@@ -9,13 +9,13 @@ import xarray as xr
 from simlab.cube.format import FIRST_CAUSE
 from simlab.errors import require, unknown
 from simlab.plots.arrangement import arrange, line_dim
-from simlab.plots.kinds.curve import check_drawable
+from simlab.plots.estimates import check_drawable
 from simlab.plots.sheet import Sheet
 from simlab.plots.spec import PlotSpec
 from simlab.plots.style import GUIDE, line_style, literal
 from simlab.plots.view import View
 
-_TAIL = 0.005  # the share left off each side when outliers would squeeze the rest
+_TAIL = 0.005  # the most that is left off each side, so that outliers do not squeeze the rest
 
 
 @dataclass(frozen=True)
@@ -50,22 +50,23 @@ def _read(view: View, labels: xr.Dataset, place: dict[str, int]) -> _Draws:
     return _Draws(values[np.isfinite(values)], failed)
 
 
-def _edges(pooled: np.ndarray, spec: PlotSpec) -> np.ndarray:
-    values = np.log(pooled[pooled > 0]) if spec.log_x else pooled
-    low, high = (values.min(), values.max()) if values.size else (0.0, 1.0)
+def _edges(samples: list[np.ndarray], spec: PlotSpec) -> np.ndarray:
+    scaled = [np.log(sample[sample > 0]) if spec.log_x else sample for sample in samples]
+    values, low, high = np.concatenate(scaled), 0.0, 1.0
+    bins = spec.bins or int(np.clip(2 * max(map(len, scaled)) ** (1 / 3), 8, 80))
     if spec.x_limits:
         low, high = np.log(spec.x_limits) if spec.log_x else spec.x_limits
     elif values.size:
-        first, last = np.quantile(values, [_TAIL, 1 - _TAIL])
-        if (reach := (last - first) / 2) > 0:
-            low, high = first if first - low > reach else low, last if high - last > reach else high
+        bulk = np.array([np.quantile(sample, [_TAIL, 1 - _TAIL]) for sample in scaled if sample.size])
+        margin = np.ptp(bulk) / 5 or np.inf
+        low, high = max(values.min(), bulk.min() - margin), min(values.max(), bulk.max() + margin)
     if not spec.log_x and (values == values.round()).all() and high - low < 1e9:
         # Whole numbers get bins of a whole width, or some bins would hold more possible values than others.
-        low, step = np.ceil(low), np.ceil((high - low + 1) / spec.bins)
+        low, step = np.ceil(low), np.ceil((high - low + 1) / bins)
         return low - 0.5 + step * np.arange(max((high - low) // step, 0) + 2)
     if low == high:
         low, high = low - 0.5, high + 0.5
-    edges = np.linspace(low, high, spec.bins + 1)
+    edges = np.linspace(low, high, bins + 1)
     # Widened by a rounding error, so that the extremes stay inside.
     return np.exp(edges + 1e-12 * np.linspace(-1, 1, len(edges))) if spec.log_x else edges
 
@@ -97,13 +98,13 @@ def draw(view: View, sheet: Sheet) -> None:
     every = [draws for panel in panels for draws in panel]
     pooled = np.concatenate([draws.values for draws in every])
     warnings = view.warnings(sum(draws.failed for draws in every))
-    warnings += check_drawable(pooled, spec.log_x, "log_x")
+    warnings += check_drawable(pooled, spec.log_x)
 
     legend: dict[str, Any] = {}
     outside = 0.0
     axes = sheet.open(layout.captions, layout.across, share=(False, spec.cumulative))
     for ax, panel in zip(axes, panels, strict=True):
-        edges = _edges(np.concatenate([draws.values for draws in panel]), spec)
+        edges = _edges([draws.values for draws in panel], spec)
         middles = (edges[1:] + edges[:-1]) / 2
         # On a log axis, area is probability only if the density is that of the logarithm.
         widths = np.diff(np.log10(edges) if spec.log_x else edges)

@@ -7,7 +7,7 @@ from matplotlib.lines import Line2D
 
 from simlab.errors import require
 from simlab.plots.arrangement import arrange, free_dims, numeric_dims
-from simlab.plots.kinds.curve import check_drawable, without_benchmark
+from simlab.plots.estimates import check_drawable, in_one_unit, without_benchmark
 from simlab.plots.sheet import Sheet
 from simlab.plots.style import GUIDE, line_style, literal
 from simlab.plots.view import View
@@ -30,17 +30,17 @@ def draw(view: View, sheet: Sheet) -> None:
     few = (d for d in numeric_dims(view, summary, rows) + free if summary.sizes[d] <= _MOST_SERIES)
     series = spec.lines or next((d for d in few if d not in (rows, "variable", "statistic")), None)
     layout = arrange(view, summary, [rows], series)
-    warnings += check_drawable(summary["estimate"].values, spec.log_x, "log_x")
+    warnings += check_drawable(summary["estimate"].values, spec.log_x)
 
     labels, count = summary[rows].values.tolist(), len(layout.lines)
-    names = [view.entry(rows, label) if rows == view.among else view.name(label) for label in labels]
+    names = [view.tick(rows, label) for label in labels]
     at, hollow = (
         np.arange(len(labels)),
         np.array([rows == view.among and n in view.infeasible for n in labels]),
     )
     height = max(0.6 + len(labels) * (0.17 + 0.035 * count), 1.8)
     across = len(layout.places) if len(layout.places) <= 4 and height > 3 else layout.across
-    alike = all(summary.sizes[dim] == 1 or dim in (rows, series) for dim in ("variable", "statistic"))
+    alike = in_one_unit(summary, rows, series)
     axes = sheet.open(layout.captions, across, (4.2 if across == 1 else 2.8, height), (alike, True))
     legend: dict[str, Any] = {}
     for ax, place in zip(axes, layout.places, strict=True):
@@ -49,7 +49,8 @@ def draw(view: View, sheet: Sheet) -> None:
         for number, i in enumerate(layout.lines):
             cell = summary.isel(place | ({series: i} if series else {}))
             value, reach = cell["estimate"].values, Z_95 * cell["se"].values
-            y, style = at + 0.7 * ((number + 0.5) / count - 0.5), line_style(number) | {"linestyle": "none"}
+            y = at + 0.7 * ((number + 0.5) / count - 0.5)
+            style: Any = line_style(number) | {"linestyle": "none", "markersize": 4}
             name = view.entry(series, summary[series].values[i].item()) if series else ""
             ax.hlines(y, value - reach, value + reach, color=style["color"], linewidth=1.2)
             ax.plot(value, y, label=literal(name), **style)
@@ -65,7 +66,7 @@ def draw(view: View, sheet: Sheet) -> None:
         ax.set_ylim(len(labels) - 0.5, -0.5)
         ax.tick_params(axis="y", length=0)
     sheet.scale()
-    meaning = view.meaning(summary["variable"].values.tolist(), summary["statistic"].values.tolist())
+    meaning = view.meaning(summary)
     sheet.close(
         layout.title,
         meaning,

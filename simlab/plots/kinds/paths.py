@@ -77,4 +77,7 @@ def draw(view: View, sheet: Sheet) -> None:
         ax.set_xlim(0.5, length + 0.5)
     sheet.scale()
     entries = [(handle, name) for name, handle in legend.items()]
-    sheet.close(layout.title, "Observation", "y", entries, layout.notes, view.warnings())
+    notes = list(layout.notes)
+    if "P" in view.whole.coords and not view.has_fixed_holdout:
+        notes.append("Each P has its own sample and break date; the cube keeps those of the first.")
+    sheet.close(layout.title, "Observation", "y", entries, notes, view.warnings())

@@ -7,7 +7,6 @@ a+1..b is then (b·m_b − a·m_a)/(b − a), so windows get standard errors lik
 import numpy as np
 import xarray as xr
 
-from simlab.cube.reading import config_of
 from simlab.errors import require
 from simlab.plots.kinds.curve import draw_summary
 from simlab.plots.sheet import Sheet
@@ -43,15 +42,10 @@ def _summary(view: View, cube: xr.Dataset, starts: list[int], ends: list[int]) -
     return view.summary(cell.sel(P=ends).assign(mse=means.clip(min=0)))
 
 
-def _holdout_is_fixed(cube: xr.Dataset) -> bool:
-    swept = [cube[name] for name in ("holdout", "case_holdout") if name in cube.coords]
-    return swept[0].dtype.kind in "iuf" if swept else config_of(cube).get("holdout") is not None
-
-
 def draw(view: View, sheet: Sheet) -> None:
     cube, spec = view.cube, view.spec
     require(
-        "mse" in cube and "P" in cube.dims and _holdout_is_fixed(cube),
+        "mse" in cube and "P" in cube.dims and view.has_fixed_holdout,
         "Loss along the forecast period needs a forecast study with a fixed holdout. "
         "Run one with, say, holdout=100 'P=range(1,101)'.",
     )

@@ -49,14 +49,12 @@ def draw(view: View, sheet: Sheet) -> None:
     for number, verdict in enumerate(verdicts, start=AGREE not in verdicts):
         own = [(float(c.row["value"]), c.simulated, c.mcse, c.z) for c in cells if c.verdict == verdict]
         x, simulated, se, z = np.array(own).T
-        style = line_style(number) | {"linestyle": "none", "markersize": 3 if verdict == AGREE else 5}
+        style: Any = line_style(number) | {"linestyle": "none", "markersize": 3 if verdict == AGREE else 5}
         if spec.y != "z":
             ax.vlines(x, simulated - Z_95 * se, simulated + Z_95 * se, color=style["color"], linewidth=0.7)
         (marks,) = ax.plot(x, z if spec.y == "z" else simulated, label=verdict, **style)
         legend.append((marks, f"{verdict} ({len(own)})"))
-    notes = [
-        f"A cell agrees if it is within {MISMATCH_Z} standard errors, counting the paper's own and its rounding."
-    ]
+    notes = [f"A cell agrees if it is within {MISMATCH_Z} standard errors, the paper's own included."]
     if spec.y == "z":
         ax.axhline(0, **GUIDE)
         ax.axhline(-MISMATCH_Z, linestyle="--", **GUIDE)

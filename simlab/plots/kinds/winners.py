@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 
 from simlab.errors import require
 from simlab.plots.arrangement import arrange, free_dims, numeric_dims
-from simlab.plots.kinds.curve import check_drawable
+from simlab.plots.estimates import check_drawable
 from simlab.plots.sheet import Sheet
 from simlab.plots.style import FILLS, MEDIUM, OTHER_FILL, literal
 from simlab.plots.view import View
@@ -21,7 +21,7 @@ from simlab.reports.statistics import find_statistic
 _MOST_NAMED_TIES = 2
 _MOST_LETTERED = 16  # cells along a side; a finer map has one letter for each winner
 _CELL = (0.56, 0.42)  # inches
-_TIE: dict[str, Any] = {"hatch": "////", "edgecolor": "white", "linewidth": 0}
+_TIE: dict[str, Any] = {"hatch": "////", "edgecolor": (1, 1, 1, 0.55), "linewidth": 0}
 
 
 def _letter(number: int) -> str:
@@ -47,7 +47,7 @@ def _axes_of(view: View, summary: xr.Dataset) -> tuple[str, str]:
 def _draw_map(ax: Axes, panel: xr.Dataset, letters: dict[int, str], fills: np.ndarray, fine: bool) -> None:
     """The panel's dimensions are (y, x, rival)."""
     best, tied, estimate = (panel[name].values for name in ("best", "tied", "estimate"))
-    winner, known = best.argmax(axis=-1), best.any(axis=-1)
+    winner, known = best.argmax(axis=-1), best.sum(axis=-1) > 0
     rows, columns = winner.shape
     colours = np.where(known[..., None], fills[winner], 1.0)
     edges = np.arange(columns + 1) - 0.5, np.arange(rows + 1) - 0.5
@@ -66,7 +66,7 @@ def _draw_map(ax: Axes, panel: xr.Dataset, letters: dict[int, str], fills: np.nd
         if not known[i, j]:
             ax.text(j, i, "n/a", fontsize=7, color="0.4", **centred)
             continue
-        ties = sorted(np.flatnonzero(tied[i, j]), key=lambda rival: estimate[i, j, rival])
+        ties = sorted(np.flatnonzero(tied[i, j]).tolist(), key=lambda rival: estimate[i, j, rival])
         rest = f"+{len(ties)}" if len(ties) > _MOST_NAMED_TIES else "".join(f"~{letters[t]}" for t in ties)
         weight = "normal" if ties else "bold"
         ax.text(j, i + 0.16, letters[winner[i, j]] + rest, fontsize=8.5, fontweight=weight, **centred)
@@ -87,7 +87,7 @@ def draw(view: View, sheet: Sheet) -> None:
     x, y = _axes_of(view, summary)
     layout = arrange(view, summary, [x, y, among])
     summary = summary.sortby([dim for dim in (x, y) if summary[dim].dtype.kind in "iuf"] or "variable")
-    check_drawable(summary["estimate"].values, False, "")
+    check_drawable(summary["estimate"].values)
     panels = [summary.isel(place).transpose(y, x, among) for place in layout.places]
     fine = max(summary.sizes[x], summary.sizes[y]) > _MOST_LETTERED
 
@@ -122,8 +122,8 @@ def draw(view: View, sheet: Sheet) -> None:
         )
         for i in ranked
     ]
-    legend += [(Patch(facecolor="0.7", **_TIE), "tie")] if tied.any() else []
-    meaning = view.meaning(summary["variable"].values.tolist(), summary["statistic"].values.tolist())
+    legend += [(Patch(facecolor="0.6", **_TIE), "tie")] if tied.any() else []
+    meaning = view.meaning(summary)
     feasible = len(set(view.shown) - set(view.infeasible))
     notes, warnings = view.remarks(summary)
     key = (

@@ -1,0 +1,31 @@
+"""What the figures of estimates have in common."""
+
+import numpy as np
+import xarray as xr
+
+from simlab.errors import require
+from simlab.plots.view import View
+from simlab.reports.statistics import find_statistic
+
+
+def without_benchmark(view: View, summary: xr.Dataset) -> tuple[xr.Dataset, float | None]:
+    """A benchmark compared with itself says nothing. Also its value, if that is a useful guide."""
+    names = summary["statistic"].values.tolist()
+    others = [name for name in view.shown if name != view.table.benchmark]
+    if not (others and all(find_statistic(name).paired for name in names)):
+        return summary, None
+    level = 1.0 if all(name.endswith("ratio") for name in names) else 0.0 if names == ["difference"] else None
+    return summary.sel({view.among: others}), level
+
+
+def in_one_unit(summary: xr.Dataset, *within_panel: str | None) -> bool:
+    """Whether every panel shows the same statistics of the same variables, and so can share a scale."""
+    return all(summary.sizes[dim] == 1 or dim in within_panel for dim in ("variable", "statistic"))
+
+
+def check_drawable(values: np.ndarray, log: bool = False) -> list[str]:
+    """Refuse an empty figure, and warn of values that a log axis cannot show."""
+    require(np.isfinite(values).any(), "There is nothing to plot: every chosen result failed or was not run.")
+    hidden = int((values <= 0).sum()) if log else 0
+    require(hidden < np.isfinite(values).sum(), "A log axis needs positive values, and there are none.")
+    return [f"Warning: {hidden:,} values are not positive, and the log axis omits them."] if hidden else []
