@@ -24,7 +24,8 @@ _LAG = re.compile(r"ar([1-9]|1[0-9]|2[0-4])")
 class Regression:
     """y_t = intercept + ar1·y_{t−1} + ar2·y_{t−2} + ... + θ′x_t + e_t, with one break.
 
-    After observation ⌊break_fraction·R⌋ the coefficients are delta·(coefficients + break_size·change).
+    After observation ⌊break_fraction·R⌋ the coefficients are delta·(coefficients + change).
+    `break_size` multiplies both `change` and 1 − delta: 0 is no break, and 1 the break as written.
     `model` lists the terms that the forecaster sees, besides the intercept.
     """
 
@@ -72,7 +73,8 @@ class Regression:
             np.array([values.get(term, 0.0) for term in self._terms])
             for values in (self.coefficients, self.change)
         )
-        return before, self.delta * (before + self.break_size * change)
+        scale = self.delta + (1 - self.break_size) * (1 - self.delta) if self.break_size else 1.0
+        return before, scale * (before + self.break_size * change)
 
     @cached_property
     def _moments(self) -> tuple[np.ndarray, np.ndarray] | None:
