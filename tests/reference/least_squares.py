@@ -23,7 +23,7 @@ def rss(y, Z):
 
 
 def leverages(Z):
-    return np.diag(Z @ np.linalg.pinv(Z))
+    return np.sum(Z * np.linalg.pinv(Z).T, axis=1)
 
 
 def left_out_residuals(y, Z):

@@ -23,8 +23,6 @@ def weights(past, m, published):
         by_regime = np.concatenate([residuals(y[:m], Z[:m]), residuals(y[m:], Z[m:])])
         penalty = leverages(Z) @ by_regime**2 + s1 / (t - 2 * k) * (2 * P_BAR[k] - k)
         sic = 1 / (1 + np.exp((t * np.log(s1 / s0) + k * np.log(t)) / 2))
-    u = left_out_residuals(y, Z)
-    v = np.concatenate([left_out_residuals(y[:m], Z[:m]), left_out_residuals(y[m:], Z[m:])])
     return {
         "stable": 0,
         "break": 1,
@@ -32,11 +30,17 @@ def weights(past, m, published):
         "cp": 1 - P_BAR[k] / past.f(m),
         "cv": 1 - penalty / (2 * (s0 - s1)),
         "sic": sic,
-        "loo_cv": u @ (u - v) / np.sum((u - v) ** 2),
     }
 
 
-def averages(pasts, actual, published, horizon=1):
+def loo_cv_weight(past, m):
+    y, Z = past.y, past.Z
+    u = left_out_residuals(y, Z)
+    v = np.concatenate([left_out_residuals(y[:m], Z[:m]), left_out_residuals(y[m:], Z[m:])])
+    return u @ (u - v) / np.sum((u - v) ** 2)
+
+
+def averages(pasts, actual, published, horizon=1, with_loo_cv=True):
     """Each method's forecasts over all origins."""
     forecasts, errors = {}, []
     for p, past in enumerate(pasts):
@@ -45,7 +49,10 @@ def averages(pasts, actual, published, horizon=1):
         errors.append([(actual[p] - stable) ** 2, (actual[p] - post_break) ** 2])
         seen = errors if published else errors[: max(p + 1 - horizon, 0)]
         inverse = 1 / np.sum(seen, axis=0) if seen else np.ones(2)
-        for name, w in (weights(past, m, published) | {"dmsfe": inverse[1] / inverse.sum()}).items():
+        others = {"dmsfe": inverse[1] / inverse.sum()} | (
+            {"loo_cv": loo_cv_weight(past, m)} if with_loo_cv else {}
+        )
+        for name, w in (weights(past, m, published) | others).items():
             w = np.clip(w, 0, 1)
             forecasts.setdefault(name, []).append(w * post_break + (1 - w) * stable)
     return forecasts

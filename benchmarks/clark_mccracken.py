@@ -1,0 +1,58 @@
+"""Clark and McCracken's 17 approaches: DGP 1-B1, 100 origins, one core.
+
+simlab's time is the whole of `simlab.run`: configuration, generation, forecasts, shards and the cube.
+The peers are handed the samples and the critical values, and store nothing.
+"""
+
+import numpy as np
+
+from benchmarks.measuring import best_of, report, samples, whole_pipeline
+from benchmarks.peers import batched, scalar
+from benchmarks.peers.loop import fitting_by_statsmodels
+from simlab.breaks.sup_f_limit import critical_value
+from tests.reference.clark_mccracken import approaches
+from tests.reference.least_squares import pasts
+
+STUDY = ["cm_table3", "reading=corrected", "dgp=1-B1", "dgp.break_fraction=0.8"]
+FIRST, BATCHES = 100, (50, 200)
+
+
+def main() -> None:
+    seconds = {}
+    seconds["simlab"], mse = whole_pipeline(STUDY, 50_000)
+    y, Z, cell = samples(STUDY, max(BATCHES))
+    truth, names = cell.outline.known_break, list(mse.forecaster.values)
+    critical = np.r_[np.zeros(FIRST), critical_value(0.05, 3, 20 / np.arange(FIRST, 200))]
+
+    def timed(repeats, n, work):
+        """`work` gives forecasts (n, methods, origins), whose MSEs must equal simlab's."""
+        elapsed, forecasts = best_of(repeats, work)
+        found = np.mean((y[:n, None, FIRST:] - forecasts) ** 2, axis=-1)
+        np.testing.assert_allclose(found, mse.sel(P=100)[:n], rtol=1e-8)
+        return elapsed / n
+
+    def in_batch(n):
+        forecasts = batched.clark_mccracken(y[:n], Z[:n], FIRST, critical, truth)
+        return np.stack([forecasts[name] for name in names], axis=1)
+
+    def one_by_one():
+        return np.array(
+            [
+                scalar.clark_mccracken(*one, FIRST, critical, truth.index, truth.size)
+                for one in zip(y, Z, strict=True)
+            ]
+        )
+
+    def by_statsmodels():
+        with fitting_by_statsmodels():
+            rows = [approaches(past, False, FIRST, truth) for past in pasts(y[0], Z[0, :, 1:], 100)]
+        return np.array([[[row[name] for row in rows] for name in names]])
+
+    seconds["scalar Numba"] = timed(4, len(y), one_by_one)
+    seconds["batched NumPy"] = min(timed(3, n, lambda n=n: in_batch(n)) for n in BATCHES)
+    seconds["statsmodels loop"] = timed(1, 1, by_statsmodels)
+    report("replication", seconds)
+
+
+if __name__ == "__main__":
+    main()

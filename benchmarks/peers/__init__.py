@@ -1,0 +1,1 @@
+"""The same work as simlab, done the ways that users would otherwise do it."""
