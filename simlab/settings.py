@@ -49,6 +49,7 @@ def convert(kind: Any, value: Any, where: str) -> Any:
             raise unknown(f"value of {where}", value, arguments)
         return value
     if origin is tuple:
+        value = value.tolist() if hasattr(value, "tolist") else value
         items = value if isinstance(value, Sequence) and not isinstance(value, str) else [value]
         return tuple(convert(arguments[0], item, where) for item in items)
     if origin is dict:

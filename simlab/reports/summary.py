@@ -140,17 +140,18 @@ def shown_summary(cube: xr.Dataset, spec: TableSpec) -> xr.Dataset:
     return summary
 
 
-def largest_error(values: Mapping[str, np.ndarray], inner: Mapping[str, list[Any]], table: Any) -> float:
-    """The largest standard error in the `table` of one cell, from its flattened `values`."""
-    shape = [len(labels) for labels in inner.values()]
-    variables = {
-        name: (
-            ("replication", *inner, f"{name}_index")[: len(shape) + x.ndim - 1],
-            x.reshape(len(x), *shape, *x.shape[2:]),
-        )
-        for name, x in values.items()
-    }
-    if not variables:
-        return 0.0
-    errors = shown_summary(xr.Dataset(variables, inner), build(TableSpec, table, "table"))["se"]
-    return float(np.nan_to_num(errors.values).max())
+def largest_error(values: Mapping[str, np.ndarray], inner: Mapping[str, list[Any]], spec: TableSpec) -> float:
+    """The largest standard error that the table shows for one cell, from its (n, width) `values`."""
+    rivals = list(map(str, inner.get(spec.among or "", [""])))
+    base = rivals.index(spec.benchmark) if spec.benchmark in rivals else 0
+    columns = np.arange(math.prod(map(len, inner.values()))).reshape([*map(len, inner.values()), 1])
+    axis = list(inner).index(spec.among) if spec.among in inner else -1
+    errors = [np.zeros(1)]
+    for name in values.keys() & (spec.variable or values):
+        for together in np.moveaxis(columns, axis, -1).reshape(-1, len(rivals)):
+            x = np.ascontiguousarray(values[name][:, together].T)
+            for statistic in map(find_statistic, spec.statistic):
+                errors.append(describe(statistic, x, base, None)["se"])
+                if statistic.level and spec.benchmark_shows == "level":
+                    errors.append(describe(find_statistic(statistic.level), x[..., [base], :], 0, None)["se"])
+    return float(np.nanmax(np.concatenate(errors, axis=None)))

@@ -36,7 +36,7 @@ class Request:
         return self.file.parent if self.file else Path()
 
     def set(self, key: str, value: Any) -> None:
-        """A sweep, or any value for a key of the grid, replaces the grid's values for that key."""
+        """A sweep, or any value for a key that the experiment sweeps, replaces the values of the grid."""
         before = repr(self.settings)
         if key in ("grid", "cases") and not value:
             self.settings[key] = {}
@@ -45,12 +45,14 @@ class Request:
             for swept, values in value.items():
                 self.set(swept, Sweep(listed(values)))
             return
-        elif isinstance(value, Sweep) or (key in self.grid and not isinstance(value, Mapping)):
+        elif isinstance(value, Sweep) or (key in self.own_grid and not isinstance(value, Mapping)):
             self.settings["grid"] = self.grid | {key: value.values if isinstance(value, Sweep) else [value]}
-        elif key == "dgp" and isinstance(value, Mapping) and {"name", "generator"} & set(value):
-            self.settings["grid"] = {swept: values for swept, values in self.grid.items() if swept != "dgp"}
-            self.settings["dgp"] = dict(value)
         else:
+            whole_generator = isinstance(value, Mapping) and bool({"name", "generator"} & set(value))
+            if key != "dgp" or whole_generator or not isinstance(value, Mapping):
+                self.settings["grid"] = {swept: v for swept, v in self.grid.items() if swept != key}
+            if key == "dgp" and whole_generator:
+                self.settings["dgp"] = {}
             self.settings = changed(self.settings, {key: value})
         if repr(self.settings) != before:
             self.overridden.append(key)

@@ -1,0 +1,32 @@
+# Each target sets up what it needs in .venv. Pass overrides as in: make tables ARGS="seed=2"
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: tables test lint bench
+
+tables: .venv/.installed
+	$(BIN)/simlab reproduce $(ARGS)
+
+test: .venv/.with-test
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lint: .venv/.with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/.with-bench
+	$(BIN)/python -m benchmarks $(ARGS)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.PRECIOUS: .venv/.with-%
+.venv/.with-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	@touch $@
+
+.venv/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
