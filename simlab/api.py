@@ -11,6 +11,7 @@ import xarray as xr
 
 from dgp_library.draws import Draws
 from simlab.cube.reading import load
+from simlab.empirical.request import EmpiricalRequest, requests_for
 from simlab.engine.runner import run_study
 from simlab.engine.store import Store
 from simlab.errors import require, unknown
@@ -36,7 +37,13 @@ def run(
     Without `out`, nothing stays on disk. A `dask.distributed.Client` takes the place of the executor,
     and is left open.
     """
-    study = build_study(make_request(experiment, overrides, settings, config_dir))
+    (request,) = requests_for([experiment], overrides, settings, config_dir)
+    if isinstance(request, EmpiricalRequest):
+        from simlab.empirical.study import build_empirical
+
+        empirical = build_empirical(request)
+        return empirical.compute() if out is None else empirical.run(Path(out))
+    study = build_study(request)
     if client is not None:
         from simlab.engine.executors.scheduler import GivenClient
 

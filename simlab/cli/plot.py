@@ -62,6 +62,9 @@ def _selection(words: list[str]) -> dict[str, list[str]]:
 
 def run(arguments: argparse.Namespace) -> None:
     from simlab.cli.table import _cube_path
+    from simlab.cube.reading import load
+    from simlab.empirical import figure
+    from simlab.empirical.cube import is_empirical
     from simlab.plots.api import draw, format_of, save
 
     choices: dict[str, Any] = dict(vars(arguments))
@@ -70,8 +73,8 @@ def run(arguments: argparse.Namespace) -> None:
     format = format_of(Path(f"figure.{asked or 'png'}"))
     if out and out.suffix and not out.is_dir():
         require(format_of(out) == format or not asked, f"--format {asked} contradicts --out {out}.")
-    with tempfile.TemporaryDirectory() as scratch:
-        kind, sheet = draw(_cube_path(folder, partial, Path(scratch)), None, choices)
+    with tempfile.TemporaryDirectory() as scratch, load(_cube_path(folder, partial, Path(scratch))) as cube:
+        kind, sheet = (figure.draw if is_empirical(cube) else draw)(cube, None, choices)
     out = out or (folder if folder.is_dir() else folder.parent)
     out = out / f"{kind}.{format}" if out.is_dir() else out if out.suffix else out.with_suffix(f".{format}")
     save(sheet, out)

@@ -2,6 +2,7 @@
 
 simlab run experiment=cm_table3 reading=corrected dgp.break_fraction=0.3,0.5,0.7 --out breaks
 simlab run experiment=yin_c1 'dgp.delta=range(0.1,1,0.1)' methods=cp,cv,equal --dry-run
+simlab run experiment=yin_b1 data=PredictorData2016.xlsx reading=corrected end=2016
 """
 
 import argparse
@@ -10,9 +11,17 @@ import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from simlab.cli.common import add_study_arguments, single_request, store_for
+from simlab.cli.common import (
+    RESULTS,
+    add_study_arguments,
+    experiments_and_overrides,
+    single_request,
+    store_for,
+)
+from simlab.cube.format import CUBE_FILE
 
 if TYPE_CHECKING:
+    from simlab.empirical.request import EmpiricalRequest
     from simlab.engine.store import Store
     from simlab.engine.study import Study
 
@@ -53,13 +62,38 @@ def _dry_run(study: "Study", store: "Store") -> None:
         print("precision will add replications to these.")
 
 
+def _report_written(folder: Path) -> None:
+    quoted = shlex.quote(str(folder))
+    print(f"Wrote {folder / CUBE_FILE}. Next: simlab table {quoted}, or simlab plot {quoted}")
+
+
+def _run_empirical(request: "EmpiricalRequest", arguments: argparse.Namespace) -> None:
+    from simlab.empirical.study import build_empirical
+    from simlab.reports.api import table
+
+    study = build_empirical(request)
+    folder = study.folder(arguments.out, RESULTS / study.name)
+    if arguments.dry_run:
+        ready = sum(not isinstance(task, str) for task in study.tasks)
+        return print(f"{study.name}: the data fill {ready:,} of {len(study.tasks):,} cells, into {folder}")
+    print(table(study.run(folder)))
+    _report_written(folder)
+
+
 def run(arguments: argparse.Namespace) -> None:
     from simlab.cube.reading import load
+    from simlab.empirical.request import EmpiricalRequest, requests_for
     from simlab.engine.runner import run_study
     from simlab.reports.api import table, write_reports
     from simlab.studies.building import build_study
 
-    study = build_study(single_request(arguments))
+    experiments, overrides = experiments_and_overrides(arguments.words)
+    if len(experiments) != 1:
+        single_request(arguments)  # says what is wrong
+    (request,) = requests_for(experiments, overrides, config_dir=arguments.config_dir)
+    if isinstance(request, EmpiricalRequest):
+        return _run_empirical(request, arguments)
+    study = build_study(request)
     store = store_for(study, arguments.out)
     if arguments.dry_run:
         return _dry_run(study, store)
@@ -70,5 +104,4 @@ def run(arguments: argparse.Namespace) -> None:
             write_reports(cube, store.folder)
         if len(study.plan.points) * study.plan.width <= _MOST_ENTRIES_PRINTED:
             print(table(cube))
-    folder = shlex.quote(str(store.folder))
-    print(f"Wrote {store.cube}. Next: simlab table {folder}, or simlab plot {folder}")
+    _report_written(store.folder)

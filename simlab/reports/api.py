@@ -6,6 +6,7 @@ from pathlib import Path
 
 import xarray as xr
 
+from simlab.empirical.cube import is_empirical
 from simlab.errors import require, unknown
 from simlab.files import write_atomically
 from simlab.reports.comparison import Comparison, compare
@@ -48,6 +49,11 @@ def table(
     if format not in (*RENDERERS, "csv"):
         raise unknown("format", format, [*RENDERERS, "csv"])
     cube = as_cube(cube)
+    if is_empirical(cube):
+        from simlab.empirical import report
+
+        fixed = {"statistic": statistic, "benchmark": benchmark, "variable": variable}
+        return report.table(cube, format, rows=rows, columns=columns, decimals=decimals, **fixed)
     spec = table_spec(
         cube,
         rows=rows,

@@ -1,0 +1,1 @@
+"""The kinds of empirical study. Each file exports `KIND`, a subclass of `Exercise`."""

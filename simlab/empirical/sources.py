@@ -1,0 +1,181 @@
+"""The user's files, every sheet of them, and the samples that formulas make of their columns."""
+
+import hashlib
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from simlab.empirical.formulas import Unavailable, Vocabulary, evaluate, leaves
+from simlab.empirical.spec import PaperData
+from simlab.errors import SimlabError, require
+from simlab.readers import Column, DataFile, ReadOptions, Variable, read_file, select, sheet_names
+from simlab.readers.cells import fold
+
+_FLAG = re.compile(r"--([a-z][a-z-]+)(?: (?=\d))?")
+
+
+@contextmanager
+def flags_as_keys() -> Iterator[None]:
+    """The reader's messages name flags such as `--decimal`. Here that option is `read.decimal=`."""
+
+    def key(match: re.Match[str]) -> str:
+        name = match[1].replace("-", "_")
+        return f"read.{name}=" if hasattr(ReadOptions, name) else f"{name}="
+
+    try:
+        yield
+    except SimlabError as error:
+        raise type(error)(_FLAG.sub(key, str(error))) from None
+
+
+@dataclass(frozen=True)
+class Design:
+    """A regression sample in formulas. `start` and `end` are the target's dates."""
+
+    frequency: str
+    sheet: str | None
+    series: tuple[tuple[str, tuple[str, ...]], ...]
+    target: str
+    predictors: tuple[str, ...]
+    lag: int
+    start: str | None
+    end: str | None
+    presample: bool
+    extra: tuple[str, ...] = ()  # further series, at the target's dates
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    y: pd.Series
+    X: pd.DataFrame
+    extra: pd.DataFrame
+    sources: tuple[str, ...]
+    is_papers: bool
+    notes: tuple[str, ...]
+
+    @property
+    def digest(self) -> str:
+        numbers = np.column_stack([self.y.index.asi8, self.y, self.X, self.extra]).astype(float)
+        return hashlib.sha256(numbers.tobytes()).hexdigest()
+
+
+def checksum(column: Column, years: Sequence[int]) -> str:
+    """Of a column's dates and values within `years`, to seven digits, however its file was saved."""
+    values = column.values.dropna()
+    values = values[(values.index.year >= years[0]) & (values.index.year <= years[1])]
+    text = " ".join(
+        f"{date}:{value + 0.0:.7g}" for date, value in zip(values.index.asi8, values, strict=True)
+    )
+    return hashlib.sha256(text.encode()).hexdigest()[:8]
+
+
+class Sources:
+    """A column comes from the first table that has it at the wanted frequency."""
+
+    def __init__(self, paths: Sequence[Path], options: ReadOptions, paper: PaperData) -> None:
+        self.tables: list[DataFile] = []
+        self.unread: list[str] = []  # why a sheet of a workbook was passed over
+        self._paper = paper
+        self._datasets: dict[Design, Dataset] = {}
+        for path in paths:
+            self._read(path, options)
+
+    def _read(self, path: Path, options: ReadOptions) -> None:
+        sheets = [] if options.sheet else sheet_names(path)
+        tables, errors = [], []
+        for sheet in sheets or [options.sheet]:
+            try:
+                with flags_as_keys():
+                    tables.append(read_file(path, replace(options, sheet=sheet)))
+            except SimlabError as error:
+                errors.append(str(error))
+        require(tables, " ".join(errors[:1]))
+        self.tables += tables
+        self.unread += errors
+
+    def _columns(self, design: Design) -> dict[str, Column]:
+        tables = [
+            table
+            for table in self.tables
+            if design.sheet is None or fold(design.sheet) == fold(table.sheet or table.path.stem)
+        ]
+        if not tables:
+            raise Unavailable(f"no sheet or file is called '{design.sheet}'")
+        columns: dict[str, Column] = {}
+        for table in tables:
+            for column in table.columns:
+                if column.frequency == design.frequency:
+                    columns.setdefault(fold(column.name), column)
+        if not columns:
+            raise Unavailable(f"no {design.frequency} data were given")
+        return columns
+
+    def dataset(self, design: Design) -> Dataset:
+        if design not in self._datasets:
+            with flags_as_keys():
+                self._datasets[design] = self._build(design, self._columns(design))
+        return self._datasets[design]
+
+    def _build(self, design: Design, columns: Mapping[str, Column]) -> Dataset:
+        def find_column(name: str) -> str:
+            if fold(name) in columns:
+                return fold(name)
+            near = get_close_matches(fold(name), [*columns, *dict(design.series)], 1, 0.75)
+            hint = f" (the nearest is '{getattr(columns.get(near[0]), 'name', near[0])}')" if near else ""
+            raise Unavailable(f"no {design.frequency} column is called '{name}'{hint}")
+
+        vocabulary = Vocabulary(dict(design.series) | {"target": (design.target,)}, find_column)
+        formulas = [(design.target, 0), *((text, design.lag) for text in design.predictors)]
+        formulas += [(text, 0) for text in design.extra]
+        terms = [vocabulary.expand(*formula) for formula in formulas]
+        needed = list(dict.fromkeys(leaf for term in terms for leaf in leaves(term)))
+        require(needed, f"The target '{design.target}' uses no column of the data.")
+        used = [columns[name] for name in dict.fromkeys(leaf.column for leaf in needed)]
+        self._refuse_namesakes(used)
+        sample = select(
+            _as_one_table(used),
+            [Variable(columns[leaf.column].name, lag=leaf.lag) for leaf in needed],
+            start=design.start,
+            end=design.end,
+            presample=design.presample,
+        )
+        index, values = sample.frame.index, dict(zip(needed, sample.frame.to_numpy().T, strict=True))
+        sources = tuple(dict.fromkeys(column.source for column in used))
+        frame = pd.DataFrame({j: evaluate(term, values) for j, term in enumerate(terms)}, index)
+        frame.columns = [text for text, _ in formulas]
+        for row, j in np.argwhere(~np.isfinite(frame.to_numpy()))[:1]:
+            raise SimlabError(
+                f"{', '.join(sources)}: '{formulas[j][0]}' has no value for {index[row]}, because it takes "
+                "the log of a number that is not positive, or divides by zero. Mend the file, or leave "
+                "that date out with start= or end=."
+            )
+        paper, count = self._paper, len(design.predictors)
+        known = " ".join(paper.checksums).split()
+        return Dataset(
+            y=frame.iloc[:, 0],
+            X=frame.iloc[:, 1 : 1 + count],
+            extra=frame.iloc[:, 1 + count :],
+            sources=sources,
+            is_papers=bool(known) and all(checksum(column, paper.years) in known for column in used),
+            notes=tuple(note for note in sample.notes if not note.startswith("lags and differences")),
+        )
+
+    def _refuse_namesakes(self, used: Sequence[Column]) -> None:
+        for table in self.tables:
+            names = [(fold(column.name), column.frequency) for column in table.columns]
+            for column in used:
+                require(
+                    column not in table.columns or names.count((fold(column.name), column.frequency)) == 1,
+                    f"{table.source}: more than one column is called '{column.name}'. Rename the others.",
+                )
+
+
+def _as_one_table(columns: Sequence[Column]) -> DataFile:
+    numbered = tuple(replace(column, position=j) for j, column in enumerate(columns, 1))
+    return DataFile(Path(), None, tuple(column.name for column in columns), numbered, ())
