@@ -1,0 +1,68 @@
+"""The benchmark of relative risk: the candidate model with the lowest risk."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+
+from dgp_library.draws import Draws
+from dgp_library.sample import Generator, Sample, Span
+from simlab.forecasting.problem import Problem
+from simlab.forecasting.setup import Setup
+from simlab.methods.parts.candidate_fits import CandidateFits, candidate_fits
+from simlab.methods.parts.model_average import CriterionAverage
+
+# Beyond any seed that a study may have, so the pilot is independent of the replications.
+_PILOT_SEED = 2**63
+_PILOT_CHUNK = 256
+
+
+def last_row(sample: Sample) -> Problem:
+    """The problem of forecasting a sample's last row from all the others."""
+    return Problem(sample.y, sample.X, Setup(sample.X.shape[1] + 1, len(sample.y) - 1, 1))
+
+
+def last_row_loss(
+    sample: Sample, forecasts: np.ndarray, loss: Literal["realized", "conditional"]
+) -> np.ndarray:
+    """The squared errors of `forecasts`, (..., n), or their expectations given the past."""
+    if loss == "realized":
+        return (sample.y[-1] - forecasts) ** 2
+    assert sample.mean is not None and sample.variance is not None
+    return (sample.mean[-1] - forecasts) ** 2 + sample.variance[-1]
+
+
+@dataclass(frozen=True)
+class BestModel(CriterionAverage):
+    """All the weight on one candidate, which `located` finds from `pilot` samples of its own.
+
+    Liu and Kuo take the lowest mean loss over the study's own replications. That has the same limit,
+    but would make a replication's result depend on the others.
+    """
+
+    pilot: int = 8192
+    position: int = 0
+
+    oracle = True
+    needs_variance = False
+
+    def located(self, generator: Generator, span: Span) -> "BestModel":
+        return replace(self, position=_lowest_risk(self, generator, span))
+
+    def weights(self, fits: CandidateFits) -> np.ndarray:
+        weights = np.zeros(fits.sizes.shape)
+        weights[:, self.position] = 1
+        return weights
+
+
+@lru_cache(maxsize=4096)
+def _lowest_risk(benchmark: BestModel, generator: Generator, span: Span) -> int:
+    models = benchmark.models(generator.outline(span).predictors + 1)
+    totals = np.zeros(len(models))
+    for start in range(0, benchmark.pilot, _PILOT_CHUNK):
+        sample = generator.sample(span, Draws(_PILOT_SEED, start, min(start + _PILOT_CHUNK, benchmark.pilot)))
+        blocks = candidate_fits(last_row(sample), models)
+        forecasts = np.concatenate([fits.full_forecast + fits.extra_forecast for fits in blocks])
+        totals += last_row_loss(sample, forecasts.T, "conditional").sum(axis=1)
+    return int(totals.argmin())
