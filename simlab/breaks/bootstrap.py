@@ -9,10 +9,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from simlab.breaks.regimes import fit_regime
 from simlab.breaks.statistics import Candidates, Functional, reduced
 from simlab.errors import require
 from simlab.forecasting.problem import stack
+from simlab.kernels.expanding import ols_paths
 
 MOST_DRAWS = 1_000_000
 # The draws fill the kernels' lanes, in batches of about this many numbers.
@@ -25,11 +25,15 @@ def check_draws(draws: int, name: str, least: int) -> None:
     )
 
 
-def break_residuals(y: np.ndarray, X: np.ndarray, date: int) -> np.ndarray:
-    """(T,): from y, (T,), and X, (T, k − 1), with a break after observation `date`."""
-    return np.concatenate(
-        [fit_regime(y[rows], X[rows]).residuals for rows in (slice(date), slice(date, None))]
+def break_residuals(data: np.ndarray, dates: np.ndarray) -> np.ndarray:
+    """(T, L): from `data`, (T, k, L), with each lane's break after its own one of `dates`."""
+    length, k, lanes = data.shape
+    before, after = (
+        ols_paths(np.ascontiguousarray(rows))[0][count - 1, :, np.arange(lanes)].T
+        for rows, count in ((data, dates), (data[::-1], length - dates))
     )
+    coefficients = np.where(np.arange(length)[:, None, None] < dates, before, after)
+    return data[:, -1] - coefficients[:, 0] - sum(coefficients[:, j] * data[:, j - 1] for j in range(1, k))
 
 
 def _batches(
@@ -53,5 +57,5 @@ def bootstrap_pvalue(
     smaller = 0
     for y in _batches(residuals, X, draws, rng):
         drawn = reduced(candidates.statistics(stack(y, X[:, :, None])), functional)
-        smaller += np.count_nonzero(drawn[: y.shape[1]] < statistic)
+        smaller += int(np.sum(drawn[: y.shape[1]] < statistic))
     return float((1 + draws - smaller) / (1 + draws))

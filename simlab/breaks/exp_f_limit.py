@@ -15,10 +15,12 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 from scipy.special import binom, gammainccinv, ive
 
-from simlab.breaks.interpolation import tail
+from simlab.breaks.interpolation import nodes, tail
 from simlab.breaks.sup_f_limit import log_density
 
-_RADIUS_STEP = 0.03
+_ROOTS = nodes(0.25)
+# The radii are no further apart than one step of the chain, nor closer than this.
+_FINEST = 0.03
 # Where a χ² tail is this small, exp-F's has become proportional to the χ² density.
 _FAR_TAIL = 1e-12
 
@@ -44,14 +46,15 @@ def _far(k: int) -> float:
 
 @lru_cache(maxsize=16)
 def _chain(k: int, trim: float) -> _Chain:
-    half_span = max(np.log((1 - trim) / trim), 2 * _RADIUS_STEP**2)
+    half_span = max(np.log((1 - trim) / trim), 2 * _FINEST**2)
     # An excursion of exp(R²/2) lasts about 1/R², and must take several steps.
-    steps = max(int(np.ceil(half_span * (2 * k + 30))), min(int(half_span / _RADIUS_STEP**2), 16))
+    steps = max(int(np.ceil(half_span * (2 * k + 30))), min(int(half_span / _FINEST**2), 16))
     weights = np.cosh(np.linspace(half_span, 0, steps + 1) / 2) ** -2.0  # 4r(1 − r)
     weights[[0, -1]] /= 2
 
-    radius = np.arange(_RADIUS_STEP / 2, _far(k) + 2, _RADIUS_STEP)
     variance = -np.expm1(-half_span / steps)
+    spacing = min(0.5 / _far(k), np.sqrt(variance))
+    radius = np.arange(spacing / 2, _far(k) + 2, spacing)
     centre = np.sqrt(1 - variance) * radius
     distance = np.subtract.outer(centre, radius) ** 2 / variance
     start, end = np.nonzero(distance < (9 + np.sqrt(k)) ** 2)
@@ -87,4 +90,4 @@ def _log_tail(root: float, k: int, trim: float) -> float:
 
 def pvalue(statistic: ArrayLike, k: int, trim: float) -> np.ndarray:
     """P(exp-F > statistic) with no break."""
-    return tail(lambda root: _log_tail(root, k, trim), 2 * np.asarray(statistic))
+    return tail(lambda root: _log_tail(root, k, trim), 2 * np.asarray(statistic), roots=_ROOTS)

@@ -74,13 +74,14 @@ def _test(
     statistics, dates = candidates.statistics(data), np.arange(edge, length - edge + 1)
     if np.isnan(statistics).any():
         raise _undefined(series, data, candidates, int(dates[np.isnan(statistics[:, 0])][0]))
-    statistic, date = float(reduced(statistics, functional)[0]), int(candidates.best_split(data)[0])
+    best = candidates.best_split(data)
+    statistic, date = float(reduced(statistics, functional)[0]), int(best[0])
     if draws:
-        residuals, rng = break_residuals(series.y, series.X, date), np.random.default_rng(seed)
+        residuals, rng = break_residuals(data, best)[:, 0], np.random.default_rng(seed)
         pvalue = bootstrap_pvalue(statistic, functional, candidates, residuals, series.X, draws, rng)
     else:
         pvalue = float(asymptotic_pvalue(statistic, functional, k, candidates.trim))
-    kind = "F" if covariance == "classical" else "Wald"
+    kind = {"classical": "F", "restricted": "LM"}.get(covariance, "Wald")
     return BreakTest(
         name=f"{functional}-{kind}",
         statistic=statistic,
@@ -110,7 +111,8 @@ def sup_f(
     """The largest F(m) = (t − 2k)(S₀ − S₁(m))/S₁(m) over m = ⌊trim·t⌋..t − ⌊trim·t⌋ (Andrews 1993).
 
     Under heteroskedasticity, `covariance="HC3"` (or "HC0") gives the robust sup-Wald test, and
-    `bootstrap=999` takes the p-value from that many draws of Hansen's fixed-regressor bootstrap.
+    "restricted" its LM form, which errs towards rejecting too seldom. `bootstrap=999` takes the p-value
+    from that many draws of Hansen's fixed-regressor bootstrap, with any covariance.
     """
     return _test("sup", y, X, trim, covariance, bootstrap, seed)
 

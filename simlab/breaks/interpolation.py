@@ -7,26 +7,38 @@ from numpy.typing import ArrayLike
 
 SPACING = 0.125
 # Every tail probability has underflowed by here.
-_LARGEST_STATISTIC = 1e4
+_LARGEST_ROOT = 100
+
+
+def nodes(spacing: float) -> np.ndarray:
+    """Roots `spacing` apart, and closer near 0, where a tail with few degrees of freedom bends sharply."""
+    stretches = [(0, 1, SPACING / 2), (1, 3, SPACING), (3, _LARGEST_ROOT + 2, spacing)]
+    return np.concatenate([np.arange(*stretch) for stretch in stretches])
+
+
+_NODES = nodes(SPACING)
 
 
 def cubic(x: np.ndarray, y: np.ndarray, at: np.ndarray) -> np.ndarray:
     """The cubic through four points (x, y), each (4, ...), evaluated `at`."""
-    return sum(
-        y[i] * np.prod([(at - x[j]) / (x[i] - x[j]) for j in range(4) if j != i], axis=0) for i in range(4)
-    )
+    terms = [y[i] * np.prod([(at - x[j]) / (x[i] - x[j]) for j in range(4) if j != i], 0) for i in range(4)]
+    return terms[0] + terms[1] + terms[2] + terms[3]
 
 
-def tail(log_tail: Callable[[float], ArrayLike], statistic: ArrayLike, shift: ArrayLike = 0.0) -> np.ndarray:
-    """exp(log_tail(√statistic + shift)), from `log_tail` at the four nearest multiples of `SPACING`.
+def tail(
+    log_tail: Callable[[float], ArrayLike],
+    statistic: ArrayLike,
+    shift: ArrayLike = 0.0,
+    roots: np.ndarray = _NODES,
+) -> np.ndarray:
+    """exp(log_tail(√statistic + shift)), from `log_tail` at the four nearest of `roots`.
 
-    The nodes are fixed, so a statistic's p-value does not depend on the others that come with it.
+    The roots are fixed, so a statistic's p-value does not depend on the others that come with it.
     """
     statistic = np.asarray(statistic, dtype=float)
-    root = np.sqrt(np.clip(np.nan_to_num(statistic), 0, _LARGEST_STATISTIC)) + shift
-    nodes = np.add.outer(np.arange(4), np.maximum(np.floor(root / SPACING) - 1, 0)) * SPACING
-    distinct, position = np.unique(nodes, return_inverse=True)
-    logs = np.array([log_tail(float(node)) if node else 0.0 for node in distinct])[
-        position.reshape(nodes.shape)
-    ]
-    return np.where(np.isnan(statistic), np.nan, np.exp(np.minimum(cubic(nodes, logs, root), 0)))
+    root = np.minimum(np.sqrt(np.maximum(np.nan_to_num(statistic), 0)) + shift, _LARGEST_ROOT)
+    near = roots[np.add.outer(np.arange(4), np.maximum(np.searchsorted(roots, root) - 2, 0))]
+    distinct, position = np.unique(near, return_inverse=True)
+    logs = np.array([log_tail(float(node)) if node else 0.0 for node in distinct])
+    interpolated = cubic(near, logs[position.reshape(near.shape)], root)
+    return np.where(np.isnan(statistic), np.nan, np.exp(np.minimum(interpolated, 0)))

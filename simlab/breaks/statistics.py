@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 from dgp_library.sample import share_of
 from simlab.breaks import ave_f_limit, exp_f_limit, sup_f_limit
 from simlab.breaks.segments import head_rss, rounding_rss, tail_rss
-from simlab.breaks.wald import wald_statistics
+from simlab.breaks.wald import Robust, wald_statistics
 from simlab.errors import require
 from simlab.kernels.fit import MOST_REGRESSORS
 
 Functional = Literal["sup", "ave", "exp"]
-Covariance = Literal["classical", "HC0", "HC3"]
+Covariance = Literal["classical", Robust]
 
 _LIMITS = {"sup": sup_f_limit.pvalue, "ave": ave_f_limit.pvalue, "exp": exp_f_limit.pvalue}
 
@@ -50,7 +50,7 @@ class Candidates:
         split[~(split > rounding_rss(data[:, -1]))] = np.nan
         if self.covariance == "classical":
             return np.maximum((length - 2 * k) * (heads[-1] - split) / split, 0)
-        return np.where(np.isnan(split), np.nan, wald_statistics(data, edge, self.covariance == "HC3"))
+        return np.where(np.isnan(split), np.nan, wald_statistics(data, edge, self.covariance))
 
     def best_split(self, data: np.ndarray) -> np.ndarray:
         """(L,): the least-squares date."""

@@ -7,6 +7,8 @@ e²zz′ with z = D⁻¹U′⁻¹x. The second regime is carried into the first'
 So X′X is never formed or inverted, and the level and scale of the regressors cost no digits.
 """
 
+from typing import Literal, get_args
+
 import numpy as np
 
 from simlab.breaks.segments import add_sample_row
@@ -16,13 +18,24 @@ from simlab.kernels.fit import clear, entry, invert_pivots, leverage, predict
 from simlab.kernels.lanes import LaneArray, Lanes, empty, fma, packed, spread, where, workspace
 from simlab.kernels.local import local_row
 
+# The residuals e: each regime's own; those divided by 1 − leverage; those of the model with no break.
+Robust = Literal["HC0", "HC3", "restricted"]
+_HC3, _RESTRICTED = 1, 2
+
 # A pivot of V that has shrunk by this factor in elimination is zero but for rounding.
 _SINGULAR = 1e-12
 
 
 @inline
 def _covariance(
-    fit: LaneArray, data: LaneArray, group: int, hc3: bool, row: LaneArray, inverse: LaneArray, out: LaneArray
+    fit: LaneArray,
+    stable: LaneArray,
+    data: LaneArray,
+    group: int,
+    form: int,
+    row: LaneArray,
+    inverse: LaneArray,
+    out: LaneArray,
 ) -> None:
     """Fill the triangle `out` with θ's covariance over `data`; NaN if a coefficient is not identified."""
     k = len(row) - 1
@@ -31,9 +44,11 @@ def _covariance(
     for i in range(len(data)):
         load_row(data, i, group, row)
         residual = row[k] - predict(fit, row, row)
-        if hc3:
+        if form == _HC3:
             h = leverage(inverse, row)
             residual = where(h < SATURATED, residual / (1.0 - h), np.nan)
+        elif form == _RESTRICTED:
+            residual = stable[i]
         row[0] = 1.0
         for b in range(k):
             row[b] *= residual * inverse[b]
@@ -85,11 +100,24 @@ def _inverse_form(bordered: LaneArray, row: LaneArray) -> Lanes:
     return -bordered[entry(k, k)]
 
 
+@inline
+def _stable_residuals(data: LaneArray, group: int, fit: LaneArray, row: LaneArray, out: LaneArray) -> None:
+    clear(fit)
+    for i in range(len(data)):
+        add_sample_row(fit, data, i, group, row)
+    for i in range(len(data)):
+        load_row(data, i, group, row)
+        out[i] = row[len(row) - 1] - predict(fit, row, row)
+
+
 @kernel
-def _wald(size: int, data: LaneArray, edge: int, hc3: bool, work: LaneArray, out: LaneArray) -> None:
+def _wald(
+    size: int, data: LaneArray, edge: int, form: int, work: LaneArray, stable: LaneArray, out: LaneArray
+) -> None:
     head, tail, total, covariance, carry = work[0], work[1], work[2], work[3], work[4]
     row, inverse = local_row(size), local_row(size)
     for group in range(data.shape[2]):
+        _stable_residuals(data, group, head, row, stable)
         clear(head)
         for m in range(1, len(data) - edge + 1):
             add_sample_row(head, data, m - 1, group, row)
@@ -97,19 +125,16 @@ def _wald(size: int, data: LaneArray, edge: int, hc3: bool, work: LaneArray, out
                 clear(tail)
                 for i in range(m, len(data)):
                     add_sample_row(tail, data, i, group, row)
-                _covariance(head, data[:m], group, hc3, row, inverse, total)
-                _covariance(tail, data[m:], group, hc3, row, inverse, covariance)
+                _covariance(head, stable[:m], data[:m], group, form, row, inverse, total)
+                _covariance(tail, stable[m:], data[m:], group, form, row, inverse, covariance)
                 _carry(head, tail, size - 1, carry)
                 _add_carried(total, carry, covariance, row)
                 out[m - edge, group] = _inverse_form(total, row)
 
 
-def wald_statistics(data: np.ndarray, edge: int, hc3: bool) -> np.ndarray:
-    """W(m) for m = edge..T − edge, (T − 2·edge + 1, L), in O(T²k²). NaN where V₁ + V₂ does not exist.
-
-    HC3 divides each residual by 1 − its leverage; HC0 does not.
-    """
-    size = data.shape[1] + 1
-    out = empty(len(data) - 2 * edge + 1, data.shape[2])
-    _wald(size, packed(data), edge, hc3, workspace(5, size * (size + 1) // 2), packed(out))
+def wald_statistics(data: np.ndarray, edge: int, covariance: Robust) -> np.ndarray:
+    """W(m) for m = edge..T − edge, (T − 2·edge + 1, L), in O(T²k²). NaN where V₁ + V₂ does not exist."""
+    length, size = len(data), data.shape[1] + 1
+    out, work = empty(length - 2 * edge + 1, data.shape[2]), workspace(5, size * (size + 1) // 2)
+    _wald(size, packed(data), edge, get_args(Robust).index(covariance), work, workspace(length), packed(out))
     return out

@@ -29,7 +29,7 @@ def finite_series(values: Any, name: str) -> np.ndarray:
     """`values` as one series of finite numbers."""
     try:
         require(np.asarray(values).dtype.kind not in "Mmc", "it holds dates or complex values")
-        numbers = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+        numbers: np.ndarray = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
     except (TypeError, ValueError) as error:
         raise SimlabError(f"{name} must hold real numbers: {error}.") from None
     several = " Pick one with .sel(forecaster=...), or use simlab.evaluate." if name == "forecast" else ""

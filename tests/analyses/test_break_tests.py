@@ -1,0 +1,86 @@
+import numpy as np
+import pytest
+
+import simlab
+from dgp_library.draws import Draws
+from dgp_library.errors import Errors
+from dgp_library.generators.regression import Regression
+from dgp_library.sample import Sample, Span
+from simlab import SimlabError
+from simlab.analyses.break_tests import BreakTests, Rejection
+
+EVERY_KIND = ("sup_f", "ave_wald", "exp_lm", "exp_f_bootstrap")
+
+
+def evaluated(sample, tests, **settings):
+    measures = BreakTests(tests, len(sample.y), **settings).measures()
+    with np.errstate(all="ignore"):
+        return Rejection.evaluate(measures, sample, None)
+
+
+def stable(length, start, stop, model=("ar1",), **errors):
+    generator = Regression({"ar1": 0.3} if model else {}, errors=Errors(**errors), model=model, burn_in=20)
+    return generator.sample(Span(length, length), Draws(0, start, stop))
+
+
+def test_it_gives_what_the_functions_give():
+    sample = stable(60, 0, 3, model=())
+    values = evaluated(sample, EVERY_KIND[:3]).values
+    for r, y in enumerate(sample.y.T):
+        results = simlab.sup_f(y), simlab.ave_f(y, covariance="HC3"), simlab.exp_f(y, covariance="restricted")
+        assert values["test_statistic"][r].tolist() == [result.statistic for result in results]
+        assert values["pvalue"][r].tolist() == [result.pvalue for result in results]
+
+
+def test_batching_and_other_tests_change_nothing():
+    whole = evaluated(stable(60, 0, 21), EVERY_KIND, trim=0.3).values
+    for start, stop in ((0, 1), (5, 18)):
+        part = evaluated(stable(60, start, stop), EVERY_KIND[::-1], trim=0.3).values
+        for name, values in whole.items():
+            np.testing.assert_array_equal(part[name][:, ::-1], values[start:stop])
+
+
+def test_a_degenerate_replication_fails_alone():
+    y = np.random.default_rng(0).normal(size=(60, 3))
+    y[:, 1] = 0.3
+    outcome = evaluated(Sample(y, np.empty((60, 0, 3))), EVERY_KIND)
+    assert np.isnan(outcome.values["reject"]).tolist() == [[False] * 4, [True] * 4, [False] * 4]
+    assert set(outcome.failures) == {(1, column) for column in range(4)}
+
+
+def test_the_classical_tests_have_their_size_with_a_constant_variance():
+    size = (
+        evaluated(stable(500, 0, 4000, model=()), ("sup_f", "ave_f", "exp_f")).values["reject"].mean(axis=0)
+    )
+    assert size == pytest.approx([0.05] * 3, abs=0.015)
+
+
+def test_the_robust_tests_keep_their_size_through_a_volatility_break():
+    sample = stable(300, 0, 1600, model=(), sigma_ratio=0.25, sigma_break_fraction=0.3)
+    tests = ("sup_f", "sup_wald", "sup_lm", "sup_f_bootstrap")
+    plain, *robust = evaluated(sample, tests, bootstrap_draws=19).values["reject"].mean(axis=0)
+    assert plain > 0.2
+    assert robust == pytest.approx([0.05] * 3, abs=0.025)
+
+
+def test_the_experiment(tmp_path):
+    overrides = ["replications=64", "dgp.break_size=0,1", "tests=sup_f,sup_wald", "executor.workers=1"]
+    cube = simlab.run("supf_size_power", *overrides, out=tmp_path)
+    rates = cube["reject"].mean("replication")
+    assert rates.sizes == {"case": 3, "break_size": 2, "test": 2}
+    assert (rates.sel(break_size=0) < 0.35).all()
+    assert (rates.sel(break_size=1) > 0.6).all()
+
+
+@pytest.mark.parametrize(
+    "override, message",
+    [
+        ("tests=supf", "Did you mean 'sup_f'"),
+        ("trim=0.01", "too few for 3 coefficient"),
+        ("level=0.001", "bootstrap_draws must be from 999"),
+        ("level=5", "level must lie between"),
+    ],
+)
+def test_bad_settings(override, message, tmp_path):
+    with pytest.raises(SimlabError, match=message):
+        simlab.run("supf_size_power", override, out=tmp_path)

@@ -1,0 +1,54 @@
+"""Break tests and partitions, straight from their formulas."""
+
+from functools import cache
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from tests.reference.least_squares import floor, leverages, ols, residuals, rss
+
+
+def candidates(length, trim):
+    return range(floor(trim * length), length - floor(trim * length) + 1)
+
+
+def split_rss(y, Z, m):
+    return rss(y[:m], Z[:m]) + rss(y[m:], Z[m:])
+
+
+def statistic_at(y, Z, m, covariance):
+    if covariance == "classical":
+        return (len(y) - 2 * Z.shape[1]) * (rss(y, Z) / split_rss(y, Z, m) - 1)
+    interacted = np.column_stack([Z, Z * (np.arange(len(y)) >= m)[:, None]])
+    e = residuals(y, Z if covariance == "restricted" else interacted)
+    if covariance == "HC3":
+        e = e / (1 - leverages(interacted))
+    weights = np.linalg.pinv(interacted)[Z.shape[1] :]
+    change = ols(y, interacted)[Z.shape[1] :]
+    return change @ np.linalg.solve((weights * e**2) @ weights.T, change)
+
+
+def path(y, Z, trim, covariance="classical"):
+    return np.array([statistic_at(y, Z, m, covariance) for m in candidates(len(y), trim)])
+
+
+FUNCTIONALS = {"sup": np.max, "ave": np.mean, "exp": lambda f: np.log(np.mean(np.exp(f / 2)))}
+
+
+def bootstrap_pvalue(y, Z, trim, functional, covariance, draws, seed):
+    date = min(candidates(len(y), trim), key=lambda m: split_rss(y, Z, m))
+    e = np.concatenate([residuals(y[:date], Z[:date]), residuals(y[date:], Z[date:])])
+    rng = np.random.default_rng(seed)
+    samples = [y, *(e * rng.standard_normal(len(y)) for _ in range(draws))]
+    statistics = np.array([FUNCTIONALS[functional](path(sample, Z, trim, covariance)) for sample in samples])
+    return np.mean(statistics >= statistics[0])
+
+
+def best_partition(y, Z, shortest, count):
+    """The least residual sum of squares with `count` breaks, and those breaks, by trying every set."""
+    cost = cache(lambda start, stop: rss(y[start:stop], Z[start:stop]))
+    return min(
+        (sum(cost(*span) for span in pairwise([0, *breaks, len(y)])), breaks)
+        for breaks in combinations(range(shortest, len(y) - shortest + 1), count)
+        if all(b - a >= shortest for a, b in pairwise(breaks))
+    )
