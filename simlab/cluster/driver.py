@@ -77,7 +77,7 @@ class Driver:
 
     def __init__(self, client: Client, tend: Tend = lambda finished: None) -> None:
         require(client.status == "running", f"The Dask client is {client.status}.")
-        self._client, self._tend, self._task = client, tend, _task()
+        self.client, self._tend, self._task = client, tend, _task()
         self._address, self._packer = client.scheduler.address, Packer()
         self._loop: Any = client.loop
         self._finished, self._most_in_flight = 0, SPARE_CHUNKS
@@ -98,10 +98,10 @@ class Driver:
         if time.monotonic() - self._checked < _SECONDS_BETWEEN_CHECKS:
             return
         self._tend(self._finished)
-        if self._client.status != "running":
-            raise self._lost(f"the client is {self._client.status}")
+        if self.client.status != "running":
+            raise self._lost(f"the client is {self.client.status}")
         try:
-            threads = sum(self._client.nthreads().values())
+            threads = sum(self.client.nthreads().values())
         except (OSError, RuntimeError, AttributeError) as error:
             raise self._lost(error) from None
         self._most_in_flight, self._checked = CHUNKS_PER_THREAD * threads + SPARE_CHUNKS, time.monotonic()
@@ -113,9 +113,9 @@ class Driver:
 
     def _submit(self, chunk: Chunk, arrivals: "queue.SimpleQueue[tuple[Future, Any]]") -> Future:
         packed = self._packer.pack(chunk.cell), chunk.start, chunk.stop
-        if self._client.status != "running":
-            raise self._lost(f"the client is {self._client.status}")
-        future = self._client.submit(self._task, *packed, key=f"simlab-{uuid.uuid4().hex}")
+        if self.client.status != "running":
+            raise self._lost(f"the client is {self.client.status}")
+        future = self.client.submit(self._task, *packed, key=f"simlab-{uuid.uuid4().hex}")
 
         # Fetched on the client's loop: waiting here for a lost result would keep `tend` from its work.
         async def fetch() -> None:
@@ -159,6 +159,6 @@ class Driver:
                 deliver(self._shard(outcome, in_flight.pop(future)))
                 self._finished += 1
         finally:
-            if in_flight and self._client.status == "running":
+            if in_flight and self.client.status == "running":
                 with suppress(OSError):
-                    self._client.cancel(list(in_flight))
+                    self.client.cancel(list(in_flight))

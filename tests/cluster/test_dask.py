@@ -1,0 +1,233 @@
+import importlib
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from itertools import repeat
+
+import psutil
+import pytest
+import xarray as xr
+from distributed import Client
+
+import simlab
+from simlab.cluster.driver import CHUNKS_PER_THREAD, SPARE_CHUNKS, Driver
+from simlab.engine.executor import usable_cpus
+from simlab.engine.study import Chunk
+from simlab.studies.building import build_study
+from simlab.studies.request import make_request
+from tests.cluster.support import assert_same_cube, shards, wait_until
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+@contextmanager
+def dask(folder, *arguments):
+    """Dask's own command, in a folder from which none of the user's files can be imported."""
+    with (folder / "dask.log").open("a") as log:
+        command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
+        process = subprocess.Popen(command, cwd=folder, stderr=log, env=os.environ | {"TMPDIR": str(folder)})
+    try:
+        yield process
+    finally:
+        process.kill()
+        process.wait()
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    """Of a separately started scheduler with two workers. The last two tests use them up."""
+    folder = tmp_path_factory.mktemp("dask")
+    file = folder / "scheduler.json"
+    with ExitStack() as stack:
+        scheduler = stack.enter_context(dask(folder, "scheduler", "--port", "0", "--scheduler-file", file))
+        for _ in range(2):
+            stack.enter_context(
+                dask(folder, "worker", "--scheduler-file", file, "--nthreads=1", "--no-nanny")
+            )
+        wait_until(lambda: file.exists() and file.read_text().endswith("}"), "the scheduler")
+        client = stack.enter_context(Client(json.loads(file.read_text())["address"], set_as_default=False))
+        client.wait_for_workers(2, timeout=180)
+        client.scheduler_process = scheduler
+        yield client
+
+
+@contextmanager
+def in_background(study, *overrides, **keywords):
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            yield pool.submit(simlab.run, study.file, *overrides, **keywords)
+        finally:
+            study.release()
+
+
+def test_a_scheduler_by_address_gives_the_cube_of_threads(client, study, cli, tmp_path):
+    cli(
+        "run",
+        study.word,
+        "executor=scheduler",
+        f"executor.address={client.scheduler.address}",
+        "--out",
+        tmp_path,
+    )
+    assert_same_cube(tmp_path, study.cube)
+    assert len(client.nthreads()) == 2
+
+
+def test_a_users_client_runs_a_built_in_study_and_stays_open(client):
+    study = "yin_c1", "replications=300", "chunk_size=100", "dgp.delta=0.1", "methods=equal,cp"
+    before = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    xr.testing.assert_identical(simlab.run(*study, client=client), simlab.run(*study))
+    after = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    assert sum(after.values()) - sum(before.values()) >= 6
+
+
+def test_code_from_the_users_own_modules_reaches_workers(client, study, tmp_path, monkeypatch):
+    (tmp_path / "own_helpers.py").write_text("def middle(y):\n    return sorted(y)[len(y) // 2]\n")
+    method = "import own_helpers\n\ndef {}(y, X, x_next):\n    return own_helpers.middle(y)\n"
+    (tmp_path / "own_methods.py").write_text(method.format("as_object"))
+    (tmp_path / "file.py").write_text(method.format("from_file"))
+    monkeypatch.syspath_prepend(tmp_path)
+    methods = [importlib.import_module("own_methods").as_object, f"{tmp_path / 'file.py'}:from_file"]
+    cube = simlab.run(study.file, methods=methods, replications=32, client=client)
+    xr.testing.assert_identical(cube, simlab.run(study.file, methods=methods, replications=32))
+    assert cube.mse.notnull().mean() > 0.9
+
+
+def test_a_plugin_that_cannot_travel_is_explained(client, study):
+    lock = threading.Lock()
+    with pytest.raises(simlab.SimlabError, match=r"cannot be sent to other processes.*lock"):
+        simlab.run(study.file, methods=[lambda y, X, x: y[-1] + lock.locked()], client=client)
+
+
+def test_work_in_flight_is_bounded_and_withdrawn_on_an_error(client, study):
+    cell = next(iter(build_study(make_request(study.file)).cells.values()))
+    million, delivered = repeat(Chunk(cell, 0, 1), 1_000_000), []
+
+    def deliver(shard):
+        taken = 1_000_000 - million.__length_hint__()
+        assert taken - len(delivered) <= 2 * CHUNKS_PER_THREAD + SPARE_CHUNKS
+        delivered.append(shard)
+        if len(delivered) == 30:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        Driver(client)(million, deliver)
+    wait_until(
+        lambda: not client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)), "no tasks"
+    )
+
+
+@contextmanager
+def claiming(client, module, name, value):
+    """Every worker reports `value` for the time being."""
+
+    def swap(value):
+        home = importlib.import_module(module)
+        previous = getattr(home, name)
+        setattr(home, name, value)
+        return previous
+
+    previous, *_ = client.run(swap, value).values()
+    try:
+        yield
+    finally:
+        client.run(swap, previous)
+
+
+def test_workers_of_another_version_are_refused(client, study, tmp_path):
+    chunk = Chunk(next(iter(build_study(make_request(study.file)).cells.values())), 0, 1)
+    started_earlier = Driver(client)
+    with claiming(client, "simlab.version", "__version__", "0.0.7"):
+        with pytest.raises(simlab.SimlabError, match=r"worker tcp://127.0.0.1:\d+ has simlab 0.0.7"):
+            simlab.run(study.file, client=client, out=tmp_path)
+        with pytest.raises(simlab.SimlabError, match=r"joined has simlab 0\.0\.7"):
+            started_earlier([chunk], print)
+    with (
+        claiming(client, "simlab.cluster.driver", "numerics", lambda: "other"),
+        pytest.raises(simlab.SimlabError, match="draws other random numbers"),
+    ):
+        simlab.run(study.file, client=client, out=tmp_path)
+    assert not shards(tmp_path)
+
+
+def test_a_killed_workers_chunks_are_redone(client, study, tmp_path):
+    study.hold()
+    with in_background(study, client=client, out=tmp_path) as run:
+        victim = study.held()[0]
+        assert victim in client.run(os.getpid).values()
+        os.kill(victim, signal.SIGKILL)
+        study.release()
+        run.result(timeout=180)
+    assert len(client.nthreads()) == 1
+    assert_same_cube(tmp_path, study.cube)
+
+
+def test_a_lost_scheduler_ends_the_run_and_threads_finish_it(client, study, tmp_path):
+    study.hold()
+    by_address = "executor=scheduler", f"executor.address={client.scheduler.address}"
+    with in_background(study, *by_address, out=tmp_path) as run:
+        study.held()
+        client.close()
+        client.scheduler_process.kill()
+        with pytest.raises(simlab.SimlabError, match="Lost the Dask scheduler"):
+            run.result(timeout=180)
+    simlab.run(study.file, out=tmp_path)
+    assert_same_cube(tmp_path, study.cube)
+
+
+def test_processes_stay_on_loopback_replace_a_killed_worker_and_leave_none(study, tmp_path):
+    study.hold()
+    others = set(psutil.Process().children())
+    with in_background(study, "executor=processes", "executor.workers=1", out=tmp_path) as run:
+        worker = psutil.Process(study.held()[0])
+        assert worker.ppid() == os.getpid()
+        for process in (worker, psutil.Process()):
+            hosts = {link.laddr.ip for link in process.net_connections() if link.status == "LISTEN"}
+            assert hosts == {"127.0.0.1"}
+        worker.kill()
+        study.release()
+        run.result(timeout=180)
+    assert_same_cube(tmp_path, study.cube)
+    assert set(psutil.Process().children()) <= others
+
+
+def test_an_unreachable_scheduler_is_named(study, cli, tmp_path):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        words = "executor=scheduler", f"executor.address={address}", "executor.timeout=0.5"
+        assert f"Cannot reach a Dask scheduler at {address}" in cli(
+            "run", study.word, *words, "--out", tmp_path, code=2
+        )
+
+
+@pytest.mark.parametrize(
+    ("word", "message"),
+    [
+        ("executor=scheduler", "executor.address="),
+        ("executor=slurm", "simlab submit"),
+        ("executor=jobqueue", "sbatch: command not found"),
+    ],
+)
+def test_an_executor_that_cannot_start_says_why(study, cli, no_slurm, tmp_path, word, message):
+    assert message in cli("run", study.word, word, "--out", tmp_path / "out", code=2)
+
+
+def test_a_client_must_be_one(study):
+    with pytest.raises(simlab.SimlabError, match=r"must be a dask\.distributed\.Client"):
+        simlab.run(study.file, client="tcp://127.0.0.1:8786")
+
+
+def test_a_job_uses_the_cpus_that_it_was_granted(monkeypatch):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(64)), raising=False)
+    assert usable_cpus() == 64
+    monkeypatch.setenv("SLURM_CPUS_ON_NODE", "6")
+    assert usable_cpus() == 6
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "3")
+    assert usable_cpus() == 3

@@ -1,0 +1,251 @@
+"""All of submitting that needs no SLURM: the scripts are written, and run here."""
+
+import os
+import pickle
+import shutil
+import signal
+import subprocess
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import simlab
+from simlab.cluster import job
+from simlab.cluster.submission import Submission, share_out
+from simlab.engine.coverage import Gap
+from simlab.engine.study import Study
+from simlab.studies.building import build_study
+from simlab.studies.request import make_request
+from tests.cluster.support import assert_same_cube, shards
+
+BASH = shutil.which("bash")
+pytestmark = pytest.mark.usefixtures("no_slurm")
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "out"
+
+
+@pytest.fixture
+def dry_run(cli, study, out):
+    def write(*words, tasks=2):
+        cli("submit", study.word, *words, "--out", out, "--tasks", tasks, "--dry-run")
+        return max((out / "slurm").iterdir())
+
+    return write
+
+
+def run_task(folder, task):
+    return job.main([str(folder), "--task", str(task)])
+
+
+def directives(script):
+    return [
+        line.removeprefix("#SBATCH ")
+        for line in script.read_text().splitlines()
+        if line.startswith("#SBATCH")
+    ]
+
+
+def stand_in(folder, name, body):
+    (folder / name).write_text(f'#!{BASH}\necho {name} "$@" >>{folder}/calls\n{body}\n')
+    (folder / name).chmod(0o755)
+
+
+def test_a_script_needs_no_environment_runs_frozen_code_and_stops_on_a_signal(
+    cli, study, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    out = tmp_path / "l'été $(: >injected) `: >injected`; #1"
+    for file in (study.file, study.plugins):
+        shutil.copy(file, tmp_path)
+    cli("submit", "shift.yaml", "executor.setup=['echo set up']", "--out", out, "--tasks", 1, "--dry-run")
+    (tmp_path / "plugins.py").write_text("raise RuntimeError('edited since')")
+    study.hold()
+    environment = {name: os.environ[name] for name in ("HOME", "SIMLAB_CACHE") if name in os.environ}
+    with subprocess.Popen(
+        [BASH, out / "slurm/1/array.sbatch"],
+        cwd="/",
+        env=environment | {"SLURM_ARRAY_TASK_ID": "0", "SLURM_CPUS_PER_TASK": "1"},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    ) as task:
+        try:
+            assert study.held() == [task.pid]
+            task.send_signal(signal.SIGTERM)
+        finally:
+            study.release()
+        log = task.communicate(timeout=180)[0]
+    assert task.returncode == 2 and "set up" in log and "CPUs: 1" in log and "Stopped by SLURM" in log
+    kept = shards(out)
+    assert 3 <= len(kept) < 14 and not (tmp_path / "injected").exists()
+
+    assert run_task(out / "slurm/1", 0) == 0  # as after a requeue
+    assert job.main([str(out / "slurm/1"), "--merge"]) == 0
+    assert kept.items() < shards(out).items()
+    assert_same_cube(out, study.cube)
+    assert "recent_mean" in (out / "table.md").read_text()
+
+
+def test_a_merge_names_what_is_missing_and_another_executor_finishes(dry_run, cli, study, out, capsys):
+    folder = dry_run()
+    assert run_task(folder, 0) == 0
+    assert job.main([str(folder), "--merge"]) == 2
+    assert "missing: size=0: replications 16-31" in capsys.readouterr().err
+    assert not (out / "cube.nc").exists()
+    assert "partial" in cli("table", out, "--partial").lower()
+    kept = shards(out)
+    assert sum(gap.size for gap in Submission.read(dry_run()).gaps) == 100
+    cli("run", study.word, "--out", out)
+    assert kept.items() < shards(out).items()
+    assert_same_cube(out, study.cube)
+    assert "is complete" in cli("submit", study.word, "--out", out, "--dry-run")
+
+
+def test_a_merge_mends_a_damaged_shard_and_reaches_the_precision(dry_run, study, out):
+    folder = dry_run("precision=0.012", "max_replications=400", tasks=1)
+    run_task(folder, 0)
+    min(shards(out)).write_bytes(b"damaged")
+    assert job.main([str(folder), "--merge"]) == 0
+    expected = simlab.run(study.file, precision=0.012, max_replications=400)
+    assert expected.sizes["replication"] > 100
+    assert_same_cube(out, expected)
+
+
+def test_jobs_leave_a_study_that_has_changed_alone(dry_run, cli, study, out, capsys):
+    folder = dry_run()
+    cli("run", study.word, "seed=5", "--out", out)
+    stored, cube = shards(out), (out / "cube.nc").read_bytes()
+    assert run_task(folder, 0) == 2
+    assert job.main([str(folder), "--merge"]) == 0
+    assert "now holds a different study" in capsys.readouterr().err
+    assert shards(out) == stored and (out / "cube.nc").read_bytes() == cube
+
+
+def test_a_task_refuses_another_version(dry_run, out, monkeypatch, capsys):
+    folder = dry_run()
+    monkeypatch.setattr(job, "__version__", "9.9")
+    assert run_task(folder, 0) == 2
+    assert "but this is 9.9" in capsys.readouterr().err and not shards(out)
+
+
+def test_status_table_and_cancel_unpickle_nothing(dry_run, cli, out, no_slurm, monkeypatch):
+    folder = dry_run(tasks=4)
+    run_task(folder, 0)
+    (folder / "task-1.log").write_text("slurmstepd: Out of memory\n")
+    (folder / "study.pickle").unlink()
+    monkeypatch.setattr(pickle, "loads", None)
+    assert "squeue: command not found" in cli("status", out)
+    lines = [f"7|2|RUNNING|None|{folder}/array.sbatch", f"7|3|PENDING|Priority|{folder}/array.sbatch"]
+    stand_in(no_slurm, "squeue", "\n".join(f"echo '{line}'" for line in lines))
+    status = cli("status", out)
+    assert "Array 7: 1 done, 1 running, 1 waiting, 1 failed" in status
+    assert f"task 1: see {folder / 'task-1.log'} (slurmstepd: Out of memory)" in status
+    assert "waiting: 3 (Priority)" in status
+    cli("table", out, "--partial")
+    stand_in(no_slurm, "squeue", "")
+    assert "no jobs in the queue" in cli("cancel", out)
+
+
+def test_a_sites_settings_and_overrides_become_directives(dry_run, tmp_path):
+    (tmp_path / "executor").mkdir()
+    site = 'partition: long\naccount: econ\ntime: "12:00:00"\nsetup: [module load gcc]\noptions: {qos: low}\n'
+    (tmp_path / "executor/site.yaml").write_text(site)
+    overrides = [
+        "partition=debug",
+        "memory=4G",
+        "cpus=8",
+        "throttle=5",
+        "merge_time=10",
+        "options.exclusive=true",
+    ]
+    folder = dry_run("executor=site", "--config-dir", tmp_path, *(f"executor.{word}" for word in overrides))
+    common = {"--partition=debug", "--account=econ", "--mem=4G", "--qos=low", "--exclusive"}
+    assert common | {"--time=12:00:00", "--cpus-per-task=8", "--array=0-1%5"} < set(
+        directives(folder / "array.sbatch")
+    )
+    assert common | {"--time=10", "--cpus-per-task=1"} < set(directives(folder / "merge.sbatch"))
+    assert "\nmodule load gcc\n" in (folder / "merge.sbatch").read_text()
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["executor.partition='a\n#SBATCH --wrap=x'"], "a line break"),
+        (["executor.options.comment='say \"a\"'"], "a double quote"),
+        (["executor.options.array=1-5"], "use --tasks"),
+        (["executor.options.p=debug"], "long names"),
+        (["executor.time=43200"], "needs quotes"),
+        (["executor.partitoin=a"], "Did you mean 'executor.partition'"),
+        (["executor=threads"], "is for `simlab run`"),
+        (["--tasks", "0"], "--tasks must be"),
+        (["methods=nothing"], "Unknown method"),
+        ([], "sbatch: command not found"),
+    ],
+)
+def test_bad_settings_are_refused_before_anything_is_written(cli, study, out, words, message):
+    assert message in cli("submit", study.word, *words, "--out", out, code=2)
+    assert not out.exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("5%a", "percent sign"),
+        ('a"b', "double quote"),
+        ("a\\b", "backslash"),
+        ("a\n#SBATCH -H", "line break"),
+    ],
+)
+def test_a_path_that_slurm_would_misread_is_refused_by_name(cli, study, tmp_path, name, message):
+    assert message in cli("submit", study.word, "--out", tmp_path / name, "--dry-run", code=2)
+    assert not (tmp_path / name).exists()
+
+
+def test_an_unwritable_directory_submits_nothing(cli, study, no_slurm, tmp_path):
+    stand_in(no_slurm, "sbatch", "echo 41")
+    (tmp_path / "file").touch()
+    assert "Not a directory" in cli("submit", study.word, "--out", tmp_path / "file/out", code=1)
+    assert not (no_slurm / "calls").exists()
+
+
+def test_a_broken_plugin_is_caught_before_the_queue(cli, study, out, tmp_path):
+    (tmp_path / "broken.py").write_text("def method(y, X, x_next):\n    return 1 / 0\n")
+    words = f"methods=recursive,{tmp_path}/broken.py:method", "--out", out, "--dry-run"
+    assert "ZeroDivisionError" in cli("submit", study.word, *words, code=2)
+
+
+def test_a_refused_merge_takes_its_array_back(cli, study, out, no_slurm):
+    stand_in(
+        no_slurm, "sbatch", '[[ $* == *--array=* ]] && echo 41 || { echo "over the limit" >&2; exit 1; }'
+    )
+    stand_in(no_slurm, "squeue", "")
+    stand_in(no_slurm, "scancel", "")
+    assert "over the limit" in cli("submit", study.word, "--out", out, "--tasks", 2, code=2)
+    assert "scancel --quiet 41\n" in (no_slurm / "calls").read_text()
+    assert not list((out / "slurm").iterdir())
+
+
+@pytest.fixture(scope="module")
+def cells(session_study):
+    return build_study(make_request(session_study.file)).cells
+
+
+@given(
+    st.lists(st.tuples(st.integers(0, 99), st.integers(1, 999)), min_size=1),
+    st.integers(1, 40),
+    st.integers(16, 200),
+)
+def test_shares_cover_every_gap_once_and_differ_by_a_chunk_at_most(cells, ranges, tasks, chunk_size):
+    key, cell = next(iter(cells.items()))
+    gaps = [Gap(key, tuple(cell.measures), start, start + size) for start, size in ranges]
+    rows = share_out(Study(None, cells, chunk_size, None), gaps, tasks)
+    for number, gap in enumerate(gaps):
+        covered = [r for _, _, start, stop in rows[rows[:, 1] == number] for r in range(start, stop)]
+        assert covered == list(range(gap.start, gap.stop))
+    loads = np.bincount(rows[:, 0], rows[:, 3] - rows[:, 2])
+    assert loads.min() > 0 and len(loads) == min(tasks, len(rows)) and np.ptp(loads) <= chunk_size
