@@ -89,7 +89,7 @@ def _across(counts: Sequence[int]) -> int:
     if len(counts) > 1 and counts[-1] <= 6 and total // counts[-1] <= 6:
         return counts[-1]
     side = math.ceil(math.sqrt(total))
-    return total if total <= 3 else min((side, side + 1), key=lambda across: -total % across)
+    return total if total <= 3 else side + (total % side > 0 and total % (side + 1) == 0)
 
 
 def arrange(

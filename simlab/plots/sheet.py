@@ -120,26 +120,39 @@ class Sheet:
                 text = literal("\n".join(warnings), 70)
                 first.annotate(text, (0, 0), (0, -4), place, "offset points", va="top", fontsize=SMALL)
             return
+        heading = title if spec.title is None else spec.title
+        self._finish_page(heading, legend, [" ".join(notes)] * (spec.notes and bool(notes)) + list(warnings))
+
+    def _finish_page(self, title: str, legend: Sequence[tuple[Artist, str]], notes: Sequence[str]) -> None:
+        """Size the figure to what it holds. The legend takes an empty panel's place if it fits there."""
+        spec, first, slots = self._spec, self.axes[0], self._down * self._across
         figure: Any = first.figure
         columns = math.ceil(len(legend) / _LEGEND_ROWS)
-        longest = max((min(len(text), 40) for _, text in legend), default=0)
-        ticks = max((len(label.get_text()) for label in first.get_yticklabels()), default=0)
-        width = self._across * self._panel[0] + 0.5 + ticks * _CHARACTER * SMALL
-        width = spec.size[0] if spec.size else width + columns * (0.7 + longest * _CHARACTER * SMALL)
-        heading = literal(title if spec.title is None else spec.title, int(width / _CHARACTER / LARGE))
-        lines = [" ".join(notes)] * (spec.notes and bool(notes)) + list(warnings)
-        footer = literal("\n".join(lines), int(width / (0.95 * _CHARACTER) / SMALL))
+        legend_width = columns * (0.7 + _width([text[:40] for _, text in legend]))
+        legend_height = math.ceil(len(legend) / max(columns, 1)) * 1.25 * _LINE * SMALL
+        if slots > len(self.axes) and legend_width < self._panel[0] and legend_height < self._panel[1] - 0.3:
+            spare = figure.add_subplot(self._down, self._across, len(self.axes) + 1)
+            spare.set_axis_off()
+            _add_legend(spare, legend, loc="center")
+            legend_width = legend_height = 0
+        else:
+            _add_legend(figure, legend, loc="outside right center", ncols=columns)
+        ticks = _width([label.get_text() for label in first.get_yticklabels()])
+        width = spec.size[0] if spec.size else self._across * self._panel[0] + 0.5 + ticks + legend_width
+        heading = literal(title, int(width / _CHARACTER / LARGE))
+        footer = literal("\n".join(notes), int(width / (0.95 * _CHARACTER) / SMALL))
         if heading:
             figure.suptitle(heading, fontsize=LARGE)
         if footer:
             figure.supxlabel(footer, x=0.01, ha="left", fontsize=SMALL, color="0.25")
         above, below = (_LINE * n * len(t.splitlines()) for t, n in ((heading, LARGE), (footer, SMALL)))
-        # The legend is centred on the page, and must clear both.
-        rows = math.ceil(len(legend) / max(columns, 1))
-        needed = rows * 1.25 * _LINE * SMALL + 2 * max(above, below) + 0.3
-        height = max(self._down * self._panel[1] + 0.3 + above + below, needed)
-        figure.set_size_inches(spec.size or (width, height))
-        _add_legend(figure, legend, loc="outside right center", ncols=columns)
+        # A legend at the side is centred on the page, and must clear both.
+        height = max(self._down * self._panel[1] + above + below, legend_height + 2 * max(above, below))
+        figure.set_size_inches(spec.size or (width, height + 0.3))
+
+
+def _width(texts: Sequence[str]) -> float:
+    return max(map(len, texts), default=0) * _CHARACTER * SMALL
 
 
 def _caption(text: str, width: int) -> str:

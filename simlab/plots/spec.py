@@ -44,7 +44,7 @@ class PlotSpec:
     lines: str | None = None  # by default, the rivals
     panels: tuple[str, ...] = ()  # the order of the dimensions left over; the last runs across
     methods: tuple[str, ...] = ()  # the rivals shown
-    groups: dict[str, tuple[str, ...]] = field(default_factory=dict)  # a panel for each group of lines
+    groups: dict[str, tuple[str, ...]] = field(default_factory=dict)  # a panel, or a map's colour, for each
     select: dict[str, tuple[Any, ...]] = field(default_factory=dict)  # the labels kept, by dimension
     variable: tuple[str, ...] = ()  # this and the next two: by default, the table's
     statistic: tuple[str, ...] = ()

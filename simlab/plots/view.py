@@ -89,7 +89,8 @@ class View:
         )
         table = replace(table, benchmark=benchmark_of(whole, table))
         select, rivals = dict(spec.select), coordinates.get(among or "", [])
-        grouped = [name for group in spec.groups.values() for name in group if spec.lines in (None, among)]
+        as_panels = spec.kind != "winners" and spec.lines in (None, among)
+        grouped = [name for group in spec.groups.values() for name in group if as_panels]
         picked = select.pop(among or "", ())
         shown = list(dict.fromkeys(picked or spec.methods or grouped or rivals))
         if len(rivals) < 2 and not spec.statistic:

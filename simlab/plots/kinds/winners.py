@@ -1,7 +1,11 @@
 """A map of the best feasible method over two dimensions."""
 
+import math
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
 from string import ascii_uppercase
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
@@ -18,24 +22,72 @@ from simlab.plots.style import FILLS, MEDIUM, OTHER_FILL, literal
 from simlab.plots.view import View
 from simlab.reports.statistics import find_statistic
 
-_MOST_NAMED_TIES = 2
-_MOST_LETTERED = 16  # cells along a side; a finer map has one letter for each winner
-_CELL = (0.56, 0.42)  # inches
+# Cells hold letters, or names when colours cannot tell the winners apart. A fine map has a letter a region.
+Marking = Literal["letters", "names", "regions"]
+
+_MOST_LETTERED_TIES = 2
+_MOST_MARKED = 16  # cells along a side
+_CELL = {"letters": (0.56, 0.42), "names": (0.8, 0.5)}  # inches
 _TIE: dict[str, Any] = {"hatch": "////", "edgecolor": (1, 1, 1, 0.55), "linewidth": 0}
+_CENTRED: dict[str, Any] = {"ha": "center", "va": "center", "linespacing": 1.0}
+_TIE_NOTES = {"letters": " (A~B: B is; A+3: three are)", "names": " (+3: three are)", "regions": ""}
+
+
+@dataclass(frozen=True)
+class _Key:
+    marking: Marking
+    marks: dict[int, str]  # by rival
+    fills: list[str]
+    legend: list[tuple[Any, str]]
 
 
 def _letter(number: int) -> str:
     return (_letter(number // 26 - 1) if number >= 26 else "") + ascii_uppercase[number % 26]
 
 
+def _folded(name: str) -> str:
+    """In short lines, broken after underscores."""
+    return literal(
+        textwrap.fill(name.replace("_", "_ "), 15, max_lines=2, placeholder="…").replace("_ ", "_")
+    )
+
+
+def _key(view: View, panels: Sequence[xr.Dataset]) -> _Key:
+    """A colour for each of `groups`, or else for each of the most frequent winners."""
+    rivals, groups = view.shown, view.spec.groups
+    best, tied = (np.stack([p[k].values for p in panels]).reshape(-1, len(rivals)) for k in ("best", "tied"))
+    wins = best.sum(axis=0)
+    winners = [i for i in np.argsort(-wins, kind="stable").tolist() if wins[i]]
+    marking: Marking = "names" if groups or len(winners) > len(FILLS) else "letters"
+    if max(panels[0]["best"].shape[:2]) > _MOST_MARKED:
+        marking = "regions"
+    families = {name: [i for i in winners if rivals[i] in group] for name, group in groups.items()}
+    families = families or {view.name(rivals[i]): [i] for i in winners}
+    fills, legend = [OTHER_FILL] * len(rivals), []
+    for (name, members), fill in zip(families.items(), FILLS, strict=False):
+        legend.append((Patch(facecolor=fill), f"{name} ({wins[members].sum()})"))
+        fills = [fill if i in members else other for i, other in enumerate(fills)]
+    if rest := sum(wins[i] for i in winners if fills[i] == OTHER_FILL):
+        legend.append((Patch(facecolor=OTHER_FILL), f"others ({rest})"))
+    marks = {i: _folded(view.name(rivals[i])) for i in winners}
+    if marking != "names":
+        lettered = tied[tied.sum(axis=1) <= _MOST_LETTERED_TIES].any(axis=0) & (marking == "letters")
+        order = winners + np.flatnonzero(lettered & (wins == 0)).tolist()
+        marks = {rival: _letter(number) for number, rival in enumerate(order)}
+        legend = [
+            (Patch(facecolor=fills[i] if wins[i] else "none"), f"{mark}  {view.name(rivals[i])} ({wins[i]})")
+            for i, mark in marks.items()
+        ]
+    return _Key(marking, marks, fills, legend + [(Patch(facecolor="0.6", **_TIE), "tie")] * bool(tied.any()))
+
+
 def _axes_of(view: View, summary: xr.Dataset) -> tuple[str, str]:
     spec = view.spec
     others = [d for d in free_dims(view, summary, view.among) if d not in ("variable", "statistic")]
     # A lone swept parameter still makes a map, of one row.
-    single = [str(d) for d in summary["estimate"].dims[2:] if d not in (view.among, spec.x, spec.y)]
-    free = iter(
-        dict.fromkeys(numeric_dims(view, summary) + others + [d for d in single if d not in spec.panels])
-    )
+    busy = (view.among, spec.x, spec.y, *spec.panels)
+    single = [str(dim) for dim in summary["estimate"].dims[2:] if dim not in busy]
+    free = iter(dict.fromkeys(numeric_dims(view, summary) + others + single))
     x, y = spec.x or next(free, ""), spec.y or next(free, "")
     require(x and y, "A map of winners needs two dimensions besides the methods. Sweep two parameters.")
     require(
@@ -44,39 +96,49 @@ def _axes_of(view: View, summary: xr.Dataset) -> tuple[str, str]:
     return x, y
 
 
-def _draw_map(ax: Axes, panel: xr.Dataset, letters: dict[int, str], fills: np.ndarray, fine: bool) -> None:
+def _mark_cell(
+    ax: Axes, place: tuple[int, int], key: _Key, winner: int, ties: list[int], value: float
+) -> None:
+    (i, j), mark, count = place, key.marks[winner], f"+{len(ties)}" * bool(ties)
+    number = f"{value:.3f}" if 0.01 <= abs(value) < 10 else f"{value:.3g}"
+    if key.marking == "names":
+        ax.text(j, i + 0.14, mark, fontsize=7.5, **_CENTRED)
+        ax.text(j, i - 0.3, f"{number}  {count}".strip(), fontsize=7, color="0.15", **_CENTRED)
+    else:
+        mark += count if len(ties) > _MOST_LETTERED_TIES else "".join(f"~{key.marks[t]}" for t in ties)
+        ax.text(j, i + 0.16, mark, fontsize=8.5, fontweight="normal" if ties else "bold", **_CENTRED)
+        ax.text(j, i - 0.22, number, fontsize=7, **_CENTRED)
+
+
+def _draw_map(ax: Axes, panel: xr.Dataset, key: _Key) -> None:
     """The panel's dimensions are (y, x, rival)."""
     best, tied, estimate = (panel[name].values for name in ("best", "tied", "estimate"))
     winner, known = best.argmax(axis=-1), best.sum(axis=-1) > 0
     rows, columns = winner.shape
-    colours = np.where(known[..., None], fills[winner], 1.0)
+    colours = np.where(known[..., None], to_rgba_array(key.fills)[winner], 1.0)
     edges = np.arange(columns + 1) - 0.5, np.arange(rows + 1) - 0.5
-    ax.pcolormesh(*edges, colours, edgecolors="white", linewidth=0 if fine else 1)
+    ax.pcolormesh(*edges, colours, edgecolors="white", linewidth=0 if key.marking == "regions" else 1)
     corners = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
     squares = [corners + cell[::-1] for cell in np.argwhere(tied.any(axis=-1))]
     ax.add_collection(PolyCollection(squares, facecolor="none", **_TIE))
-    centred: dict[str, Any] = {"ha": "center", "va": "center"}
-    if fine:
-        for rival in np.unique(winner[known]):
+    if key.marking == "regions":
+        for rival in np.unique(winner[known]).tolist():
             cells = np.argwhere(known & (winner == rival))
             i, j = cells[np.square(cells - cells.mean(axis=0)).sum(axis=1).argmin()]
-            ax.text(j, i, letters[rival], fontsize=MEDIUM, fontweight="bold", **centred)
+            ax.text(j, i, key.marks[rival], fontsize=MEDIUM, fontweight="bold", **_CENTRED)
         return
     for i, j in np.ndindex(rows, columns):
-        if not known[i, j]:
-            ax.text(j, i, "n/a", fontsize=7, color="0.4", **centred)
-            continue
-        ties = sorted(np.flatnonzero(tied[i, j]).tolist(), key=lambda rival: estimate[i, j, rival])
-        rest = f"+{len(ties)}" if len(ties) > _MOST_NAMED_TIES else "".join(f"~{letters[t]}" for t in ties)
-        weight = "normal" if ties else "bold"
-        ax.text(j, i + 0.16, letters[winner[i, j]] + rest, fontsize=8.5, fontweight=weight, **centred)
-        ax.text(j, i - 0.22, f"{estimate[i, j, winner[i, j]]:#.3g}".rstrip("."), fontsize=7, **centred)
+        if known[i, j]:
+            ties = [rival for rival in np.argsort(estimate[i, j]).tolist() if tied[i, j, rival]]
+            _mark_cell(ax, (i, j), key, winner[i, j], ties, estimate[i, j, winner[i, j]])
+        else:
+            ax.text(j, i, "n/a", fontsize=7, color="0.4", **_CENTRED)
 
 
 def draw(view: View, sheet: Sheet) -> None:
-    spec, among = view.spec, view.among
+    spec, among, feasible = view.spec, view.among, len(set(view.shown) - set(view.infeasible))
     require(among and view.table.lower_is_better, "This study has no rivals ranked by loss, so no winners.")
-    require(len(set(view.shown) - set(view.infeasible)) > 1, "A map of winners needs two feasible methods.")
+    require(feasible > 1, "A map of winners needs two feasible methods.")
     for name in view.table.statistic:
         require(
             find_statistic(name).ranks, f"{name} does not rank methods. Choose a statistic such as ratio."
@@ -86,51 +148,29 @@ def draw(view: View, sheet: Sheet) -> None:
     summary = view.summary()
     x, y = _axes_of(view, summary)
     layout = arrange(view, summary, [x, y, among])
-    summary = summary.sortby([dim for dim in (x, y) if summary[dim].dtype.kind in "iuf"] or "variable")
     check_drawable(summary["estimate"].values)
+    for dim in (dim for dim in (x, y) if summary[dim].dtype.kind in "iuf"):
+        summary = summary.sortby(dim)
     panels = [summary.isel(place).transpose(y, x, among) for place in layout.places]
-    fine = max(summary.sizes[x], summary.sizes[y]) > _MOST_LETTERED
-
-    best, tied = (
-        np.stack([p[name].values for p in panels]).reshape(-1, len(view.shown)) for name in ("best", "tied")
-    )
-    wins, named = best.sum(axis=0), tied[tied.sum(axis=1) <= _MOST_NAMED_TIES].any(axis=0) & (not fine)
-    ranked = [int(i) for i in np.argsort(-wins, kind="stable") if wins[i] or named[i]]
-    letters = {rival: _letter(number) for number, rival in enumerate(ranked)}
-    fills = to_rgba_array(["white" if not count else OTHER_FILL for count in wins])
-    for rival, fill in zip((rival for rival in ranked if wins[rival]), FILLS, strict=False):
-        fills[rival] = to_rgba_array(fill)[0]
-
-    sides = zip((summary.sizes[x], summary.sizes[y]), _CELL, strict=True)
-    width, height = (3.6, 3.0) if fine else (max(count * inches + 0.4, 1.6) for count, inches in sides)
-    for ax, panel in zip(
-        sheet.open(layout.captions, layout.across, (width, height + 0.2)), panels, strict=True
-    ):
-        _draw_map(ax, panel, letters, fills, fine)
+    key, size = _key(view, panels), (3.6, 3.2)
+    if cell := _CELL.get(key.marking):
+        size = max(summary.sizes[x] * cell[0] + 0.3, 1.6), summary.sizes[y] * cell[1] + 0.6
+    for ax, panel in zip(sheet.open(layout.captions, layout.across, size), panels, strict=True):
+        _draw_map(ax, panel, key)
         for dim, set_ticks in ((x, ax.set_xticks), (y, ax.set_yticks)):
             labels = summary[dim].values.tolist()
-            at = range(0, len(labels), -(-len(labels) // 7) if fine else 1)
+            at = range(0, len(labels), 1 if cell else math.ceil(len(labels) / 7))
             names = [literal(view.name(labels[i])) for i in at]
             slant: Any = {"rotation": 45, "ha": "right"} if dim == x and max(map(len, names)) > 7 else {}
             set_ticks(at, names, **slant)
         ax.spines[:].set_visible(False)
         ax.tick_params(length=0)
-    legend: list[Any] = [
-        (
-            Patch(facecolor=fills[i]),
-            f"{letters[i]}  {view.name(view.shown[i])}" + f" ({wins[i]})" * bool(wins[i]),
-        )
-        for i in ranked
-    ]
-    legend += [(Patch(facecolor="0.6", **_TIE), "tie")] if tied.any() else []
-    meaning = view.meaning(summary)
-    feasible = len(set(view.shown) - set(view.infeasible))
-    notes, warnings = view.remarks(summary)
-    key = (
+    meaning, (notes, warnings) = view.meaning(summary), view.remarks(summary)
+    guide = [
         f"The best of {feasible} feasible methods by {meaning[0].lower()}{meaning[1:]}"
-        + ("." if fine else ", which is printed under its letter.")
-        + " Hatched: a rival is within 1.96 paired standard errors"
-        + ("." if fine else " (A~B: B is; A+3: three are).")
-        + " The legend counts the cells won."
-    )
-    sheet.close(layout.title, view.name(x), view.name(y), legend, [key, notes[0], *layout.notes], warnings)
+        + (", which is the number in its cell." if cell else "."),
+        f"Hatched: a rival is within 1.96 paired standard errors{_TIE_NOTES[key.marking]}.",
+        "The legend counts the cells won.",
+    ]
+    notes = [*guide, notes[0], *layout.notes]
+    sheet.close(layout.title, view.name(x), view.name(y), key.legend, notes, warnings)
