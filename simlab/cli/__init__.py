@@ -19,6 +19,8 @@ COMMANDS = {
     "cancel": "cancel a study's SLURM jobs",
     "table": "print a result's table as text, Markdown, LaTeX or CSV",
     "plot": "draw a result as PNG, PDF or SVG",
+    "forecast": "compare methods on your own data file, and forecast its next period",
+    "breaks": "test your own data file for breaks, and date them",
     "new": "write a small working study to start from",
 }
 

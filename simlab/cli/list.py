@@ -38,7 +38,7 @@ def _entries(kind: str, config_dir: str | None) -> Iterator[tuple[str, str]]:
     if kind == "methods":
         for name in method_names():
             method = make_method(name)
-            shown = name + ("_N" if method.numbered else "")
+            shown = f"{name}, {name}_N" if method.numbered else name
             yield shown, _first_line(method.__doc__) + (" Infeasible." if method.infeasible else "")
         for name, members in method_sets().items():
             yield (

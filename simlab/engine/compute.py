@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dgp_library.draws import Draws
+from dgp_library.draws import BLOCK, Draws
 from dgp_library.sample import Sample
 from simlab.engine.analysis import Outcome
 from simlab.engine.shard import Shard
@@ -10,7 +10,14 @@ from simlab.engine.study import Chunk
 
 # Observations in a batch, over all its replications: enough to hide Python, few enough to stay in cache.
 _BATCH_OBSERVATIONS = 51_200
+_MOST_BATCH_OBSERVATIONS = 2_000_000
 _EXAMPLES = 3
+
+
+def _batch_size(length: int) -> int:
+    """Whole blocks of draws where memory allows, since a part of one costs as much to draw."""
+    blocks = max(_BATCH_OBSERVATIONS // length // BLOCK, 1)
+    return min(blocks * BLOCK, _MOST_BATCH_OBSERVATIONS // length // 8 * 8)
 
 
 def _sample_failures(sample: Sample) -> dict[int, str]:
@@ -29,7 +36,7 @@ def compute(chunk: Chunk) -> Shard:
     def code(cause: str) -> int:
         return causes.setdefault(cause, len(causes) + 1)
 
-    batch = max(_BATCH_OBSERVATIONS // cell.span.size // 8, 1) * 8
+    batch = _batch_size(cell.span.size)
     for first in range(0, size, batch):
         rows = slice(first, min(first + batch, size))
         sample = cell.generator.sample(

@@ -74,10 +74,9 @@ def forecast(
     was given, and `actual` its value. With `details`, the weights, windows and break indices chosen
     at each origin come as further coordinates.
     """
-    series = checked(y, X)
+    chosen = choose_methods(*named_methods(methods), reading_settings(reading), parameters or {})
+    series = checked(y, X, any(method.needs_full_rank for method in chosen.values()))
     setup = holdout_setup(series, holdout, scheme, horizon)
-    names, plugins = named_methods(methods)
-    chosen = choose_methods(names, plugins, reading_settings(reading), parameters or {})
     results = list(forecast_series(series.y, series.X, setup, chosen).values())
 
     coordinates = {

@@ -64,8 +64,8 @@ def _check_rank(X: np.ndarray, names: tuple[str, ...]) -> None:
         raise SimlabError(f"Predictor {names[j]} is collinear with {others}. Drop one of them.")
 
 
-def checked(y: Any, X: Any = None) -> Series:
-    """`y` and `X`, from NumPy, pandas or lists, as finite arrays of full rank."""
+def checked(y: Any, X: Any = None, full_rank: bool = True) -> Series:
+    """`y` and `X`, from NumPy, pandas or lists, as finite arrays."""
     indexes = [given.index for given in (y, X) if isinstance(given, pd.Series | pd.DataFrame)]
     target = _numbers(y, "y")
     if target.ndim == 2 and target.shape[1] == 1:
@@ -92,6 +92,6 @@ def checked(y: Any, X: Any = None) -> Series:
     _check_column(target, "y", index)
     for name, column in zip(names, predictors.T, strict=True):
         _check_column(column, f"Predictor {name}", index)
-    if names:
+    if names and full_rank:
         _check_rank(predictors, names)
     return Series(target, predictors, names, index)

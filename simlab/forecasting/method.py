@@ -33,6 +33,8 @@ class Method:
     numbered: ClassVar[str | None] = None
     # Whether it is told the generator's break.
     oracle: ClassVar[bool] = False
+    # Whether collinear predictors are an error: not so for a method that takes them one at a time.
+    needs_full_rank: ClassVar[bool] = True
 
     @property
     def sees_outcome(self) -> bool:

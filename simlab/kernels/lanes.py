@@ -48,6 +48,11 @@ register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, 
 register_model(_MaskType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _BITS))
 
 
+def primitive(typer: Callable[..., Any]) -> Any:
+    """Numba's `intrinsic`: `typer` gives the signature and the LLVM code of a function for kernels."""
+    return intrinsic(prefer_literal=True)(typer)
+
+
 def lane_array_type(ndim: int) -> types.Array:
     return types.Array(LANES, ndim, "C", aligned=False)
 
@@ -123,46 +128,46 @@ def _choose(symbol: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.select(builder.fcmp_ordered(symbol, a, b), a, b)
 
 
-@intrinsic
+@primitive
 def spread(typingctx: Any, number: Any) -> Any:
     """`number` in every lane."""
     return LANES(LANES), _direct(lambda builder, a: a)
 
 
-@intrinsic
+@primitive
 def fma(typingctx: Any, a: Any, b: Any, c: Any) -> Any:
     """a·b + c, with one rounding where the CPU can."""
     return LANES(LANES, LANES, LANES), _direct(_llvm("fmuladd"))
 
 
-@intrinsic
+@primitive
 def sqrt(typingctx: Any, a: Any) -> Any:
     return LANES(LANES), _direct(_llvm("sqrt"))
 
 
-@intrinsic
+@primitive
 def floor(typingctx: Any, a: Any) -> Any:
     return LANES(LANES), _direct(_llvm("floor"))
 
 
-@intrinsic
+@primitive
 def minimum(typingctx: Any, a: Any, b: Any) -> Any:
     """The smaller of the two; `b` where `a` is NaN."""
     return LANES(LANES, LANES), _direct(_choose("<"))
 
 
-@intrinsic
+@primitive
 def maximum(typingctx: Any, a: Any, b: Any) -> Any:
     """The larger of the two; `b` where `a` is NaN."""
     return LANES(LANES, LANES), _direct(_choose(">"))
 
 
-@intrinsic
+@primitive
 def where(typingctx: Any, mask: Any, a: Any, b: Any) -> Any:
     return LANES(_MASK, LANES, LANES), _direct(ir.IRBuilder.select)
 
 
-@intrinsic
+@primitive
 def any_lane(typingctx: Any, mask: Any) -> Any:
     def emit(builder: Any, bits: Any) -> Any:
         word = ir.IntType(WIDTH)
@@ -171,7 +176,7 @@ def any_lane(typingctx: Any, mask: Any) -> Any:
     return types.boolean(_MASK), _direct(emit)
 
 
-@intrinsic
+@primitive
 def gather(typingctx: Any, array: Any, index: Any, stride: Any, offset: Any) -> Any:
     """For each lane, its own element `index·stride + offset` of the flattened `array`.
 

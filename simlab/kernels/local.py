@@ -9,9 +9,9 @@ from typing import Any
 
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model
+from numba.extending import lower_builtin, models, register_model
 
-from simlab.kernels.lanes import LANES, PACKED, lane_array_type
+from simlab.kernels.lanes import LANES, PACKED, lane_array_type, primitive
 
 
 class _FixedLength(types.Array):
@@ -62,13 +62,13 @@ def _zeroed(size: types.Type, triangle: bool) -> Any:
     return array_type(size), emit
 
 
-@intrinsic(prefer_literal=True)
+@primitive
 def local_row(typingctx: Any, size: Any) -> Any:
     """`size` zeroed lanes."""
     return _zeroed(size, triangle=False)
 
 
-@intrinsic(prefer_literal=True)
+@primitive
 def local_fit(typingctx: Any, size: Any) -> Any:
     """An empty fit for rows of length `size`."""
     return _zeroed(size, triangle=True)

@@ -5,10 +5,9 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from numba import types
-from numba.extending import intrinsic
 
 from simlab.kernels.compiler import Kernel, Size, numba_type
-from simlab.kernels.lanes import LaneArray, lane_array_type
+from simlab.kernels.lanes import LaneArray, lane_array_type, primitive
 
 
 class Origin(NamedTuple):
@@ -63,7 +62,7 @@ def rule_on_fits(function: Callable[..., None]) -> Rule:
     return Rule(function, uses_fits=True)
 
 
-@intrinsic
+@primitive
 def call_rule(typingctx: Any, address: Any, at: Any, settings: Any, given: Any, out: Any) -> Any:
     # A constant `size` is passed like any integer, so one calling convention serves both kinds of rule.
     operands = _signature(types.intp)

@@ -11,6 +11,8 @@ from simlab.methods.recursive import Recursive
 class HistoricalMean(Method):
     """The mean of y over the estimation sample; predictors are ignored."""
 
+    needs_full_rank = False
+
     def forecast(self, problem: Problem) -> Forecast:
         intercept_only = replace(problem.setup, k=1, known_break=None)
         return Recursive().forecast(Problem(problem.data[:, -1], problem.data[:, :0], intercept_only))

@@ -13,6 +13,8 @@ class RandomWalk(Method):
     It estimates nothing, so every scheme gives the same forecast.
     """
 
+    needs_full_rank = False
+
     def forecast(self, problem: Problem) -> Forecast:
         return Forecast(problem.data[problem.setup.rows[:, 2] - problem.setup.horizon, -1])
 

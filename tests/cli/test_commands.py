@@ -39,7 +39,7 @@ def test_help_answers_without_numba():
 
 
 def test_list_shows_every_name(capsys):
-    listed = {line.split()[0].removesuffix("_N") for line in command(capsys, "list").splitlines() if line}
+    listed = {line.split()[0].rstrip(",") for line in command(capsys, "list").splitlines() if line}
     assert {*method_names(), "yin_c1", "1-B1", "threads", "published"} <= listed
 
 

@@ -51,6 +51,7 @@ class TwoStage(Method):
     """A subclass also inherits from its `first_stage`, which gives it that method's parameters."""
 
     first_stage: ClassVar[type[Method]]
+    needs_full_rank = False
 
     def scans(self) -> Sequence[Scan]:
         return ()

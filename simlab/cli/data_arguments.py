@@ -1,0 +1,102 @@
+"""The arguments that `forecast` and `breaks` share, and the sample that they choose."""
+
+import argparse
+import dataclasses
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from simlab.cli.common import names
+from simlab.errors import require
+
+if TYPE_CHECKING:
+    from simlab.readers import DataFile, Sample
+
+_MOST_LAGS = 100
+
+
+def add_data_arguments(parser: argparse.ArgumentParser, predictors_help: str) -> None:
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="several join on their dates")
+    add = parser.add_argument_group("the model").add_argument
+    add("--target", metavar="COL", help="needed unless there is only one series")
+    add("--predictors", type=names, default=[], metavar="A,B", help=predictors_help)
+    add("--lags", type=int, default=0, metavar="N", help="lags of the target to add (default: 0)")
+    add(
+        "--transform",
+        type=names,
+        action="extend",
+        default=[],
+        metavar="NAME,COL=NAME",
+        help="none, log, diff, logdiff, growth, a FRED code, or fred for the file's own codes. "
+        "A bare name applies to every column that has none of its own",
+    )
+    add("--start", metavar="DATE")
+    add("--end", metavar="DATE")
+    add = parser.add_argument_group("reading the file (each is detected if left out)").add_argument
+    add("--sheet", metavar="NAME", help="or its position")
+    add("--date", metavar="COL", help="the date column; year,month for several; or none")
+    add("--date-order", metavar="mdy|dmy|ymd")
+    add("--century", type=int, metavar="1900", help="of the earliest two-digit year")
+    add("--decimal", metavar="point|comma")
+    add("--separator", metavar="NAME", help="comma, semicolon, tab, pipe, space, none, or one character")
+    add("--encoding", metavar="NAME")
+    add("--header-row", type=int, metavar="N", help="0 for none")
+    add("--missing", action="append", default=[], metavar="MARK", help="another mark of a missing value")
+
+
+def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path]) -> None:
+    """Before any work: each output can be written, and is not one of the user's data files."""
+    taken = {path.resolve() for path in inputs}
+    for path in filter(None, outputs):
+        require(path.resolve() not in taken, f"{path} is an input or another output. Choose another name.")
+        require(not path.is_dir(), f"{path} is a directory. Name a file.")
+        folder = next(parent for parent in path.resolve().parents if parent.exists())
+        require(folder.is_dir() and os.access(folder, os.W_OK), f"Cannot write {path}: check {folder}.")
+        taken.add(path.resolve())
+
+
+def _only_series(files: "list[DataFile]") -> str:
+    columns = [column.name for file in files for column in file.columns if column.values.notna().any()]
+    require(len(columns) == 1, f"Choose a series with --target: {', '.join(columns)}.")
+    return columns[0]
+
+
+def read_sample(arguments: argparse.Namespace, horizon: int) -> "Sample":
+    """The target, then its lags, then the predictors.
+
+    With a `horizon`, all but the target are what was known that many periods earlier. With 0, the
+    predictors are as given.
+    """
+    from simlab.readers import ReadOptions, Variable, find_column, read_file, select
+
+    require(
+        0 <= arguments.lags <= _MOST_LAGS, f"--lags must be from 0 to {_MOST_LAGS}, not {arguments.lags}."
+    )
+    given = {field.name: getattr(arguments, field.name) for field in dataclasses.fields(ReadOptions)}
+    options = ReadOptions(**given | {"missing": tuple(arguments.missing)})
+    files = [read_file(path, options) for path in dict.fromkeys(arguments.files)]
+    target = arguments.target or _only_series(files)
+    used = [find_column(files, name) for name in (target, *arguments.predictors)]
+
+    default, own = "none", {}
+    for word in arguments.transform:
+        name, equals, transform = word.rpartition("=")
+        if equals:
+            require(
+                find_column(files, name) in used, f"--transform names '{name}', which is not in the model."
+            )
+            own[find_column(files, name)] = transform
+        else:
+            require(default == "none", f"--transform has both {default} and {word}. Write COL=NAME for each.")
+            default = transform
+
+    def variable(name: str, lag: int) -> Variable:
+        return Variable(name, own.get(find_column(files, name), default), lag)
+
+    variables = [variable(target, 0), *(variable(target, max(horizon, 1) + i) for i in range(arguments.lags))]
+    variables += [variable(name, horizon) for name in arguments.predictors]
+    sample = select(files, variables, start=arguments.start, end=arguments.end, ahead=horizon)
+    repeated = sample.frame.columns[sample.frame.columns.duplicated()]
+    require(repeated.empty, f"{', '.join(repeated)} is in the model twice. Drop it from --predictors.")
+    return sample

@@ -1,0 +1,75 @@
+"""Pictures of one real series: its forecasts, and its breaks."""
+
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from simlab.plots.sheet import Sheet
+from simlab.plots.spec import PlotSpec
+from simlab.plots.style import GUIDE, line_style
+
+if TYPE_CHECKING:
+    from simlab.breaks.bai_perron import Breakpoints
+
+_PANEL = (6.5, 2.4)
+_DATA: dict[str, Any] = {"color": "0.55", "linewidth": 0.9}
+
+
+def _times(index: pd.Index) -> np.ndarray:
+    """Years as numbers, which any calendar and any century can be drawn in."""
+    if not isinstance(index, pd.PeriodIndex):
+        return index.to_numpy()
+    days = index.asfreq("D", "start")
+    return np.asarray(days.year + (days.day_of_year - 1) / (365 + days.is_leap_year))
+
+
+def _sheet(captions: list[str]) -> Sheet:
+    sheet = Sheet(PlotSpec(), None, for_screen=False)
+    for ax in sheet.open(captions, panel=_PANEL, share=(True, False)):
+        ax.ticklabel_format(useOffset=False)
+    return sheet
+
+
+def _x_label(index: pd.Index) -> str:
+    return "year" if isinstance(index, pd.PeriodIndex) else "observation"
+
+
+def forecast_sheet(forecasts: pd.DataFrame, benchmark: str, target: str) -> Sheet:
+    """`forecasts` has `actual` and a column for each method. Its last row is the period to come."""
+    sheet = _sheet(["Forecasts", f"Cumulative squared error of {benchmark} less each method's"])
+    (above, below), times, actual = sheet.axes, _times(forecasts.index), forecasts["actual"]
+    legend = [(above.plot(times, actual, **_DATA)[0], "actual")]
+    for number, name in enumerate(forecasts.columns[1:]):
+        style = line_style(number) | {"markevery": [len(times) - 1]}
+        legend.append((above.plot(times, forecasts[name], **style)[0], name))
+        gains = ((actual - forecasts[benchmark]) ** 2 - (actual - forecasts[name]) ** 2).cumsum()
+        below.plot(times, gains, **style)
+    notes = [
+        "Markers: the forecasts of the period to come. Where a lower line rises, its method beats the benchmark."
+    ]
+    sheet.close(target, _x_label(forecasts.index), "", legend, notes, [])
+    return sheet
+
+
+def breaks_sheet(frame: pd.DataFrame, found: "Breakpoints", path: pd.Series, critical: float) -> Sheet:
+    """`frame` holds y, then the predictors; `path` is F by candidate date."""
+    sheet = _sheet(["Regimes by Bai–Perron", "F for one break after each date"])
+    (above, below), times = sheet.axes, _times(frame.index)
+    legend: dict[str, Any] = {"data": above.plot(times, frame.iloc[:, 0], **_DATA)[0]}
+    colours = [line_style(number)["color"] for number in range(3)]
+    edges = pairwise([0, *found.breaks, len(frame)])
+    for (start, stop), beta in zip(edges, found.coefficients.fillna(0).to_numpy(), strict=True):
+        fitted = beta[0] + frame.to_numpy()[start:stop, 1:] @ beta[1:]
+        (legend["fitted"],) = above.plot(times[start:stop], fitted, color=colours[0], linewidth=1.5)
+    for index, (lower, upper) in zip(found.breaks, found.intervals, strict=True):
+        legend["end of a regime"] = above.axvline(times[index - 1], color=colours[1], linestyle="--")
+        band = above.axvspan(times[lower - 1], times[upper - 1], color=colours[1], alpha=0.15, linewidth=0)
+        legend[f"its {100 * found.level:g}% interval"] = band
+    (legend["F"],) = below.plot(_times(path.index), path, color=colours[2])
+    legend["5% point of sup-F"] = below.axhline(critical, linestyle=":", **GUIDE)
+    sheet.close(
+        str(frame.columns[0]), _x_label(frame.index), "", [(a, text) for text, a in legend.items()], [], []
+    )
+    return sheet
