@@ -4,14 +4,11 @@ The peer is NumPy as a careful user would write it: all models fitted at once, l
 from leverages, and SLSQP given exact gradients. Both sides get the same samples, ready drawn.
 """
 
-from collections.abc import Callable
-from time import perf_counter
-from typing import Any
-
 import numpy as np
 from scipy.optimize import minimize
 
 import simlab
+from benchmarks.measuring import best_of, report
 from dgp_library.draws import Draws
 from dgp_library.generators.correlated_predictors import CorrelatedPredictors
 from dgp_library.sample import Span
@@ -64,34 +61,21 @@ def peer(y: np.ndarray, predictors: np.ndarray) -> np.ndarray:
     return np.array([*weights, *map(slsqp, matrices)]) @ (betas @ x)
 
 
-def best_time(work: Callable[[], Any], rounds: int = 3) -> tuple[float, Any]:
-    """The shortest of a few runs, after one that compiles, and the result."""
-    result, times = work(), []
-    for _ in range(rounds):
-        start = perf_counter()
-        work()
-        times.append(perf_counter() - start)
-    return min(times), result
-
-
 def main() -> None:
     sample = CorrelatedPredictors(r2=0.3, rho_u=0.5).sample(Span(T + 1, T), Draws(0, 0, REPLICATIONS))
     methods = [make_method(name, {"intercept": "optional"}) for name in METHODS]
     series = [(sample.y[:, r].copy(), sample.X[..., r].copy()) for r in range(PEER_REPLICATIONS)]
-    ours, found = best_time(lambda: last_row(sample).forecasts(methods))
-    theirs, expected = best_time(lambda: np.array([peer(y, X) for y, X in series]))
+    ours, found = best_of(4, lambda: last_row(sample).forecasts(methods))
+    theirs, expected = best_of(4, lambda: np.array([peer(y, X) for y, X in series]))
     difference = np.abs([result.values[0, :PEER_REPLICATIONS] for result in found] - expected.T).max()
     assert difference < 1e-3, f"the forecasts differ by {difference}"
-    ours, theirs = ours / REPLICATIONS, theirs / PEER_REPLICATIONS
-    print(f"Liu and Kuo's first design (T={T}, {2**K} models, {len(METHODS)} methods), one replication:")
-    print(
-        f"  simlab {ours * 1e6:,.0f} µs; NumPy with SLSQP {theirs * 1e6:,.0f} µs; ratio {theirs / ours:,.0f}"
-    )
+    print(f"Liu and Kuo's first design (T={T}, {2**K} models, {len(METHODS)} methods):")
+    report("replication", {"simlab": ours / REPLICATIONS, "NumPy with SLSQP": theirs / PEER_REPLICATIONS})
     print(f"  largest difference in a forecast: {difference:.0e}")
 
     wide = CorrelatedPredictors(k=11, r2=0.05, rho_x=0.9).sample(Span(260, 72), Draws(0, 0, 1))
     y, X = wide.y[:, 0], wide.X[..., 0]
-    seconds, _ = best_time(lambda: simlab.forecast(y, X, 188, METHODS, parameters={"null_model": True}))
+    seconds, _ = best_of(4, lambda: simlab.forecast(y, X, 188, METHODS, parameters={"null_model": True}))
     print(f"1,025 models at 188 origins, {len(METHODS)} methods: {seconds:.2f} s")
 
 

@@ -31,7 +31,7 @@ class OneForecast(Measure):
 
     def _method_for(self, outline: Outline) -> Method:
         if isinstance(self.method, BestModel) and isinstance(outline, Redrawable):
-            return self.method.located(outline.generator, self.span)
+            return self.method.located(outline, self.span)
         return self.method
 
     @classmethod

@@ -10,17 +10,16 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
 
 from simlab.kernels.compiler import inline
-from simlab.kernels.lanes import LANES, PACKED, WIDTH, fma, lane_array_type, spread
+from simlab.kernels.lanes import LANES, PACKED, WIDTH, fma, lane_array_type, primitive, spread
 
 
 def padded(length: int) -> int:
     return -(-int(length) // WIDTH) * WIDTH
 
 
-@intrinsic
+@primitive
 def lanes_of(typingctx: Any, vector: Any) -> Any:
     """A view of `vector` as an array of lanes."""
     if not (isinstance(vector, types.Array) and (vector.ndim, vector.layout) == (1, "C")):
@@ -38,7 +37,7 @@ def lanes_of(typingctx: Any, vector: Any) -> Any:
     return lane_array_type(1)(vector), emit
 
 
-@intrinsic
+@primitive
 def _total(typingctx: Any, lanes: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         sums, index, half = args[0], ir.IntType(32), WIDTH // 2

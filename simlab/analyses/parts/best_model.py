@@ -7,7 +7,8 @@ from typing import Literal
 import numpy as np
 
 from dgp_library.draws import Draws
-from dgp_library.sample import Generator, Sample, Span
+from dgp_library.redrawable import Redrawable
+from dgp_library.sample import Sample, Span
 from simlab.forecasting.problem import Problem
 from simlab.forecasting.setup import Setup
 from simlab.methods.parts.candidate_fits import CandidateFits, candidate_fits
@@ -47,8 +48,8 @@ class BestModel(CriterionAverage):
     oracle = True
     needs_variance = False
 
-    def located(self, generator: Generator, span: Span) -> "BestModel":
-        return replace(self, position=_lowest_risk(self, generator, span))
+    def located(self, outline: Redrawable, span: Span) -> "BestModel":
+        return replace(self, position=_lowest_risk(self, outline, span))
 
     def weights(self, fits: CandidateFits) -> np.ndarray:
         weights = np.zeros(fits.sizes.shape)
@@ -57,11 +58,12 @@ class BestModel(CriterionAverage):
 
 
 @lru_cache(maxsize=4096)
-def _lowest_risk(benchmark: BestModel, generator: Generator, span: Span) -> int:
-    models = benchmark.models(generator.outline(span).predictors + 1)
+def _lowest_risk(benchmark: BestModel, outline: Redrawable, span: Span) -> int:
+    models = benchmark.models(outline.predictors + 1)
     totals = np.zeros(len(models))
     for start in range(0, benchmark.pilot, _PILOT_CHUNK):
-        sample = generator.sample(span, Draws(_PILOT_SEED, start, min(start + _PILOT_CHUNK, benchmark.pilot)))
+        draws = Draws(_PILOT_SEED, start, min(start + _PILOT_CHUNK, benchmark.pilot))
+        sample = outline.generator.sample(span, draws)
         blocks = candidate_fits(last_row(sample), models)
         forecasts = np.concatenate([fits.full_forecast + fits.extra_forecast for fits in blocks])
         totals += last_row_loss(sample, forecasts.T, "conditional").sum(axis=1)
