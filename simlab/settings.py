@@ -15,10 +15,12 @@ T = TypeVar("T")
 _WANTED = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}
 
 
-@cache
+_type_hints = cache(get_type_hints)
+
+
 def parameters(cls: Any) -> dict[str, Any]:
     """The names and types of a dataclass's settings."""
-    hints = get_type_hints(cls)
+    hints = _type_hints(cls)
     return {field.name: hints[field.name] for field in dataclasses.fields(cls) if field.init}
 
 

@@ -1,4 +1,4 @@
-"""Scalar Numba: one series at a time, by Cholesky on cumulated cross-products, with no allocation in loops."""
+"""Scalar Numba: one series at a time, by Cholesky on cumulated cross-products. No loop allocates."""
 
 import numpy as np
 from numba import njit

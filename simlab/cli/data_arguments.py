@@ -74,7 +74,7 @@ def read_sample(arguments: argparse.Namespace, horizon: int) -> "Sample":
         0 <= arguments.lags <= _MOST_LAGS, f"--lags must be from 0 to {_MOST_LAGS}, not {arguments.lags}."
     )
     given = {field.name: getattr(arguments, field.name) for field in dataclasses.fields(ReadOptions)}
-    options = ReadOptions(**given | {"missing": tuple(arguments.missing)})
+    options = dataclasses.replace(ReadOptions(**given), missing=tuple(arguments.missing))
     files = [read_file(path, options) for path in dict.fromkeys(arguments.files)]
     target = arguments.target or _only_series(files)
     used = [find_column(files, name) for name in (target, *arguments.predictors)]

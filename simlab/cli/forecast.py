@@ -92,7 +92,8 @@ def _comparison(forecasts: "pd.DataFrame", benchmark: str, horizon: int, infeasi
             table.astype(object).fillna("-").to_string(col_space=8),
             "",
             f"ratio: RMSFE over that of {benchmark}. R²: out of sample, against {benchmark}.",
-            f"CW: Clark-West, one-sided, for a method that nests {benchmark}. DM: Diebold-Mariano, two-sided.",
+            f"CW: Clark-West, one-sided, for a method that nests {benchmark}.",
+            "DM: Diebold-Mariano, two-sided. -: the forecasts are the benchmark's, or too few to test.",
             *(["†: infeasible. It uses the value being forecast."] if infeasible else []),
         ]
     )

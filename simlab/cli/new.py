@@ -1,4 +1,7 @@
-"""Write a small working study, with its own generator and method, into the folder NAME."""
+"""Write a small working study, with its own generator and method, into the folder NAME.
+
+It comes with example.csv, a simulated quarterly series that breaks after 2009Q4.
+"""
 
 import argparse
 import shlex
@@ -14,11 +17,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     folder, starter = arguments.folder, bundled("experiments") / "starter"
-    name = folder.resolve().name
-    study, code = folder / f"{name}.yaml", folder / "plugins.py"
-    for file in (study, code):
+    study, data = folder / f"{folder.resolve().name}.yaml", folder / "example.csv"
+    files = {"study.yaml": study, "plugins.py": folder / "plugins.py", "example.csv": data}
+    for file in files.values():
         require(not file.exists(), f"{file} exists already. Choose another name.")
     folder.mkdir(parents=True, exist_ok=True)
-    study.write_bytes((starter / "study.yaml").read_bytes())
-    code.write_bytes((starter / "plugins.py").read_bytes())
-    print(f"Wrote {study} and {code}. Run it with:\n  simlab run {shlex.quote(f'experiment={study}')}")
+    for name, file in files.items():
+        file.write_bytes((starter / name).read_bytes())
+    print(f"Wrote {', '.join(map(str, files.values()))}. Try:")
+    print(f"  simlab run {shlex.quote(f'experiment={study}')}")
+    print(f"  simlab forecast {shlex.quote(str(data))} --target growth --predictors spread --lags 1")

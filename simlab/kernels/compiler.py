@@ -14,7 +14,7 @@ from numba import njit, typeof, types
 from simlab.kernels.cache import SourceKeyedCache
 from simlab.kernels.lanes import PACKED, lane_array_type
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 # Past this size a fit no longer stays in registers, and one general version serves every size.
 _LARGEST_UNROLLED = 7
@@ -38,14 +38,14 @@ def numba_type(value: Any) -> types.Type:
 
 
 def inline(function: Callable[..., Any]) -> Any:
-    return njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return njit(**_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True})(function)
 
 
 class Kernel:
     """A function compiled on first use for each combination of argument types, and kept on disk."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._dispatcher = njit(**_OPTIONS)(function)
+        self._dispatcher: Any = njit(**_OPTIONS)(function)
         self._dispatcher._cache = SourceKeyedCache(function)
         self.__doc__ = function.__doc__
 

@@ -24,8 +24,8 @@ class _FixedLength(types.Array):
         return (*super().key, self.length)
 
     @property
-    def mangling_args(self) -> tuple[str, list[int]]:
-        return "FixedLength", [self.length]
+    def mangling_args(self) -> tuple[str, tuple[int]]:
+        return "FixedLength", (self.length,)
 
 
 register_model(_FixedLength)(models.ArrayModel)

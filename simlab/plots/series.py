@@ -42,13 +42,11 @@ def forecast_sheet(forecasts: pd.DataFrame, benchmark: str, target: str) -> Shee
     (above, below), times, actual = sheet.axes, _times(forecasts.index), forecasts["actual"]
     legend = [(above.plot(times, actual, **_DATA)[0], "actual")]
     for number, name in enumerate(forecasts.columns[1:]):
-        style = line_style(number) | {"markevery": [len(times) - 1]}
+        style: dict[str, Any] = line_style(number) | {"markevery": [len(times) - 1]}
         legend.append((above.plot(times, forecasts[name], **style)[0], name))
         gains = ((actual - forecasts[benchmark]) ** 2 - (actual - forecasts[name]) ** 2).cumsum()
         below.plot(times, gains, **style)
-    notes = [
-        "Markers: the forecasts of the period to come. Where a lower line rises, its method beats the benchmark."
-    ]
+    notes = ["Markers: forecasts of the period to come. Below, a rising line beats the benchmark."]
     sheet.close(target, _x_label(forecasts.index), "", legend, notes, [])
     return sheet
 

@@ -143,7 +143,7 @@ def shown_summary(cube: xr.Dataset, spec: TableSpec) -> xr.Dataset:
 def largest_error(values: Mapping[str, np.ndarray], inner: Mapping[str, list[Any]], spec: TableSpec) -> float:
     """The largest standard error that the table shows for one cell, from its (n, width) `values`."""
     rivals = list(map(str, inner.get(spec.among or "", [""])))
-    base = rivals.index(spec.benchmark) if spec.benchmark in rivals else 0
+    base = rivals.index(str(spec.benchmark)) if spec.benchmark in rivals else 0
     columns = np.arange(math.prod(map(len, inner.values()))).reshape([*map(len, inner.values()), 1])
     axis = list(inner).index(spec.among) if spec.among in inner else -1
     errors = [np.zeros(1)]

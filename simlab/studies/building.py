@@ -108,7 +108,8 @@ class _Cells:
 
     def layout(self) -> tuple[list[Group], list[list[tuple[str, int]]]]:
         """`Plan.groups` and `Plan.points`."""
-        inner, groups, numbers = self.inner(), [], {}
+        inner, numbers = self.inner(), {}
+        groups: list[Group] = []
         everywhere = np.arange(math.prod(map(len, inner.values()))).reshape([len(v) for v in inner.values()])
         for name, measured in self.analyses.items():
             own = [[inner[dim].index(label) for label in v] for dim, v in measured.analysis.axes().items()]
@@ -137,7 +138,8 @@ def _separate_lists(request: Request) -> tuple[dict[str, Any], dict[str, list[An
 
 def _labels(cells: _Cells, axes: list[Axis]) -> dict[str, tuple[str, list[Any]]]:
     """Further coordinates: the analysis's flags, and each number that every case sets."""
-    inner, labels = cells.inner(), {}
+    inner = cells.inner()
+    labels: dict[str, tuple[str, list[Any]]] = {}
     for measured in cells.analyses.values():
         for name, (dim, flagged) in measured.analysis.flags().items():
             _, flags = labels.setdefault(name, (dim, [0] * len(inner[dim])))

@@ -27,6 +27,7 @@ def _rounded(value: Any) -> Any:
 
 def _range(sweep: RangeSweep, text: str) -> list[Any]:
     start, stop, step = sweep.start, sweep.stop, sweep.step
+    assert start is not None and stop is not None
     require(step != 0 and all(map(math.isfinite, (start, stop, step))), f"'{text}' never ends.")
     count = math.ceil(min(max(round((stop - start) / step, 9), 0), 1e18))
     require(count > 0, f"'{text}' is empty: a range stops before its second number.")

@@ -81,7 +81,8 @@ def make_request(
 ) -> Request:
     """`experiment` may instead be among the `overrides`, or absent if the settings say everything."""
     if isinstance(experiment, str) and "=" in experiment and not Path(experiment).exists():
-        experiment, overrides = None, [experiment, *overrides]
+        overrides = [experiment, *overrides]
+        experiment = None
     changes = [parse_override(str(text)) for text in overrides]
     experiment = dict(changes).get("experiment", experiment)
     search = SearchPath.of(config_dir)

@@ -67,7 +67,8 @@ class UserGenerator:
 
     def sample(self, span: Span, draws: Draws, tolerated: Any = Exception) -> Sample:
         plugin = self._given(span)
-        function, arrays, failures = plugin.target, {}, {}
+        function, failures = plugin.target, {}
+        arrays: dict[str, Any] = {}
         breaks: tuple[int, ...] = ()
         for lane, rng in enumerate(draws.each(_STREAM)):
             try:
@@ -82,5 +83,6 @@ class UserGenerator:
                     arrays[name][..., lane] = values
             except tolerated as error:
                 failures[lane] = f"generator: {describe_failure(error)}"
-        nothing = {"y": np.full((span.size, len(draws)), np.nan), "X": np.empty((span.size, 0, len(draws)))}
-        return Sample(**nothing | arrays, breaks=breaks, failures=failures)
+        arrays.setdefault("y", np.full((span.size, len(draws)), np.nan))
+        arrays.setdefault("X", np.empty((span.size, 0, len(draws))))
+        return Sample(**arrays, breaks=breaks, failures=failures)
