@@ -21,7 +21,7 @@ plot:
   x: break_fraction
   y: break_size
   x_label: Break date / estimation sample
-  y_label: Break size (1: the paper's)
+  y_label: Relative break size
   groups:
     Whole sample, no break: [recursive, historical_mean, single_predictor_mean, saic, sbic, mma, jma, pia1, pia2]
     Fixed recent window: [random_walk, rolling_20, rolling_40, rolling_60]

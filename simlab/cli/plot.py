@@ -60,12 +60,22 @@ def _selection(words: list[str]) -> dict[str, list[str]]:
     return selection
 
 
-def run(arguments: argparse.Namespace) -> None:
-    from simlab.cli.table import _cube_path
-    from simlab.cube.reading import load
+def write_figure(cube: Any, choices: dict[str, Any], out: Path, format: str = "png") -> None:
+    """`out` is a file, or a directory in which the figure is named after its kind."""
     from simlab.empirical import figure
     from simlab.empirical.cube import is_empirical
-    from simlab.plots.api import draw, format_of, save
+    from simlab.plots.api import draw, save
+
+    kind, sheet = (figure.draw if is_empirical(cube) else draw)(cube, None, choices)
+    out = out / f"{kind}.{format}" if out.is_dir() else out if out.suffix else out.with_suffix(f".{format}")
+    save(sheet, out)
+    print(f"Wrote {out}")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from simlab.cli.table import cube_path
+    from simlab.cube.reading import load
+    from simlab.plots.api import format_of
 
     choices: dict[str, Any] = dict(vars(arguments))
     folder, out, asked, partial = (choices.pop(key) for key in ("folder", "out", "format", "partial"))
@@ -73,9 +83,5 @@ def run(arguments: argparse.Namespace) -> None:
     format = format_of(Path(f"figure.{asked or 'png'}"))
     if out and out.suffix and not out.is_dir():
         require(format_of(out) == format or not asked, f"--format {asked} contradicts --out {out}.")
-    with tempfile.TemporaryDirectory() as scratch, load(_cube_path(folder, partial, Path(scratch))) as cube:
-        kind, sheet = (figure.draw if is_empirical(cube) else draw)(cube, None, choices)
-    out = out or (folder if folder.is_dir() else folder.parent)
-    out = out / f"{kind}.{format}" if out.is_dir() else out if out.suffix else out.with_suffix(f".{format}")
-    save(sheet, out)
-    print(f"Wrote {out}")
+    with tempfile.TemporaryDirectory() as scratch, load(cube_path(folder, partial, Path(scratch))) as cube:
+        write_figure(cube, choices, out or (folder if folder.is_dir() else folder.parent), format)

@@ -1,7 +1,7 @@
 """Rebuild papers' tables. With no name: Yin's C.1-C.3 and Clark and McCracken's 2-5.
 
-Each experiment gets DIR/EXPERIMENT/ with cube.nc, table.md, table.tex and comparison.csv. An empirical
-one reads data=FILE, which may be repeated; without it, it says which file it needs.
+Each experiment gets DIR/EXPERIMENT/ with cube.nc, table.md, table.tex, comparison.csv and any figure.
+An empirical one reads data=FILE, which may be repeated; without it, it says which file it needs.
 
   simlab reproduce
   simlab reproduce yin_c1 cm_table3 seed=2 reading=corrected
@@ -9,13 +9,18 @@ one reads data=FILE, which may be repeated; without it, it says which file it ne
 """
 
 import argparse
+import logging
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from simlab.cli.common import RESULTS, add_study_arguments, experiments_and_overrides, store_for
+from simlab.cli.plot import write_figure
+from simlab.errors import SimlabError
 
 if TYPE_CHECKING:
+    import xarray as xr
+
     from simlab.empirical.request import EmpiricalRequest
     from simlab.studies.request import Request
 
@@ -26,6 +31,16 @@ Job = tuple[Path, Callable[[], list[str]]]
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_study_arguments(parser, "EXPERIMENT | KEY=VALUE")
     parser.add_argument("--out", type=Path, metavar="DIR", help="default: results")
+
+
+def _draw_any_figure(cube: "xr.Dataset", folder: Path) -> None:
+    from simlab.cube.reading import config_of
+
+    if config_of(cube).get("plot"):
+        try:
+            write_figure(cube, {}, folder)
+        except SimlabError as error:  # Overrides may leave nothing to draw, and the table still stands.
+            logging.getLogger("simlab").warning(f"No figure was drawn. {error}")
 
 
 def _simulation(request: "Request", out: Path | None) -> Job:
@@ -44,7 +59,8 @@ def _simulation(request: "Request", out: Path | None) -> Job:
         run_study(study, store)
         with load(store.folder) as cube:
             table, comparison = write_reports(cube, store.folder)
-        print(text.render(table))
+            print(text.render(table))
+            _draw_any_figure(cube, store.folder)
         return describe_comparison(name, comparison) if comparison else [f"{name}: no printed figures"]
 
     return store.folder, finish
@@ -61,6 +77,7 @@ def _empirical(request: "EmpiricalRequest", out: Path | None) -> Job:
     def finish() -> list[str]:
         cube = study.run(folder)
         print(table(cube))
+        _draw_any_figure(cube, folder)
         return describe(cube)
 
     return folder, finish

@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, metavar="FILE", help="write here instead of printing")
 
 
-def _cube_path(folder: Path, partial: bool, scratch: Path) -> Path:
+def cube_path(folder: Path, partial: bool, scratch: Path) -> Path:
     from simlab.engine.status import cube_is_current
     from simlab.engine.store import Store
 
@@ -66,7 +66,7 @@ def run(arguments: argparse.Namespace) -> None:
     }
     with (
         tempfile.TemporaryDirectory() as scratch,
-        load(_cube_path(arguments.folder, arguments.partial, Path(scratch))) as cube,
+        load(cube_path(arguments.folder, arguments.partial, Path(scratch))) as cube,
     ):
         rendered = table(cube, _FORMATS.get(chosen, chosen), **choices)
     if out:
