@@ -49,9 +49,8 @@ install_packages() (
 )
 
 configuration() {
-    local node cpus megabytes
+    local node megabytes
     node=$(hostname -s)
-    cpus=$(($(nproc) > 2 ? $(nproc) : 2))
     megabytes=$(awk '/^MemTotal/ {print int($2 / 1200)}' /proc/meminfo)
     cat <<END
 ClusterName=simlab-test
@@ -80,13 +79,14 @@ MailProg=/bin/true
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
-KillWait=5
+KillWait=2
 # Small, so that a test can reach it.
 MaxArraySize=16
 
 SlurmdParameters=config_overrides
 ReturnToService=2
-NodeName=$node NodeAddr=127.0.0.1 CPUs=$cpus RealMemory=$megabytes
+# Whatever the machine has: tests that run side by side must not wait for each other's paused tasks.
+NodeName=$node NodeAddr=127.0.0.1 CPUs=8 RealMemory=$megabytes
 PartitionName=debug Nodes=ALL Default=YES MaxTime=INFINITE State=UP
 END
 }

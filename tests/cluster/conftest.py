@@ -28,6 +28,13 @@ def no_slurm(monkeypatch, tmp_path):
     return folder
 
 
+def without_cluster(reason):
+    message = f"{reason}; as root: bash slurm/local_cluster.sh start"
+    if os.environ.get("SIMLAB_REQUIRE_SLURM", "0") not in ("", "0"):
+        pytest.fail(f"SIMLAB_REQUIRE_SLURM is set, but {message}", pytrace=False)
+    pytest.skip(message)
+
+
 @pytest.fixture
 def slurm(monkeypatch, away_from_any_real_cluster):
     """Calls a command of the test cluster, and never of any other. The test must leave no job behind."""
@@ -35,14 +42,14 @@ def slurm(monkeypatch, away_from_any_real_cluster):
     config = home / "slurm.conf"
     ours = config.is_file() and "ClusterName=simlab-test\n" in config.read_text()
     if not (ours and (home / "slurmctld.pid").exists() and shutil.which("sbatch")):
-        pytest.skip("no test cluster is running; as root: bash slurm/local_cluster.sh start")
+        without_cluster("no test cluster is running")
     monkeypatch.setenv("SLURM_CONF", str(config))
 
     def call(*command):
         return subprocess.run(list(map(str, command)), capture_output=True, text=True, check=True).stdout
 
     if subprocess.run(["scontrol", "ping"], capture_output=True).returncode:
-        pytest.skip("the test cluster does not answer; as root: bash slurm/local_cluster.sh start")
+        without_cluster("the test cluster does not answer")
     # Every job of this test carries its process id, so that test runs can share the cluster.
     monkeypatch.setenv("SBATCH_ACCOUNT", f"pytest{os.getpid()}")
     call.jobs = lambda: call("squeue", "-h", "-r", "-o%i", f"--account=pytest{os.getpid()}").split()

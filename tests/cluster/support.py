@@ -1,12 +1,14 @@
 """One study for every executor, whose generator can hold a process in the middle of its work."""
 
 import os
+import shutil
 import time
 
 import xarray as xr
 
 import simlab
 
+BASH = shutil.which("bash")
 PLUGINS = """
 import os, pathlib, time
 import numpy as np
@@ -44,6 +46,11 @@ def wait_until(condition, what, seconds=180):
         assert time.monotonic() < deadline, f"timed out waiting for {what}"
         time.sleep(0.1)
     return result
+
+
+def stand_in(folder, name, body):
+    (folder / name).write_text(f'#!{BASH}\necho {name} "$@" >>{folder}/calls\n{body}\n')
+    (folder / name).chmod(0o755)
 
 
 def shards(folder):

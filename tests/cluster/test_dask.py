@@ -7,7 +7,7 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import closing, contextmanager
 from itertools import repeat
 
 import psutil
@@ -21,39 +21,53 @@ from simlab.engine.executor import usable_cpus
 from simlab.engine.study import Chunk
 from simlab.studies.building import build_study
 from simlab.studies.request import make_request
-from tests.cluster.support import assert_same_cube, shards, wait_until
+from tests.cluster.support import assert_same_cube, shards, stand_in, wait_until
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
-@contextmanager
-def dask(folder, *arguments):
-    """Dask's own command, in a folder from which none of the user's files can be imported."""
-    with (folder / "dask.log").open("a") as log:
-        command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
-        process = subprocess.Popen(command, cwd=folder, stderr=log, env=os.environ | {"TMPDIR": str(folder)})
-    try:
-        yield process
-    finally:
-        process.kill()
-        process.wait()
+class SeparateCluster:
+    """A scheduler and two workers from Dask's own commands, which can import none of the user's files."""
+
+    def __init__(self, folder):
+        self._folder, self._file = folder, folder / "scheduler.json"
+        self.scheduler, self.workers = None, []
+
+    def _dask(self, *arguments):
+        command = [sys.executable, "-m", "dask", *arguments, "--scheduler-file", self._file, *LOOPBACK]
+        environment = os.environ | {"TMPDIR": str(self._folder)}
+        with (self._folder / "dask.log").open("a") as log:
+            return subprocess.Popen(command, cwd=self._folder, stderr=log, env=environment)
+
+    def connect(self):
+        """After starting whatever an earlier test has killed, so that the tests may come in any order."""
+        if not self.scheduler:
+            self._file.unlink(missing_ok=True)
+            self.scheduler = self._dask("scheduler", "--port", "0")
+        self.workers = [worker for worker in self.workers if worker.poll() is None]
+        while len(self.workers) < 2:
+            self.workers.append(self._dask("worker", "--nthreads=1", "--no-nanny"))
+        wait_until(lambda: self._file.exists() and self._file.read_text().endswith("}"), "the scheduler")
+        client = Client(json.loads(self._file.read_text())["address"], timeout=180, set_as_default=False)
+        client.wait_for_workers(2, timeout=180)
+        return client
+
+    def close(self):
+        for process in filter(None, [self.scheduler, *self.workers]):
+            process.kill()
+            process.wait()
+        self.scheduler = None
 
 
 @pytest.fixture(scope="module")
-def client(tmp_path_factory):
-    """Of a separately started scheduler with two workers. The last two tests use them up."""
-    folder = tmp_path_factory.mktemp("dask")
-    file = folder / "scheduler.json"
-    with ExitStack() as stack:
-        scheduler = stack.enter_context(dask(folder, "scheduler", "--port", "0", "--scheduler-file", file))
-        for _ in range(2):
-            stack.enter_context(
-                dask(folder, "worker", "--scheduler-file", file, "--nthreads=1", "--no-nanny")
-            )
-        wait_until(lambda: file.exists() and file.read_text().endswith("}"), "the scheduler")
-        client = stack.enter_context(Client(json.loads(file.read_text())["address"], set_as_default=False))
-        client.wait_for_workers(2, timeout=180)
-        client.scheduler_process = scheduler
+def cluster(tmp_path_factory):
+    with closing(SeparateCluster(tmp_path_factory.mktemp("dask"))) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def client(cluster):
+    with cluster.connect() as client:
         yield client
 
 
@@ -67,14 +81,8 @@ def in_background(study, *overrides, **keywords):
 
 
 def test_a_scheduler_by_address_gives_the_cube_of_threads(client, study, cli, tmp_path):
-    cli(
-        "run",
-        study.word,
-        "executor=scheduler",
-        f"executor.address={client.scheduler.address}",
-        "--out",
-        tmp_path,
-    )
+    by_address = "executor=scheduler", f"executor.address={client.scheduler.address}", "executor.timeout=180"
+    cli("run", study.word, *by_address, "--out", tmp_path)
     assert_same_cube(tmp_path, study.cube)
     assert len(client.nthreads()) == 2
 
@@ -156,6 +164,18 @@ def test_workers_of_another_version_are_refused(client, study, tmp_path):
     assert not shards(tmp_path)
 
 
+def test_an_address_that_is_no_schedulers_is_explained(client, study):
+    worker, port = next(iter(client.nthreads())), int(client.scheduler.address.rpartition(":")[2])
+    for address, message in [
+        (worker, "is a Dask worker"),
+        (f"foo://127.0.0.1:{port}", "unknown address scheme"),
+        (f"tcp://127.0.0.1:{port + 2**16}", "1 to 65535"),
+    ]:
+        words = "executor=scheduler", f"executor.address={address}", "executor.timeout=180"
+        with pytest.raises(simlab.SimlabError, match=message):
+            simlab.run(study.file, *words)
+
+
 def test_a_killed_workers_chunks_are_redone(client, study, tmp_path):
     study.hold()
     with in_background(study, client=client, out=tmp_path) as run:
@@ -168,13 +188,13 @@ def test_a_killed_workers_chunks_are_redone(client, study, tmp_path):
     assert_same_cube(tmp_path, study.cube)
 
 
-def test_a_lost_scheduler_ends_the_run_and_threads_finish_it(client, study, tmp_path):
+def test_a_lost_scheduler_ends_the_run_and_threads_finish_it(cluster, client, study, tmp_path):
     study.hold()
     by_address = "executor=scheduler", f"executor.address={client.scheduler.address}"
     with in_background(study, *by_address, out=tmp_path) as run:
         study.held()
         client.close()
-        client.scheduler_process.kill()
+        cluster.close()
         with pytest.raises(simlab.SimlabError, match="Lost the Dask scheduler"):
             run.result(timeout=180)
     simlab.run(study.file, out=tmp_path)
@@ -205,6 +225,13 @@ def test_an_unreachable_scheduler_is_named(study, cli, tmp_path):
         assert f"Cannot reach a Dask scheduler at {address}" in cli(
             "run", study.word, *words, "--out", tmp_path, code=2
         )
+
+
+def test_a_worker_job_that_sbatch_refuses_is_reported(study, cli, no_slurm, tmp_path):
+    stand_in(no_slurm, "sbatch", '[[ $* == *--test-only* ]] || { echo "over the limit" >&2; exit 1; }')
+    stand_in(no_slurm, "scancel", "")
+    words = "executor=jobqueue", "executor.host=127.0.0.1", "--out", tmp_path / "out"
+    assert cli("run", study.word, *words, code=2).endswith("sbatch failed:\nover the limit\n")
 
 
 @pytest.mark.parametrize(

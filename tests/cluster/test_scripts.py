@@ -18,9 +18,8 @@ from simlab.engine.coverage import Gap
 from simlab.engine.study import Study
 from simlab.studies.building import build_study
 from simlab.studies.request import make_request
-from tests.cluster.support import assert_same_cube, shards
+from tests.cluster.support import BASH, assert_same_cube, shards, stand_in
 
-BASH = shutil.which("bash")
 pytestmark = pytest.mark.usefixtures("no_slurm")
 
 
@@ -48,11 +47,6 @@ def directives(script):
         for line in script.read_text().splitlines()
         if line.startswith("#SBATCH")
     ]
-
-
-def stand_in(folder, name, body):
-    (folder / name).write_text(f'#!{BASH}\necho {name} "$@" >>{folder}/calls\n{body}\n')
-    (folder / name).chmod(0o755)
 
 
 def test_a_script_needs_no_environment_runs_frozen_code_and_stops_on_a_signal(
