@@ -11,7 +11,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dask_jobqueue import SLURMCluster
+from dask_jobqueue.slurm import SLURMJob
 from distributed import Client
+from distributed.deploy.spec import ProcessInterface
 from distributed.utils import get_ip_interface
 
 from simlab.cluster import slurm
@@ -20,9 +22,26 @@ from simlab.cluster.processes import PYTHON, last_line
 from simlab.cluster.resources import Resources
 from simlab.cluster.scripts import checked_folder, directive, prologue
 from simlab.engine.executor import Execute
-from simlab.errors import SimlabError
+from simlab.errors import SimlabError, require
 
 _SECONDS_BETWEEN_QUEUE_CHECKS = 10
+
+
+class _Job(SLURMJob):
+    """Keeps sbatch's refusal for the caller. Raised on Dask's loop, it would break the cluster's shutdown."""
+
+    refusal = ""
+
+    async def start(self) -> None:
+        try:
+            await super().start()
+        except (RuntimeError, ValueError) as error:
+            self.refusal = str(error).rpartition("stderr:")[2].strip() or str(error)
+            await ProcessInterface.start(self)
+
+    async def close(self) -> None:
+        await super().close()
+        await ProcessInterface.close(self)
 
 
 class _Jobs:
@@ -31,8 +50,19 @@ class _Jobs:
         self._finished = 0
         self._start()
 
+    def _scale(self, jobs: int) -> None:
+        """`scale` alone returns before sbatch has run: a slow one would look like jobs that have ended."""
+
+        async def scale_and_wait() -> None:
+            self._cluster.scale(jobs=jobs)
+            await self._cluster
+
+        self._cluster.sync(scale_and_wait)
+        for job in list(self._cluster.workers.values()):
+            require(not job.refusal, f"sbatch failed:\n{job.refusal}")
+
     def _start(self) -> None:
-        self._cluster.scale(jobs=self._count)
+        self._scale(self._count)
         self._checked = time.monotonic()
 
     def tend(self, finished: int) -> None:
@@ -52,7 +82,7 @@ class _Jobs:
                 f"{PYTHON[0]} and reach {self._cluster.scheduler_address} (see executor.host). {hint}"
             )
         self._finished = finished
-        self._cluster.scale(jobs=0)
+        self._scale(0)
         self._start()
 
 
@@ -86,6 +116,7 @@ class Jobqueue(Resources):
             except OSError as error:
                 raise SimlabError(f"Cannot listen on {host}: {error}") from None
         return SLURMCluster(
+            job_cls=_Job,
             cores=self.cpus,
             processes=1,
             memory="1GB",  # required, but ours is among the directives
@@ -107,7 +138,7 @@ class Jobqueue(Resources):
             logs.mkdir(parents=True, exist_ok=True)
         output = logs / f"{name}-%j.log" if logs else "/dev/null"
         arguments = self.arguments({"job-name": name, "output": output})
-        # dask-jobqueue submits in the background, where a refusal would go unseen.
+        # Before anything is started, so that a bad setting is refused at once.
         slurm.call("sbatch", "--test-only", *arguments, "--wrap=true")
         with ExitStack() as stack:
             stack.callback(slurm.call, "scancel", f"--name={name}")

@@ -1,15 +1,39 @@
 """A Dask cluster that is already running. It is left as it was found."""
 
+import asyncio
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from distributed import Client
+from distributed import Client, Security, rpc
+from distributed.comm import get_address_host_port
 
 from simlab.cluster.driver import Driver
 from simlab.engine.executor import Execute, Executor
 from simlab.errors import SimlabError, require
+
+
+async def _identify(address: str, timeout: float) -> str:
+    # The system would take a larger port modulo 65,536, and call a stranger.
+    require(0 < get_address_host_port(address)[1] < 2**16, "a port is from 1 to 65535")
+    security = Security().get_connection_args("client")
+    async with rpc(address, timeout=timeout, connection_args=security) as peer:
+        return (await asyncio.wait_for(peer.identity(), 2 * timeout))["type"]
+
+
+def _require_scheduler(address: str, timeout: float) -> None:
+    """Ask first: a `Client` that fails to start can hold up Python's exit, and then prints a traceback."""
+    try:
+        with ThreadPoolExecutor(1) as pool:  # A notebook's own thread already runs an event loop.
+            kind = pool.submit(asyncio.run, _identify(address, timeout)).result()
+    except Exception as error:  # Whatever else listens there may answer anything.
+        reason = str(error) or "what listens there does not answer as one"
+        cause = str(error.__cause__.__cause__ or error.__cause__) if error.__cause__ else ""
+        message = f"Cannot reach a Dask scheduler at {address}: {reason}"
+        raise SimlabError(f"{message} ({cause})" if cause else message) from None
+    require(kind not in ("Worker", "Nanny"), f"{address} is a Dask worker. Give its scheduler's address.")
 
 
 @dataclass(frozen=True)
@@ -26,12 +50,8 @@ class Scheduler(Executor):
 
     @contextmanager
     def started(self) -> Iterator[Execute]:
-        try:
-            client = Client(self.address, timeout=self.timeout, set_as_default=False)
-        except (OSError, ValueError, TypeError) as error:
-            cause = f" ({error.__cause__.__cause__ or error.__cause__})" if error.__cause__ else ""
-            raise SimlabError(f"Cannot reach a Dask scheduler at {self.address}: {error}{cause}") from None
-        with client:
+        _require_scheduler(str(self.address), self.timeout)
+        with Client(self.address, timeout=self.timeout, set_as_default=False) as client:
             yield Driver(client)
 
 
