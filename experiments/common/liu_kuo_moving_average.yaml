@@ -8,3 +8,8 @@ grid:
   sample_size: [100, 200, 500, 1000]
   dgp.beta: [-0.5, -0.4, -0.3, -0.2, -0.1, 0, 0.1, 0.2, 0.3, 0.4, 0.5]
 table: {rows: [beta], columns: [forecaster]}
+plot:
+  x: beta
+  labels: {beta: β, sample_size: T}
+  # Differences shrink like 1/T, and on one scale the last panels would be flat.
+  share_y: false

@@ -53,8 +53,8 @@ class ModelAveraging(Analysis):
     """Risk relative to the best candidate model, or model size, of one forecast a replication.
 
     The forecast is of the row after `sample_size` observations. `best_model` is the candidate with
-    the lowest risk in `pilot` further replications. The `conditional` loss has the same mean as the
-    `realized` squared error, and far less noise.
+    the lowest risk in up to `pilot` further replications. The `conditional` loss has the same mean as
+    the `realized` squared error, and far less noise.
     """
 
     methods: Any = ("liu_kuo",)

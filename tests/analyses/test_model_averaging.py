@@ -8,6 +8,7 @@ from dgp_library.draws import Draws
 from dgp_library.generators.correlated_predictors import CorrelatedPredictors
 from dgp_library.generators.moving_average import MovingAverage
 from dgp_library.sample import Span
+from simlab.analyses.parts.best_model import BestModel
 from tests.reference import liu_kuo as reference
 
 SHORT = Span(4, 3)
@@ -102,6 +103,27 @@ def test_the_best_model_is_the_evident_one(r2, regressors, tmp_path):
     cell = [f"dgp.r2={r2}", "dgp.rho_u=0.25", "replications=16", "pilot=1000", f"methods=csr_{regressors}"]
     loss = simlab.run("lk_figure1", *cell, out=tmp_path).mse.squeeze()
     np.testing.assert_allclose(loss.sel(forecaster="best_model"), loss.sel(forecaster=f"csr_{regressors}"))
+
+
+def test_the_pilot_runs_on_only_while_the_best_model_is_in_doubt(monkeypatch):
+    drawn, draw = [], CorrelatedPredictors.sample
+
+    def counted(generator, span, draws):
+        drawn.append(len(draws))
+        return draw(generator, span, draws)
+
+    def pilot(**settings):
+        drawn.clear()
+        benchmark, span = BestModel(intercept="optional"), Span(201, 200)
+        found = benchmark.located(CorrelatedPredictors(**settings).outline(span), span)
+        return benchmark.models(5).models[found.position], sum(drawn)
+
+    monkeypatch.setattr(CorrelatedPredictors, "sample", counted)
+    assert pilot(r2=0.95) == ((0, 1, 2, 3, 4), 4096)
+    # In 65,536 samples the full model wins by 1.1%, or six standard errors. In the first 8,192 it loses.
+    model, samples = pilot(r2=0.5, rho_x=0.9, heteroskedastic=True)
+    assert model == (0, 1, 2, 3, 4)
+    assert samples > 8192
 
 
 @pytest.mark.parametrize(

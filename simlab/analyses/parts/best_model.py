@@ -17,6 +17,8 @@ from simlab.methods.parts.model_average import CriterionAverage
 # Beyond any seed that a study may have, so the pilot is independent of the replications.
 _PILOT_SEED = 2**63
 _PILOT_CHUNK = 256
+# The pilot may stop after this many chunks, once no rival can have a risk lower by this share.
+_FEWEST_CHUNKS, _NEGLIGIBLE = 16, 1e-3
 
 
 def last_row(sample: Sample) -> Problem:
@@ -36,13 +38,13 @@ def last_row_loss(
 
 @dataclass(frozen=True)
 class BestModel(CriterionAverage):
-    """All the weight on one candidate, which `located` finds from `pilot` samples of its own.
+    """All the weight on one candidate, which `located` finds from at most `pilot` samples of its own.
 
     Liu and Kuo take the lowest mean loss over the study's own replications. That has the same limit,
     but would make a replication's result depend on the others.
     """
 
-    pilot: int = 8192
+    pilot: int = 32768
     position: int = 0
 
     oracle = True
@@ -57,14 +59,25 @@ class BestModel(CriterionAverage):
         return weights
 
 
+def _is_settled(totals: np.ndarray) -> bool:
+    """Whether, within three paired standard errors, no rival beats the leader. `totals` is (chunks, M)."""
+    leader = totals[:, totals.sum(axis=0).argmin(), None]
+    gains = leader - totals
+    most = gains.mean(axis=0) + 3 * gains.std(axis=0, ddof=1) / np.sqrt(len(totals))
+    return bool(most.max() <= _NEGLIGIBLE * leader.mean())
+
+
 @lru_cache(maxsize=4096)
 def _lowest_risk(benchmark: BestModel, outline: Redrawable, span: Span) -> int:
+    """Heavy-tailed losses need many times the samples that normal ones do, so the pilot runs as needed."""
     models = benchmark.models(outline.predictors + 1)
-    totals = np.zeros(len(models))
+    totals = []
     for start in range(0, benchmark.pilot, _PILOT_CHUNK):
         draws = Draws(_PILOT_SEED, start, min(start + _PILOT_CHUNK, benchmark.pilot))
         sample = outline.generator.sample(span, draws)
         blocks = candidate_fits(last_row(sample), models)
         forecasts = np.concatenate([fits.full_forecast + fits.extra_forecast for fits in blocks])
-        totals += last_row_loss(sample, forecasts.T, "conditional").sum(axis=1)
-    return int(totals.argmin())
+        totals.append(last_row_loss(sample, forecasts.T, "conditional").sum(axis=1))
+        if len(totals) >= _FEWEST_CHUNKS and _is_settled(np.array(totals)):
+            break
+    return int(np.sum(totals, axis=0).argmin())
