@@ -4,6 +4,8 @@ The peer is NumPy as a careful user would write it: all models fitted at once, l
 from leverages, and SLSQP given exact gradients. Both sides get the same samples, ready drawn.
 """
 
+from itertools import combinations
+
 import numpy as np
 from scipy.optimize import minimize
 
@@ -17,6 +19,7 @@ from simlab.forecasting.registry import make_method
 
 METHODS = ("saic", "sbic", "mma", "jma", "pia1", "pia2")
 T, K, REPLICATIONS, PEER_REPLICATIONS = 200, 5, 1024, 64
+NULL_MODEL = {"null_model": True}
 INCLUDED = (np.arange(2**K)[:, None] >> np.arange(K) & 1).astype(float)
 
 
@@ -61,6 +64,20 @@ def peer(y: np.ndarray, predictors: np.ndarray) -> np.ndarray:
     return np.array([*weights, *map(slsqp, matrices)]) @ (betas @ x)
 
 
+def check_mallows(y: np.ndarray, predictors: np.ndarray, forecast: float) -> None:
+    """`mma`'s last forecast, from 1,025 separate regressions. SLSQP is too slow to serve as the check."""
+    weights = simlab.model_weights(y, predictors, 1, "mma", parameters=NULL_MODEL).values[0]
+    Z = np.column_stack([np.ones(len(y)), predictors])
+    k = Z.shape[1]
+    models = [[], *([0, *chosen] for size in range(k) for chosen in combinations(range(1, k), size))]
+    fitted = np.array([Z[:, m] @ np.linalg.lstsq(Z[:-1, m], y[:-1])[0] for m in models])
+    e, sizes = (y - fitted)[:, :-1], np.array([len(m) for m in models])
+    slopes = e @ (weights @ e) + e[-1] @ e[-1] / (len(y) - 1 - k) * sizes
+    # At the minimum on the simplex, no model has a lower slope than those in use.
+    np.testing.assert_allclose(weights @ slopes, slopes.min(), rtol=1e-10)
+    np.testing.assert_allclose(forecast, weights @ fitted[:, -1], rtol=1e-8)
+
+
 def main() -> None:
     sample = CorrelatedPredictors(r2=0.3, rho_u=0.5).sample(Span(T + 1, T), Draws(0, 0, REPLICATIONS))
     methods = [make_method(name, {"intercept": "optional"}) for name in METHODS]
@@ -75,7 +92,8 @@ def main() -> None:
 
     wide = CorrelatedPredictors(k=11, r2=0.05, rho_x=0.9).sample(Span(260, 72), Draws(0, 0, 1))
     y, X = wide.y[:, 0], wide.X[..., 0]
-    seconds, _ = best_of(4, lambda: simlab.forecast(y, X, 188, METHODS, parameters={"null_model": True}))
+    seconds, result = best_of(4, lambda: simlab.forecast(y, X, 188, METHODS, parameters=NULL_MODEL))
+    check_mallows(y, X, result.sel(forecaster="mma").values[-1])
     print(f"1,025 models at 188 origins, {len(METHODS)} methods: {seconds:.2f} s")
 
 
