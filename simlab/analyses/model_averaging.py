@@ -16,7 +16,7 @@ from simlab.forecasting.choosing import choose_methods, named_methods
 from simlab.forecasting.method import Method
 from simlab.forecasting.registry import check_methods
 from simlab.forecasting.setup import Setup
-from simlab.methods.parts.model_average import CriterionAverage, ModelAverage
+from simlab.methods.parts.model_average import ModelAverage, PlugInAverage
 from simlab.settings import build, parameters
 
 _BENCHMARK = "best_model"
@@ -73,13 +73,14 @@ class ModelAveraging(Analysis):
     @cached_property
     def _chosen(self) -> dict[str, Method]:
         names, plugins = named_methods(self.methods)
-        shared = {key: value for key, value in self.method.items() if key in parameters(CriterionAverage)}
-        # The benchmark reads the shared settings even where no method does.
+        # An experiment's shared settings must not stop a user from choosing methods that do not read them.
+        shared = {key: value for key, value in self.method.items() if key in parameters(PlugInAverage)}
         own = {key: value for key, value in self.method.items() if key not in shared}
         methods = choose_methods(names, plugins, self.reading | shared, own)
         if self.measure == "model_size":
             return methods
-        return {_BENCHMARK: build(BestModel, shared | {"pilot": self.pilot}, "method")} | methods
+        candidates = {key: value for key, value in shared.items() if key in parameters(BestModel)}
+        return {_BENCHMARK: build(BestModel, candidates | {"pilot": self.pilot}, "method")} | methods
 
     def axes(self) -> dict[str, list[Any]]:
         return {"forecaster": list(self._chosen)}

@@ -105,6 +105,17 @@ def test_the_best_model_is_the_evident_one(r2, regressors, tmp_path):
     np.testing.assert_allclose(loss.sel(forecaster="best_model"), loss.sel(forecaster=f"csr_{regressors}"))
 
 
+def test_a_figures_covariance_reaches_the_plug_in_methods_and_binds_no_other(tmp_path):
+    def loss(folder, *overrides):
+        cell = ["dgp.r2=0.1", "dgp.rho_u=0.5", "replications=8", "pilot=100"]
+        return simlab.run("lk_figure2", *cell, *overrides, out=tmp_path / folder).mse.squeeze()
+
+    alone, both = loss("a", "methods=mma"), loss("b", "methods=mma,pia2")
+    white = loss("c", "methods=pia2", "method.covariance=white")
+    np.testing.assert_array_equal(alone.sel(forecaster="mma"), both.sel(forecaster="mma"))
+    assert not np.allclose(white.sel(forecaster="pia2"), both.sel(forecaster="pia2"))
+
+
 def test_the_pilot_runs_on_only_while_the_best_model_is_in_doubt(monkeypatch):
     drawn, draw = [], CorrelatedPredictors.sample
 
