@@ -2,6 +2,9 @@
 
 import re
 import shutil
+import signal
+import subprocess
+import sys
 
 import pytest
 
@@ -107,6 +110,21 @@ def test_dask_jobqueue_gives_the_cube_of_threads_and_leaves_no_job(slurm, cli, s
     cli("run", study.word, "executor=jobqueue", "executor.host=127.0.0.1", "--out", tmp_path)
     assert_same_cube(tmp_path, study.cube)
     slurm.drain()
+
+
+def test_ctrl_c_ends_dask_jobqueue_as_an_interruption_and_leaves_no_job(slurm, study, tmp_path):
+    # A new interpreter, since it is the first import of dask-jobqueue that takes over the signal.
+    as_in_a_terminal = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
+    code = f"{as_in_a_terminal}; from simlab.cli import main; raise SystemExit(main())"
+    words = study.word, "executor=jobqueue", "executor.host=127.0.0.1", HELD, "--out", tmp_path
+    with subprocess.Popen([sys.executable, "-c", code, "run", *words], stderr=subprocess.PIPE) as run:
+        try:
+            wait_until(lambda: len(slurm.jobs()) == 2 or run.poll() is not None, "the workers' jobs")
+            run.send_signal(signal.SIGINT)
+            printed = run.communicate(timeout=180)[1].decode()
+        finally:
+            run.kill()
+    assert run.returncode == 130 and "interrupted" in printed and not slurm.jobs()
 
 
 def test_dask_jobqueue_reports_workers_that_cannot_start(slurm, cli, study, tmp_path, monkeypatch):

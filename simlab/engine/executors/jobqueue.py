@@ -2,6 +2,7 @@
 
 import logging
 import shlex
+import signal
 import socket
 import time
 import uuid
@@ -9,9 +10,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from unittest.mock import patch
 
-from dask_jobqueue import SLURMCluster
-from dask_jobqueue.slurm import SLURMJob
 from distributed import Client
 from distributed.deploy.spec import ProcessInterface
 from distributed.utils import get_ip_interface
@@ -23,6 +23,10 @@ from simlab.cluster.resources import Resources
 from simlab.cluster.scripts import checked_folder, directive, prologue
 from simlab.engine.executor import Execute
 from simlab.errors import SimlabError, require
+
+# This import would make Ctrl-C end the whole process silently with code 0, and fails off the main thread.
+with patch.object(signal, "signal"):
+    from dask_jobqueue.slurm import SLURMCluster, SLURMJob
 
 _SECONDS_BETWEEN_QUEUE_CHECKS = 10
 
