@@ -71,6 +71,7 @@ table:
   columns: [sample]
   notes:
     - The break test is sup-F; the paper's is a heteroskedasticity-robust Wald test.
+    - For bill_spread the paper takes the rates of a quarter's last day; FRED-QD's are quarterly averages.
 published:
   dimensions: {method: forecaster}
   note: Four have two decimals, because the third is lost in the text from which they were taken.

@@ -30,4 +30,4 @@ plot:
     subsets of 1 to 5: [pia2, csr_1, csr_2, csr_3, csr_4, csr_5]
     subsets of 6 to 10: [pia2, csr_6, csr_7, csr_8, csr_9, csr_10]
 paper_data:
-  used: the vintage of Welch and Goyal's file that ends in 2011. simlab has no checksum of it, so no file counts as it.
+  used: the vintage of Welch and Goyal's file that ends in 2011, which simlab has no means to recognise.

@@ -6,4 +6,4 @@ dimensions:
   regime: [1, 2, 3, 4]
 table: {rows: [regime]}
 published:
-  note: The paper's regimes begin in 1937-05, 1956-03, 1974-09 and 1985-11.
+  note: The paper dates its breaks 1956-03, 1974-09 and 1985-11; here a break's date ends a regime.

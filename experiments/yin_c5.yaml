@@ -14,8 +14,8 @@ published:
     - {model: ar1, P: "20", method: cv}
 paper_data:
   needs: >-
-    Taiwan's quarterly GDP growth in a column Rate (or set target=COLUMN). The paper's copy is
-    Data/twgdp.csv at github.com/anwenyin/ooscombo; the publisher is National Statistics, eng.stat.gov.tw.
+    Taiwan's quarterly GDP growth in a column Rate (or set target=COLUMN).
+    National Statistics publishes it at eng.stat.gov.tw.
   used: Data/twgdp.csv at github.com/anwenyin/ooscombo.
   years: [1962, 2013]
   checksums: ["96acccab"]

@@ -14,4 +14,4 @@ table:
   decimals: 4
   spans: true
 paper_data:
-  used: the vintage of Welch and Goyal's file that ends in 2011. simlab has no checksum of it, so no file counts as it.
+  used: the vintage of Welch and Goyal's file that ends in 2011, which simlab has no means to recognise.

@@ -1,7 +1,8 @@
 """An empirical study's figures against the printed ones.
 
 Nothing is simulated, so there is no standard error. On the paper's data a figure agrees if it is within
-one unit of the last printed digit. On any other data no verdict is possible.
+one unit of the last printed digit. On any other data no verdict is possible. Under other settings, such as
+the corrected reading, a difference is expected, and is no mismatch.
 """
 
 import csv
@@ -20,7 +21,7 @@ from simlab.reports.comparison import AGREE, MISMATCH, MISPRINT, NOT_RUN
 from simlab.reports.formats.delimited import as_csv
 from simlab.settings import build
 
-OTHER_DATA = "other data"
+OTHER_DATA, OTHER_SETTINGS = "other data", "other settings"
 SUMMARY = "summary"
 _MOST_LISTED = 8
 
@@ -57,21 +58,25 @@ def figures(cube: xr.Dataset) -> xr.Dataset:
     )
 
 
-def _verdict(row: dict[str, str], value: float, papers_data: bool, printed: Printed) -> str:
+def _verdict(row: dict[str, str], value: float, papers_data: bool, departs: bool, printed: Printed) -> str:
     if not papers_data:
         return OTHER_DATA
     text = list(row.values())[-1]
     if abs(value - float(text)) <= 10.0 ** -len(text.partition(".")[2]):
         return AGREE
+    if departs:
+        return OTHER_SETTINGS
     known = any(all(row.get(column) == label for column, label in cell.items()) for cell in printed.misprints)
     return MISPRINT if known else MISMATCH
 
 
 def compare(cube: xr.Dataset) -> list[Compared]:
     """One item for each printed figure. Along a swept key, no single cell is the paper's."""
-    if not (settings := config_of(cube)["published"]):
+    config = config_of(cube)
+    if not config["published"]:
         return []
-    printed, found = build(Printed, settings, "published"), figures(cube)
+    printed, found = build(Printed, config["published"], "published"), figures(cube)
+    departs = bool(config["departures"])
     dims = list(map(str, found["value"].dims))
     arrays = [found[name].broadcast_like(found["value"]).transpose(*dims).values for name in found]
     labels = {dim: list(map(str, found[dim].values)) for dim in dims}
@@ -79,14 +84,14 @@ def compare(cube: xr.Dataset) -> list[Compared]:
     for row in csv.DictReader(io.StringIO(printed.figures)):
         wanted = {dim: own[0] for dim, own in labels.items() if len(own) == 1}
         if "reading" in dims:
-            wanted["reading"] = config_of(cube)["reading"]
+            wanted["reading"] = config["reading"]
         named = {printed.dimensions.get(column, column): text for column, text in list(row.items())[:-1]}
         wanted |= {dim: text for dim, text in named.items() if dim in dims}
         value, verdict = math.nan, NOT_RUN
         if all(wanted.get(dim) in labels[dim] for dim in dims):
             place = tuple(labels[dim].index(wanted[dim]) for dim in dims)
             value, ran, papers_data = (np.asarray(array[place]).item() for array in arrays)
-            verdict = _verdict(row, value, bool(papers_data), printed) if ran else NOT_RUN
+            verdict = _verdict(row, value, bool(papers_data), departs, printed) if ran else NOT_RUN
         cells.append(Compared(row, wanted, value, verdict))
     return cells
 
@@ -100,20 +105,23 @@ def describe(cube: xr.Dataset) -> list[str]:
     """How many figures agree, and which do not."""
     name, cells = cube.attrs["experiment"], compare(cube)
     if not cells:
-        other = ((cube["status"] == COMPUTED) & ~cube["papers_data"].astype(bool)).any()
-        return [f"{name}: no printed figures" + ("; not the paper's data" if other else "")]
+        foreign = ((cube["status"] == COMPUTED) & ~cube["papers_data"].astype(bool)).any()
+        return [f"{name}: no printed figures" + ("; not the paper's data" if foreign else "")]
     counts = Counter(cell.verdict for cell in cells)
     parts = [f"{counts[AGREE]} of {len(cells)} cells agree"]
     if counts[OTHER_DATA]:
         other = f"{counts[OTHER_DATA]} of {len(cells)} cells are not on the paper's data, and get no verdict"
         parts = [*(parts if counts[OTHER_DATA] + counts[NOT_RUN] < len(cells) else ()), other]
+    if counts[OTHER_SETTINGS]:
+        parts.append(f"{counts[OTHER_SETTINGS]} differ")
     parts += [f"{counts[verdict]} {verdict}" for verdict in (MISMATCH, MISPRINT, NOT_RUN) if counts[verdict]]
     lines = [f"{name}: {', '.join(parts)}"]
     if departures := config_of(cube)["departures"]:
         lines[0] += f" (not the paper's settings: {', '.join(departures)})"
     apart = [cell for cell in cells if cell.verdict in (MISMATCH, MISPRINT)]
+    varying = [column for column in list(cells[0].row)[:-1] if len({cell.row[column] for cell in cells}) > 1]
     for cell in apart[:_MOST_LISTED]:
-        place = " ".join(f"{column}={text}" for column, text in list(cell.row.items())[:-1])
+        place = " ".join(f"{column}={cell.row[column]}" for column in varying)
         decimals = len(cell.printed.partition(".")[2])
         lines.append(f"  {cell.verdict}: {place}: {cell.value:.{decimals}f}, printed {cell.printed}")
     return lines + [f"  and {len(apart) - _MOST_LISTED} more in comparison.csv"] * (len(apart) > _MOST_LISTED)

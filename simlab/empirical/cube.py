@@ -49,7 +49,7 @@ def is_empirical(cube: xr.Dataset) -> bool:
 
 def empty_cube(name: str, config: dict[str, Any], cells: Sequence[Mapping[str, Any]]) -> xr.Dataset:
     dims, shape = list(config["grid"]), [len(labels) for labels in config["grid"].values()]
-    variables = {
+    variables: dict[str, Any] = {
         field: (dims, np.array([cell.get(field, blank) for cell in cells], _dtype(blank)).reshape(shape))
         for field, blank in _BLANKS.items()
     }
@@ -147,5 +147,5 @@ def write_cube(cube: xr.Dataset, folder: Path) -> None:
     # Through memory, since HDF5's locks fail on NFS.
     content = io.BytesIO()
     packed = {name: {"zlib": True, "complevel": 1} for name in PATHS if name in cube}
-    cube.drop_encoding().to_netcdf(content, engine="h5netcdf", encoding=packed)  # type: ignore[call-overload]
+    cube.drop_encoding().to_netcdf(content, engine="h5netcdf", encoding=packed)
     write_atomically(folder / CUBE_FILE, content.getvalue())

@@ -1,6 +1,6 @@
 """One cell of an empirical study: its settings, and what it yields."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -79,5 +79,5 @@ class Exercise:
         raise NotImplementedError
 
     @staticmethod
-    def check_all(exercises: Sequence[Any], plugins: Mapping[str, Plugin]) -> None:
-        """Refuse what is wrong with the cells as a whole, before any file is read."""
+    def check_all(exercises: Sequence[Any], plugins: Mapping[str, Plugin], changed: Collection[str]) -> None:
+        """Refuse what is wrong with the cells, before any file is read. `changed` are the user's keys."""

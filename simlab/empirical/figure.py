@@ -88,7 +88,7 @@ def _draw_paths(cube: xr.Dataset, picture: Picture, sheet: Sheet) -> Legend:
         if picture.kind == "cdsfe":
             ax.axhline(0, **GUIDE)
         for name in group:
-            style = line_style(names.index(name)) | {"marker": ""}
+            style: dict[str, Any] = line_style(names.index(name)) | {"marker": ""}
             (legend[name],) = ax.plot(*_path(cells.sel({FORECASTER: name}), picture), **style)
         ax.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=7))
     sheet.scale()

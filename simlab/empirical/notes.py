@@ -7,7 +7,7 @@ import xarray as xr
 
 from simlab.cube.format import COMPUTED
 from simlab.cube.reading import config_of
-from simlab.empirical.comparison import OTHER_DATA, Compared
+from simlab.empirical.comparison import OTHER_DATA, OTHER_SETTINGS, Compared
 from simlab.reports.comparison import MISMATCH, MISPRINT, NOT_RUN
 from simlab.reports.notes import VERDICT_MARKS
 
@@ -41,6 +41,8 @@ def _on_printed(cube: xr.Dataset, compared: Sequence[Compared]) -> Iterator[str]
         agreement = f"; a marked one is more than a unit of its last digit away.{marks}"
     elif OTHER_DATA in verdicts:
         agreement = ". On other data they are a guide, not a test."
+    elif OTHER_SETTINGS in verdicts:
+        agreement = "."
     else:
         agreement = "; all within a unit of their last digit."
     yield f"Printed figures in brackets{agreement} {config['published']['note']}".strip()
@@ -65,8 +67,8 @@ def _on_reading(cube: xr.Dataset) -> Iterator[str]:
     config = config_of(cube)
     for name, reading in config["readings"].items():
         other = {"published": "corrected", "corrected": "published"}.get(name)
-        switch = f" The other is reading={other}." if other and len(config["readings"]) == 1 else ""
-        yield f"Reading: {name}. {reading['design'].get('title', '')}".strip() + switch
+        switch = f" (the other is reading={other})" if other and len(config["readings"]) == 1 else ""
+        yield f"Reading: {name}{switch}. {reading['design'].get('title', '')}".strip()
 
 
 def caveats(cube: xr.Dataset) -> list[str]:

@@ -42,7 +42,8 @@ def _request(
     config_dir: str | Path | None,
 ) -> Request | EmpiricalRequest:
     if isinstance(experiment, str) and "=" in experiment and not Path(experiment).exists():
-        experiment, overrides = None, [experiment, *overrides]
+        overrides = [experiment, *overrides]
+        experiment = None
     ordinary = [text for text in overrides if not _LITERAL.fullmatch(text)]
     request = make_request(experiment, ordinary, keywords, config_dir)
     if not (request.settings.get("empirical") and request.file):

@@ -16,6 +16,7 @@ from simlab.empirical.spec import PaperData
 from simlab.errors import SimlabError, require
 from simlab.readers import Column, DataFile, ReadOptions, Variable, read_file, select, sheet_names
 from simlab.readers.cells import fold
+from simlab.readers.periods import locate
 
 _FLAG = re.compile(r"--([a-z][a-z-]+)(?: (?=\d))?")
 
@@ -87,7 +88,7 @@ class Sources:
             self._read(path, options)
 
     def _read(self, path: Path, options: ReadOptions) -> None:
-        sheets = [] if options.sheet else sheet_names(path)
+        sheets: Sequence[str | None] = [] if options.sheet else sheet_names(path)
         tables, errors = [], []
         for sheet in sheets or [options.sheet]:
             try:
@@ -157,13 +158,14 @@ class Sources:
             )
         paper, count = self._paper, len(design.predictors)
         known = " ".join(paper.checksums).split()
+        notes = [note for note in sample.notes if not note.startswith("lags and differences")]
         return Dataset(
             y=frame.iloc[:, 0],
             X=frame.iloc[:, 1 : 1 + count],
             extra=frame.iloc[:, 1 + count :],
             sources=sources,
             is_papers=bool(known) and all(checksum(column, paper.years) in known for column in used),
-            notes=tuple(note for note in sample.notes if not note.startswith("lags and differences")),
+            notes=(*notes, *_shortfalls(used, design)),
         )
 
     def _refuse_namesakes(self, used: Sequence[Column]) -> None:
@@ -174,6 +176,17 @@ class Sources:
                     column not in table.columns or names.count((fold(column.name), column.frequency)) == 1,
                     f"{table.source}: more than one column is called '{column.name}'. Rename the others.",
                 )
+
+
+def _shortfalls(columns: Sequence[Column], design: Design) -> Iterator[str]:
+    """The files that do not span the study's dates, which a label such as 1947-2016 would hide."""
+    for column in {column.source: column for column in columns}.values():
+        first, last = column.values.index[[0, -1]]
+        wider = pd.period_range(first - 1, last + 1)
+        if design.start and locate(design.start, wider, "--start", column.date_order) == 0:
+            yield f"{column.source} begins in {first}, though the study starts in {design.start}"
+        if design.end and locate(design.end, wider, "--end", column.date_order) == len(wider):
+            yield f"{column.source} ends in {last}, though the study runs to {design.end}"
 
 
 def _as_one_table(columns: Sequence[Column]) -> DataFile:

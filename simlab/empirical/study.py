@@ -3,7 +3,7 @@
 import itertools
 import logging
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -113,10 +113,11 @@ def _exercises(grid: Grid, kind: type[Exercise]) -> Iterator[tuple[Any, Any, str
 
 def _nothing_to_run(name: str, reasons: list[str], sources: Sources, paper: PaperData) -> SimlabError:
     held = [table.describe() for table in sources.tables[:_MOST_REASONS]]
+    why = "; ".join(list(dict.fromkeys(reasons))[:_MOST_REASONS])
     return SimlabError(
         "\n".join(
             [
-                f"The data fill no cell of {name}: {'; '.join(list(dict.fromkeys(reasons))[:_MOST_REASONS])}.",
+                f"The data fill no cell of {name}: {why}.",
                 *held,
                 *sources.unread[:_MOST_REASONS],
                 f"{name} needs {paper.needs}",
@@ -130,10 +131,11 @@ def build_empirical(request: EmpiricalRequest) -> EmpiricalStudy:
     grid = Grid(request)
     kind = catalogue.find(simlab.empirical.kinds, "kind", grid.whole("empirical"))
     config, cells = _config(grid), list(_exercises(grid, kind))
-    kind.check_all([exercise for exercise, _, _ in cells], grid.plugins)
+    kind.check_all([exercise for exercise, _, _ in cells], grid.plugins, request.changes)
     check_layout(config, request.changes)
     paper = build(PaperData, config["paper_data"], "paper_data")
-    require(request.data, f"{request.name} needs data=FILE, which simlab does not carry: {paper.needs}")
+    used = f" The paper used {paper.used}" if paper.used else ""
+    require(request.data, f"{request.name} needs data=FILE, which simlab does not carry: {paper.needs}{used}")
     with flags_as_keys():
         sources = Sources(request.data, build(ReadOptions, grid.whole("read") or {}, "read"), paper)
 
@@ -155,7 +157,9 @@ def _report_reading(request: EmpiricalRequest, sources: Sources, tasks: list[Tas
     used = {name for task in tasks if isinstance(task, Task) for name in task.datasets[0].sources}
     for table in sources.tables:
         if table.source in used:
-            _LOG.info(table.describe())
+            # The formulas transform the columns here, so a hint about the option --transform would mislead.
+            notes = tuple(note for note in table.notes if "--transform" not in note)
+            _LOG.info(replace(table, notes=notes).describe())
     for path in request.data:
         if not any(table.source in used for table in sources.tables if table.path == path):
             _LOG.warning(f"{request.name} uses nothing from {path}.")

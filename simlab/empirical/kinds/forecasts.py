@@ -1,7 +1,7 @@
 """One-step forecasts from a growing sample, against a benchmark's."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -31,6 +31,7 @@ from simlab.studies.identity import key_of
 
 Statistic = Literal["r2_os", "mse", "rmsfe", "rmsfe_ratio", "clark_west_pvalue", "cer_gain", "sharpe_gain"]
 _ECONOMIC = ("cer_gain", "sharpe_gain")
+_CHOICES = ("methods", "forecaster", "benchmark")
 # These never regress on the predictors together, so the predictors may be collinear.
 _ONE_AT_A_TIME = (TwoStage, HistoricalMean, RandomWalk)
 
@@ -82,9 +83,16 @@ class Forecasts(Exercise):
             months_of(span)
 
     @staticmethod
-    def check_all(exercises: Sequence["Forecasts"], plugins: Mapping[str, Plugin]) -> None:
+    def check_all(
+        exercises: Sequence["Forecasts"], plugins: Mapping[str, Plugin], changed: Collection[str]
+    ) -> None:
         names = list(dict.fromkeys(name for one in exercises for name in (one.forecaster, one.benchmark)))
+        # The experiment's own settings may be for methods that the user has left out.
+        users_only = "method" not in changed and any(key in changed for key in _CHOICES)
+        users = {key.split(".")[1] for key in changed if key.startswith("method.")}
         for settings in {repr(one.method): one.method for one in exercises}.values():
+            if users_only:
+                settings = {key: value for key, value in settings.items() if key in users}
             check_settings(settings, names, plugins)
 
     def _first_date(self, dataset: Dataset) -> pd.Period:
