@@ -22,6 +22,9 @@ table:
     - >-
       break_size 0 is no break, so those rows are sizes. At 1 both slopes fall to zero. Power is not
       adjusted for size.
+    - >-
+      The robust tests reach their size only in longer samples. The slower sup_wald_bootstrap and
+      sup_lm_bootstrap have it at 200 observations.
 plot:
   kind: curve
   x: break_size

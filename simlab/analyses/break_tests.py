@@ -8,7 +8,7 @@ from typing import Any, Literal, Self, get_args
 import numpy as np
 
 from dgp_library.sample import Outline, Sample, Span
-from simlab.breaks.bootstrap import bootstrap_pvalue, break_residuals, check_draws
+from simlab.breaks.bootstrap import bootstrap_pvalue, bootstrap_residuals, check_draws
 from simlab.breaks.statistics import Candidates, Covariance, Functional, asymptotic_pvalue, reduced
 from simlab.engine.analysis import Analysis, Measure, Outcome
 from simlab.errors import require, unknown
@@ -46,7 +46,7 @@ class Rejection(Measure):
         if not self.draws:
             return asymptotic_pvalue(statistics, self.functional, data.shape[1], self.candidates.trim)
         pvalues = np.full(len(statistics), np.nan)
-        residuals = break_residuals(data, self.candidates.best_split(data))
+        residuals = bootstrap_residuals(data, self.candidates)
         for r in np.flatnonzero(np.isfinite(statistics)):
             own, X = residuals[:, r].copy(), sample.X[:, :, r]
             pvalues[r] = bootstrap_pvalue(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from simlab.breaks.bootstrap import bootstrap_pvalue, break_residuals, check_draws
+from simlab.breaks.bootstrap import bootstrap_pvalue, bootstrap_residuals, check_draws
 from simlab.breaks.labels import label_at, place
 from simlab.breaks.segments import head_rss, rounding_rss
 from simlab.breaks.statistics import Candidates, Covariance, Functional, asymptotic_pvalue, reduced
@@ -74,10 +74,9 @@ def _test(
     statistics, dates = candidates.statistics(data), np.arange(edge, length - edge + 1)
     if np.isnan(statistics).any():
         raise _undefined(series, data, candidates, int(dates[np.isnan(statistics[:, 0])][0]))
-    best = candidates.best_split(data)
-    statistic, date = float(reduced(statistics, functional)[0]), int(best[0])
+    statistic, date = float(reduced(statistics, functional)[0]), int(candidates.best_split(data)[0])
     if draws:
-        residuals, rng = break_residuals(data, best)[:, 0], np.random.default_rng(seed)
+        residuals, rng = bootstrap_residuals(data, candidates)[:, 0], np.random.default_rng(seed)
         pvalue = bootstrap_pvalue(statistic, functional, candidates, residuals, series.X, draws, rng)
     else:
         pvalue = float(asymptotic_pvalue(statistic, functional, k, candidates.trim))
@@ -112,7 +111,7 @@ def sup_f(
 
     Under heteroskedasticity, `covariance="HC3"` (or "HC0") gives the robust sup-Wald test, and
     "restricted" its LM form, which errs towards rejecting too seldom. `bootstrap=999` takes the p-value
-    from that many draws of Hansen's fixed-regressor bootstrap, with any covariance.
+    from that many draws of a fixed-regressor bootstrap: Hansen's for F, and the wild one for the others.
     """
     return _test("sup", y, X, trim, covariance, bootstrap, seed)
 

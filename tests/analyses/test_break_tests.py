@@ -63,6 +63,13 @@ def test_the_robust_tests_keep_their_size_through_a_volatility_break():
     assert robust == pytest.approx([0.05] * 3, abs=0.025)
 
 
+def test_the_bootstrap_mends_the_wald_tests_size_in_a_short_sample():
+    outcome = evaluated(stable(60, 0, 1000, arch=0.4), ("sup_wald", "sup_wald_bootstrap"), bootstrap_draws=19)
+    asymptotic, bootstrapped = outcome.values["reject"].mean(axis=0)
+    assert asymptotic > 0.1
+    assert bootstrapped == pytest.approx(0.05, abs=0.025)
+
+
 def test_the_experiment(tmp_path):
     overrides = ["replications=64", "dgp.break_size=0,1", "tests=sup_f,sup_wald", "executor.workers=1"]
     cube = simlab.run("supf_size_power", *overrides, out=tmp_path)

@@ -36,10 +36,13 @@ FUNCTIONALS = {"sup": np.max, "ave": np.mean, "exp": lambda f: np.log(np.mean(np
 
 
 def bootstrap_pvalue(y, Z, trim, functional, covariance, draws, seed):
-    date = min(candidates(len(y), trim), key=lambda m: split_rss(y, Z, m))
-    e = np.concatenate([residuals(y[:date], Z[:date]), residuals(y[date:], Z[date:])])
-    rng = np.random.default_rng(seed)
-    samples = [y, *(e * rng.standard_normal(len(y)) for _ in range(draws))]
+    normals = np.random.default_rng(seed).standard_normal((draws, len(y)))
+    if covariance == "classical":
+        date = min(candidates(len(y), trim), key=lambda m: split_rss(y, Z, m))
+        drawn = normals * np.concatenate([residuals(y[:date], Z[:date]), residuals(y[date:], Z[date:])])
+    else:
+        drawn = np.sign(normals) * residuals(y, Z)
+    samples = [y, *drawn]
     statistics = np.array([FUNCTIONALS[functional](path(sample, Z, trim, covariance)) for sample in samples])
     return np.mean(statistics >= statistics[0])
 
