@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+
+from simlab.empirical.sources import Design, Sources
+from simlab.empirical.spec import PaperData
+from simlab.errors import SimlabError
+from simlab.readers import ReadOptions
+from tests.empirical.files import noise, saved
+
+RAW = noise("1950", "1969", "Y", ["a", "b/m"])
+A, B = RAW["a"], RAW["b/m"]
+SERIES = (("ratio", ("missing", "a / 'b/m'")), ("b", ("'b/m'",)))
+
+
+def predictor(tmp_path, formula):
+    sources = Sources([saved(RAW, tmp_path / "data.csv")], ReadOptions(), PaperData())
+    return sources.dataset(Design("annual", None, SERIES, "a", (formula,), 1, "1960", None, True)).X[formula]
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("-A + 2 * b", -A + 2 * B),
+        ("diff(log(ratio))", np.log(A / B).diff()),
+        ("lag(diff(target), 2)", A.diff().shift(2)),
+        ("a - mean(lag(b), 3)", A - B.shift().rolling(3).mean()),
+    ],
+)
+def test_a_formula_is_taken_one_period_before_the_target(tmp_path, formula, expected):
+    np.testing.assert_allclose(predictor(tmp_path, formula), expected.shift()["1960":], rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("formula", "message"),
+    [
+        ("lag(a, -1)", "whole number from 1"),
+        ("a.real", "cannot hold 'a.real'"),
+        ("sqrt(a)", "sqrt"),
+        ("a +", "Cannot read the formula"),
+        ("ratios", "the nearest is 'ratio'"),
+        ("log(-a)", "has no value for 1960"),
+    ],
+)
+def test_a_bad_formula_is_refused(tmp_path, formula, message):
+    with pytest.raises(SimlabError, match=message):
+        predictor(tmp_path, formula)

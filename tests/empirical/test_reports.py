@@ -1,0 +1,121 @@
+"""What a user is told: which file is needed, whose data these are, and which figures agree."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import simlab
+from simlab.empirical.comparison import compare
+from simlab.empirical.sources import checksum
+from simlab.readers import read_file
+from tests.empirical.files import goyal_welch, noise, saved, study
+from tests.running import command
+
+PUBLISHERS = {"yin_b1": "agoyal145", "yin_c5": "ooscombo", "ks_table3": "fred-databases"}
+
+
+def one_line(text):
+    return " ".join(text.split())
+
+
+@pytest.mark.parametrize(("name", "site"), PUBLISHERS.items())
+def test_without_data_a_study_says_where_to_find_them(capsys, tmp_path, site, name):
+    error = command(capsys, "reproduce", name, "--out", tmp_path / "out", code=2)
+    assert "needs data=FILE" in error and site in error
+    assert not (tmp_path / "out").exists()
+
+
+def test_other_data_get_no_verdict_and_later_files_add_rows(capsys, tmp_path):
+    annual = saved(goyal_welch("1920", "1970", "Y"), tmp_path / "annual, 'copy' (1).csv")
+    quarterly = saved(goyal_welch("1940Q1", "1966Q4", "Q"), tmp_path / "quarterly.csv")
+    text = one_line(command(capsys, "reproduce", "yin_b1", f"data={annual}", "--out", tmp_path))
+    assert "These are NOT the paper's data" in text and "no quarterly data were given" in text
+    assert "two_stage_dmsfe is infeasible" in text
+    assert (tmp_path / "yin_b1" / "cdsfe.png").is_file()
+
+    both = study("yin_b1", quarterly, out=tmp_path / "yin_b1")
+    verdicts = pd.read_csv(tmp_path / "yin_b1" / "comparison.csv").groupby("frequency").verdict.agg(set)
+    assert verdicts.to_dict() == {
+        "annual": {"other data"},
+        "quarterly": {"other data"},
+        "monthly": {"not run"},
+    }
+    alone = study("yin_b1", annual)
+    np.testing.assert_array_equal(*(cube.value.sel(frequency="annual") for cube in (both, alone)))
+
+    other = saved(goyal_welch("1920", "1970", "Y", seed=1), tmp_path / "other.csv")
+    error = command(capsys, "reproduce", "yin_b1", f"data={other}", "--out", tmp_path, code=2)
+    assert "other.csv" in error and "Use another --out" in error
+
+
+@pytest.fixture
+def paper(tmp_path):
+    """An experiment that knows its own file, and prints one figure rightly and two wrongly."""
+    raw = noise("1950", "1969", "Y", ["y"])
+    path = saved(raw, tmp_path / "data.csv")
+    known = checksum(read_file(path).columns[0], (0, 9999))
+    (tmp_path / "paper.yaml").write_text(
+        "{empirical: forecasts, reading: published, frequency: annual, target: y, statistic: mse,\n"
+        " forecaster: random_walk, dimensions: {P: [4, 5, 6]}, published: {misprints: [{P: '6'}]},\n"
+        f" paper_data: {{used: another file., checksums: ['{known}']}}}}"
+    )
+    mse = {P: np.mean(raw.y.diff()[-P:] ** 2) for P in (4, 5, 6)}
+    (tmp_path / "paper.csv").write_text(f"P,mse\n4,{mse[4]:.3f}\n5,{mse[5] + 0.002:.3f}\n6,9.999\n")
+    return tmp_path / "paper.yaml", raw, path
+
+
+def test_verdicts_on_the_papers_data(paper):
+    experiment, _, path = paper
+    cube = study(experiment, path)
+    assert [cell.verdict for cell in compare(cube)] == ["agree", "mismatch", "probable misprint"]
+    assert "These are the paper's data" in one_line(simlab.table(cube))
+
+
+def test_a_difference_under_other_settings_is_no_mismatch(paper):
+    experiment, _, path = paper
+    cube = study(experiment, path, "reading=corrected")
+    assert [cell.verdict for cell in compare(cube)] == ["agree", "other settings", "other settings"]
+    text = one_line(simlab.table(cube))
+    assert "not the paper's settings (reading)" in text and "all within" not in text
+
+
+def test_the_papers_data_are_known_by_their_values(paper, tmp_path):
+    experiment, raw, _ = paper
+    raw.set_axis(raw.index.year)[::-1].to_csv(
+        tmp_path / "resaved.txt", sep=";", decimal=",", index_label="year"
+    )
+    assert study(experiment, tmp_path / "resaved.txt").papers_data.all()
+    raw.iloc[3] += 0.001
+    assert not study(experiment, saved(raw, tmp_path / "revised.csv")).papers_data.any()
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda raw: raw.drop(columns="D12"), ["no annual column is called 'D12'", "agoyal145"]),
+        (lambda raw: raw.drop(raw.index[30]), ["gw.csv", "1950", "start="]),
+        (lambda raw: raw.assign(tbl=raw.tbl.mask(raw.index.year == 1950)), ["gw.csv", "'tbl'", "1950"]),
+        (lambda raw: raw.loc[:"1960"], ["gw.csv", "no forecast", "first_forecast=1965"]),
+    ],
+)
+def test_a_faulty_file_is_refused_with_its_fault(capsys, tmp_path, spoil, words):
+    path = saved(spoil(goyal_welch("1920", "1970", "Y")), tmp_path / "gw.csv")
+    error = one_line(command(capsys, "reproduce", "yin_b1", f"data={path}", "--out", tmp_path, code=2))
+    assert all(word in error for word in words), error
+
+
+def test_a_file_that_does_not_span_the_study_is_named(tmp_path):
+    def notes(first, last):
+        path = saved(noise(first, last, "Q", ["Rate"]), tmp_path / "gdp.csv")
+        return study("yin_c5", path, "P=5", "model=ar1", "methods=cp").notes.item()
+
+    assert notes("1962Q1", "2013Q4") == ""
+    assert notes("1962Q2", "2013Q3").splitlines() == [
+        "gdp.csv begins in 1962Q2, though the study starts in 1962.",
+        "gdp.csv ends in 2013Q3, though the study runs to 2013.",
+    ]
+
+
+def test_a_users_setting_that_no_chosen_method_takes_is_refused(capsys):
+    error = command(capsys, "reproduce", "cm_table6", "methods=rolling", "method.min_segment=30", code=2)
+    assert "Unknown key 'method.min_segment'" in error
