@@ -41,16 +41,21 @@ def experiments_and_overrides(words: list[str]) -> tuple[list[str], list[str]]:
     return list(dict.fromkeys(experiments)), overrides
 
 
+def single_experiment(words: list[str]) -> tuple[str | None, list[str]]:
+    """The experiment, or None if the overrides say everything; and the overrides."""
+    experiments, overrides = experiments_and_overrides(words)
+    require(words, "Name an experiment: experiment=NAME. `simlab list` shows them.")
+    require(
+        len(experiments) <= 1,
+        f"One experiment at a time, not {' and '.join(experiments)}. An override is KEY=VALUE.",
+    )
+    return next(iter(experiments), None), overrides
+
+
 def single_request(arguments: argparse.Namespace) -> "Request":
     from simlab.studies.request import make_request
 
-    experiments, overrides = experiments_and_overrides(arguments.words)
-    require(experiments, "Name an experiment: experiment=NAME. `simlab list` shows them.")
-    require(
-        len(experiments) == 1,
-        f"One experiment at a time, not {' and '.join(experiments)}. An override is KEY=VALUE.",
-    )
-    return make_request(experiments[0], overrides, config_dir=arguments.config_dir)
+    return make_request(*single_experiment(arguments.words), config_dir=arguments.config_dir)
 
 
 def store_for(study: "Study", out: Path | None) -> "Store":

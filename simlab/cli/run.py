@@ -14,8 +14,7 @@ from typing import TYPE_CHECKING
 from simlab.cli.common import (
     RESULTS,
     add_study_arguments,
-    experiments_and_overrides,
-    single_request,
+    single_experiment,
     store_for,
 )
 from simlab.cube.format import CUBE_FILE
@@ -87,10 +86,8 @@ def run(arguments: argparse.Namespace) -> None:
     from simlab.reports.api import table, write_reports
     from simlab.studies.building import build_study
 
-    experiments, overrides = experiments_and_overrides(arguments.words)
-    if len(experiments) != 1:
-        single_request(arguments)  # says what is wrong
-    (request,) = requests_for(experiments, overrides, config_dir=arguments.config_dir)
+    experiment, overrides = single_experiment(arguments.words)
+    (request,) = requests_for([experiment], overrides, config_dir=arguments.config_dir)
     if isinstance(request, EmpiricalRequest):
         return _run_empirical(request, arguments)
     study = build_study(request)

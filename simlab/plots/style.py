@@ -32,5 +32,6 @@ def line_style(number: int, infeasible: bool = False) -> dict[str, Any]:
 def literal(text: str, width: int | None = None) -> str:
     """Wrapped to `width` characters, and safe from being read as mathtext."""
     if width:
-        text = "\n".join(textwrap.fill(line, width, break_on_hyphens=False) for line in text.split("\n"))
+        wrapper = textwrap.TextWrapper(width, break_on_hyphens=False, break_long_words=False)
+        text = "\n".join(map(wrapper.fill, text.split("\n")))
     return text.replace("$", r"\$")

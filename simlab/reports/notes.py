@@ -97,6 +97,6 @@ def table_notes(
         notes.append("†: infeasible. It uses the true break, or the value being forecast.")
     if config.get("loss") == "conditional":
         notes.append("Each squared error is replaced by its conditional expectation (loss=conditional).")
-    if config and "forecaster" in cube.coords and "reading" not in cube.dims:
+    if "mse" in cube and "reading" in config and "reading" not in cube.dims:
         notes.append(_READINGS.get(config["reading"], f"Reading: {config['reading']}."))
     return [*notes, *spec.notes, *_warnings(cube, summary, config)]

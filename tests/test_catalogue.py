@@ -1,0 +1,39 @@
+"""What simlab ships: every experiment can be built, and the manual names every method and function."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import simlab
+import simlab.methods
+from simlab import catalogue
+from simlab.empirical.request import EmpiricalRequest, requests_for
+from simlab.studies.building import build_study
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in ROOT.glob("experiments/*.yaml")))
+def test_an_experiment_has_a_title_and_valid_cells(name):
+    (request,) = requests_for([name], [])
+    assert request.search.compose([name])["title"]
+    assert isinstance(request, EmpiricalRequest) or build_study(request).cells
+
+
+def test_the_reference_lists_exactly_the_methods_that_exist():
+    rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs/methods.md").read_text(encoding="utf-8"), re.MULTILINE)
+    listed = {name.removesuffix("_N") for row in rows for name in re.findall(r"`(\w+)`", row)}
+    assert listed == set(catalogue.names(simlab.methods))
+
+
+def test_the_reference_lists_every_public_function():
+    page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    assert [name for name in simlab.__all__ if name != "__version__" and name not in page] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
