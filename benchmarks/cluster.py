@@ -92,14 +92,15 @@ def scaling(count: int) -> None:
 
 def task_start(study: Study) -> float:
     """From a new interpreter to its first shard, with the kernels cached."""
-    code = "import pickle, sys, simlab.cluster.job, simlab.engine.compute as c; c.compute(pickle.load(sys.stdin.buffer))"
+    imports = "import pickle, sys, simlab.cluster.job; from simlab.engine.compute import compute"
+    code = f"{imports}; compute(pickle.load(sys.stdin.buffer))"
     began = perf_counter()
     subprocess.run([sys.executable, "-c", code], input=pickle.dumps(chunks_of(study, 1, 1)[0]), check=True)
     return perf_counter() - began
 
 
 def dask_overhead(chunk_seconds: float) -> None:
-    """Chunks of one replication of the real study, so that the work is slight and the task is of full size."""
+    """Chunks of one replication of the real study, so that the work is slight and the task full-sized."""
     study = study_of(STUDY, "executor=processes", "executor.workers=1")
     chunks = chunks_of(study, DASK_CHUNKS, 1)
     began = perf_counter()
@@ -119,7 +120,8 @@ def dask_overhead(chunk_seconds: float) -> None:
     )
     serial = max(cpu, wall - work)
     print(
-        f"  Estimate: one driver keeps {chunk_seconds / serial:,.0f} workers busy for these chunks, and {10 / serial:,.0f} for chunks of 10 s"
+        f"  Estimate: one driver keeps {chunk_seconds / serial:,.0f} workers busy for these chunks, "
+        f"and {10 / serial:,.0f} for chunks of 10 s"
     )
 
 
@@ -134,7 +136,8 @@ def shards_and_merge() -> None:
     with scratch_store() as store, study.executor.started() as execute:
         overhead = (timed(execute, chunks, store) - work) / SHARDS
         print(
-            f"Threads or an array task, for each chunk: {1000 * overhead:.2f} ms beyond the work, storing included"
+            f"Threads or an array task, for each chunk: {1000 * overhead:.2f} ms beyond the work, "
+            "storing included"
         )
         began = perf_counter()
         assert not find_gaps(store, plan.needs(plan.first_counts))
@@ -154,7 +157,8 @@ def main() -> None:
     size = len(compute(chunk).to_bytes())
     seconds = perf_counter() - began
     print(
-        f"A chunk of {STUDY[0]}: {study.chunk_size:,} replications, {1000 * seconds:.0f} ms, {size / 1000:.0f} kB"
+        f"A chunk of {STUDY[0]}: {study.chunk_size:,} replications, "
+        f"{1000 * seconds:.0f} ms, {size / 1000:.0f} kB"
     )
     scaling(max(math.ceil(SECONDS_A_ROUND / seconds), 4))
     print(f"Start of an array task: {task_start(study):.1f} s")

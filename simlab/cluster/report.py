@@ -65,7 +65,7 @@ def _merge(submission: Submission, jobs: list[Job], merged: bool) -> str:
         return f"{name}: ended"
     if MERGE in submission.ids or submission.log(None).exists():
         return f"{name}: failed; {_log(submission, None)}"
-    return f"{name}: not submitted. Run: sbatch {shlex.quote(str(submission.folder / MERGE))}"
+    return f"{name}: never ran. To queue it: sbatch {shlex.quote(str(submission.folder / MERGE))}"
 
 
 def describe_jobs(store: Store) -> tuple[list[str], bool]:

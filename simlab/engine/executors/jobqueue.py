@@ -120,7 +120,7 @@ class Jobqueue(Resources):
             except OSError as error:
                 raise SimlabError(f"Cannot listen on {host}: {error}") from None
         return SLURMCluster(
-            job_cls=_Job,
+            job_cls=_Job,  # type: ignore[arg-type]  # annotated as an instance
             cores=self.cpus,
             processes=1,
             memory="1GB",  # required, but ours is among the directives
