@@ -17,6 +17,7 @@ from simlab.forecasting.problem import Problem
 from simlab.forecasting.registry import check_methods
 from simlab.forecasting.setup import Scheme, Setup
 from simlab.forecasting.user_method import UserMethod
+from simlab.kernels.losses import mean_squared_errors
 
 Loss = Literal["realized", "conditional"]
 
@@ -31,16 +32,6 @@ class Exercise:
     def setup(self, span: Span, outline: Outline, count: int) -> Setup:
         k = outline.predictors + 1
         return Setup(k, span.estimation, count, self.scheme, known_break=outline.known_break)
-
-
-def _means_of_first(losses: np.ndarray, counts: Sequence[int]) -> np.ndarray:
-    """(len(counts), n). Summed strictly in order, so a mean does not depend on the other `counts`."""
-    total, done, means = np.zeros(losses.shape[1]), 0, {}
-    for count in sorted(set(counts)):
-        losses[done] += total
-        total = np.add.reduce(losses[done:count], axis=0)
-        means[count], done = total / count, count
-    return np.array([means[count] for count in counts])
 
 
 @dataclass(frozen=True)
@@ -61,20 +52,18 @@ class MeanSquaredError(Measure):
         n = sample.y.shape[1]
         mse, failures = np.empty((len(measures), n)), {}
         for exercise, columns_of in grouped.items():
-            count = max(measures[column].P for columns in columns_of.values() for column in columns)
-            setup = exercise.setup(measures[0].span, outline, count)
-            problem = Problem(sample.y, sample.X, setup)
-            target, floor = problem.actual, None
+            counts, position = np.unique([measure.P for measure in measures], return_inverse=True)
+            counts = counts[counts <= max(measures[c].P for columns in columns_of.values() for c in columns)]
+            problem = Problem(sample.y, sample.X, exercise.setup(measures[0].span, outline, int(counts[-1])))
+            target, floor = np.ascontiguousarray(problem.actual), None
             if exercise.loss == "conditional":
-                target, floor = (_in_lanes(moment, problem) for moment in (sample.mean, sample.variance))
-            losses = np.empty(target.shape)
+                target, variance = (_in_lanes(moment, problem) for moment in (sample.mean, sample.variance))
+                floor = variance.cumsum(axis=0)[counts - 1] / counts[:, None]
             for columns, forecast in zip(
                 columns_of.values(), problem.forecasts(list(columns_of)), strict=True
             ):
-                np.square(np.subtract(target, forecast.values, out=losses), out=losses)
-                if floor is not None:
-                    losses += floor
-                mse[columns] = _means_of_first(losses, [measures[column].P for column in columns])[:, :n]
+                means = mean_squared_errors(target, forecast.values, counts)
+                mse[columns] = (means if floor is None else means + floor)[position[columns], :n]
                 for lane, cause in forecast.failures.items():
                     failures.update({(lane, c): cause for c in columns if not np.isfinite(mse[c, lane])})
         return Outcome({"mse": mse.T}, failures)

@@ -13,7 +13,8 @@ from simlab.forecasting.setup import Setup
 from simlab.kernels.compiler import inline
 from simlab.kernels.fit import pick
 from simlab.kernels.lanes import LaneArray, Lanes, maximum, minimum, spread, where
-from simlab.kernels.origin import Origin, rule
+from simlab.kernels.origin import Origin
+from simlab.kernels.rules import rule
 
 # Positions in `given`, for rules that build on a split.
 BREAK_INDEX, BREAK_RSS, F = 0, 1, 2

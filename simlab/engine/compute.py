@@ -9,7 +9,7 @@ from simlab.engine.shard import Shard
 from simlab.engine.study import Chunk
 
 # Observations in a batch, over all its replications: enough to hide Python, few enough to stay in cache.
-_BATCH_OBSERVATIONS = 51_200
+_BATCH_OBSERVATIONS = 102_400
 _MOST_BATCH_OBSERVATIONS = 2_000_000
 _EXAMPLES = 3
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simlab.forecasting.setup import Setup
-from simlab.kernels.origin import Rule
+from simlab.kernels.rules import Rule
 from simlab.kernels.sweep import Program, sweep
 
 Outputs = dict[str, np.ndarray]

@@ -25,7 +25,8 @@ from numba.core.serialize import dumps
 from simlab.files import write_atomically
 
 _FOUNDATION = [
-    Path(__file__).with_name(name) for name in ("compiler.py", "lanes.py", "local.py", "origin.py")
+    Path(__file__).with_name(name)
+    for name in ("compiler.py", "lanes.py", "local.py", "origin.py", "rules.py")
 ]
 
 

@@ -6,10 +6,11 @@ the caller passes outputs and workspaces, and small temporaries come from `local
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
-from numba import njit, typeof, types
+from numba import from_dtype, njit, typeof, types
 
 from simlab.kernels.cache import SourceKeyedCache
 from simlab.kernels.lanes import PACKED, lane_array_type
@@ -24,14 +25,20 @@ class Size(int):
     """An argument that is a constant to the compiler, which then unrolls the loops it bounds."""
 
 
+@cache
+def _array_type(dtype: np.dtype, ndim: int) -> types.Array:
+    if dtype == PACKED:
+        return lane_array_type(ndim)
+    return types.Array(from_dtype(dtype), ndim, "C")
+
+
 def numba_type(value: Any) -> types.Type:
-    if isinstance(value, Size):
-        return types.literal(int(value)) if value <= _LARGEST_UNROLLED else types.intp
     if isinstance(value, np.ndarray):
         if not value.flags.c_contiguous:
             raise TypeError("kernels take C-contiguous arrays")
-        if value.dtype == PACKED:
-            return lane_array_type(value.ndim)
+        return _array_type(value.dtype, value.ndim)
+    if isinstance(value, Size):
+        return types.literal(int(value)) if value <= _LARGEST_UNROLLED else types.intp
     if isinstance(value, tuple):
         return types.BaseTuple.from_types([numba_type(field) for field in value], type(value))
     return typeof(value)
@@ -44,8 +51,8 @@ def inline(function: Callable[..., Any]) -> Any:
 class Kernel:
     """A function compiled on first use for each combination of argument types, and kept on disk."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._dispatcher: Any = njit(**_OPTIONS)(function)
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        self._dispatcher: Any = njit(**_OPTIONS | options)(function)
         self._dispatcher._cache = SourceKeyedCache(function)
         self.__doc__ = function.__doc__
 

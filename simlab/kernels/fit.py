@@ -14,7 +14,7 @@ Triangular loops are written square, with a condition: LLVM unrolls only those r
 """
 
 from simlab.kernels.compiler import inline
-from simlab.kernels.lanes import LaneArray, Lanes, any_lane, fma, gather, spread, where
+from simlab.kernels.lanes import LaneArray, Lanes, any_lane, first_lane, fma, gather, minimum, spread, where
 
 # Three fits of this many regressors fit on any thread's stack.
 MOST_REGRESSORS = 101
@@ -57,18 +57,22 @@ def pick(values: LaneArray, index: Lanes) -> Lanes:
 @inline
 def pick_fit(fits: LaneArray, index: Lanes, out: LaneArray) -> None:
     """Copy `fits[index]` to `out`, each lane with its own index."""
-    for i in range(len(out)):
-        out[i] = gather(fits, index, len(out), i)
+    shared = first_lane(index)
+    if 0 <= shared < len(fits) and not any_lane(~(index == shared)):
+        load(out, fits[int(shared)])
+    else:
+        for i in range(len(out)):
+            out[i] = gather(fits, index, len(out), i)
 
 
 @inline
-def _rotate_slopes(fit: LaneArray, row: LaneArray, weight: Lanes) -> None:
+def _rotate_slopes(fit: LaneArray, row: LaneArray, weight: Lanes, full_rank: bool) -> None:
     """Rotate a centred row into the fit. `row` is overwritten."""
     n = len(row)
     for i in range(1, n - 1):
         pivot, x = fit[entry(i, i)], row[i]
         vacant = pivot < _EMPTY
-        if any_lane(vacant):
+        if not full_rank and any_lane(vacant):
             cancelled = abs(fit[entry(0, i)])
             for above in range(1, n - 1):
                 if above < i:
@@ -96,13 +100,25 @@ def _rotate_slopes(fit: LaneArray, row: LaneArray, weight: Lanes) -> None:
 
 
 @inline
-def add_row(fit: LaneArray, row: LaneArray, weight: Lanes, share: Lanes) -> None:
-    """Add an observation with `weight`, which is `share` of the new total. `row` is overwritten."""
+def has_full_rank(fit: LaneArray, row: LaneArray) -> bool:
+    """Whether no lane has an empty pivot. `row` only gives the size."""
+    least = fit[0]
+    for i in range(1, len(row) - 1):
+        least = minimum(fit[entry(i, i)], least)
+    return not any_lane(least < _EMPTY)
+
+
+@inline
+def add_row(fit: LaneArray, row: LaneArray, weight: Lanes, share: Lanes, full_rank: bool = False) -> None:
+    """Add an observation with `weight`, which is `share` of the new total. `row` is overwritten.
+
+    A caller that knows the fit to have `full_rank` saves the checks, and gets the same bits.
+    """
     fit[0] += weight
     for j in range(1, len(row)):
         row[j] -= fit[entry(0, j)]
         fit[entry(0, j)] = fma(share, row[j], fit[entry(0, j)])
-    _rotate_slopes(fit, row, fma(-weight, share, weight))
+    _rotate_slopes(fit, row, fma(-weight, share, weight), full_rank)
 
 
 @inline
@@ -122,7 +138,7 @@ def merge(fit: LaneArray, other: LaneArray, row: LaneArray) -> None:
     for i in range(1, n - 1):
         for j in range(1, n):
             row[j] = other[entry(i, j)] if j > i else spread(1.0 if j == i else 0.0)
-        _rotate_slopes(fit, row, other[entry(i, i)])
+        _rotate_slopes(fit, row, other[entry(i, i)], False)
     fit[entry(n - 1, n - 1)] += other[entry(n - 1, n - 1)]
 
 

@@ -6,8 +6,10 @@ scalar remainder loop, and no fast-math flag is set, so a replication's result d
 its lane or on its neighbours. A comparison gives a `Mask`; branch on it with `where`.
 """
 
+import math
 import operator
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -53,13 +55,14 @@ def primitive(typer: Callable[..., Any]) -> Any:
     return intrinsic(prefer_literal=True)(typer)
 
 
+@cache
 def lane_array_type(ndim: int) -> types.Array:
     return types.Array(LANES, ndim, "C", aligned=False)
 
 
 def empty(*shape: int) -> np.ndarray:
     """An uninitialised float array that starts on a cache line, so that no vector straddles two."""
-    size = int(np.prod(shape))
+    size = int(math.prod(shape))
     memory = np.empty(size + WIDTH)
     skip = -(memory.ctypes.data // 8) % WIDTH
     return memory[skip : skip + size].reshape(shape)
@@ -174,6 +177,26 @@ def any_lane(typingctx: Any, mask: Any) -> Any:
         return builder.icmp_unsigned("!=", builder.bitcast(bits, word), word(0))
 
     return types.boolean(_MASK), _direct(emit)
+
+
+@primitive
+def first_lane(typingctx: Any, a: Any) -> Any:
+    return types.float64(LANES), _direct(lambda builder, a: builder.extract_element(a, _LANE_INDEX(0)))
+
+
+@primitive
+def prefetch(typingctx: Any, array: Any, index: Any) -> Any:
+    """Start bringing `array[index]` into the cache, to be written."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        element = builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])
+        # For writing, into the second level, as data.
+        operands = [builder.bitcast(element, cgutils.voidptr_t), *map(_LANE_INDEX, (1, 2, 1))]
+        kind = ir.FunctionType(ir.VoidType(), [operand.type for operand in operands])
+        builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0"), operands)
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp), emit
 
 
 @primitive

@@ -1,13 +1,14 @@
-"""What the window sweep knows at one forecast origin, and the compiled rules that read it."""
+"""What the window sweep knows at one forecast origin."""
 
-from collections.abc import Callable
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from numba import types
+from simlab.kernels.compiler import inline
+from simlab.kernels.fit import add_row, load, pick_fit
+from simlab.kernels.lanes import LaneArray, Lanes, any_lane, floor, spread, where
+from simlab.kernels.local import local_fit, local_row
 
-from simlab.kernels.compiler import Kernel, Size, numba_type
-from simlab.kernels.lanes import LaneArray, lane_array_type, primitive
+# Storing every window's fit would take as long as computing it, and rules want only a few.
+CHECKPOINT_EVERY = 4
 
 
 class Origin(NamedTuple):
@@ -24,53 +25,24 @@ class Origin(NamedTuple):
     forecast: LaneArray  # [r]
     rss: LaneArray  # [r]
     head_rss: LaneArray  # [m]: OLS on the first m observations
-    fits: LaneArray  # [r], only for rules with `uses_fits`
-    head_fits: LaneArray  # [m], likewise
+    head_fits: LaneArray  # [m], only for a `rule_on_fits`
+    checkpoints: LaneArray  # [r / CHECKPOINT_EVERY], likewise; read them through `window_fit`
 
 
-def _signature(size: types.Type) -> tuple[types.Type, ...]:
-    arrays = [lane_array_type(ndim) for ndim in (2, 1, 1, 1, 1, 2, 2)]
-    origin = types.NamedTuple([size, types.intp, *arrays], Origin)
-    return origin, types.float64[::1], lane_array_type(1), lane_array_type(1)
+@inline
+def window_fit(at: Origin, window: Lanes, out: LaneArray) -> None:
+    """Fill `out` with the fit to a window shorter than t, each lane with its own.
 
-
-class Rule:
-    """A function `(at, settings, given, out)` that the sweep calls at each origin.
-
-    `at` is the `Origin`, `settings` the rule's numbers for this origin, and `given` the outputs of
-    the rule that it builds on. `out` still holds the previous origin's outputs. The sweep calls a
-    rule by its address, so any set of rules shares one pass without compiling anything new.
+    It resumes from the nearest checkpoint, and repeats the sweep's own arithmetic.
     """
-
-    def __init__(self, function: Callable[..., None], uses_fits: bool) -> None:
-        self._kernel = Kernel(function)
-        self.uses_fits = uses_fits
-        self.address = cache(self._address)
-
-    def _address(self, size: int) -> int:
-        compiled = self._kernel.compiled(_signature(numba_type(Size(size)) if self.uses_fits else types.intp))
-        return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
-
-
-def rule(function: Callable[..., None]) -> Rule:
-    """A rule that reads no fits, compiled once for all k."""
-    return Rule(function, uses_fits=False)
-
-
-def rule_on_fits(function: Callable[..., None]) -> Rule:
-    """A rule that reads `at.fits` or `at.head_fits`, compiled for each k."""
-    return Rule(function, uses_fits=True)
-
-
-@primitive
-def call_rule(typingctx: Any, address: Any, at: Any, settings: Any, given: Any, out: Any) -> Any:
-    # A constant `size` is passed like any integer, so one calling convention serves both kinds of rule.
-    operands = _signature(types.intp)
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        kind = context.call_conv.get_function_type(types.none, operands)
-        function = builder.inttoptr(args[0], kind.as_pointer())
-        context.call_conv.call_function(builder, function, types.none, operands, args[1:])
-        return context.get_dummy_value()
-
-    return types.none(types.intp, *operands), emit
+    grown, row = local_fit(at.size), local_row(at.size)
+    checkpoint = floor(window * (1 / CHECKPOINT_EVERY))
+    pick_fit(at.checkpoints, checkpoint, out)
+    count = checkpoint * CHECKPOINT_EVERY + 1
+    while any_lane(count <= window):
+        load(grown, out)
+        pick_fit(at.rows, at.t - count, row)
+        add_row(grown, row, spread(1.0), 1 / count)
+        for i in range(len(out)):
+            out[i] = where(count <= window, grown[i], out[i])
+        count += 1

@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from simlab.kernels.compiler import Size, inline, kernel
-from simlab.kernels.fit import add_observation, clear, entry, predict, store
-from simlab.kernels.lanes import LaneArray, empty, packed, workspace
+from simlab.kernels.fit import add_observation, add_row, clear, entry, has_full_rank, load, predict, store
+from simlab.kernels.lanes import WIDTH, LaneArray, empty, packed, prefetch, spread, workspace
 from simlab.kernels.local import local_fit, local_row
-from simlab.kernels.origin import Origin, call_rule
+from simlab.kernels.origin import CHECKPOINT_EVERY, Origin
+from simlab.kernels.rules import address_of, call_rule
 
 
 class Program(NamedTuple):
@@ -33,25 +34,47 @@ class _Workspace(NamedTuple):
     forecast: LaneArray
     rss: LaneArray
     head_rss: LaneArray
-    fits: LaneArray
     head_fits: LaneArray
+    checkpoints: LaneArray
     outputs: LaneArray
+    shares: np.ndarray  # [r]: 1/r, since the divider is the busiest part of the CPU
 
 
 @inline
-def _backwards(at: Origin, depth: int, keep_fits: bool, fit: LaneArray, row: LaneArray) -> None:
+def _lengthen(
+    at: Origin, window: int, shares: np.ndarray, fit: LaneArray, row: LaneArray, full_rank: bool
+) -> None:
+    # An unsigned index saves Numba's test for one that counts from the end.
+    r = np.uintp(window)
+    load(row, at.rows[np.uintp(at.t - window)])
+    add_row(fit, row, spread(1.0), spread(shares[r]), full_rank)
+    at.rss[r] = fit[len(fit) - 1]
+    at.forecast[r] = predict(fit, at.next_row, row)
+
+
+@inline
+def _backwards(
+    at: Origin, depth: int, program: Program, shares: np.ndarray, fit: LaneArray, row: LaneArray
+) -> None:
     clear(fit)
-    for window in range(1, depth + 1):
-        add_observation(fit, at.rows[at.t - window], window, row)
-        at.rss[window] = fit[len(fit) - 1]
-        at.forecast[window] = predict(fit, at.next_row, row)
-        if keep_fits:
-            store(fit, at.fits[window])
+    done, full_rank = 0, False
+    while done < depth:
+        if full_rank and done + CHECKPOINT_EVERY <= depth:
+            for step in range(CHECKPOINT_EVERY):
+                _lengthen(at, done + step + 1, shares, fit, row, True)
+        else:
+            for window in range(done + 1, min(done + CHECKPOINT_EVERY, depth) + 1):
+                _lengthen(at, window, shares, fit, row, False)
+            full_rank = has_full_rank(fit, row)
+        done += CHECKPOINT_EVERY
+        if program.keep_fits:
+            store(fit, at.checkpoints[done // CHECKPOINT_EVERY])
 
 
 @kernel
 def _sweep(size: int, data: LaneArray, program: Program, work: _Workspace, out: LaneArray) -> None:
     whole, fit, row = local_fit(size), local_fit(size), local_row(size)
+    clear(work.checkpoints[0])
     for group in range(data.shape[2]):
         for i in range(data.shape[0]):
             work.rows[i, 0] = 1.0
@@ -60,7 +83,7 @@ def _sweep(size: int, data: LaneArray, program: Program, work: _Workspace, out: 
         first, seen = -1, 0
         for p in range(len(program.rows)):
             start, stop, target = program.rows[p, 0], program.rows[p, 1], program.rows[p, 2]
-            t = stop - start
+            t, place = stop - start, p * data.shape[2] + group
             if start != first:
                 clear(whole)
                 first, seen = start, 0
@@ -70,23 +93,24 @@ def _sweep(size: int, data: LaneArray, program: Program, work: _Workspace, out: 
                 work.head_rss[seen] = whole[len(fit) - 1]
                 if program.keep_fits:
                     store(whole, work.head_fits[seen])
+            for slot in range(len(work.outputs)):
+                prefetch(out[slot], place)
             for j in range(size - 1):
                 work.next_row[j] = work.rows[target, j]
             at = Origin(
                 len(row), t, work.rows[start:stop], work.next_row,
-                work.forecast, work.rss, work.head_rss, work.fits, work.head_fits,
+                work.forecast, work.rss, work.head_rss, work.head_fits, work.checkpoints,
             )  # fmt: skip
-            _backwards(at, min(program.depth[p], t - 1), program.keep_fits, fit, row)
+            _backwards(at, min(program.depth[p], t - 1), program, work.shares, fit, row)
             # The longest window is the forward fit itself, so falling back to it is an exact tie.
             at.rss[t] = work.head_rss[t]
             at.forecast[t] = predict(whole, at.next_row, row)
-            if program.keep_fits:
-                store(whole, at.fits[t])
+            origin = address_of(at)
             for s in range(len(program.addresses)):
                 given, own = work.outputs[program.slots[s, 0] :], work.outputs[program.slots[s, 1] :]
-                call_rule(program.addresses[s], at, program.settings[p, s], given, own)
+                call_rule(program.addresses[s], origin, program.settings[p, s], given, own)
             for slot in range(len(work.outputs)):
-                out[slot, p, group] = work.outputs[slot]
+                out[slot, place] = work.outputs[slot]
 
 
 def sweep(data: np.ndarray, program: Program, outputs: int) -> np.ndarray:
@@ -94,8 +118,10 @@ def sweep(data: np.ndarray, program: Program, outputs: int) -> np.ndarray:
     length, k, lanes = data.shape
     triangle = entry.py_func(k, k) + 1
     kept = length + 1 if program.keep_fits else 1
-    by_window = [(length + 1,)] * 3 + [(kept, triangle)] * 2
+    by_window = [(length + 1,)] * 3 + [(kept, triangle), (kept // CHECKPOINT_EVERY + 2, triangle)]
     shapes = [(length, k + 1), (k + 1,), *by_window, (outputs,)]
-    out = empty(outputs, len(program.rows), lanes)
-    _sweep(Size(k + 1), packed(data), program, _Workspace(*(workspace(*s) for s in shapes)), packed(out))
-    return out
+    # The spare line after each output keeps them out of the same cache set.
+    out = empty(outputs, len(program.rows) * lanes + WIDTH)
+    work = _Workspace(*(workspace(*shape) for shape in shapes), shares=1 / np.arange(length + 1.0).clip(1))
+    _sweep(Size(k + 1), packed(data), program, work, packed(out))
+    return out[:, :-WIDTH].reshape(outputs, len(program.rows), lanes)

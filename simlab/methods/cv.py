@@ -14,7 +14,8 @@ from simlab.forecasting.setup import Setup
 from simlab.kernels.fit import invert_pivots, leverage, load, pick_fit, predict
 from simlab.kernels.lanes import LaneArray, fma, spread, where
 from simlab.kernels.local import local_fit, local_row
-from simlab.kernels.origin import Origin, rule_on_fits
+from simlab.kernels.origin import Origin, window_fit
+from simlab.kernels.rules import rule_on_fits
 from simlab.methods.parts.break_average import BreakAverage, break_penalty
 
 
@@ -23,10 +24,10 @@ def _leveraged_squares(at: Origin, settings: np.ndarray, given: LaneArray, out: 
     whole, before, after = local_fit(at.size), local_fit(at.size), local_fit(at.size)
     row, inverse = local_row(at.size), local_row(at.size)
     m, by_regime = given[BREAK_INDEX], settings[0]
-    load(whole, at.fits[at.t])
+    load(whole, at.head_fits[at.t])
     invert_pivots(whole, inverse)
     pick_fit(at.head_fits, m, before)
-    pick_fit(at.fits, at.t - m, after)
+    window_fit(at, at.t - m, after)
     total = spread(0.0)
     for i in range(at.t):
         observation = at.rows[i]

@@ -13,7 +13,8 @@ from simlab.kernels.expanding import SATURATED
 from simlab.kernels.fit import invert_pivots, leverage, load, pick_fit, predict
 from simlab.kernels.lanes import LaneArray, Lanes, spread, where
 from simlab.kernels.local import local_fit, local_row
-from simlab.kernels.origin import Origin, rule_on_fits
+from simlab.kernels.origin import Origin, window_fit
+from simlab.kernels.rules import rule_on_fits
 from simlab.methods.parts.break_average import BreakAverage
 
 
@@ -29,9 +30,9 @@ def _cross_validate(at: Origin, settings: np.ndarray, given: LaneArray, out: Lan
     whole, before, after = local_fit(at.size), local_fit(at.size), local_fit(at.size)
     of_whole, of_before, of_after = local_row(at.size), local_row(at.size), local_row(at.size)
     m, row = given[BREAK_INDEX], local_row(at.size)
-    load(whole, at.fits[at.t])
+    load(whole, at.head_fits[at.t])
     pick_fit(at.head_fits, m, before)
-    pick_fit(at.fits, at.t - m, after)
+    window_fit(at, at.t - m, after)
     invert_pivots(whole, of_whole)
     invert_pivots(before, of_before)
     invert_pivots(after, of_after)

@@ -13,7 +13,8 @@ from simlab.forecasting.setup import Setup
 from simlab.kernels.fit import entry, invert_pivots, leverage, merge, pick_fit, predict
 from simlab.kernels.lanes import LaneArray, maximum
 from simlab.kernels.local import local_fit, local_row
-from simlab.kernels.origin import Origin, rule_on_fits
+from simlab.kernels.origin import Origin, window_fit
+from simlab.kernels.rules import rule_on_fits
 
 
 @rule_on_fits
@@ -22,10 +23,10 @@ def _reweighted(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneArr
     row, inverse = local_row(at.size), local_row(at.size)
     m, k = given[BREAK_INDEX], len(row) - 1
     pick_fit(at.head_fits, m, before)
-    pick_fit(at.fits, at.t - m, after)
+    window_fit(at, at.t - m, after)
     shift = predict(after, at.next_row, row) - predict(before, at.next_row, row)
-    invert_pivots(at.fits[at.t], inverse)
-    predict(at.fits[at.t], at.next_row, row)
+    invert_pivots(at.head_fits[at.t], inverse)
+    predict(at.head_fits[at.t], at.next_row, row)
     noise = given[BREAK_RSS] / (at.t - 2 * k) * at.t * leverage(inverse, row)
     # The earlier regime is scaled down, which stays finite when the break model fits exactly.
     earlier = 1 / (1 + m * maximum(shift * shift / noise, 0.0))

@@ -20,7 +20,8 @@ from simlab.forecasting.setup import Setup
 from simlab.kernels.fit import add_row, load, predict
 from simlab.kernels.lanes import LaneArray, spread
 from simlab.kernels.local import local_fit, local_row
-from simlab.kernels.origin import Origin, rule_on_fits
+from simlab.kernels.origin import Origin
+from simlab.kernels.rules import rule_on_fits
 
 
 @rule_on_fits

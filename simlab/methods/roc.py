@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from simlab.forecasting.setup import Setup
 from simlab.kernels.lanes import LaneArray, fma, spread, where
-from simlab.kernels.origin import Origin, rule
+from simlab.kernels.origin import Origin
+from simlab.kernels.rules import rule
 from simlab.methods.parts.window_average import WindowAverage
 
 

@@ -16,8 +16,9 @@ from simlab.forecasting.method import Method
 from simlab.forecasting.scan import Scan
 from simlab.forecasting.setup import Setup
 from simlab.kernels.fit import pick
-from simlab.kernels.lanes import LaneArray, fma, minimum, spread, where
-from simlab.kernels.origin import Origin, rule
+from simlab.kernels.lanes import LaneArray, fma, spread, where
+from simlab.kernels.origin import Origin
+from simlab.kernels.rules import rule
 
 _ONE_PERCENT = {
     "two_sided": (1.6276236, 0.6703724, 1.2365861),
@@ -29,13 +30,13 @@ _ONE_PERCENT = {
 def _first_crossing(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneArray) -> None:
     shortest, n, band, fallback = int(settings[0]), settings[1], settings[2], settings[3]
     slope, limit = at.rss[at.t] / n, at.rss[at.t] * band
-    window, candidate = spread(np.inf), spread(shortest)
-    r = candidate - (at.size - 1)
-    for rss in at.rss[shortest : at.t + 1]:
-        window = minimum(where(abs(fma(-slope, r, rss)) > limit, candidate, np.inf), window)
-        candidate += 1.0
-        r += 1.0
-    out[1] = where(window <= at.t, window, fallback)
+    k = at.size - 1
+    crossing, r = spread(fallback - k), spread(at.t - k)
+    # From the longest window down, so that the shortest crossing is the one left standing.
+    for window in range(at.t, shortest - 1, -1):
+        crossing = where(abs(fma(-slope, r, at.rss[np.uintp(window)])) > limit, r, crossing)
+        r -= 1.0
+    out[1] = crossing + k
     out[0] = pick(at.forecast, out[1])
 
 

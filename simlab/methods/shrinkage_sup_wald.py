@@ -10,7 +10,8 @@ from simlab.breaks.split import BREAK_INDEX, BestSplit, F
 from simlab.forecasting.scan import Scan
 from simlab.forecasting.setup import Setup
 from simlab.kernels.lanes import LaneArray, where
-from simlab.kernels.origin import Origin, rule_on_fits
+from simlab.kernels.origin import Origin
+from simlab.kernels.rules import rule_on_fits
 from simlab.methods.parts.pretest import Pretested, critical_values
 from simlab.methods.parts.windows import shrunk_forecast
 

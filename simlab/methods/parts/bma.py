@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numba.cpython.unsafe.numbers import leading_zeros
 from numpy.typing import ArrayLike
 
 from simlab.breaks.split import BREAK_RSS, BestSplit
@@ -17,27 +18,31 @@ from simlab.forecasting.problem import Problem
 from simlab.forecasting.scan import Scan
 from simlab.forecasting.setup import Setup
 from simlab.kernels.compiler import inline
+from simlab.kernels.fit import load
 from simlab.kernels.lanes import LaneArray, fma, minimum, spread, sqrt
 from simlab.kernels.local import local_row
-from simlab.kernels.origin import Origin, rule
+from simlab.kernels.origin import Origin
+from simlab.kernels.rules import rule
 
 # Dates raised to their power together: enough independent products to hide each one's latency.
-_TOGETHER = 4
+_TOGETHER = 8
 
 
 @inline
 def _raise_to_half(values: LaneArray, halves: int, powers: LaneArray) -> None:
-    """powers = values^(halves/2), by repeated squaring. `values` is overwritten."""
-    for i in range(len(values)):
-        powers[i] = sqrt(values[i]) if halves & 1 else spread(1.0)
-    remaining = halves >> 1
-    while remaining:
-        if remaining & 1:
+    """powers = values^(halves/2), by repeated squaring, for halves ≥ 2."""
+    load(powers, values)
+    bit = (1 << 62) >> leading_zeros(halves)
+    while bit > 1:
+        for i in range(len(values)):
+            powers[i] *= powers[i]
+        if halves & bit:
             for i in range(len(values)):
                 powers[i] *= values[i]
-        remaining >>= 1
+        bit >>= 1
+    if halves & 1:
         for i in range(len(values)):
-            values[i] *= values[i]
+            powers[i] *= sqrt(values[i])
 
 
 @rule
@@ -49,14 +54,16 @@ def _average_over_dates(at: Origin, settings: np.ndarray, given: LaneArray, out:
     ratios, likelihoods = local_row(_TOGETHER), local_row(_TOGETHER)
     total, weighted = spread(0.0), spread(0.0)
     for first in range(edge, last + 1, _TOGETHER):
+        count = min(last + 1 - first, _TOGETHER)
         for i in range(_TOGETHER):
-            m = min(first + i, last)
-            ratios[i] = minimum(best / fma(phi, at.head_rss[m] + at.rss[at.t - m], stable_rss), 1.0)
+            if i < count:
+                rss = at.head_rss[np.uintp(first + i)] + at.rss[np.uintp(at.t - first - i)]
+                ratios[i] = minimum(best / fma(phi, rss, stable_rss), 1.0)
         _raise_to_half(ratios, at.t + 1, likelihoods)
         for i in range(_TOGETHER):
-            if first + i <= last:
+            if i < count:
                 total += likelihoods[i]
-                weighted = fma(likelihoods[i], at.forecast[at.t - first - i], weighted)
+                weighted = fma(likelihoods[i], at.forecast[np.uintp(at.t - first - i)], weighted)
     ratios[0] = minimum(best / ((1 + phi) * stable_rss), 1.0)
     _raise_to_half(ratios, at.t + 1, likelihoods)
     out[0] = weighted / total

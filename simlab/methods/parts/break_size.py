@@ -16,7 +16,8 @@ from simlab.forecasting.setup import Setup
 from simlab.kernels.fit import entry, pick_fit, solve
 from simlab.kernels.lanes import LaneArray, fma, maximum, spread
 from simlab.kernels.local import local_fit, local_row
-from simlab.kernels.origin import Origin, rule, rule_on_fits
+from simlab.kernels.origin import Origin, window_fit
+from simlab.kernels.rules import rule, rule_on_fits
 
 SIZE = 1  # its position in `given`; BREAK_INDEX and F are where a split has them
 _OUTPUTS = ("break_index", "size", "f")
@@ -28,10 +29,10 @@ def _estimated(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneArra
     k, m = len(before) - 1, given[BREAK_INDEX]
     pick_fit(at.head_fits, m, fit)
     solve(fit, before)
-    pick_fit(at.fits, at.t - m, fit)
+    window_fit(at, at.t - m, fit)
     solve(fit, after)
     # X′X = U′DU, so Δβ′X′XΔβ is a weighted sum of squares.
-    whole, total = at.fits[at.t], spread(0.0)
+    whole, total = at.head_fits[at.t], spread(0.0)
     for i in range(k):
         rotated = after[i] - before[i]
         for j in range(k):

@@ -15,7 +15,8 @@ from simlab.breaks.split import BREAK_INDEX, BestSplit, describe_split, split_rs
 from simlab.forecasting.setup import Setup
 from simlab.kernels.compiler import inline
 from simlab.kernels.lanes import LaneArray, Lanes, any_lane, floor, maximum, minimum, spread, where
-from simlab.kernels.origin import Origin, rule
+from simlab.kernels.origin import Origin
+from simlab.kernels.rules import rule
 
 _GOLDEN = (3 - 5**0.5) / 2
 _RELATIVE = 2.2e-16**0.5

@@ -25,7 +25,8 @@ from simlab.forecasting.setup import Setup
 from simlab.kernels.compiler import inline
 from simlab.kernels.fit import pick
 from simlab.kernels.lanes import LaneArray, Lanes, maximum, minimum, spread, where
-from simlab.kernels.origin import Origin, rule
+from simlab.kernels.origin import Origin
+from simlab.kernels.rules import rule
 from simlab.methods.parts.break_size import SIZE, EstimatedBreak, TrueBreak
 from simlab.methods.parts.windows import Window, rounded_window
 

@@ -15,7 +15,8 @@ from simlab.forecasting.scan import Scan
 from simlab.forecasting.setup import Setup
 from simlab.kernels.compiler import inline
 from simlab.kernels.lanes import LaneArray, Lanes, any_lane, maximum, minimum, spread, where
-from simlab.kernels.origin import Origin, rule
+from simlab.kernels.origin import Origin
+from simlab.kernels.rules import rule
 
 
 @inline

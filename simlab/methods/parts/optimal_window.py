@@ -11,7 +11,8 @@ from simlab.forecasting.scan import Scan
 from simlab.forecasting.setup import Setup
 from simlab.kernels.fit import pick
 from simlab.kernels.lanes import LaneArray, where
-from simlab.kernels.origin import Origin, rule, rule_on_fits
+from simlab.kernels.origin import Origin
+from simlab.kernels.rules import rule, rule_on_fits
 from simlab.methods.parts.break_size import SIZE, EstimatedBreak, TrueBreak
 from simlab.methods.parts.pretest import critical_values
 from simlab.methods.parts.windows import rounded_window, shrunk_forecast

@@ -10,10 +10,11 @@ from simlab.errors import require
 from simlab.forecasting.scan import Scan
 from simlab.forecasting.setup import Setup
 from simlab.kernels.compiler import inline
-from simlab.kernels.fit import load, merge, pick_fit, predict
-from simlab.kernels.lanes import LaneArray, Lanes, any_lane, floor, maximum, minimum, where
+from simlab.kernels.fit import load, merge, predict
+from simlab.kernels.lanes import LaneArray, Lanes, any_lane, floor, maximum, minimum, spread, where
 from simlab.kernels.local import local_fit, local_row
-from simlab.kernels.origin import Origin, rule, rule_on_fits
+from simlab.kernels.origin import Origin, window_fit
+from simlab.kernels.rules import rule, rule_on_fits
 
 
 @inline
@@ -22,22 +23,19 @@ def rounded_window(window: Lanes, shortest: float, t: int) -> Lanes:
 
 
 @inline
-def _shrunk(at: Origin, window_fit: LaneArray) -> Lanes:
-    """Clark and McCracken's equation 7: OLS with the window's observations counted twice."""
-    both, row = local_fit(at.size), local_row(at.size)
-    load(both, at.fits[at.t])
-    merge(both, window_fit, row)
-    return predict(both, at.next_row, row)
-
-
-@inline
 def shrunk_forecast(at: Origin, window: Lanes) -> Lanes:
-    """The shrunk forecast, each lane with its own window. The whole sample ties with recursive OLS."""
-    fit, partial = local_fit(at.size), window < at.t
+    """Clark and McCracken's equation 7: OLS with the window's observations counted twice.
+
+    Each lane has its own window. The whole sample ties exactly with recursive OLS.
+    """
+    both, recent, row = local_fit(at.size), local_fit(at.size), local_row(at.size)
+    partial = window < at.t
     if not any_lane(partial):
         return at.forecast[at.t]
-    pick_fit(at.fits, window, fit)
-    return where(partial, _shrunk(at, fit), at.forecast[at.t])
+    window_fit(at, where(partial, window, 0.0), recent)
+    load(both, at.head_fits[at.t])
+    merge(both, recent, row)
+    return where(partial, predict(both, at.next_row, row), at.forecast[at.t])
 
 
 @rule
@@ -47,8 +45,7 @@ def _plain_window(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneA
 
 @rule_on_fits
 def _shrunk_window(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneArray) -> None:
-    window = int(settings[0])
-    out[0] = _shrunk(at, at.fits[window]) if window < at.t else at.forecast[at.t]
+    out[0] = shrunk_forecast(at, spread(settings[0]))
 
 
 @dataclass(frozen=True)
