@@ -7,7 +7,17 @@ import sys
 
 from llvmlite.binding import get_host_cpu_name
 
-NAMES = ["clark_mccracken", "yin", "liu_kuo", "long_series", "break_tests", "startup", "scaling", "cluster"]
+NAMES = [
+    "clark_mccracken",
+    "yin",
+    "liu_kuo",
+    "long_series",
+    "break_tests",
+    "startup",
+    "scaling",
+    "cpus",
+    "cluster",
+]
 
 if __name__ == "__main__":
     chosen = sys.argv[1:] or NAMES

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 import simlab
-from benchmarks.measuring import best_of, report
+from benchmarks.measuring import best_of
 
 ROWS, MIN_SIZE, TRIM = 900, 135, 0.15
 _NO_PACKAGE = 77
@@ -69,8 +69,8 @@ def main() -> None:
     for work, (theirs, *expected) in zip((sup_f, breakpoints), lines, strict=True):
         ours, found = best_of(20, work)
         np.testing.assert_allclose(found, expected, rtol=1e-9)
-        print(f"{work.__name__}, n={ROWS}, k=2:")
-        report("call", {"simlab": ours, "strucchange": theirs})
+        times = f"simlab {1e3 * ours:,.2f} ms, strucchange {1e3 * theirs:,.0f} ms"
+        print(f"  {work.__name__}, n={ROWS}, k=2: {times}, {theirs / ours:,.0f} times simlab")
 
 
 if __name__ == "__main__":

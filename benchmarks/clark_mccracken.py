@@ -4,12 +4,15 @@ simlab's time is the whole of `simlab.run`: configuration, generation, forecasts
 The peers are handed the samples and the critical values, and store nothing.
 """
 
+from functools import partial
+
 import numpy as np
 
-from benchmarks.measuring import best_of, report, samples, whole_pipeline
+from benchmarks.measuring import Contender, contest, samples, whole_pipeline
 from benchmarks.peers import batched, scalar
 from benchmarks.peers.loop import fitting_by_statsmodels
 from simlab.breaks.sup_f_limit import critical_value
+from simlab.forecasting.registry import expand
 from tests.reference.clark_mccracken import approaches
 from tests.reference.least_squares import pasts
 
@@ -18,18 +21,9 @@ FIRST, BATCHES = 100, (50, 200)
 
 
 def main() -> None:
-    seconds = {}
-    seconds["simlab"], mse = whole_pipeline(STUDY, 50_000)
     y, Z, cell = samples(STUDY, max(BATCHES))
-    truth, names = cell.outline.known_break, list(mse.forecaster.values)
+    truth, names = cell.outline.known_break, expand(["clark_mccracken"])
     critical = np.r_[np.zeros(FIRST), critical_value(0.05, 3, 20 / np.arange(FIRST, 200))]
-
-    def timed(repeats, n, work):
-        """`work` gives forecasts (n, methods, origins), whose MSEs must equal simlab's."""
-        elapsed, forecasts = best_of(repeats, work)
-        found = np.mean((y[:n, None, FIRST:] - forecasts) ** 2, axis=-1)
-        np.testing.assert_allclose(found, mse.sel(P=100)[:n], rtol=1e-8)
-        return elapsed / n
 
     def in_batch(n):
         forecasts = batched.clark_mccracken(y[:n], Z[:n], FIRST, critical, truth)
@@ -48,10 +42,19 @@ def main() -> None:
             rows = [approaches(past, False, FIRST, truth) for past in pasts(y[0], Z[0, :, 1:], 100)]
         return np.array([[[row[name] for row in rows] for name in names]])
 
-    seconds["scalar Numba"] = timed(4, len(y), one_by_one)
-    seconds["batched NumPy"] = min(timed(3, n, lambda n=n: in_batch(n)) for n in BATCHES)
-    seconds["statsmodels loop"] = timed(1, 1, by_statsmodels)
-    report("replication", seconds)
+    results = contest(
+        "replication",
+        {
+            "simlab": whole_pipeline(STUDY, 100_000),
+            **{f"NumPy, {n} at once": Contender(partial(in_batch, n), n) for n in BATCHES},
+            "scalar Numba": Contender(one_by_one, len(y)),
+            "statsmodels loop": Contender(by_statsmodels, 1),
+        },
+    )
+    mse = results.pop("simlab").sel(P=100, forecaster=names)
+    for forecasts in results.values():  # each (n, methods, origins)
+        found = np.mean((y[: len(forecasts), None, FIRST:] - forecasts) ** 2, axis=-1)
+        np.testing.assert_allclose(found, mse[: len(found)], rtol=1e-8)
 
 
 if __name__ == "__main__":

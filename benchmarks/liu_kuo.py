@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 import simlab
-from benchmarks.measuring import best_of, report
+from benchmarks.measuring import Contender, best_of, contest
 from dgp_library.draws import Draws
 from dgp_library.generators.correlated_predictors import CorrelatedPredictors
 from dgp_library.sample import Span
@@ -82,12 +82,14 @@ def main() -> None:
     sample = CorrelatedPredictors(r2=0.3, rho_u=0.5).sample(Span(T + 1, T), Draws(0, 0, REPLICATIONS))
     methods = [make_method(name, {"intercept": "optional"}) for name in METHODS]
     series = [(sample.y[:, r].copy(), sample.X[..., r].copy()) for r in range(PEER_REPLICATIONS)]
-    ours, found = best_of(4, lambda: last_row(sample).forecasts(methods))
-    theirs, expected = best_of(4, lambda: np.array([peer(y, X) for y, X in series]))
+    print(f"Liu and Kuo's first design (T={T}, {2**K} models, {len(METHODS)} methods):")
+    contenders = {
+        "simlab": Contender(lambda: last_row(sample).forecasts(methods), REPLICATIONS),
+        "NumPy with SLSQP": Contender(lambda: np.array([peer(y, X) for y, X in series]), PEER_REPLICATIONS),
+    }
+    found, expected = contest("replication", contenders).values()
     difference = np.abs([result.values[0, :PEER_REPLICATIONS] for result in found] - expected.T).max()
     assert difference < 1e-3, f"the forecasts differ by {difference}"
-    print(f"Liu and Kuo's first design (T={T}, {2**K} models, {len(METHODS)} methods):")
-    report("replication", {"simlab": ours / REPLICATIONS, "NumPy with SLSQP": theirs / PEER_REPLICATIONS})
     print(f"  largest difference in a forecast: {difference:.0e}")
 
     wide = CorrelatedPredictors(k=11, r2=0.05, rho_x=0.9).sample(Span(260, 72), Draws(0, 0, 1))

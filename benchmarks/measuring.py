@@ -6,7 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from dgp_library.draws import Draws
 from simlab.engine.study import Cell
 from simlab.studies.building import build_study
 from simlab.studies.request import make_request
+
+_ROUNDS, _SECONDS_A_TURN = 5, 2.0
 
 
 def best_of(repeats: int, work: Callable[[], Any]) -> tuple[float, Any]:
@@ -27,21 +29,49 @@ def best_of(repeats: int, work: Callable[[], Any]) -> tuple[float, Any]:
     return min(times), result
 
 
-def whole_pipeline(words: Sequence[str], replications: int) -> tuple[float, Any]:
-    """Seconds per replication of `simlab.run` on one core, from the YAML to the stored cube; and the cube."""
-    simlab.run(*words, "replications=16")  # compiles
+class Contender(NamedTuple):
+    work: Callable[[], Any]
+    units: int  # how many replications, or the like, one call covers
+
+
+def _turn(contender: Contender) -> tuple[float, Any]:
+    began, calls = time.perf_counter(), 0
+    while (elapsed := time.perf_counter() - began) < _SECONDS_A_TURN:
+        result, calls = contender.work(), calls + 1
+    return elapsed / calls / contender.units, result
+
+
+def contest(unit: str, contenders: Mapping[str, Contender]) -> dict[str, Any]:
+    """Print each contender's median time and its ratio to simlab's, on one core. Returns their results.
+
+    They take turns of similar length, since a shared machine's speed drifts. A statsmodels loop is so
+    slow that it gets one turn.
+    """
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    times, results = {name: [] for name in contenders}, {}
+    for round in range(-1, _ROUNDS):  # round -1 compiles
+        for name, contender in contenders.items():
+            if round == 0 or "statsmodels" not in name:
+                seconds, results[name] = _turn(contender)
+                times[name] += [seconds] * (round >= 0)
+    for name, own in times.items():
+        ratios = np.array(own) / times["simlab"][: len(own)]
+        line = f"  {name:<22}{np.median(own) * 1e6:>12,.1f} µs per {unit}"
+        line += f"{np.median(ratios):>11,.1f} times simlab" * (name != "simlab")
+        print(line + f" ({ratios.min():,.1f} to {ratios.max():,.1f})" * bool(np.ptp(ratios)))
+    return results
+
+
+def whole_pipeline(words: Sequence[str], replications: int) -> Contender:
+    """`simlab.run` with one worker, from the YAML to the stored cube. The result is its `mse`."""
 
     def run() -> Any:
         with tempfile.TemporaryDirectory() as out:
-            return simlab.run(*words, f"replications={replications}", "executor.workers=1", out=out).load()
+            cube = simlab.run(*words, f"replications={replications}", "executor.workers=1", out=out)
+            return cube.mse.load().squeeze()
 
-    affinity = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
-    if affinity:
-        os.sched_setaffinity(0, {min(affinity)})
-    seconds, cube = best_of(3, run)
-    if affinity:
-        os.sched_setaffinity(0, affinity)
-    return seconds / replications, cube.mse.squeeze()
+    return Contender(run, replications)
 
 
 def samples(words: Sequence[str], count: int) -> tuple[np.ndarray, np.ndarray, Cell]:
@@ -50,13 +80,6 @@ def samples(words: Sequence[str], count: int) -> tuple[np.ndarray, np.ndarray, C
     drawn = cell.generator.sample(cell.span, Draws(cell.seed, 0, count))
     Z = np.concatenate([np.ones((cell.span.size, 1, count)), drawn.X], axis=1)
     return drawn.y.T.copy(), Z.transpose(2, 0, 1).copy(), cell
-
-
-def report(unit: str, seconds: Mapping[str, float]) -> None:
-    """Each contender's time, and its ratio to simlab's."""
-    for name, value in seconds.items():
-        ratio = "" if name == "simlab" else f"{value / seconds['simlab']:>10,.1f} times simlab"
-        print(f"  {name:<18}{value * 1e6:>14,.1f} µs per {unit}{ratio}")
 
 
 def command_cost(words: Sequence[Any], **environment: str) -> tuple[float, float]:

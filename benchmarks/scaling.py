@@ -50,7 +50,8 @@ def main() -> None:
         net = (seconds - idle) * max(5000 / replications, 1)
         base = base or net
         print(
-            f"  {name:<20}{net:8.1f}{net / base:8.1f}{run_memory:9.0f}{merge_memory:11.0f}{table_seconds:10.1f}{table_memory:11.0f}"
+            f"  {name:<20}{net:8.1f}{net / base:8.1f}{run_memory:9.0f}{merge_memory:11.0f}"
+            f"{table_seconds:10.1f}{table_memory:11.0f}"
         )
 
 

@@ -57,6 +57,11 @@ def describe_gaps(plan: Plan, gaps: list[Gap], most: int = 5) -> list[str]:
     """A line for each of the first gaps, naming its cell by the grid's labels."""
     point_of = {cell: index for index, point in reversed(list(enumerate(plan.points))) for cell, _ in point}
     # A point may have several cells, such as one for each P.
-    ranges = sorted({(point_of[gap.cell], gap.start, gap.stop - 1) for gap in gaps})
+    ranges: list[list[int]] = []
+    for point, first, last in sorted((point_of[gap.cell], gap.start, gap.stop - 1) for gap in gaps):
+        if ranges and ranges[-1][0] == point and first <= ranges[-1][2] + 1:
+            ranges[-1][2] = max(ranges[-1][2], last)
+        else:
+            ranges.append([point, first, last])
     lines = [f"{plan.describe_point(point)}: replications {a}-{b}" for point, a, b in ranges[:most]]
     return lines + ([f"and {len(ranges) - most} more ranges"] if len(ranges) > most else [])

@@ -172,7 +172,10 @@ def build_study(request: Request) -> Study:
     axes = make_axes(grid, cases, ("forecaster", "P", "mse", "infeasible"))
     changes = [change for axis in axes for change in axis.changes]
     for key in {key for change in changes for key in change if key.partition(".")[0] in STUDY_KEYS}:
-        raise SimlabError(f"{key} takes one value for the whole study; it cannot be swept.")
+        raise SimlabError(
+            f"{key} takes one value for the whole study; it cannot be swept. "
+            f"Write a list as '{key}=[a,b]', and text with a comma as \"{key}='a,b'\"."
+        )
     variants = [changed(settings, change) for change in changes] or [settings]
     resolver = Resolver(request, [v["dgp"].get("name") for v in variants], [v["reading"] for v in variants])
     executor = resolver.executor_settings()
