@@ -1,7 +1,7 @@
-"""Clark and McCracken's 17 approaches: DGP 1-B1, 100 origins, one core.
+"""Clark and McCracken's 17 approaches: the four cells of Table 3, 100 origins, one core.
 
 simlab's time is the whole of `simlab.run`: configuration, generation, forecasts, shards and the cube.
-The peers are handed the samples and the critical values, and store nothing.
+The peers are handed the samples of one cell and the critical values, and store nothing.
 """
 
 from functools import partial
@@ -16,12 +16,16 @@ from simlab.forecasting.registry import expand
 from tests.reference.clark_mccracken import approaches
 from tests.reference.least_squares import pasts
 
-STUDY = ["cm_table3", "reading=corrected", "dgp=1-B1", "dgp.break_fraction=0.8"]
+STUDY = [
+    "cm_table3",
+    "reading=corrected",
+]
+CELL = {"dgp": "1-B1", "break_fraction": 0.8}
 FIRST, BATCHES = 100, (50, 200)
 
 
 def main() -> None:
-    y, Z, cell = samples(STUDY, max(BATCHES))
+    y, Z, cell = samples([*STUDY, "dgp=1-B1", "dgp.break_fraction=0.8"], max(BATCHES))
     truth, names = cell.outline.known_break, expand(["clark_mccracken"])
     critical = np.r_[np.zeros(FIRST), critical_value(0.05, 3, 20 / np.arange(FIRST, 200))]
 
@@ -45,13 +49,13 @@ def main() -> None:
     results = contest(
         "replication",
         {
-            "simlab": whole_pipeline(STUDY, 100_000),
+            "simlab": whole_pipeline(STUDY, 75_000, cells=4),
             **{f"NumPy, {n} at once": Contender(partial(in_batch, n), n) for n in BATCHES},
             "scalar Numba": Contender(one_by_one, len(y)),
             "statsmodels loop": Contender(by_statsmodels, 1),
         },
     )
-    mse = results.pop("simlab").sel(P=100, forecaster=names)
+    mse = results.pop("simlab").sel(CELL).sel(P=100, forecaster=names)
     for forecasts in results.values():  # each (n, methods, origins)
         found = np.mean((y[: len(forecasts), None, FIRST:] - forecasts) ** 2, axis=-1)
         np.testing.assert_allclose(found, mse[: len(found)], rtol=1e-8)

@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import partial
+from statistics import median
 from time import perf_counter, process_time
 from typing import Any
 
@@ -26,11 +27,10 @@ from simlab.engine.study import Chunk, Study
 from simlab.studies.building import build_study
 from simlab.studies.request import make_request
 
-STUDY = ("cm_table3",)
+STUDY = ("cm_table3", "replications=100000")
 TINY = ("yin_c1", "dgp.delta=0.1", "methods=equal,stable", "P=30")
-SECONDS_A_ROUND, ROUNDS = 1.2, 3
+SECONDS_A_ROUND, ROUNDS, TURNS = 2.0, 2, 4
 SHARDS, DASK_CHUNKS, TINY_CHUNK = 10_000, 400, 16
-TARGET = 0.9
 
 
 def study_of(words: tuple[str, ...], *overrides: str) -> Study:
@@ -80,13 +80,15 @@ def scaling(count: int) -> None:
     spawn = multiprocessing.get_context("spawn")
     with spawn.Manager() as manager, ProcessPoolExecutor(2, spawn) as pool:
         for executor in ("threads", "processes"):
-            runs = pool.map(partial(rounds, executor, 1, count), [manager.Barrier(2)] * 2)
-            separate = max(map(sum, zip(*runs, strict=True)))
-            shared = max(rounds(executor, 2, count))
-            verdict = "meets" if shared >= TARGET * separate else "MISSES"
+            separate, shared = [], []
+            for _ in range(TURNS):  # a shared machine's speed drifts
+                runs = pool.map(partial(rounds, executor, 1, count), [manager.Barrier(2)] * 2)
+                separate += map(sum, zip(*runs, strict=True))
+                shared += rounds(executor, 2, count)
+            ratio = median(shared) / median(separate)
             print(
-                f"{executor}: two workers {shared:,.0f} replications/s, two separate runs {separate:,.0f}; "
-                f"ratio {shared / separate:.2f} ({verdict} the target of {TARGET})"
+                f"{executor}: two workers {median(shared):,.0f} replications/s, "
+                f"two separate runs {median(separate):,.0f}; ratio {ratio:.2f}"
             )
 
 

@@ -63,7 +63,7 @@ def contest(unit: str, contenders: Mapping[str, Contender]) -> dict[str, Any]:
     return results
 
 
-def whole_pipeline(words: Sequence[str], replications: int) -> Contender:
+def whole_pipeline(words: Sequence[str], replications: int, cells: int = 1) -> Contender:
     """`simlab.run` with one worker, from the YAML to the stored cube. The result is its `mse`."""
 
     def run() -> Any:
@@ -71,7 +71,7 @@ def whole_pipeline(words: Sequence[str], replications: int) -> Contender:
             cube = simlab.run(*words, f"replications={replications}", "executor.workers=1", out=out)
             return cube.mse.load().squeeze()
 
-    return Contender(run, replications)
+    return Contender(run, cells * replications)
 
 
 def samples(words: Sequence[str], count: int) -> tuple[np.ndarray, np.ndarray, Cell]:

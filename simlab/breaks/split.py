@@ -42,9 +42,8 @@ def describe_split(at: Origin, m: Lanes, out: LaneArray) -> None:
 def _best_split(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneArray) -> None:
     edge = int(settings[0])
     best, m, candidate = spread(np.inf), spread(edge), spread(edge)
-    heads, tails = at.head_rss[edge:], at.rss[edge : at.t - edge + 1]
-    for i in range(len(tails)):
-        rss = heads[i] + tails[len(tails) - 1 - i]
+    for first in range(edge, at.t - edge + 1):
+        rss = at.head_rss[np.uintp(first)] + at.rss[np.uintp(at.t - first)]
         m = where(rss < best, candidate, m)
         best = minimum(rss, best)
         candidate += 1.0

@@ -2,6 +2,7 @@
 
 import argparse
 import itertools
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -33,8 +34,8 @@ def experiments_and_overrides(words: list[str]) -> tuple[list[str], list[str]]:
     for word in words:
         key, equals, value = word.partition("=")
         if key.lstrip("+") == "experiment" and equals:
-            experiments += [value] if Path(value).exists() else value.split(",")
-        elif (equals and not Path(word).exists()) or word.startswith("~"):
+            experiments += [value] if os.path.exists(value) else value.split(",")
+        elif (equals and not os.path.exists(word)) or word.startswith("~"):
             overrides.append(word)
         else:
             experiments.append(word)

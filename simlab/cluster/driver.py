@@ -80,6 +80,8 @@ class Driver:
         self.client, self._tend, self._task = client, tend, _task()
         self._address, self._packer = client.scheduler.address, Packer()
         self._loop: Any = client.loop
+        # Dask reports a connection's ordinary end with a traceback.
+        logging.getLogger("distributed.batched").setLevel(logging.WARNING)
         self._finished, self._most_in_flight = 0, SPARE_CHUNKS
         self._checked, self._tell_at = -float("inf"), time.monotonic() + _PATIENCE
         # Workers that join later are checked by every chunk.

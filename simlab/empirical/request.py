@@ -1,5 +1,6 @@
 """Tell an empirical experiment from a simulation, and read the overrides that only the former has."""
 
+import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -41,7 +42,7 @@ def _request(
     keywords: Mapping[str, Any],
     config_dir: str | Path | None,
 ) -> Request | EmpiricalRequest:
-    if isinstance(experiment, str) and "=" in experiment and not Path(experiment).exists():
+    if isinstance(experiment, str) and "=" in experiment and not os.path.exists(experiment):
         overrides = [experiment, *overrides]
         experiment = None
     ordinary = [text for text in overrides if not _LITERAL.fullmatch(text)]

@@ -1,7 +1,7 @@
 """A checked study, and the chunks that it is computed in."""
 
 import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from dgp_library.sample import Generator, Outline, Span
@@ -13,6 +13,7 @@ from simlab.engine.plan import Plan
 # A cell's first chunk must be large enough to tell a broken study from bad luck.
 _SMALLEST_FIRST_CHUNK = 16
 PLUGIN_CHUNK_SIZE = 64
+_ENOUGH_CHUNKS, _MOST_GROWTH = 64, 4
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,12 @@ class Cell:
     def suitable_chunk_size(self) -> int:
         sizes = [measure.suitable_chunk_size for measure in self.measures.values()]
         return min(*sizes, getattr(self.generator, "suitable_chunk_size", sizes[0]))
+
+
+def usual_chunk_size(cells: Collection[Cell], replications: int) -> int:
+    """What suits the slowest cell. A large study takes longer chunks, since each costs milliseconds."""
+    suitable = min(cell.suitable_chunk_size for cell in cells)
+    return suitable * min(max(len(cells) * replications // (suitable * _ENOUGH_CHUNKS), 1), _MOST_GROWTH)
 
 
 @dataclass(frozen=True)

@@ -66,10 +66,12 @@ def pick_fit(fits: LaneArray, index: Lanes, out: LaneArray) -> None:
 
 
 @inline
-def _rotate_slopes(fit: LaneArray, row: LaneArray, weight: Lanes, full_rank: bool) -> None:
-    """Rotate a centred row into the fit. `row` is overwritten."""
+def _rotate_slopes(fit: LaneArray, row: LaneArray, weight: Lanes, first: int, full_rank: bool) -> None:
+    """Rotate a centred row, which is 0 before entry `first`, into the fit. `row` is overwritten."""
     n = len(row)
     for i in range(1, n - 1):
+        if i < first:
+            continue
         pivot, x = fit[entry(i, i)], row[i]
         vacant = pivot < _EMPTY
         if not full_rank and any_lane(vacant):
@@ -118,7 +120,7 @@ def add_row(fit: LaneArray, row: LaneArray, weight: Lanes, share: Lanes, full_ra
     for j in range(1, len(row)):
         row[j] -= fit[entry(0, j)]
         fit[entry(0, j)] = fma(share, row[j], fit[entry(0, j)])
-    _rotate_slopes(fit, row, fma(-weight, share, weight), full_rank)
+    _rotate_slopes(fit, row, fma(-weight, share, weight), 1, full_rank)
 
 
 @inline
@@ -138,7 +140,7 @@ def merge(fit: LaneArray, other: LaneArray, row: LaneArray) -> None:
     for i in range(1, n - 1):
         for j in range(1, n):
             row[j] = other[entry(i, j)] if j > i else spread(1.0 if j == i else 0.0)
-        _rotate_slopes(fit, row, other[entry(i, i)], False)
+        _rotate_slopes(fit, row, other[entry(i, i)], i, False)
     fit[entry(n - 1, n - 1)] += other[entry(n - 1, n - 1)]
 
 

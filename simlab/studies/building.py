@@ -11,7 +11,7 @@ from dgp_library.sample import Generator, Outline, Span
 from simlab import catalogue, limits
 from simlab.engine.analysis import Analysis, Measure
 from simlab.engine.plan import Group, Plan
-from simlab.engine.study import Cell, Study
+from simlab.engine.study import Cell, Study, usual_chunk_size
 from simlab.errors import SimlabError, require
 from simlab.numerics import numerics
 from simlab.plots.spec import PlotSpec
@@ -211,5 +211,5 @@ def build_study(request: Request) -> Study:
     coordinates = plan.grid | plan.inner | {name: labels for name, (_, labels) in plan.labels.items()}
     build(PlotSpec, settings["plot"], "plot").check(coordinates, table.get("among"), request.overridden)
     plan.check_size(effort.replications)
-    chunk_size = effort.chunk_size or min(cell.suitable_chunk_size for cell in cells.cells.values())
+    chunk_size = effort.chunk_size or usual_chunk_size(cells.cells.values(), effort.replications)
     return Study(plan, cells.cells, chunk_size, build(kind, executor, "executor"))

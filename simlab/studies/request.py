@@ -1,5 +1,6 @@
 """What the user asked for: an experiment's settings with the overrides laid over them."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -80,7 +81,7 @@ def make_request(
     config_dir: str | Path | None = None,
 ) -> Request:
     """`experiment` may instead be among the `overrides`, or absent if the settings say everything."""
-    if isinstance(experiment, str) and "=" in experiment and not Path(experiment).exists():
+    if isinstance(experiment, str) and "=" in experiment and not os.path.exists(experiment):
         overrides = [experiment, *overrides]
         experiment = None
     changes = [parse_override(str(text)) for text in overrides]

@@ -5,6 +5,7 @@ from collections import Counter
 
 import pytest
 
+import simlab
 from simlab.cli import COMMANDS
 from simlab.forecasting.registry import method_names
 from tests.running import SMALL, command
@@ -85,3 +86,9 @@ def test_bad_commands(tmp_path, capsys, monkeypatch, words, message):
     monkeypatch.chdir(tmp_path)
     assert message in command(capsys, *words, code=2)
     assert not list(tmp_path.iterdir())
+
+
+def test_an_override_may_be_longer_than_any_file_name(capsys, tmp_path):
+    methods = "methods=" + ",".join(f"rolling_{window}" for window in range(20, 60))
+    command(capsys, "run", methods, "dgp=1-B1", "replications=8", "--out", tmp_path)
+    assert simlab.run(methods, "dgp=1-B1", "replications=8", out=tmp_path).sizes["forecaster"] == 40

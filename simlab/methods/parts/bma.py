@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
 from numpy.typing import ArrayLike
 
 from simlab.breaks.split import BREAK_RSS, BestSplit
@@ -18,7 +17,6 @@ from simlab.forecasting.problem import Problem
 from simlab.forecasting.scan import Scan
 from simlab.forecasting.setup import Setup
 from simlab.kernels.compiler import inline
-from simlab.kernels.fit import load
 from simlab.kernels.lanes import LaneArray, fma, minimum, spread, sqrt
 from simlab.kernels.local import local_row
 from simlab.kernels.origin import Origin
@@ -30,19 +28,19 @@ _TOGETHER = 8
 
 @inline
 def _raise_to_half(values: LaneArray, halves: int, powers: LaneArray) -> None:
-    """powers = values^(halves/2), by repeated squaring, for halves ≥ 2."""
-    load(powers, values)
-    bit = (1 << 62) >> leading_zeros(halves)
-    while bit > 1:
-        for i in range(len(values)):
-            powers[i] *= powers[i]
-        if halves & bit:
+    """powers = values^(halves/2), for halves ≥ 2, by repeated squaring. `values` is overwritten."""
+    for i in range(len(values)):
+        powers[i] = sqrt(values[i]) if halves & 1 else spread(1.0)
+    remaining = halves >> 1
+    while remaining > 1:
+        if remaining & 1:
             for i in range(len(values)):
                 powers[i] *= values[i]
-        bit >>= 1
-    if halves & 1:
+        remaining >>= 1
         for i in range(len(values)):
-            powers[i] *= sqrt(values[i])
+            values[i] *= values[i]
+    for i in range(len(values)):
+        powers[i] *= values[i]
 
 
 @rule
