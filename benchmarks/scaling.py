@@ -30,9 +30,7 @@ CASES = {
 
 
 def main() -> None:
-    print(
-        f"  {'':<20}{'run, s':>8}{'x base':>8}{'run, MB':>9}{'merge, MB':>11}{'table, s':>10}{'table, MB':>11}"
-    )
+    print(f"{'':<22}  run, s  x base  run, MB  merge, MB  table, s  table, MB")
     base = None
     for name, (replications, overrides) in CASES.items():
         with tempfile.TemporaryDirectory() as scratch:

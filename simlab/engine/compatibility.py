@@ -28,9 +28,9 @@ def _differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
         was, now = before.get(key, "not set"), after.get(key, "not set")
         if was == now or (key.startswith("files.") and "not set" in (was, now)):
             continue
-        old, new = _sources(was), _sources(now)
-        if old and new and old != new:
-            changes = difflib.unified_diff(old, new, lineterm="", n=0)
+        stored, given = _sources(was), _sources(now)
+        if stored and given and stored != given:
+            changes = difflib.unified_diff(stored, given, lineterm="", n=0)
             lines += [f"  {key}: the source changed", *(f"    {line}" for line in list(changes)[2:])]
         else:
             lines.append(f"  {key.removeprefix('grid.')}: {_brief(was)} -> {_brief(now)}")

@@ -45,7 +45,8 @@ def numba_type(value: Any) -> types.Type:
 
 
 def inline(function: Callable[..., Any]) -> Any:
-    return njit(**_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True})(function)
+    options: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    return njit(**options)(function)
 
 
 class Kernel:

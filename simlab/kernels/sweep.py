@@ -122,6 +122,7 @@ def sweep(data: np.ndarray, program: Program, outputs: int) -> np.ndarray:
     shapes = [(length, k + 1), (k + 1,), *by_window, (outputs,)]
     # The spare line after each output keeps them out of the same cache set.
     out = empty(outputs, len(program.rows) * lanes + WIDTH)
-    work = _Workspace(*(workspace(*shape) for shape in shapes), shares=1 / np.arange(length + 1.0).clip(1))
+    shares = 1 / np.arange(length + 1.0).clip(1)
+    work = _Workspace._make([*(workspace(*shape) for shape in shapes), shares])
     _sweep(Size(k + 1), packed(data), program, work, packed(out))
     return out[:, :-WIDTH].reshape(outputs, len(program.rows), lanes)

@@ -145,7 +145,7 @@ def largest_error(values: Mapping[str, np.ndarray], inner: Mapping[str, list[Any
     rivals = list(map(str, inner.get(spec.among or "", [""])))
     base = rivals.index(str(spec.benchmark)) if spec.benchmark in rivals else 0
     columns = np.arange(math.prod(map(len, inner.values()))).reshape([*map(len, inner.values()), 1])
-    axis = list(inner).index(spec.among) if spec.among in inner else -1
+    axis = list(inner).index(str(spec.among)) if spec.among in inner else -1
     errors = [np.zeros(1)]
     for name in values.keys() & (spec.variable or values):
         for together in np.moveaxis(columns, axis, -1).reshape(-1, len(rivals)):
