@@ -2,7 +2,7 @@
 
 `sh` and `python` blocks run in order, and a page's Python blocks share their names. A block whose first
 line is a comment with just a file's name, such as `# study.yaml`, is saved under that name instead.
-Commands that need a download, a cluster or the checkout stand in `console` blocks, which do not run.
+Commands that need a download, a cluster or the checkout stand in `console` or `py` blocks, which do not run.
 """
 
 import contextlib
