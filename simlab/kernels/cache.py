@@ -24,10 +24,14 @@ from numba.core.serialize import dumps
 
 from simlab.files import write_atomically
 
-_FOUNDATION = [
-    Path(__file__).with_name(name)
-    for name in ("compiler.py", "lanes.py", "local.py", "origin.py", "rules.py")
-]
+
+@cache
+def source_digest(file: str | Path) -> bytes:
+    """Of the file as first seen. Call it on import: by the time of compiling, the file may have changed."""
+    return hashlib.sha256(Path(file).read_bytes()).digest()
+
+
+_FOUNDATION = [source_digest(file) for file in sorted(Path(__file__).parent.glob("*.py"))]
 
 
 @cache
@@ -51,15 +55,17 @@ def cache_folder() -> Path | None:
     return None
 
 
-def _source_files(function: Any, seen: set[Any]) -> set[Path]:
-    """The files of `function` and of every compiled function that it reaches."""
+def _ingredients(function: Any, seen: set[Any]) -> set[bytes]:
+    """The source and the constants of `function`, and of every compiled function that it reaches."""
     seen.add(function)
-    files = {Path(function.__code__.co_filename)}
+    found = {source_digest(function.__code__.co_filename)}
     for name in function.__code__.co_names:
-        callee = getattr(function.__globals__.get(name), "py_func", None)
-        if callee is not None and callee not in seen:
-            files |= _source_files(callee, seen)
-    return files
+        value = function.__globals__.get(name)
+        if isinstance(value, int | float | tuple):
+            found.add(f"{function.__qualname__}.{name}={value!r}".encode())
+        elif (callee := getattr(value, "py_func", None)) is not None and callee not in seen:
+            found |= _ingredients(callee, seen)
+    return found
 
 
 @cache
@@ -70,6 +76,7 @@ def _announce() -> None:
 class SourceKeyedCache(NullCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
+        source_digest(function.__code__.co_filename)
 
     def _path(self, signature: Any, context: Any) -> Path | None:
         folder = cache_folder()
@@ -78,8 +85,8 @@ class SourceKeyedCache(NullCache):
         name = f"{self._function.__module__}.{self._function.__qualname__}"
         toolchain = (numba.__version__, sys.version, context.codegen().magic_tuple())
         digest = hashlib.sha256(repr((toolchain, [str(kind) for kind in signature])).encode())
-        for source in sorted(_source_files(self._function, set()).union(_FOUNDATION)):
-            digest.update(source.read_bytes())
+        for ingredient in [*_FOUNDATION, *sorted(_ingredients(self._function, set()))]:
+            digest.update(ingredient)
         return folder / f"{name}-{digest.hexdigest()[:24]}.kernel"
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numba import from_dtype, njit, typeof, types
 
-from simlab.kernels.cache import SourceKeyedCache
+from simlab.kernels.cache import SourceKeyedCache, source_digest
 from simlab.kernels.lanes import PACKED, lane_array_type
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -45,6 +45,7 @@ def numba_type(value: Any) -> types.Type:
 
 
 def inline(function: Callable[..., Any]) -> Any:
+    source_digest(function.__code__.co_filename)
     options: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
     return njit(**options)(function)
 

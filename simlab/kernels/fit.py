@@ -16,7 +16,7 @@ Triangular loops are written square, with a condition: LLVM unrolls only those r
 from simlab.kernels.compiler import inline
 from simlab.kernels.lanes import LaneArray, Lanes, any_lane, first_lane, fma, gather, minimum, spread, where
 
-# Three fits of this many regressors fit on any thread's stack.
+# Fits live on the stack. One of this many regressors takes 336 kB, and a kernel may hold six.
 MOST_REGRESSORS = 101
 
 _EMPTY = 1e-250

@@ -1,6 +1,7 @@
 """Dask's threaded scheduler."""
 
 import itertools
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -15,6 +16,8 @@ from simlab.engine.shard import Shard
 from simlab.engine.study import Chunk
 
 _CHUNKS_IN_A_GRAPH = 2048
+# The widest models need 2 MB, which is all that some systems give a thread.
+_STACK_BYTES = 16 * 2**20
 
 
 def _execute(pool: ThreadPoolExecutor, chunks: Iterable[Chunk], deliver: Callable[[Shard], None]) -> None:
@@ -33,8 +36,12 @@ class Threads(Executor):
     @contextmanager
     def started(self) -> Iterator[Execute]:
         # Leaving the block waits for running chunks, so an interrupted run still saves them.
-        with ThreadPoolExecutor(self.worker_count) as pool:
-            yield partial(_execute, pool)
+        usual = threading.stack_size(_STACK_BYTES)
+        try:
+            with ThreadPoolExecutor(self.worker_count) as pool:
+                yield partial(_execute, pool)
+        finally:
+            threading.stack_size(usual)
 
 
 EXECUTOR = Threads
