@@ -1,10 +1,11 @@
 """Text that changes whenever a Python object's behaviour might, and is the same in every process."""
 
+import ast
 import hashlib
 import inspect
 import sys
 from collections.abc import Iterator, Mapping
-from functools import partial
+from functools import cache, partial
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
@@ -85,3 +86,22 @@ def _describe(thing: Any, seen: set[int]) -> str:
 def describe_code(thing: Any) -> str:
     """A function's source with the globals, closures and defaults that it uses; an estimator's settings."""
     return _describe(thing, set())
+
+
+@cache
+def part_in_use(source: str, name: str) -> str:
+    """A file's statements, without the functions and classes that `name` cannot reach."""
+    body, lines = ast.parse(source).body, source.split("\n")
+    definitions = ast.FunctionDef | ast.ClassDef
+    unused = {node: node.name for node in body if isinstance(node, definitions) and not node.decorator_list}
+    while True:
+        kept = [node for node in body if node not in unused]
+        named = {name, *(part.id for node in kept for part in ast.walk(node) if isinstance(part, ast.Name))}
+        if named & {"globals", "vars", "locals", "eval", "exec", "sys"}:  # which can reach anything
+            return source
+        if named.isdisjoint(unused.values()):
+            break
+        unused = {node: own for node, own in unused.items() if own not in named}
+    starts = (min(part.lineno for part in (node, *getattr(node, "decorator_list", ()))) for node in kept)
+    spans = (lines[start - 1 : node.end_lineno] for start, node in zip(starts, kept, strict=True))
+    return "".join(f"{line}\n" for span in spans for line in span)

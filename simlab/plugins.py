@@ -18,7 +18,7 @@ from types import ModuleType
 from typing import Any
 
 from simlab.errors import SimlabError, require, unknown
-from simlab.fingerprint import describe_code
+from simlab.fingerprint import describe_code, part_in_use
 
 
 def describe_failure(error: BaseException) -> str:
@@ -89,6 +89,24 @@ class Plugin:
         if self.path is None:
             return self.loaded
         return _member(_module(self.path, self.source), self.name, self.path)
+
+    @property
+    def code(self) -> str:
+        """What results depend on. Another function may be added to the file without changing it."""
+        return self.source if self.path is None else part_in_use(self.source, self.name)
+
+    @property
+    def changed_arguments(self) -> dict[str, Any]:
+        """`arguments`, without the numbers and texts that only repeat a function's defaults."""
+        if not inspect.isfunction(self.target):
+            return self.arguments
+        defaults = {name: p.default for name, p in inspect.signature(self.target).parameters.items()}
+        plain = {name: value for name, value in defaults.items() if isinstance(value, int | float | str)}
+        return {
+            name: value
+            for name, value in self.arguments.items()
+            if not (isinstance(value, int | float | str) and value == plain.get(name))
+        }
 
     def given(self, arguments: Mapping[str, Any]) -> "Plugin":
         return replace(self, arguments=dict(arguments))

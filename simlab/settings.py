@@ -67,7 +67,9 @@ def convert(kind: Any, value: Any, where: str) -> Any:
         return float(value)
     if kind in (bool, str) and isinstance(value, kind):
         return value
-    raise SimlabError(f"{where} must be {_WANTED.get(kind, kind)}, not {value!r}.")
+    several = isinstance(value, list | tuple | range) and "." in where
+    hint = f" To sweep it in a study, write {where}=a,b or put it under `grid`." if several else ""
+    raise SimlabError(f"{where} must be {_WANTED.get(kind, kind)}, not {value!r}.{hint}")
 
 
 def _convert_union(kinds: tuple[Any, ...], value: Any, where: str) -> Any:

@@ -23,7 +23,9 @@ def test_an_experiment_has_a_title_and_valid_cells(name):
 
 
 def test_the_reference_lists_exactly_the_methods_that_exist():
-    rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs/methods.md").read_text(encoding="utf-8"), re.MULTILINE)
+    page = (ROOT / "docs/methods.md").read_text(encoding="utf-8")
+    tables = "".join(re.findall(r"^\| name \|.*\n((?:\|.*\n)+)", page, re.MULTILINE))
+    rows = re.findall(r"^\| (`.*?) \|", tables, re.MULTILINE)
     listed = {name.removesuffix("_N") for row in rows for name in re.findall(r"`(\w+)`", row)}
     assert listed == set(catalogue.names(simlab.methods))
 

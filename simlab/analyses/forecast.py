@@ -52,8 +52,7 @@ class MeanSquaredError(Measure):
         n = sample.y.shape[1]
         mse, failures = np.empty((len(measures), n)), {}
         for exercise, columns_of in grouped.items():
-            counts, position = np.unique([measure.P for measure in measures], return_inverse=True)
-            counts = counts[counts <= max(measures[c].P for columns in columns_of.values() for c in columns)]
+            counts = np.unique([measures[column].P for columns in columns_of.values() for column in columns])
             problem = Problem(sample.y, sample.X, exercise.setup(measures[0].span, outline, int(counts[-1])))
             target, floor = np.ascontiguousarray(problem.actual), None
             if exercise.loss == "conditional":
@@ -63,7 +62,8 @@ class MeanSquaredError(Measure):
                 columns_of.values(), problem.forecasts(list(columns_of)), strict=True
             ):
                 means = mean_squared_errors(target, forecast.values, counts)
-                mse[columns] = (means if floor is None else means + floor)[position[columns], :n]
+                wanted = counts.searchsorted([measures[column].P for column in columns])
+                mse[columns] = (means if floor is None else means + floor)[wanted, :n]
                 for lane, cause in forecast.failures.items():
                     failures.update({(lane, c): cause for c in columns if not np.isfinite(mse[c, lane])})
         return Outcome({"mse": mse.T}, failures)

@@ -29,6 +29,7 @@ class BreakTest:
     covariance: str
     bootstrap: int  # the number of draws; 0 if the p-value is asymptotic
     path: pd.Series = field(compare=False)  # F(m) or W(m), by the date or index of the candidate
+    caveat: str = ""  # why the p-value may mislead
 
     def __repr__(self) -> str:
         source = f"fixed-regressor bootstrap, {self.bootstrap} draws" if self.bootstrap else "asymptotic"
@@ -39,7 +40,19 @@ class BreakTest:
             f"  p-value     {pvalue} ({source})\n"
             f"  best break  after {place(self.break_index, self.break_date)}\n"
             f"  sample      {self.nobs} observations, {100 * self.trim:g}% trimmed at each end"
-        )
+        ) + f"\n{self.caveat}" * bool(self.caveat)
+
+
+def _caveat(series: Series, edge: int) -> str:
+    """The limit laws count every coefficient as free to change, at every candidate date."""
+    standardised = (series.X - series.X.mean(axis=0)) / series.X.std(axis=0)
+    for end in (slice(edge), slice(-edge, None)):
+        if np.linalg.matrix_rank(np.column_stack([np.ones(edge), standardised[end]])) < series.k:
+            return (
+                f"A predictor, such as a dummy, is constant or collinear in the first or last {edge} "
+                "observations. The asymptotic p-value is then too large: use the bootstrap."
+            )
+    return ""
 
 
 def _undefined(series: Series, data: np.ndarray, candidates: Candidates, first: int) -> SimlabError:
@@ -55,7 +68,7 @@ def _undefined(series: Series, data: np.ndarray, candidates: Candidates, first: 
     return SimlabError(
         f"There is no {candidates.covariance} covariance for a break after "
         f"{place(first, label_at(series.index, first))}: on one side a predictor is constant, collinear or "
-        "fixed by a single observation. Use a larger trim, or the classical covariance with bootstrap=999."
+        "fixed by a single observation. Use a larger trim, or the classical covariance with the bootstrap."
     )
 
 
@@ -92,6 +105,7 @@ def _test(
         trim=candidates.trim,
         covariance=covariance,
         bootstrap=draws,
+        caveat="" if draws else _caveat(series, edge),
         path=pd.Series(
             statistics[:, 0], dates if series.index is None else series.index[dates - 1], name=kind
         ),

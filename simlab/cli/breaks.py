@@ -47,6 +47,8 @@ def _tests(y: "pd.Series", X: "pd.DataFrame", arguments: argparse.Namespace) -> 
         tests["sup_wald"] = sup_f(y, X, covariance="HC3", **options)
     except SimlabError as error:
         print(f"No robust sup-Wald test. {error}", file=sys.stderr)
+    if caveat := tests["sup_f"].caveat:
+        print(f"Warning: {caveat} (--bootstrap 999)", file=sys.stderr)
     return tests
 
 

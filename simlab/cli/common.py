@@ -4,7 +4,7 @@ import argparse
 import itertools
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from simlab.errors import SimlabError, require
 
@@ -14,10 +14,15 @@ if TYPE_CHECKING:
     from simlab.studies.request import Request
 
 RESULTS = Path("results")
+WORKBOOKS = (".xlsx", ".xls")
 
 
 def names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
+
+
+# An option that takes A,B and may be repeated.
+NAME_LIST: dict[str, Any] = {"type": names, "action": "extend"}
 
 
 def add_study_arguments(parser: argparse.ArgumentParser, metavar: str = "KEY=VALUE") -> None:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from simlab.cli.common import names
+from simlab.cli.common import NAME_LIST, WORKBOOKS
 from simlab.errors import require
 
 if TYPE_CHECKING:
@@ -20,12 +20,11 @@ def add_data_arguments(parser: argparse.ArgumentParser, predictors_help: str) ->
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="several join on their dates")
     add = parser.add_argument_group("the model").add_argument
     add("--target", metavar="COL", help="needed unless there is only one series")
-    add("--predictors", type=names, default=[], metavar="A,B", help=predictors_help)
+    add("--predictors", **NAME_LIST, default=[], metavar="A,B", help=predictors_help)
     add("--lags", type=int, default=0, metavar="N", help="lags of the target to add (default: 0)")
     add(
         "--transform",
-        type=names,
-        action="extend",
+        **NAME_LIST,
         default=[],
         metavar="NAME,COL=NAME",
         help="none, log, diff, logdiff, growth, a FRED code, or fred for the file's own codes. "
@@ -50,6 +49,7 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path]) -> Non
     taken = {path.resolve() for path in inputs}
     for path in filter(None, outputs):
         require(path.resolve() not in taken, f"{path} is an input or another output. Choose another name.")
+        require(path.suffix not in WORKBOOKS, f"simlab writes no workbooks, such as {path}.")
         require(not path.is_dir(), f"{path} is a directory. Name a file.")
         folder = next(parent for parent in path.resolve().parents if parent.exists())
         require(folder.is_dir() and os.access(folder, os.W_OK), f"Cannot write {path}: check {folder}.")
@@ -60,6 +60,17 @@ def _only_series(files: "list[DataFile]") -> str:
     columns = [column.name for file in files for column in file.columns if column.values.notna().any()]
     require(len(columns) == 1, f"Choose a series with --target: {', '.join(columns)}.")
     return columns[0]
+
+
+def _rejoined(words: list[str], files: "list[DataFile]") -> list[str]:
+    """`words`, with a column's name that the list split at its commas put together again."""
+    from simlab.readers.cells import fold
+
+    known = {fold(column.name) for file in files for column in file.columns}
+    for count in range(len(words), 0, -1):
+        if count == 1 or fold(",".join(words[:count])) in known:
+            return [",".join(words[:count]), *_rejoined(words[count:], files)]
+    return []
 
 
 def read_sample(arguments: argparse.Namespace, horizon: int) -> "Sample":
@@ -77,7 +88,8 @@ def read_sample(arguments: argparse.Namespace, horizon: int) -> "Sample":
     options = dataclasses.replace(ReadOptions(**given), missing=tuple(arguments.missing))
     files = [read_file(path, options) for path in dict.fromkeys(arguments.files)]
     target = arguments.target or _only_series(files)
-    used = [find_column(files, name) for name in (target, *arguments.predictors)]
+    predictors = _rejoined(arguments.predictors, files)
+    used = [find_column(files, name) for name in (target, *predictors)]
 
     default, own = "none", {}
     for word in arguments.transform:
@@ -95,7 +107,7 @@ def read_sample(arguments: argparse.Namespace, horizon: int) -> "Sample":
         return Variable(name, own.get(find_column(files, name), default), lag)
 
     variables = [variable(target, 0), *(variable(target, max(horizon, 1) + i) for i in range(arguments.lags))]
-    variables += [variable(name, horizon) for name in arguments.predictors]
+    variables += [variable(name, horizon) for name in predictors]
     sample = select(files, variables, start=arguments.start, end=arguments.end, ahead=horizon)
     repeated = sample.frame.columns[sample.frame.columns.duplicated()]
     require(repeated.empty, f"{', '.join(repeated)} is in the model twice. Drop it from --predictors.")

@@ -8,7 +8,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from simlab.cli.common import names
+from simlab.cli.common import NAME_LIST
 from simlab.cli.data_arguments import add_data_arguments, check_outputs, read_sample
 from simlab.errors import SimlabError, require
 
@@ -26,7 +26,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the comparison").add_argument
     add("--holdout", type=int, metavar="P", help="forecast the last P periods (default: a quarter of them)")
     add("--horizon", type=int, default=1, metavar="H", help="forecast directly, H periods ahead (default: 1)")
-    add("--methods", type=names, metavar="M,N", help="see `simlab list methods`, or file.py:function")
+    add(
+        "--methods",
+        **NAME_LIST,
+        metavar="M,N",
+        help="see `simlab list methods`, or file.py:function",
+    )
     add("--benchmark", metavar="METHOD", help="default: recursive if it is run, else the first method")
     add("--scheme", default="recursive", metavar="recursive|rolling|fixed")
     add("--reading", default="corrected", metavar="corrected|published")

@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from simlab.cli.common import names
+from simlab.cli.common import NAME_LIST, names
 from simlab.errors import require
 
 
@@ -28,16 +28,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--x", metavar="DIM")
     add("--y", metavar="DIM", help="the rows of winners or dots; for printed, z")
     add("--lines", metavar="DIM", help="default: the methods")
-    add("--panels", type=names, metavar="DIM,...", help="the order of the other dimensions")
-    add("--methods", type=names, metavar="NAME,...")
+    add("--panels", **NAME_LIST, metavar="DIM,...", help="the order of the other dimensions")
+    add("--methods", **NAME_LIST, metavar="NAME,...")
     add("--select", action="append", metavar="DIM=LABEL,...", help="keep these labels; may be repeated")
-    add("--variable", type=names, metavar="NAME,...", help="for an analysis with several")
-    add("--statistic", type=names, metavar="NAME,...", help="as for `simlab table`")
+    add("--variable", **NAME_LIST, metavar="NAME,...", help="for an analysis with several")
+    add("--statistic", **NAME_LIST, metavar="NAME,...", help="as for `simlab table`")
     add("--benchmark", metavar="METHOD")
     add("--window", type=int, metavar="N", help="period: the forecasts in a window")
     add("--bins", type=int, metavar="N", help="distribution")
     add("--cumulative", action=argparse.BooleanOptionalAction, help="distribution")
-    add("--density", type=names, metavar="LAW,...", help="distribution: add normal, uniform or chi2_N")
+    add(
+        "--density",
+        **NAME_LIST,
+        metavar="LAW,...",
+        help="distribution: add normal, uniform or chi2_N",
+    )
     add("--reference", type=numbers, metavar="VALUE,...", help="mark these values")
     add("--slopes", type=numbers, metavar="SLOPE,...", help="guides on log axes, as in --slopes=-1,-0.5")
     add = parser.add_argument_group("how it looks").add_argument

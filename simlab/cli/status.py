@@ -17,6 +17,8 @@ def run(arguments: argparse.Namespace) -> None:
     from simlab.reports.formats.text import one_line
 
     store = Store(arguments.folder)
+    if store.cube.exists() and store.read_plan() is None:  # an empirical study, or a cube copied alone
+        return print(f"Complete: {store.cube}")
     jobs, will_merge = describe_jobs(store)
     status = read_status(store)
     percent = 100 * status.done // status.wanted

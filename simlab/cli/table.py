@@ -9,7 +9,7 @@ import logging
 import tempfile
 from pathlib import Path
 
-from simlab.cli.common import names
+from simlab.cli.common import NAME_LIST, WORKBOOKS
 
 _FORMATS = {"md": "markdown", "tex": "latex", "txt": "text", "terminal": "text"}
 _SUFFIXES = (".md", ".tex", ".txt", ".csv")
@@ -20,14 +20,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--format", help="text, markdown, latex or csv (default: by --out's suffix, else text)"
     )
-    parser.add_argument("--rows", type=names, metavar="DIM,...")
-    parser.add_argument("--columns", type=names, metavar="DIM,...", help="the other dimensions make panels")
+    parser.add_argument("--rows", **NAME_LIST, metavar="DIM,...")
+    parser.add_argument("--columns", **NAME_LIST, metavar="DIM,...", help="the other dimensions make panels")
     statistics = (
         "mean, ratio, difference, rmsfe, rmsfe_ratio, pr_equal, pr_less, median, median_ratio, qN, qN_ratio"
     )
-    parser.add_argument("--statistic", type=names, metavar="NAME,...", help=statistics)
+    parser.add_argument("--statistic", **NAME_LIST, metavar="NAME,...", help=statistics)
     parser.add_argument("--benchmark", metavar="METHOD")
-    parser.add_argument("--variable", type=names, metavar="NAME,...", help="for an analysis with several")
+    parser.add_argument("--variable", **NAME_LIST, metavar="NAME,...", help="for an analysis with several")
     parser.add_argument("--decimals", type=int, metavar="N")
     parser.add_argument("--partial", action="store_true", help="use what an unfinished study has so far")
     parser.add_argument("--out", type=Path, metavar="FILE", help="write here instead of printing")
@@ -59,6 +59,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     out = arguments.out
     require(not out or out.suffix not in (".nc", ".json", ".npz"), f"--out {out} could overwrite results.")
+    require(not out or out.suffix not in WORKBOOKS, f"simlab writes no workbooks. Name a .csv file: {out}")
     chosen = arguments.format or (out.suffix[1:] if out and out.suffix in _SUFFIXES else "text")
     choices = {
         key: getattr(arguments, key)
@@ -72,5 +73,6 @@ def run(arguments: argparse.Namespace) -> None:
     if out:
         out.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(out, rendered)
+        print(f"Wrote {out}")
     else:
         print(rendered, end="")

@@ -5,6 +5,7 @@ from simlab.version import __version__
 
 FORMAT_VERSION = 1
 CUBE_FILE = "cube.nc"
+REPORT_FILES = ("table.md", "table.tex", "comparison.csv")
 EXAMPLES_GROUP = "examples"
 
 # Values of the variable `status`. A failure is FIRST_CAUSE + its index in the attribute `causes`.

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from simlab.cube.format import COMPUTED, CUBE_FILE, NOT_RUN
+from simlab.cube.format import COMPUTED, CUBE_FILE, NOT_RUN, REPORT_FILES
 from simlab.cube.provenance import provenance
 from simlab.cube.reading import config_of, load
 from simlab.errors import SimlabError, require
@@ -88,6 +88,8 @@ def stored_in(folder: Path, outline: xr.Dataset) -> xr.Dataset | None:
     if (folder / "study.json").exists():
         raise Occupied(f"{folder} holds a simulation study. Use another --out.")
     if not (folder / CUBE_FILE).exists():
+        for name in (name for name in REPORT_FILES if (folder / name).exists()):
+            raise Occupied(f"{folder} already holds a {name}. Use another --out.")
         return None
     try:
         with load(folder) as file:

@@ -3,6 +3,7 @@
 import difflib
 from typing import Any
 
+from simlab.cube.format import CUBE_FILE, REPORT_FILES
 from simlab.cube.reading import stored_config
 from simlab.engine.plan import Plan
 from simlab.engine.store import Store
@@ -23,7 +24,7 @@ def _differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
     before, after = (
         flattened({k: v for k, v in config.items() if k not in skipped}) for config in (old, new)
     )
-    lines = []
+    lines: list[str] = []
     for key in dict.fromkeys([*before, *after]):
         was, now = before.get(key, "not set"), after.get(key, "not set")
         if was == now or (key.startswith("files.") and "not set" in (was, now)):
@@ -31,7 +32,9 @@ def _differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
         stored, given = _sources(was), _sources(now)
         if stored and given and stored != given:
             changes = difflib.unified_diff(stored, given, lineterm="", n=0)
-            lines += [f"  {key}: the source changed", *(f"    {line}" for line in list(changes)[2:])]
+            shown = [f"    {line}" for line in list(changes)[2:]]
+            if not set(shown) <= set(lines):  # once for a file, however many of its functions are used
+                lines += [f"  {key}: the source changed", *shown]
         else:
             lines.append(f"  {key.removeprefix('grid.')}: {_brief(was)} -> {_brief(now)}")
     return lines[:_MOST_LINES]
@@ -66,8 +69,8 @@ def check_compatible(store: Store, plan: Plan) -> None:
     """Raise `Incompatible`, with the difference, unless `plan` repeats or extends what is stored."""
     old, has_cube = store.read_plan(), store.cube.exists()
     if old is None:
-        if has_cube:
-            raise Incompatible(f"{store.folder} already holds a {store.cube.name}. Use another --out.")
+        for name in (name for name in (CUBE_FILE, *REPORT_FILES) if (store.folder / name).exists()):
+            raise Incompatible(f"{store.folder} already holds a {name}. Use another --out.")
         return
     kept = {cell: {key for shard in store.shards(cell) for key in shard.measures} for cell in store.cells()}
     if has_cube and not any(kept.values()):

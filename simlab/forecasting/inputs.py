@@ -84,6 +84,13 @@ def checked(y: Any, X: Any = None, full_rank: bool = True) -> Series:
     index = indexes[0] if indexes else None
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
         require(index.is_monotonic_increasing, "The dates must run from oldest to newest. Sort them.")
+        require(index.is_unique, "The dates repeat. Keep one row for each.")
+    if isinstance(index, pd.PeriodIndex) and index.freqstr[0] in "YQM":
+        for gap in np.flatnonzero(np.diff(index.asi8) > np.diff(index.asi8).min())[:1]:
+            raise SimlabError(
+                f"Periods are missing between {index[gap]} and {index[gap + 1]}. "
+                "To take the rows as consecutive, pass arrays."
+            )
     names = tuple(f"x{j + 1}" for j in range(k - 1))
     if isinstance(X, pd.DataFrame):
         names = tuple(map(str, X.columns))

@@ -37,12 +37,6 @@ class Problem:
         self.data = stack(y, X)
         self._scanned: dict[Scan, Outputs] = {}
 
-    @classmethod
-    def in_sample(cls, y: np.ndarray, X: np.ndarray) -> "Problem":
-        """One origin that knows every observation, for break tests."""
-        y, X = (np.concatenate([array, array[-1:]]) for array in (y, X))
-        return cls(y, X, Setup(k=X.shape[1] + 1, first=len(y) - 1, count=1))
-
     @property
     def t(self) -> np.ndarray:
         """(P, 1): the number of observations at each origin, ready to broadcast over series."""

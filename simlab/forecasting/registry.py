@@ -74,9 +74,25 @@ def check_settings(settings: Mapping[str, Any], names: Iterable[str], own: Itera
     groups = {*built_in, *families, *own}
     for key, value in settings.items():
         if key not in shared | groups:
+            require(key not in method_names(), f"method.{key} is set, but {key} is not among the methods.")
             raise unknown("key", f"method.{key}", (f"method.{valid}" for valid in sorted(shared | groups)))
         is_group = isinstance(value, Mapping)
         require(is_group or key not in groups, f"method.{key} is a method: set method.{key}.PARAMETER.")
+        if key in groups:
+            meant = [name for name, family in zip(built_in, families, strict=True) if key in (name, family)]
+            for parameter in value:
+                _require_free(parameter, meant)
+        else:
+            _require_free(key, built_in)
+
+
+def _require_free(parameter: str, names: Iterable[str]) -> None:
+    """Refuse a parameter that the number in a name, as in `rolling_40`, fixes for all who have it."""
+    parsed = {name: _family(name) for name in names}
+    having = [name for name, (family, _) in parsed.items() if parameter in parameters(method_class(family))]
+    if having and all(parameter in parsed[name][1] for name in having):
+        name, family = having[0], parsed[having[0]][0]
+        raise SimlabError(f"The name {name} fixes {parameter}. To set or sweep it, use the method {family}.")
 
 
 def check_methods(methods: Mapping[str, Method], setup: Setup) -> None:

@@ -13,7 +13,9 @@ from simlab.plugins import Plugin, describe_failure
 
 def _predict(target: Any, arguments: dict[str, Any], y: np.ndarray, X: np.ndarray, x: np.ndarray) -> float:
     if not hasattr(target, "fit"):
-        return float(np.asarray(target(y, X, x, **arguments), dtype=float).item())
+        if (forecast := target(y, X, x, **arguments)) is None:
+            raise ValueError(f"{getattr(target, '__name__', 'the method')} returned None, not a forecast")
+        return float(np.asarray(forecast, dtype=float).item())
     if isinstance(target, type):
         estimator = target(**arguments)
     else:

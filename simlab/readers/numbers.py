@@ -14,6 +14,7 @@ _UNIT = re.compile(r" ?[%$€£¥] ?")
 _NEGATIVE = re.compile(r"\((.+)\)|(.+)-")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([, '])(?:\d{3}\1|\d\d,)*\d{3}(\.\d*)?")
 _SWAP_MARKS = str.maketrans(",.", ".,")
+_TRUTHS = {"true": 1.0, "false": 0.0}
 _PLACEHOLDERS = (-99.99, -999.0, -9999.0)
 
 
@@ -102,6 +103,8 @@ def _is_ambiguous(cell: str) -> bool:
 
 def _read_column(cells: list[str], mark: str, settled: bool, missing: tuple[str, ...]) -> Numbers:
     parsed = [to_number(cell, mark) for cell in cells]
+    if parsed.count(None) == len(cells):
+        parsed = [_TRUTHS.get(cell.lower()) for cell in cells]
     column = Numbers(np.array(parsed, dtype=float))
     for row, (cell, value) in enumerate(zip(cells, parsed, strict=True)):
         if value is None and not is_missing(cell) and cell not in missing:
@@ -120,6 +123,11 @@ def _read_column(cells: list[str], mark: str, settled: bool, missing: tuple[str,
         column.values[column.values == to_number(marker, "." if "." in marker else mark)] = np.nan
     if "%" in "".join(cells):
         column.notes.append("dropped the percent signs, so 5% is 5")
+        if bare := [cell for cell, value in zip(cells, parsed, strict=True) if value and "%" not in cell]:
+            column.notes.append(
+                f"WARNING: {len(bare)} values, such as {quote(bare[0])}, have no percent sign. "
+                "They were taken as percentages too, not as fractions"
+            )
     for value in _PLACEHOLDERS:
         if value in column.values:
             column.notes.append(f"took {value:g} as a number (--missing={value:g} makes it a missing value)")

@@ -64,16 +64,24 @@ def _index(labels: list[Any], text: str, scale: float) -> int | None:
 
 
 def _position(
-    row: dict[str, str], labels: dict[str, list[Any]], published: PublishedSpec
+    row: dict[str, str],
+    labels: dict[str, list[Any]],
+    selected: dict[str, list[Any]],
+    published: PublishedSpec,
 ) -> dict[str, int] | None:
-    """None if the cube lacks the row's cell, or has several that it could be."""
+    """None if the cube lacks the row's cell, or has several that it could be.
+
+    `selected` has the label of each dimension that xarray's `sel` reduced to one.
+    """
     position: dict[str, Any] = {dim: 0 if len(values) == 1 else None for dim, values in labels.items()}
     for column, dim in published.dimensions.items():
+        # A blank means that the figure does not depend on this dimension.
+        known = labels.get(dim, selected.get(dim, []))
+        index = _index(known, row[column], published.scales.get(column, 1)) if row[column] else 0
+        if index is None:
+            return None
         if dim in labels:
-            # A blank means that the figure does not depend on this dimension.
-            position[dim] = (
-                _index(labels[dim], row[column], published.scales.get(column, 1)) if row[column] else 0
-            )
+            position[dim] = index
     return None if None in position.values() else position
 
 
@@ -101,10 +109,11 @@ def compare(cube: xr.Dataset) -> Comparison | None:
     usable = tuple(name for name in names if has_benchmark or not find_statistic(name).paired)
     summary = summary_of(cube, replace(spec, statistic=usable or ("mean",))).isel(variable=0)
     labels = {str(dim): summary[dim].values.tolist() for dim in summary["estimate"].dims[1:]}
+    selected = {str(name): [label.item()] for name, label in cube.coords.items() if not label.dims}
     arrays = [summary[field].values for field in ("estimate", "se", "used")]
     rounding = 10.0**-published.decimals / math.sqrt(12)
     for i, cell in enumerate(cells):
-        position = _position(cell.row, labels, published)
+        position = _position(cell.row, labels, selected, published)
         if position is None or cell.statistic not in usable:
             continue
         simulated, se, n = (

@@ -64,6 +64,10 @@ def _on_printed(published: PublishedSpec, verdicts: set[str]) -> Iterator[str]:
 def _warnings(cube: xr.Dataset, summary: xr.Dataset, config: dict[str, Any]) -> Iterator[str]:
     if cube.attrs.get("partial"):
         yield "PARTIAL: the study is not finished. These entries use only the replications done so far."
+    estimate = summary["estimate"]
+    for dim in (dim for dim in cube.dims if dim in estimate.dims and cube.sizes[dim] > 1):
+        if (estimate.variable == estimate.variable.isel({dim: 0})).all():
+            yield f"Warning: no entry changes with {dim}. Check that this study uses it."
     if (share := float(summary["concentration"].max())) > HEAVY_TAIL:
         yield (
             f"Warning: a few replications carry these means (the largest 1% make up as much as {share:.0%}), "
@@ -97,6 +101,7 @@ def table_notes(
         notes.append("†: infeasible. It uses the true break, or the value being forecast.")
     if config.get("loss") == "conditional":
         notes.append("Each squared error is replaced by its conditional expectation (loss=conditional).")
-    if "mse" in cube and "reading" in config and "reading" not in cube.dims:
+    is_papers = config.get("published") or config.get("reading") != "corrected"
+    if "mse" in cube and "reading" in config and "reading" not in cube.dims and is_papers:
         notes.append(_READINGS.get(config["reading"], f"Reading: {config['reading']}."))
     return [*notes, *spec.notes, *_warnings(cube, summary, config)]

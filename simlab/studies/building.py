@@ -176,6 +176,8 @@ def build_study(request: Request) -> Study:
             f"{key} takes one value for the whole study; it cannot be swept. "
             f"Write a list as '{key}=[a,b]', and text with a comma as \"{key}='a,b'\"."
         )
+    for key in {key for change in changes for key in change} & set(request.overridden) - set(grid):
+        raise SimlabError(f"{key} is set by the cases, so an override cannot set it too. Edit the cases.")
     variants = [changed(settings, change) for change in changes] or [settings]
     resolver = Resolver(request, [v["dgp"].get("name") for v in variants], [v["reading"] for v in variants])
     executor = resolver.executor_settings()

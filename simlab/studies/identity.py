@@ -30,7 +30,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, Path):
         return str(value)
     if isinstance(value, Plugin):
-        return {"plugin": value.name, "source": value.source, "arguments": plain(value.arguments)}
+        return {"plugin": value.name, "source": value.code, "arguments": plain(value.changed_arguments)}
     if Plugin.is_one(value):
         return plain(Plugin.of(value))
     if not dataclasses.is_dataclass(value):

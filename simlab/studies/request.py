@@ -10,7 +10,7 @@ import yaml
 
 from simlab.errors import require
 from simlab.files import bundled
-from simlab.settings import merged, nested
+from simlab.settings import flattened, merged, nested
 from simlab.studies.overrides import Sweep, listed, parse_override
 from simlab.studies.search import SearchPath
 
@@ -45,6 +45,13 @@ class Request:
             require(isinstance(value, Mapping), "grid must map keys to lists of values.")
             for swept, values in value.items():
                 self.set(swept, Sweep(listed(values)))
+            return
+        elif isinstance(value, Mapping) and self.grid.keys() & flattened(value, f"{key}.").keys():
+            whole = {name: value[name] for name in ("name", "generator") if key == "dgp" and name in value}
+            if whole:
+                self.set(key, whole)
+            for inner, setting in flattened(value, f"{key}.").items():
+                self.set(inner, setting)
             return
         elif isinstance(value, Sweep) or (key in self.own_grid and not isinstance(value, Mapping)):
             self.settings["grid"] = self.grid | {key: value.values if isinstance(value, Sweep) else [value]}

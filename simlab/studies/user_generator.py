@@ -1,5 +1,6 @@
 """A user's function `f(rng, n, **parameters)` as a generator."""
 
+import copy
 import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ import numpy as np
 from dgp_library.draws import Draws
 from dgp_library.sample import Outline, Sample, Span
 from simlab.engine.study import PLUGIN_CHUNK_SIZE
-from simlab.errors import SimlabError
+from simlab.errors import SimlabError, require
 from simlab.plugins import Plugin, describe_failure
 
 _STREAM = "user"
@@ -55,10 +56,20 @@ class UserGenerator:
         plugin.check_call("rng", "n")
         for rng in Draws(0, 0, _TRIES).each(_STREAM):
             try:
-                parts = self._parts(plugin.target(rng, span.size, **plugin.arguments), span.size)
+                parts, again = (
+                    self._parts(plugin.target(copy.deepcopy(rng), span.size, **plugin.arguments), span.size)
+                    for _ in range(2)
+                )
             except Exception as error:
                 cause = cause or describe_failure(error)
             else:
+                require(
+                    all(
+                        np.allclose(parts[n], again[n], rtol=1e-9, atol=0, equal_nan=True) for n in ("y", "X")
+                    ),
+                    f"The generator {plugin.name} gave two samples from one seed, so its study could not be "
+                    "repeated. Draw only from its argument rng, never from np.random.",
+                )
                 return Outline(parts["X"].shape[1], knows_moments={"mean", "variance"} <= set(parts))
         raise SimlabError(f"The generator {plugin.name} failed on each of {_TRIES} trial samples. {cause}")
 

@@ -103,3 +103,16 @@ NOISE, LINE = np.random.default_rng(0).normal(size=40), np.arange(40.0)
 def test_bad_input(arguments, message):
     with pytest.raises(SimlabError, match=message):
         simlab.ave_f(**{"y": NOISE} | arguments)
+
+
+def test_a_dummy_that_one_regime_may_lack_gets_a_caveat():
+    y = np.random.default_rng(0).normal(size=100)
+    late, spread_out = np.arange(100) >= 90, np.arange(100) % 4 == 0
+    assert "use the bootstrap" in repr(simlab.sup_f(y, late))
+    assert simlab.sup_f(y, late, bootstrap=99).caveat == simlab.sup_f(y, spread_out).caveat == ""
+
+
+def test_missing_periods_are_refused():
+    y = pd.Series(np.random.default_rng(0).normal(size=60), pd.period_range("1990Q1", periods=60, freq="Q"))
+    with pytest.raises(simlab.SimlabError, match="between 1994Q4 and 1995Q2"):
+        simlab.sup_f(y.drop(y.index[20]))

@@ -63,7 +63,7 @@ def test_another_study_gets_its_own_default_directory(tmp_path, capsys, monkeypa
 
 def test_a_new_study_works_as_written(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    *_, suggested = command(capsys, "new", "mine").splitlines()
+    _, suggested, _ = command(capsys, "new", "mine").splitlines()
     assert "recent_mean" in command(capsys, *suggested.split()[1:], "replications=30")
     command(capsys, "table", "results/mine", "--out", "t.tex")
     assert r"\toprule" in (tmp_path / "t.tex").read_text()
@@ -92,3 +92,9 @@ def test_an_override_may_be_longer_than_any_file_name(capsys, tmp_path):
     methods = "methods=" + ",".join(f"rolling_{window}" for window in range(20, 60))
     command(capsys, "run", methods, "dgp=1-B1", "replications=8", "--out", tmp_path)
     assert simlab.run(methods, "dgp=1-B1", "replications=8", out=tmp_path).sizes["forecaster"] == 40
+
+
+def test_a_users_own_table_is_not_overwritten(capsys, tmp_path):
+    (tmp_path / "yin_c1").mkdir()
+    (tmp_path / "yin_c1" / "table.tex").write_text("mine")
+    assert "already holds a table.tex" in command(capsys, "reproduce", "yin_c1", "--out", tmp_path, code=2)

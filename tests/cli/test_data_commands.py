@@ -115,3 +115,18 @@ def test_the_data_file_is_never_overwritten(file, capsys):
     before = file.read_bytes()
     assert "is an input" in command(capsys, "forecast", file, "--target", "y", "--csv", file, code=2)
     assert file.read_bytes() == before
+
+
+def test_repeated_options_add_up_and_names_may_hold_commas_and_dummies_words(capsys, tmp_path):
+    y, x = np.random.default_rng(0).normal(size=(2, 80))
+    dummy = np.arange(80) % 3 == 0
+    pd.DataFrame({"y": y, "GDP, real": x, "odd": dummy}).to_csv(tmp_path / "own.csv", index=False)
+    words = ["--target", "y", "--predictors", "GDP, real", "--predictors", "odd", "--json"]
+    found = json.loads(command(capsys, "breaks", tmp_path / "own.csv", *words))
+    assert found["sup_f"] == pytest.approx(simlab.sup_f(y, np.column_stack([x, dummy])).statistic)
+
+
+def test_a_column_with_only_some_percent_signs_gets_a_warning(capsys, tmp_path):
+    values = [f"{i % 7 + 1}%" if i < 30 else f"0.0{i % 7 + 1}" for i in range(60)]
+    pd.DataFrame({"year": range(1950, 2010), "y": values}).to_csv(tmp_path / "own.csv", index=False)
+    assert "30 values" in command(capsys, "breaks", tmp_path / "own.csv")

@@ -107,7 +107,7 @@ def start(folder, *overrides):
 
 
 def test_killed_at_random_moments(tmp_path):
-    rng, larger = random.Random(0), ["replications=1200", "chunk_size=8"]
+    rng, larger = random.Random(0), ["replications=4000", "chunk_size=8"]
     for sign in (signal.SIGKILL, signal.SIGINT, signal.SIGKILL):
         wanted = len(shard_files(tmp_path)) + rng.randint(1, 60)
         with start(tmp_path, *larger) as process:

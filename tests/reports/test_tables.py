@@ -128,3 +128,17 @@ def test_reading_a_result_runs_nothing_that_it_names(tmp_path):
     )
     subprocess.run([sys.executable, "-c", script, tmp_path / "out"], check=True, capture_output=True)
     assert not marker.exists()
+
+
+def test_a_selected_cube_stands_beside_its_own_printed_figures():
+    cube = simlab.run("yin_c1", "dgp.delta=0.1,0.2", "P=30", "replications=64")
+    shown = simlab.table(cube.sel(delta=0.1))
+    assert "[0.6644]" in shown
+    assert "[0.8330" not in shown
+    assert "[0." not in simlab.table(cube.sel(delta=0.1, drop=True))
+
+
+def test_a_sweep_with_no_effect_is_pointed_out():
+    words = ["dgp=1-B1", "P=5", "replications=16", "dgp.errors.df=3,30"]
+    assert "no entry changes with df" in simlab.table(simlab.run(*words))
+    assert "no entry changes" not in simlab.table(simlab.run(*words, "dgp.errors.kind=t"))

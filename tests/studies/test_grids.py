@@ -135,7 +135,7 @@ def test_a_callers_own_hydra_is_left_alone(tmp_path):
         (["methods=bma_equl"], "Did you mean 'bma_equal'"),
         (["dgp=1-B3"], "Valid choices: .*1-B1"),
         (["reading=correct"], "Did you mean 'corrected'"),
-        (["method.dls.discount=0.9"], "Unknown key 'method.dls'"),
+        (["method.dls.discount=0.9"], "dls is not among the methods"),
         (["table.rows=forcaster"], "Did you mean 'forecaster'"),
         (["dgp.break_fraction=0.5,2.5"], r"outside the sample.*break_fraction=2.5\.\)"),
         (["dgp.break_fraction=0"], "outside the sample"),
@@ -173,3 +173,17 @@ def test_sample_asks_which_cell():
     with pytest.raises(simlab.SimlabError, match=r"2 cells match.*break_fraction"):
         simlab.sample(*SMALL)
     assert simlab.sample(*SMALL, at={"break_fraction": 0.6}).attrs["breaks"] == (60,)
+
+
+@pytest.mark.parametrize("key", ["method.window", "method.rolling.window", "method.rolling_40.window"])
+def test_a_parameter_that_a_name_fixes_cannot_be_swept(key):
+    with pytest.raises(simlab.SimlabError, match="rolling_40 fixes window"):
+        plan_of(*SMALL, f"{key}=20,60")
+    assert plan_of(*SMALL, "methods=rolling,rolling_40", "method.window=20,60").grid["window"] == [20, 60]
+
+
+def test_an_override_is_never_lost_to_the_grid_or_the_cases():
+    assert plan_of("yin_c1", keywords={"dgp": {"delta": 0.3}}).grid == {"delta": [0.3]}
+    cases = {"small": {"dgp.break_size": 0.5}, "large": {"dgp.break_size": 2}}
+    with pytest.raises(simlab.SimlabError, match="set by the cases"):
+        simlab.run("dgp=1-B1", "dgp.break_size=1", cases=cases)

@@ -159,3 +159,25 @@ def test_bad_plugins_are_named(tmp_path, settings, message):
 
     with pytest.raises(simlab.SimlabError, match=message):
         simlab.run(**{"dgp": "1-S"} | {key: placed(value) for key, value in settings.items()})
+
+
+def test_a_generator_that_ignores_its_stream_is_refused():
+    with pytest.raises(simlab.SimlabError, match="two samples from one seed"):
+        simlab.run(dgp=lambda rng, n: np.random.default_rng().normal(size=n), replications=8)
+
+
+def test_a_file_may_gain_a_method_but_not_change_what_is_in_use(tmp_path):
+    file, out = tmp_path / "own.py", tmp_path / "out"
+    text = "def last(y, n):\n    return y[-n:]\n\ndef one(y, X, x, n=5):\n    return last(y, n).mean()\n"
+
+    def run(source, names, *words):
+        file.write_text(source)
+        methods = [f"{file}:{name}" for name in names]
+        return simlab.run("dgp=1-S", "P=2", "replications=8", *words, methods=methods, out=out)
+
+    first = run(text, ["one"])
+    text += "\ndef two(y, X, x):\n    return 0.0\n"
+    grown = run(text, ["one", "two"], "method.one.n=5,9")
+    np.testing.assert_array_equal(grown.mse.sel(n=5, forecaster=["one"]), first.mse)
+    with pytest.raises(simlab.SimlabError, match=r"\+    return 2 \* y"):
+        run(text.replace("return y[-n:]", "return 2 * y[-n:]"), ["one", "two"], "method.one.n=5,9")

@@ -17,8 +17,10 @@ def _named_arrays(result: Any) -> dict[str, np.ndarray]:
     named = result if isinstance(result, Mapping) else {"value": result}
     arrays = {str(name): np.asarray(value, dtype=float) for name, value in named.items()}
     for name, array in arrays.items():
-        if not name.isidentifier() or name in ("status", "replication") or array.ndim > 1:
-            raise ValueError(f"'{name}' must be a number or a vector, under a name like beta_1")
+        if not name.isidentifier() or name in ("status", "replication"):
+            raise ValueError(f"'{name}' cannot name a result; use a name like beta_1")
+        if array.ndim > 1:
+            raise ValueError(f"'{name}' must be a number or a vector")
     if not arrays:
         raise ValueError("the analysis returned nothing")
     return arrays
