@@ -144,6 +144,7 @@ def table(cube: xr.Dataset, format: str, **choices: Any) -> str:
             key not in choices, f"An empirical study fixes its {key} when it runs. Rerun it with {key}=NAME."
         )
     require("variable" not in choices, "An empirical study has one variable, `value`.")
+    cube = cube.expand_dims([name for name, label in cube.coords.items() if not label.dims])  # after `sel`
     if format == "csv":
         return _tidy(cube)
     layout = build(Layout, config_of(cube)["table"] | choices, "table")

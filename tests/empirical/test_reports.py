@@ -119,3 +119,8 @@ def test_a_file_that_does_not_span_the_study_is_named(tmp_path):
 def test_a_users_setting_that_no_chosen_method_takes_is_refused(capsys):
     error = command(capsys, "reproduce", "cm_table6", "methods=rolling", "method.min_segment=30", code=2)
     assert "Unknown key 'method.min_segment'" in error
+
+
+def test_a_selected_cube_keeps_its_own_printed_figures(tmp_path):
+    cube = study("yin_c5", saved(noise("1962Q1", "1985Q4", "Q", ["Rate"]), tmp_path / "gdp.csv"), "P=20,30")
+    assert simlab.table(cube.sel(P=30)) == simlab.table(cube.sel(P=[30]))
