@@ -22,6 +22,7 @@ async def _serve(arguments: argparse.Namespace, scratch: str) -> None:
         nthreads=arguments.nthreads,
         host=host,
         dashboard=False,
+        dashboard_address=f"{host}:0",  # Its status page is served regardless: in older Dask, everywhere.
         death_timeout=arguments.death_timeout,
         local_directory=scratch,
         memory_limit=0,  # It holds a few shards at most, so pausing to spill them could only hang it.

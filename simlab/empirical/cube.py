@@ -4,8 +4,8 @@ Over the study's dimensions it holds `value`, `status` and what `_BLANKS` lists.
 also has `actual`, `forecast` and `benchmark` along `date`, the first day of each period forecast.
 """
 
-import io
 import json
+import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -146,8 +146,9 @@ def _with_text_as_objects(cube: xr.Dataset) -> xr.Dataset:
 
 
 def write_cube(cube: xr.Dataset, folder: Path) -> None:
-    # Through memory, since HDF5's locks fail on NFS.
-    content = io.BytesIO()
     packed = {name: {"zlib": True, "complevel": 1} for name in PATHS if name in cube}
-    cube.drop_encoding().to_netcdf(content, engine="h5netcdf", encoding=packed)
-    write_atomically(folder / CUBE_FILE, content.getvalue())
+    # By way of a local file, since HDF5's locks fail on NFS.
+    with tempfile.TemporaryDirectory() as scratch:
+        local = Path(scratch, CUBE_FILE)
+        cube.drop_encoding().to_netcdf(local, engine="h5netcdf", encoding=packed)
+        write_atomically(folder / CUBE_FILE, local.read_bytes())
