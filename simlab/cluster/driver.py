@@ -124,12 +124,16 @@ class Driver:
             try:
                 arrivals.put((future, await future))
             except (Exception, asyncio.CancelledError) as error:
-                arrivals.put((future, error))
+                # An error that no worker raised came from fetching, by way of the scheduler.
+                unreached = isinstance(error, Exception) and future.status != "error"
+                arrivals.put((future, self._lost(error) if unreached else error))
 
         self._loop.add_callback(fetch)
         return future
 
     def _shard(self, outcome: Any, replications: str) -> Shard:
+        if isinstance(outcome, SimlabError):
+            raise outcome
         if isinstance(outcome, str):
             raise _refusal("A worker that joined", outcome)
         if isinstance(outcome, KilledWorker):
