@@ -142,3 +142,13 @@ def test_a_sweep_with_no_effect_is_pointed_out():
     words = ["dgp=1-B1", "P=5", "replications=16", "dgp.errors.df=3,30"]
     assert "no entry changes with df" in simlab.table(simlab.run(*words))
     assert "no entry changes" not in simlab.table(simlab.run(*words, "dgp.errors.kind=t"))
+
+
+def test_a_format_1_empirical_result_opens_whole():
+    """Table C.5's study, on invented data."""
+    file = FIXTURE.with_name("format_1_empirical.nc")
+    with simlab.load(file) as stored:
+        assert stored.forecast.shape == (1, 3, 2, 5)
+        assert float(stored.value.sum()) == pytest.approx(5.820816212387646)
+        assert float(stored.forecast.sum()) == pytest.approx(76.36622240408398)
+    assert "Table C.5" in simlab.table(file)
