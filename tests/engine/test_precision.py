@@ -52,3 +52,11 @@ def test_the_conditional_loss_has_the_same_mean_and_less_noise():
     assert (simlab.summarise(conditional, "mean").se < simlab.summarise(realized, "mean").se / 1.3).all()
     with pytest.raises(simlab.SimlabError, match="sees the outcome"):
         small("loss=conditional", "methods=dmsfe")
+
+
+def test_the_conditional_loss_is_the_squared_bias_plus_the_variance():
+    words = ["dgp=I", "holdout=9", "P=4,9", "methods=rolling_40", "loss=conditional", "replications=3"]
+    drawn = simlab.sample(*words, replication=2)
+    forecasts = simlab.forecast(drawn.y.values, drawn.X.values, 9, ["rolling_40"]).values[:, 0]
+    losses = (drawn.conditional_mean.values[-9:] - forecasts) ** 2 + drawn.conditional_variance.values[-9:]
+    assert simlab.run(*words).mse[2, 0].values == pytest.approx([losses[:4].mean(), losses.mean()], rel=1e-10)

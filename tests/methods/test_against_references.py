@@ -72,3 +72,13 @@ def test_a_once_found_date_keeps_its_place_in_a_rolling_sample():
     found = simlab.forecast(y, X, 30, ["break"], reading="published", scheme="rolling", details=True)
     dates = found.break_index.values[:, 0]
     np.testing.assert_array_equal(dates, np.maximum(dates[0], np.arange(30) + 12))
+
+
+def test_every_sample_length_through_a_doubling():
+    """BMA's power follows the bits of t, and the sweep keeps a fit at every fourth window."""
+    y, X = broken_series(0, 2, 125)
+    rows = [clark_mccracken.approaches(past, False, 59) for past in pasts(y, X, 66)]
+    found = simlab.forecast(y, X, 66, list(rows[0]))
+    for name in rows[0]:
+        expected = [row[name] for row in rows]
+        np.testing.assert_allclose(found.sel(forecaster=name), expected, rtol=0, atol=1e-8, err_msg=name)

@@ -44,7 +44,7 @@ def test_forecasts_follow_the_units(name, seed, column, factor):
     scales = np.where(np.arange(3) == column, factor, 1)
     rescaled = forecasts(name, y * scales[0], X * scales[1:]) / scales[0]
     np.testing.assert_allclose(rescaled, expected, rtol=0, atol=1e-8)
-    np.testing.assert_allclose(forecasts(name, y + 1e6, X) - 1e6, expected, rtol=0, atol=1e-7)
+    np.testing.assert_allclose(forecasts(name, y + 1e6, X) - 1e6, expected, rtol=0, atol=1e-8)
 
 
 @every_method
@@ -66,7 +66,7 @@ def test_a_dummy_that_is_constant_in_a_window_gives_a_sound_forecast(name, ones)
     X[ones, 0] = 0.7
     values = forecasts(name, y, X)
     assert np.abs(values - y.mean()).max() < 3 * np.ptp(y)
-    np.testing.assert_allclose(forecasts(name, y, X * [1e7, 1]), values, rtol=0, atol=1e-7)
+    np.testing.assert_allclose(forecasts(name, y, X * [1e7, 1]), values, rtol=0, atol=1e-8)
 
 
 def test_the_published_dmsfe_looks_ahead_and_says_so():
