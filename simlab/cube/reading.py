@@ -1,6 +1,7 @@
 """Open a cube. Nothing here unpickles, imports or runs anything that a result names."""
 
 import json
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,16 @@ import xarray as xr
 
 from simlab.cube.format import CUBE_FILE, check_version
 from simlab.errors import SimlabError, require
+
+
+def open_group(file: str | Path, group: str | None = None) -> xr.Dataset:
+    """A group of a netCDF file, read lazily, whether or not its file system has locks."""
+    opened = partial(xr.open_dataset, file, engine="h5netcdf", group=group, cache=False)
+    try:
+        return opened(decode_timedelta=False)
+    except OSError:
+        # Not the first choice: HDF5 refuses to have one file open both with and without locks.
+        return opened(decode_timedelta=False, driver_kwds={"locking": False})
 
 
 def load(path: str | Path) -> xr.Dataset:
@@ -24,7 +35,7 @@ def load(path: str | Path) -> xr.Dataset:
         inside = ", ".join(str(cube.parent) for cube in sorted(path.glob(f"*/{CUBE_FILE}")))
         raise SimlabError(f"{path} holds no {CUBE_FILE}." + (f" These do: {inside}." if inside else ""))
     try:
-        cube = xr.open_dataset(file, engine="h5netcdf", cache=False, decode_timedelta=False)
+        cube = open_group(file)
     except (OSError, ValueError, KeyError, RuntimeError) as error:
         raise SimlabError(f"Cannot read {file}: it is damaged, or is not a cube ({error}).") from None
     try:

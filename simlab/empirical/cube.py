@@ -5,8 +5,8 @@ also has `actual`, `forecast` and `benchmark` along `date`, the first day of eac
 """
 
 import json
-import tempfile
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +18,7 @@ from simlab.cube.format import COMPUTED, CUBE_FILE, NOT_RUN, REPORT_FILES
 from simlab.cube.provenance import provenance
 from simlab.cube.reading import config_of, load
 from simlab.errors import SimlabError, require
-from simlab.files import write_atomically
+from simlab.files import replacing
 
 if TYPE_CHECKING:
     from simlab.empirical.exercise import Result
@@ -147,8 +147,8 @@ def _with_text_as_objects(cube: xr.Dataset) -> xr.Dataset:
 
 def write_cube(cube: xr.Dataset, folder: Path) -> None:
     packed = {name: {"zlib": True, "complevel": 1} for name in PATHS if name in cube}
-    # By way of a local file, since HDF5's locks fail on NFS.
-    with tempfile.TemporaryDirectory() as scratch:
-        local = Path(scratch, CUBE_FILE)
-        cube.drop_encoding().to_netcdf(local, engine="h5netcdf", encoding=packed)
-        write_atomically(folder / CUBE_FILE, local.read_bytes())
+    with replacing(folder / CUBE_FILE) as temporary:
+        # No other process knows this file yet, and HDF5's locks fail on NFS.
+        file = xr.backends.H5NetCDFStore.open(str(temporary), "w", driver_kwds={"locking": False})
+        with closing(file):
+            cube.drop_encoding().dump_to_store(file, encoding=packed)

@@ -11,7 +11,6 @@ processes may add shards at once; the lock only keeps two runs from repeating ea
 
 import hashlib
 import json
-import logging
 import os
 import re
 import time
@@ -20,9 +19,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from simlab.cube.format import CUBE_FILE
+from simlab.engine.locking import holding
 from simlab.engine.plan import Plan
 from simlab.engine.shard import Shard
 from simlab.errors import SimlabError, require
@@ -122,17 +120,7 @@ class Store:
         """Create the directory and hold it, waiting for any other run. A killed run's lock is free."""
         require(not self.folder.is_file(), f"{self.folder} is a file. --out names a directory.")
         self.folder.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(self.folder / ".lock")
-        try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            logging.getLogger("simlab").warning(f"Waiting for another run in {self.folder} to end.")
-            lock.acquire()
-        except NotImplementedError:
-            pass  # Some cluster file systems have no locks.
-        try:
-            if lock.is_locked:
+        with holding(self.folder) as alone:
+            if alone:
                 self._tidy()
             yield
-        finally:
-            lock.release()

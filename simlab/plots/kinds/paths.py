@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from simlab.cube.format import EXAMPLES_GROUP
-from simlab.cube.reading import load
+from simlab.cube.reading import load, open_group
 from simlab.errors import SimlabError, require
 from simlab.plots.arrangement import arrange
 from simlab.plots.sheet import Sheet
@@ -41,7 +41,7 @@ def _examples(view: View) -> tuple[xr.Dataset, np.ndarray, list[dict[str, Any]]]
     shape = [len(labels) for labels in grid.values()]
     points = xr.Dataset({"point": (dims, np.arange(np.prod(shape, dtype=int)).reshape(shape))}, grid)
     try:
-        with xr.open_dataset(source, engine="h5netcdf", group=EXAMPLES_GROUP) as examples:
+        with open_group(source, EXAMPLES_GROUP) as examples:
             y, about = examples["y"].values, json.loads(examples.attrs["about"])
     except (OSError, KeyError):
         raise SimlabError(f"{source} holds no sample paths.") from None
