@@ -3,6 +3,9 @@
 Numba's own cache goes stale when a callee in another file changes, needs a writable install, and
 has an index that concurrent processes corrupt. Here a file's name is a digest of everything that
 shaped its code, and it appears by an atomic rename.
+
+Saving and loading use a private interface of Numba. Whatever goes wrong there, or on the disk, costs a
+compilation and never the run.
 """
 
 import hashlib
@@ -11,18 +14,21 @@ import os
 import pickle
 import sys
 import tempfile
-from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from types import FunctionType
+from typing import TYPE_CHECKING
 
 import numba
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.serialize import dumps
 
 from simlab.files import write_atomically
+
+if TYPE_CHECKING:
+    from numba.core.compiler import CompileResult
+    from numba.core.dispatcher import Dispatcher
+
+Signature = tuple[numba.types.Type, ...]
 
 
 @cache
@@ -55,7 +61,7 @@ def cache_folder() -> Path | None:
     return None
 
 
-def _ingredients(function: Any, seen: set[Any]) -> set[bytes]:
+def _ingredients(function: FunctionType, seen: set[FunctionType]) -> set[bytes]:
     """The source and the constants of `function`, and of every compiled function that it reaches."""
     seen.add(function)
     found = {source_digest(function.__code__.co_filename)}
@@ -73,35 +79,48 @@ def _announce() -> None:
     logging.getLogger("simlab").info("Compiling kernels for this CPU and model size; later runs reuse them.")
 
 
-class SourceKeyedCache(NullCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
-        source_digest(function.__code__.co_filename)
-
-    def _path(self, signature: Any, context: Any) -> Path | None:
-        folder = cache_folder()
-        if folder is None:
-            return None
-        name = f"{self._function.__module__}.{self._function.__qualname__}"
-        toolchain = (numba.__version__, sys.version, context.codegen().magic_tuple())
-        digest = hashlib.sha256(repr((toolchain, [str(kind) for kind in signature])).encode())
-        for ingredient in [*_FOUNDATION, *sorted(_ingredients(self._function, set()))]:
-            digest.update(ingredient)
-        return folder / f"{name}-{digest.hexdigest()[:24]}.kernel"
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        with suppress(OSError):
-            path = self._path(sig, target_context)
-            content = path.read_bytes() if path else b""
-            if content[:32] == hashlib.sha256(content[32:]).digest():
-                return CompileResult._rebuild(target_context, *pickle.loads(content[32:]))
-        _announce()
+def _path(dispatcher: "Dispatcher", signature: Signature) -> Path | None:
+    folder, function = cache_folder(), dispatcher.py_func
+    if folder is None:
         return None
+    toolchain = (numba.__version__, sys.version, dispatcher.targetctx.codegen().magic_tuple())
+    digest = hashlib.sha256(repr((toolchain, [str(kind) for kind in signature])).encode())
+    for ingredient in [*_FOUNDATION, *sorted(_ingredients(function, set()))]:
+        digest.update(ingredient)
+    return folder / f"{function.__module__}.{function.__qualname__}-{digest.hexdigest()[:24]}.kernel"
 
-    def save_overload(self, sig: Any, cres: Any) -> None:
-        # A full disk costs a later compilation, never this run.
-        with suppress(OSError):
-            path = self._path(sig, cres.target_context)
-            if path:
-                content = dumps(cres._reduce())
-                write_atomically(path, hashlib.sha256(content).digest() + content)
+
+def _load(dispatcher: "Dispatcher", signature: Signature) -> "CompileResult | None":
+    from numba.core.compiler import CompileResult
+    from numba.core.compiler_lock import global_compiler_lock
+
+    with global_compiler_lock:
+        path = _path(dispatcher, signature)
+        content = path.read_bytes() if path else b""
+        if content[:32] != hashlib.sha256(content[32:]).digest():
+            return None
+        return CompileResult._rebuild(dispatcher.targetctx, *pickle.loads(content[32:]))
+
+
+def _save(dispatcher: "Dispatcher", signature: Signature) -> None:
+    from numba.core.compiler_lock import global_compiler_lock
+    from numba.core.serialize import dumps
+
+    with global_compiler_lock:
+        path = _path(dispatcher, signature)
+        if path:
+            content = dumps(dispatcher.overloads[signature]._reduce())
+            write_atomically(path, hashlib.sha256(content).digest() + content)
+
+
+def load_or_compile(dispatcher: "Dispatcher", signature: Signature) -> "CompileResult":
+    """The stored kernel; or a newly compiled one, which is stored if it can be."""
+    with suppress(Exception):
+        loaded = _load(dispatcher, signature)
+        if loaded:
+            return loaded
+    _announce()
+    dispatcher.compile(signature)
+    with suppress(Exception):
+        _save(dispatcher, signature)
+    return dispatcher.overloads[signature]

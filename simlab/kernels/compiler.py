@@ -5,20 +5,32 @@ allocate (Numba's reference counting is off, since it costs atomic operations in
 the caller passes outputs and workspaces, and small temporaries come from `local_row`.
 """
 
+import threading
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numba import from_dtype, njit, typeof, types
+from numba.extending import is_jitted
 
-from simlab.kernels.cache import SourceKeyedCache, source_digest
+from simlab.errors import require
+from simlab.kernels.cache import Signature, load_or_compile, source_digest
 from simlab.kernels.lanes import PACKED, lane_array_type
+
+if TYPE_CHECKING:
+    from numba.core.compiler import CompileResult
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
+_NEEDS_COMPILER = (
+    "NUMBA_DISABLE_JIT is set, but simlab's kernels exist only as compiled code. Unset it. "
+    "To debug a function of your own, remove its @njit."
+)
+
 # Past this size a fit no longer stays in registers, and one general version serves every size.
 _LARGEST_UNROLLED = 7
+_COMPILING = threading.RLock()
 
 
 class Size(int):
@@ -55,13 +67,17 @@ class Kernel:
 
     def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         self._dispatcher: Any = njit(**_OPTIONS | options)(function)
-        self._dispatcher._cache = SourceKeyedCache(function)
+        self._compiled: dict[Signature, CompileResult] = {}
+        source_digest(function.__code__.co_filename)
         self.__doc__ = function.__doc__
 
-    def compiled(self, signature: tuple[types.Type, ...]) -> Any:
-        if signature not in self._dispatcher.overloads:
-            self._dispatcher.compile(signature)
-        return self._dispatcher.overloads[signature]
+    def compiled(self, signature: Signature) -> "CompileResult":
+        if signature not in self._compiled:
+            require(is_jitted(self._dispatcher), _NEEDS_COMPILER)
+            with _COMPILING:
+                if signature not in self._compiled:  # Another thread may have been first.
+                    self._compiled[signature] = load_or_compile(self._dispatcher, signature)
+        return self._compiled[signature]
 
     def __call__(self, *arguments: Any) -> Any:
         return self.compiled(tuple(map(numba_type, arguments))).entry_point(*arguments)

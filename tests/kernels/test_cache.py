@@ -37,3 +37,9 @@ def test_a_kernel_is_compiled_again_only_when_something_in_it_changes(run, tmp_p
     assert run() == (201, False)
     (tmp_path / "constants.py").write_text("OFFSET = 5\n")
     assert run() == (205, True)
+
+
+def test_a_kernel_is_compiled_where_numbas_private_interface_has_changed(run):
+    changed = "from numba.core.compiler import CompileResult as C; del C._rebuild, C._reduce"
+    assert run() == (21, True)
+    assert run(between=changed) == (21, True)
