@@ -50,6 +50,11 @@ class Sample:
     breaks: tuple[int, ...] = ()  # coefficient breaks, as the number of observations before each
     variance_breaks: tuple[int, ...] = ()
     failures: dict[int, str] = field(default_factory=dict)  # why a replication is NaN, by its column
+    # Where the dates differ by replication: each one's own, in place of `breaks`.
+    own_breaks: list[tuple[int, ...]] | None = None
+
+    def breaks_of(self, column: int) -> tuple[int, ...]:
+        return self.breaks if self.own_breaks is None else self.own_breaks[column]
 
 
 class Generator(Protocol):

@@ -91,7 +91,7 @@ def sample(
         name: ("observation", values[:, 0]) for name, values in moments.items() if values is not None
     }
     about = {
-        "breaks": drawn.breaks,
+        "breaks": drawn.breaks_of(0),
         "variance_breaks": drawn.variance_breaks,
         "estimation": cell.span.estimation,
     }

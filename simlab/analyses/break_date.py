@@ -8,7 +8,7 @@ import numpy as np
 
 from dgp_library.sample import Outline, Sample, Span
 from simlab.breaks.likelihood_ratio import Profile, candidates, check_coverage, profiles
-from simlab.engine.analysis import Analysis, Measure, Outcome
+from simlab.engine.analysis import Analysis, Measure, Outcome, Source
 from simlab.errors import require
 
 _VARIABLES = ("error", "cube_root_scaled", "observations_off", "covered", "set_share")
@@ -27,16 +27,18 @@ class DateAccuracy(Measure):
         return [off / t, off / t ** (2 / 3), off, date in dates, len(dates) / t]
 
     @classmethod
-    def evaluate(cls, measures: Sequence[Self], sample: Sample, outline: Outline) -> Outcome:
+    def evaluate(cls, measures: Sequence[Self], sample: Sample, source: Source) -> Outcome:
         values = np.full((len(_VARIABLES), sample.y.shape[1], len(measures)), np.nan)
         failures = {}
-        if len(sample.breaks) == 1:
-            for column, measure in enumerate(measures):
-                for r, profile in enumerate(profiles(sample.y, sample.X, measure.trim)):
-                    values[:, r, column] = measure._values(profile, sample.breaks[0])
-        else:
-            cause = f"the generator must report one break date, not {len(sample.breaks)}"
-            failures = dict.fromkeys(np.ndindex(values.shape[1:]), cause)
+        for column, measure in enumerate(measures):
+            for r, profile in enumerate(profiles(sample.y, sample.X, measure.trim)):
+                dates = sample.breaks_of(r)
+                if len(dates) != 1:
+                    failures[r, column] = f"the generator must report one break date, not {len(dates)}"
+                elif not 0 < dates[0] < len(sample.y):
+                    failures[r, column] = "a break's date counts the observations before it, from 1 to n - 1"
+                else:
+                    values[:, r, column] = measure._values(profile, dates[0])
         return Outcome(dict(zip(_VARIABLES, values, strict=True)), failures)
 
 

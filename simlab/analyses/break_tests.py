@@ -10,7 +10,7 @@ import numpy as np
 from dgp_library.sample import Outline, Sample, Span
 from simlab.breaks.bootstrap import bootstrap_pvalue, bootstrap_residuals, check_draws
 from simlab.breaks.statistics import Candidates, Covariance, Functional, asymptotic_pvalue, reduced
-from simlab.engine.analysis import Analysis, Measure, Outcome
+from simlab.engine.analysis import Analysis, Measure, Outcome, Source
 from simlab.errors import require, unknown
 from simlab.forecasting.problem import stack
 
@@ -55,7 +55,7 @@ class Rejection(Measure):
         return pvalues
 
     @classmethod
-    def evaluate(cls, measures: Sequence[Self], sample: Sample, outline: Outline) -> Outcome:
+    def evaluate(cls, measures: Sequence[Self], sample: Sample, source: Source) -> Outcome:
         data, n = stack(sample.y, sample.X), sample.y.shape[1]
         by_date = cache(lambda candidates: candidates.statistics(data))
         statistics, pvalues = np.empty((2, n, len(measures)))

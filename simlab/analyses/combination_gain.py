@@ -9,7 +9,7 @@ import numpy as np
 
 from dgp_library.sample import Outline, Sample, Span
 from simlab.analyses.forecast import Exercise
-from simlab.engine.analysis import Analysis, Measure, Outcome
+from simlab.engine.analysis import Analysis, Measure, Outcome, Source
 from simlab.errors import require
 from simlab.forecasting.choosing import choose_methods, named_methods
 from simlab.forecasting.method import Method
@@ -27,9 +27,9 @@ class Gain(Measure):
     method: Method
 
     @classmethod
-    def evaluate(cls, measures: Sequence[Self], sample: Sample, outline: Outline) -> Outcome:
+    def evaluate(cls, measures: Sequence[Self], sample: Sample, source: Source) -> Outcome:
         assert sample.mean is not None and sample.variance is not None
-        problem = Problem(sample.y, sample.X, Exercise().setup(measures[0].span, outline, 1))
+        problem = Problem(sample.y, sample.X, Exercise().setup(measures[0].span, source.outline, 1))
         recursive, *combined = problem.forecasts([Recursive(), *(measure.method for measure in measures)])
         t, n, truth = problem.setup.first, problem.series, problem.scan(TrueBreak())
         d, q = truth["break_index"][0, :n] / t, truth["size"][0, :n]

@@ -8,15 +8,13 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from dgp_library.sample import Outline, Sample, Span
-from simlab.engine.analysis import Analysis, Measure, Outcome
-from simlab.engine.study import PLUGIN_CHUNK_SIZE
+from simlab.engine.analysis import Analysis, Measure, Outcome, Source
 from simlab.errors import require
 from simlab.forecasting.choosing import choose_methods, named_methods
 from simlab.forecasting.method import Method
 from simlab.forecasting.problem import Problem
 from simlab.forecasting.registry import check_methods
 from simlab.forecasting.setup import Scheme, Setup
-from simlab.forecasting.user_method import UserMethod
 from simlab.kernels.losses import mean_squared_errors
 
 Loss = Literal["realized", "conditional"]
@@ -41,11 +39,11 @@ class MeanSquaredError(Measure):
     exercise: Exercise
 
     @property
-    def suitable_chunk_size(self) -> int:
-        return PLUGIN_CHUNK_SIZE if isinstance(self.method, UserMethod) else super().suitable_chunk_size
+    def users_code(self) -> tuple[str, ...]:
+        return self.method.users_code
 
     @classmethod
-    def evaluate(cls, measures: Sequence[Self], sample: Sample, outline: Outline) -> Outcome:
+    def evaluate(cls, measures: Sequence[Self], sample: Sample, source: Source) -> Outcome:
         grouped: dict[Exercise, dict[Method, list[int]]] = {}
         for column, measure in enumerate(measures):
             grouped.setdefault(measure.exercise, {}).setdefault(measure.method, []).append(column)
@@ -53,7 +51,8 @@ class MeanSquaredError(Measure):
         mse, failures = np.empty((len(measures), n)), {}
         for exercise, columns_of in grouped.items():
             counts = np.unique([measures[column].P for columns in columns_of.values() for column in columns])
-            problem = Problem(sample.y, sample.X, exercise.setup(measures[0].span, outline, int(counts[-1])))
+            setup = exercise.setup(measures[0].span, source.outline, int(counts[-1]))
+            problem = Problem(sample.y, sample.X, setup, source.draws)
             target, floor = np.ascontiguousarray(problem.actual), None
             if exercise.loss == "conditional":
                 target, variance = (_in_lanes(moment, problem) for moment in (sample.mean, sample.variance))

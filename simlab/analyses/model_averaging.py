@@ -10,7 +10,7 @@ import numpy as np
 from dgp_library.redrawable import Redrawable
 from dgp_library.sample import Outline, Sample, Span
 from simlab.analyses.parts.best_model import BestModel, last_row, last_row_loss
-from simlab.engine.analysis import Analysis, Measure, Outcome
+from simlab.engine.analysis import Analysis, Measure, Outcome, Source
 from simlab.errors import require
 from simlab.forecasting.choosing import choose_methods, named_methods
 from simlab.forecasting.method import Method
@@ -29,15 +29,24 @@ class OneForecast(Measure):
     method: Method
     kind: Literal["realized", "conditional", "model_size"]
 
+    @property
+    def users_code(self) -> tuple[str, ...]:
+        return self.method.users_code
+
+    @property
+    def has_pilot(self) -> bool:
+        return isinstance(self.method, BestModel)
+
     def _method_for(self, outline: Outline) -> Method:
         if isinstance(self.method, BestModel) and isinstance(outline, Redrawable):
             return self.method.located(outline, self.span)
         return self.method
 
     @classmethod
-    def evaluate(cls, measures: Sequence[Self], sample: Sample, outline: Outline) -> Outcome:
+    def evaluate(cls, measures: Sequence[Self], sample: Sample, source: Source) -> Outcome:
         n = sample.y.shape[1]
-        forecasts = last_row(sample).forecasts([measure._method_for(outline) for measure in measures])
+        methods = [measure._method_for(source.outline) for measure in measures]
+        forecasts = last_row(sample, source.draws).forecasts(methods)
         values, failures = np.empty((n, len(measures))), {}
         for column, (measure, forecast) in enumerate(zip(measures, forecasts, strict=True)):
             if measure.kind == "model_size":

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import zeta
 
 from dgp_library.sample import Outline, Sample, Span
-from simlab.engine.analysis import Analysis, Measure, Outcome
+from simlab.engine.analysis import Analysis, Measure, Outcome, Source
 from simlab.errors import require
 
 # The maximum lies beyond ±4 less than once in a million.
@@ -24,7 +24,7 @@ class LimitDraw(Measure):
         return 16_384
 
     @classmethod
-    def evaluate(cls, measures: Sequence[Self], sample: Sample, outline: Outline) -> Outcome:
+    def evaluate(cls, measures: Sequence[Self], sample: Sample, source: Source) -> Outcome:
         steps = len(sample.y) // 2
         step = _REACH / steps
         walks = np.cumsum(sample.y.reshape(2, steps, -1), axis=1)

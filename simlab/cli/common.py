@@ -66,13 +66,13 @@ def single_request(arguments: argparse.Namespace) -> "Request":
 
 def store_for(study: "Study", out: Path | None) -> "Store":
     """`out`, checked; or without it, the first of results/NAME, results/NAME-2, ... that suits the study."""
-    from simlab.engine.compatibility import check_compatible
+    from simlab.engine.compatibility import admitted
     from simlab.engine.store import Store
 
     for number in itertools.count(1):
         store = Store(out or RESULTS / (study.plan.name + (f"-{number}" if number > 1 else "")))
         try:
-            check_compatible(store, study.plan)
+            admitted(study, store)
             break
         except SimlabError:
             if out:

@@ -21,7 +21,7 @@ from simlab.cluster.submission import (
     share_out,
     submission_folders,
 )
-from simlab.engine.compatibility import check_compatible
+from simlab.engine.compatibility import admitted
 from simlab.engine.compute import compute
 from simlab.engine.coverage import Gap, find_gaps
 from simlab.engine.estimate import estimate
@@ -148,7 +148,7 @@ def submit(study: Study, store: Store, dry_run: bool = False) -> Submission | li
     if not dry_run:
         slurm.require_command("sbatch")
     with store.locked():
-        check_compatible(store, study.plan)
+        study = admitted(study, store)
         # The queue is read before the shards, so that a task that ends between the two is not missed.
         asks_queue = not dry_run or (submission_folders(store) and shutil.which("squeue"))
         jobs = live_jobs(store) if asks_queue else []

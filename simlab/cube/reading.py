@@ -7,6 +7,7 @@ from typing import Any
 
 import xarray as xr
 
+from simlab.cube.checksums import damaged_part
 from simlab.cube.format import CUBE_FILE, check_version
 from simlab.errors import SimlabError, require
 
@@ -19,6 +20,25 @@ def open_group(file: str | Path, group: str | None = None) -> xr.Dataset:
     except OSError:
         # Not the first choice: HDF5 refuses to have one file open both with and without locks.
         return opened(decode_timedelta=False, driver_kwds={"locking": False})
+
+
+def damaged(file: object, reason: object) -> SimlabError:
+    return SimlabError(
+        f"Cannot read {file}: it is damaged, or is not a cube ({reason}). "
+        "The command that ran the study rebuilds the cube from its shards."
+    )
+
+
+def check_intact(file: Path, thorough: bool = False) -> None:
+    """Raise `SimlabError` if the file fails its checksums. One that has none passes."""
+    try:
+        part = damaged_part(file, thorough)
+    except PermissionError:
+        raise
+    except (OSError, ValueError, KeyError, RuntimeError, TypeError) as error:
+        raise damaged(file, error) from None
+    if part is not None:
+        raise damaged(file, f"{part} fails its checksum")
 
 
 def load(path: str | Path) -> xr.Dataset:
@@ -34,10 +54,11 @@ def load(path: str | Path) -> xr.Dataset:
             )
         inside = ", ".join(str(cube.parent) for cube in sorted(path.glob(f"*/{CUBE_FILE}")))
         raise SimlabError(f"{path} holds no {CUBE_FILE}." + (f" These do: {inside}." if inside else ""))
+    check_intact(file)
     try:
         cube = open_group(file)
     except (OSError, ValueError, KeyError, RuntimeError) as error:
-        raise SimlabError(f"Cannot read {file}: it is damaged, or is not a cube ({error}).") from None
+        raise damaged(file, error) from None
     try:
         check_version(cube.attrs.get("format_version"), file)
     except SimlabError:

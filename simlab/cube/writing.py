@@ -2,6 +2,7 @@
 
 import errno
 import json
+import math
 import os
 from contextlib import suppress
 from pathlib import Path
@@ -11,6 +12,7 @@ import h5netcdf
 import h5py
 import numpy as np
 
+from simlab.cube.checksums import add_checksums
 from simlab.cube.format import EXAMPLES_GROUP, NOT_RUN
 from simlab.cube.provenance import provenance
 from simlab.errors import require
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     from simlab.engine.plan import Plan
 
 _MOST_EXAMPLE_VALUES = 2_000_000
+_CHUNK_VALUES = 100_000
 
 
 def _reserve(path: Path, size: int) -> None:
@@ -32,6 +35,16 @@ def _reserve(path: Path, size: int) -> None:
                     raise OSError(error.errno, error.strerror, str(path.parent)) from None
 
 
+def _chunk_shape(shape: list[int], axis: int) -> tuple[int, ...]:
+    """One cell, and an equal share of its replications, which run along `axis`."""
+    pieces = math.ceil(math.prod(shape[axis:]) / _CHUNK_VALUES)
+    return (*[1] * axis, math.ceil(shape[axis] / pieces), *shape[axis + 1 :])
+
+
+class ShapeChanged(Exception):
+    """A variable came with another length than it was first written with."""
+
+
 class CubeWriter:
     """Whatever is never written reads as NaN, with the status "not run"."""
 
@@ -40,7 +53,8 @@ class CubeWriter:
         _reserve(path, len(plan.points) * plan.cell_bytes(replications) + 200_000)
         self._plan = plan
         # No other process knows this file yet, and HDF5's locks fail on NFS.
-        self._hdf = h5py.File(path, "w", locking=False, track_order=True)
+        # From HDF5 1.10 on, the file's own structure has checksums too.
+        self._hdf = h5py.File(path, "w", libver=("v110", "v110"), locking=False, track_order=True)
         self._file = h5netcdf.File(self._hdf, "w")
         self._coordinates = plan.grid | {"replication": np.arange(replications)} | plan.inner
         self._datasets: dict[str, Any] = {}
@@ -74,8 +88,11 @@ class CubeWriter:
                 dims += (f"{name}_index",)
                 self._file.dimensions[dims[-1]] = values.shape[2]
             is_status = name == "status"
+            shape = [self._file.dimensions[dim].size for dim in dims]
+            storage = {"chunks": _chunk_shape(shape, len(self._plan.grid)), "fletcher32": True}
+            fill = NOT_RUN if is_status else np.nan
             variable = self._file.create_variable(
-                name, dims, values.dtype, fillvalue=NOT_RUN if is_status else np.nan
+                name, dims, values.dtype, fillvalue=fill, **(storage if all(shape) else {})
             )
             if is_status:
                 del self._hdf[name].attrs["_FillValue"]  # or xarray would turn "not run" into NaN
@@ -89,6 +106,8 @@ class CubeWriter:
         place = np.unravel_index(point, [len(labels) for labels in self._plan.grid.values()])
         for name, array in (values | {"status": status}).items():
             dataset = self._dataset(name, array)
+            if array.shape[2:] != dataset.shape[len(self._coordinates) :]:
+                raise ShapeChanged
             block = array.reshape(len(array), *dataset.shape[len(place) + 1 :])
             dataset[(*place, slice(start, start + len(array)))] = block
 
@@ -109,7 +128,11 @@ class CubeWriter:
         group.create_variable("y", tuple(group.dimensions), data=y)
         group.attrs["about"] = json.dumps(about)
 
-    def finish(self, causes: list[str], partial: bool) -> None:
+    def finish(self, causes: list[str], warnings: list[str], partial: bool) -> None:
         self._file.attrs.update(self._attributes | {"causes": json.dumps(causes), "partial": int(partial)})
         if self._examples:
             self._store_examples()
+        if warnings:
+            self._file.attrs["warnings"] = json.dumps(warnings)
+        self._file.flush()
+        add_checksums(self._hdf)

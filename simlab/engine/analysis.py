@@ -6,15 +6,42 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from dgp_library.sample import Outline, Sample, Span
+from dgp_library.draws import Draws
+from dgp_library.sample import Generator, Outline, Sample, Span
+from simlab.engine.variables import put
+
+PLUGIN_CHUNK_SIZE = 64
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a batch of samples came from."""
+
+    generator: Generator
+    outline: Outline
+    draws: Draws
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """M measures of n replications. A value that is not finite counts as a failure."""
+    """M measures of n replications. A value that is given and is not finite counts as a failure."""
 
     values: dict[str, np.ndarray]  # by variable, each (n, M) or (n, M, length)
     failures: dict[tuple[int, int], str] = field(default_factory=dict)  # causes, by (replication, measure)
+    # For a variable that some measures lack, or have less of: (M,), the number of values that each gives.
+    # The rest are NaN.
+    given: dict[str, np.ndarray] = field(default_factory=dict)
+
+    @classmethod
+    def side_by_side(cls, outcomes: Sequence["Outcome"]) -> "Outcome":
+        """From outcomes of one measure each, whose variables and their lengths may differ."""
+        joined = cls({})
+        for column, outcome in enumerate(outcomes):
+            for name, own in outcome.values.items():
+                put(joined.values, name, (len(own), len(outcomes)), np.s_[:, column : column + 1], own)
+                joined.given.setdefault(name, np.zeros(len(outcomes), int))[column] = own[0].size
+            joined.failures.update({(r, column): cause for (r, _), cause in outcome.failures.items()})
+        return joined
 
 
 @dataclass(frozen=True)
@@ -28,12 +55,22 @@ class Measure:
     span: Span
 
     @property
+    def users_code(self) -> tuple[str, ...]:
+        """The plug-ins that it runs, such as "the method ridge"."""
+        return ()
+
+    @property
+    def has_pilot(self) -> bool:
+        """Whether even one replication needs a long simulation first."""
+        return False
+
+    @property
     def suitable_chunk_size(self) -> int:
         """Replications that take very roughly a tenth of a second to a few seconds."""
-        return 1024
+        return PLUGIN_CHUNK_SIZE if self.users_code else 1024
 
     @classmethod
-    def evaluate(cls, measures: Sequence[Self], sample: Sample, outline: Outline) -> Outcome:
+    def evaluate(cls, measures: Sequence[Self], sample: Sample, source: Source) -> Outcome:
         """All of one cell's `measures` together, so that they can share work."""
         raise NotImplementedError
 

@@ -6,11 +6,14 @@ from typing import Any
 from simlab.cube.format import CUBE_FILE, REPORT_FILES
 from simlab.cube.reading import stored_config
 from simlab.engine.plan import Plan
+from simlab.engine.recheck import recheck
 from simlab.engine.store import Store
+from simlab.engine.study import Study
+from simlab.engine.trial import with_warnings
 from simlab.errors import SimlabError
 from simlab.settings import flattened
 
-_PRESENTATION = ("title", "table", "plot", "published")
+_PRESENTATION = ("title", "table", "plot", "published", "warnings")
 _EFFORT = ("replications", "precision", "max_replications")
 _MOST_LINES = 30
 
@@ -65,7 +68,7 @@ def _asks_less(old: dict[str, Any], new: dict[str, Any], stored: int) -> bool:
     return bool(new["precision"] > old["precision"] or new["max_replications"] < stored)
 
 
-def check_compatible(store: Store, plan: Plan) -> None:
+def _check_plan(store: Store, plan: Plan) -> None:
     """Raise `Incompatible`, with the difference, unless `plan` repeats or extends what is stored."""
     old, has_cube = store.read_plan(), store.cube.exists()
     if old is None:
@@ -89,3 +92,9 @@ def check_compatible(store: Store, plan: Plan) -> None:
             f"{store.folder} holds results that this study would change or drop:\n" + "\n".join(lines) + "\n"
             "A study can only grow: more replications, grid values or methods. Use another --out."
         )
+
+
+def admitted(study: Study, store: Store) -> Study:
+    """The study, with any warnings that the check adds. Raises `SimlabError` if it may not use the store."""
+    _check_plan(store, study.plan)
+    return with_warnings(study, recheck(study, store))

@@ -1,17 +1,23 @@
 """Compute one chunk: generate, analyse, and note every failure with its cause."""
 
+import threading
+from contextlib import nullcontext
+
 import numpy as np
 
 from dgp_library.draws import BLOCK, Draws
 from dgp_library.sample import Sample
-from simlab.engine.analysis import Outcome
-from simlab.engine.shard import Shard
-from simlab.engine.study import Chunk
+from simlab.engine.analysis import Outcome, Source
+from simlab.engine.sample_faults import EXPLOSIVE, is_explosive, unusable_samples
+from simlab.engine.shard import Example, Shard
+from simlab.engine.study import Cell, Chunk
+from simlab.engine.variables import put
 
 # Observations in a batch, over all its replications: enough to hide Python, few enough to stay in cache.
 _BATCH_OBSERVATIONS = 102_400
 _MOST_BATCH_OBSERVATIONS = 2_000_000
 _EXAMPLES = 3
+_GLOBAL_STREAM = threading.Lock()
 
 
 def _batch_size(length: int) -> int:
@@ -20,49 +26,80 @@ def _batch_size(length: int) -> int:
     return min(blocks * BLOCK, _MOST_BATCH_OBSERVATIONS // length // 8 * 8)
 
 
-def _sample_failures(sample: Sample) -> dict[int, str]:
-    finite = np.isfinite(sample.y).all(axis=0) & np.isfinite(sample.X).all(axis=(0, 1))
-    not_finite = dict.fromkeys(np.flatnonzero(~finite).tolist(), "generator: the sample has NaN or infinity")
-    return not_finite | sample.failures
+def _example(sample: Sample, cell: Cell) -> Example:
+    y = sample.y[:, :_EXAMPLES].T.copy()
+    example: Example = {"y": y, "estimation": cell.span.estimation}
+    example |= {"breaks": sample.breaks_of(0), "variance_breaks": sample.variance_breaks}
+    own_breaks = [sample.breaks_of(r) for r in range(len(y))]
+    if len(set(own_breaks)) > 1:
+        example["own_breaks"] = own_breaks
+    return example
 
 
-def compute(chunk: Chunk) -> Shard:
+def _not_finite(values: np.ndarray, given: np.ndarray | None) -> np.ndarray:
+    """(n, M): whether a value that the measure gives is NaN or infinite."""
+    faulty = np.atleast_3d(~np.isfinite(values))
+    if given is not None:
+        faulty &= np.arange(faulty.shape[2]) < given[:, None]
+    return np.logical_or.reduce(faulty, axis=2)
+
+
+class _Results:
+    """A chunk's values and failures, as its batches come in."""
+
+    def __init__(self, replications: int, measures: int) -> None:
+        self.values: dict[str, np.ndarray] = {}
+        self.failed = np.zeros((replications, measures), np.int32)
+        self.causes: dict[str, int] = {}
+
+    def _code(self, cause: str) -> int:
+        return self.causes.setdefault(cause, len(self.causes) + 1)
+
+    def add(self, rows: slice, outcome: Outcome, unusable: dict[int, str]) -> None:
+        """The earliest cause wins: the sample's, then the measure's own, then a value that is not finite."""
+        failed = self.failed[rows]
+        for name, values in outcome.values.items():
+            put(self.values, name, self.failed.shape, (rows, slice(None)), values)
+            faulty = _not_finite(values, outcome.given.get(name))
+            if faulty.any():
+                failed[faulty & (failed == 0)] = self._code(f"{name} is NaN or infinite")
+        for place, cause in outcome.failures.items():
+            failed[place] = self._code(cause)
+        for replication, cause in unusable.items():
+            failed[replication] = self._code(cause)
+
+    def blank_failures(self) -> None:
+        if self.causes:
+            for values in self.values.values():
+                values[self.failed > 0] = np.nan
+
+
+def _compute(chunk: Chunk) -> Shard:
     cell, size = chunk.cell, chunk.stop - chunk.start
     measures = list(cell.measures.values())
-    values: dict[str, np.ndarray] = {}
-    failed, causes = np.zeros((size, len(measures)), np.int32), dict[str, int]()
-    example = None
-
-    def code(cause: str) -> int:
-        return causes.setdefault(cause, len(causes) + 1)
-
+    results, example, explosive = _Results(size, len(measures)), None, False
     batch = _batch_size(cell.span.size)
     for first in range(0, size, batch):
         rows = slice(first, min(first + batch, size))
-        sample = cell.generator.sample(
-            cell.span, Draws(cell.seed, chunk.start + first, chunk.start + rows.stop)
-        )
-        if chunk.start + first == 0:
-            breaks = {"breaks": sample.breaks, "variance_breaks": sample.variance_breaks}
-            example = {"y": sample.y[:, :_EXAMPLES].T.copy(), "estimation": cell.span.estimation, **breaks}
-        unusable, outcome = _sample_failures(sample), Outcome({})
-        if len(unusable) < rows.stop - first:
+        draws = Draws(cell.seed, chunk.start + rows.start, chunk.start + rows.stop)
+        sample = cell.generator.sample(cell.span, draws)
+        if draws.start == 0:
+            example = _example(sample, cell)
+        unusable, outcome = unusable_samples(sample), Outcome({})
+        explosive = explosive or bool(is_explosive(sample).any())
+        if len(unusable) < len(draws):
             with np.errstate(all="ignore"):
-                outcome = type(measures[0]).evaluate(measures, sample, cell.outline)
-        for name, array in outcome.values.items():
-            if name not in values:
-                values[name] = np.full((size, *array.shape[1:]), np.nan)
-            values[name][rows] = array
-            finite = np.isfinite(array).reshape(*array.shape[:2], -1).all(axis=2)
-            if not finite.all():
-                failed[rows][~finite & (failed[rows] == 0)] = code(f"{name} is NaN or infinite")
-        for (replication, measure), cause in outcome.failures.items():
-            failed[first + replication, measure] = code(cause)
-        for replication, cause in unusable.items():
-            failed[first + replication] = code(cause)
-    if causes:
-        for array in values.values():
-            array[failed > 0] = np.nan
-    return Shard(
-        cell.key, tuple(cell.measures), chunk.start, chunk.stop, values, failed, list(causes), example
-    )
+                outcome = type(measures[0]).evaluate(
+                    measures, sample, Source(cell.generator, cell.outline, draws)
+                )
+        results.add(rows, outcome, unusable)
+    results.blank_failures()
+    place = cell.key, tuple(cell.measures), chunk.start, chunk.stop
+    warnings = (EXPLOSIVE,) if explosive else ()
+    return Shard(*place, results.values, results.failed, list(results.causes), example, warnings)
+
+
+def compute(chunk: Chunk) -> Shard:
+    # Another thread's draws would come between a plug-in's `np.random.seed` and its own.
+    with _GLOBAL_STREAM if chunk.cell.uses_global_stream else nullcontext():
+        return _compute(chunk)

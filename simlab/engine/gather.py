@@ -1,7 +1,7 @@
 """Read one point of the grid back from the shards."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from simlab.engine.plan import Plan
 from simlab.engine.store import Store, StoredShard
+from simlab.engine.variables import put
 
 MISSING, UNPLANNED = -1, -2
 
@@ -21,6 +22,7 @@ class Slab:
     status: np.ndarray  # (n, width): 0, MISSING, UNPLANNED, or 1 + the index of the cause of failure
     causes: list[str]
     example: dict[str, Any] | None = None
+    warnings: set[str] = field(default_factory=set)
 
 
 class Gatherer:
@@ -60,17 +62,16 @@ class Gatherer:
             source = slice(first - shard.start, last - shard.start), _as_slice(columns)
             target = slice(first - start, last - start), _as_slice(positions)
             for name, values in shard.values.items():
-                if name not in slab.values:
-                    slab.values[name] = np.full((*slab.status.shape, *values.shape[2:]), np.nan)
-                slab.values[name][target] = values[source]
+                put(slab.values, name, slab.status.shape, target, values[source])
             failed = shard.failed[source]
             slab.status[target] = np.where(failed, failed + len(slab.causes), 0) if shard.causes else 0
             slab.causes += shard.causes
             slab.example = slab.example or shard.example
+            slab.warnings.update(shard.warnings)
         return slab
 
 
-def _as_slice(indices: list[int]) -> Any:
+def _as_slice(indices: list[int]) -> slice | list[int]:
     """A slice where that means the same, since it copies several times faster."""
     run = range(indices[0], indices[0] + len(indices))
     return slice(run.start, run.stop) if indices == list(run) else indices

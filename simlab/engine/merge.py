@@ -1,20 +1,23 @@
 """Merge the shards into one cube, a slab at a time."""
 
-from collections.abc import Sequence
+import logging
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from simlab.cube.format import FIRST_CAUSE, NOT_RUN
-from simlab.cube.writing import CubeWriter
+from simlab.cube.writing import CubeWriter, ShapeChanged
 from simlab.engine.gather import MISSING, Gatherer, Slab
 from simlab.engine.plan import Plan
 from simlab.engine.store import Store, StoredShard
+from simlab.engine.variables import lengthened
 from simlab.errors import SimlabError
 from simlab.files import replacing
 
 _SLAB_VALUES = 2_000_000
 _MOST_CAUSES = 100
+_MOST_PLACES = 3
 
 
 class Incomplete(SimlabError):
@@ -39,20 +42,59 @@ def _status(slab: Slab, causes: dict[str, int]) -> np.ndarray:
     return np.where(slab.status < 0, np.int8(NOT_RUN), codes[np.maximum(slab.status, 0)])
 
 
-def _write(store: Store, plan: Plan, counts: Sequence[int], path: Path, partial: bool) -> None:
-    gatherer, causes = Gatherer(store, plan), dict[str, int]()
-    step, whole = max(_SLAB_VALUES // plan.width, 1), True
+def _slabs(gatherer: Gatherer, plan: Plan, counts: Sequence[int]) -> Iterator[tuple[int, int, Slab]]:
+    """Each with its point and its first replication."""
+    step = max(_SLAB_VALUES // plan.width, 1)
+    for point, count in enumerate(counts):
+        for start in range(0, count, step):
+            yield point, start, gatherer.slab(point, start, min(start + step, count))
+
+
+def _longest_vectors(store: Store, plan: Plan, counts: Sequence[int]) -> dict[str, int]:
+    lengths: dict[str, int] = {}
+    for _, _, slab in _slabs(Gatherer(store, plan), plan, counts):
+        for name, values in slab.values.items():
+            if values.ndim == 3:
+                lengths[name] = max(lengths.get(name, 0), values.shape[2])
+    return lengths
+
+
+def _write_with(
+    lengths: dict[str, int], store: Store, plan: Plan, counts: Sequence[int], path: Path, partial: bool
+) -> None:
+    gatherer, causes, whole = Gatherer(store, plan), dict[str, int](), True
+    warned: dict[str, dict[int, None]] = {}
     with replacing(path) as temporary, CubeWriter(temporary, plan, max(counts)) as cube:
-        for point, count in enumerate(counts):
-            for start in range(0, count, step):
-                slab = gatherer.slab(point, start, min(start + step, count))
-                whole = whole and not np.any(slab.status == MISSING)
-                cube.write(point, start, slab.values, _status(slab, causes))
-                if slab.example:
-                    cube.write_example(point, slab.example)
+        for point, start, slab in _slabs(gatherer, plan, counts):
+            whole = whole and not np.any(slab.status == MISSING)
+            for name in slab.values.keys() & lengths:
+                slab.values[name] = lengthened(slab.values[name], lengths[name])
+            cube.write(point, start, slab.values, _status(slab, causes))
+            if slab.example:
+                cube.write_example(point, slab.example)
+            for warning in sorted(slab.warnings):
+                warned.setdefault(warning, {})[point] = None
         if not (whole or partial):
             raise Incomplete(gatherer.damaged)
-        cube.finish(list(causes), partial)
+        placed = [warning + _places(plan, list(points)) for warning, points in warned.items()]
+        for warning in placed:
+            logging.getLogger("simlab").warning(f"Warning: {warning}")
+        cube.finish(list(causes), [*plan.config.get("warnings", ()), *placed], partial)
+
+
+def _places(plan: Plan, points: list[int]) -> str:
+    if len(plan.points) == 1:
+        return ""
+    named = "; ".join(map(plan.describe_point, points[:_MOST_PLACES]))
+    others = f"; and {len(points) - _MOST_PLACES:,} more cells" if len(points) > _MOST_PLACES else ""
+    return f" This is so for {named}{others}."
+
+
+def _write(store: Store, plan: Plan, counts: Sequence[int], path: Path, partial: bool) -> None:
+    try:
+        _write_with({}, store, plan, counts, path, partial)
+    except ShapeChanged:  # a vector is longer in some cells, so the shorter ones are padded with NaN
+        _write_with(_longest_vectors(store, plan, counts), store, plan, counts, path, partial)
 
 
 def merge(store: Store, plan: Plan, counts: Sequence[int]) -> None:

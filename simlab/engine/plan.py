@@ -17,6 +17,15 @@ from simlab.cube.format import FORMAT_VERSION, check_version
 Needs = dict[str, dict[str, int]]
 
 
+def _labels_at(axes: Mapping[str, Sequence[object]], index: int) -> list[str]:
+    """Each as DIM=LABEL, for an index into the flattened axes."""
+    parts = []
+    for dim, labels in reversed(list(axes.items())):
+        index, position = divmod(index, len(labels))
+        parts.append(f"{dim}={labels[position]}")
+    return parts[::-1]
+
+
 @dataclass(frozen=True)
 class Group:
     keys: list[str]  # of measures
@@ -71,11 +80,18 @@ class Plan:
         return sorted({cell for cell, group in slots if positions.intersection(self.groups[group].positions)})
 
     def describe_point(self, index: int) -> str:
-        parts = []
-        for dim, labels in reversed(self.grid.items()):
-            index, position = divmod(index, len(labels))
-            parts.append(f"{dim}={labels[position]}")
-        return ", ".join(reversed(parts)) or "the only cell"
+        return ", ".join(_labels_at(self.grid, index)) or "the only cell"
+
+    def describe_measure(self, cell: str, measure: str) -> str:
+        """The labels of the first place in the cube that it fills."""
+        for index, point in enumerate(self.points):
+            for own_cell, number in point:
+                group = self.groups[number]
+                if own_cell == cell and measure in group.keys:
+                    position = group.positions[group.keys.index(measure)]
+                    labels = [*_labels_at(self.grid, index), *_labels_at(self.inner, position)]
+                    return ", ".join(labels) or "the only cell"
+        raise KeyError(measure)
 
     def to_json(self) -> str:
         groups = [vars(group) for group in self.groups]

@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from simlab.engine.compatibility import check_compatible
+from simlab.engine.compatibility import admitted
 from simlab.engine.coverage import Gap, find_gaps
 from simlab.engine.executor import Execute
 from simlab.engine.merge import Incomplete, merge
@@ -67,7 +67,7 @@ def complete(store: Store, plan: Plan, fill: Callable[[Sequence[Gap]], None]) ->
 
 def run_study(study: Study, store: Store) -> None:
     with store.locked(), ExitStack() as stack:
-        check_compatible(store, study.plan)
+        study = admitted(study, store)
         store.write_plan(study.plan)
         # A finished study starts no workers.
         started = cache(lambda: stack.enter_context(study.executor.started()))

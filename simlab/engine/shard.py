@@ -8,6 +8,9 @@ from typing import Any
 
 import numpy as np
 
+# A few samples for plots: `y` as (replication, time), and their breaks.
+Example = dict[str, Any]
+
 
 @dataclass(frozen=True)
 class Shard:
@@ -18,8 +21,8 @@ class Shard:
     values: dict[str, np.ndarray]  # by variable, each (n, measures) or (n, measures, length)
     failed: np.ndarray  # (n, measures): 0, or 1 + the index of the cause
     causes: list[str]
-    # In a cell's first shard, a few samples for plots: `y` as (replication, time), and their breaks.
-    example: dict[str, Any] | None = None
+    example: Example | None = None  # in a cell's first shard
+    warnings: tuple[str, ...] = ()
 
     @property
     def failed_replications(self) -> int:
@@ -31,6 +34,8 @@ class Shard:
         about["variables"] = list(self.values)
         if self.causes:
             arrays["failed"] = self.failed
+        if self.warnings:
+            about["warnings"] = self.warnings
         if self.example:
             arrays["example"], about["example"] = self.example["y"], self.example | {"y": None}
         arrays["about"] = np.frombuffer(json.dumps(about).encode(), np.uint8)
@@ -53,4 +58,4 @@ class Shard:
         except Exception:  # zipfile alone raises half a dozen kinds, according to where the damage is
             return None
         place = about["cell"], tuple(about["measures"]), about["start"], about["stop"]
-        return cls(*place, values, failed, about["causes"], example)
+        return cls(*place, values, failed, about["causes"], example, tuple(about.get("warnings", ())))

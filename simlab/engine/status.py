@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from simlab.cube.reading import stored_config
+from simlab.cube.reading import check_intact, stored_config
 from simlab.engine.coverage import Gap, find_gaps
 from simlab.engine.plan import Plan
 from simlab.engine.store import Store
@@ -33,7 +33,10 @@ def cube_is_current(store: Store, plan: Plan) -> bool:
 
 
 def read_status(store: Store) -> Status:
+    """Raises `SimlabError` if the cube is damaged."""
     plan = store.existing_plan()
+    if store.cube.exists():
+        check_intact(store.cube, thorough=True)
     needs = plan.needs(plan.first_counts)
     by_cell = [store.shards(cell) for cell in needs]
     shards = [shard for own in by_cell for shard in own]

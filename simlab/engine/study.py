@@ -1,8 +1,9 @@
 """A checked study, and the chunks that it is computed in."""
 
 import heapq
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from dgp_library.sample import Generator, Outline, Span
 from simlab.engine.analysis import Measure
@@ -12,7 +13,6 @@ from simlab.engine.plan import Plan
 
 # A cell's first chunk must be large enough to tell a broken study from bad luck.
 _SMALLEST_FIRST_CHUNK = 16
-PLUGIN_CHUNK_SIZE = 64
 _ENOUGH_CHUNKS, _MOST_GROWTH = 64, 4
 
 
@@ -26,6 +26,21 @@ class Cell:
     outline: Outline
     seed: int
     measures: dict[str, Measure]
+    # Whether its plug-ins use the global state of `np.random` or `random`, which all threads share.
+    uses_global_stream: bool = False
+
+    @property
+    def users_generator(self) -> tuple[str, ...]:
+        """As `Measure.users_code`."""
+        return getattr(self.generator, "users_code", ())
+
+    @property
+    def users_code(self) -> list[str]:
+        measured = [name for measure in self.measures.values() for name in measure.users_code]
+        return list(dict.fromkeys([*self.users_generator, *measured]))
+
+    def with_only(self, keys: Iterable[str]) -> "Cell":
+        return replace(self, measures={key: self.measures[key] for key in keys})
 
     @property
     def suitable_chunk_size(self) -> int:
@@ -54,10 +69,11 @@ class Study:
     cells: dict[str, Cell]
     chunk_size: int
     executor: Executor
+    # The stored shards already found to agree with this study.
+    rechecked: set[Path] = field(default_factory=set, compare=False)
 
     def _cut(self, gap: Gap) -> Iterator[Chunk]:
-        cell = self.cells[gap.cell]
-        cell = replace(cell, measures={key: cell.measures[key] for key in gap.measures})
+        cell = self.cells[gap.cell].with_only(gap.measures)
         start = gap.start
         while start < gap.stop:
             boundary = (max(start, _SMALLEST_FIRST_CHUNK - 1) // self.chunk_size + 1) * self.chunk_size

@@ -45,6 +45,11 @@ class Method:
     def infeasible(self) -> bool:
         return self.oracle or self.sees_outcome
 
+    @property
+    def users_code(self) -> tuple[str, ...]:
+        """The plug-ins that it runs, as messages name them."""
+        return ()
+
     def scans(self) -> Sequence[Scan]:
         """What `forecast` will ask of the window sweep, so that all methods can share one."""
         return ()

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from dgp_library.draws import Draws
 from simlab.forecasting.scan import Outputs, Scan, run_scans
 from simlab.forecasting.setup import Setup
 from simlab.kernels.lanes import WIDTH, empty
@@ -29,11 +30,12 @@ def stack(y: np.ndarray, X: np.ndarray) -> np.ndarray:
 class Problem:
     """`series` samples side by side. Results have L columns, of which the first `series` count."""
 
-    def __init__(self, y: np.ndarray, X: np.ndarray, setup: Setup) -> None:
+    def __init__(self, y: np.ndarray, X: np.ndarray, setup: Setup, draws: Draws | None = None) -> None:
         if X.shape[1] + 1 != setup.k or len(y) < setup.first + setup.count:
             raise ValueError(f"data of shape {X.shape} do not fit {setup}")
         self.setup = setup
         self.series = y.shape[1]
+        self.draws = draws or Draws(0, 0, self.series)  # for a method that asks for `rng`
         self.data = stack(y, X)
         self._scanned: dict[Scan, Outputs] = {}
 

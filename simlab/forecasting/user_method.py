@@ -8,14 +8,23 @@ import numpy as np
 
 from simlab.forecasting.method import Forecast, Method
 from simlab.forecasting.problem import Problem
-from simlab.plugins import Plugin, describe_failure
+from simlab.plugins import FAILURES, Plugin, describe_failure
+
+_INPUTS = ("y", "X", "x_next")
+
+
+def _one_number(forecast: object) -> float:
+    if forecast is None:
+        raise ValueError("the method returned None, not a forecast")
+    array = np.asarray(forecast, dtype=float)
+    if array.size != 1:
+        raise ValueError("the method must return one number, not several or none")
+    return float(array.item())
 
 
 def _predict(target: Any, arguments: dict[str, Any], y: np.ndarray, X: np.ndarray, x: np.ndarray) -> float:
     if not hasattr(target, "fit"):
-        if (forecast := target(y, X, x, **arguments)) is None:
-            raise ValueError(f"{getattr(target, '__name__', 'the method')} returned None, not a forecast")
-        return float(np.asarray(forecast, dtype=float).item())
+        return _one_number(target(y, X, x, **arguments))
     if isinstance(target, type):
         estimator = target(**arguments)
     else:
@@ -27,7 +36,7 @@ def _predict(target: Any, arguments: dict[str, Any], y: np.ndarray, X: np.ndarra
         if name.endswith("random_state") and value is None:
             estimator.set_params(**{name: 0})
     estimator.fit(X, y)
-    return float(np.asarray(estimator.predict(x[None, :]), dtype=float).item())
+    return _one_number(estimator.predict(x[None, :]))
 
 
 @dataclass(frozen=True)
@@ -37,18 +46,22 @@ class UserMethod(Method):
     plugin: Plugin
 
     def __post_init__(self) -> None:
-        self.plugin.check_call("y", "X", "x_next")
+        self.plugin.check_call(_INPUTS)
+
+    @property
+    def users_code(self) -> tuple[str, ...]:
+        return (f"the method {self.plugin.name}",)
 
     def forecast(self, problem: Problem) -> Forecast:
-        target, arguments = self.plugin.target, self.plugin.arguments
+        target = self.plugin.target
         values = np.full(problem.actual.shape, np.nan)
         failures = {}
-        for lane in range(problem.series):
+        for lane, arguments in enumerate(self.plugin.arguments_by_replication(_INPUTS, problem.draws)):
             X, y = problem.data[:, :-1, lane], problem.data[:, -1, lane]
             try:
                 for p, (start, stop, row) in enumerate(problem.setup.rows):
                     past = y[start:stop].copy(), X[start:stop].copy(), X[row].copy()
                     values[p, lane] = _predict(target, arguments, *past)
-            except Exception as error:
+            except FAILURES as error:
                 failures[lane] = describe_failure(error)
         return Forecast(values, failures=failures)

@@ -11,6 +11,7 @@ import xarray as xr
 from simlab.cube.reading import config_of
 from simlab.errors import require, unknown
 from simlab.plots.spec import KINDS, PlotSpec
+from simlab.reports.notes import stored_warnings
 from simlab.reports.spec import TableSpec
 from simlab.reports.statistics import find_statistic
 from simlab.reports.summary import HEAVY_TAIL, benchmark_of, summary_of, table_spec
@@ -166,7 +167,7 @@ class View:
         return summary.sel({self.among: self.shown})
 
     def warnings(self, failed: int = 0, concentration: float = 0.0) -> list[str]:
-        found = []
+        found = stored_warnings(self.whole)
         if self.whole.attrs.get("partial"):
             found.append("PARTIAL: the study is not finished, and this shows the replications done so far.")
         if failed:

@@ -4,12 +4,13 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from simlab.cube.reading import config_of
 from simlab.reports.comparison import INCONCLUSIVE, MISMATCH, MISMATCH_Z, MISPRINT
 from simlab.reports.spec import PublishedSpec, TableSpec
-from simlab.reports.statistics import find_statistic
+from simlab.reports.statistics import EXPLOSIVE_SIZE, find_statistic
 from simlab.reports.summary import HEAVY_TAIL
 
 VERDICT_MARKS = {MISMATCH: "!", INCONCLUSIVE: "?", MISPRINT: "#"}
@@ -61,10 +62,18 @@ def _on_printed(published: PublishedSpec, verdicts: set[str]) -> Iterator[str]:
         )
 
 
+def stored_warnings(cube: xr.Dataset) -> list[str]:
+    """What the run found wrong with the study's plug-ins or samples."""
+    return [f"Warning: {warning}" for warning in json.loads(cube.attrs.get("warnings", "[]"))]
+
+
 def _warnings(cube: xr.Dataset, summary: xr.Dataset, config: dict[str, Any]) -> Iterator[str]:
     if cube.attrs.get("partial"):
         yield "PARTIAL: the study is not finished. These entries use only the replications done so far."
+    yield from stored_warnings(cube)
     estimate = summary["estimate"]
+    if np.isinf(summary["se"]).any() or (abs(estimate) > EXPLOSIVE_SIZE).any():
+        yield "Warning: some values are explosive: too large to rank, or to have a standard error."
     for dim in (dim for dim in cube.dims if dim in estimate.dims and cube.sizes[dim] > 1):
         if (estimate.variable == estimate.variable.isel({dim: 0})).all():
             yield f"Warning: no entry changes with {dim}. Check that this study uses it."

@@ -17,6 +17,8 @@ from simlab.errors import unknown
 Estimated = tuple[np.ndarray, np.ndarray]  # the estimate (..., 1) and its influence values (..., n)
 
 Z_95 = 1.959964
+# Squares of larger values overflow, and no design has them unless it explodes.
+EXPLOSIVE_SIZE = 1e150
 
 
 def _average(x: np.ndarray) -> np.ndarray:
@@ -131,9 +133,11 @@ def describe(
         estimate, influence = statistic.compute(*operands)
         estimate, used = estimate[..., 0], np.isfinite(operands[0]).sum(axis=-1)
         influence = np.where(np.isnan(operands[0]), 0, influence) / np.maximum(used, 1)[..., None]
+        error = np.where(used > 1, _error(influence, used), np.nan)
         best = tied = np.zeros(estimate.shape, bool)
         if eligible is not None and statistic.ranks and eligible.sum() > 1:
-            ranked = np.where(eligible & np.isfinite(estimate), estimate, np.inf)
+            explosive = np.fmax.reduce(x, axis=-1) > EXPLOSIVE_SIZE
+            ranked = np.where(eligible & np.isfinite(estimate) & ~explosive, estimate, np.inf)
             winner = ranked.argmin(axis=-1, keepdims=True)
             lead = ranked - np.take_along_axis(ranked, winner, -1)
             paired_error = _error(influence - np.take_along_axis(influence, winner[..., None], -2), used)
@@ -142,7 +146,6 @@ def describe(
         concentration = (
             _concentration(statistic.averages(operands[0]), used) if statistic.averages else 0.0 * used
         )
-        error = np.where(used > 1, _error(influence, used), np.nan)
     return {
         "estimate": estimate,
         "se": error,

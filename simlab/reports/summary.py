@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from simlab.cube.format import FIRST_CAUSE
-from simlab.cube.reading import config_of, load
+from simlab.cube.reading import config_of, damaged, load
 from simlab.errors import require, unknown
 from simlab.reports.spec import TableSpec
 from simlab.reports.statistics import describe, find_statistic
@@ -93,7 +93,10 @@ def _summarise_variable(cube: xr.Dataset, name: str, spec: TableSpec) -> dict[st
 def summary_of(cube: xr.Dataset, spec: TableSpec) -> xr.Dataset:
     """As `summarise`, but always with the dimensions `variable` and `statistic`."""
     names = _variables(cube, spec)
-    parts = [_summarise_variable(cube, name, spec) for name in names]
+    try:
+        parts = [_summarise_variable(cube, name, spec) for name in names]
+    except OSError as error:  # A large cube's checksums are checked as it is read.
+        raise damaged(cube.encoding.get("source", "the cube"), error) from None
     fields = {field: xr.Variable.concat([part[field] for part in parts], "variable") for field in parts[0]}
     dims = set(fields["estimate"].dims)
     coordinates = {name: c.variable.load() for name, c in cube.coords.items() if set(c.dims) <= dims}

@@ -12,6 +12,7 @@ from simlab import catalogue, limits
 from simlab.engine.analysis import Analysis, Measure
 from simlab.engine.plan import Group, Plan
 from simlab.engine.study import Cell, Study, usual_chunk_size
+from simlab.engine.trial import tried
 from simlab.errors import SimlabError, require
 from simlab.numerics import numerics
 from simlab.plots.spec import PlotSpec
@@ -214,4 +215,4 @@ def build_study(request: Request) -> Study:
     build(PlotSpec, settings["plot"], "plot").check(coordinates, table.get("among"), request.overridden)
     plan.check_size(effort.replications)
     chunk_size = effort.chunk_size or usual_chunk_size(cells.cells.values(), effort.replications)
-    return Study(plan, cells.cells, chunk_size, build(kind, executor, "executor"))
+    return tried(Study(plan, cells.cells, chunk_size, build(kind, executor, "executor")))

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from simlab.fingerprint import describe_code
 from simlab.plugins import Plugin
+from simlab.plugins.fingerprint import describe_code
 
 
 def _default(field: dataclasses.Field[Any]) -> Any:

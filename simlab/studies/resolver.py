@@ -14,7 +14,7 @@ from simlab import catalogue
 from simlab.analyses.parts.user_analysis import UserAnalysis
 from simlab.engine.analysis import Analysis
 from simlab.errors import SimlabError, require, unknown
-from simlab.plugins import Plugin
+from simlab.plugins import Plugin, forget_files
 from simlab.settings import build, merged, parameters
 from simlab.studies.request import Request
 from simlab.studies.user_generator import UserGenerator
@@ -54,6 +54,7 @@ class Resolver:
     def __init__(self, request: Request, dgps: Iterable[Any], readings: Iterable[Any]) -> None:
         """Reads the files of the `dgps` and `readings` that the study names, and its executor's."""
         self._request = request
+        forget_files()
         self.plugins: list[Plugin] = []
         self._from_file = cache(self._load_plugin)
         require(isinstance(request.settings["dgps"], Mapping), "dgps must map labels to groups of settings.")

@@ -1,22 +1,47 @@
 """A user's function `f(rng, n, **parameters)` as a generator."""
 
 import copy
-import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
 from dgp_library.draws import Draws
 from dgp_library.sample import Outline, Sample, Span
-from simlab.engine.study import PLUGIN_CHUNK_SIZE
+from simlab.engine.analysis import PLUGIN_CHUNK_SIZE
 from simlab.errors import SimlabError, require
-from simlab.plugins import Plugin, describe_failure
+from simlab.plugins import FAILURES, Plugin, describe_failure
+
+Parts = dict[str, np.ndarray]
 
 _STREAM = "user"
 _TRIES = 64
-_PARTS = ("y", "X", "mean", "variance", "breaks")
+_MOMENTS = ("mean", "variance")
+_PARTS = ("y", "X", *_MOMENTS, "breaks")
+
+
+def _parts(result: object, size: int) -> Parts:
+    """What the function returned, by name."""
+    if not isinstance(result, Mapping):
+        result = dict(zip(_PARTS, result if isinstance(result, tuple) else (result,), strict=False))
+    if "y" not in result or set(result) - set(_PARTS):
+        raise ValueError(f"a generator returns y and any of {_PARTS[1:]}, not {tuple(result)}")
+    parts = {name: np.asarray(value, dtype=float) for name, value in result.items() if value is not None}
+    X = parts.get("X", np.empty((size, 0)))
+    parts["X"] = X[:, None] if X.ndim == 1 else X
+    if parts["y"].shape != (size,) or parts["X"].ndim != 2 or len(X) != size:
+        raise ValueError(f"y and X must have n={size} rows, not shapes {parts['y'].shape} and {X.shape}")
+    for name in parts.keys() & _MOMENTS:
+        parts[name] = np.broadcast_to(parts[name], size)
+    return parts
+
+
+def _check_like(outline: Outline, parts: Parts) -> None:
+    if parts["X"].shape[1] != outline.predictors:
+        raise ValueError("X must have the same columns in every replication")
+    if outline.knows_moments and not parts.keys() >= set(_MOMENTS):
+        raise ValueError("mean and variance must come in every replication, or in none")
 
 
 @dataclass(frozen=True)
@@ -30,70 +55,69 @@ class UserGenerator:
 
     suitable_chunk_size = PLUGIN_CHUNK_SIZE
 
+    @property
+    def users_code(self) -> tuple[str, ...]:
+        return (f"the generator {self.plugin.name}",)
+
+    @cached_property
+    def _outlines(self) -> dict[Span, Outline]:
+        return {}
+
     def _given(self, span: Span) -> Plugin:
-        wants_size = "estimation_size" in inspect.signature(self.plugin.target).parameters
-        return self.plugin.given(
-            self.plugin.arguments | ({"estimation_size": span.estimation} if wants_size else {})
-        )
+        signature = self.plugin.signature
+        if signature is None or "estimation_size" not in signature.parameters:
+            return self.plugin
+        return self.plugin.given(self.plugin.arguments | {"estimation_size": span.estimation})
 
-    @staticmethod
-    def _parts(result: Any, size: int) -> dict[str, np.ndarray]:
-        if not isinstance(result, Mapping):
-            result = dict(zip(_PARTS, result if isinstance(result, tuple) else (result,), strict=False))
-        if "y" not in result or set(result) - set(_PARTS):
-            raise ValueError(f"a generator returns y and any of {_PARTS[1:]}, not {tuple(result)}")
-        parts = {name: np.asarray(value, dtype=float) for name, value in result.items() if value is not None}
-        X = parts.get("X", np.empty((size, 0)))
-        parts["X"] = X[:, None] if X.ndim == 1 else X
-        if parts["y"].shape != (size,) or parts["X"].ndim != 2 or len(X) != size:
-            raise ValueError(f"y and X must have n={size} rows, not shapes {parts['y'].shape} and {X.shape}")
-        return parts | {
-            name: np.broadcast_to(parts[name], size) for name in parts.keys() & {"mean", "variance"}
-        }
-
-    def outline(self, span: Span) -> Outline:
+    def _try_out(self, span: Span) -> Outline:
         plugin, cause = self._given(span), ""
-        plugin.check_call("rng", "n")
+        plugin.check_call(("rng", "n"), offered=())
+        function = plugin.target
         for rng in Draws(0, 0, _TRIES).each(_STREAM):
             try:
-                parts, again = (
-                    self._parts(plugin.target(copy.deepcopy(rng), span.size, **plugin.arguments), span.size)
-                    for _ in range(2)
-                )
-            except Exception as error:
+                parts = _parts(function(copy.deepcopy(rng), span.size, **plugin.arguments), span.size)
+                again = _parts(function(rng, span.size, **plugin.arguments), span.size)
+            except FAILURES as error:
                 cause = cause or describe_failure(error)
-            else:
+                continue
+            for name in ("y", "X"):
                 require(
-                    all(
-                        np.allclose(parts[n], again[n], rtol=1e-9, atol=0, equal_nan=True) for n in ("y", "X")
-                    ),
+                    parts[name].shape == again[name].shape
+                    and np.allclose(parts[name], again[name], rtol=1e-9, atol=0, equal_nan=True),
                     f"The generator {plugin.name} gave two samples from one seed, so its study could not be "
                     "repeated. Draw only from its argument rng, never from np.random.",
                 )
-                return Outline(parts["X"].shape[1], knows_moments={"mean", "variance"} <= set(parts))
+            return Outline(parts["X"].shape[1], knows_moments=parts.keys() >= set(_MOMENTS))
         raise SimlabError(f"The generator {plugin.name} failed on each of {_TRIES} trial samples. {cause}")
+
+    def outline(self, span: Span) -> Outline:
+        """That of a trial sample. It binds all others, however the study is cut up."""
+        if span not in self._outlines:
+            self._outlines[span] = self._try_out(span)
+        return self._outlines[span]
 
     def sample_or_raise(self, span: Span, draws: Draws) -> Sample:
         return self.sample(span, draws, tolerated=())
 
-    def sample(self, span: Span, draws: Draws, tolerated: Any = Exception) -> Sample:
-        plugin = self._given(span)
+    def sample(
+        self, span: Span, draws: Draws, tolerated: tuple[type[BaseException], ...] = FAILURES
+    ) -> Sample:
+        plugin, outline, n = self._given(span), self.outline(span), len(draws)
         function, failures = plugin.target, {}
-        arrays: dict[str, Any] = {}
-        breaks: tuple[int, ...] = ()
+        shapes = {"y": (span.size, n), "X": (span.size, outline.predictors, n)}
+        arrays = {name: np.full(shape, np.nan) for name, shape in shapes.items()}
+        breaks: list[tuple[int, ...]] = [()] * n
         for lane, rng in enumerate(draws.each(_STREAM)):
             try:
-                parts = self._parts(function(rng, span.size, **plugin.arguments), span.size)
-                dates = tuple(int(date) for date in np.ravel(parts.pop("breaks", ())))
-                breaks = dates if lane == 0 else breaks
-                for name, values in parts.items():
-                    if name not in arrays:
-                        arrays[name] = np.full((*values.shape, len(draws)), np.nan)
-                    if values.shape != arrays[name].shape[:-1]:
-                        raise ValueError("X must have the same columns in every replication")
-                    arrays[name][..., lane] = values
+                parts = _parts(function(rng, span.size, **plugin.arguments), span.size)
+                _check_like(outline, parts)
+                breaks[lane] = tuple(int(date) for date in np.ravel(parts.pop("breaks", ())))
             except tolerated as error:
                 failures[lane] = f"generator: {describe_failure(error)}"
-        arrays.setdefault("y", np.full((span.size, len(draws)), np.nan))
-        arrays.setdefault("X", np.empty((span.size, 0, len(draws))))
-        return Sample(**arrays, breaks=breaks, failures=failures)
+                continue
+            for name, values in parts.items():
+                if name not in arrays:
+                    arrays[name] = np.full((span.size, n), np.nan)
+                arrays[name][..., lane] = values
+        mean, variance = map(arrays.get, _MOMENTS)
+        return Sample(arrays["y"], arrays["X"], mean, variance, failures=failures, own_breaks=breaks)

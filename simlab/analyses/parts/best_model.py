@@ -21,9 +21,9 @@ _PILOT_CHUNK = 256
 _FEWEST_CHUNKS, _NEGLIGIBLE = 16, 1e-3
 
 
-def last_row(sample: Sample) -> Problem:
+def last_row(sample: Sample, draws: Draws) -> Problem:
     """The problem of forecasting a sample's last row from all the others."""
-    return Problem(sample.y, sample.X, Setup(sample.X.shape[1] + 1, len(sample.y) - 1, 1))
+    return Problem(sample.y, sample.X, Setup(sample.X.shape[1] + 1, len(sample.y) - 1, 1), draws)
 
 
 def last_row_loss(
@@ -75,7 +75,7 @@ def _lowest_risk(benchmark: BestModel, outline: Redrawable, span: Span) -> int:
     for start in range(0, benchmark.pilot, _PILOT_CHUNK):
         draws = Draws(_PILOT_SEED, start, min(start + _PILOT_CHUNK, benchmark.pilot))
         sample = outline.generator.sample(span, draws)
-        blocks = candidate_fits(last_row(sample), models)
+        blocks = candidate_fits(last_row(sample, draws), models)
         forecasts = np.concatenate([fits.full_forecast + fits.extra_forecast for fits in blocks])
         totals.append(last_row_loss(sample, forecasts.T, "conditional").sum(axis=1))
         if len(totals) >= _FEWEST_CHUNKS and _is_settled(np.array(totals)):

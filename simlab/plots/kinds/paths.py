@@ -78,6 +78,8 @@ def draw(view: View, sheet: Sheet) -> None:
     sheet.scale()
     entries = [(handle, name) for name, handle in legend.items()]
     notes = list(layout.notes)
+    if any("own_breaks" in example for example in about):
+        notes.append("Break dates differ by replication; those of replication 0 are drawn.")
     if "P" in view.whole.coords and not view.has_fixed_holdout:
         notes.append("Each P has its own sample and break date; the cube keeps those of the first.")
     sheet.close(layout.title, "Observation", "y", entries, notes, view.warnings())

@@ -4,43 +4,21 @@ A plug-in from a file carries that file's text. So it reaches workers that share
 submitted job runs what was submitted, and a change to it is noticed when a study resumes.
 """
 
-import hashlib
 import inspect
-import linecache
-import sys
-import traceback
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from functools import partial
 from importlib import import_module
+from itertools import repeat
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from dgp_library.draws import Draws
 from simlab.errors import SimlabError, require, unknown
-from simlab.fingerprint import describe_code, part_in_use
-
-
-def describe_failure(error: BaseException) -> str:
-    """One line: the exception, and the last line of the user's code that it passed."""
-    package = str(Path(__file__).parent)
-    frames = [f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith(package)]
-    own = [frame for frame in frames if "site-packages" not in frame.filename] or frames
-    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
-    return f"{type(error).__name__}: {' '.join(str(error).split())[:200]}{place}"
-
-
-@cache
-def _module(path: str, source: str) -> ModuleType:
-    module = ModuleType("simlab_plugin_" + hashlib.sha256(source.encode()).hexdigest()[:16])
-    module.__file__ = path
-    sys.modules[module.__name__] = module
-    linecache.cache[path] = (len(source), None, source.splitlines(keepends=True), path)
-    try:
-        exec(compile(source, path, "exec"), module.__dict__)
-    except Exception as error:
-        raise SimlabError(f"Cannot load {path}. {describe_failure(error)}") from None
-    return module
+from simlab.plugins.failures import FAILURES, describe_failure
+from simlab.plugins.fingerprint import describe_code, part_in_use
+from simlab.plugins.loading import module_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,13 +48,7 @@ class Plugin:
         place, _, name = given.rpartition(":")
         require(place and name.isidentifier(), f"'{given}' must name a function, as in file.py:function.")
         if not place.endswith(".py"):
-            try:
-                target = _member(import_module(place), name, place)
-            except ImportError as error:
-                raise SimlabError(
-                    f"Cannot import '{place}': {error}. A file is named FILE.py:NAME."
-                ) from None
-            return replace(cls.of(target), name=name)
+            return replace(cls.of(_member(_installed_module(place), name, place)), name=name)
         path = next((path for path in (folder / place, Path(place)) if path.is_file()), None)
         if path is None:
             raise SimlabError(f"Cannot find the file {place}, named in '{given}'.")
@@ -88,7 +60,7 @@ class Plugin:
     def target(self) -> Any:
         if self.path is None:
             return self.loaded
-        return _member(_module(self.path, self.source), self.name, self.path)
+        return _member(module_of(self.path, self.source), self.name, self.path)
 
     @property
     def code(self) -> str:
@@ -111,28 +83,65 @@ class Plugin:
     def given(self, arguments: Mapping[str, Any]) -> "Plugin":
         return replace(self, arguments=dict(arguments))
 
-    def check_call(self, *positional: str) -> None:
-        """Refuse arguments that the function does not take. It will be called with `positional` first."""
+    @property
+    def signature(self) -> inspect.Signature | None:
+        """That of the function, or of an estimator's class. None if Python cannot tell it."""
         target = self.target
-        if hasattr(target, "fit"):
-            target, positional = (target if isinstance(target, type) else type(target)), ()
-            if not self.arguments:
-                return
+        if hasattr(target, "fit") and not isinstance(target, type):
+            target = type(target)
         try:
-            signature = inspect.signature(target)
+            return inspect.signature(target)
         except (TypeError, ValueError):
+            return None
+
+    def asks_for(self, name: str, inputs: Sequence[str]) -> bool:
+        """Whether the function has a parameter `name` with no default and no setting, beside its `inputs`."""
+        signature = self.signature
+        if signature is None or hasattr(self.target, "fit") or name in self.arguments:
+            return False
+        parameter = signature.parameters.get(name)
+        if parameter is None or parameter.default is not parameter.empty:
+            return False
+        return name not in list(signature.parameters)[: len(inputs)]
+
+    def arguments_by_replication(self, inputs: Sequence[str], draws: Draws) -> Iterator[dict[str, Any]]:
+        """For each replication, the function's keyword arguments, with its own `rng` if it asks for one."""
+        if not self.asks_for("rng", inputs):
+            return repeat(self.arguments, len(draws))
+        return (self.arguments | {"rng": rng} for rng in draws.each(f"plug-in {self.name}"))
+
+    def check_call(self, inputs: Sequence[str], offered: Sequence[str] = ("rng",)) -> None:
+        """Refuse arguments that the function does not take.
+
+        It will be called with its `inputs` first, and with those of `offered` that it asks for.
+        """
+        signature = self.signature
+        if signature is None:
             return
-        names = list(signature.parameters)[len(positional) :]
+        if hasattr(self.target, "fit"):
+            inputs = ()
+        names = list(signature.parameters)[len(inputs) :]
         open_ended = any(p.kind is p.VAR_KEYWORD for p in signature.parameters.values())
         for name in self.arguments:
             if name not in names and not open_ended and "__" not in name:
                 raise unknown(f"parameter of {self.name}", name, names)
+        if not inputs:
+            return
+        keywords = [*self.arguments, *(name for name in offered if self.asks_for(name, inputs))]
         try:
-            if positional:
-                signature.bind(*positional, **self.arguments)
+            signature.bind(*inputs, **dict.fromkeys(keywords))
         except TypeError as error:
-            call = f"{self.name}({', '.join([*positional, *self.arguments])})"
+            call = f"{self.name}({', '.join([*inputs, *keywords])})"
             raise SimlabError(f"simlab calls {call}, which fails: {error}.") from None
+
+
+def _installed_module(name: str) -> ModuleType:
+    try:
+        return import_module(name)
+    except ImportError as error:
+        raise SimlabError(f"Cannot import '{name}': {error}. A file is named FILE.py:NAME.") from None
+    except FAILURES as error:
+        raise SimlabError(f"Cannot import '{name}'. {describe_failure(error)}") from None
 
 
 def _member(module: ModuleType, name: str, place: str) -> Any:

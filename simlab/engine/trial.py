@@ -1,0 +1,145 @@
+"""Try a study's plug-ins on a few replications, to learn whether their randomness follows the seed."""
+
+import logging
+import pickle
+import random
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from dgp_library.draws import Draws
+from dgp_library.sample import Sample
+from simlab.engine.agreement import differences
+from simlab.engine.compute import compute
+from simlab.engine.sampling import representatives
+from simlab.engine.study import Cell, Chunk, Study
+
+_REPLICATIONS = 3
+# For code whose results are all alike on those, or that draws from a global stream.
+_MORE_REPLICATIONS = 16
+
+_ADVICE = "Take every random number from the argument rng."
+_UNREPEATABLE = (
+    "{code} gave two results for one replication: it is random without rng, or remembers earlier calls. "
+    "Its numbers change from run to run, and stored ones cannot be checked. " + _ADVICE
+)
+_RESEEDS = "{code} sets a fixed seed, so those draws are identical in every replication. " + _ADVICE
+_IDENTICAL = (
+    "{code} gave identical results in every replication tried, so its standard errors mean nothing. "
+    + _ADVICE
+)
+
+
+def unrepeatable(code: str) -> str:
+    """The warning for a plug-in that differs from itself."""
+    return _UNREPEATABLE.format(code=code)
+
+
+def _global_states() -> tuple[bytes, bytes]:
+    return pickle.dumps(np.random.get_state()), pickle.dumps(random.getstate())
+
+
+@contextmanager
+def _callers_streams_kept() -> Iterator[None]:
+    numpy_state, python_state = np.random.get_state(), random.getstate()
+    try:
+        yield
+    finally:
+        np.random.set_state(numpy_state)
+        random.setstate(python_state)
+
+
+@dataclass
+class _Findings:
+    warnings: dict[str, str] = field(default_factory=dict)  # by plug-in
+    use_global_stream: set[str] = field(default_factory=set)
+
+    def warn(self, code: str, template: str) -> None:
+        self.warnings.setdefault(code, template.format(code=code))
+
+    def watch_global_streams(self, code: str, run: Callable[[int], object]) -> None:
+        """`run` takes a replication. A fixed seed leaves a stream where it left it for the one before."""
+        left = []
+        for replication in range(2):
+            np.random.seed(replication)
+            random.seed(replication)
+            np.random.random(), random.random()  # off the start, where a plug-in's own seed could land
+            before = _global_states()
+            run(replication)
+            left.append(_global_states())
+            if left[-1] != before:
+                self.use_global_stream.add(code)
+        if any(first == second for first, second in zip(*left, strict=True)):
+            self.warn(code, _RESEEDS)
+
+
+def _all_alike(values: Sequence[np.ndarray]) -> bool:
+    """Replications run along the first axis. Whole numbers, such as indicators, may be alike by chance."""
+    if not values or len(values[0]) < 2 or not all((array == array[0]).all() for array in values):
+        return False
+    return any((array != np.round(array)).any() for array in values)
+
+
+def _try_generator(cell: Cell, code: str, findings: _Findings) -> None:
+    def sample(start: int, stop: int) -> Sample:
+        return cell.generator.sample(cell.span, Draws(cell.seed, start, stop))
+
+    findings.watch_global_streams(code, lambda r: sample(r, r + 1))
+    drawn = sample(0, _REPLICATIONS)
+    if (drawn.y == drawn.y[:, :1]).all():
+        more = sample(0, _MORE_REPLICATIONS)
+        if (more.y == more.y[:, :1]).all() and (more.X[..., :1] == more.X).all():
+            findings.warn(code, _IDENTICAL)
+
+
+def _try_measure(cell: Cell, code: str, findings: _Findings) -> None:
+    """`cell` has only the one measure."""
+    if findings.use_global_stream.isdisjoint(cell.users_generator):
+        findings.watch_global_streams(code, lambda r: compute(Chunk(cell, r, r + 1)))
+    count = _MORE_REPLICATIONS if code in findings.use_global_stream else _REPLICATIONS
+    first = compute(Chunk(cell, 0, count))
+    if differences(first, compute(Chunk(cell, 0, count))):
+        findings.warnings[code] = unrepeatable(code)
+    if findings.warnings.keys().isdisjoint(cell.users_generator) and _all_alike(list(first.values.values())):
+        more = compute(Chunk(cell, 0, _MORE_REPLICATIONS))
+        if _all_alike(list(more.values.values())):
+            findings.warn(code, _IDENTICAL)
+
+
+def _try_cell(cell: Cell, findings: _Findings, tried_keys: set[str]) -> None:
+    for code in cell.users_generator:
+        _try_generator(cell, code, findings)
+    for key, measure in cell.measures.items():
+        if measure.users_code and key not in tried_keys:
+            tried_keys.add(key)
+            _try_measure(cell.with_only([key]), " or ".join(measure.users_code), findings)
+
+
+def with_warnings(study: Study, warnings: Sequence[str]) -> Study:
+    """The study with these too in its plan, from which they reach its tables. New ones are logged."""
+    known = study.plan.config.get("warnings", [])
+    new = [warning for warning in dict.fromkeys(warnings) if warning not in known]
+    if not new:
+        return study
+    for warning in new:
+        logging.getLogger("simlab").warning(f"Warning: {warning}")
+    plan = replace(study.plan, config=study.plan.config | {"warnings": [*known, *new]})
+    return replace(study, plan=plan)
+
+
+def tried(study: Study) -> Study:
+    """The study with warnings about its plug-ins, and the cells marked that threads must take in turn."""
+    cells = [cell for cell in study.cells.values() if cell.users_code]
+    if not cells:
+        return study
+    findings, tried_measures = _Findings(), set[str]()
+    with _callers_streams_kept():
+        for cell in representatives(cells):
+            _try_cell(cell, findings, tried_measures)
+    marked = {}
+    for cell in cells:
+        if any(name in code for code in findings.use_global_stream for name in cell.users_code):
+            marked[cell.key] = replace(cell, uses_global_stream=True)
+    return with_warnings(replace(study, cells=study.cells | marked), list(findings.warnings.values()))

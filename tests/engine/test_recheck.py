@@ -1,0 +1,123 @@
+"""Stored numbers are computed again before they are reused."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+
+import simlab
+from simlab.methods import dls
+from tests.running import assert_same_cube, command, shard_files, small
+
+PLUGINS = """
+import pathlib
+import numpy as np
+import neighbour
+
+HERE = pathlib.Path(__file__).parent
+AT_IMPORT = float((HERE / "at_import.txt").read_text())
+
+def number(name):
+    return float((HERE / f"{name}.txt").read_text())
+
+def noise(rng, n):
+    return number("generator") * rng.standard_normal(n)
+
+def shrunk(y, X, x_next):
+    return y.mean() * AT_IMPORT * neighbour.FACTOR + number("method") * (y[0] > 1.5)
+
+def moments(y, X):
+    return {"mean": y.mean(), "first": y[:2] * number("analysis")}
+"""
+FORECASTS = ["dgp=own.py:noise", "methods=[recursive,own.py:shrunk]", "P=2", "sample_size=30"]
+MOMENTS = ["dgp=1-S", "analysis=own.py:moments", "sample_size=30"]
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sys.dont_write_bytecode", True)
+    monkeypatch.setattr("simlab.engine.recheck._SECONDS_FOR_MORE", 600)
+    (tmp_path / "own.py").write_text(PLUGINS)
+    (tmp_path / "neighbour.py").write_text("FACTOR = 1")
+    for name in ("at_import", "generator", "method", "analysis"):
+        (tmp_path / f"{name}.txt").write_text("1")
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    "words, file, text, named",
+    [
+        (FORECASTS, "at_import.txt", "0.5", "forecaster=shrunk, P=2, replication 0: mse is stored as"),
+        (FORECASTS, "neighbour.py", "FACTOR = 0.999", "the method shrunk has changed"),
+        (FORECASTS, "generator.txt", "1.000001", "forecaster=recursive.*\n.*\n.*the generator noise"),
+        (FORECASTS, "method.txt", "2", "forecaster=shrunk"),  # which shows in one replication of 15
+        (FORECASTS, "method.txt", "none", "it ran, and now fails. ValueError"),
+        (MOMENTS, "analysis.txt", "-1", "first is stored as"),
+    ],
+)
+def test_a_change_that_the_source_does_not_show_is_refused(folder, words, file, text, named):
+    simlab.run(*words, replications=60, out="out")
+    before = {path: path.read_bytes() for path in (folder / "out").rglob("*") if path.is_file()}
+    (folder / file).write_text(text)
+    for replications in (60, 90):
+        with pytest.raises(simlab.SimlabError, match=named):
+            simlab.run(*words, replications=replications, out="out")
+    assert before == {path: path.read_bytes() for path in (folder / "out").rglob("*") if path.is_file()}
+
+
+def test_a_change_within_rounding_is_not(folder):
+    simlab.run(*FORECASTS, replications=20, out="out")
+    before = shard_files(folder / "out")
+    (folder / "generator.txt").write_text("1.0000000000001")
+    simlab.run(*FORECASTS, replications=40, out="out")
+    assert before.items() < shard_files(folder / "out").items()
+
+
+def test_without_out_the_changed_study_gets_a_new_directory(folder, capsys):
+    command(capsys, "run", *FORECASTS, "replications=20")
+    (folder / "at_import.txt").write_text("0")
+    assert "study-2" in command(capsys, "run", *FORECASTS, "replications=20")
+    assert_same_cube(simlab.load("results/study-2"), simlab.run(*FORECASTS, replications=20))
+
+
+def test_a_plugin_in_the_last_of_many_cells_is_covered(folder):
+    cases = {f"case{size}": {"sample_size": size, "methods": ["recursive"]} for size in range(30, 45)}
+    cases["case37"]["methods"] = ["own.py:shrunk"]
+    settings = {"dgp": "1-S", "P": 2, "cases": cases, "replications": 4}
+    simlab.run(**settings, out="out")
+    (folder / "at_import.txt").write_text("3")
+    with pytest.raises(simlab.SimlabError, match="case=case37"):
+        simlab.run(**settings, out="out")
+
+
+def test_an_edited_default_is_refused(tmp_path, monkeypatch):
+    words = ["methods=recursive,dls", "reading=corrected"]
+    small(*words, out=tmp_path)
+    edited = dataclasses.make_dataclass("Dls", [("discount", float, 0.9)], bases=(dls.Dls,), frozen=True)
+    monkeypatch.setattr(dls, "METHOD", edited)
+    with pytest.raises(simlab.SimlabError, match=r"(?s)forecaster=dls.*simlab, NumPy or another library"):
+        small(*words, out=tmp_path)
+
+
+def test_streams_that_changed_after_the_first_shard_are_found(folder):
+    simlab.run(*FORECASTS, replications=16, out="out")
+    (folder / "generator.txt").write_text("2")
+    simlab.run(*FORECASTS, replications=32, chunk_size=16, out="other")
+    for shard in (folder / "other").glob("shards/*/*_16_32_*.npz"):
+        shard.rename(folder / "out" / shard.relative_to(folder / "other"))
+    (folder / "generator.txt").write_text("1")
+    with pytest.raises(simlab.SimlabError, match="replication 16"):
+        simlab.run(*FORECASTS, replications=48, out="out")
+
+
+def test_a_method_that_is_seldom_random_still_resumes(tmp_path, monkeypatch):
+    monkeypatch.setattr("simlab.engine.recheck._SECONDS_FOR_MORE", 600)
+    tenth = simlab.sample(dgp="1-S", P=1, replication=10).y.values[0]
+
+    def seldom(y, X, x_next):
+        return np.random.default_rng().normal() if y[0] == tenth else 0.0
+
+    settings = {"dgp": "1-S", "methods": [seldom], "P": 1, "out": tmp_path}
+    assert "warnings" not in simlab.run(**settings, replications=64).attrs
+    assert "seldom gave two results" in simlab.table(simlab.run(**settings, replications=80))
