@@ -9,13 +9,14 @@ import pandas as pd
 
 from dgp_library.sample import share_of
 from simlab.breaks.date_interval import date_interval
-from simlab.breaks.labels import label_at, place, shown
+from simlab.breaks.labels import label_at, place
 from simlab.breaks.partition import best_breaks, least_costs
 from simlab.breaks.regimes import fit_regime
 from simlab.breaks.segments import head_rss, rounding_rss
 from simlab.errors import require
 from simlab.forecasting.inputs import Series, checked
 from simlab.forecasting.problem import stack
+from simlab.inputs.order import shown
 from simlab.settings import convert
 
 MOST_OBSERVATIONS = 100_000

@@ -9,13 +9,10 @@ import pandas as pd
 from simlab.breaks.likelihood_ratio import check_coverage, profiles, quantile_rank
 from simlab.errors import require
 from simlab.forecasting.inputs import checked
+from simlab.inputs.order import shown
 from simlab.settings import convert
 
 _MOST_SHOWN = 8
-
-
-def _shown(label: Any) -> str:
-    return str(label.date() if isinstance(label, pd.Timestamp) and label == label.normalize() else label)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,7 +29,7 @@ class BreakDateSet:
 
     @property
     def break_date(self) -> Any:
-        """None unless pandas was given."""
+        """None unless the rows have labels."""
         return None if self._labels is None else self._labels[self.break_index - 1]
 
     @property
@@ -50,7 +47,7 @@ class BreakDateSet:
         text = " to ".join(map(str, ends))
         if self._labels is None:
             return text
-        return f"{text} ({' to '.join(_shown(self._labels[end - 1]) for end in ends)})"
+        return f"{text} ({' to '.join(shown(self._labels[end - 1]) for end in ends)})"
 
     def __repr__(self) -> str:
         runs, candidates = self.intervals, self.ratios.index

@@ -16,6 +16,12 @@ from simlab.forecasting.problem import stack
 from simlab.settings import convert
 
 
+class ExactBreak(SimlabError):
+    """One break leaves no residuals. Its date is certain, and no test statistic exists."""
+
+    break_index: int
+
+
 @dataclass(frozen=True, repr=False)
 class BreakTest:
     name: str
@@ -61,10 +67,12 @@ def _undefined(series: Series, data: np.ndarray, candidates: Candidates, first: 
         return SimlabError("The predictors fit y exactly, so there is no variance to test against.")
     if np.isnan(Candidates(candidates.trim).statistics(data)).any():
         date = int(candidates.best_split(data)[0])
-        return SimlabError(
+        error = ExactBreak(
             f"A break after {place(date, label_at(series.index, date))} fits y exactly, "
-            "so there is no variance to test against."
+            "so there is no variance to test against. simlab.breakpoints gives the regimes."
         )
+        error.break_index = date
+        return error
     return SimlabError(
         f"There is no {candidates.covariance} covariance for a break after "
         f"{place(first, label_at(series.index, first))}: on one side a predictor is constant, collinear or "

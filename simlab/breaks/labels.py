@@ -1,18 +1,15 @@
-"""Name an observation by its number and, where pandas was given, its date."""
+"""Name an observation by its number and, where it has one, its date."""
 
 from typing import Any
 
 import pandas as pd
 
+from simlab.inputs.order import shown
+
 
 def label_at(index: pd.Index | None, observation: int) -> Any:
     """The label of an observation, counting from 1."""
     return None if index is None else index[observation - 1 : observation].tolist()[0]
-
-
-def shown(label: Any) -> str:
-    midnight = isinstance(label, pd.Timestamp) and label == label.normalize()
-    return str(label.date() if midnight else label)
 
 
 def place(observation: int, label: Any) -> str:

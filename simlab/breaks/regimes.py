@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import solve_triangular
 
+from simlab.breaks.segments import rounding_rss
 from simlab.forecasting.problem import stack
 from simlab.kernels.expanding import ols_paths
 
@@ -33,4 +34,6 @@ def fit_regime(y: np.ndarray, X: np.ndarray) -> Regime:
     coefficients, pivots, _, _ = ols_paths(stack(y[:, None], X[:, :, None]))
     last = coefficients[-1, :, 0]
     residuals = y - y.mean() - ((X - X.mean(axis=0)) * last[1:]).sum(axis=1)
+    if residuals @ residuals <= rounding_rss(y):
+        residuals = np.zeros_like(y)
     return Regime(X, last.copy(), pivots[-1, :-1, 0] > 0, residuals)

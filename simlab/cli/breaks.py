@@ -52,20 +52,25 @@ def _tests(y: "pd.Series", X: "pd.DataFrame", arguments: argparse.Namespace) -> 
     return tests
 
 
-def _text(tests: "dict[str, BreakTest]", found: "Breakpoints") -> str:
-    from simlab.breaks.labels import place
+def _text(tests: "dict[str, BreakTest]", split: int, found: "Breakpoints", frame: "pd.DataFrame") -> str:
+    from simlab.breaks.labels import label_at, place
 
+    end = place(split, label_at(frame.index, split))
+    if not tests:
+        return (
+            f"A break after {end} fits exactly, so the tests are undefined: no variance is left.\n\n{found!r}"
+        )
     first = tests["sup_f"]
     source = f"bootstrap p-values, {first.bootstrap} draws" if first.bootstrap else "asymptotic p-values"
     lines = [f"Tests for one break in all coefficients ({100 * first.trim:g}% trimmed at each end, {source})"]
     for test in tests.values():
         robust = "  robust to heteroskedasticity (HC3)" if test.covariance != "classical" else ""
         lines.append(f"  {test.name:<9}{test.statistic:12.4f}   p = {test.pvalue:<9.3g}{robust}".rstrip())
-    lines.append(f"  With one break, the first regime ends at {place(first.break_index, first.break_date)}.")
+    lines.append(f"  With one break, the first regime ends at {end}.")
     return "\n".join([*lines, "", repr(found)])
 
 
-def _json(tests: "dict[str, BreakTest]", found: "Breakpoints", frame: "pd.DataFrame") -> str:
+def _json(tests: "dict[str, BreakTest]", split: int, found: "Breakpoints", frame: "pd.DataFrame") -> str:
     from simlab.readers import format_period
 
     def date(observation: int) -> str:
@@ -74,15 +79,17 @@ def _json(tests: "dict[str, BreakTest]", found: "Breakpoints", frame: "pd.DataFr
     def numbers(row: "pd.Series") -> dict[str, float | None]:
         return {str(name): value if math.isfinite(value) else None for name, value in row.items()}
 
-    first, edges = tests["sup_f"], [0, *found.breaks, len(frame)]
+    edges = [0, *found.breaks, len(frame)]
+    results = {name: {"statistic": test.statistic, "pvalue": test.pvalue} for name, test in tests.items()}
+    undefined = {name: {"statistic": None, "pvalue": None} for name in ("sup_f", "ave_f", "exp_f")}
     result: dict[str, Any] = {
         "target": frame.columns[0],
-        "nobs": first.nobs,
-        "sup_f": first.statistic,
-        "pvalue": first.pvalue,
-        "break_index": first.break_index,
-        "break_date": date(first.break_index),
-        "tests": {name: {"statistic": test.statistic, "pvalue": test.pvalue} for name, test in tests.items()},
+        "nobs": len(frame),
+        "sup_f": tests["sup_f"].statistic if tests else None,
+        "pvalue": tests["sup_f"].pvalue if tests else None,
+        "break_index": split,
+        "break_date": date(split),
+        "tests": results or undefined,
         "min_size": found.min_size,
         "breaks": [
             {"index": index, "date": date(index), "interval": ends, "date_interval": list(map(date, ends))}
@@ -103,6 +110,7 @@ def _json(tests: "dict[str, BreakTest]", found: "Breakpoints", frame: "pd.DataFr
 
 def run(arguments: argparse.Namespace) -> None:
     from simlab.breaks.bai_perron import breakpoints
+    from simlab.breaks.f_tests import ExactBreak
 
     check_outputs([arguments.plot], arguments.files)
     if arguments.plot:
@@ -114,13 +122,18 @@ def run(arguments: argparse.Namespace) -> None:
     sample = read_sample(arguments, horizon=0)
     print(sample.describe(), end="\n\n", file=aside)
     y, X = sample.frame.iloc[:, 0], sample.frame.iloc[:, 1:]
-    tests = _tests(y, X, arguments)
+    try:
+        tests = _tests(y, X, arguments)
+        split = tests["sup_f"].break_index
+    except ExactBreak as exact:
+        tests, split = {}, exact.break_index
     min_size = arguments.trim if arguments.min_size is None else arguments.min_size
     found = breakpoints(y, X, min_size, max_breaks=arguments.max_breaks)
-    print(_json(tests, found, sample.frame) if arguments.json else _text(tests, found))
+    print((_json if arguments.json else _text)(tests, split, found, sample.frame))
     if arguments.plot:
         from simlab.breaks.sup_f_limit import critical_value
 
         critical = float(critical_value(0.05, X.shape[1] + 1, arguments.trim))
-        save(breaks_sheet(sample.frame, found, tests["sup_f"].path, critical), arguments.plot)
+        path = tests["sup_f"].path if tests else None
+        save(breaks_sheet(sample.frame, found, path, critical), arguments.plot)
         print(f"Wrote {arguments.plot}", file=aside)

@@ -90,6 +90,9 @@ def _comparison(forecasts: "pd.DataFrame", benchmark: str, horizon: int, infeasi
         {name: values.map(form.format, "ignore") for name, (values, form) in columns.items()}
     )
     table = table.loc[scores.index].rename(lambda name: name + "†" * (name in infeasible)).rename_axis(None)
+    notes = ["†: infeasible. It uses the value being forecast."] if infeasible else []
+    if scores.loc[benchmark, "mse"] == 0:
+        notes.append(f"{benchmark} makes no errors beyond rounding, so there is no ratio or R² against it.")
     periods = "period" if horizon == 1 else "periods"
     return "\n".join(
         [
@@ -99,7 +102,7 @@ def _comparison(forecasts: "pd.DataFrame", benchmark: str, horizon: int, infeasi
             f"ratio: RMSFE over that of {benchmark}. R²: out of sample, against {benchmark}.",
             f"CW: Clark-West, one-sided, for a method that nests {benchmark}.",
             "DM: Diebold-Mariano, two-sided. -: the forecasts are the benchmark's, or too few to test.",
-            *(["†: infeasible. It uses the value being forecast."] if infeasible else []),
+            *notes,
         ]
     )
 
@@ -142,7 +145,8 @@ def run(arguments: argparse.Namespace) -> None:
     print(sample.describe(), end="\n\n")
 
     frame, future = sample.frame, sample.future.iloc[:, 1:]
-    series = checked(frame.iloc[:, 0], frame.iloc[:, 1:], any(m.needs_full_rank for m in methods.values()))
+    full_rank = any(method.needs_full_rank for method in methods.values())
+    series = checked(frame.iloc[:, 0], frame.iloc[:, 1:], full_rank, horizon)
     holdout = max(len(frame) // 4, 1) if arguments.holdout is None else arguments.holdout
     setup = holdout_setup(series, holdout, arguments.scheme, horizon)
     if not arguments.methods:

@@ -8,13 +8,10 @@ import pandas as pd
 from scipy.special import ndtr, stdtr
 
 from simlab.errors import SimlabError, require
-from simlab.evaluation.pair import Pair, paired
+from simlab.evaluation.pair import ROUNDING, Pair, paired
 from simlab.settings import convert
 
 Alternative = Literal["two-sided", "better", "worse"]
-
-# Forecasts that differ by less than this share of their size differ by rounding alone.
-_ROUNDING = 1e-13
 
 
 class UndefinedTest(SimlabError):
@@ -65,7 +62,7 @@ def _studentised(differences: np.ndarray, pair: Pair) -> float:
         raise UndefinedTest(f"A test at horizon {h} needs at least {h + 1} forecasts, not {n}.")
     centred = differences - differences.mean()
     noise = (
-        _ROUNDING * np.abs([pair.actual, pair.forecast, pair.benchmark]).max() * np.sqrt(np.max(pair.losses))
+        ROUNDING * np.abs([pair.actual, pair.forecast, pair.benchmark]).max() * np.sqrt(np.max(pair.losses))
     )
     if np.abs(centred).max() <= noise:
         raise UndefinedTest(
@@ -75,7 +72,7 @@ def _studentised(differences: np.ndarray, pair: Pair) -> float:
     lags = np.arange(1, h)
     autocovariances = np.array([centred[lag:] @ centred[:-lag] for lag in lags]) / n
     variance = centred @ centred / n + 2 * autocovariances.sum()
-    if variance <= _ROUNDING * (centred @ centred):
+    if variance <= ROUNDING * (centred @ centred):
         variance -= 2 * (lags / h) @ autocovariances
     return float(differences.mean() * np.sqrt((n + 1 - 2 * h + h * (h - 1) / n) / variance))
 
@@ -107,7 +104,7 @@ def clark_west(
     (forecast − benchmark), and reads their t-statistic from the normal distribution.
     """
     pair = paired(forecast, benchmark, actual, horizon)
-    statistic = _studentised(2 * (pair.actual - pair.benchmark) * (pair.forecast - pair.benchmark), pair)
+    statistic = _studentised(2 * pair.errors(pair.benchmark) * (pair.forecast - pair.benchmark), pair)
     return AccuracyTest(
         "Clark-West", statistic, float(ndtr(-statistic)), "better", len(pair.actual), pair.horizon
     )

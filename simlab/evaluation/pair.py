@@ -1,14 +1,19 @@
 """Check and line up a forecast, its benchmark and the outcomes."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from simlab.errors import SimlabError, require
+from simlab.inputs.columns import finite_numbers, only_column
+from simlab.inputs.given import Given, as_given
+from simlab.inputs.order import are_dated, check_aligned, check_order, shown
 from simlab.settings import convert
+
+# Values that differ by less than this share of their size differ by rounding alone.
+ROUNDING = 1e-13
 
 
 @dataclass(frozen=True)
@@ -19,64 +24,78 @@ class Pair:
     index: pd.Index | None
     horizon: int
 
+    def errors(self, forecast: np.ndarray) -> np.ndarray:
+        """actual − forecast; all zero if the forecast is exact but for rounding."""
+        errors = self.actual - forecast
+        is_exact = np.abs(errors).max() <= ROUNDING * np.abs(self.actual).max()
+        return np.zeros_like(errors) if is_exact else errors
+
     @property
     def losses(self) -> tuple[np.ndarray, np.ndarray]:
         """The squared errors of the forecast, and of the benchmark."""
-        return (self.actual - self.forecast) ** 2, (self.actual - self.benchmark) ** 2
+        return self.errors(self.forecast) ** 2, self.errors(self.benchmark) ** 2
 
 
-def finite_series(values: Any, name: str) -> np.ndarray:
-    """`values` as one series of finite numbers."""
-    try:
-        require(np.asarray(values).dtype.kind not in "Mmc", "it holds dates or complex values")
-        numbers: np.ndarray = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
-    except (TypeError, ValueError) as error:
-        raise SimlabError(f"{name} must hold real numbers: {error}.") from None
-    several = " Pick one with .sel(forecaster=...), or use simlab.evaluate." if name == "forecast" else ""
-    require(numbers.ndim == 1, f"{name} must be one series, not of shape {numbers.shape}.{several}")
-    bad = np.flatnonzero(~np.isfinite(numbers))
-    if bad.size:
-        raise SimlabError(f"{name} has {bad.size} NaN or infinite value(s), the first at row {bad[0]}.")
-    return np.asarray(numbers)
+def _one_series(values: object, name: str) -> Given:
+    given = as_given(values, name).dated_by_column()
+    advice = " Pick one with .sel(forecaster=...), or use simlab.evaluate." if name == "forecast" else ""
+    only_column(given, name, advice)
+    return given
 
 
-def _labels(values: Any) -> pd.Index | None:
-    if isinstance(values, xr.DataArray):
-        return values.indexes.get(values.dims[0])
-    return values.index if isinstance(values, pd.Series) else None
+def finite_series(values: object, name: str) -> tuple[np.ndarray, pd.Index | None]:
+    """`values` as one series of finite numbers from oldest to newest, and its labels."""
+    given = _one_series(values, name)
+    check_order(given.labels, name)
+    return finite_numbers(given.frame.iloc[:, 0], name, given.labels), given.labels
 
 
-def beside(values: Any, name: str, count: int, index: pd.Index | None) -> np.ndarray:
+def _cut_to(given: Given, index: pd.Index | None, name: str) -> Given:
+    """A longer labelled series at the forecasts' `index`."""
+    if index is None or given.labels is None or len(given) <= len(index) or not given.labels.is_unique:
+        return given
+    rows = given.labels.get_indexer(index)
+    if (rows < 0).any():
+        raise SimlabError(f"{name} has no value for {shown(index[np.argmax(rows < 0)])}.")
+    return replace(given, frame=given.frame.iloc[rows], labels=index)
+
+
+def beside(values: object, name: str, count: int, index: pd.Index | None) -> np.ndarray:
     """One of `values` for each of `count` forecasts. A longer labelled series is cut to their `index`."""
-    if isinstance(values, pd.Series) and index is not None and len(values) > count and values.index.is_unique:
-        missing = index[~index.isin(values.index)]
-        require(missing.empty, f"{name} has no value for {', '.join(map(str, missing[:1]))}.")
-        values = values.loc[index]
-    numbers = finite_series(values, name)
-    require(len(numbers) == count, f"There are {count} forecasts, but {name} has {len(numbers)} values.")
-    labels = _labels(values)
-    aligned = labels is None or index is None or labels.equals(index)
-    require(aligned, f"{name} and the forecasts have different indexes. Align them.")
-    return numbers
+    given = _cut_to(_one_series(values, name), index, name)
+    require(len(given) == count, f"There are {count} forecasts, but {name} has {len(given)} values.")
+    if index is None:
+        check_order(given.labels, name)
+    elif given.labels is not None:
+        check_aligned(given.labels, index, f"{name} and the forecasts")
+    return finite_numbers(given.frame.iloc[:, 0], name, given.labels if index is None else index)
 
 
-def paired(forecast: Any, benchmark: Any, actual: Any, horizon: int | None = None) -> Pair:
-    """`actual` and `horizon` default to those that a result of `simlab.forecast` carries."""
-    values = finite_series(forecast, "forecast")
-    require(len(values), "There are no forecasts to evaluate.")
-    labelled = isinstance(forecast, xr.DataArray)
-    if actual is None:
-        require(labelled and "actual" in forecast.coords, "Give the outcomes too, as actual=.")
-        actual = forecast["actual"]
-    if horizon is None:
-        horizon = forecast.attrs.get("horizon", 1) if labelled else 1
-    steps = convert(int, horizon, "horizon")
+def paired(
+    forecast: object,
+    benchmark: object,
+    actual: object,
+    horizon: int | None = None,
+    names: tuple[str, str, str] = ("forecast", "benchmark", "actual"),
+) -> Pair:
+    """`actual` and `horizon` default to those that a result of `simlab.forecast` carries.
+
+    Errors call the three series by their `names`.
+    """
+    values, index = finite_series(forecast, names[0])
+    count = len(values)
+    require(count, "There are no forecasts to evaluate.")
+    if isinstance(forecast, xr.DataArray):
+        actual = forecast.coords.get("actual") if actual is None else actual
+        horizon = forecast.attrs.get("horizon") if horizon is None else horizon
+    require(actual is not None, "Give the outcomes too, as actual=.")
+    steps = convert(int, 1 if horizon is None else horizon, "horizon")
     require(steps >= 1, f"horizon must be at least 1, not {steps}.")
-    count, index = len(values), _labels(forecast)
-    return Pair(
-        values,
-        beside(benchmark, "benchmark", count, index),
-        beside(actual, "actual", count, index),
-        index,
-        steps,
+
+    rival, outcomes = _one_series(benchmark, names[1]), _one_series(actual, names[2])
+    pair = Pair(
+        values, beside(rival, names[1], count, index), beside(outcomes, names[2], count, index), index, steps
     )
+    if index is None and are_dated(rival.labels) and are_dated(outcomes.labels):
+        check_aligned(rival.labels, outcomes.labels, f"{names[1]} and {names[2]}")
+    return pair

@@ -8,6 +8,7 @@ import pandas as pd
 
 from simlab.errors import require
 from simlab.evaluation.pair import Pair, beside, finite_series, paired
+from simlab.inputs.order import are_dated
 from simlab.settings import convert
 
 
@@ -38,9 +39,12 @@ class PortfolioGains:
 
 def _past_variances(history: Any, pair: Pair, window: int | None) -> np.ndarray:
     """(P,): the sample variance of the returns known at each origin, or of the last `window` of them."""
-    past, count = finite_series(history, "history"), len(pair.actual)
-    if isinstance(history, pd.Series) and pair.index is not None and pair.index[0] in history.index:
-        past = past[: np.argmax(history.index == pair.index[0])]
+    past, labels = finite_series(history, "history")
+    count = len(pair.actual)
+    # Outside pandas, labels that are not dates are mere positions.
+    by_label = isinstance(history, pd.Series) or are_dated(labels)
+    if by_label and labels is not None and pair.index is not None and pair.index[0] in labels:
+        past = past[: np.argmax(labels == pair.index[0])]
     elif np.array_equal(past[-count:], pair.actual):
         past = past[:-count]
     needed = pair.horizon + 1

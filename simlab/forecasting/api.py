@@ -1,6 +1,7 @@
 """`simlab.forecast`: out-of-sample forecasts of one series."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,18 @@ from simlab.forecasting.setup import Scheme, Setup
 from simlab.settings import convert
 
 
+def _without_rounding(result: Forecast, y: np.ndarray, setup: Setup) -> Forecast:
+    """Where y stands still, a forecast that differs from its level by rounding alone is that level.
+
+    The rounding is in proportion to earlier values, which a later comparison of forecasts cannot see.
+    """
+    last = setup.rows[:, 2] - setup.horizon
+    level, still = y[last, None], (y[last] == y[last - 1])[:, None]
+    rounding = 1e-14 * np.maximum.accumulate(np.abs(y))[last, None]
+    at_level = still & (np.abs(result.values - level) <= rounding)
+    return replace(result, values=np.where(at_level, level, result.values))
+
+
 def forecast_series(
     y: np.ndarray, X: np.ndarray, setup: Setup, methods: Mapping[str, Method]
 ) -> dict[str, Forecast]:
@@ -25,7 +38,13 @@ def forecast_series(
     for name, result in zip(methods, results, strict=True):
         if result.failures:
             raise SimlabError(f"Method '{name}' failed: {result.failures[0]}")
-    return dict(zip(methods, results, strict=True))
+    return {name: _without_rounding(result, y, setup) for name, result in zip(methods, results, strict=True)}
+
+
+def checked_horizon(horizon: int) -> int:
+    steps = convert(int, horizon, "horizon")
+    require(steps >= 1, f"horizon must be at least 1, not {steps}.")
+    return steps
 
 
 def holdout_setup(series: Series, holdout: int, scheme: Scheme, horizon: int) -> Setup:
@@ -33,8 +52,8 @@ def holdout_setup(series: Series, holdout: int, scheme: Scheme, horizon: int) ->
     holdout = convert(int, holdout, "holdout")
     length = len(series.y)
     require(0 < holdout < length, f"holdout must be from 1 to {length - 1} for {length} rows, not {holdout}.")
-    scheme, horizon = convert(Scheme, scheme, "scheme"), convert(int, horizon, "horizon")
-    return Setup(series.k, length - holdout, holdout, scheme, horizon)
+    scheme = convert(Scheme, scheme, "scheme")
+    return Setup(series.k, length - holdout, holdout, scheme, checked_horizon(horizon))
 
 
 def origin_labels(series: Series, setup: Setup) -> Any:
@@ -66,16 +85,18 @@ def forecast(
 ) -> xr.DataArray:
     """Forecast the last `holdout` values of `y`, each from the rows at least `horizon` before it.
 
-    Row t of `X` holds what is known before `y[t]`; the intercept is added. `methods` are names,
+    Row t of `X` holds what is known `horizon` rows before `y[t]`, such as `y.shift(horizon)`: X is never
+    shifted for you. The intercept is added, and a categorical column becomes dummies. `methods` are names,
     functions `f(y, X, x_next)` or scikit-learn-style estimators, in a list or in a dict by label.
     `parameters` sets theirs: `{"trim": 0.1, "dls": {"discount": 0.95}}`.
 
-    Returns an array (origin, forecaster). `origin` is the row being forecast, by its label if pandas
-    was given, and `actual` its value. With `details`, the weights, windows and break indices chosen
+    Returns an array (origin, forecaster). `origin` is the row being forecast, by its label if it
+    has one, and `actual` its value. With `details`, the weights, windows and break indices chosen
     at each origin come as further coordinates.
     """
     chosen = choose_methods(*named_methods(methods), reading_settings(reading), parameters or {})
-    series = checked(y, X, any(method.needs_full_rank for method in chosen.values()))
+    full_rank = any(method.needs_full_rank for method in chosen.values())
+    series = checked(y, X, full_rank, checked_horizon(horizon))
     setup = holdout_setup(series, holdout, scheme, horizon)
     results = list(forecast_series(series.y, series.X, setup, chosen).values())
 

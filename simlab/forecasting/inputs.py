@@ -1,12 +1,15 @@
-"""Check the y and X that a user hands to the Python functions."""
+"""The y and X that a user hands to the Python functions, as a regression that can be fitted."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from simlab.errors import SimlabError, require
+from simlab.inputs.columns import finite_numbers, only_column, predictor_matrix
+from simlab.inputs.given import Given, as_given
+from simlab.inputs.leaks import check_known_in_time, check_not_target
+from simlab.inputs.order import are_dated, check_aligned, check_no_gaps, check_order
 from simlab.kernels.fit import MOST_REGRESSORS
 
 # Squares of products of two values must stay inside a double's range.
@@ -20,7 +23,7 @@ class Series:
     y: np.ndarray  # (T,)
     X: np.ndarray  # (T, k − 1)
     names: tuple[str, ...]  # of X's columns
-    index: pd.Index | None  # the rows' labels, if pandas was given
+    index: pd.Index | None  # the rows' labels, if pandas or dates were given
 
     @property
     def k(self) -> int:
@@ -31,24 +34,7 @@ class Series:
         return self.y[:, None], self.X[:, :, None]
 
 
-def _numbers(values: Any, name: str) -> np.ndarray:
-    try:
-        if isinstance(values, pd.Series | pd.DataFrame):
-            kinds = values.dtypes if values.ndim == 2 else [values.dtype]
-            if not any(kind.kind in "Mmc" for kind in kinds):
-                return values.to_numpy(dtype=float, na_value=np.nan)
-        elif np.asarray(values).dtype.kind not in "Mmc":
-            return np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
-    except (TypeError, ValueError) as error:
-        raise SimlabError(f"{name} must hold real numbers: {error}.") from None
-    raise SimlabError(f"{name} must hold real numbers, not dates or complex values.")
-
-
-def _check_column(values: np.ndarray, name: str, index: pd.Index | None) -> None:
-    bad = np.flatnonzero(~np.isfinite(values))
-    if bad.size:
-        place = f"row {bad[0]}" if index is None else index[bad[0]]
-        raise SimlabError(f"{name} has {bad.size} NaN or infinite value(s), the first at {place}.")
+def _check_spread(values: np.ndarray, name: str) -> None:
     hint = "" if name == "y" else " The intercept is added for you: drop this column."
     require(np.ptp(values) > 0, f"{name} is constant.{hint}")
     in_range = np.abs(values).max() < _LARGEST and np.ptp(values) > 1 / _LARGEST
@@ -64,41 +50,44 @@ def _check_rank(X: np.ndarray, names: tuple[str, ...]) -> None:
         raise SimlabError(f"Predictor {names[j]} is collinear with {others}. Drop one of them.")
 
 
-def checked(y: Any, X: Any = None, full_rank: bool = True) -> Series:
-    """`y` and `X`, from NumPy, pandas or lists, as finite arrays."""
-    indexes = [given.index for given in (y, X) if isinstance(given, pd.Series | pd.DataFrame)]
-    target = _numbers(y, "y")
-    if target.ndim == 2 and target.shape[1] == 1:
-        target = target[:, 0]
-    require(target.ndim == 1, f"y must be one series, not an array of shape {target.shape}.")
-    predictors = np.empty((len(target), 0)) if X is None else _numbers(X, "X")
-    if predictors.ndim == 1:
-        predictors = predictors[:, None]
-    require(predictors.ndim == 2, f"X must have a row per observation, not shape {predictors.shape}.")
-    require(len(predictors) == len(target), f"y has {len(target)} rows, but X has {len(predictors)}.")
-    require(len(indexes) < 2 or indexes[0].equals(indexes[1]), "y and X have different indexes. Align them.")
-    k = predictors.shape[1] + 1
-    require(k <= MOST_REGRESSORS, f"At most {MOST_REGRESSORS - 1} predictors, not {k - 1}.")
-    require(len(target) > k, f"{len(target)} observations are too few for {k} coefficients.")
+def _shared_labels(target: Given, predictors: Given) -> pd.Index | None:
+    """The rows' labels, checked. Outside pandas, labels that are not dates are mere positions."""
+    labelled = [given for given in (target, predictors) if given.labels is not None]
+    dated = [given for given in labelled if are_dated(given.labels)]
+    from_pandas = [given for given in labelled if given.from_pandas]
+    if len(dated) == 2 or len(from_pandas) == 2:
+        check_aligned(target.labels, predictors.labels, "y and X")
+    for given in labelled:
+        check_order(given.labels, "y" if given is target else "X")
+    return next((given.labels for given in from_pandas + dated), None)
 
-    index = indexes[0] if indexes else None
-    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
-        require(index.is_monotonic_increasing, "The dates must run from oldest to newest. Sort them.")
-        require(index.is_unique, "The dates repeat. Keep one row for each.")
-    if isinstance(index, pd.PeriodIndex) and index.freqstr[0] in "YQM":
-        for gap in np.flatnonzero(np.diff(index.asi8) > np.diff(index.asi8).min())[:1]:
-            raise SimlabError(
-                f"Periods are missing between {index[gap]} and {index[gap + 1]}. "
-                "To take the rows as consecutive, pass arrays."
-            )
-    names = tuple(f"x{j + 1}" for j in range(k - 1))
-    if isinstance(X, pd.DataFrame):
-        names = tuple(map(str, X.columns))
-    elif isinstance(X, pd.Series) and X.name is not None:
-        names = (str(X.name),)
-    _check_column(target, "y", index)
-    for name, column in zip(names, predictors.T, strict=True):
-        _check_column(column, f"Predictor {name}", index)
+
+def checked(y: object, X: object = None, full_rank: bool = True, horizon: int | None = None) -> Series:
+    """`y` and `X`, from NumPy, pandas, xarray, polars or lists, as finite arrays.
+
+    With a `horizon`, X is to forecast y, and may hold no value of y that is not known by then.
+    """
+    target = as_given(y, "y")
+    dated_target = target.dated_by_column()
+    column = only_column(dated_target, "y")
+    length = len(column)
+    predictors = as_given(np.empty((length, 0)) if X is None else X, "X", along=y)
+    if dated_target is not target:
+        predictors = predictors.dated_by_column()
+    require(len(predictors) == length, f"y has {length} rows, but X has {len(predictors)}.")
+    index = _shared_labels(dated_target, predictors)
+
+    values = finite_numbers(column, "y", index)
+    matrix, names = predictor_matrix(predictors, index, MOST_REGRESSORS - 1)
+    k = len(names) + 1
+    require(length > k, f"{length} observations are too few for {k} coefficients.")
+    check_no_gaps(index)
+    _check_spread(values, "y")
+    for name, predictor in zip(names, matrix.T, strict=True):
+        _check_spread(predictor, f"Predictor {name}")
+    check_not_target(values, matrix, names)
+    if horizon is not None:
+        check_known_in_time(values, matrix, names, horizon)
     if names and full_rank:
-        _check_rank(predictors, names)
-    return Series(target, predictors, names, index)
+        _check_rank(matrix, names)
+    return Series(values, matrix, names, index)

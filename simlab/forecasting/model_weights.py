@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from simlab.errors import require, unknown
-from simlab.forecasting.api import holdout_setup, origin_labels
+from simlab.forecasting.api import checked_horizon, holdout_setup, origin_labels
 from simlab.forecasting.choosing import choose_methods
 from simlab.forecasting.inputs import checked
 from simlab.forecasting.problem import Problem
@@ -44,7 +44,7 @@ def model_weights(
     holds each model's own forecast, and `model_size` its number of regressors. Where several weightings
     minimise a criterion, this is one of them.
     """
-    series = checked(y, X)
+    series = checked(y, X, horizon=checked_horizon(horizon))
     setup = holdout_setup(series, holdout, scheme, horizon)
     average = _averaging_method(method, parameters or {})
     check_methods({method: average}, setup)

@@ -51,10 +51,11 @@ def forecast_sheet(forecasts: pd.DataFrame, benchmark: str, target: str) -> Shee
     return sheet
 
 
-def breaks_sheet(frame: pd.DataFrame, found: "Breakpoints", path: pd.Series, critical: float) -> Sheet:
-    """`frame` holds y, then the predictors; `path` is F by candidate date."""
-    sheet = _sheet(["Regimes by Bai–Perron", "F for one break after each date"])
-    (above, below), times = sheet.axes, _times(frame.index)
+def breaks_sheet(frame: pd.DataFrame, found: "Breakpoints", path: pd.Series | None, critical: float) -> Sheet:
+    """`frame` holds y, then the predictors; `path` is F by candidate date, or None after an exact fit."""
+    captions = ["Regimes by Bai–Perron", "F for one break after each date"]
+    sheet = _sheet(captions[:1] if path is None else captions)
+    above, below, times = sheet.axes[0], sheet.axes[-1], _times(frame.index)
     legend: dict[str, Any] = {"data": above.plot(times, frame.iloc[:, 0], **_DATA)[0]}
     colours = [line_style(number)["color"] for number in range(3)]
     edges = pairwise([0, *found.breaks, len(frame)])
@@ -65,8 +66,9 @@ def breaks_sheet(frame: pd.DataFrame, found: "Breakpoints", path: pd.Series, cri
         legend["end of a regime"] = above.axvline(times[index - 1], color=colours[1], linestyle="--")
         band = above.axvspan(times[lower - 1], times[upper - 1], color=colours[1], alpha=0.15, linewidth=0)
         legend[f"its {100 * found.level:g}% interval"] = band
-    (legend["F"],) = below.plot(_times(path.index), path, color=colours[2])
-    legend["5% point of sup-F"] = below.axhline(critical, linestyle=":", **GUIDE)
+    if path is not None:
+        (legend["F"],) = below.plot(_times(path.index), path, color=colours[2])
+        legend["5% point of sup-F"] = below.axhline(critical, linestyle=":", **GUIDE)
     sheet.close(
         str(frame.columns[0]), _x_label(frame.index), "", [(a, text) for text, a in legend.items()], [], []
     )

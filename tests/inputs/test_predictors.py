@@ -1,0 +1,87 @@
+"""Categories, and a target that leaks into X."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.signal import lfilter
+
+import simlab
+from simlab import SimlabError
+from simlab.forecasting.inputs import checked
+
+
+def autoregression(root, seed=0, length=150):
+    return pd.Series(lfilter([1], [1, -root], np.random.default_rng(seed).normal(size=length)))
+
+
+def check(y, predictor, horizon):
+    both = pd.DataFrame({"y": y, "suspect": predictor}).dropna()
+    return checked(both["y"], both[["suspect"]], horizon=horizon)
+
+
+@pytest.mark.parametrize("levels", [[1, 2, 3, 4], ["spring", "summer", "autumn", "winter"]])
+def test_a_category_becomes_dummies(levels):
+    y = autoregression(0.5, length=120)
+    X = pd.DataFrame({"season": pd.Categorical(levels * 30, [*levels, "unused"])})
+    series = checked(y, X)
+    assert series.names == tuple(f"season_{level}" for level in levels[1:])
+    np.testing.assert_array_equal(series.X, np.tile(np.eye(4)[:, 1:], (30, 1)))
+
+
+@given(
+    st.sampled_from([0, 0.9, 0.9999, 1, 1.02]), st.integers(1, 12), st.integers(-3, 16), st.integers(0, 99)
+)
+def test_a_lag_is_refused_just_when_it_is_below_the_horizon(root, horizon, lag, seed):
+    y = autoregression(root, seed)
+    if lag >= horizon:
+        assert check(y, y.shift(lag), horizon).k == 2
+    else:
+        with pytest.raises(SimlabError, match="Predictor suspect is y"):
+            check(y, y.shift(lag), horizon)
+
+
+@pytest.mark.parametrize("function", [simlab.forecast, simlab.model_weights])
+@pytest.mark.parametrize(
+    "disguise", [lambda x: 100 * x - 3, lambda x: x.astype("float32"), lambda x: x.to_numpy()]
+)
+def test_a_short_lag_is_found_in_other_units(function, disguise):
+    y = autoregression(0.9)
+    with pytest.raises(SimlabError, match=r"y lagged by 1.*horizon 4"):
+        function(y, disguise(y.shift(1).fillna(0)), horizon=4)
+
+
+@pytest.mark.parametrize("root", [0, 0.9, 1])
+@pytest.mark.parametrize("horizon", [1, 4])
+@pytest.mark.parametrize("made", [lambda y: y.diff(), lambda y: y.diff(12), lambda y: y.rolling(4).mean()])
+def test_a_difference_or_average_must_end_in_time(made, horizon, root):
+    y = autoregression(root)
+    assert check(y, made(y).shift(horizon), horizon).k == 2
+    with pytest.raises(SimlabError, match="suspect is a difference or average of y"):
+        check(y, made(y).shift(horizon - 1), horizon)
+
+
+t = pd.Series(np.arange(150.0))
+walk = autoregression(1)
+HONEST = {
+    "a trend on a trend": (3 + 2 * t, t),
+    "a noisy trend": (t + 1e-3 * autoregression(0), t),
+    "a lagged trend": (t, t.shift(4)),
+    "growth": (1.01**t, 1.01 ** t.shift(4)),
+    "a cycle": (t % 4, t.shift(4) % 4),
+    "a long cycle": (t % 20, 1.0 * (t % 2)),
+    "a wave": (np.sin(t / 3), np.sin(t.shift(4) / 3)),
+    "a step on its dummy": (2.5 + 1.5 * (t > 70), 1.0 * (t > 70)),
+    "a twice integrated series": (walk.cumsum(), walk.cumsum().shift(4)),
+    "a high level": (1e9 + walk, 1e9 + walk.shift(4)),
+    "another series at a high level": (1e9 + walk, 1e9 + autoregression(1, 5)),
+    "a close relative": (walk, walk + 0.01 * autoregression(0, 1)),
+    "a lagged mean": (walk, walk.rolling(12).mean().shift(4)),
+    "a lagged change": (walk, walk.diff().shift(4)),
+}
+
+
+@pytest.mark.parametrize("kind", HONEST)
+def test_honest_predictors_pass(kind):
+    assert check(*HONEST[kind], horizon=4).k == 2
