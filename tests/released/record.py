@@ -1,0 +1,78 @@
+"""Write `recorded/` with the code of the first release. From the top of this checkout:
+
+    git worktree add ../release 7aa38d7
+    cd tests && PYTHONPATH=../../release python -m released.record PUBLIC_DATA_FOLDER [PART ...]
+
+That Python needs the release's dependencies, which include filelock.
+
+The parts are the keys of `PARTS`; all by default. Record again only to cover more. A test that fails
+against a recording has found a broken promise, unless the release's number was wrong.
+"""
+
+import shutil
+import sys
+import tempfile
+from contextlib import chdir
+from pathlib import Path
+
+import simlab
+
+from . import experiments, stored
+from .invented import write_inputs
+from .snapshots import RECORDED, of_dataset, save_recording
+
+
+def _keep(name):
+    Path(name, ".lock").unlink(missing_ok=True)
+    shutil.copytree(name, stored.folder_of(name))
+
+
+def record_studies(public_data):
+    shutil.rmtree(RECORDED / "studies", ignore_errors=True)
+    snapshots = {}
+    for name, study in stored.STUDIES.items():
+        study.run(name)
+        _keep(name)
+        snapshots[name] = {"read": stored.as_read(name, name)}
+        if name in stored.SIMULATED and study.plot:
+            snapshots[name]["lines"] = stored.lines_drawn(name, study.plot)
+        snapshots[name]["extended"] = of_dataset(study.run(name, extended=True))
+
+    snapshots["unfinished"] = {"finished": of_dataset(stored.UNFINISHED.run("unfinished"))}
+    Path("unfinished/cube.nc").unlink()
+    (middle,) = Path("unfinished").glob("shards/*/*_128_256_*.npz")
+    middle.unlink()
+    _keep("unfinished")
+    snapshots["unfinished"]["partial"] = stored.partial_table("unfinished")
+    save_recording("studies", snapshots)
+
+
+def record_simulated(public_data):
+    save_recording(
+        "simulated", {name: experiments.simulated(name, Path(name)) for name in experiments.SIMULATED}
+    )
+
+
+def record_empirical(public_data):
+    names = experiments.EMPIRICAL
+    save_recording("invented_data", {name: experiments.on_invented_data(name) for name in names})
+    save_recording("public_data", {name: experiments.on_public_data(name, public_data) for name in names})
+
+
+PARTS = {"studies": record_studies, "simulated": record_simulated, "empirical": record_empirical}
+
+
+def main(public_data, *parts):
+    if Path(simlab.__file__).is_relative_to(Path(__file__).parents[2]):
+        sys.exit("This is today's simlab. Put a checkout of the release on PYTHONPATH.")
+    public_data = Path(public_data).resolve()
+    RECORDED.mkdir(exist_ok=True)
+    for part in parts or PARTS:
+        # Every path is relative, so that no recording names a folder of this machine.
+        with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+            write_inputs(Path(scratch))
+            PARTS[part](public_data)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

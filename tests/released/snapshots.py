@@ -1,0 +1,114 @@
+"""Results as plain JSON data, and their comparison with a recording."""
+
+import io
+import json
+import zlib
+from contextlib import redirect_stderr, redirect_stdout
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from simlab.cli import main
+
+RECORDED = Path(__file__).with_name("recorded")
+_MOST_VALUES = 120
+# Kinds of CPU and versions of NumPy round differently.
+_RELATIVE, _ABSOLUTE = 1e-7, 1e-9
+# An empirical cube must keep these variables, but their wording is free.
+_FREE_TEXT = ("key", "notes")
+
+
+def command(*words):
+    """What a command that succeeds prints."""
+    output, errors = io.StringIO(), io.StringIO()
+    with redirect_stdout(output), redirect_stderr(errors):
+        try:
+            code = main([str(word) for word in words])
+        except SystemExit as stop:  # as after --help
+            code = stop.code
+    assert code == 0, errors.getvalue()
+    return output.getvalue()
+
+
+def _rounded(values):
+    return [float(f"{value:.10g}") if np.isfinite(value) else str(value) for value in values]
+
+
+def of_array(values):
+    """The values, flattened. Of a long array, sums over its stretches, which any changed value moves."""
+    values = np.asarray(values)
+    flat = values.ravel()
+    if values.dtype.kind == "M":
+        flat = np.datetime_as_string(flat, "D")
+    if flat.dtype.kind not in "biuf":
+        texts = [str(value) for value in flat]
+        if len(texts) <= _MOST_VALUES:
+            return texts
+        return {"size": len(texts), "crc32": f"{zlib.crc32(json.dumps(texts).encode()):08x}"}
+    flat = flat.astype(float)
+    if flat.size <= _MOST_VALUES:
+        return _rounded(flat)
+    # The weights tell the positions apart, and arcsinh keeps a huge value from hiding the rest.
+    terms = np.arcsinh(np.nan_to_num(flat, nan=-7.0)) * (2 + np.cos(np.arange(flat.size)))
+    sums = [stretch.sum() for stretch in np.array_split(terms, _MOST_VALUES // 3)]
+    return {"size": flat.size, "missing": int(np.isnan(flat).sum()), "sums": _rounded(sums)}
+
+
+def of_dataset(dataset):
+    """Each variable's and coordinate's dimensions and values."""
+    snapshot = {}
+    for name, variable in dataset.variables.items():
+        snapshot[name] = {"dims": list(variable.dims), "coordinate": name in dataset.coords}
+        if name not in _FREE_TEXT:
+            snapshot[name]["values"] = of_array(variable.values)
+    return snapshot
+
+
+def of_csv(text):
+    return {name: of_array(column) for name, column in pd.read_csv(io.StringIO(text)).items()}
+
+
+def of_markdown(text):
+    """A table's rows in order, and its titles and notes, to which a later release may add."""
+    lines = [line for line in text.splitlines() if line]
+    rows = [line for line in lines if line.startswith("|")]
+    return {"rows": rows, "other_lines": {line: True for line in lines if line not in rows}}
+
+
+def differences(found, expected, place=""):
+    """Where `found` departs from `expected`. It may have more keys, and differ by rounding."""
+    if isinstance(expected, dict) and isinstance(found, dict):
+        for key, value in expected.items():
+            if key in found:
+                yield from differences(found[key], value, f"{place}/{key}")
+            else:
+                yield f"{place}/{key} is gone"
+    elif isinstance(expected, list) and isinstance(found, list) and len(found) == len(expected):
+        for position, pair in enumerate(zip(found, expected, strict=True)):
+            yield from differences(*pair, f"{place}[{position}]")
+    elif not _same_value(found, expected):
+        yield f"{place} was {expected!r:.300} and is {found!r:.300}"
+
+
+def _same_value(found, expected):
+    if isinstance(expected, float) and isinstance(found, int | float):
+        return abs(found - expected) <= _ABSOLUTE + _RELATIVE * abs(expected)
+    return found == expected
+
+
+def assert_matches(found, expected):
+    lines = list(differences(found, expected))
+    assert not lines, "\n".join([f"{len(lines)} differences:", *lines[:12]])
+
+
+@cache
+def recording(name):
+    return json.loads((RECORDED / f"{name}.json").read_text(encoding="utf-8"))
+
+
+def save_recording(name, snapshots):
+    """One snapshot to a line, so that a diff shows which have changed."""
+    lines = [f"{json.dumps(key)}:{json.dumps(one, separators=(',', ':'))}" for key, one in snapshots.items()]
+    (RECORDED / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")

@@ -1,0 +1,21 @@
+"""Every experiment of the first release gives the numbers that it gave then."""
+
+import pytest
+
+from tests.released import experiments
+from tests.released.snapshots import assert_matches, recording
+
+
+@pytest.mark.parametrize("name", experiments.SIMULATED)
+def test_a_simulation_has_the_same_numbers_and_shard_keys(name, tmp_path):
+    assert_matches(experiments.simulated(name, tmp_path / name), recording("simulated")[name])
+
+
+@pytest.mark.parametrize("name", experiments.EMPIRICAL)
+def test_both_readings_on_invented_data(name):
+    assert_matches(experiments.on_invented_data(name), recording("invented_data")[name])
+
+
+@pytest.mark.parametrize("name", experiments.EMPIRICAL)
+def test_the_figures_from_the_public_files(name, public_data):
+    assert_matches(experiments.on_public_data(name, public_data), recording("public_data")[name])
