@@ -1,6 +1,6 @@
 """From what a user names or passes as `methods` to labelled `Method` objects."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from simlab.errors import require
@@ -16,7 +16,7 @@ def named_methods(methods: Any) -> tuple[list[str], dict[str, Plugin]]:
     `methods` is one item, a list or a dict by label. An item is a built-in name, a reference
     "file.py:function", a function or an estimator; an item of a list may itself be such a dict.
     """
-    if isinstance(methods, str) or callable(methods) or hasattr(methods, "fit"):
+    if isinstance(methods, str) or Plugin.is_one(methods) or not isinstance(methods, Iterable):
         methods = methods.split(",") if isinstance(methods, str) else [methods]
     pairs: list[tuple[str | None, Any]] = []
     for item in [methods] if isinstance(methods, Mapping) else methods:
