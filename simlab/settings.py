@@ -1,21 +1,59 @@
 """Turn plain settings (from YAML, the command line or a dict) into checked, frozen dataclasses."""
 
 import dataclasses
+import itertools
 import math
-from collections.abc import Mapping, Sequence
+import reprlib
+import sys
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
-from numbers import Integral, Real
+from numbers import Real
 from types import NoneType, UnionType
-from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import Any, Literal, TypeAlias, TypeVar, Union, get_args, get_origin, get_type_hints
 
-from simlab.errors import SimlabError, require, unknown
+from simlab import limits
+from simlab.errors import SimlabError, unknown
 
 T = TypeVar("T")
+
+# What YAML or an override can say. From Python, a function may stand in place of "file.py:function".
+Setting: TypeAlias = (
+    bool | int | float | str | Callable[..., object] | Sequence["Setting"] | Mapping[Any, "Setting"] | None
+)
+# A group of settings by name. Each has a type of its own, which `convert` checks where it is used.
+Settings: TypeAlias = dict[str, Any]
 
 _WANTED = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}
 
 
 _type_hints = cache(get_type_hints)
+
+
+def brief(value: object) -> str:
+    """`repr(value)`, cut to a length that suits a message."""
+    shortener = reprlib.Repr()
+    shortener.maxlevel, shortener.maxlist, shortener.maxstring, shortener.maxother = 2, 12, 200, 200
+    return shortener.repr(value)
+
+
+def as_group(value: object, where: str) -> Settings:
+    if not isinstance(value, Mapping):
+        raise SimlabError(f"{where} must be a group of settings, not {brief(value)}.")
+    return dict(value)
+
+
+def check_size(settings: Setting) -> None:
+    """Refuse settings from Python that contain themselves, or that are too many to write out."""
+    count, waiting = 0, [(settings, 0)]
+    while waiting:
+        value, depth = waiting.pop()
+        if isinstance(value, range):
+            count += len(value[: limits.SETTINGS_VALUES + 1])
+        elif isinstance(value, Mapping | list | tuple):
+            count += len(value)
+            items = value.values() if isinstance(value, Mapping) else value
+            waiting += [(item, depth + 1) for item in itertools.islice(items, limits.SETTINGS_VALUES)]
+        limits.check_settings(values=count, depth=depth)
 
 
 def parameters(cls: Any) -> dict[str, Any]:
@@ -26,7 +64,7 @@ def parameters(cls: Any) -> dict[str, Any]:
 
 def build(cls: type[T], values: Any, where: str) -> T:
     """`cls(**values)`, with names and types checked. `where` is the settings' key, for messages."""
-    require(isinstance(values, Mapping), f"{where} must be a group of settings, not {values!r}.")
+    values = as_group(values, where)
     kinds = parameters(cls)
     prefix = f"{where}." if where else ""
     for name in values:
@@ -51,16 +89,17 @@ def convert(kind: Any, value: Any, where: str) -> Any:
             raise unknown(f"value of {where}", value, arguments)
         return value
     if origin is tuple:
+        limits.check_array(value)
         value = value.tolist() if hasattr(value, "tolist") else value
         items = value if isinstance(value, Sequence) and not isinstance(value, str) else [value]
         return tuple(convert(arguments[0], item, where) for item in items)
     if origin is dict:
-        require(isinstance(value, Mapping), f"{where} must be a group of settings, not {value!r}.")
-        return {str(key): convert(arguments[1], item, f"{where}.{key}") for key, item in value.items()}
+        group = as_group(value, where)
+        return {str(key): convert(arguments[1], item, f"{where}.{key}") for key, item in group.items()}
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
         return value if isinstance(value, kind) else build(kind, value, where)
     number = isinstance(value, Real) and not isinstance(value, bool)
-    finite = number and (isinstance(value, Integral) or math.isfinite(value))
+    finite = number and (abs(value) <= sys.float_info.max if isinstance(value, int) else math.isfinite(value))
     if kind is int and finite and value == int(value):
         return int(value)
     if kind is float and finite:
@@ -69,7 +108,7 @@ def convert(kind: Any, value: Any, where: str) -> Any:
         return value
     several = isinstance(value, list | tuple | range) and "." in where
     hint = f" To sweep it in a study, write {where}=a,b or put it under `grid`." if several else ""
-    raise SimlabError(f"{where} must be {_WANTED.get(kind, kind)}, not {value!r}.{hint}")
+    raise SimlabError(f"{where} must be {_WANTED.get(kind, kind)}, not {brief(value)}.{hint}")
 
 
 def _convert_union(kinds: tuple[Any, ...], value: Any, where: str) -> Any:
@@ -95,6 +134,7 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
 
 def nested(key: str, value: Any) -> dict[str, Any]:
     """{"a": {"b": value}} for the key "a.b"."""
+    limits.check_settings(depth=key.count("."))
     head, _, rest = key.partition(".")
     return {head: nested(rest, value) if rest else value}
 

@@ -127,7 +127,7 @@ class ForecastComparison(Analysis):
         ]
 
     def check(self, span: Span, outline: Outline) -> None:
-        count = max(P for P in self.P if self._span(P) == span)
+        count = max(self.P) if self.holdout else span.size - span.estimation
         check_methods(self._chosen, self._exercise.setup(span, outline, count))
         if self.loss == "conditional":
             require(outline.knows_moments, "loss=conditional needs a generator that gives mean and variance.")

@@ -18,7 +18,7 @@ from simlab.numerics import numerics
 from simlab.plots.spec import PlotSpec
 from simlab.reports.spec import PublishedSpec, TableSpec
 from simlab.settings import build, convert, merged
-from simlab.studies.grid import Axis, as_labels, make_axes, points
+from simlab.studies.grid import Axis, as_labels, last_point, make_axes, points
 from simlab.studies.identity import key_of, plain
 from simlab.studies.overrides import listed, parse_override
 from simlab.studies.request import Request, changed
@@ -26,6 +26,8 @@ from simlab.studies.resolver import STUDY_KEYS, Resolver, interpolated, list_key
 
 # Overriding these leaves a cell comparable with its printed figure.
 _HARMLESS = (*STUDY_KEYS, "seed", "methods", "P", "loss")
+# In a larger grid the last point is tried first, so that a range that goes too far is refused at once.
+_MANY_POINTS = 100
 
 
 @dataclass(frozen=True)
@@ -67,8 +69,9 @@ class _Measured:
 class _Cells:
     """The distinct computations behind a grid's points."""
 
-    def __init__(self, resolver: Resolver) -> None:
-        self._resolver = resolver
+    def __init__(self, resolver: Resolver, axes: list[Axis], replications: int) -> None:
+        """`axes` are those of the whole grid, of which the points are still to come."""
+        self._resolver, self._axes, self._replications = resolver, axes, replications
         self.cells: dict[str, Cell] = {}
         self.analyses: dict[str, _Measured] = {}
         self.points: list[tuple[str, dict[Span, str]]] = []
@@ -84,13 +87,30 @@ class _Cells:
                 raise SimlabError(f"dgp: {error}") from None
         return self.cells[key]
 
-    def add(self, settings: dict[str, Any]) -> None:
+    def _measured(self, analysis: Analysis) -> _Measured:
+        """The limits come first, since every measure has a cost."""
+        own = analysis.axes()
+        count = math.prod(len(axis.labels) for axis in self._axes)
+        results = math.prod(map(len, own.values()))
+        limits.check_dimensions(len(self._axes) + len(own) + 1)
+        limits.check_cube(count, 9 * results * self._replications)
+        return _Measured.of(analysis)
+
+    def add_points(self, settings: dict[str, Any], axes: list[Axis]) -> None:
+        for labels, change in points(axes):
+            try:
+                self._add(interpolated(changed(settings, change)))
+            except SimlabError as error:
+                place = ", ".join(f"{dim}={label}" for dim, label in labels.items())
+                raise SimlabError(f"{error} (In the cell {place}.)" if place else str(error)) from None
+
+    def _add(self, settings: dict[str, Any]) -> None:
         seed = convert(int, settings["seed"], "seed")
         require(0 <= seed < 2**63, f"seed must be from 0 to 2^63 - 1, not {seed}.")
         generator = self._resolver.generator(settings)
         name = key_of({key: value for key, value in settings.items() if key not in ("dgp", "dgps", "seed")})
         if name not in self.analyses:
-            self.analyses[name] = _Measured.of(self._resolver.analysis(settings))
+            self.analyses[name] = self._measured(self._resolver.analysis(settings))
         measured, cells = self.analyses[name], {}
         for span, measures in measured.by_span.items():
             cell = self._cell(generator, span, seed)
@@ -112,8 +132,9 @@ class _Cells:
         inner, numbers = self.inner(), {}
         groups: list[Group] = []
         everywhere = np.arange(math.prod(map(len, inner.values()))).reshape([len(v) for v in inner.values()])
+        places = {dim: {label: i for i, label in enumerate(labels)} for dim, labels in inner.items()}
         for name, measured in self.analyses.items():
-            own = [[inner[dim].index(label) for label in v] for dim, v in measured.analysis.axes().items()]
+            own = [[places[dim][label] for label in v] for dim, v in measured.analysis.axes().items()]
             positions = np.ravel(everywhere[np.ix_(*own)])
             for span, measures in measured.by_span.items():
                 numbers[name, span] = len(groups)
@@ -132,6 +153,7 @@ def _separate_lists(request: Request) -> tuple[dict[str, Any], dict[str, list[An
     for key in [key for key in grid if key in lists or key.startswith("plot.")]:
         settings = changed(settings, {key: grid.pop(key)})
     for key in lists:
+        limits.check_array(settings.get(key))
         if isinstance(settings.get(key), str) and ("," in settings[key] or "(" in settings[key]):
             settings = changed(settings, {key: listed(parse_override(f"values={settings[key]}")[1])})
     return settings | {"grid": grid}, grid
@@ -184,16 +206,10 @@ def build_study(request: Request) -> Study:
     executor = resolver.executor_settings()
     kind = catalogue.find(simlab.engine.executors, "executor", executor.pop("kind", None))
 
-    cells = _Cells(resolver)
-    for labels, change in points(axes):
-        try:
-            cells.add(interpolated(changed(settings, change)))
-        except SimlabError as error:
-            place = ", ".join(f"{dim}={label}" for dim, label in labels.items())
-            raise SimlabError(f"{error} (In the cell {place}.)" if place else str(error)) from None
-        if len(cells.points) == 1:
-            width = math.prod(map(len, cells.inner().values()))
-            limits.check_cube(math.prod(len(axis.labels) for axis in axes), 9 * width * effort.replications)
+    if math.prod(len(axis.labels) for axis in axes) > _MANY_POINTS:
+        _Cells(resolver, axes, effort.replications).add_points(settings, last_point(axes))
+    cells = _Cells(resolver, axes, effort.replications)
+    cells.add_points(settings, axes)
 
     analysis = next(iter(cells.analyses.values())).analysis
     table = merged(analysis.table(), convert(dict[str, Any], settings["table"], "table"))

@@ -2,14 +2,14 @@
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from simlab import limits
-from simlab.errors import require
+from simlab.errors import SimlabError, require
 from simlab.plugins import Plugin
-from simlab.settings import flattened
+from simlab.settings import Setting, Settings, brief, convert, flattened
 
 # Keywords of xarray's `sel`, and names that a cube or a summary uses itself.
 _RESERVED = (
@@ -34,15 +34,15 @@ _RESERVED = (
 @dataclass(frozen=True)
 class Axis:
     name: str
-    labels: list[Any]
-    changes: list[dict[str, Any]]  # what each label sets
+    labels: list[Setting]
+    changes: list[Settings]  # what each label sets
 
 
-def _is_number(value: Any) -> bool:
+def _is_number(value: Setting) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
-def _label(value: Any) -> str:
+def _label(value: Setting) -> str:
     if isinstance(value, str):
         return value.rpartition(":")[2] if ".py:" in value else value
     if Plugin.is_one(value):
@@ -52,11 +52,13 @@ def _label(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool | None) else str(value)
 
 
-def as_labels(values: list[Any]) -> list[Any]:
+def as_labels(values: list[Setting]) -> list[Setting]:
     """Coordinates of one type: integers, floats, or else text."""
-    if all(map(_is_number, values)):
-        return values if all(isinstance(value, int) for value in values) else [float(v) for v in values]
-    return [_label(value) for value in values]
+    if not all(map(_is_number, values)):
+        return [_label(value) for value in values]
+    if all(isinstance(value, int) for value in values):
+        return values
+    return [convert(float, value, "A swept value") if isinstance(value, int) else value for value in values]
 
 
 def _dimension_names(keys: list[str], taken: Iterable[str]) -> list[str]:
@@ -73,29 +75,44 @@ def _dimension_names(keys: list[str], taken: Iterable[str]) -> list[str]:
     return names
 
 
-def make_axes(grid: Mapping[str, list[Any]], cases: Any, taken: Iterable[str]) -> list[Axis]:
+def _case_axis(cases: Mapping[str, Setting]) -> Axis:
+    changes = []
+    for label, settings in cases.items():
+        if not isinstance(settings, Mapping | None):
+            raise SimlabError(f"Case '{label}' must be a group of settings.")
+        changes.append(flattened(settings or {}))
+    return Axis("case", _distinct("cases", [str(label) for label in cases]), changes)
+
+
+def _distinct(key: str, labels: list[Setting]) -> list[Setting]:
+    repeated = [label for label, count in Counter(labels).items() if count > 1]
+    require(not repeated, f"{key} repeats a value: {brief(repeated)}.")
+    return labels
+
+
+def make_axes(grid: Mapping[str, list[Setting]], cases: Setting, taken: Iterable[str]) -> list[Axis]:
     """`taken` are the names of the analysis's own dimensions and variables."""
-    axes = []
-    require(isinstance(cases, Mapping), "cases must map labels to groups of settings.")
-    if cases:
-        for label, settings in cases.items():
-            require(isinstance(settings, Mapping | None), f"Case '{label}' must be a group of settings.")
-        changes = [flattened(settings or {}) for settings in cases.values()]
-        axes.append(Axis("case", [str(label) for label in cases], changes))
+    if not isinstance(cases, Mapping):
+        raise SimlabError("cases must map labels to groups of settings.")
+    count = math.prod(map(len, grid.values())) * max(len(cases), 1)
+    shown = f"{count:,}" if count < 10**18 else "too many"
+    require(count <= limits.CELLS, f"The grid has {shown} cells; the limit is {limits.CELLS:,}.")
+    axes = [_case_axis(cases)] if cases else []
+    set_by_cases = {key for axis in axes for case in axis.changes for key in case}
     for name, (key, values) in zip(_dimension_names(list(grid), taken), grid.items(), strict=True):
-        labels = as_labels(values)
         require(values, f"The grid has no values for {key}.")
-        require(len(set(labels)) == len(labels), f"{key} repeats a value: {labels}.")
-        for case in axes[0].changes if cases else ():
-            require(key not in case, f"{key} is set by the cases and by the grid. Keep one.")
-        axes.append(Axis(name, labels, [{key: value} for value in values]))
-    count = math.prod(len(axis.labels) for axis in axes)
-    require(count <= limits.CELLS, f"The grid has {count:,} cells; the limit is {limits.CELLS:,}.")
+        require(key not in set_by_cases, f"{key} is set by the cases and by the grid. Keep one.")
+        axes.append(Axis(name, _distinct(key, as_labels(values)), [{key: value} for value in values]))
     return axes
 
 
-def points(axes: list[Axis]) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+def points(axes: list[Axis]) -> Iterator[tuple[Settings, Settings]]:
     """Each point's labels and the settings that it changes, the last axis moving fastest."""
     for choice in itertools.product(*(zip(axis.labels, axis.changes, strict=True) for axis in axes)):
         labels = {axis.name: label for axis, (label, _) in zip(axes, choice, strict=True)}
         yield labels, {key: value for _, changes in choice for key, value in changes.items()}
+
+
+def last_point(axes: list[Axis]) -> list[Axis]:
+    """A grid of the last point alone, where a range is most likely to have gone too far."""
+    return [Axis(axis.name, axis.labels[-1:], axis.changes[-1:]) for axis in axes]
