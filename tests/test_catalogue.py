@@ -18,7 +18,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 @pytest.mark.parametrize("name", sorted(path.stem for path in ROOT.glob("experiments/*.yaml")))
 def test_an_experiment_has_a_title_and_valid_cells(name):
     (request,) = requests_for([name], [])
-    assert request.search.compose([name])["title"]
+    assert request.search.read(request.file)["title"]
     assert isinstance(request, EmpiricalRequest) or build_study(request).cells
 
 

@@ -4,6 +4,8 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
+from simlab.errors import SimlabError
+
 _KINDS = ("experiments", "dgps", "methods", "analyses", "executors", "readings")
 
 
@@ -20,13 +22,15 @@ def _first_line(text: str | None) -> str:
 
 def _summary(file: Path) -> str:
     """A YAML file's title, or its opening comment."""
-    import yaml
+    from simlab.studies.yaml_file import read_yaml
 
-    text = file.read_text(encoding="utf-8", errors="replace")
     try:
-        return str(yaml.safe_load(text)["title"])
-    except (yaml.YAMLError, KeyError, TypeError):
-        return _first_line(text).removeprefix("#").strip() if text.startswith("#") else ""
+        read = read_yaml(file)
+    except SimlabError:
+        return "(cannot be read)"
+    if isinstance(read.content, dict) and "title" in read.content:
+        return str(read.content["title"])
+    return _first_line(read.text).removeprefix("#").strip() if read.text.startswith("#") else ""
 
 
 def _entries(kind: str, config_dir: str | None) -> Iterator[tuple[str, str]]:
@@ -45,6 +49,8 @@ def _entries(kind: str, config_dir: str | None) -> Iterator[tuple[str, str]]:
                 name,
                 f"A set of {len(members)}: {', '.join(members[:6])}{', ...' if len(members) > 6 else ''}",
             )
+        for name, file in SearchPath.of(config_dir).own_options("methods").items():
+            yield name, _summary(file) or f"Your set, in {file}"
     elif kind == "analyses":
         for name in catalogue.names(simlab.analyses):
             yield name, _first_line(catalogue.find(simlab.analyses, "analysis", name).__doc__)

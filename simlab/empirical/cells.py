@@ -55,7 +55,7 @@ class Grid:
     _readings: dict[str, Settings] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.own = {"reading": "corrected"} | self.request.search.compose([self.request.name])
+        self.own = {"reading": "corrected"} | self.request.search.read(self.request.file)
         definitions = self.own.get("dimensions") or {}
         require(
             isinstance(definitions, Mapping), "dimensions must map names to lists or to labelled settings."

@@ -5,10 +5,11 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from simlab.errors import require
-from simlab.studies.overrides import parse_override
+from simlab.errors import SimlabError, require
+from simlab.settings import Setting, Settings
+from simlab.studies.method_sets import with_own_sets
+from simlab.studies.overrides import Sweep, parse_override
 from simlab.studies.request import Request, make_request
 from simlab.studies.search import SearchPath
 
@@ -23,23 +24,29 @@ class EmpiricalRequest:
     file: Path
     search: SearchPath
     data: tuple[Path, ...]
-    changes: dict[str, Any]  # by dotted key
+    changes: Settings  # by dotted key
 
 
-def _files(value: Any) -> list[Path]:
+def _files(value: object) -> list[Path]:
     """One name as it stands; only if no such file exists, names separated by commas."""
     if isinstance(value, list | tuple):
         return [file for item in value for file in _files(item)]
-    require(isinstance(value, str | Path) and str(value), "data must name a file: data=FILE.")
+    if not isinstance(value, str | Path) or not str(value):
+        raise SimlabError("data must name a file: data=FILE.")
     parts = [Path(part).expanduser() for part in str(value).split(",")]
     whole = Path(value).expanduser()
     return parts if not whole.exists() and any(part.is_file() for part in parts) else [whole]
 
 
+def _override(text: str) -> tuple[str, Setting | Sweep]:
+    literal = _LITERAL.fullmatch(text)
+    return (literal[1], literal[2]) if literal else parse_override(text, empirical=True)
+
+
 def _request(
     experiment: str | Path | None,
     overrides: Sequence[str],
-    keywords: Mapping[str, Any],
+    keywords: Mapping[str, Setting],
     config_dir: str | Path | None,
 ) -> Request | EmpiricalRequest:
     if isinstance(experiment, str) and "=" in experiment and not os.path.exists(experiment):
@@ -50,19 +57,21 @@ def _request(
     if not (request.settings.get("empirical") and request.file):
         own = [text for text in overrides if not _DATA.match(text)]
         return request if own == ordinary else make_request(experiment, own, keywords, config_dir)
-    pairs = [
-        found.groups() if (found := _LITERAL.fullmatch(text)) else parse_override(text) for text in overrides
-    ]
-    pairs += keywords.items()
+    pairs = [*map(_override, overrides), *keywords.items()]
     data = _files([value for key, value in pairs if key == "data" and value is not None])
     changes = {key: value for key, value in pairs if key not in ("data", "experiment")}
+    if "methods" in changes:
+        methods = changes["methods"]
+        changes["methods"] = with_own_sets(
+            methods.values if isinstance(methods, Sweep) else methods, request.search
+        )
     return EmpiricalRequest(request.name, request.file, request.search, tuple(dict.fromkeys(data)), changes)
 
 
 def requests_for(
     experiments: Sequence[str | Path | None],
     overrides: Sequence[str] = (),
-    keywords: Mapping[str, Any] | None = None,
+    keywords: Mapping[str, Setting] | None = None,
     config_dir: str | Path | None = None,
 ) -> list[Request | EmpiricalRequest]:
     """As `make_request`, for experiments of either kind. `data` goes to the empirical ones."""

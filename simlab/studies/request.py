@@ -4,31 +4,30 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
-import yaml
-
-from simlab.errors import require
+from simlab.errors import SimlabError, require
 from simlab.files import bundled
-from simlab.settings import flattened, merged, nested
+from simlab.settings import Setting, Settings, as_group, brief, check_size, flattened, merged, nested
 from simlab.studies.overrides import Sweep, listed, parse_override
 from simlab.studies.search import SearchPath
 
 # Given as a bare name, these choose a file from the group of that name in conf/.
 _GROUPS = ("dgp", "executor")
+# In a group of settings for `dgp`, either of these makes it a generator of its own.
+_GENERATOR_KEYS = ("name", "generator")
 
 
 @dataclass
 class Request:
     name: str
-    settings: dict[str, Any]
+    settings: Settings
     search: SearchPath
     file: Path | None = None
     own_grid: list[str] = field(default_factory=list)  # the keys that the experiment itself sweeps
     overridden: list[str] = field(default_factory=list)  # the keys whose value the user changed
 
     @property
-    def grid(self) -> dict[str, list[Any]]:
+    def grid(self) -> dict[str, list[Setting]]:
         return self.settings["grid"]
 
     @property
@@ -36,41 +35,79 @@ class Request:
         """Where the experiment's plug-in files are looked for first."""
         return self.file.parent if self.file else Path()
 
-    def set(self, key: str, value: Any) -> None:
-        """A sweep, or any value for a key that the experiment sweeps, replaces the values of the grid."""
-        before = repr(self.settings)
+    def set(self, key: str, value: Setting | Sweep) -> None:
+        """Lay one override over the settings. `key` is dotted, as in `dgp.delta`.
+
+        A `Sweep`, or any value for a key that the experiment sweeps, replaces that key's values in the grid.
+
+        >>> request = make_request("dgp=1-B1")
+        >>> request.set("dgp.delta", Sweep([0.1, 0.5]))
+        >>> request.grid
+        {'dgp.delta': [0.1, 0.5]}
+        """
+        if key == "grid" and value:
+            self._sweep_each(value)
+        elif key.startswith("grid."):
+            self._sweep_each({key.removeprefix("grid."): listed(value)})
+        elif isinstance(value, Mapping) and self._reaches_grid(key, value):
+            self._set_each(key, value)
+        else:
+            before = repr(self.settings)
+            self._set_one(key, value)
+            if repr(self.settings) != before:
+                self.overridden.append(key)
+
+    def _sweep_each(self, grid: Setting | Sweep) -> None:
+        if not isinstance(grid, Mapping):
+            raise SimlabError("grid must map keys to lists of values.")
+        for key, values in grid.items():
+            require(str(key).partition(".")[0] != "grid", "A grid cannot sweep the grid.")
+            self.set(str(key), Sweep(listed(values)))
+
+    def _reaches_grid(self, key: str, group: Mapping[str, Setting]) -> bool:
+        return any(inner in self.grid for inner in flattened(group, f"{key}."))
+
+    def _set_each(self, key: str, group: Mapping[str, Setting]) -> None:
+        """One setting at a time, so that those which are swept reach the grid."""
+        if _is_new_generator(key, group):
+            self.set(key, {name: group[name] for name in _GENERATOR_KEYS if name in group})
+        for inner, setting in flattened(group, f"{key}.").items():
+            self.set(inner, setting)
+
+    def _set_one(self, key: str, value: Setting | Sweep) -> None:
         if key in ("grid", "cases") and not value:
             self.settings[key] = {}
-        elif key == "grid":
-            require(isinstance(value, Mapping), "grid must map keys to lists of values.")
-            for swept, values in value.items():
-                self.set(swept, Sweep(listed(values)))
-            return
-        elif isinstance(value, Mapping) and self.grid.keys() & flattened(value, f"{key}.").keys():
-            whole = {name: value[name] for name in ("name", "generator") if key == "dgp" and name in value}
-            if whole:
-                self.set(key, whole)
-            for inner, setting in flattened(value, f"{key}.").items():
-                self.set(inner, setting)
-            return
-        elif isinstance(value, Sweep) or (key in self.own_grid and not isinstance(value, Mapping)):
-            self.settings["grid"] = self.grid | {key: value.values if isinstance(value, Sweep) else [value]}
+        elif isinstance(value, Sweep):
+            self._sweep(key, value.values)
+        elif key in self.own_grid and not isinstance(value, Mapping):
+            self._sweep(key, [value])
         else:
-            whole_generator = isinstance(value, Mapping) and bool({"name", "generator"} & set(value))
-            if key != "dgp" or whole_generator or not isinstance(value, Mapping):
-                self.settings["grid"] = {swept: v for swept, v in self.grid.items() if swept != key}
-            if key == "dgp" and whole_generator:
-                self.settings["dgp"] = {}
-            self.settings = changed(self.settings, {key: value})
-        if repr(self.settings) != before:
-            self.overridden.append(key)
+            self._fix(key, value)
+
+    def _sweep(self, key: str, values: list[Setting]) -> None:
+        self.settings["grid"] = self.grid | {key: values}
+
+    def _fix(self, key: str, value: Setting) -> None:
+        """Give `key` one value in every cell."""
+        is_new_generator = _is_new_generator(key, value)
+        adjusts_generators = key == "dgp" and isinstance(value, Mapping) and not is_new_generator
+        if not adjusts_generators:
+            self.settings["grid"] = {swept: values for swept, values in self.grid.items() if swept != key}
+        if is_new_generator:
+            self.settings["dgp"] = {}
+        self.settings = changed(self.settings, {key: value})
 
 
-def changed(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+def _is_new_generator(key: str, value: Setting) -> bool:
+    return key == "dgp" and isinstance(value, Mapping) and any(name in value for name in _GENERATOR_KEYS)
+
+
+def changed(settings: Mapping[str, Setting], changes: Mapping[str, Setting]) -> Settings:
     """`settings` with dotted keys set. `dgp=NAME` and `executor=NAME` set that group's `name`."""
-    result = dict(settings)
+    result: Settings = dict(settings)
     for key, value in changes.items():
         if key in _GROUPS and not isinstance(value, Mapping):
+            require(not isinstance(value, list), f"{key} takes one name here, not {brief(value)}.")
             # Settings written for an inline generator mean nothing to the one that replaces it.
             kept = {} if "generator" in result.get(key, {}) else result.get(key, {})
             result[key] = {**kept, "name": value}
@@ -81,30 +118,39 @@ def changed(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str
     return result
 
 
+def _from_experiment(name: str, defaults: Settings, search: SearchPath) -> Request:
+    file = search.experiment(name)
+    request = Request(file.stem, defaults, search.with_folder(file.parent), file)
+    own = request.search.read(file)
+    grid = as_group(own.pop("grid", None) or {}, "grid")
+    if isinstance(own.get("dgp"), list):
+        grid = {"dgp": own.pop("dgp")} | grid
+    request.set("grid", grid)
+    request.settings = changed(request.settings, own)
+    request.own_grid, request.overridden = list(request.grid), []
+    return request
+
+
 def make_request(
     experiment: str | Path | None,
     overrides: Sequence[str] = (),
-    keywords: Mapping[str, Any] | None = None,
+    keywords: Mapping[str, Setting] | None = None,
     config_dir: str | Path | None = None,
 ) -> Request:
     """`experiment` may instead be among the `overrides`, or absent if the settings say everything."""
     if isinstance(experiment, str) and "=" in experiment and not os.path.exists(experiment):
         overrides = [experiment, *overrides]
         experiment = None
+    check_size(keywords or {})
     changes = [parse_override(str(text)) for text in overrides]
-    experiment = dict(changes).get("experiment", experiment)
+    chosen = dict(changes).get("experiment", experiment)
     search = SearchPath.of(config_dir)
-    settings = changed({}, yaml.safe_load((bundled("conf") / "simlab.yaml").read_text(encoding="utf-8")))
-    request = Request("study", settings, search)
-    if experiment is not None:
-        request.file = search.experiment(str(experiment))
-        request.name, request.search = request.file.stem, search.with_folder(request.file.parent)
-        own = request.search.compose([request.name])
-        if isinstance(own.get("dgp"), list):
-            own["grid"] = {"dgp": own.pop("dgp")} | (own.get("grid") or {})
-        request.set("grid", own.pop("grid", None))
-        request.settings = changed(request.settings, own)
-        request.own_grid, request.overridden = list(request.grid), []
+    defaults = changed({}, search.read(bundled("conf") / "simlab.yaml"))
+    request = (
+        Request("study", defaults, search)
+        if chosen is None
+        else _from_experiment(str(chosen), defaults, search)
+    )
     for key, value in [*changes, *(keywords or {}).items()]:
         if key != "experiment":
             request.set(key, Sweep(list(value)) if key == "dgp" and isinstance(value, list) else value)

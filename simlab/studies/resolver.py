@@ -4,18 +4,17 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
-from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
-
 import dgp_library.generators
 import simlab.analyses
 from dgp_library.sample import Generator
 from simlab import catalogue
 from simlab.analyses.parts.user_analysis import UserAnalysis
 from simlab.engine.analysis import Analysis
-from simlab.errors import SimlabError, require, unknown
+from simlab.errors import require, unknown
 from simlab.plugins import Plugin, forget_files
-from simlab.settings import build, merged, parameters
+from simlab.settings import as_group, build, convert, merged, parameters
+from simlab.studies.interpolation import with_environment, with_references
+from simlab.studies.method_sets import with_own_sets
 from simlab.studies.request import Request
 from simlab.studies.user_generator import UserGenerator
 
@@ -39,15 +38,11 @@ POINT_KEYS = ("analysis", "dgp", "dgps", "reading", "seed")
 def interpolated(settings: dict[str, Any]) -> dict[str, Any]:
     """With each `${key}` filled in, after overrides and sweeps have had their say."""
     point = {key: value for key, value in settings.items() if key not in STUDY_KEYS}
-    if "${" not in repr(point):
-        return point
-    try:
-        filled: Any = OmegaConf.to_container(
-            OmegaConf.create(point, flags={"allow_objects": True}), resolve=True
-        )
-    except OmegaConfBaseException as error:
-        raise SimlabError(f"Cannot fill in a ${{...}}: {str(error).splitlines()[0]}") from None
-    return filled
+    return with_references(point)
+
+
+def _own_generators(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    return convert(dict[str, dict[str, Any]], settings["dgps"], "dgps")
 
 
 class Resolver:
@@ -57,8 +52,7 @@ class Resolver:
         forget_files()
         self.plugins: list[Plugin] = []
         self._from_file = cache(self._load_plugin)
-        require(isinstance(request.settings["dgps"], Mapping), "dgps must map labels to groups of settings.")
-        own = request.settings["dgps"]
+        own = _own_generators(request.settings)
         labels = [str(name) for name in dgps if name is not None and not Plugin.is_one(name)]
         wanted = [("dgp", name) for name in labels if not own.get(name, {}).get("generator")]
         wanted += [("reading", str(name)) for name in readings]
@@ -82,7 +76,7 @@ class Resolver:
 
     def executor_settings(self) -> dict[str, Any]:
         own = {key: value for key, value in self._request.settings["executor"].items() if key != "name"}
-        return merged(self.files[self._executor], own)
+        return as_group(with_environment(merged(self.files[self._executor], own), "executor"), "executor")
 
     def generator_settings(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         own = dict(settings["dgp"])
@@ -93,8 +87,8 @@ class Resolver:
             )
             return {"generator": name} | own
         reading = self.files["reading", settings["reading"]].get("dgps", {})
-        layers = merged(self.files.get(("dgp", str(name)), {}), reading.get(name, {}))
-        return merged(merged(layers, settings["dgps"].get(name, {})), own)
+        layers = merged(self.files.get(("dgp", str(name)), {}), reading.get(str(name), {}))
+        return merged(merged(layers, _own_generators(settings).get(str(name), {})), own)
 
     def generator(self, settings: Mapping[str, Any]) -> Generator:
         values = self.generator_settings(settings)
@@ -116,7 +110,7 @@ class Resolver:
                 "key", key, dict.fromkeys([*parameters(cls), *STUDY_KEYS, *POINT_KEYS, *nested_keys])
             )
         if "methods" in values:
-            values["methods"] = self._with_plugins(values["methods"])
+            values["methods"] = self._with_plugins(with_own_sets(values["methods"], self._request.search))
         if "reading" in parameters(cls):
             values["reading"] = self.files["reading", settings["reading"]].get("method", {})
         return build(cls, values, "")

@@ -1,26 +1,20 @@
-"""Where experiments and config groups are looked for, and their composition by Hydra."""
+"""Where experiments and config groups are looked for."""
 
 import os
-import threading
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-import yaml
-from hydra import compose, initialize_config_dir
-from hydra.core.config_store import ConfigStore
-from hydra.core.global_hydra import GlobalHydra
-from hydra.core.override_parser.types import Quote, QuotedString
-from hydra.errors import HydraException
-from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
-
-from simlab.errors import SimlabError, require, unknown
+from simlab.errors import require, unknown
 from simlab.files import bundled
+from simlab.settings import Settings, as_group
+from simlab.studies.composition import compose, yaml_files
+from simlab.studies.spelling import interpreted
+from simlab.studies.yaml_file import SUFFIXES
 
-_HYDRA_IS_GLOBAL = threading.Lock()
+
+def _files(folders: Sequence[Path]) -> dict[str, Path]:
+    return {name: file for folder in reversed(folders) for name, file in yaml_files(folder).items()}
 
 
 @dataclass(frozen=True)
@@ -29,61 +23,59 @@ class SearchPath:
 
     @classmethod
     def of(cls, config_dir: str | Path | None) -> "SearchPath":
-        given = [Path(folder) for folder in (config_dir, os.environ.get("SIMLAB_CONFIG_DIR")) if folder]
+        named = (config_dir, os.environ.get("SIMLAB_CONFIG_DIR"))
+        given = [Path(os.path.expanduser(folder)) for folder in named if folder]
         for folder in given:
             require(folder.is_dir(), f"The config directory {folder} does not exist.")
         return cls(tuple(folder.resolve() for folder in given))
 
-    def _files(self, folders: Sequence[Path]) -> dict[str, Path]:
-        return {file.stem: file for folder in reversed(folders) for file in sorted(folder.glob("*.yaml"))}
-
-    def experiments(self) -> dict[str, Path]:
-        own = [folder / inner for folder in self.folders for inner in ("experiments", "experiment", ".")]
-        return self._files([*own, bundled("experiments")])
-
-    def options(self, group: str) -> dict[str, Path]:
-        return self._files([folder / group for folder in (*self.folders, bundled("conf"))])
-
-    def experiment(self, name: str) -> Path:
-        """The file of an experiment given by its name, its path, or its folder."""
-        known, path = self.experiments(), Path(name)
-        if name in known:
-            return known[name]
-        for candidate in (path, path / f"{path.name}.yaml", Path(f"{name}.yaml")):
-            if candidate.suffix == ".yaml" and candidate.is_file():
-                return candidate.resolve()
-        require(path.suffix != ".yml", f"Hydra reads only .yaml files. Rename {name}.")
-        require(path.suffix != ".yaml", f"Cannot find the experiment file {name}.")
-        raise unknown("experiment", name, known)
-
     def with_folder(self, folder: Path) -> "SearchPath":
         return SearchPath((folder, *self.folders))
 
-    def compose(self, defaults: Sequence[str | Mapping[str, str]]) -> dict[str, Any]:
-        """The plain dict that Hydra makes of a defaults list. `${...}` stays as it is."""
-        first, *rest = dict.fromkeys([*self.folders, bundled("experiments"), bundled("conf")])
-        paths = ",".join(QuotedString(f"file://{folder}", Quote.single).with_quotes() for folder in rest)
-        with _HYDRA_IS_GLOBAL, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", message=".*missing `_self_`")
-            # The caller may be a Hydra application itself.
-            callers, GlobalHydra.instance().hydra = GlobalHydra.instance().hydra, None
-            ConfigStore.instance().store("simlab_root", {"defaults": [*defaults, "_self_"]})
-            try:
-                with initialize_config_dir(str(first), version_base="1.3"):
-                    config: Any = OmegaConf.to_container(
-                        compose("simlab_root", [f"hydra.searchpath=[{paths}]"])
-                    )
-            except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, TypeError) as error:
-                reason = str(error.__cause__ or error).split("Config search path")[0].strip()
-                raise SimlabError(f"Cannot read the configuration. {reason}") from None
-            finally:
-                GlobalHydra.instance().hydra = callers
-        return config
+    def experiments(self) -> dict[str, Path]:
+        own = [folder / inner for folder in self.folders for inner in ("experiments", "experiment", ".")]
+        return _files([*own, bundled("experiments")])
 
-    def load(self, wanted: Sequence[tuple[str, str]]) -> dict[tuple[str, str], dict[str, Any]]:
-        """The settings of each (group, option), from one composition."""
-        for group, option in wanted:
-            if option not in self.options(group):
-                raise unknown(group, option, self.options(group))
-        config = self.compose([{f"{group}@_{i}": option} for i, (group, option) in enumerate(wanted)])
-        return {pair: config.get(f"_{i}", {}) for i, pair in enumerate(wanted)}
+    def own_options(self, group: str) -> dict[str, Path]:
+        return _files([folder / group for folder in self.folders])
+
+    def options(self, group: str) -> dict[str, Path]:
+        return yaml_files(bundled("conf") / group) | self.own_options(group)
+
+    def experiment(self, name: str) -> Path:
+        """The file of an experiment given by its name, its path with or without the suffix, or its folder."""
+        known, path = self.experiments(), Path(name)
+        if name in known:
+            return known[name]
+        is_yaml = path.suffix.lower() in SUFFIXES
+        if is_yaml and path.is_file():
+            return path.resolve()
+        for folder in (path, path.parent):
+            if path.name in yaml_files(folder):
+                return yaml_files(folder)[path.name].resolve()
+        require(not is_yaml, f"Cannot find the experiment file {name}.")
+        raise unknown("experiment", name, known)
+
+    def read(self, file: Path) -> Settings:
+        """The settings of an experiment's file, with those of the files that it includes."""
+        written = compose(self._everywhere, file)
+        return as_group(interpreted(written, empirical="empirical" in written), str(file))
+
+    def load(self, wanted: Sequence[tuple[str, str]]) -> dict[tuple[str, str], Settings]:
+        """The settings of each (group, option)."""
+        return {(group, option): self._option(group, option) for group, option in wanted}
+
+    def _option(self, group: str, option: str) -> Settings:
+        if option not in self.options(group):
+            raise unknown(group, option, self.options(group))
+        entry: Mapping[str, str] = {f"{group}@chosen": option}
+        written = compose(self._everywhere, entry).get("chosen", {})
+        # A reading holds parts of whole studies, of both kinds.
+        settings = (
+            interpreted(written, "", empirical=True) if group == "reading" else interpreted(written, group)
+        )
+        return as_group(settings, f"{group}/{option}")
+
+    @property
+    def _everywhere(self) -> list[Path]:
+        return [*self.folders, bundled("experiments"), bundled("conf")]

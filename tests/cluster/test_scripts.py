@@ -173,7 +173,6 @@ def test_a_sites_settings_and_overrides_become_directives(dry_run, tmp_path):
         (["executor.options.comment='say \"a\"'"], "a double quote"),
         (["executor.options.array=1-5"], "use --tasks"),
         (["executor.options.p=debug"], "long names"),
-        (["executor.time=43200"], "needs quotes"),
         (["executor.partitoin=a"], "Did you mean 'executor.partition'"),
         (["executor=threads"], "is for `simlab run`"),
         (["--tasks", "0"], "--tasks must be"),

@@ -1,0 +1,58 @@
+"""The user's own sets of methods: the files in a config folder's `methods/`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from simlab import limits
+from simlab.errors import SimlabError, require
+from simlab.settings import Setting
+from simlab.studies.search import SearchPath
+from simlab.studies.spelling import interpreted
+from simlab.studies.yaml_file import read_yaml
+
+
+def with_own_sets(methods: Setting, search: SearchPath) -> Setting:
+    """`methods`, with the name of each of the user's sets replaced by its members.
+
+    A set may name other sets. Within it, its own name means the built-in set or method that it hides.
+    """
+    sets = search.own_options("methods")
+    names = methods.split(",") if isinstance(methods, str) else methods
+    if not sets or not isinstance(names, list | tuple):
+        return methods
+    members: list[Setting] = []
+    written_out: set[str] = set()
+
+    def add(item: Setting, within: tuple[str, ...]) -> None:
+        name = str(item).strip() if isinstance(item, str | int | float) else ""
+        if name not in sets or within[-1:] == (name,):
+            members.append(item)
+        elif name in within:
+            raise SimlabError(f"The sets of methods go round in a circle: {' -> '.join([*within, name])}.")
+        elif name not in written_out:
+            written_out.add(name)
+            limits.check_settings(values=len(members), depth=len(within))
+            for member in _members(sets[name]):
+                add(member, (*within, name))
+
+    for item in names:
+        add(item, ())
+    return members
+
+
+def _members(file: Path) -> list[Setting]:
+    content = interpreted(read_yaml(file).content, "methods")
+    members = content if isinstance(content, list) else [content]
+    require(content and members, f"{file} must list methods, as in [recursive, cp].")
+    return [_located(member, file) for member in members]
+
+
+def _located(member: Setting, file: Path) -> Setting:
+    """A plug-in's file is looked for beside the set, and then in its config folder."""
+    if isinstance(member, Mapping):
+        return {label: _located(item, file) for label, item in member.items()}
+    if isinstance(member, str) and ".py:" in member:
+        for folder in file.parents[:2]:
+            if (folder / member.rpartition(":")[0]).is_file():
+                return str(folder / member)
+    return member
