@@ -42,6 +42,16 @@ def add_data_arguments(parser: argparse.ArgumentParser, predictors_help: str) ->
     add("--encoding", metavar="NAME")
     add("--header-row", type=int, metavar="N", help="0 for none")
     add("--missing", action="append", default=[], metavar="MARK", help="another mark of a missing value")
+    add(
+        "--where",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="COLUMN=VALUE",
+        help="the rows of one series in a long file",
+    )
+    add("--frequency", metavar="NAME", help="annual, quarterly, monthly, ..., in a file that has several")
+    add("--table", type=int, metavar="N", help="which of several tables, one below another")
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path]) -> None:
@@ -57,16 +67,22 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path]) -> Non
 
 
 def _only_series(files: "list[DataFile]") -> str:
-    columns = [column.name for file in files for column in file.columns if column.values.notna().any()]
-    require(len(columns) == 1, f"Choose a series with --target: {', '.join(columns)}.")
-    return columns[0]
+    from simlab.readers.cells import listed
+
+    columns = [column for file in files for column in file.columns]
+    names = [column.name for column in columns if column.values.notna().any()]
+    names = names or [column.name for column in columns]
+    require(len(names) == 1, f"Choose a series with --target: {listed(names)}.")
+    return names[0]
 
 
 def _rejoined(words: list[str], files: "list[DataFile]") -> list[str]:
     """`words`, with a column's name that the list split at its commas put together again."""
     from simlab.readers.cells import fold
 
-    known = {fold(column.name) for file in files for column in file.columns}
+    headings = [heading for file in files for heading in file.headings]
+    known = {fold(heading.name) for heading in headings}
+    known |= {fold(alias) for heading in headings for aliases in heading.aliases for alias in aliases}
     for count in range(len(words), 0, -1):
         if count == 1 or fold(",".join(words[:count])) in known:
             return [",".join(words[:count]), *_rejoined(words[count:], files)]
@@ -79,14 +95,14 @@ def read_sample(arguments: argparse.Namespace, horizon: int) -> "Sample":
     With a `horizon`, all but the target are what was known that many periods earlier. With 0, the
     predictors are as given.
     """
-    from simlab.readers import ReadOptions, Variable, find_column, read_file, select
+    from simlab.readers import ReadOptions, Variable, find_column, read_files, select
 
     require(
         0 <= arguments.lags <= _MOST_LAGS, f"--lags must be from 0 to {_MOST_LAGS}, not {arguments.lags}."
     )
     given = {field.name: getattr(arguments, field.name) for field in dataclasses.fields(ReadOptions)}
-    options = dataclasses.replace(ReadOptions(**given), missing=tuple(arguments.missing))
-    files = [read_file(path, options) for path in dict.fromkeys(arguments.files)]
+    given.update(missing=tuple(arguments.missing), where=tuple(arguments.where))
+    files = read_files(list(dict.fromkeys(arguments.files)), ReadOptions(**given))
     target = arguments.target or _only_series(files)
     predictors = _rejoined(arguments.predictors, files)
     used = [find_column(files, name) for name in (target, *predictors)]

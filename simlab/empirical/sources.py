@@ -14,11 +14,13 @@ import pandas as pd
 from simlab.empirical.formulas import Unavailable, Vocabulary, evaluate, leaves
 from simlab.empirical.spec import PaperData
 from simlab.errors import SimlabError, require
-from simlab.readers import Column, DataFile, ReadOptions, Variable, read_file, select, sheet_names
-from simlab.readers.cells import fold
+from simlab.readers import Column, DataFile, ReadOptions, Variable, select, sheet_names
+from simlab.readers.cells import find_heading, fold
+from simlab.readers.files import check_applied, read_what_fits
 from simlab.readers.periods import locate
 
-_FLAG = re.compile(r"--([a-z][a-z-]+)(?: (?=\d))?")
+_FLAG = re.compile(r"--([a-z][a-z-]+)(?:=| (?=\d))?")
+_CHOICE = re.compile(r"--(where|frequency) (?=[\w'-]+(?:=| \()|')")
 
 
 @contextmanager
@@ -32,7 +34,7 @@ def flags_as_keys() -> Iterator[None]:
     try:
         yield
     except SimlabError as error:
-        raise type(error)(_FLAG.sub(key, str(error))) from None
+        raise type(error)(_FLAG.sub(key, _CHOICE.sub(r"--\1=", str(error)))) from None
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,8 @@ class Sources:
         self._datasets: dict[Design, Dataset] = {}
         for path in paths:
             self._read(path, options)
+        with flags_as_keys():
+            check_applied(self.tables, options)
 
     def _read(self, path: Path, options: ReadOptions) -> None:
         sheets: Sequence[str | None] = [] if options.sheet else sheet_names(path)
@@ -93,7 +97,7 @@ class Sources:
         for sheet in sheets or [options.sheet]:
             try:
                 with flags_as_keys():
-                    tables.append(read_file(path, replace(options, sheet=sheet)))
+                    tables.append(read_what_fits(Path(path), replace(options, sheet=sheet)))
             except SimlabError as error:
                 errors.append(str(error))
         require(tables, " ".join(errors[:1]))
@@ -127,6 +131,8 @@ class Sources:
         def find_column(name: str) -> str:
             if fold(name) in columns:
                 return fold(name)
+            if known_as := self._by_other_name(name, columns):
+                return known_as
             near = get_close_matches(fold(name), [*columns, *dict(design.series)], 1, 0.75)
             hint = f" (the nearest is '{getattr(columns.get(near[0]), 'name', near[0])}')" if near else ""
             raise Unavailable(f"no {design.frequency} column is called '{name}'{hint}")
@@ -167,6 +173,17 @@ class Sources:
             is_papers=bool(known) and all(checksum(column, paper.years) in known for column in used),
             notes=(*notes, *_shortfalls(used, design)),
         )
+
+    def _by_other_name(self, name: str, columns: Mapping[str, Column]) -> str | None:
+        """The key of the column that has `name` in its header of several rows, or among its labels."""
+        for table in self.tables:
+            _, places = find_heading(name, table.headings)
+            found = [c for c in table.columns if c.position - 1 in places and columns.get(fold(c.name)) is c]
+            names = ", ".join(f"'{column.name}'" for column in found)
+            require(len(found) < 2, f"{table.source}: '{name}' fits {names}. Use a whole name.")
+            if found and table.headings[found[0].position - 1].aliases:
+                return fold(found[0].name)
+        return None
 
     def _refuse_namesakes(self, used: Sequence[Column]) -> None:
         for table in self.tables:

@@ -1,4 +1,4 @@
-"""Time series from users' own files: CSV, TSV, text, xlsx and xls.
+"""Time series from users' own files: CSV, TSV, text, xlsx, xls, Stata and Parquet.
 
     files = [read_file("GDPC1.csv"), read_file("spread.xlsx", ReadOptions(sheet="Quarterly"))]
     sample = select(files, [Variable("GDPC1", "growth"), Variable("spread", lag=1)], start="1985", ahead=1)
@@ -7,7 +7,7 @@
 `read_file` takes what it can from a file, and `select` refuses the faults that a sample would meet.
 """
 
-from simlab.readers.files import read_file, sheet_names
+from simlab.readers.files import read_file, read_files, sheet_names
 from simlab.readers.join import find_column
 from simlab.readers.options import ReadOptions
 from simlab.readers.periods import format_period, periods_after
@@ -26,6 +26,7 @@ __all__ = [
     "format_period",
     "periods_after",
     "read_file",
+    "read_files",
     "select",
     "sheet_names",
 ]

@@ -1,17 +1,22 @@
 """Series from a grid: each row is placed on its period, and each fault is kept with that period."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from simlab.readers.cells import Grid, NoTableError, quote
+from simlab.errors import SimlabError
+from simlab.readers.cells import Grid, Heading, NoTableError, quote
 from simlab.readers.date_columns import Axis, find_axes
-from simlab.readers.layout import Layout, dropped_rows, find_layout
+from simlab.readers.layout import Layout, dropped_rows
+from simlab.readers.missing_codes import declared_codes, mark_undeclared_codes
 from simlab.readers.numbers import is_number, read_numbers
 from simlab.readers.options import MAX_CELLS, ReadOptions, check_size
 from simlab.readers.periods import BUSINESS_DAILY, UNDATED, format_period, format_span
-from simlab.readers.table import Column
+from simlab.readers.shapes import tidy_layouts
+from simlab.readers.shapes.long import advice_on_keys, check_one_series
+from simlab.readers.table import Column, DataFile
 
 
 @dataclass(frozen=True)
@@ -27,12 +32,64 @@ class _Placement:
     axis: Axis | None = None
 
 
-def assemble(grid: Grid, source: str, options: ReadOptions) -> tuple[list[str], list[Column], list[str]]:
-    """All column names, the series, and the notes."""
-    layout = find_layout(grid, options.header_row)
-    tables = [_dated(layout, axis) for axis in find_axes(layout, options) if axis.series] or [
-        _undated(layout, grid)
+def assemble(grid: Grid, path: Path, sheet: str | None, options: ReadOptions) -> DataFile:
+    """The series in `grid`, which is the file `path` or its `sheet`."""
+    source = f"{path.name}[{sheet}]" if sheet else path.name
+    layout, by_year = tidy_layouts(grid, options)
+    notes = list(layout.notes)
+    if codes := declared_codes(grid):
+        options = replace(options, missing=(*options.missing, *codes))
+        notes.append(f"took {' and '.join(codes)} as missing, as the file says")
+    if any(layout.codes):
+        notes.append("has FRED transformation codes (--transform fred applies them)")
+
+    headings: list[Heading] = layout.headings
+    on_request: list[Column] = []
+    if by_year is None:
+        columns, more = _series(layout, grid, source, options)
+    else:
+        columns, more = _series(layout, grid, source, replace(options, date=None))
+        on_request, _ = _series(by_year, grid, source, replace(options, frequency=None))
+        # The file's own columns keep their positions, and the unfolded series follows them.
+        headings = [*by_year.headings, layout.headings[1]]
+        columns = [replace(columns[0], position=len(headings))]
+    return DataFile(
+        path=path,
+        sheet=sheet,
+        names=tuple(heading.name for heading in headings),
+        columns=tuple(columns),
+        notes=(*notes, *more),
+        headings=tuple(headings),
+        on_request=tuple(on_request),
+        applied=layout.applied,
+    )
+
+
+def _placements(layout: Layout, grid: Grid, options: ReadOptions) -> list[_Placement]:
+    """The tables that stand side by side, or those of them that have the frequency asked for."""
+    axes = [axis for axis in find_axes(layout, options) if axis.series]
+    if not axes and not options.date:
+        check_one_series(layout)
+    tables = [_dated(layout, axis) for axis in axes] or [_undated(layout, grid)]
+    if not options.frequency:
+        return tables
+    found = [str(axis.line.frequency) for axis in axes] or [UNDATED]
+    fitting = [
+        table
+        for table, frequency in zip(tables, found, strict=True)
+        if options.frequency in (frequency, frequency.removeprefix("business-"))
     ]
+    if not fitting:
+        raise NoTableError(
+            f"the data are {' and '.join(found)}, not {options.frequency}, and frequencies are not "
+            "converted. Leave out --frequency."
+        )
+    return fitting
+
+
+def _series(layout: Layout, grid: Grid, source: str, options: ReadOptions) -> tuple[list[Column], list[str]]:
+    """The series of a tidy table, and the notes on their dates."""
+    tables = _placements(layout, grid, options)
     cells = [
         [layout.columns[j][row] for row in table.rows.tolist()] for table in tables for j in table.series
     ]
@@ -49,6 +106,7 @@ def assemble(grid: Grid, source: str, options: ReadOptions) -> tuple[list[str], 
         } | table.problems
         for j in table.series:
             read = next(numbers)
+            mark_undeclared_codes(read, are_numbers="none" in options.missing)
             values = np.full(len(table.index), np.nan)
             values[table.places] = read.values
             values[list(shared)] = np.nan
@@ -64,13 +122,12 @@ def assemble(grid: Grid, source: str, options: ReadOptions) -> tuple[list[str], 
                     dated_by=table.axis.name if table.axis else None,
                     date_order=table.axis.line.order if table.axis else None,
                     code=layout.codes[j],
-                    notes=tuple(read.notes),
+                    notes=(*layout.headings[j].notes, *read.notes),
+                    line=layout.line,
+                    in_utc=bool(table.axis and table.axis.line.in_utc),
                 )
             )
-    notes = [*grid.notes, *layout.notes, *(note for table in tables for note in table.notes)]
-    if any(layout.codes):
-        notes.append("has FRED transformation codes (--transform fred applies them)")
-    return layout.names, columns, notes
+    return columns, [note for table in tables for note in table.notes]
 
 
 def _undated(layout: Layout, grid: Grid) -> _Placement:
@@ -100,10 +157,24 @@ def _undated(layout: Layout, grid: Grid) -> _Placement:
     return _Placement(series, pd.RangeIndex(1, places[-1] + 2), np.arange(count), places, problems, notes)
 
 
+def _advice_on_repeats(layout: Layout, axis: Axis) -> str:
+    """What to do about a date that occurs twice. A long file, where many do, is refused at once."""
+    steps = axis.line.steps
+    repeats = len(steps) - len(np.unique(steps))
+    advice = advice_on_keys(layout, axis.series, axis.line.rows.tolist(), steps.tolist()) if repeats else None
+    if advice and 4 * repeats >= len(steps):
+        raise SimlabError(f"there are several rows for a date: {advice}.")
+    return advice or "Delete one, or name other date columns with --date"
+
+
 def _dated(layout: Layout, axis: Axis) -> _Placement:
     line, numbers = axis.line, layout.row_numbers
-    every = np.arange(line.steps.min(), line.steps.max() + 1)
-    steps = np.unique(line.steps) if line.frequency == BUSINESS_DAILY else every
+    if line.sessions is not None:
+        steps = line.sessions
+    elif line.frequency == BUSINESS_DAILY:
+        steps = np.unique(line.steps)
+    else:
+        steps = np.arange(line.steps.min(), line.steps.max() + 1)
     index, places = line.periods(steps), np.searchsorted(steps, line.steps)
     notes, problems = [], {}
     moves = np.diff(line.steps)
@@ -115,12 +186,18 @@ def _dated(layout: Layout, axis: Axis) -> _Placement:
     if line.short_years:
         notes.append(f"took the two-digit years to start in {index[0].year} (--century changes that)")
 
+    if line.in_utc:
+        notes.append("converted the times to UTC")
+    if line.sessions is not None:
+        notes.append("skipped the nights or weekends without rows, as closures")
+
+    advice = _advice_on_repeats(layout, axis)
     seen: dict[int, int] = {}
     for row, place in zip(line.rows.tolist(), places.tolist(), strict=True):
         if seen.setdefault(place, row) != row and place not in problems:
             problems[place] = (
-                f"duplicate date: rows {numbers[seen[place]]} and {numbers[row]} of '{axis.name}' are both "
-                f"{format_period(index[place])}. Delete one, or set --date to other columns or to none"
+                f"duplicate date: {layout.line}s {numbers[seen[place]]} and {numbers[row]} of '{axis.name}' "
+                f"are both {format_period(index[place])}. {advice}"
             )
     dropped = []
     for row in np.setdiff1d(np.arange(len(numbers)), line.rows).tolist():

@@ -4,12 +4,20 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from datetime import date, datetime, time, timedelta
+from numbers import Real
+from typing import Self, TypeVar
 
 from simlab.errors import SimlabError
 
 T = TypeVar("T")
 
+DATE_NAME = re.compile(
+    r"(sas|obs\w*[ _]?|cal)?dates?|date[ _]?time|time([ _]?period|stamp)?|period|years?|yr"
+    r"|y{4}[-/ ]?(q+|mm)?[-/ ]?(dd)?|quarter|qtr|month|week|day|datum|jahr|fecha|año|année|anno",
+    re.IGNORECASE,
+)
+_MOST_LISTED = 30
 _PLAIN_FORMS = {
     **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},  # full-width ASCII
     **dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f\u3000"), ord(" ")),
@@ -18,7 +26,7 @@ _PLAIN_FORMS = {
     0x2019: ord("'"),
 }
 _MISSING = re.compile(
-    r"|\.+|-+|:|\?|n[./]?[ad]\.?|-?nan|nat|null|none|missing|<na>|#n/a( n/a)?|#nv|#[a-z/0]+[!?]",
+    r"|\.+|-+|\*+|:|\?|n[./]?[ad]\.?|\(na\)|-?nan|nat|null|none|missing|<na>|#n/a( n/a)?|#nv|#[a-z/0]+[!?]",
     re.IGNORECASE,
 )
 
@@ -27,17 +35,58 @@ class Stored(str):
     """A number that a workbook stores as a number, so that its decimal mark is not in doubt."""
 
 
+class Labelled(Stored):
+    """A number that Stata shows as `label`."""
+
+    label: str
+
+    def __new__(cls, number: str, label: str) -> Self:
+        cell = super().__new__(cls, number)
+        cell.label = label
+        return cell
+
+
 class NoTableError(SimlabError):
     """A file or sheet holds no table of numbers."""
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Tidied cells. `rows[i]` is row i + 1 of the file; `separator` is None for a sheet."""
+    """Tidied cells. `rows[i]` is row i + 1 of the file; `separator` is None for a sheet.
+
+    `header_row` is set where the format fixes it. `tables` counts those that were stacked in the file.
+    """
 
     rows: list[list[str]]
     separator: str | None = None
     notes: tuple[str, ...] = ()
+    header_row: int | None = None
+    tables: int = 1
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A column's name, the other names that it answers to (in groups, the surest first), and remarks."""
+
+    name: str
+    aliases: tuple[tuple[str, ...], ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def last_row(self) -> str:
+        return self.aliases[0][-1] if self.aliases and self.aliases[0] else self.name
+
+
+def cell_text(value: object) -> str:
+    """A typed value as a cell. A time is rounded to the second, which a spreadsheet's fractions miss."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return Stored(repr(float(value)).removesuffix(".0"))
+    if isinstance(value, datetime):
+        moment = value + timedelta(microseconds=500_000) if value.microsecond else value
+        if moment.tzinfo or moment.time().replace(microsecond=0) != time():
+            return moment.isoformat(" ", "seconds")
+        value = moment
+    return value.isoformat()[:10] if isinstance(value, date) else tidy(str(value))
 
 
 def tidy(text: str) -> str:
@@ -65,6 +114,33 @@ def quote(*cells: str) -> str:
     """The start of some cells, fit for a message."""
     text = ", ".join(" ".join(cell.split()) for cell in cells if cell)
     return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def listed(items: Sequence[str], separator: str = ", ") -> str:
+    """The first of some items, fit for a message."""
+    more = f" and {len(items) - _MOST_LISTED} more" if len(items) > _MOST_LISTED else ""
+    return separator.join(items[:_MOST_LISTED]) + more
+
+
+def find_heading(wanted: str, headings: Sequence[Heading]) -> tuple[int, list[int]]:
+    """How sure the best match is (0 is surest), and its places.
+
+    A name beats the surest aliases, these a position, and that the other aliases.
+    """
+    folded = fold(wanted)
+    by_name = find_name(wanted, [heading.name for heading in headings])
+    if by_name and fold(headings[by_name[0]].name) == folded:
+        return 0, by_name
+    by_alias: dict[int, list[int]] = {}
+    for j, heading in enumerate(headings):
+        for rank, aliases in enumerate(heading.aliases):
+            if folded and folded in map(fold, aliases):
+                by_alias.setdefault(rank, []).append(j)
+    if 0 in by_alias:
+        return 1, by_alias[0]
+    if by_name or not by_alias:
+        return 2, by_name
+    return 2 + min(by_alias), by_alias[min(by_alias)]
 
 
 def find_name(wanted: str, names: Sequence[str]) -> list[int]:

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from simlab.errors import SimlabError, require, unknown
-from simlab.readers.cells import find_name, fold, quote, spread
-from simlab.readers.dates import whole, year_only
-from simlab.readers.layout import DATE_NAME, Layout
+from simlab.readers.cells import DATE_NAME, find_heading, fold, quote, spread
+from simlab.readers.clock import TIME
+from simlab.readers.dates import compact_day, whole, written, year_only
+from simlab.readers.layout import Layout
 from simlab.readers.numbers import is_number
 from simlab.readers.options import ReadOptions
 from simlab.readers.periods import format_span
@@ -16,7 +17,10 @@ from simlab.readers.timeline import Timeline, read_timelines
 _PART_NAME = re.compile(r"mo(n|nth)?|mm?|q(tr|uarter)?|period|half|monat|quartal|mes|mois", re.IGNORECASE)
 _YEAR_NAME = re.compile(r"years?|yr|y{4}|jahr|año|année|anno", re.IGNORECASE)
 _DAY_NAME = re.compile(r"d(ay|d)?|tag", re.IGNORECASE)
+_HOUR_NAME = re.compile(r"hour([ _]?(ending|beginning))?|hr|hh|stunde", re.IGNORECASE)
 _RELEASE_NAME = re.compile(r"releas|publi|revis|updat|vintage|realtime", re.IGNORECASE)
+_KEY_NAME = re.compile(r"(.*[_ ])?(id|code)|firm|country|region|state|unit|group|entity", re.IGNORECASE)
+_WHOLE_YEAR = ("M13", "Q05", "S03", "A01")  # as the BLS writes it
 _NO_DATES = "Name the date column with --date, or take the rows as they stand with --date none."
 
 
@@ -64,24 +68,59 @@ def find_axes(layout: Layout, options: ReadOptions) -> list[Axis]:
 
 
 def _axis(layout: Layout, columns: tuple[int, ...], options: ReadOptions, known: bool) -> Axis | None:
-    cells = layout.columns[columns[0]]
-    if len(columns) > 1:
-        year, cells = "", []
-        for first, *rest in zip(*(layout.columns[j] for j in columns), strict=True):
-            year = first or year  # often written once a year
-            parts = [whole(part) or part for part in (year, *rest)]
-            cells.append(("-" if len(rest) == 2 else ":").join(parts) if all(rest) else first)
-    readings = read_timelines(
-        cells, options if len(columns) == 1 else replace(options, date_order="ymd"), known
-    )
+    is_timed = len(columns) > 1 and _are_times(layout, columns[-1])
+    days = columns[:-1] if is_timed else columns
+    cells = layout.columns[days[0]]
+    if len(days) > 1:
+        options = replace(options, date_order="ymd")
+        cells = _joined_parts(layout, days)
+    if not is_timed and _are_times(layout, max(days) + 1) and _repeat_as_days(cells):
+        columns, is_timed = (*days, max(days) + 1), True
+    if is_timed:
+        cells = list(map(_with_time, cells, layout.columns[columns[-1]]))
+    readings = read_timelines(cells, options, known)
     return Axis(columns, ", ".join(layout.names[j] for j in columns), cells, readings) if readings else None
+
+
+def _joined_parts(layout: Layout, columns: tuple[int, ...]) -> list[str]:
+    """Dates from a year and its month or quarter, and perhaps the day."""
+    year, cells = "", []
+    for first, *rest in zip(*(layout.columns[j] for j in columns), strict=True):
+        year = first or year  # often written once a year
+        parts = [whole(part) or part for part in (year, *rest)]
+        is_whole_year = not all(rest) or rest[0] in _WHOLE_YEAR
+        cells.append(first if is_whole_year else ("-" if len(rest) == 2 else ":").join(parts))
+    return cells
+
+
+def _are_times(layout: Layout, j: int) -> bool:
+    """Whether column `j` holds times of day. 61:1 is a quarter, and 10:05 could be a month."""
+    if j >= len(layout.columns):
+        return False
+    sample = spread(layout.columns[j], 12)
+    if _HOUR_NAME.fullmatch(layout.names[j]):
+        sample = [f"{cell}:00" if cell.isdecimal() else cell for cell in sample]
+    times = [found for found in map(TIME.fullmatch, sample) if found and int(found[1]) <= 24]
+    return 2 * len(times) > len(sample)
+
+
+def _repeat_as_days(cells: list[str]) -> bool:
+    middle = cells[len(cells) // 2]
+    stamp = written(middle) or written(middle, "dmy") or compact_day(middle)
+    return stamp is not None and stamp.months == 0 and len(set(cells)) < 0.7 * len(cells)
+
+
+def _with_time(day: str, time: str) -> str:
+    if compact_day(day):
+        day = f"{day[:4]}-{day[4:6]}-{day[6:8]}"
+    return f"{day} {time}:00" if time.isdecimal() else f"{day} {time}".strip()
 
 
 def _chosen_axis(layout: Layout, options: ReadOptions) -> Axis:
     wanted = str(options.date)
     columns = []
-    for name in [wanted] if find_name(wanted, layout.names) else wanted.split(","):
-        if not (found := find_name(name, layout.names)):
+    for name in [wanted] if find_heading(wanted, layout.headings)[1] else wanted.split(","):
+        if not (found := find_heading(name, layout.headings)[1]):
             raise unknown("--date column", name, [*layout.names, "none"])
         columns.append(found[0])
     axis = _with_parts(layout, columns[0], options) if len(columns) == 1 else None
@@ -107,6 +146,7 @@ def _with_parts(layout: Layout, j: int, options: ReadOptions) -> Axis | None:
         axis
         for columns in named + beside
         if min(columns) >= 0 and max(columns) < len(layout.names)
+        if not any(_KEY_NAME.fullmatch(layout.names[k]) for k in columns)
         if (axis := _axis(layout, columns, options, known=True)) and axis.line.frequency != "annual"
         if columns in named or axis.line.regularity >= 0.7
     ]
@@ -175,8 +215,8 @@ def _check_undated(layout: Layout) -> None:
         across = read_timelines(cells, ReadOptions(), known=False)
         require(
             not across or len(across[0].rows) < 4,
-            f"the dates run across the columns ({quote(*cells)}). Transpose the table, so that each date "
-            "has a row, or take the rows as they stand with --date none.",
+            f"the dates run across the columns ({quote(*cells)}) in a form that is read only down a column. "
+            "Write them like 1961, 1961Q1 or 1961-01, or transpose the table.",
         )
     for j, name in enumerate(layout.names):
         if DATE_NAME.fullmatch(name) and any(layout.columns[j]) and not _is_counter(layout, j):
@@ -187,6 +227,11 @@ def _check(axis: Axis, layout: Layout) -> None:
     line = axis.line
     row = line.rows[1]
     where = f"column '{axis.name}', row {layout.row_numbers[row]}"
+    require(
+        line.frequency or line.spacing,
+        f"{where}: times such as {quote(axis.cells[row])} are not evenly spaced, or only some have a zone. "
+        "Put them on a regular grid, or take the rows as they stand with --date none.",
+    )
     require(
         line.frequency,
         f"{where}: dates such as {quote(axis.cells[row])} are mostly {line.spacing} days apart, which is not "

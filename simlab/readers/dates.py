@@ -28,7 +28,8 @@ _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _MONTHS_IN = {"q": 3, "qtr": 3, "quarter": 3, "t": 3, "k": 3, "h": 6, "s": 6, "m": 1}
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
 _TRAILER = re.compile(
-    r"(?<=\d)([t ]\d\d?:\d\d(:[\d.]+)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?| ?\*+| ?\([pre]\)|(st|nd|rd|th)\b)"
+    r"(?<=\d)((t|,? +)\d\d?:\d\d(:[\d.]+)? ?([ap]m)? ?(z|utc|gmt|[-+]\d\d(:?\d\d)?)?"
+    r"| ?\*+| ?\([pre]\)|(st|nd|rd|th)\b)"
 )
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _DATE_TEXT = re.compile(r"\w[\w ./:,'-]{2,39}")

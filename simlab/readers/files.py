@@ -1,6 +1,6 @@
 """Opening a file, and choosing its sheet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -12,11 +12,12 @@ from simlab.readers.options import MAX_BYTES, ReadOptions, check_size
 from simlab.readers.periods import UNDATED
 from simlab.readers.table import DataFile
 from simlab.readers.text import read_text
+from simlab.readers.typed_files import is_parquet, is_stata, read_parquet, read_stata
 from simlab.readers.workbook import Workbook, is_workbook
 
 
 def read_file(path: str | Path, options: ReadOptions | None = None) -> DataFile:
-    """Read a text file or one sheet of an xlsx or xls workbook; the content tells which, not the name.
+    """Read a text, Stata or Parquet file, or one sheet of a workbook; the content tells which.
 
     Without `options.sheet`, the first visible sheet with a dated table is read, or else the first with
     any table. A text file ignores `options.sheet`, so that one set of options serves files to be joined.
@@ -24,9 +25,39 @@ def read_file(path: str | Path, options: ReadOptions | None = None) -> DataFile:
     Raises `SimlabError` if the file is too large, holds no table, or has dates that stay ambiguous.
     Faults in single cells or rows wait until `select` meets them inside a sample.
     """
-    path, options = Path(path), options or ReadOptions()
+    return read_files([path], options)[0]
+
+
+def read_files(paths: Sequence[str | Path], options: ReadOptions | None = None) -> list[DataFile]:
+    """`read_file` for files to be joined. `options.where` and `options.table` need fit only one of them."""
+    options = options or ReadOptions()
+    files = [read_what_fits(Path(path), options) for path in paths]
+    check_applied(files, options)
+    return files
+
+
+def check_applied(files: Sequence[DataFile], options: ReadOptions) -> None:
+    """Refuse a `--where` or `--table` that chose nothing in any of the files."""
+    applied = {option for file in files for option in file.applied}
+    sources = ", ".join(file.source for file in files)
+    for condition in options.where:
+        if f"--where {condition}" not in applied:
+            names = [name for file in files for name in file.names][:100]
+            raise SimlabError(
+                f"{sources}: {unknown('column in --where', condition.partition('=')[0], names)}"
+            )
+    if options.table not in (None, 1) and f"--table {options.table}" not in applied:
+        raise SimlabError(f"{sources}: there is no --table {options.table}, since only one was found.")
+
+
+def read_what_fits(path: Path, options: ReadOptions) -> DataFile:
+    """`read_file`, passing over a `--where` or `--table` that has nothing to choose from."""
     with _naming(path):
         data = _load(path)
+        if is_stata(data):
+            return _from_grid(read_stata(data), path, None, options)
+        if is_parquet(data):
+            return _from_grid(read_parquet(data), path, None, options)
         if not is_workbook(data):
             return _from_grid(read_text(data, options), path, None, options)
         book = Workbook(data)
@@ -66,18 +97,18 @@ def _load(path: Path) -> bytes:
 
 def _from_grid(grid: Grid, path: Path, sheet: str | None, options: ReadOptions) -> DataFile:
     try:
-        names, columns, notes = assemble(grid, f"{path.name}[{sheet}]" if sheet else path.name, options)
+        return assemble(grid, path, sheet, options)
     except SimlabError as error:
         raise type(error)(f"sheet '{sheet}': {error}" if sheet else str(error)) from None
-    return DataFile(path, sheet, tuple(names), tuple(columns), tuple(notes))
 
 
 def _first_table(book: Workbook, path: Path, options: ReadOptions) -> DataFile:
-    tables = []
+    tables, reasons = [], []
     for name in book.visible:
         try:
             table = _from_grid(book.grid(name), path, name, options)
-        except NoTableError:
+        except NoTableError as error:
+            reasons.append(str(error))
             continue
         except SimlabError as error:
             others = f" --sheet chooses among {', '.join(book.visible)}." if len(book.visible) > 1 else ""
@@ -86,7 +117,8 @@ def _first_table(book: Workbook, path: Path, options: ReadOptions) -> DataFile:
         if table.columns[0].frequency != UNDATED:
             tables = [table]
             break
-    require(tables, f"found no table of numbers on any sheet ({', '.join(book.visible)}).")
+    why = " ".join(reasons[-3:]) if options.header_row or options.frequency else ""
+    require(tables, f"found no table of numbers on any sheet ({', '.join(book.visible)}). {why}".strip())
     table = tables[0]
     if rest := [name for name in book.visible if name != table.sheet]:
         return replace(table, notes=(*table.notes, f"did not read the sheets {', '.join(rest)} (--sheet)"))

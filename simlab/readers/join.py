@@ -1,18 +1,23 @@
 """Finding columns among several files, and putting them on common dates."""
 
 from collections.abc import Sequence
+from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
 
 from simlab.errors import SimlabError, require, unknown
-from simlab.readers.cells import find_name, fold
-from simlab.readers.periods import BUSINESS_DAILY, UNDATED
+from simlab.readers.cells import Heading, find_heading, find_name, fold, listed
+from simlab.readers.periods import BUSINESS_DAILY, UNDATED, is_intraday
 from simlab.readers.table import Column, DataFile
+
+_MOST_CHOICES = 300
 
 
 def find_column(files: DataFile | Sequence[DataFile], name: str) -> Column:
     """The column called `name`, regardless of case and spaces, or at that position from 1.
+
+    A column also answers to a part of a header of several rows, and a row to any of its labels.
 
     `FILE:NAME` picks among files. FILE is a file's name with or without its extension, its path, its
     sheet, or its place in `files` from 1.
@@ -27,12 +32,15 @@ def find_column(files: DataFile | Sequence[DataFile], name: str) -> Column:
     sources = ", ".join(file.source for file in files)
     if not found:
         choices = [column.name for file in files for column in file.columns]
+        if len(choices) > _MOST_CHOICES:
+            choices = get_close_matches(wanted, choices, _MOST_CHOICES, cutoff=0)
+            sources += f" (the nearest {_MOST_CHOICES} of its series)"
         raise SimlabError(f"{sources}: {unknown('column', name, choices)}")
     if len(found) > 1:
-        spellings = " or ".join(f"'{_spelling(files, file, j)}'" for file, j in found)
+        spellings = listed([f"'{_spelling(files, file, j)}'" for file, j in found[:300]], " or ")
         raise SimlabError(f"{sources}: more than one column is called '{name}'. Write {spellings}.")
     file, j = found[0]
-    for column in file.columns:
+    for column in (*file.columns, *file.on_request):
         if column.position == j + 1:
             return column
     raise SimlabError(
@@ -45,14 +53,18 @@ def unique_name(files: Sequence[DataFile], column: Column) -> str:
     """The column's name, with its file or position if another column shares it."""
     if len(_matches(files, column.name)) == 1:
         return column.name
-    file = next(file for file in files if column in file.columns)
+    file = next(file for file in files if column in (*file.columns, *file.on_request))
     spelling = _spelling(files, file, column.position - 1)
     return spelling if spelling.endswith(column.name) else f"{column.name}[{spelling}]"
 
 
 def _matches(files: Sequence[DataFile], name: str) -> list[tuple[DataFile, int]]:
-    found = [(file, j) for file in files for j in find_name(name, file.names)]
-    return [(file, j) for file, j in found if fold(file.names[j]) == fold(name)] or found
+    found: dict[int, list[tuple[DataFile, int]]] = {}
+    for file in files:
+        rank, places = find_heading(name, file.headings or [Heading(own) for own in file.names])
+        for j in places:
+            found.setdefault(rank, []).append((file, j))
+    return found[min(found)] if found else []
 
 
 def _aliases(file: DataFile, number: int) -> list[str]:
@@ -83,15 +95,23 @@ def common_index(columns: Sequence[Column]) -> pd.Index:
             _frequency(other) == _frequency(first),
             f"Cannot join {pair}: their frequencies differ. Convert one to the frequency of the other.",
         )
+        require(
+            other.in_utc == first.in_utc,
+            f"Cannot join {pair}: only one has time zones. Write the zones in both, or in neither.",
+        )
     indexes = [column.values.index for column in columns]
     if first.frequency == UNDATED:
         return indexes[0]
-    if first.frequency == BUSINESS_DAILY:
-        return pd.PeriodIndex.from_ordinals(np.unique(np.concatenate([i.asi8 for i in indexes])), freq="D")
+    if first.frequency == BUSINESS_DAILY or is_intraday(indexes[0]):
+        ordinals = np.unique(np.concatenate([index.asi8 for index in indexes]))
+        return pd.PeriodIndex.from_ordinals(ordinals, freq=indexes[0].freq)
     return pd.period_range(min(index[0] for index in indexes), max(index[-1] for index in indexes))
 
 
 def _frequency(column: Column) -> str:
     if column.frequency == "weekly":
         return f"weekly, on {column.values.index[0].asfreq('D', 'end').strftime('%A')}s"
+    if is_intraday(index := column.values.index):
+        seconds = index[0].start_time.value // 10**9 % int(pd.Timedelta(index.freq).total_seconds())
+        return f"{column.frequency}, from {pd.Timestamp(seconds, unit='s').time()}"
     return column.frequency

@@ -2,19 +2,14 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
-from simlab.errors import require
-from simlab.readers.cells import Grid, NoTableError, is_missing, quote, spread
+from simlab.readers.cells import DATE_NAME, Grid, Heading, NoTableError, is_missing, quote, spread
 from simlab.readers.dates import written
+from simlab.readers.header import describes_series, find_headings
 from simlab.readers.numbers import is_number
-from simlab.readers.options import MAX_CELLS, check_size
 
-DATE_NAME = re.compile(
-    r"(sas|obs\w*[ _]?|cal)?dates?|time([ _]?period|stamp)?|period|years?|yr|y{4}[-/ ]?(q+|mm)?[-/ ]?(dd)?"
-    r"|quarter|qtr|month|week|day|datum|jahr|fecha|año|année|anno",
-    re.IGNORECASE,
-)
 _CODES_LABEL = re.compile(r"(transform\w*|t-?codes?):?", re.IGNORECASE)
 _FRED_LABEL = re.compile(rf"{_CODES_LABEL.pattern}|factors:?", re.IGNORECASE)
 _FOOTER_LABEL = re.compile(r"((grand )?totals?|sum|mean|average|median|sources?|notes?)\b|#", re.IGNORECASE)
@@ -26,23 +21,42 @@ class Layout:
     """A table without its blank rows and columns.
 
     Attributes:
-        names: The column names; `column3` where the file gives none.
+        headings: The column names; `column3` where the file gives none.
         columns: The cells of each column, from the first row of data to the end of the file.
         row_numbers: The file's number for each of those rows.
         blocks: Runs of columns that no blank column divides.
         codes: FRED's transformation code for each column, or None.
         footer: How many of the last rows look like notes or totals.
         misfits: Why the cells of a row may have slipped into the wrong columns.
+        line: What `row_numbers` count in the file: "column" if its dates run across.
+        applied: The `--where` and `--table` options that found something to choose from.
     """
 
-    names: list[str]
+    headings: list[Heading]
     columns: list[list[str]]
     row_numbers: list[int]
     blocks: list[list[int]]
     codes: list[int | None]
-    footer: int
-    misfits: dict[int, str]
     notes: list[str]
+    footer: int = 0
+    misfits: dict[int, str] = field(default_factory=dict)
+    line: str = "row"
+    applied: tuple[str, ...] = ()
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [heading.name for heading in self.headings]
+
+    def only(self, rows: list[int], note: str) -> "Layout":
+        """The table with these rows alone."""
+        return replace(
+            self,
+            columns=[[column[i] for i in rows] for column in self.columns],
+            row_numbers=[self.row_numbers[i] for i in rows],
+            footer=sum(i >= len(self.row_numbers) - self.footer for i in rows),
+            misfits={place: self.misfits[i] for place, i in enumerate(rows) if i in self.misfits},
+            notes=[*self.notes, note],
+        )
 
     def row(self, place: int) -> list[str]:
         return [column[place] for column in self.columns]
@@ -54,29 +68,33 @@ def _is_date(cell: str) -> bool:
     )
 
 
-def _is_value(cell: str) -> bool:
+def is_value(cell: str) -> bool:
     return is_number(cell) or _is_date(cell)
 
 
-def _is_text(cell: str) -> bool:
-    return not (is_missing(cell) or _is_value(cell))
+def is_text(cell: str) -> bool:
+    return not (is_missing(cell) or is_value(cell))
 
 
 def find_layout(grid: Grid, header_row: int | None) -> Layout:
     """Find the table. `header_row` is the row of names, 0 for none, or None to detect it."""
     numbers = [number for number, row in enumerate(grid.rows, 1) if any(row)]
     width = max((len(grid.rows[number - 1]) for number in numbers), default=0)
-    check_size(len(numbers) * width, MAX_CELLS, "cells")
     rows = [grid.rows[number - 1] + [""] * (width - len(grid.rows[number - 1])) for number in numbers]
-    require(not header_row or header_row in numbers, f"--header-row {header_row} is an empty row.")
+    if header_row and header_row not in numbers:
+        raise NoTableError(f"--header-row {header_row} is an empty row.")
     below = numbers.index(header_row) + 1 if header_row else 0
     value_columns = _value_columns(rows[below:])
     start = _first_data_row(rows, below, value_columns)
-    header = below - 1 if header_row is not None else _header(rows[:start], value_columns)
-    titles = rows[header] if header >= 0 else [""] * width
+    above = _aligned(rows[:start], rows[start:]) if grid.separator == " " else rows[:start]
+    header = below - 1 if header_row is not None else _header(above, value_columns)
+    lead = value_columns[0]
+    block = [header] if header_row else _header_block(above, numbers, header, value_columns)
+    headings, naming = find_headings([rows[i] for i in block] or [[""] * width], lead)
+    named = [block[i] for i in naming] if block else []
 
     columns = [list(column) for column in zip(*rows[start:], strict=True)]
-    kept = [j for j in range(width) if titles[j] or any(columns[j])]
+    kept = [j for j in range(width) if headings[j].name or any(columns[j])]
     blocks: dict[int, list[int]] = {}
     for place, j in enumerate(kept):
         blocks.setdefault(j - place, []).append(place)
@@ -84,28 +102,31 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     while end > start and _is_footer(rows[end - 1], rows[start], value_columns):
         end -= 1
     coded = next((row for row in rows[:start] if any(map(_CODES_LABEL.fullmatch, row))), [""] * width)
-    skipped = [i for i in range(start) if i != header and rows[i] is not coded]
+    skipped = [i for i in range(start) if i not in named and rows[i] is not coded]
     notes = (
         [dropped_rows("above the data", [numbers[i] for i in skipped], rows[skipped[0]])] if skipped else []
     )
     return Layout(
-        names=[" ".join(titles[j].split()) or f"column{place}" for place, j in enumerate(kept, 1)],
+        headings=[
+            replace(headings[j], name=headings[j].name or f"column{place}") for place, j in enumerate(kept, 1)
+        ],
         columns=[columns[j] for j in kept],
         row_numbers=numbers[start:],
         blocks=list(blocks.values()),
         codes=[int(coded[j][0]) if re.fullmatch(r"[1-7]([.,]0*)?", coded[j]) else None for j in kept],
         footer=len(rows) - end,
-        misfits=_misfits(grid, numbers[start:], numbers[header] if header >= 0 else None),
+        misfits=_misfits(grid, numbers[start:], [numbers[i] for i in block]),
         notes=notes,
     )
 
 
-def _misfits(grid: Grid, numbers: list[int], header: int | None) -> dict[int, str]:
+def _misfits(grid: Grid, numbers: list[int], header: list[int]) -> dict[int, str]:
     """Rows with too many cells, or with too few where spaces cannot show which one is empty."""
     if grid.separator is None:
         return {}
     rows = [grid.rows[number - 1] for number in numbers]
-    expected = len(grid.rows[header - 1]) if header else Counter(map(len, rows)).most_common(1)[0][0]
+    lengths = [len(grid.rows[number - 1]) for number in header]
+    expected = max(lengths) if header else Counter(map(len, rows)).most_common(1)[0][0]
     return {
         i: f"the row has {len(row)} cells, not {expected}. Correct it, or set --separator or --header-row"
         for i, row in enumerate(rows)
@@ -122,12 +143,12 @@ def dropped_rows(where: str, numbers: list[int], first: list[str]) -> str:
 
 def _value_columns(rows: list[list[str]]) -> list[int]:
     """The columns that hold numbers or dates. The first is the surest guide to where the data begin."""
-    sample = [row for row in spread(rows, 25) if any(map(_is_value, row))]
+    sample = [row for row in spread(rows, 25) if any(map(is_value, row))]
     found: list[int] = []
     dated: list[int] = []
     for j, cells in enumerate(zip(*sample, strict=True)):
-        values = [cell for cell in cells if _is_value(cell)]
-        if values and len(values) >= sum(map(_is_text, cells)) and 4 * len(values) >= len(sample):
+        values = [cell for cell in cells if is_value(cell)]
+        if values and len(values) >= sum(map(is_text, cells)) and 4 * len(values) >= len(sample):
             is_dated = 2 * sum(not is_number(cell) for cell in values) > len(sample)
             (dated if is_dated else found).append(j)
     if not found:
@@ -143,27 +164,42 @@ def _first_data_row(rows: list[list[str]], below: int, value_columns: list[int])
     for i in range(below, len(rows)):
         row = rows[i]
         cells = [row[j] for j in value_columns]
-        if any(map(_FRED_LABEL.fullmatch, row)) and not _is_value(row[lead]):
+        if any(map(_FRED_LABEL.fullmatch, row)) and not is_value(row[lead]):
+            continue
+        if describes_series(row[lead]):
             continue
         # Under a full header, a row with one spoilt cell is still data.
         spoilt = (
             i > 0
-            and all(_is_text(rows[i - 1][j]) for j in value_columns)
+            and all(is_text(rows[i - 1][j]) for j in value_columns)
             and 2 * sum(map(is_number, cells)) >= len(cells)
             and not DATE_NAME.fullmatch(row[lead])
             and row[lead]
         )
-        if not _is_value(row[lead]) and not spoilt:
+        if not is_value(row[lead]) and not spoilt:
             unnamed_by_pandas = row == ["", *map(str, range(len(row) - 1))]
-            if any(map(_is_text, cells)) or not any(cells) or unnamed_by_pandas:
+            if any(map(is_text, cells)) or not any(cells) or unnamed_by_pandas:
                 continue
             if dated and not any(map(_is_date, cells)):
                 continue
         # A title can hold a date or a number too, but a header still follows it.
-        ahead = rows[i + 1 : min(i + 6, (i + len(rows)) // 2)] if not all(map(_is_value, cells)) else []
-        if not any(all(_is_text(later[j]) for j in value_columns) for later in ahead if len(cells) > 1):
+        ahead = rows[i + 1 : min(i + 6, (i + len(rows)) // 2)] if not all(map(is_value, cells)) else []
+        if not any(all(is_text(later[j]) for j in value_columns) for later in ahead if len(cells) > 1):
             return i
     raise NoTableError("found no rows of data.")
+
+
+def _aligned(above: list[list[str]], body: list[list[str]]) -> list[list[str]]:
+    """`above` with titles blanked: between spaces, only a row with a word for each column lines up."""
+    width = Counter(map(_length, spread(body, 25))).most_common(1)[0][0]
+    fits = [_length(row) == width for row in above]
+    if not any(fits):
+        return above
+    return [row if fit else [""] * len(row) for row, fit in zip(above, fits, strict=True)]
+
+
+def _length(row: list[str]) -> int:
+    return max(j for j, cell in enumerate(row) if cell) + 1
 
 
 def _header(above: list[list[str]], value_columns: list[int]) -> int:
@@ -172,7 +208,7 @@ def _header(above: list[list[str]], value_columns: list[int]) -> int:
     def merit(i: int) -> tuple[bool, int, int]:
         names = {above[i][j] for j in value_columns if above[i][j][:1] not in ("", "(", "[", "-", "%")}
         full = len(names) >= max(2, len(value_columns) / 2)
-        return full and any(map(DATE_NAME.fullmatch, names)), sum(map(_is_text, names)), i
+        return full and any(map(DATE_NAME.fullmatch, names)), sum(map(is_text, names)), i
 
     candidates = [
         i
@@ -183,11 +219,38 @@ def _header(above: list[list[str]], value_columns: list[int]) -> int:
     return max(candidates, key=merit, default=-1)
 
 
+def _header_block(
+    above: list[list[str]], numbers: list[int], main: int, value_columns: list[int]
+) -> list[int]:
+    """The rows that adjoin the `main` row of names and say something about the series."""
+    if main < 0:
+        return []
+    lead = value_columns[0]
+    top = main
+    while top > 0 and (numbers[top - 1] == numbers[top] - 1 or describes_series(above[top][lead])):
+        top -= 1
+    usual = len(above[main]) - above[main].count("")
+    block = []
+    for i in range(top, len(above)):
+        row = above[i]
+        is_prose = len(row[0].split()) > 5 and not any(row[usual:])  # a sentence, cut at its commas
+        says_something = any(row[lead + 1 :]) or DATE_NAME.fullmatch(row[lead])
+        is_title = i < main and (is_prose or (row[0] and lead > 0) or row[0].startswith("#"))
+        if i == main or (says_something and not is_title and not _FRED_LABEL.fullmatch(row[lead])):
+            block.append(i)
+    is_dated = any(DATE_NAME.fullmatch(above[i][lead]) for i in block)
+    if not is_dated and not any(describes_series(above[i][lead]) for i in block):
+        # Unless the rows say what they hold, one that is shorter than the names is a title.
+        blanks = {i: above[i][lead + 1 :].count("") for i in block}
+        block = [i for i in block if i >= main or not above[i][lead] or blanks[i] <= blanks[main]]
+    return block
+
+
 def _is_footer(row: list[str], first_row: list[str], value_columns: list[int]) -> bool:
     labelled = any(
         _FOOTER_LABEL.match(cell) and not _FOOTER_LABEL.match(usual) and not is_missing(cell)
         for cell, usual in zip(row, first_row, strict=True)
     )
-    has_values = any(_is_value(row[j]) for j in value_columns)
-    worded = value_columns[0] == 0 and _is_text(row[0]) and not re.search(r"\d", row[0])
-    return labelled or worded or (not has_values and any(map(_is_text, row)))
+    has_values = any(is_value(row[j]) for j in value_columns)
+    worded = value_columns[0] == 0 and is_text(row[0]) and not re.search(r"\d", row[0])
+    return labelled or worded or (not has_values and any(map(is_text, row)))

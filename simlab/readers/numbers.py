@@ -15,7 +15,6 @@ _NEGATIVE = re.compile(r"\((.+)\)|(.+)-")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([, '])(?:\d{3}\1|\d\d,)*\d{3}(\.\d*)?")
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _TRUTHS = {"true": 1.0, "false": 0.0}
-_PLACEHOLDERS = (-99.99, -999.0, -9999.0)
 
 
 def to_number(cell: str, mark: str) -> float | None:
@@ -128,7 +127,4 @@ def _read_column(cells: list[str], mark: str, settled: bool, missing: tuple[str,
                 f"WARNING: {len(bare)} values, such as {quote(bare[0])}, have no percent sign. "
                 "They were taken as percentages too, not as fractions"
             )
-    for value in _PLACEHOLDERS:
-        if value in column.values:
-            column.notes.append(f"took {value:g} as a number (--missing={value:g} makes it a missing value)")
     return column

@@ -8,6 +8,7 @@ MAX_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 100_000_000
 MAX_CELLS = 2_000_000
 
+FREQUENCIES = ("annual", "half-yearly", "quarterly", "monthly", "weekly", "daily", "business-daily", "hourly")
 DATE_ORDERS = ("mdy", "dmy", "ymd")
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " ", "none": ""}
 
@@ -28,7 +29,10 @@ class ReadOptions:
         separator: "comma", "semicolon", "tab", "pipe", "space", "none", or any one character.
         encoding: A Python codec, such as "cp1251".
         header_row: The number of the row that holds the column names, or 0 if there is none.
-        missing: Further marks of a missing value, such as "-999".
+        missing: Further marks of a missing value, such as "-999". "none" keeps a run of -999 as numbers.
+        where: Conditions such as "country=FR", which choose the rows of one series in a long file.
+        frequency: The frequency to take from a file that has several, such as "monthly".
+        table: Which of several tables, one below another, to read, from 1.
     """
 
     sheet: str | None = None
@@ -40,8 +44,19 @@ class ReadOptions:
     encoding: str | None = None
     header_row: int | None = None
     missing: tuple[str, ...] = ()
+    where: tuple[str, ...] = ()
+    frequency: str | None = None
+    table: int | None = None
 
     def __post_init__(self) -> None:
+        require(
+            not isinstance(self.where, str | dict), "where is a list of conditions, such as ['id=north']."
+        )
+        for condition in self.where:
+            require(condition.find("=") > 0, f"--where takes COLUMN=VALUE, not '{condition}'.")
+        if self.frequency not in (None, *FREQUENCIES):
+            raise unknown("--frequency", self.frequency, FREQUENCIES)
+        require(self.table is None or self.table > 0, "--table counts the tables from 1.")
         if self.date_order not in (None, *DATE_ORDERS):
             raise unknown("--date-order", self.date_order, DATE_ORDERS)
         if self.decimal not in (None, "point", "comma", ".", ","):

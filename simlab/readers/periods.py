@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from simlab.errors import SimlabError
-from simlab.readers import dates
+from simlab.readers import clock, dates
 from simlab.readers.cells import tidy
 from simlab.readers.options import DATE_ORDERS
 
@@ -29,6 +29,10 @@ def format_period(period: pd.Period | int) -> str:
 def format_span(index: pd.Index) -> str:
     first, last = format_period(index[0]), format_period(index[-1])
     return first if len(index) == 1 else f"{first} to {last}"
+
+
+def is_intraday(index: pd.Index) -> bool:
+    return isinstance(index, pd.PeriodIndex) and index.freqstr.endswith(("h", "min", "s"))
 
 
 def closed_weekdays(days: np.ndarray) -> set[int]:
@@ -68,14 +72,16 @@ def locate(text: str, index: pd.Index, flag: str, order: str | None) -> int:
         found
         or [stamp for reading in dates.NUMERIC if (stamp := reading(cell))][: 1 if cell.isdecimal() else None]
     )
-    cuts = {cut for stamp in found if (cut := _cut(stamp, index, is_end)) is not None}
+    time = clock.time_of_day(cell) if is_intraday(index) else None
+    seconds = time[0] - (time[1] or 0) if time else None
+    cuts = {cut for stamp in found if (cut := _cut(stamp, seconds, index, is_end)) is not None}
     if len(cuts) != 1:
         cause = "can be read in more than one way" if cuts else "is not a date"
         raise SimlabError(f"{flag} '{text}' {cause}. Write it like {format_period(index[0])}.")
     return cuts.pop()
 
 
-def _cut(stamp: dates.Stamp, index: pd.PeriodIndex, is_end: bool) -> int | None:
+def _cut(stamp: dates.Stamp, seconds: int | None, index: pd.PeriodIndex, is_end: bool) -> int | None:
     year = stamp.year
     if year < 100:
         year += 100 * round((index[len(index) // 2].year - year) / 100)
@@ -83,6 +89,9 @@ def _cut(stamp: dates.Stamp, index: pd.PeriodIndex, is_end: bool) -> int | None:
         day = pd.Period(date(year, stamp.month, stamp.day).isoformat(), "D")
     except ValueError:
         return None
+    if is_intraday(index) and (seconds is not None or not is_end):
+        moment = day.start_time + pd.Timedelta(seconds=seconds or 0)
+        return int(index.start_time.searchsorted(moment, "right" if is_end else "left"))
     if not is_end:
         return int(np.searchsorted(index.asfreq("D", "end").asi8, day.ordinal))
     if stamp.months:

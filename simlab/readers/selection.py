@@ -201,4 +201,4 @@ def _checked(column: Column, periods: pd.Index, transform: Transform) -> np.ndar
     when = f"{'observation ' * (column.frequency == UNDATED)}{format_period(periods[at])}"
     way_out = f", or leave it out with {' or '.join(cuts)}" if cuts else ""
     more = f" {bad.sum()} periods of the sample are unusable." if bad.sum() > 1 else ""
-    raise SimlabError(f"{where}, {when}{f' (row {row})' if row else ''}: {cause}{way_out}.{more}")
+    raise SimlabError(f"{where}, {when}{f' ({column.line} {row})' if row else ''}: {cause}{way_out}.{more}")

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from simlab.readers.cells import Heading
 from simlab.readers.periods import UNDATED, format_span
 
 
@@ -18,8 +19,8 @@ class Column:
         name: Its name in the header, or `column2` for an unnamed second column.
         position: Its place, from 1, among the file's columns that are not blank.
         source: The file's name, with the sheet if any: `gvar.xls[USA]`.
-        frequency: "annual", "half-yearly", "quarterly", "monthly", "weekly", "daily", "business-daily"
-            or "undated".
+        frequency: "annual", "half-yearly", "quarterly", "monthly", "weekly", "daily", "business-daily",
+            a spacing within the day such as "hourly" or "15-minute", or "undated".
         values: Floats, oldest first, on a PeriodIndex with every period from the table's first to its
             last. Half-years have the frequency "2Q". Business days have "D", and only the days in the
             file. Undated rows are numbered from 1. NaN stands for whatever is absent or unusable.
@@ -29,6 +30,8 @@ class Column:
         date_order: "mdy", "dmy" or "ymd", if its dates needed one.
         code: Its FRED-MD or FRED-QD transformation code, if the file gives one.
         notes: What was assumed about this column alone.
+        line: What `rows` count in the file: "column" if its dates run across.
+        in_utc: Whether its times had zones, and were converted.
     """
 
     name: str
@@ -42,6 +45,8 @@ class Column:
     date_order: str | None
     code: int | None
     notes: tuple[str, ...]
+    line: str = "row"
+    in_utc: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +59,9 @@ class DataFile:
         names: Every column's name, the date columns included.
         columns: The series. Those of tables that stand side by side have different dates.
         notes: What was dropped or assumed in the file as a whole.
+        headings: For each of `names`, the other names that it answers to.
+        on_request: Series that are used only if named: the annual columns of a year-by-month grid.
+        applied: The `--where` and `--table` options that found something to choose from.
     """
 
     path: Path
@@ -61,6 +69,9 @@ class DataFile:
     names: tuple[str, ...]
     columns: tuple[Column, ...]
     notes: tuple[str, ...]
+    headings: tuple[Heading, ...] = ()
+    on_request: tuple[Column, ...] = ()
+    applied: tuple[str, ...] = ()
 
     @property
     def source(self) -> str:
@@ -79,7 +90,9 @@ class DataFile:
                 dating = f"{first.frequency}, dated by '{first.dated_by}',"
             names = ", ".join(column.name for column in columns[:24])
             more = f" and {len(columns) - 24} more" if len(columns) > 24 else ""
-            lines.append(f"  {dating} {format_span(first.values.index)} ({(first.rows > 0).sum()} rows)")
+            lines.append(
+                f"  {dating} {format_span(first.values.index)} ({(first.rows > 0).sum()} {first.line}s)"
+            )
             lines += indented(f"columns: {names}{more}")
         return "\n".join([*lines, *(line for note in self.notes for line in indented(note))])
 

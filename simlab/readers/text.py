@@ -4,11 +4,12 @@ import codecs
 import csv
 import io
 import re
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from simlab.errors import SimlabError
-from simlab.readers.cells import Grid, is_missing, tidy
-from simlab.readers.dates import written
+from simlab.readers.cells import DATE_NAME, Grid, is_missing, tidy
+from simlab.readers.dates import written, year_only
+from simlab.readers.flags import is_flagged
 from simlab.readers.numbers import is_number
 from simlab.readers.options import MAX_CELLS, SEPARATORS, ReadOptions, check_size
 
@@ -20,27 +21,44 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _SAMPLE_CHARACTERS = 30_000
+_COMPACT_DATE = re.compile(r"[12]\d{3}[01]\d([0-3]\d)?")
 
 
 def read_text(data: bytes, options: ReadOptions) -> Grid:
     text, notes = _decode(data, options.encoding)
     if len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 10:
-        raise SimlabError("this is neither text nor an xlsx or xls workbook. Save the data as one of them.")
-    text = re.sub("\r*\n|\r", "\n", text).replace("\0", "").lstrip("\ufeff").rstrip("\x1a")
-    check_size(text.count("\n"), MAX_CELLS, "lines")
+        raise SimlabError("this is neither text nor an xlsx, xls, Stata or Parquet file. Save it as one.")
+    # Everything is counted before the text is copied or cut up.
+    lines = text.count("\n") or text.count("\r")
+    check_size(lines, MAX_CELLS, "lines")
+    start = _plain_lines(text[: 11 * _SAMPLE_CHARACTERS])
     separator = options.separator and SEPARATORS.get(options.separator, options.separator)
-    if declared := re.match(r'"?sep=([^"\n])"?[,;\t]*(?=\n)', text):
-        text, separator = text[declared.end() :], separator or declared[1]
+    declared = re.match(r'"?sep=([^"\n])"?[,;\t]*(?=\n)', start)
+    if declared:
+        separator = separator or declared[1]
     if separator is None:
-        separator = _find_separator(text, options.decimal)
+        separator = _find_separator(start, options.decimal)
     if separator.strip(" "):
-        check_size(text.count(separator), MAX_CELLS, "cells")
+        check_size(text.count(separator) + lines, MAX_CELLS, "cells")
     else:
-        check_size(len(text.split(maxsplit=MAX_CELLS)), MAX_CELLS, "cells or more")
+        check_size(_count_words(text), MAX_CELLS, "cells or more")
+    text = _plain_lines(text)[declared.end() if declared else 0 :]
     rows = _split(text, separator)
     if separator != "," or re.search(r'\n"[^\n]*\n*$', text[-_SAMPLE_CHARACTERS:]):
         _name_row_labels(rows)
+    if separator == " ":
+        _name_date_columns(rows)
     return Grid(rows, separator, notes)
+
+
+def _plain_lines(text: str) -> str:
+    text = text.replace("\0", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def _count_words(text: str) -> int:
+    """The words in `text`, or some number over the limit on cells."""
+    return sum(1 for _ in islice(re.finditer(r"\S+", text), MAX_CELLS + 1))
 
 
 def _decode(data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
@@ -81,14 +99,17 @@ def _is_value(cell: str) -> bool:
     return is_number(cell) or written(cell) is not None or written(cell, "dmy") is not None
 
 
+def _has_data(row: list[str], separator: str) -> bool:
+    if len(row) < 2 and separator:
+        return False
+    return any(map(_is_value, row)) or (separator == "\t" and any(map(is_flagged, row)))
+
+
 def _find_separator(text: str, decimal: str | None) -> str:
     """The first of the usual separators that cuts most lines into values."""
     sample = text[: text.find("\n", _SAMPLE_CHARACTERS) + 1 or None][: 10 * _SAMPLE_CHARACTERS]
     splits = {mark: _split(sample, mark, whole=False)[:200] for mark in SEPARATORS.values()}
-    useful = {
-        mark: [row for row in rows if (len(row) > 1 or not mark) and any(map(_is_value, row))]
-        for mark, rows in splits.items()
-    }
+    useful = {mark: [row for row in rows if _has_data(row, mark)] for mark, rows in splits.items()}
     most = max(map(len, useful.values()))
     if not most:
         return ","
@@ -121,6 +142,17 @@ def _has_two_columns(lines: list[list[str]], rows: list[list[str]], mark: str, d
         f"a line such as '{','.join(rows[0])}' is one number with --separator none, and two with "
         "--separator comma. Give one of them."
     )
+
+
+def _name_date_columns(rows: list[list[str]]) -> None:
+    """Between spaces, an empty name above the dates leaves no cell, so put one in."""
+    for above, header, *body in zip([[], *rows], rows, rows[1:], rows[2:], rows[3:], strict=False):
+        is_short = any(header) and all(len(row) == len(header) + 1 for row in body)
+        # A row of units may be short too, but then the names are above it.
+        if not is_short or any(map(_is_value, header)) or (above and DATE_NAME.fullmatch(above[0])):
+            continue
+        if all(written(row[0]) or year_only(row[0]) or _COMPACT_DATE.fullmatch(row[0]) for row in body):
+            header.insert(0, "")
 
 
 def _name_row_labels(rows: list[list[str]]) -> None:

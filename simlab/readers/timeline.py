@@ -1,16 +1,16 @@
 """A column of dates as periods: the reading that spaces them most regularly wins."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from simlab.readers import dates
+from simlab.readers import clock, dates
 from simlab.readers.cells import spread
-from simlab.readers.options import DATE_ORDERS, ReadOptions
+from simlab.readers.options import DATE_ORDERS, MAX_CELLS, ReadOptions
 from simlab.readers.periods import BUSINESS_DAILY, EPOCH, closed_weekdays
 
 # Frequency: the usual days between two dates, the months in a period, and pandas' name.
@@ -20,6 +20,7 @@ _BY_MONTHS = {
     "half-yearly": (range(175, 190), 6, "2Q"),
     "annual": (range(355, 376), 12, "Y"),
 }
+_CLOCK_UNITS = {"h": 3600, "min": 60, "s": 1}
 _WEEKDAYS = ("THU", "FRI", "SAT", "SUN", "MON", "TUE", "WED")  # from 1970-01-01
 _ORDER_MATTERS = re.compile(r"\d\d?[-/. ]+\w+[-/. ]+\d")
 _YEARS_AHEAD = 15  # room for projections
@@ -31,6 +32,8 @@ class Timeline:
 
     `rows` are the cells that it can read, and `steps` their periods, counted so that neighbours differ by
     one. `frequency` is None if the usual spacing, `spacing` days, is none that simlab knows.
+    Step n has pandas' ordinal n × `stride` + `phase`. Within the day, `spacing` is 0, `in_utc` says that
+    times had zones, and `sessions` lists the steps outside nightly or weekly closures, if there are any.
     """
 
     rows: np.ndarray
@@ -40,6 +43,10 @@ class Timeline:
     spacing: int
     order: str | None
     short_years: bool
+    stride: int = 1
+    phase: int = 0
+    in_utc: bool = False
+    sessions: np.ndarray | None = None
 
     @property
     def regularity(self) -> float:
@@ -55,8 +62,7 @@ class Timeline:
         return len(self.rows) * (0.01 + self.regularity + float(coverage))
 
     def periods(self, steps: np.ndarray) -> pd.PeriodIndex:
-        stride = 2 if self.pandas_frequency == "2Q" else 1
-        return pd.PeriodIndex.from_ordinals(steps * stride, freq=self.pandas_frequency)
+        return pd.PeriodIndex.from_ordinals(steps * self.stride + self.phase, freq=self.pandas_frequency)
 
 
 def read_timelines(cells: list[str], options: ReadOptions, known: bool) -> list[Timeline]:
@@ -75,7 +81,7 @@ def read_timelines(cells: list[str], options: ReadOptions, known: bool) -> list[
     for reading, order, trusted in readings:
         if 2 * sum(reading(cell) is not None for cell in sample) < max(len(sample), 1):
             continue
-        line = _timeline([reading(cell) for cell in cells], order, options.century)
+        line = _timeline([reading(cell) for cell in cells], cells, order, options.century)
         if line and (trusted or (line.regularity >= 0.7 and _is_modern(line))):
             found.append(line)
     if not found:
@@ -94,7 +100,9 @@ def _is_modern(line: Timeline) -> bool:
     return len(years) > 2 and bool(years.min() >= 1500 and years.max() <= 2200)
 
 
-def _timeline(stamps: list[dates.Stamp | None], order: str | None, century: int | None) -> Timeline | None:
+def _timeline(
+    stamps: list[dates.Stamp | None], cells: list[str], order: str | None, century: int | None
+) -> Timeline | None:
     read = {row: stamp for row, stamp in enumerate(stamps) if stamp}
     years = np.array([stamp.year for stamp in read.values()], dtype=int)
     if (short := years < 100).any():
@@ -106,11 +114,46 @@ def _timeline(stamps: list[dates.Stamp | None], order: str | None, century: int 
         except ValueError:
             continue
     ordinals = np.array(list(days.values()))
-    gaps = np.sort(np.diff(np.unique(ordinals)))
-    if not len(gaps):
+    rows = np.array(list(days))
+    spacing = _usual_gap(ordinals)
+    steps, frequency, pandas_frequency = _steps(ordinals, spacing)
+    stride = 2 if pandas_frequency == "2Q" else 1
+    line = Timeline(rows, steps, frequency, pandas_frequency, spacing, order, bool(short.any()), stride)
+    if len(np.unique(ordinals)) < len(ordinals) and (timed := _within_days(line, ordinals, cells)):
+        return timed
+    return line if spacing else None
+
+
+def _usual_gap(moments: np.ndarray) -> int:
+    gaps = np.sort(np.diff(np.unique(moments)))
+    return int(gaps[(len(gaps) - 1) // 2]) if len(gaps) else 0
+
+
+def _within_days(line: Timeline, days: np.ndarray, cells: list[str]) -> Timeline | None:
+    """`line` by the clock, if its cells have times that are mostly less than a day apart."""
+    times = [clock.time_of_day(cells[row]) or (0, None) for row in line.rows.tolist()]
+    seconds = days * clock.DAY + np.array([time - (east or 0) for time, east in times])
+    gap = _usual_gap(seconds)
+    if not 0 < gap <= clock.DAY // 2:
         return None
-    spacing = int(gaps[(len(gaps) - 1) // 2])
-    return Timeline(np.array(list(days)), *_steps(ordinals, spacing), spacing, order, bool(short.any()))
+    zoned = {east is not None for _, east in times}
+    phase = int(seconds[0] % gap)
+    if (seconds % gap != phase).any() or len(zoned) > 1:
+        return replace(line, frequency=None, spacing=0)
+    name, unit = next((name, unit) for name, unit in _CLOCK_UNITS.items() if gap % unit == phase % unit == 0)
+    steps = seconds // gap
+    is_dense = np.ptp(steps) < 5 * MAX_CELLS
+    return replace(
+        line,
+        steps=steps,
+        frequency=clock.name_spacing(gap) if is_dense else None,
+        pandas_frequency=f"{gap // unit}{name}",
+        spacing=0,
+        stride=gap // unit,
+        phase=phase // unit,
+        in_utc=zoned == {True},
+        sessions=clock.open_steps(steps, days) if is_dense else None,
+    )
 
 
 def _full_years(short: np.ndarray, century: int | None) -> np.ndarray:

@@ -108,7 +108,6 @@ def test_placeholders_are_pointed_out_and_can_be_named(read):
         ("x,y\n1,2.5\n2,3.5\n", {"date": "when"}, "Valid choices: x, y, none"),
         ('x\n1.5\n""\n2.5\n3.5\n', {}, "observation 2: row 3 is empty"),
         ("x,y\nabc,1.5\n2.5,2.5\n3.5,1\n", {}, "'abc' is not a number"),
-        ("x,2000,2001,2002,2003\nA,1,2,3,4\nB,1,2,3,4\n", {}, "dates run across the columns"),
         ("year,x\n2001,1,234.5\n2002,2,345.5\n", {}, "row has 3 cells, not 2"),
         ("year x y\n2001 1 2\n2002 3\n2003 4 5\n", {}, "row has 2 cells, not 3"),
         pytest.param("1.5," * (MAX_CELLS + 1), {}, "too large", id="cells"),

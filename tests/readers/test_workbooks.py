@@ -7,7 +7,7 @@ import pytest
 import xlwt
 
 from simlab.errors import SimlabError
-from simlab.readers import select, sheet_names, workbook
+from simlab.readers import select, sheet_names, workbook_size
 
 TABLE = [["date", "x"], [date(2001, 1, 1), 1.234], ["2001-02-01", "2,5"], [date(2001, 3, 1), 3]]
 
@@ -55,7 +55,7 @@ def test_a_far_cell_is_refused_before_the_sheet_is_allocated(read):
 
 
 def test_a_workbook_that_expands_hugely_is_refused(read, monkeypatch):
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1_000_000)
+    monkeypatch.setattr(workbook_size, "MAX_UNPACKED_BYTES", 1_000_000)
     with zipfile.ZipFile(saved := io.BytesIO(xlsx(Data=TABLE)), "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", " " * 1_000_000)
     with pytest.raises(SimlabError, match="bytes unpacked"):

@@ -1,0 +1,102 @@
+"""Cells from Stata and Parquet files, whose columns have names and types."""
+
+import io
+import struct
+import warnings
+
+import pandas as pd
+
+from simlab.errors import SimlabError
+from simlab.readers.cells import Grid, Labelled, cell_text
+from simlab.readers.options import MAX_CELLS, MAX_UNPACKED_BYTES, check_size
+
+
+def is_stata(data: bytes) -> bool:
+    """Before Stata 13, a file starts with only its version, its byte order and a 1."""
+    is_old = len(data) > 3 and 102 <= data[0] <= 115 and data[1] <= 2 and data[2] == 1
+    return data.startswith(b"<stata_dta>") or is_old
+
+
+def is_parquet(data: bytes) -> bool:
+    return data.startswith(b"PAR1") and b"\0" in data[:1000] + data[-8:]
+
+
+def read_stata(data: bytes) -> Grid:
+    """Dates follow their display format. A value with a label is its number, and `--where` takes either."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            with pd.read_stata(io.BytesIO(data), iterator=True, convert_categoricals=False) as reader:
+                width = max(len(reader.variable_labels()), 1)
+                frame = reader.read(MAX_CELLS // width + 1)
+                check_size(frame.size, MAX_CELLS, "cells or more")
+                has_labels = bool(reader.value_labels())
+            columns = [_cells(frame[name]) for name in frame]
+            if has_labels:
+                columns = [_labelled(data, name, cells) for name, cells in zip(frame, columns, strict=True)]
+    except SimlabError:
+        raise
+    except (ValueError, LookupError, OverflowError, StopIteration, MemoryError, struct.error) as error:
+        raise SimlabError(f"the Stata file is empty or damaged ({error}). Save it again.") from None
+    return _grid(list(frame.columns), columns)
+
+
+def _labelled(data: bytes, name: str, cells: list[str]) -> list[str]:
+    if len(set(cells)) > len(cells) / 2 or not all(cell.lstrip("-").isdecimal() for cell in cells if cell):
+        return cells  # no key, so its labels would never be asked for
+    try:
+        labels = pd.read_stata(io.BytesIO(data), columns=[name])[name]
+    except ValueError:  # pandas refuses labels that repeat
+        return cells
+    named = {cell: Labelled(cell, label) for cell, label in set(zip(cells, _cells(labels), strict=True))}
+    return [named[cell] for cell in cells]
+
+
+def read_parquet(data: bytes) -> Grid:
+    try:
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+    except ImportError:
+        raise SimlabError(
+            'Parquet files need pyarrow. Run pip install ".[parquet]" in a clone of simlab, '
+            "or pip install pyarrow."
+        ) from None
+    try:
+        about = pq.read_metadata(pa.BufferReader(data))
+        check_size(about.num_rows * about.num_columns, MAX_CELLS, "cells")
+        unpacked = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+        check_size(unpacked, MAX_UNPACKED_BYTES, "bytes unpacked")
+        fields = about.schema.to_arrow_schema()
+        flat = [field.name for field in fields if not pa.types.is_nested(field.type)]
+        # As dictionaries, text that repeats is unpacked once.
+        file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=flat)
+        frame = file.read(flat, use_pandas_metadata=True).to_pandas()
+    except SimlabError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, TypeError, KeyError) as error:
+        raise SimlabError(f"the Parquet file is damaged ({error}). Save it again.") from None
+    if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index) or _are_years(frame.index):
+        frame = frame.reset_index(allow_duplicates=True)
+    names = [" ".join(map(str, name)) if isinstance(name, tuple) else name for name in frame.columns]
+    return _grid(names, [_cells(column) for _, column in frame.items()])
+
+
+def _are_years(index: pd.Index) -> bool:
+    return len(index) > 0 and index.min() >= 1500 and index.max() <= 2200
+
+
+def _grid(names: list[object], columns: list[list[str]]) -> Grid:
+    rows = [[_text(name) for name in names], *map(list, zip(*columns, strict=True))]
+    # A row of missing values is still an observation, unlike a blank line.
+    return Grid([row if any(row) else ["NA"] * len(row) for row in rows], header_row=1)
+
+
+def _cells(column: pd.Series) -> list[str]:
+    places, values = pd.factorize(column)
+    texts = [*map(_text, values), ""]  # a missing value has the place -1
+    return [texts[place] for place in places.tolist()]
+
+
+def _text(value: object) -> str:
+    if isinstance(value, pd.Period):
+        return str(value.asfreq("D", "end") if value.freqstr.startswith("W") else value)
+    return cell_text(value)
