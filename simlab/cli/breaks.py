@@ -11,8 +11,10 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from simlab.cli.data_arguments import add_data_arguments, check_outputs, read_sample
+from simlab.cli.data_arguments import add_data_arguments, read_sample
+from simlab.cli.outputs import check_outputs
 from simlab.errors import SimlabError
+from simlab.outputs import write_named
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -114,7 +116,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     check_outputs([arguments.plot], arguments.files)
     if arguments.plot:
-        from simlab.plots.api import format_of, save
+        from simlab.plots.api import format_of, rendered
         from simlab.plots.series import breaks_sheet
 
         format_of(arguments.plot)
@@ -135,5 +137,6 @@ def run(arguments: argparse.Namespace) -> None:
 
         critical = float(critical_value(0.05, X.shape[1] + 1, arguments.trim))
         path = tests["sup_f"].path if tests else None
-        save(breaks_sheet(sample.frame, found, path, critical), arguments.plot)
+        sheet = breaks_sheet(sample.frame, found, path, critical)
+        write_named(arguments.plot, rendered(sheet, arguments.plot))
         print(f"Wrote {arguments.plot}", file=aside)

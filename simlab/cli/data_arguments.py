@@ -2,12 +2,10 @@
 
 import argparse
 import dataclasses
-import os
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from simlab.cli.common import NAME_LIST, WORKBOOKS
+from simlab.cli.common import NAME_LIST
 from simlab.errors import require
 
 if TYPE_CHECKING:
@@ -52,18 +50,6 @@ def add_data_arguments(parser: argparse.ArgumentParser, predictors_help: str) ->
     )
     add("--frequency", metavar="NAME", help="annual, quarterly, monthly, ..., in a file that has several")
     add("--table", type=int, metavar="N", help="which of several tables, one below another")
-
-
-def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path]) -> None:
-    """Before any work: each output can be written, and is not one of the user's data files."""
-    taken = {path.resolve() for path in inputs}
-    for path in filter(None, outputs):
-        require(path.resolve() not in taken, f"{path} is an input or another output. Choose another name.")
-        require(path.suffix not in WORKBOOKS, f"simlab writes no workbooks, such as {path}.")
-        require(not path.is_dir(), f"{path} is a directory. Name a file.")
-        folder = next(parent for parent in path.resolve().parents if parent.exists())
-        require(folder.is_dir() and os.access(folder, os.W_OK), f"Cannot write {path}: check {folder}.")
-        taken.add(path.resolve())
 
 
 def _only_series(files: "list[DataFile]") -> str:

@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from simlab.cli.common import NAME_LIST
-from simlab.cli.data_arguments import add_data_arguments, check_outputs, read_sample
+from simlab.cli.data_arguments import add_data_arguments, read_sample
+from simlab.cli.outputs import check_outputs
 from simlab.errors import SimlabError, require
+from simlab.outputs import write_named
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -108,20 +110,19 @@ def _comparison(forecasts: "pd.DataFrame", benchmark: str, horizon: int, infeasi
 
 
 def _save(arguments: argparse.Namespace, forecasts: "pd.DataFrame", benchmark: str, target: str) -> None:
-    from simlab.files import write_atomically
     from simlab.readers import format_period
     from simlab.reports.formats.delimited import as_csv
 
     if arguments.csv:
         rows = ([format_period(date), *values] for date, *values in forecasts.dropna(how="all").itertuples())
-        arguments.csv.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(arguments.csv, as_csv(["date", *forecasts.columns], rows))
+        write_named(arguments.csv, as_csv(["date", *forecasts.columns], rows))
         print(f"Wrote {arguments.csv}")
     if arguments.plot:
-        from simlab.plots.api import save
+        from simlab.plots.api import rendered
         from simlab.plots.series import forecast_sheet
 
-        save(forecast_sheet(forecasts, benchmark, target), arguments.plot)
+        sheet = forecast_sheet(forecasts, benchmark, target)
+        write_named(arguments.plot, rendered(sheet, arguments.plot))
         print(f"Wrote {arguments.plot}")
 
 

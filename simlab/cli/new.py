@@ -4,6 +4,7 @@ It comes with example.csv, a simulated quarterly series that breaks after 2009Q4
 """
 
 import argparse
+import os
 import shlex
 from pathlib import Path
 
@@ -20,7 +21,7 @@ def run(arguments: argparse.Namespace) -> None:
     study, data = folder / f"{folder.resolve().name}.yaml", folder / "example.csv"
     files = {"study.yaml": study, "plugins.py": folder / "plugins.py", "example.csv": data}
     for file in files.values():
-        require(not file.exists(), f"{file} exists already. Choose another name.")
+        require(not os.path.lexists(file), f"{file} exists already. Choose another name.")
     folder.mkdir(parents=True, exist_ok=True)
     for name, file in files.items():
         file.write_bytes((starter / name).read_bytes())

@@ -11,7 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from simlab.cli.common import NAME_LIST, names
+from simlab.cli.outputs import check_outputs
+from simlab.cube.format import CUBE_FILE
 from simlab.errors import require
+from simlab.outputs import recognise, write_named, write_report
 
 
 def numbers(text: str) -> list[float]:
@@ -65,16 +68,29 @@ def _selection(words: list[str]) -> dict[str, list[str]]:
     return selection
 
 
-def write_figure(cube: Any, choices: dict[str, Any], out: Path, format: str = "png") -> None:
-    """`out` is a file, or a directory in which the figure is named after its kind."""
+def write_figure(cube: Any, choices: dict[str, Any], out: Path, format: str = "png") -> Path:
+    """`out` is a file, or a directory in which the figure is named after its kind. Returns the file."""
     from simlab.empirical import figure
     from simlab.empirical.cube import is_empirical
-    from simlab.plots.api import draw, save
+    from simlab.plots.api import draw, rendered
 
     kind, sheet = (figure.draw if is_empirical(cube) else draw)(cube, None, choices)
-    out = out / f"{kind}.{format}" if out.is_dir() else out if out.suffix else out.with_suffix(f".{format}")
-    save(sheet, out)
-    print(f"Wrote {out}")
+    if out.is_dir():
+        path = out / f"{kind}.{format}"
+        return write_report(path, rendered(sheet, path))
+    write_named(out, rendered(sheet, out))
+    return out
+
+
+def recognise_figure(folder: Path, format: str = "png") -> None:
+    """Note whether an unrecorded figure in a study's `folder` is the experiment's own, unedited."""
+    from simlab.cube.reading import load
+
+    def write(scratch: Path) -> None:
+        with load(folder) as cube:
+            write_figure(cube, {}, scratch, format)
+
+    recognise(folder, f"*.{format}", write)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -88,5 +104,11 @@ def run(arguments: argparse.Namespace) -> None:
     format = format_of(Path(f"figure.{asked or 'png'}"))
     if out and out.suffix and not out.is_dir():
         require(format_of(out) == format or not asked, f"--format {asked} contradicts --out {out}.")
+    out = out or (folder if folder.is_dir() else folder.parent)
+    if out.is_dir():
+        recognise_figure(out, format)
+    else:
+        out = out if out.suffix else out.with_suffix(f".{format}")
+        check_outputs([out], [folder, folder / CUBE_FILE])
     with tempfile.TemporaryDirectory() as scratch, load(cube_path(folder, partial, Path(scratch))) as cube:
-        write_figure(cube, choices, out or (folder if folder.is_dir() else folder.parent), format)
+        print(f"Wrote {write_figure(cube, choices, out, format)}")

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from simlab.cli.common import RESULTS, add_study_arguments, experiments_and_overrides, store_for
-from simlab.cli.plot import write_figure
+from simlab.cli.plot import recognise_figure, write_figure
 from simlab.errors import SimlabError
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def _draw_any_figure(cube: "xr.Dataset", folder: Path) -> None:
 
     if config_of(cube).get("plot"):
         try:
-            write_figure(cube, {}, folder)
+            print(f"Wrote {write_figure(cube, {}, folder)}")
         except SimlabError as error:  # Overrides may leave nothing to draw, and the table still stands.
             logging.getLogger("simlab").warning(f"No figure was drawn. {error}")
 
@@ -46,7 +46,7 @@ def _draw_any_figure(cube: "xr.Dataset", folder: Path) -> None:
 def _simulation(request: "Request", out: Path | None) -> Job:
     from simlab.cube.reading import load
     from simlab.engine.runner import run_study
-    from simlab.reports.api import write_reports
+    from simlab.reports.api import recognise_reports, write_reports
     from simlab.reports.comparison import describe_comparison
     from simlab.reports.formats import text
     from simlab.studies.building import build_study
@@ -56,6 +56,8 @@ def _simulation(request: "Request", out: Path | None) -> Job:
     store = store_for(study, out and out / name)
 
     def finish() -> list[str]:
+        recognise_reports(store.folder)
+        recognise_figure(store.folder)
         run_study(study, store)
         with load(store.folder) as cube:
             table, comparison = write_reports(cube, store.folder)

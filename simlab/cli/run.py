@@ -83,7 +83,7 @@ def run(arguments: argparse.Namespace) -> None:
     from simlab.cube.reading import load
     from simlab.empirical.request import EmpiricalRequest, requests_for
     from simlab.engine.runner import run_study
-    from simlab.reports.api import table, write_reports
+    from simlab.reports.api import recognise_reports, table, write_reports
     from simlab.studies.building import build_study
 
     experiment, overrides = single_experiment(arguments.words)
@@ -94,6 +94,7 @@ def run(arguments: argparse.Namespace) -> None:
     store = store_for(study, arguments.out)
     if arguments.dry_run:
         return _dry_run(study, store)
+    recognise_reports(store.folder)
     run_study(study, store)
     with load(store.folder) as cube:
         # Reports left by `reproduce` must not outlive the cube that they describe.

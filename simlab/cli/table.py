@@ -9,7 +9,11 @@ import logging
 import tempfile
 from pathlib import Path
 
-from simlab.cli.common import NAME_LIST, WORKBOOKS
+from simlab.cli.common import NAME_LIST
+from simlab.cli.outputs import check_outputs
+from simlab.cube.format import CUBE_FILE
+from simlab.errors import SimlabError, require
+from simlab.outputs import write_named
 
 _FORMATS = {"md": "markdown", "tex": "latex", "txt": "text", "terminal": "text"}
 _SUFFIXES = (".md", ".tex", ".txt", ".csv")
@@ -38,7 +42,15 @@ def cube_path(folder: Path, partial: bool, scratch: Path) -> Path:
     from simlab.engine.store import Store
 
     store = Store(folder)
-    plan = store.read_plan()
+    try:
+        plan = store.read_plan()
+    except SimlabError:
+        if not store.cube.exists():
+            raise
+        logging.getLogger("simlab").warning(
+            f"The study.json in {folder} is unreadable. This is its last finished cube."
+        )
+        return folder
     if plan is None or cube_is_current(store, plan):
         return folder
     if partial:
@@ -53,13 +65,11 @@ def cube_path(folder: Path, partial: bool, scratch: Path) -> Path:
 
 def run(arguments: argparse.Namespace) -> None:
     from simlab.cube.reading import load
-    from simlab.errors import require
-    from simlab.files import write_atomically
     from simlab.reports.api import table
 
     out = arguments.out
     require(not out or out.suffix not in (".nc", ".json", ".npz"), f"--out {out} could overwrite results.")
-    require(not out or out.suffix not in WORKBOOKS, f"simlab writes no workbooks. Name a .csv file: {out}")
+    check_outputs([out], [arguments.folder, arguments.folder / CUBE_FILE])
     chosen = arguments.format or (out.suffix[1:] if out and out.suffix in _SUFFIXES else "text")
     choices = {
         key: getattr(arguments, key)
@@ -71,8 +81,7 @@ def run(arguments: argparse.Namespace) -> None:
     ):
         rendered = table(cube, _FORMATS.get(chosen, chosen), **choices)
     if out:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(out, rendered)
+        write_named(out, rendered)
         print(f"Wrote {out}")
     else:
         print(rendered, end="")

@@ -105,7 +105,7 @@ def _require_all_tasks_done(submission: Submission, store: Store, study: Study) 
 
 
 def run_merge(submission: Submission, store: Store) -> None:
-    from simlab.reports.api import write_reports
+    from simlab.reports.api import recognise_reports, write_reports
 
     study = _thaw(submission)
 
@@ -124,6 +124,7 @@ def run_merge(submission: Submission, store: Store) -> None:
         if store.existing_plan().to_json() != study.plan.to_json():
             return _log.info("The study has changed since this job was submitted, so it merges nothing.")
         _require_all_tasks_done(submission, store, study)
+        recognise_reports(store.folder)
         try:
             complete(store, study.plan, fill)
         except _Continued as jobs:

@@ -14,7 +14,7 @@ from simlab.empirical.comparison import SUMMARY, compare, comparison_csv, figure
 from simlab.empirical.notes import table_notes
 from simlab.empirical.spec import Layout
 from simlab.errors import require, unknown
-from simlab.files import write_atomically
+from simlab.outputs import write_report
 from simlab.reports.api import RENDERERS, write_table_files
 from simlab.reports.comparison import NOT_RUN
 from simlab.reports.formats.delimited import as_csv
@@ -155,10 +155,11 @@ def write_reports(cube: xr.Dataset, folder: Path) -> None:
     """table.md, table.tex, comparison.csv if there are printed figures, and the experiment's figure."""
     write_table_files(make_table(cube), folder)
     if compared := compare(cube):
-        write_atomically(folder / "comparison.csv", comparison_csv(compared))
+        write_report(folder / "comparison.csv", comparison_csv(compared))
     if config_of(cube)["plot"]:
         from simlab.empirical.figure import draw
-        from simlab.plots.api import save
+        from simlab.plots.api import rendered
 
         kind, sheet = draw(cube, None, {})
-        save(sheet, folder / f"{kind}.png")
+        path = folder / f"{kind}.png"
+        write_report(path, rendered(sheet, path))

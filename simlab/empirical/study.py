@@ -22,6 +22,7 @@ from simlab.empirical.spec import FORECASTER, Layout, PaperData, Picture, Printe
 from simlab.engine.store import Store
 from simlab.errors import SimlabError, require, unknown
 from simlab.readers import ReadOptions
+from simlab.reports.api import recognise_reports
 from simlab.settings import build, convert, parameters
 from simlab.studies.identity import key_of, plain
 
@@ -58,6 +59,7 @@ class EmpiricalStudy:
         cube = self.compute()
         with Store(folder).locked():
             cube = with_stored(cube, stored_in(folder, self.outline))
+            recognise_reports(folder)
             write_cube(cube, folder)
             write_reports(cube, folder)
         return cube

@@ -4,6 +4,7 @@
 returned as it is, and several as an array.
 """
 
+import io
 import logging
 from contextlib import nullcontext
 from importlib import import_module
@@ -16,7 +17,7 @@ import xarray as xr
 
 from simlab.cube.reading import load
 from simlab.errors import unknown
-from simlab.files import replacing
+from simlab.outputs import write_recorded
 from simlab.plots.arrangement import suitable_kind
 from simlab.plots.sheet import Sheet
 from simlab.plots.view import View
@@ -45,11 +46,13 @@ def draw(cube: Source, ax: Any, choices: dict[str, Any], for_screen: bool = Fals
     return kind, sheet
 
 
-def save(sheet: Sheet, path: Path) -> None:
+def rendered(sheet: Sheet, path: Path) -> bytes:
+    """What a file of the figure at `path` would hold."""
     format, figure = format_of(path), sheet.axes[0].figure.figure
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with matplotlib.rc_context(_SAVING), replacing(path) as temporary:
-        figure.savefig(temporary, format=format, dpi=200, metadata=_UNDATED[format])
+    content = io.BytesIO()
+    with matplotlib.rc_context(_SAVING):
+        figure.savefig(content, format=format, dpi=200, metadata=_UNDATED[format])
+    return content.getvalue()
 
 
 def plot(cube: Source, ax: Any = None, *, out: str | Path | None = None, **choices: Any) -> Any:
@@ -58,7 +61,7 @@ def plot(cube: Source, ax: Any = None, *, out: str | Path | None = None, **choic
         format_of(Path(out))
     _, sheet = draw(cube, ax, choices, for_screen=out is None)
     if out is not None:
-        save(sheet, Path(out))
+        write_recorded(Path(out), rendered(sheet, Path(out)))
     return sheet.axes[0] if len(sheet.axes) == 1 else np.array(sheet.axes, dtype=object)
 
 

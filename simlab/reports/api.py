@@ -6,9 +6,10 @@ from pathlib import Path
 
 import xarray as xr
 
+from simlab.cube.reading import load
 from simlab.empirical.cube import is_empirical
 from simlab.errors import require, unknown
-from simlab.files import write_atomically
+from simlab.outputs import recognise, write_report
 from simlab.reports.comparison import Comparison, compare
 from simlab.reports.formats import delimited, latex, markdown, text
 from simlab.reports.layout import make_table
@@ -70,8 +71,8 @@ def table(
 
 
 def write_table_files(laid_out: Table, folder: Path) -> None:
-    write_atomically(folder / "table.md", markdown.render(laid_out))
-    write_atomically(folder / "table.tex", latex.render(laid_out))
+    write_report(folder / "table.md", markdown.render(laid_out))
+    write_report(folder / "table.tex", latex.render(laid_out))
 
 
 def write_reports(cube: xr.Dataset, folder: Path) -> tuple[Table, Comparison | None]:
@@ -80,5 +81,16 @@ def write_reports(cube: xr.Dataset, folder: Path) -> tuple[Table, Comparison | N
     laid_out = make_table(cube, table_spec(cube), comparison)
     write_table_files(laid_out, folder)
     if comparison:
-        write_atomically(folder / "comparison.csv", delimited.comparison_csv(comparison))
+        write_report(folder / "comparison.csv", delimited.comparison_csv(comparison))
     return laid_out, comparison
+
+
+def recognise_reports(folder: Path) -> None:
+    """Before the cube in `folder` changes, note which of its unrecorded reports are unedited."""
+    from simlab.empirical import report
+
+    def write(scratch: Path) -> None:
+        with load(folder) as cube:
+            (report.write_reports if is_empirical(cube) else write_reports)(cube, scratch)
+
+    recognise(folder, "table.md", write)
