@@ -1,6 +1,6 @@
-# Dask workers in SLURM jobs, started by dask-jobqueue while `simlab run` waits.
+# Dask workers in SLURM jobs, by way of dask-jobqueue, while `simlab run` waits.
 kind: jobqueue
-workers: 2        # jobs, each one process of `cpus` threads
+workers: 2        # jobs, each one process with a thread for each CPU
 partition: null   # these seven are as in slurm.yaml
 account: null
 time: null

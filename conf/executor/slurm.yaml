@@ -2,7 +2,7 @@
 kind: slurm
 partition: null     # null leaves a setting to the cluster
 account: null
-time: null          # for each task; YAML needs quotes, as in "2:00:00"
+time: null          # for each task, in any of sbatch's formats, such as 90, 2:00:00 or 3-12
 memory: null        # for each task, such as 4G
 cpus: 1             # for each task
 setup: []           # shell lines, such as "module load gcc"

@@ -40,7 +40,7 @@ def _choose_array(request: "Request", named: bool, tasks: int | None) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from simlab.cluster.queued import ids_of
+    from simlab.cluster.queue import ids_of
     from simlab.cluster.submission import ARRAY, MERGE
     from simlab.cluster.submitting import submit
     from simlab.engine.store import Store

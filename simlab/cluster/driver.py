@@ -3,6 +3,7 @@
 import asyncio
 import itertools
 import logging
+import math
 import pickle
 import queue
 import time
@@ -10,13 +11,14 @@ import uuid
 from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 from distributed import Client, Future, KilledWorker
 
 import simlab.version
 from simlab.cluster.shipping import Packer
+from simlab.cluster.vetting import refusal, vet_scheduler, vet_workers
 from simlab.engine.compute import compute
 from simlab.engine.shard import Shard
 from simlab.engine.study import Cell, Chunk
@@ -26,8 +28,12 @@ from simlab.numerics import numerics
 # One chunk running and one at hand keep a thread busy while its last shard travels.
 CHUNKS_PER_THREAD = 2
 SPARE_CHUNKS = 2
+PATIENCE = 30.0  # seconds for which a cluster that has lost every worker may take to get another
 _SECONDS_BETWEEN_CHECKS = 1.0
-_PATIENCE = 15.0  # seconds without a worker before the user is told
+_SECONDS_BEFORE_TELLING = 15.0
+_MOST_LOSSES = 3
+# A chunk that is held for this worker runs nowhere, but makes an adaptive cluster grow.
+_NOBODY = frozenset({"simlab-awaits-a-worker"})
 
 # Called about once a second with the number of chunks finished. It replaces lost workers, or raises.
 Tend = Callable[[int], None]
@@ -38,56 +44,50 @@ def _unpacked(cell: bytes) -> Cell:
     return pickle.loads(cell)
 
 
-def compute_packed(cell: bytes, start: int, stop: int) -> Shard:
+def _build() -> str:
+    return f"simlab {simlab.version.__version__} (numerics {numerics()})"
+
+
+def compute_packed(build: str, cell: bytes, start: int, stop: int) -> Shard:
+    if build != _build():  # A worker may be restarted at the address where it was vetted.
+        raise refusal("A worker that joined", f"has {_build()} in place of {build}")
     return compute(Chunk(_unpacked(cell), start, stop))
 
 
-def _task() -> Callable[..., Any]:
-    """What a worker runs. It returns a shard, None if given no chunk, or text if the worker is unfit.
-
-    A closure travels by value, so it also runs where simlab is absent or of another version.
-    """
-    version, streams = simlab.version.__version__, numerics()
-
-    def simlab_chunk(*packed: Any) -> Any:
-        try:
-            from simlab.version import __version__ as found
-        except ImportError:
-            return "has no simlab"
-        if found != version:
-            return f"has simlab {found}"
-        from simlab.cluster.driver import compute_packed, numerics
-
-        if numerics() != streams:
-            return "draws other random numbers (its NumPy or its revision of simlab differs)"
-        return compute_packed(*packed) if packed else None
-
-    return simlab_chunk
+@dataclass(frozen=True)
+class _Sent:
+    chunk: Chunk
+    allowed: frozenset[str]  # the workers that had been vetted by then
+    losses: int  # how often all of those have died
 
 
-def _refusal(worker: str, fault: str) -> SimlabError:
+def _deadly(chunk: Chunk) -> SimlabError:
     return SimlabError(
-        f"{worker} {fault}, and is refused. This is simlab {simlab.version.__version__}. "
-        "Install the same versions on every worker, and start them again."
+        f"One worker after another died with replications {chunk.start}-{chunk.stop - 1} in hand. "
+        "A plug-in may crash, or a smaller chunk_size may fit in memory. Finished chunks are kept."
     )
 
 
 class Driver:
-    """An `Execute` for a client. Dask itself redoes the chunks of a worker that is lost."""
+    """An `Execute` for a client. Chunks go to vetted workers only, and a lost worker's are redone.
 
-    def __init__(self, client: Client, tend: Tend = lambda finished: None) -> None:
+    A cluster that has yet to get a worker is waited for. One that has lost them all gets `patience`
+    seconds.
+    """
+
+    def __init__(self, client: Client, tend: Tend = lambda _: None, patience: float = PATIENCE) -> None:
         require(client.status == "running", f"The Dask client is {client.status}.")
-        self.client, self._tend, self._task = client, tend, _task()
+        self.client, self._tend, self._patience = client, tend, patience
         self._address, self._packer = client.scheduler.address, Packer()
-        self._loop: Any = client.loop
         # Dask reports a connection's ordinary end with a traceback.
         logging.getLogger("distributed.batched").setLevel(logging.WARNING)
-        self._finished, self._most_in_flight = 0, SPARE_CHUNKS
-        self._checked, self._tell_at = -float("inf"), time.monotonic() + _PATIENCE
-        # Workers that join later are checked by every chunk.
-        for worker, fault in client.run(self._task, on_error="ignore").items():
-            if fault:
-                raise _refusal(f"The worker {worker}", fault)
+        self._in_flight: dict[Future, _Sent] = {}
+        self._arrivals: queue.SimpleQueue[tuple[Future, Shard | BaseException]] = queue.SimpleQueue()
+        self._vetted: frozenset[str] = frozenset()
+        self._finished = self._threads = 0
+        self._checked, self._give_up_at = -math.inf, math.inf
+        self._tell_at = time.monotonic() + _SECONDS_BEFORE_TELLING
+        vet_scheduler(client)
 
     def _lost(self, reason: object) -> SimlabError:
         return SimlabError(
@@ -95,76 +95,107 @@ class Driver:
             "Finished chunks are kept, and the same command resumes."
         )
 
-    def _check(self) -> None:
-        """Follow the cluster as it grows and shrinks."""
-        if time.monotonic() - self._checked < _SECONDS_BETWEEN_CHECKS:
-            return
-        self._tend(self._finished)
+    def _require_running(self) -> None:
         if self.client.status != "running":
             raise self._lost(f"the client is {self.client.status}")
+
+    def _follow_workers(self) -> None:
+        self._require_running()
         try:
-            threads = sum(self.client.nthreads().values())
+            threads = self.client.nthreads()
+            newcomers = threads.keys() - self._vetted
+            passed = vet_workers(self.client, newcomers) if newcomers else set()
         except (OSError, RuntimeError, AttributeError) as error:
             raise self._lost(error) from None
-        self._most_in_flight, self._checked = CHUNKS_PER_THREAD * threads + SPARE_CHUNKS, time.monotonic()
-        if threads:
-            self._tell_at = self._checked + _PATIENCE
-        elif self._checked > self._tell_at:
-            self._tell_at = float("inf")
+        self._vetted = self._vetted.intersection(threads) | passed
+        self._threads = sum(threads[worker] for worker in self._vetted)
+        now = time.monotonic()
+        if self._vetted:
+            self._tell_at, self._give_up_at = now + _SECONDS_BEFORE_TELLING, now + self._patience
+        elif threads:  # They do not answer, or die when asked.
+            self._give_up_at = min(self._give_up_at, now + self._patience)
+        require(
+            now <= self._give_up_at,
+            f"Every worker of {self._address} has died, and none has joined in {self._patience:g} seconds. "
+            "Finished chunks are kept, and the same command resumes.",
+        )
+        if now > self._tell_at:
+            self._tell_at = math.inf
             logging.getLogger("simlab").warning(f"Waiting for a worker to join {self._address}.")
 
-    def _submit(self, chunk: Chunk, arrivals: "queue.SimpleQueue[tuple[Future, Any]]") -> Future:
-        packed = self._packer.pack(chunk.cell), chunk.start, chunk.stop
-        if self.client.status != "running":
-            raise self._lost(f"the client is {self.client.status}")
-        future = self.client.submit(self._task, *packed, key=f"simlab-{uuid.uuid4().hex}")
+    def _resend_stranded(self) -> None:
+        """Dask moves a chunk among the workers that were allowed it, but not to those that came later."""
+        for future, sent in list(self._in_flight.items()):
+            if self._vetted and not sent.allowed & self._vetted:
+                losses = sent.losses + (sent.allowed != _NOBODY)
+                if losses > _MOST_LOSSES:
+                    raise _deadly(sent.chunk)
+                del self._in_flight[future]
+                future.release()
+                self._send(sent.chunk, losses)
+
+    def _check(self) -> None:
+        if time.monotonic() - self._checked >= _SECONDS_BETWEEN_CHECKS:
+            self._tend(self._finished)
+            self._follow_workers()
+            self._resend_stranded()
+            self._checked = time.monotonic()
+
+    def _send(self, chunk: Chunk, losses: int = 0) -> None:
+        packed = _build(), self._packer.pack(chunk.cell), chunk.start, chunk.stop
+        allowed, key = self._vetted or _NOBODY, f"simlab-{uuid.uuid4().hex}"
+        self._require_running()
+        future = self.client.submit(compute_packed, *packed, key=key, workers=list(allowed))
+        self._in_flight[future] = _Sent(chunk, allowed, losses)
 
         # Fetched on the client's loop: waiting here for a lost result would keep `tend` from its work.
         async def fetch() -> None:
             try:
-                arrivals.put((future, await future))
+                self._arrivals.put((future, await future))
             except (Exception, asyncio.CancelledError) as error:
                 # An error that no worker raised came from fetching, by way of the scheduler.
                 unreached = isinstance(error, Exception) and future.status != "error"
-                arrivals.put((future, self._lost(error) if unreached else error))
+                self._arrivals.put((future, self._lost(error) if unreached else error))
 
-        self._loop.add_callback(fetch)
-        return future
+        self.client.loop.add_callback(fetch)  # type: ignore[union-attr]  # A running client has a loop.
 
-    def _shard(self, outcome: Any, replications: str) -> Shard:
-        if isinstance(outcome, SimlabError):
-            raise outcome
-        if isinstance(outcome, str):
-            raise _refusal("A worker that joined", outcome)
-        if isinstance(outcome, KilledWorker):
-            raise SimlabError(
-                f"One worker after another died with replications {replications} in hand. "
-                "A plug-in may crash, or a smaller chunk_size may fit in memory. Finished chunks are kept."
-            )
-        if isinstance(outcome, CancelledError | asyncio.CancelledError):
-            raise self._lost("a chunk was cancelled")
-        if isinstance(outcome, Exception):
-            raise SimlabError(f"A worker failed. {type(outcome).__name__}: {outcome}") from outcome
+    def _failure(self, error: BaseException, chunk: Chunk) -> SimlabError:
+        if isinstance(error, SimlabError):
+            return error
+        if isinstance(error, KilledWorker):
+            return _deadly(chunk)
+        if isinstance(error, CancelledError | asyncio.CancelledError):
+            return self._lost("a chunk was cancelled")
+        return SimlabError(f"A worker failed. {type(error).__name__}: {error}")
+
+    def _next_shard(self) -> Shard | None:
+        try:
+            future, outcome = self._arrivals.get(timeout=_SECONDS_BETWEEN_CHECKS)
+        except queue.Empty:
+            return None
+        sent = self._in_flight.pop(future, None)
+        if sent is None:  # It was withdrawn.
+            return None
+        future.release()
+        if isinstance(outcome, BaseException):
+            raise self._failure(outcome, sent.chunk)
         return outcome
 
     def __call__(self, chunks: Iterable[Chunk], deliver: Callable[[Shard], None]) -> None:
-        remaining, in_flight = iter(chunks), dict[Future, str]()
-        arrivals: queue.SimpleQueue[tuple[Future, Any]] = queue.SimpleQueue()
+        remaining = iter(chunks)
         try:
             while True:
                 self._check()
-                for chunk in itertools.islice(remaining, max(self._most_in_flight - len(in_flight), 0)):
-                    in_flight[self._submit(chunk, arrivals)] = f"{chunk.start}-{chunk.stop - 1}"
-                if not in_flight:
+                room = CHUNKS_PER_THREAD * self._threads + SPARE_CHUNKS - len(self._in_flight)
+                for chunk in itertools.islice(remaining, max(room, 0)):
+                    self._send(chunk)
+                if not self._in_flight:
                     return
-                try:
-                    future, outcome = arrivals.get(timeout=_SECONDS_BETWEEN_CHECKS)
-                except queue.Empty:
-                    continue
-                future.release()
-                deliver(self._shard(outcome, in_flight.pop(future)))
-                self._finished += 1
+                if shard := self._next_shard():
+                    deliver(shard)
+                    self._finished += 1
         finally:
-            if in_flight and self.client.status == "running":
+            withdrawn, self._in_flight = list(self._in_flight), {}
+            if withdrawn and self.client.status == "running":
                 with suppress(OSError):
-                    self.client.cancel(list(in_flight))
+                    self.client.cancel(withdrawn)

@@ -1,12 +1,11 @@
 """Join a study's shards with SLURM's queue, for `simlab status`."""
 
-import itertools
 import shlex
 from collections import Counter
 
 from simlab.cluster.processes import last_line
-from simlab.cluster.queued import ids_of, jobs_of, live_jobs
-from simlab.cluster.slurm import Job
+from simlab.cluster.queue import Job, ids_of
+from simlab.cluster.queued import jobs_of, live_jobs, merges_among, study_queue, tasks_among
 from simlab.cluster.submission import ARRAY, MERGE, Submission, read_submissions
 from simlab.engine.status import cube_is_current
 from simlab.engine.store import Store
@@ -17,19 +16,17 @@ _MOST_LOGS = 5
 
 def _ranges(tasks: list[int]) -> str:
     """Such as 0-3,7."""
-    runs = [
-        [task for _, task in run] for _, run in itertools.groupby(enumerate(tasks), lambda p: p[1] - p[0])
-    ]
-    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    members = set(tasks)
+    firsts = [task for task in tasks if task - 1 not in members]
+    lasts = [task for task in tasks if task + 1 not in members]
+    return ",".join(f"{a}-{b}" if a < b else str(a) for a, b in zip(firsts, lasts, strict=True))
 
 
 def _log(submission: Submission, task: int | None) -> str:
     log = submission.log(task)
-    return (
-        f"see {log} ({last_line(log)})"
-        if log.exists()
-        else "no log: it never started, or could not write here"
-    )
+    if not log.exists():
+        return "no log: it never started, or could not write here"
+    return f"see {log} ({last_line(log)})"
 
 
 def _waiting(jobs: list[Job]) -> str:
@@ -73,23 +70,21 @@ def describe_jobs(store: Store) -> tuple[list[str], bool]:
     submissions = read_submissions(store)
     if not submissions:
         return [], False
+    merged = cube_is_current(store, store.existing_plan())
     try:
-        jobs = live_jobs(store)
+        jobs = live_jobs(study_queue(store))
     except SimlabError as error:
         unknown = f"The queue cannot be read, so the jobs' state is unknown. {error}"
-        lines = [unknown, f"Logs are in {submissions[-1].folder}"]
-        return [] if cube_is_current(store, store.existing_plan()) else lines, False
-    merged = cube_is_current(store, store.existing_plan())
-
-    def is_queued(submission: Submission) -> bool:
-        return bool(jobs_of(submission, ARRAY, jobs) or jobs_of(submission, MERGE, jobs))
-
-    begun = [s for s in submissions if s.ids or is_queued(s) or any(s.folder.glob("*.log"))]
+        return [] if merged else [unknown, f"Logs are in {submissions[-1].folder}"], False
+    begun = [
+        each for each in submissions if each.ids or jobs_of(each, jobs) or any(each.folder.glob("*.log"))
+    ]
     if not begun:
         return [] if merged else [f"The scripts in {submissions[-1].folder} have not been submitted."], False
-    lines = []
+    lines, last = [], begun[-1]
     for submission in begun:
-        if submission.tasks and (submission is begun[-1] or is_queued(submission)):
-            lines += _tasks(submission, store, jobs_of(submission, ARRAY, jobs), submission is begun[-1])
-    lines.append(_merge(begun[-1], jobs_of(begun[-1], MERGE, jobs), merged))
-    return lines, any(job.task is None for job in jobs)
+        own = jobs_of(submission, jobs)
+        if submission.tasks and (own or submission is last):
+            lines += _tasks(submission, store, tasks_among(own), submission is last)
+    lines.append(_merge(last, merges_among(jobs_of(last, jobs)), merged))
+    return lines, bool(merges_among(jobs))

@@ -1,31 +1,26 @@
 """What a SLURM job asks for: the settings that arrays and dask-jobqueue share."""
 
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 from simlab.cluster.scripts import directive
+from simlab.cluster.slurm import clusters_in
 from simlab.engine.executor import Executor
 from simlab.errors import require
+
+# Text reaches sbatch unchanged. True is a flag; None and False leave the option out.
+Option = str | int | float | bool | None
 
 # Options that would hide a job from simlab, or keep sbatch from returning its id.
 _RESERVED = {
     "array": "use --tasks and executor.throttle",
-    "clusters": "export SLURM_CLUSTERS, which squeue and scancel also read",
     **dict.fromkeys(("job-name", "output", "error"), "simlab finds its jobs and their logs by name"),
     **dict.fromkeys(
         ("parsable", "quiet", "test-only", "wait", "wrap"), "simlab needs sbatch's usual behaviour"
     ),
 }
-
-
-def check_time(key: str, value: str | int | None) -> None:
-    # YAML reads an unquoted 12:00:00 in base 60, which SLURM would take for 43,200 minutes.
-    require(
-        not isinstance(value, int) or value < 3600,
-        f'{key} is the number {value}. In YAML a time needs quotes, as in "12:00:00" or "3-00:00:00".',
-    )
 
 
 @dataclass(frozen=True)
@@ -36,28 +31,42 @@ class Resources(Executor):
     memory: str | int | None = None
     cpus: int = 1
     setup: tuple[str, ...] = ()
-    options: dict[str, Any] = field(default_factory=dict)
+    options: dict[str, Option] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require(self.cpus >= 1, f"cpus must be 1 or more, not {self.cpus}.")
-        for name, value in self._options().items():
+        for name in self._options():
             require(
                 re.fullmatch(r"[a-z][a-z0-9-]+", name),
                 f"options takes sbatch's long names, such as mail-type, not {name!r}.",
             )
             require(name not in _RESERVED, f"options cannot set {name}: {_RESERVED.get(name)}.")
-            require(not isinstance(value, Mapping | list), f"options.{name} takes one value, not {value!r}.")
-        check_time("time", self._options()["time"])
         self.arguments({})
 
-    def _options(self) -> dict[str, Any]:
-        named = {"partition": self.partition, "account": self.account, "time": self.time, "mem": self.memory}
-        further = {name.removeprefix("--").replace("_", "-"): value for name, value in self.options.items()}
-        return named | {"ntasks": 1, "cpus-per-task": self.cpus} | further
+    @property
+    def clusters(self) -> list[str]:
+        return clusters_in(self.arguments({}))
 
-    def arguments(self, own: Mapping[str, object]) -> list[str]:
-        """sbatch's arguments: the user's, then simlab's `own`. True is a flag; null or false is nothing."""
+    def _options(self) -> dict[str, Option]:
+        options: dict[str, Option] = {
+            "partition": self.partition,
+            "account": self.account,
+            "time": self.time,
+            "mem": self.memory,
+            "ntasks": 1,
+            "cpus-per-task": self.cpus,
+        }
+        # As an option it can be left out for the merge. No argument of sbatch undoes the variable.
+        if "SBATCH_EXCLUSIVE" in os.environ:
+            sharers = os.environ["SBATCH_EXCLUSIVE"]
+            options["exclusive"] = sharers if sharers in ("user", "mcs", "topo") else True
+        for name, value in self.options.items():
+            options[name.removeprefix("--").replace("_", "-")] = value
+        return options
+
+    def arguments(self, own: Mapping[str, Option]) -> list[str]:
+        """sbatch's arguments: the user's, then simlab's `own`."""
         options = self._options() | dict(own)
         if "mem" in own:
             options.pop("mem-per-cpu", None)  # sbatch refuses both together
@@ -67,5 +76,5 @@ class Resources(Executor):
             if value is not None and value is not False
         ]
         for argument in arguments:
-            directive(argument)
+            directive(argument)  # refuses what a script cannot hold
         return arguments

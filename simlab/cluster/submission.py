@@ -49,10 +49,7 @@ class Submission:
     tasks: int
     version: str = __version__
     ids: dict[str, str] = field(default_factory=dict)  # by script; none after --dry-run
-
-    @property
-    def number(self) -> int:
-        return int(self.folder.name)
+    clusters: list[str] = field(default_factory=list)  # where the jobs went, if not to this machine's
 
     @property
     def frozen_study(self) -> Path:
@@ -74,7 +71,7 @@ class Submission:
     def save(self) -> None:
         sets = {measures: i for i, measures in enumerate(dict.fromkeys(gap.measures for gap in self.gaps))}
         gaps = [(gap.cell, sets[gap.measures], gap.start, gap.stop) for gap in self.gaps]
-        record = {"version": self.version, "ids": self.ids, "tasks": self.tasks}
+        record = {"version": self.version, "ids": self.ids, "clusters": self.clusters, "tasks": self.tasks}
         write_atomically(self.folder / _RECORD, json.dumps(record | {"measures": list(sets), "gaps": gaps}))
 
     @classmethod
@@ -83,7 +80,9 @@ class Submission:
             record = json.loads((folder / _RECORD).read_text(encoding="utf-8"))
             sets = [tuple(measures) for measures in record["measures"]]
             gaps = [Gap(cell, sets[i], start, stop) for cell, i, start, stop in record["gaps"]]
-            return cls(folder, gaps, record["tasks"], record["version"], record["ids"])
+            return cls(
+                folder, gaps, record["tasks"], record["version"], record["ids"], record.get("clusters", [])
+            )
         except (FileNotFoundError, ValueError, LookupError, TypeError):
             raise SimlabError(f"{folder / _RECORD} is damaged or gone.") from None
 
@@ -93,14 +92,14 @@ class Submission:
     def unfinished(self, store: Store, rows: np.ndarray) -> np.ndarray:
         """Those of the `rows`, which are in order, whose chunks are not wholly stored."""
         lacking = np.zeros(len(rows), bool)
-        for number, first, count in zip(*np.unique(rows[:, 1], True, return_counts=True), strict=True):
-            gap, own = self.gaps[number], rows[first : first + count]
+        numbers, firsts, counts = np.unique(rows[:, 1], return_index=True, return_counts=True)
+        for number, first, count in zip(numbers, firsts, counts, strict=True):
+            gap = self.gaps[number]
+            starts, stops = rows[first : first + count, 2:].T
             for hole in find_gaps(store, {gap.cell: dict.fromkeys(gap.measures, gap.stop)}):
-                after, before = (
-                    np.searchsorted(own[:, 3], hole.start, "right"),
-                    np.searchsorted(own[:, 2], hole.stop),
-                )
-                lacking[first + after : first + before] = True
+                first_touched = first + np.searchsorted(stops, hole.start, "right")
+                first_beyond = first + np.searchsorted(starts, hole.stop)
+                lacking[first_touched:first_beyond] = True
         return rows[lacking]
 
     def as_gaps(self, rows: np.ndarray) -> list[Gap]:

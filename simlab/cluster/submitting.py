@@ -4,14 +4,14 @@ import logging
 import math
 import shutil
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 from simlab.cluster import slurm
-from simlab.cluster.queued import ids_of, job_name, jobs_of, live_jobs
+from simlab.cluster.queue import Job, JobQueue, ids_of
+from simlab.cluster.queued import job_name, jobs_of, live_jobs, merges_among, study_queue, tasks_among
+from simlab.cluster.resources import Option
 from simlab.cluster.scripts import checked_folder, render
 from simlab.cluster.shipping import Packer
-from simlab.cluster.slurm import Job
 from simlab.cluster.submission import (
     ARRAY,
     MERGE,
@@ -45,7 +45,8 @@ def settings_of(study: Study) -> Slurm:
 
 
 def _task_count(study: Study, gaps: Sequence[Gap]) -> int:
-    settings, most = settings_of(study), slurm.most_tasks()
+    settings = settings_of(study)
+    most = slurm.most_tasks(next(iter(settings.clusters), None))
     if settings.workers is None:
         seconds = estimate(study, gaps).core_seconds / settings.cpus
         return min(max(math.ceil(seconds / _SECONDS_PER_TASK), 1), _MOST_TASKS_UNASKED, most)
@@ -56,24 +57,29 @@ def _task_count(study: Study, gaps: Sequence[Gap]) -> int:
 
 def _arguments(study: Study, store: Store, submission: Submission) -> dict[str, list[str]]:
     """sbatch's, for each script."""
-    settings, common = settings_of(study), {"job-name": job_name(store), "open-mode": "append"}
+    settings = settings_of(study)
+    common: dict[str, Option] = {"job-name": job_name(store), "open-mode": "append"}
     tasks = f"0-{submission.tasks - 1}" + (f"%{settings.throttle}" if settings.throttle else "")
-    array = settings.arguments(common | {"output": submission.log("%a"), "array": tasks})
+    array = settings.arguments(common | {"output": str(submission.log("%a")), "array": tasks})
     # `singleton` waits for earlier jobs of the same name, so the script needs no id.
-    merge = settings.merge_arguments(common | {"output": submission.log(None), "dependency": "singleton"})
+    merge = settings.merge_arguments(
+        common | {"output": str(submission.log(None)), "dependency": "singleton"}
+    )
     return ({ARRAY: array} if submission.tasks else {}) | {MERGE: merge}
 
 
 def _queued_gaps(store: Store, jobs: list[Job]) -> list[Gap]:
     """The work that tasks in the queue will do."""
-    gaps, known = [], []
+    gaps, known = [], set()
     for submission in read_submissions(store):
-        tasks = jobs_of(submission, ARRAY, jobs)
-        known += tasks + jobs_of(submission, MERGE, jobs)
-        if tasks:
+        own = jobs_of(submission, jobs)
+        known.update(ids_of(own))
+        if tasks := tasks_among(own):
             gaps += submission.as_gaps(submission.rows_of([job.task or 0 for job in tasks]))
-    strangers = " ".join(sorted(set(ids_of(jobs)) - set(ids_of(known))))
-    require(not strangers, f"Jobs of a deleted study still write to {store.folder}. Run: scancel {strangers}")
+    strangers = [job for job in jobs if job.id not in known]
+    if strangers:
+        scancel = " ".join(["scancel", *slurm.on_cluster(strangers[0].cluster), *ids_of(strangers)])
+        raise SimlabError(f"Jobs of a deleted study still write to {store.folder}. Run: {scancel}")
     return gaps
 
 
@@ -96,33 +102,44 @@ def _freeze(study: Study, store: Store, gaps: Sequence[Gap]) -> Submission:
     return submission
 
 
-def _enqueue(study: Study, store: Store, submission: Submission, jobs: list[Job]) -> None:
+def _withdraw(queue: JobQueue, submission: Submission) -> None:
+    """By the queue: an sbatch that was interrupted may have queued a job whose id never came back."""
+    try:
+        queue.cancel(jobs_of(submission, queue.jobs()))
+    except SimlabError:
+        submission.save()  # Its jobs may run yet, so they must stay known.
+    else:
+        shutil.rmtree(submission.folder, ignore_errors=True)
+
+
+def _enqueue(study: Study, store: Store, submission: Submission, queue: JobQueue, jobs: list[Job]) -> None:
     """Both jobs or neither. The new merge replaces any among the `jobs` that were there before."""
-    arrays = ids_of([job for job in jobs if job.task is not None])
+    earlier = tasks_among(jobs)
     try:
         for script, arguments in _arguments(study, store, submission).items():
-            if script == MERGE and arrays:
+            if earlier:  # A job can wait only for those on its own cluster.
+                arguments += slurm.on_cluster(earlier[-1].cluster)
+            if earlier and script == MERGE:
+                arrays = ids_of(job for job in earlier if job.cluster == earlier[-1].cluster)
                 # `afterany`, since a merge that names what is missing is better than one that never starts.
                 arguments.append("--dependency=" + ":".join(["afterany", *arrays]))
-            submission.ids[script] = slurm.submit(submission.folder / script, arguments)
-            arrays.append(submission.ids[script])
+            job = queue.submit(submission.folder / script, arguments)
+            earlier.append(job)
+            submission.ids[script] = job.id
+            submission.clusters += [job.cluster] if job.cluster else []
         submission.save()
     except BaseException:
-        # An sbatch that was interrupted, or timed out, may have queued a job whose id never came back.
-        with suppress(SimlabError):
-            slurm.cancel(list(submission.ids.values()))
-            left = slurm.queue(job_name(store))
-            slurm.cancel(ids_of(jobs_of(submission, MERGE, left) + jobs_of(submission, ARRAY, left)))
-        shutil.rmtree(submission.folder, ignore_errors=True)
+        _withdraw(queue, submission)
         raise
-    slurm.cancel(ids_of([job for job in jobs if job.task is None and job.waiting]))
+    queue.cancel([job for job in merges_among(jobs) if job.waiting])
 
 
 def submit_round(study: Study, store: Store, gaps: Sequence[Gap]) -> Submission:
     """For a merge job that finds more to do. The caller holds the store."""
-    jobs = live_jobs(store)
+    queue = study_queue(store, settings_of(study).clusters)
+    jobs = live_jobs(queue)
     submission = _freeze(study, store, gaps)
-    _enqueue(study, store, submission, jobs)
+    _enqueue(study, store, submission, queue, jobs)
     return submission
 
 
@@ -151,7 +168,8 @@ def submit(study: Study, store: Store, dry_run: bool = False) -> Submission | li
         study = admitted(study, store)
         # The queue is read before the shards, so that a task that ends between the two is not missed.
         asks_queue = not dry_run or (submission_folders(store) and shutil.which("squeue"))
-        jobs = live_jobs(store) if asks_queue else []
+        queue = study_queue(store, [] if dry_run else settings_of(study).clusters)
+        jobs = live_jobs(queue) if asks_queue else []
         queued = _queued_gaps(store, jobs)
         _check_keeps_queued_work(study, store, queued)
         gaps = find_gaps(store, study.plan.needs(study.plan.first_counts), queued)
@@ -159,7 +177,7 @@ def submit(study: Study, store: Store, dry_run: bool = False) -> Submission | li
         if before and before.to_json() == study.plan.to_json():
             if cube_is_current(store, study.plan):
                 return []
-            if not gaps and any(job.task is None for job in jobs):
+            if not gaps and merges_among(jobs):
                 return jobs
         if gaps:
             _try_out(study, gaps)
@@ -167,7 +185,7 @@ def submit(study: Study, store: Store, dry_run: bool = False) -> Submission | li
         store.write_plan(study.plan)
         try:
             if not dry_run:
-                _enqueue(study, store, submission, jobs)
+                _enqueue(study, store, submission, queue, jobs)
         except BaseException:
             if before and not submission.folder.exists():
                 store.write_plan(before)

@@ -21,7 +21,10 @@ _MOST_WORKERS = 4096
 def usable_cpus() -> int:
     """Those that this process may run on; within a SLURM job, no more than it was granted."""
     cpus = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    granted = os.environ.get("SLURM_CPUS_PER_TASK") or os.environ.get("SLURM_CPUS_ON_NODE", "")
+    on_node, per_task = os.environ.get("SLURM_CPUS_ON_NODE", ""), os.environ.get("SLURM_CPUS_PER_TASK")
+    # A job's only task has all of its CPUs, which under --exclusive are more than it asked for.
+    alone = os.environ.get("SLURM_NTASKS") == "1"
+    granted = on_node if alone and on_node else per_task or on_node
     return min(cpus, max(int(granted), 1)) if granted.isdecimal() else cpus
 
 

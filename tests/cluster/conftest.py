@@ -52,11 +52,12 @@ def slurm(monkeypatch, away_from_any_real_cluster):
         without_cluster("the test cluster does not answer")
     # Every job of this test carries its process id, so that test runs can share the cluster.
     monkeypatch.setenv("SBATCH_ACCOUNT", f"pytest{os.getpid()}")
-    call.jobs = lambda: call("squeue", "-h", "-r", "-o%i", f"--account=pytest{os.getpid()}").split()
+    squeue, scancel = shutil.which("squeue"), shutil.which("scancel")  # before a test wraps them
+    call.jobs = lambda: call(squeue, "-h", "-r", "-o%i", f"--account=pytest{os.getpid()}").split()
     call.drain = lambda: wait_until(lambda: not call.jobs(), "the queue to empty")
     yield call
     if left := call.jobs():
-        call("scancel", "--quiet", *left)
+        call(scancel, "--quiet", *left)
         call.drain()
 
 

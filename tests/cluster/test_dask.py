@@ -9,6 +9,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from itertools import repeat
+from unittest.mock import patch
 
 import psutil
 import pytest
@@ -151,6 +152,7 @@ def claiming(client, module, name, value):
 def test_workers_of_another_version_are_refused(client, study, tmp_path):
     chunk = Chunk(next(iter(build_study(make_request(study.file)).cells.values())), 0, 1)
     started_earlier = Driver(client)
+    started_earlier([chunk], lambda shard: None)
     with claiming(client, "simlab.version", "__version__", "0.0.7"):
         with pytest.raises(simlab.SimlabError, match=r"worker tcp://127.0.0.1:\d+ has simlab 0.0.7"):
             simlab.run(study.file, client=client, out=tmp_path)
@@ -162,6 +164,32 @@ def test_workers_of_another_version_are_refused(client, study, tmp_path):
     ):
         simlab.run(study.file, client=client, out=tmp_path)
     assert not shards(tmp_path)
+
+
+def test_a_worker_on_another_python_is_refused_before_it_gets_any_code(client, study):
+    def pose(dask_worker):
+        handlers = dask_worker.handlers
+        versions = handlers["versions"]()
+        versions["packages"]["python"] = "3.99.0.final.0"
+        dask_worker.usual_versions, handlers["versions"] = handlers["versions"], lambda packages: versions
+
+    def restore(dask_worker):
+        dask_worker.handlers["versions"] = dask_worker.usual_versions
+
+    def chunks_run():
+        return client.run(lambda dask_worker: dask_worker.state.executed_count)
+
+    odd_one, before = list(client.nthreads())[:1], chunks_run()
+    client.run(pose, workers=odd_one)
+    try:
+        with (
+            patch.object(client, "run", side_effect=AssertionError("a function was sent")),
+            pytest.raises(simlab.SimlabError, match=f"{odd_one[0]} runs Python 3.99"),
+        ):
+            simlab.run(study.file, client=client)
+    finally:
+        client.run(restore, workers=odd_one)
+    assert chunks_run() == before
 
 
 def test_an_address_that_is_no_schedulers_is_explained(client, study):
@@ -186,6 +214,18 @@ def test_a_killed_workers_chunks_are_redone(client, study, tmp_path):
         run.result(timeout=180)
     assert len(client.nthreads()) == 1
     assert_same_cube(tmp_path, study.cube)
+
+
+def test_a_cluster_that_has_lost_every_worker_is_not_awaited_for_ever(cluster, client, study):
+    study.hold()
+    words = "executor=scheduler", f"executor.address={client.scheduler.address}", "executor.patience=0.5"
+    with in_background(study, *words) as run:
+        study.held()
+        for worker in cluster.workers:
+            worker.kill()
+            worker.wait()
+        with pytest.raises(simlab.SimlabError, match=r"Every worker of .* has died"):
+            run.result(timeout=180)
 
 
 def test_a_lost_scheduler_ends_the_run_and_threads_finish_it(cluster, client, study, tmp_path):
@@ -228,8 +268,8 @@ def test_an_unreachable_scheduler_is_named(study, cli, tmp_path):
 
 
 def test_a_worker_job_that_sbatch_refuses_is_reported(study, cli, no_slurm, tmp_path):
-    stand_in(no_slurm, "sbatch", '[[ $* == *--test-only* ]] || { echo "over the limit" >&2; exit 1; }')
-    stand_in(no_slurm, "scancel", "")
+    stand_in(no_slurm, "sbatch", 'echo "over the limit" >&2; exit 1')
+    stand_in(no_slurm, "squeue", "")
     words = "executor=jobqueue", "executor.host=127.0.0.1", "--out", tmp_path / "out"
     assert cli("run", study.word, *words, code=2).endswith("sbatch failed:\nover the limit\n")
 
@@ -258,3 +298,5 @@ def test_a_job_uses_the_cpus_that_it_was_granted(monkeypatch):
     assert usable_cpus() == 6
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "3")
     assert usable_cpus() == 3
+    monkeypatch.setenv("SLURM_NTASKS", "1")
+    assert usable_cpus() == 6

@@ -158,8 +158,9 @@ def test_a_sites_settings_and_overrides_become_directives(dry_run, tmp_path):
         "options.exclusive=true",
     ]
     folder = dry_run("executor=site", "--config-dir", tmp_path, *(f"executor.{word}" for word in overrides))
-    common = {"--partition=debug", "--account=econ", "--mem=4G", "--qos=low", "--exclusive"}
-    assert common | {"--time=12:00:00", "--cpus-per-task=8", "--array=0-1%5"} < set(
+    common = {"--partition=debug", "--account=econ", "--mem=4G", "--qos=low"}
+    assert "--exclusive" not in directives(folder / "merge.sbatch")
+    assert common | {"--time=12:00:00", "--cpus-per-task=8", "--array=0-1%5", "--exclusive"} < set(
         directives(folder / "array.sbatch")
     )
     assert common | {"--time=10", "--cpus-per-task=1"} < set(directives(folder / "merge.sbatch"))
@@ -210,17 +211,6 @@ def test_a_broken_plugin_is_caught_before_the_queue(cli, study, out, tmp_path):
     (tmp_path / "broken.py").write_text("def method(y, X, x_next):\n    return 1 / 0\n")
     words = f"methods=recursive,{tmp_path}/broken.py:method", "--out", out, "--dry-run"
     assert "ZeroDivisionError" in cli("submit", study.word, *words, code=2)
-
-
-def test_a_refused_merge_takes_its_array_back(cli, study, out, no_slurm):
-    stand_in(
-        no_slurm, "sbatch", '[[ $* == *--array=* ]] && echo 41 || { echo "over the limit" >&2; exit 1; }'
-    )
-    stand_in(no_slurm, "squeue", "")
-    stand_in(no_slurm, "scancel", "")
-    assert "over the limit" in cli("submit", study.word, "--out", out, "--tasks", 2, code=2)
-    assert "scancel --quiet 41\n" in (no_slurm / "calls").read_text()
-    assert not list((out / "slurm").iterdir())
 
 
 @pytest.fixture(scope="module")

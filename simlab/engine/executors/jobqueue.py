@@ -1,98 +1,103 @@
-"""Dask workers in SLURM jobs, started by dask-jobqueue and cancelled when the run ends."""
+"""Dask workers in SLURM jobs, which are cancelled when the run ends.
+
+dask-jobqueue runs the scheduler and writes the workers' script. It does not submit or cancel: it
+takes the first digits that sbatch prints for the job's id, even if they are a banner's.
+"""
 
 import logging
+import math
 import shlex
 import signal
 import socket
+import tempfile
 import time
 import uuid
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from unittest.mock import patch
 
 from distributed import Client
-from distributed.deploy.spec import ProcessInterface
 from distributed.utils import get_ip_interface
 
-from simlab.cluster import slurm
 from simlab.cluster.driver import Driver
 from simlab.cluster.processes import PYTHON, last_line
+from simlab.cluster.queue import JobQueue
 from simlab.cluster.resources import Resources
 from simlab.cluster.scripts import checked_folder, directive, prologue
+from simlab.cluster.slurm import require_command
 from simlab.engine.executor import Execute
-from simlab.errors import SimlabError, require
+from simlab.errors import SimlabError
 
 # This import would make Ctrl-C end the whole process silently with code 0, and fails off the main thread.
 with patch.object(signal, "signal"):
-    from dask_jobqueue.slurm import SLURMCluster, SLURMJob
+    from dask_jobqueue.slurm import SLURMCluster
 
 _SECONDS_BETWEEN_QUEUE_CHECKS = 10
+_SECONDS_WITHOUT_A_QUEUE = 1800  # A controller's restart must not cost the jobs their place.
 
 
-class _Job(SLURMJob):
-    """Keeps sbatch's refusal for the caller. Raised on Dask's loop, it would break the cluster's shutdown."""
-
-    refusal = ""
-
-    async def start(self) -> None:
-        try:
-            await super().start()
-        except (RuntimeError, ValueError) as error:
-            self.refusal = str(error).rpartition("stderr:")[2].strip() or str(error)
-            await ProcessInterface.start(self)
-
-    async def close(self) -> None:
-        await super().close()
-        await ProcessInterface.close(self)
-
-
-class _Jobs:
-    def __init__(self, cluster: SLURMCluster, name: str, count: int, logs: Path | None) -> None:
-        self._cluster, self._name, self._count, self._logs = cluster, name, count, logs
+class _WorkerJobs:
+    def __init__(self, settings: "Jobqueue") -> None:
+        name, output = f"simlab-workers-{uuid.uuid4().hex[:8]}", "/dev/null"
+        self._logs = checked_folder(Path(settings.logs)) if settings.logs else None
+        if self._logs:
+            self._logs.mkdir(parents=True, exist_ok=True)
+            output = str(self._logs / f"{name}-%j.log")
+        self.arguments = settings.arguments({"job-name": name, "output": output})
+        self._queue, self._count = JobQueue(name, settings.clusters), settings.workers or 1
         self._finished = 0
-        self._start()
 
-    def _scale(self, jobs: int) -> None:
-        """`scale` alone returns before sbatch has run: a slow one would look like jobs that have ended."""
+    def start(self, cluster: SLURMCluster) -> None:
+        self._cluster = cluster
+        with tempfile.TemporaryDirectory(prefix="simlab-") as scratch:
+            script = Path(scratch, "worker.sbatch")
+            script.write_text(cluster.job_script(), encoding="utf-8")
+            for _ in range(self._count):
+                self._queue.submit(script, self.arguments)
+        self._checked = self._last_alive = time.monotonic()
 
-        async def scale_and_wait() -> None:
-            self._cluster.scale(jobs=jobs)
-            await self._cluster
+    def _all_ended(self) -> bool:
+        try:
+            alive = bool(self._cluster.scheduler.workers or self._queue.jobs())
+        except SimlabError:
+            if time.monotonic() - self._last_alive > _SECONDS_WITHOUT_A_QUEUE:
+                raise
+            return False
+        self._last_alive = time.monotonic()
+        return not alive
 
-        self._cluster.sync(scale_and_wait)
-        for job in list(self._cluster.workers.values()):
-            require(not job.refusal, f"sbatch failed:\n{job.refusal}")
-
-    def _start(self) -> None:
-        self._scale(self._count)
-        self._checked = time.monotonic()
+    def _failure(self) -> SimlabError:
+        logs = sorted(self._logs.glob(f"{self._queue.name}-*.log")) if self._logs else []
+        hint = f"{logs[-1]} ends: {last_line(logs[-1])}" if logs else "executor.logs=DIR keeps their logs."
+        return SimlabError(
+            "The workers' jobs ended without finishing a chunk. The nodes must be able to run "
+            f"{PYTHON[0]} and reach {self._cluster.scheduler_address} (see executor.host). {hint}"
+        )
 
     def tend(self, finished: int) -> None:
         """Once every job has ended, as at the time limit, start new ones if the last did some work."""
         if time.monotonic() - self._checked < _SECONDS_BETWEEN_QUEUE_CHECKS:
             return
+        if self._all_ended():
+            if finished == self._finished:
+                raise self._failure()
+            self._finished = finished
+            self.start(self._cluster)
         self._checked = time.monotonic()
-        if self._cluster.scheduler.workers or slurm.queue(self._name):
-            return
-        if finished == self._finished:
-            logs = sorted(self._logs.glob(f"{self._name}-*.log")) if self._logs else []
-            hint = (
-                f"{logs[-1]} ends: {last_line(logs[-1])}" if logs else "executor.logs=DIR keeps their logs."
-            )
-            raise SimlabError(
-                "The workers' jobs ended without finishing a chunk. The nodes must be able to run "
-                f"{PYTHON[0]} and reach {self._cluster.scheduler_address} (see executor.host). {hint}"
-            )
-        self._finished = finished
-        self._scale(0)
-        self._start()
+
+    def close(self) -> None:
+        try:
+            self._queue.cancel(self._queue.jobs())
+        except SimlabError as error:  # It must cost neither the cube nor the reason why the run ended.
+            advice = f"If any of the workers' jobs are left, run: scancel --name={self._queue.name}"
+            logging.getLogger("simlab").warning(f"{error}\n{advice}")
 
 
 @dataclass(frozen=True)
 class Jobqueue(Resources):
-    """`workers` jobs, each one process of `cpus` threads. The scheduler is in this process."""
+    """`workers` jobs, each one process with a thread for each CPU. The scheduler is in this process."""
 
     host: str | None = None
     interface: str | None = None
@@ -103,24 +108,17 @@ class Jobqueue(Resources):
         return (self.workers or 1) * self.cpus
 
     def _address(self) -> str:
+        place = self.interface or self.host or socket.gethostname()
         try:
-            if self.interface:
-                return get_ip_interface(self.interface)
-            return socket.gethostbyname(self.host or socket.gethostname())
+            address = get_ip_interface(place) if self.interface else socket.gethostbyname(place)
+            with socket.socket() as probe:
+                probe.bind((address, 0))
         except (OSError, ValueError) as error:
-            raise SimlabError(
-                f"Cannot listen on {self.interface or self.host or 'this host'}: {error}"
-            ) from None
+            raise SimlabError(f"Cannot listen on {place}: {error}") from None
+        return address
 
     def _cluster(self, arguments: list[str]) -> SLURMCluster:
-        host = self._address()
-        with socket.socket() as probe:
-            try:
-                probe.bind((host, 0))
-            except OSError as error:
-                raise SimlabError(f"Cannot listen on {host}: {error}") from None
         return SLURMCluster(
-            job_cls=_Job,  # type: ignore[arg-type]  # annotated as an instance
             cores=self.cpus,
             processes=1,
             memory="1GB",  # required, but ours is among the directives
@@ -130,25 +128,23 @@ class Jobqueue(Resources):
             shebang="#!/bin/bash",
             python=shlex.join(PYTHON),
             worker_command="simlab.cluster.worker",
-            scheduler_options={"host": host, "dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            scheduler_options={
+                "host": self._address(),
+                "dashboard": False,
+                "dashboard_address": "127.0.0.1:0",
+            },
             silence_logs=logging.CRITICAL,
         )
 
     @contextmanager
     def started(self) -> Iterator[Execute]:
-        name, logs = f"simlab-workers-{uuid.uuid4().hex[:8]}", None
-        if self.logs:
-            logs = checked_folder(Path(self.logs))
-            logs.mkdir(parents=True, exist_ok=True)
-        output = logs / f"{name}-%j.log" if logs else "/dev/null"
-        arguments = self.arguments({"job-name": name, "output": output})
-        # Before anything is started, so that a bad setting is refused at once.
-        slurm.call("sbatch", "--test-only", *arguments, "--wrap=true")
+        require_command("sbatch")
         with ExitStack() as stack:
-            stack.callback(slurm.call, "scancel", f"--name={name}")
-            cluster = stack.enter_context(self._cluster(arguments))
+            jobs = stack.enter_context(closing(_WorkerJobs(self)))
+            cluster = stack.enter_context(self._cluster(jobs.arguments))
             client = stack.enter_context(Client(cluster, set_as_default=False))
-            yield Driver(client, _Jobs(cluster, name, self.workers or 1, logs).tend)
+            jobs.start(cluster)
+            yield Driver(client, jobs.tend, patience=math.inf)
 
 
 EXECUTOR = Jobqueue

@@ -19,6 +19,7 @@ from simlab.errors import SimlabError
 
 # More than Dask allows one chunk, so that a chunk that kills its workers is the one to be named.
 _RESTARTS_WITHOUT_PROGRESS = 5
+_SECONDS_TO_RESTART = 300
 
 
 class _Workers:
@@ -31,7 +32,7 @@ class _Workers:
         path = os.pathsep.join(os.path.abspath(folder) for folder in sys.path)
         with self._log.open("ab") as log:
             process = subprocess.Popen(
-                [*PYTHON, "-u", "-m", "simlab.cluster.worker", self._scheduler],
+                [*PYTHON, "-u", "-m", "simlab.cluster.worker", self._scheduler, "--threads=1"],
                 stdin=subprocess.DEVNULL,
                 stderr=log,
                 env=ONE_BLAS_THREAD | os.environ | {"PYTHONPATH": path, "TMPDIR": str(self._scratch)},
@@ -79,7 +80,8 @@ class Processes(Executor):
             workers = stack.enter_context(closing(_Workers(cluster.scheduler_address, Path(scratch))))
             for _ in range(self.worker_count):
                 workers.add()
-            yield Driver(stack.enter_context(Client(cluster, set_as_default=False)), workers.tend)
+            client = stack.enter_context(Client(cluster, set_as_default=False))
+            yield Driver(client, workers.tend, _SECONDS_TO_RESTART)
 
 
 EXECUTOR = Processes

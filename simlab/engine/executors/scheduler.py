@@ -1,16 +1,16 @@
 """A Dask cluster that is already running. It is left as it was found."""
 
 import asyncio
+import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 from distributed import Client, Security, rpc
 from distributed.comm import get_address_host_port
 
-from simlab.cluster.driver import Driver
+from simlab.cluster.driver import PATIENCE, Driver
 from simlab.engine.executor import Execute, Executor
 from simlab.errors import SimlabError, require
 
@@ -42,24 +42,26 @@ class Scheduler(Executor):
 
     address: str | None = None
     timeout: float = 10.0
+    patience: float = PATIENCE
 
     def __post_init__(self) -> None:
         require(self.address, "give the scheduler's address, as in executor.address=tcp://127.0.0.1:8786.")
         require(self.workers is None, "a running cluster has its own workers; leave out executor.workers.")
         require(self.timeout > 0, f"timeout must be a positive number of seconds, not {self.timeout}.")
+        require(self.patience > 0, f"patience must be a positive number of seconds, not {self.patience}.")
 
     @contextmanager
     def started(self) -> Iterator[Execute]:
         _require_scheduler(str(self.address), self.timeout)
         with Client(self.address, timeout=self.timeout, set_as_default=False) as client:
-            yield Driver(client)
+            yield Driver(client, patience=self.patience)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class GivenClient(Executor):
     """By the caller's own client."""
 
-    client: Any = None
+    client: Client
 
     def __post_init__(self) -> None:
         require(
@@ -69,7 +71,9 @@ class GivenClient(Executor):
 
     @contextmanager
     def started(self) -> Iterator[Execute]:
-        yield Driver(self.client)
+        # An adaptive cluster replaces its workers, however long they wait in a queue.
+        adaptive = getattr(self.client.cluster, "_adaptive", None)
+        yield Driver(self.client, patience=math.inf if adaptive else PATIENCE)
 
 
 EXECUTOR = Scheduler

@@ -3,7 +3,7 @@
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
-from simlab.cluster.resources import Resources, check_time
+from simlab.cluster.resources import Option, Resources
 from simlab.engine.executor import Execute
 from simlab.errors import SimlabError, require
 
@@ -22,12 +22,15 @@ class Slurm(Resources):
         require(
             self.throttle is None or self.throttle >= 1, f"throttle must be 1 or more, not {self.throttle}."
         )
-        check_time("merge_time", self.merge_time)
         self.merge_arguments({})
 
-    def merge_arguments(self, own: dict[str, object]) -> list[str]:
-        special = {"time": self.merge_time, "mem": self.merge_memory, "cpus-per-task": 1}
-        return self.arguments({name: value for name, value in special.items() if value is not None} | own)
+    def merge_arguments(self, own: dict[str, Option]) -> list[str]:
+        options: dict[str, Option] = {"cpus-per-task": 1, "exclusive": False}
+        if self.merge_time is not None:
+            options["time"] = self.merge_time
+        if self.merge_memory is not None:
+            options["mem"] = self.merge_memory
+        return self.arguments(options | own)
 
     def started(self) -> AbstractContextManager[Execute]:
         raise SimlabError(
