@@ -2,7 +2,6 @@
 
 import io
 import sys
-import sysconfig
 import threading
 from dataclasses import fields, replace
 from types import ModuleType
@@ -12,21 +11,14 @@ import cloudpickle
 
 from simlab.errors import SimlabError
 from simlab.plugins import Plugin
+from simlab.plugins.loading import is_users_module
 
-_EVERYWHERE = {"simlab", "dgp_library", "__main__", "__mp_main__", *sys.stdlib_module_names}
 _REGISTRY_IS_GLOBAL = threading.Lock()
 
 
 def _own_modules() -> dict[str, ModuleType]:
-    """The loaded Python files that belong neither to Python nor to an installed package."""
-    own, library = {}, sysconfig.get_path("stdlib")
-    for name, module in list(sys.modules.items()):
-        file = vars(module).get("__file__") if type(module) is ModuleType else None
-        if isinstance(file, str) and file.endswith(".py") and module.__name__ == name:
-            installed = "-packages" in file or file.startswith(library)
-            if not installed and name.partition(".")[0] not in _EVERYWHERE:
-                own[name] = module
-    return own
+    loaded = list(sys.modules.items())
+    return {name: module for name, module in loaded if is_users_module(module) and module.__name__ == name}
 
 
 class _Pickler(cloudpickle.Pickler):
