@@ -6,6 +6,7 @@ own, which is plain data. Only a worker that passes is sent a function, which as
 
 import sys
 from collections.abc import Callable, Collection
+from functools import partial
 
 from distributed import Client
 from distributed.versions import get_versions
@@ -65,14 +66,15 @@ def vet_workers(client: Client, workers: Collection[str]) -> set[str]:
     question = {"op": "versions", "packages": ["simlab"]}
     # The version that is installed may be absent, or out of date, where simlab runs from a checkout.
     own = None, simlab.version.__version__, get_versions(["simlab"])["packages"]["simlab"]
-    options = {"on_error": "ignore", "callback_timeout": _SECONDS_TO_ANSWER}
+    ask = partial(client.sync, client.scheduler.broadcast, callback_timeout=_SECONDS_TO_ANSWER)
+    run = partial(client.run, on_error="ignore", callback_timeout=_SECONDS_TO_ANSWER)
     try:
-        answers = client.sync(client.scheduler.broadcast, msg=question, workers=list(workers), **options)
+        answers = ask(msg=question, workers=list(workers), on_error="ignore")
         for worker, versions in answers.items():
             _require_same_python(f"The worker {worker}", versions["packages"])
             if versions["packages"].get("simlab") not in own:
                 raise refusal(f"The worker {worker}", f"has simlab {versions['packages']['simlab']}")
-        faults = client.run(fault_finder(), workers=list(answers), **options) if answers else {}
+        faults = run(fault_finder(), workers=list(answers)) if answers else {}
     except TimeoutError:
         return set()
     for worker, fault in faults.items():
