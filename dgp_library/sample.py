@@ -28,6 +28,7 @@ class Span:
 class KnownBreak:
     index: int  # the number of observations in the first regime
     size: float  # Δβ′MΔβ/σ², M being the regressors' second moments before the break
+    columns: tuple[str, ...] = ()  # those that a model must have for `size` to be its break's
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,11 @@ class Outline:
     predictors: int
     knows_moments: bool = False  # whether samples carry `mean` and `variance`
     known_break: KnownBreak | None = None
+    names: tuple[str, ...] = ()  # of X's columns, if they have any. `arN` is y's own lag N.
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.names or tuple(f"x{j + 1}" for j in range(self.predictors))
 
 
 @dataclass(frozen=True)

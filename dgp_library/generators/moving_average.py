@@ -28,7 +28,8 @@ class MovingAverage:
         check(1 <= self.lags <= 50, f"lags must be from 1 to 50, not {self.lags}.")
 
     def outline(self, span: Span) -> Outline:
-        return Redrawable(2 * self.lags, knows_moments=True, generator=self)
+        names = [name for lag in range(self.lags) for name in (f"ar{lag + 1}", f"x_lag{lag}" if lag else "x")]
+        return Redrawable(2 * self.lags, knows_moments=True, names=tuple(names), generator=self)
 
     def sample(self, span: Span, draws: Draws) -> Sample:
         size, rows = span.size, span.size + self.lags + 1

@@ -89,12 +89,15 @@ class Regression:
             return None
         (mean, covariance), change = self._moments, after - before
         size = (change[0] + change[1:] @ mean) ** 2 + change[1:] @ covariance @ change[1:]
-        return KnownBreak(date, float(size / self.errors.variance))
+        needed = tuple(term for i, term in enumerate(self._terms) if i and (before[i] or after[i]))
+        return KnownBreak(date, float(size / self.errors.variance), needed)
 
     def outline(self, span: Span) -> Outline:
         self.errors.breaks(span)
         date = break_date(span, self.break_fraction, "break_fraction")
-        return Outline(len(self.model), knows_moments=True, known_break=self._known_break(date))
+        return Outline(
+            len(self.model), knows_moments=True, known_break=self._known_break(date), names=self.model
+        )
 
     def _start(self, draws: Draws, y: np.ndarray, x: np.ndarray) -> None:
         """Set y's values before the sample, and the first row of x."""
