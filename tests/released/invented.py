@@ -34,6 +34,16 @@ def _dated(frame):
     return frame.round(6).set_axis(frame.index.strftime(pattern)).rename_axis(label)
 
 
+def _awkward_text():
+    """A file that needs every option of the reader."""
+    values = np.random.default_rng(8).integers(1000, 9999, 60)
+    rows = [
+        f"01/{i % 12 + 1:02}/{i // 12 + 10}|{value // 1000},{value % 1000:03}"
+        for i, value in enumerate(values)
+    ]
+    return "\n".join(["a|title", "when|цена", *rows, "01/01/15|-999"]).encode("cp1251")
+
+
 def write_inputs(folder):
     """Fill `folder` with every file that the recorded studies name."""
     shutil.copytree(Path(__file__).with_name("inputs"), folder, dirs_exist_ok=True)
@@ -46,6 +56,7 @@ def write_inputs(folder):
     }
     for name, frame in files.items():
         _dated(frame).to_csv(folder / name)
+    (folder / "awkward.txt").write_bytes(_awkward_text())
     with pd.ExcelWriter(folder / "countries.xlsx") as workbook:
         for seed, country in enumerate(["USA", "GERMANY"], 6):
             frame = _noise("1990Q1", "2012Q4", "Q", ["y", "r", "lr"], seed) / 100

@@ -17,7 +17,7 @@ from pathlib import Path
 
 import simlab
 
-from . import experiments, stored
+from . import commands, experiments, interface, series, settings, stored
 from .invented import write_inputs
 from .snapshots import RECORDED, of_dataset, save_recording
 
@@ -59,7 +59,29 @@ def record_empirical(public_data):
     save_recording("public_data", {name: experiments.on_public_data(name, public_data) for name in names})
 
 
-PARTS = {"studies": record_studies, "simulated": record_simulated, "empirical": record_empirical}
+def record_interface(public_data):
+    save_recording("names", interface.names())
+    for part, calls in {
+        "series": series.CALLS,
+        "settings": settings.CALLS,
+        "commands": commands.CALLS,
+    }.items():
+        save_recording(part, {name: call() for name, call in calls.items()})
+
+
+def record_public_files(public_data):
+    save_recording(
+        "public_files", {words: commands.as_read(words, public_data) for words in commands.PUBLIC_FILES}
+    )
+
+
+PARTS = {
+    "studies": record_studies,
+    "simulated": record_simulated,
+    "empirical": record_empirical,
+    "interface": record_interface,
+    "public_files": record_public_files,
+}
 
 
 def main(public_data, *parts):

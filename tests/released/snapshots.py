@@ -4,11 +4,13 @@ import io
 import json
 import zlib
 from contextlib import redirect_stderr, redirect_stdout
+from dataclasses import fields, is_dataclass
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from simlab.cli import main
 
@@ -64,6 +66,24 @@ def of_dataset(dataset):
         if name not in _FREE_TEXT:
             snapshot[name]["values"] = of_array(variable.values)
     return snapshot
+
+
+def of_value(value):
+    """A result of any of the types that the public functions return, with its labels."""
+    if isinstance(value, xr.DataArray):
+        return {"xarray": of_dataset(value.to_dataset(name="result"))}
+    if isinstance(value, xr.Dataset):
+        return of_dataset(value)
+    if isinstance(value, pd.DataFrame):
+        columns = {str(name): of_array(column) for name, column in value.items()}
+        return {"index": of_array(value.index), "columns": columns}
+    if isinstance(value, pd.Series):
+        return {"index": of_array(value.index), "values": of_array(value)}
+    if isinstance(value, tuple) and hasattr(value, "_fields"):
+        return {name: of_value(part) for name, part in value._asdict().items()}
+    if is_dataclass(value):
+        return {field.name: of_value(getattr(value, field.name)) for field in fields(value)}
+    return {"shape": list(np.shape(value)), "values": of_array(value)}
 
 
 def of_csv(text):

@@ -1,0 +1,3 @@
+generator: regression
+coefficients: {ar1: 0.3}
+model: [ar1]

@@ -1,0 +1,2 @@
+kind: threads
+workers: 1

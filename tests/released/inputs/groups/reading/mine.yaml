@@ -1,0 +1,3 @@
+name: mine
+method:
+  dls: {discount: 0.8}
