@@ -20,10 +20,9 @@ from typing import Any
 
 from simlab.engine.compute import compute
 from simlab.engine.coverage import find_gaps
-from simlab.engine.executor import Execute
 from simlab.engine.merge import merge
 from simlab.engine.store import Store
-from simlab.engine.study import Chunk, Study
+from simlab.engine.study import Chunk, Execute, Study
 from simlab.studies.building import build_study
 from simlab.studies.request import make_request
 

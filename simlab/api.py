@@ -45,7 +45,7 @@ def run(
         return empirical.compute() if out is None else empirical.run(Path(out))
     study = build_study(request)
     if client is not None:
-        from simlab.engine.executors.scheduler import GivenClient
+        from simlab.executors.scheduler import GivenClient
 
         study = replace(study, executor=GivenClient(client=client))
     with tempfile.TemporaryDirectory(prefix="simlab-") as scratch:

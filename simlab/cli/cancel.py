@@ -9,9 +9,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from simlab.cluster.queued import cancel_jobs
-    from simlab.cluster.submission import submission_folders
     from simlab.engine.store import Store
+    from simlab.executors.arrays.queued import cancel_jobs
+    from simlab.executors.arrays.submission import submission_folders
 
     store = Store(arguments.folder)
     if not submission_folders(store):

@@ -11,9 +11,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from simlab.cluster.report import describe_jobs
     from simlab.engine.status import describe_gaps, read_status
     from simlab.engine.store import Store
+    from simlab.executors.arrays.report import describe_jobs
     from simlab.reports.formats.text import one_line
 
     store = Store(arguments.folder)

@@ -40,10 +40,10 @@ def _choose_array(request: "Request", named: bool, tasks: int | None) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from simlab.cluster.queue import ids_of
-    from simlab.cluster.submission import ARRAY, MERGE
-    from simlab.cluster.submitting import submit
     from simlab.engine.store import Store
+    from simlab.executors.arrays.submission import ARRAY, MERGE
+    from simlab.executors.arrays.submitting import submit
+    from simlab.executors.batch.queue import ids_of
     from simlab.studies.building import build_study
 
     request, store = single_request(arguments), Store(arguments.out)

@@ -1,1 +1,1 @@
-"""Studies beyond one process: Dask workers and SLURM arrays."""
+"""Only the command that batch scripts call. Scripts outlive an upgrade, so its name is fixed."""

@@ -10,14 +10,13 @@ import numpy as np
 
 from simlab.engine.compatibility import admitted
 from simlab.engine.coverage import Gap, find_gaps
-from simlab.engine.executor import Execute
 from simlab.engine.merge import Incomplete, merge
 from simlab.engine.plan import Plan
 from simlab.engine.precision import next_counts
 from simlab.engine.progress import Progress
 from simlab.engine.shard import Shard
 from simlab.engine.store import Store
-from simlab.engine.study import Study
+from simlab.engine.study import Execute, Study
 from simlab.errors import SimlabError
 
 _ATTEMPTS = 3

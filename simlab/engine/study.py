@@ -1,15 +1,17 @@
 """A checked study, and the chunks that it is computed in."""
 
 import heapq
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Protocol
 
 from dgp_library.sample import Generator, Outline, Span
 from simlab.engine.analysis import Measure
 from simlab.engine.coverage import Gap
-from simlab.engine.executor import Executor
 from simlab.engine.plan import Plan
+from simlab.engine.shard import Shard
 
 # A cell's first chunk must be large enough to tell a broken study from bad luck.
 _SMALLEST_FIRST_CHUNK = 16
@@ -63,12 +65,25 @@ class Chunk:
     stop: int
 
 
+# Computes each chunk and hands its shard to the callback, from any thread of this process.
+Execute = Callable[[Iterable[Chunk], Callable[[Shard], None]], None]
+
+
+class Workforce(Protocol):
+    """All that the engine asks of an executor."""
+
+    @property
+    def worker_count(self) -> int: ...
+
+    def started(self) -> AbstractContextManager[Execute]: ...
+
+
 @dataclass(frozen=True)
 class Study:
     plan: Plan
     cells: dict[str, Cell]
     chunk_size: int
-    executor: Executor
+    executor: Workforce
     # The stored shards already found to agree with this study.
     rechecked: set[Path] = field(default_factory=set, compare=False)
 

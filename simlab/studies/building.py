@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-import simlab.engine.executors
+import simlab.executors
 from dgp_library.sample import Generator, Outline, Span
 from simlab import catalogue, limits
 from simlab.engine.analysis import Analysis, Measure
@@ -204,7 +204,7 @@ def build_study(request: Request) -> Study:
     variants = [changed(settings, change) for change in changes] or [settings]
     resolver = Resolver(request, [v["dgp"].get("name") for v in variants], [v["reading"] for v in variants])
     executor = resolver.executor_settings()
-    kind = catalogue.find(simlab.engine.executors, "executor", executor.pop("kind", None))
+    kind = catalogue.find(simlab.executors, "executor", executor.pop("kind", None))
 
     if math.prod(len(axis.labels) for axis in axes) > _MANY_POINTS:
         _Cells(resolver, axes, effort.replications).add_points(settings, last_point(axes))

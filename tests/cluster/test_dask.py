@@ -17,9 +17,9 @@ import xarray as xr
 from distributed import Client
 
 import simlab
-from simlab.cluster.driver import CHUNKS_PER_THREAD, SPARE_CHUNKS, Driver
-from simlab.engine.executor import usable_cpus
 from simlab.engine.study import Chunk
+from simlab.executors import usable_cpus
+from simlab.executors.remote.driver import CHUNKS_PER_THREAD, SPARE_CHUNKS, Driver
 from simlab.studies.building import build_study
 from simlab.studies.request import make_request
 from tests.cluster.support import assert_same_cube, shards, stand_in, wait_until
@@ -159,7 +159,7 @@ def test_workers_of_another_version_are_refused(client, study, tmp_path):
         with pytest.raises(simlab.SimlabError, match=r"joined has simlab 0\.0\.7"):
             started_earlier([chunk], print)
     with (
-        claiming(client, "simlab.cluster.driver", "numerics", lambda: "other"),
+        claiming(client, "simlab.executors.remote.driver", "numerics", lambda: "other"),
         pytest.raises(simlab.SimlabError, match="draws other random numbers"),
     ):
         simlab.run(study.file, client=client, out=tmp_path)

@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 
+import cloudpickle
 import numpy as np
 import pytest
 from hypothesis import given
@@ -13,9 +14,9 @@ from hypothesis import strategies as st
 
 import simlab
 from simlab.cluster import job
-from simlab.cluster.submission import Submission, share_out
 from simlab.engine.coverage import Gap
 from simlab.engine.study import Study
+from simlab.executors.arrays.submission import Submission, share_out
 from simlab.studies.building import build_study
 from simlab.studies.request import make_request
 from tests.cluster.support import BASH, assert_same_cube, shards, stand_in
@@ -122,9 +123,25 @@ def test_jobs_leave_a_study_that_has_changed_alone(dry_run, cli, study, out, cap
 
 def test_a_task_refuses_another_version(dry_run, out, monkeypatch, capsys):
     folder = dry_run()
-    monkeypatch.setattr(job, "__version__", "9.9")
+    monkeypatch.setattr("simlab.executors.arrays.job.__version__", "9.9")
     assert run_task(folder, 0) == 2
     assert "but this is 9.9" in capsys.readouterr().err and not shards(out)
+
+
+def test_a_task_names_a_frozen_study_that_it_cannot_load(dry_run, capsys):
+    folder = dry_run()
+    (folder / "study.pickle").write_bytes(b"csimlab.gone\nStudy\n.")
+    assert run_task(folder, 0) == 2
+    assert "study.pickle cannot be loaded here" in capsys.readouterr().err
+
+
+def test_a_task_runs_a_study_frozen_when_the_executors_were_in_the_engine(dry_run, out):
+    frozen = dry_run() / "study.pickle"
+    # Protocol 2 spells out each module, with no length before it.
+    content = cloudpickle.dumps(pickle.loads(frozen.read_bytes()), protocol=2)
+    assert b"simlab.executors.slurm" in content
+    frozen.write_bytes(content.replace(b"simlab.executors.slurm", b"simlab.engine.executors.slurm"))
+    assert run_task(frozen.parent, 0) == 0 and shards(out)
 
 
 def test_status_table_and_cancel_unpickle_nothing(dry_run, cli, out, no_slurm, monkeypatch):

@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from simlab.cluster.submission import Submission
+from simlab.executors.arrays.submission import Submission
 from tests.cluster.support import assert_same_cube, stand_in
 
 pytestmark = pytest.mark.slurm
@@ -33,8 +33,8 @@ def wrap(slurm, tmp_path, monkeypatch):
         stand_in(folder, command, f'real() {{ {real[command]} "$@"; }}\n{first}\n{body}')
 
     monkeypatch.setenv("PATH", f"{folder}{os.pathsep}{os.environ['PATH']}")
-    monkeypatch.setattr("simlab.cluster.slurm.PAUSES", (0.01, 0.01))
-    monkeypatch.setattr("simlab.engine.executors.jobqueue._SECONDS_BETWEEN_QUEUE_CHECKS", 0)
+    monkeypatch.setattr("simlab.executors.batch.commands.PAUSES", (0.01, 0.01))
+    monkeypatch.setattr("simlab.executors.jobqueue._SECONDS_BETWEEN_QUEUE_CHECKS", 0)
     return wrap
 
 
@@ -108,6 +108,26 @@ def test_jobqueue_runs_through_a_banner_variables_and_time_outs(
     assert_same_cube(out, study.cube)
     assert re.findall(r"TimeLimit=(\S+)", seen.read_text()) == ["00:25:00"]
     assert stranger in slurm.jobs()
+
+
+@pytest.mark.parametrize(
+    ("site", "words", "shown"),
+    [
+        ("time: 30:00\naccount: 0123456", [], ["TimeLimit=00:30:00", "Account=0123456"]),
+        ("time: 4320\naccount: ${oc.env:ACCT}", [], ["TimeLimit=3-00:00:00", "Account=007"]),
+        ("time: 1:00:00", ["executor.account=2024_017"], ["TimeLimit=01:00:00", "Account=2024_017"]),
+    ],
+)
+def test_settings_reach_slurm_as_typed(slurm, cli, submit, out, tmp_path, monkeypatch, site, words, shown):
+    monkeypatch.setenv("ACCT", "007")
+    (tmp_path / "executor").mkdir()
+    (tmp_path / "executor/site.yaml").write_text(site)
+    submit("executor=site", *words, "--config-dir", tmp_path)
+    try:
+        for job in Submission.read(out / "slurm/1").ids.values():
+            assert set(shown) <= set(slurm("scontrol", "show", "job", job).split())
+    finally:
+        cli("cancel", out)  # The fixture knows its jobs by their account.
 
 
 def test_a_users_variables_neither_override_nor_hide_an_array(slurm, submit, assert_tracked, monkeypatch):

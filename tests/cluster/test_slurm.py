@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import simlab
-from simlab.cluster.submission import Submission
+from simlab.executors.arrays.submission import Submission
 from tests.cluster.support import assert_same_cube, shards, wait_until
 
 pytestmark = pytest.mark.slurm
@@ -128,7 +128,7 @@ def test_ctrl_c_ends_dask_jobqueue_as_an_interruption_and_leaves_no_job(slurm, s
 
 
 def test_dask_jobqueue_reports_workers_that_cannot_start(slurm, cli, study, tmp_path, monkeypatch):
-    monkeypatch.setattr("simlab.engine.executors.jobqueue._SECONDS_BETWEEN_QUEUE_CHECKS", 1)
+    monkeypatch.setattr("simlab.executors.jobqueue._SECONDS_BETWEEN_QUEUE_CHECKS", 1)
     words = "executor.host=127.0.0.1", "executor.setup=['no-such-module']", f"executor.logs='{tmp_path}/a b'"
     printed = cli("run", study.word, "executor=jobqueue", *words, "--out", tmp_path, code=2)
     assert "no-such-module: command not found" in printed and not slurm.jobs()

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import simlab
 from simlab.engine import runner, store
 from simlab.engine.coverage import _cell_gaps
-from simlab.engine.executors import threads
+from simlab.executors import threads
 from tests.running import COMMAND, SMALL, assert_same_cube, command, shard_files, small
 
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import simlab
-import simlab.engine.executors
+import simlab.executors
 from simlab import catalogue
 from simlab.empirical.request import requests_for
 from simlab.plots.spec import PlotSpec
@@ -184,7 +184,7 @@ def holds_text(kind):
 
 
 def test_every_text_setting_is_known_as_one(request_of):
-    executors = simlab.engine.executors
+    executors = simlab.executors
     groups = [
         ("executor", catalogue.find(executors, "executor", name)) for name in catalogue.names(executors)
     ]

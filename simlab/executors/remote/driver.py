@@ -17,12 +17,12 @@ from functools import lru_cache
 from distributed import Client, Future, KilledWorker
 
 import simlab.version
-from simlab.cluster.shipping import Packer
-from simlab.cluster.vetting import refusal, vet_scheduler, vet_workers
 from simlab.engine.compute import compute
 from simlab.engine.shard import Shard
 from simlab.engine.study import Cell, Chunk
 from simlab.errors import SimlabError, require
+from simlab.executors.remote.shipping import Packer
+from simlab.executors.remote.vetting import refusal, vet_scheduler, vet_workers
 from simlab.numerics import numerics
 
 # One chunk running and one at hand keep a thread busy while its last shard travels.

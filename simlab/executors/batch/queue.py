@@ -11,9 +11,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from simlab.cluster import slurm
-from simlab.cluster.slurm import Unanswered, on_cluster
 from simlab.errors import SimlabError
+from simlab.executors.batch import commands
+from simlab.executors.batch.commands import Unanswered, on_cluster
 
 # The first bar parts a row from a banner that ends without a line break.
 _FORMAT = "|%F|%K|%T|%r|%o\t%Z"
@@ -52,7 +52,7 @@ def ids_of(jobs: Iterable[Job]) -> list[str]:
 def _listed(selection: str, cluster: str | None) -> list[Job]:
     """With those that ended in the last few minutes, which the controller still remembers."""
     everywhere = cluster == _EVERY_CLUSTER
-    call = slurm.call_once if everywhere else slurm.call
+    call = commands.call_once if everywhere else commands.call
     options = "--all", "--array", "--states=all", f"--format={_FORMAT}"
     jobs = []
     for line in call("squeue", *on_cluster(cluster), selection, *options).splitlines():
@@ -90,7 +90,7 @@ class JobQueue:
         guesses = [_EVERY_CLUSTER]
         for script in self._by_hand:
             with suppress(OSError):
-                guesses += slurm.clusters_in(script.read_text(errors="replace").splitlines())
+                guesses += commands.clusters_in(script.read_text(errors="replace").splitlines())
         for cluster in dict.fromkeys(guesses):
             try:
                 jobs += _listed(mine, cluster)
@@ -118,7 +118,7 @@ class JobQueue:
         for job in sorted(jobs, key=lambda job: job.task is not None):
             groups.setdefault((job.task is None, job.cluster), []).append(job)
         for (_, cluster), group in groups.items():
-            slurm.call("scancel", *on_cluster(cluster), "--quiet", *ids_of(group))
+            commands.call("scancel", *on_cluster(cluster), "--quiet", *ids_of(group))
 
     def _arrival(self, script: Path, elsewhere: Iterable[str]) -> Job | None:
         """The job of `script` that was not there before. A twin, from a repeated sbatch, is cancelled."""
@@ -149,16 +149,16 @@ class JobQueue:
         raise SimlabError(f"sbatch printed no clear job id, and the queue has no new job: {printed.strip()}")
 
     def _sbatch(self, script: Path, arguments: Sequence[str]) -> Job:
-        pauses, repeated = list(slurm.PAUSES), False
+        pauses, repeated = list(commands.PAUSES), False
         while True:
             try:
-                printed = slurm.call_once("sbatch", "--parsable", *arguments, str(script))
+                printed = commands.call_once("sbatch", "--parsable", *arguments, str(script))
             except Unanswered:
                 if not pauses:
                     raise
             else:
                 return self._identified(script, printed, repeated)
-            slurm.wait_for_controller("sbatch", pauses.pop(0))
+            commands.wait_for_controller("sbatch", pauses.pop(0))
             if job := self._arrival(script, [_EVERY_CLUSTER]):  # Only the answer was lost.
                 return job
             repeated = True

@@ -6,13 +6,24 @@ import shutil
 from collections.abc import Sequence
 from dataclasses import replace
 
-from simlab.cluster import slurm
-from simlab.cluster.queue import Job, JobQueue, ids_of
-from simlab.cluster.queued import job_name, jobs_of, live_jobs, merges_among, study_queue, tasks_among
-from simlab.cluster.resources import Option
-from simlab.cluster.scripts import checked_folder, render
-from simlab.cluster.shipping import Packer
-from simlab.cluster.submission import (
+from simlab.engine.compatibility import admitted
+from simlab.engine.compute import compute
+from simlab.engine.coverage import Gap, find_gaps
+from simlab.engine.estimate import estimate
+from simlab.engine.runner import check_first_shard
+from simlab.engine.status import cube_is_current
+from simlab.engine.store import Store
+from simlab.engine.study import Study
+from simlab.errors import SimlabError, require
+from simlab.executors.arrays.queued import (
+    job_name,
+    jobs_of,
+    live_jobs,
+    merges_among,
+    study_queue,
+    tasks_among,
+)
+from simlab.executors.arrays.submission import (
     ARRAY,
     MERGE,
     SUBMISSIONS,
@@ -21,16 +32,12 @@ from simlab.cluster.submission import (
     share_out,
     submission_folders,
 )
-from simlab.engine.compatibility import admitted
-from simlab.engine.compute import compute
-from simlab.engine.coverage import Gap, find_gaps
-from simlab.engine.estimate import estimate
-from simlab.engine.executors.slurm import Slurm
-from simlab.engine.runner import check_first_shard
-from simlab.engine.status import cube_is_current
-from simlab.engine.store import Store
-from simlab.engine.study import Study
-from simlab.errors import SimlabError, require
+from simlab.executors.batch import commands
+from simlab.executors.batch.queue import Job, JobQueue, ids_of
+from simlab.executors.batch.resources import Option
+from simlab.executors.batch.scripts import checked_folder, render
+from simlab.executors.remote.shipping import Packer
+from simlab.executors.slurm import Slurm
 from simlab.files import write_atomically
 
 # Where the user names no number of tasks: long enough to hide a job's start, few enough for most sites.
@@ -46,7 +53,7 @@ def settings_of(study: Study) -> Slurm:
 
 def _task_count(study: Study, gaps: Sequence[Gap]) -> int:
     settings = settings_of(study)
-    most = slurm.most_tasks(next(iter(settings.clusters), None))
+    most = commands.most_tasks(next(iter(settings.clusters), None))
     if settings.workers is None:
         seconds = estimate(study, gaps).core_seconds / settings.cpus
         return min(max(math.ceil(seconds / _SECONDS_PER_TASK), 1), _MOST_TASKS_UNASKED, most)
@@ -78,7 +85,7 @@ def _queued_gaps(store: Store, jobs: list[Job]) -> list[Gap]:
             gaps += submission.as_gaps(submission.rows_of([job.task or 0 for job in tasks]))
     strangers = [job for job in jobs if job.id not in known]
     if strangers:
-        scancel = " ".join(["scancel", *slurm.on_cluster(strangers[0].cluster), *ids_of(strangers)])
+        scancel = " ".join(["scancel", *commands.on_cluster(strangers[0].cluster), *ids_of(strangers)])
         raise SimlabError(f"Jobs of a deleted study still write to {store.folder}. Run: {scancel}")
     return gaps
 
@@ -118,7 +125,7 @@ def _enqueue(study: Study, store: Store, submission: Submission, queue: JobQueue
     try:
         for script, arguments in _arguments(study, store, submission).items():
             if earlier:  # A job can wait only for those on its own cluster.
-                arguments += slurm.on_cluster(earlier[-1].cluster)
+                arguments += commands.on_cluster(earlier[-1].cluster)
             if earlier and script == MERGE:
                 arrays = ids_of(job for job in earlier if job.cluster == earlier[-1].cluster)
                 # `afterany`, since a merge that names what is missing is better than one that never starts.
@@ -163,7 +170,7 @@ def submit(study: Study, store: Store, dry_run: bool = False) -> Submission | li
     """The new submission; or if none is needed, the jobs that will finish the study (none, if it is done)."""
     checked_folder(store.folder)
     if not dry_run:
-        slurm.require_command("sbatch")
+        commands.require_command("sbatch")
     with store.locked():
         study = admitted(study, store)
         # The queue is read before the shards, so that a task that ends between the two is not missed.

@@ -39,7 +39,7 @@ def fault_finder() -> Callable[[], str]:
 
             if found != version:
                 return f"has simlab {found}"
-            from simlab.cluster.driver import numerics
+            from simlab.executors.remote.driver import numerics  # The module that will run the chunks.
         except Exception as error:
             return f"has no simlab that works here ({error})"
         if numerics() != streams:

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from distributed import Client, Security, rpc
 from distributed.comm import get_address_host_port
 
-from simlab.cluster.driver import PATIENCE, Driver
-from simlab.engine.executor import Execute, Executor
+from simlab.engine.study import Execute
 from simlab.errors import SimlabError, require
+from simlab.executors import Executor
+from simlab.executors.remote.driver import PATIENCE, Driver
 
 
 async def _identify(address: str, timeout: float) -> str:

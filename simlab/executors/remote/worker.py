@@ -13,7 +13,7 @@ from distributed import Worker
 from distributed.comm import get_address_host
 from distributed.utils import get_ip
 
-from simlab.engine.executor import usable_cpus
+from simlab.executors import usable_cpus
 
 
 async def _serve(arguments: argparse.Namespace, scratch: str) -> None:

@@ -6,8 +6,8 @@ import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
-from simlab.cluster.processes import ONE_BLAS_THREAD, PYTHON
 from simlab.errors import require
+from simlab.executors.remote.interpreter import ONE_BLAS_THREAD, PYTHON
 from simlab.files import bundled
 
 _NAMES = {'"': "a double quote", "\\": "a backslash", "%": "a percent sign", "\n": "a line break"}

@@ -1,19 +1,14 @@
-"""The interface of an executor. Each stands in `executors/KIND.py` as `EXECUTOR`."""
+"""Where chunks are computed. Each file here is one `kind` of conf/executor, and exports it as `EXECUTOR`.
+
+The subpackages hold what several of them share.
+"""
 
 import os
-from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
+from simlab.engine.study import Execute
 from simlab.errors import require
-
-if TYPE_CHECKING:
-    from simlab.engine.shard import Shard
-    from simlab.engine.study import Chunk
-
-# Computes each chunk and hands its shard to the callback, from any thread of this process.
-Execute = Callable[[Iterable["Chunk"], Callable[["Shard"], None]], None]
 
 _MOST_WORKERS = 4096
 

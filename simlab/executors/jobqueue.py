@@ -21,14 +21,14 @@ from unittest.mock import patch
 from distributed import Client
 from distributed.utils import get_ip_interface
 
-from simlab.cluster.driver import Driver
-from simlab.cluster.processes import PYTHON, last_line
-from simlab.cluster.queue import JobQueue
-from simlab.cluster.resources import Resources
-from simlab.cluster.scripts import checked_folder, directive, prologue
-from simlab.cluster.slurm import require_command
-from simlab.engine.executor import Execute
+from simlab.engine.study import Execute
 from simlab.errors import SimlabError
+from simlab.executors.batch.commands import require_command
+from simlab.executors.batch.queue import JobQueue
+from simlab.executors.batch.resources import Resources
+from simlab.executors.batch.scripts import checked_folder, directive, prologue
+from simlab.executors.remote.driver import Driver
+from simlab.executors.remote.interpreter import PYTHON, last_line
 
 # This import would make Ctrl-C end the whole process silently with code 0, and fails off the main thread.
 with patch.object(signal, "signal"):
@@ -127,7 +127,7 @@ class Jobqueue(Resources):
             job_script_prologue=prologue(self.setup),
             shebang="#!/bin/bash",
             python=shlex.join(PYTHON),
-            worker_command="simlab.cluster.worker",
+            worker_command="simlab.executors.remote.worker",
             scheduler_options={
                 "host": self._address(),
                 "dashboard": False,

@@ -12,10 +12,11 @@ from pathlib import Path
 
 from distributed import Client, LocalCluster
 
-from simlab.cluster.driver import Driver
-from simlab.cluster.processes import ONE_BLAS_THREAD, PYTHON, last_line
-from simlab.engine.executor import Execute, Executor
+from simlab.engine.study import Execute
 from simlab.errors import SimlabError
+from simlab.executors import Executor
+from simlab.executors.remote.driver import Driver
+from simlab.executors.remote.interpreter import ONE_BLAS_THREAD, PYTHON, last_line
 
 # More than Dask allows one chunk, so that a chunk that kills its workers is the one to be named.
 _RESTARTS_WITHOUT_PROGRESS = 5
@@ -32,7 +33,7 @@ class _Workers:
         path = os.pathsep.join(os.path.abspath(folder) for folder in sys.path)
         with self._log.open("ab") as log:
             process = subprocess.Popen(
-                [*PYTHON, "-u", "-m", "simlab.cluster.worker", self._scheduler, "--threads=1"],
+                [*PYTHON, "-u", "-m", "simlab.executors.remote.worker", self._scheduler, "--threads=1"],
                 stdin=subprocess.DEVNULL,
                 stderr=log,
                 env=ONE_BLAS_THREAD | os.environ | {"PYTHONPATH": path, "TMPDIR": str(self._scratch)},

@@ -3,13 +3,13 @@
 import shlex
 from collections import Counter
 
-from simlab.cluster.processes import last_line
-from simlab.cluster.queue import Job, ids_of
-from simlab.cluster.queued import jobs_of, live_jobs, merges_among, study_queue, tasks_among
-from simlab.cluster.submission import ARRAY, MERGE, Submission, read_submissions
 from simlab.engine.status import cube_is_current
 from simlab.engine.store import Store
 from simlab.errors import SimlabError
+from simlab.executors.arrays.queued import jobs_of, live_jobs, merges_among, study_queue, tasks_among
+from simlab.executors.arrays.submission import ARRAY, MERGE, Submission, read_submissions
+from simlab.executors.batch.queue import Job, ids_of
+from simlab.executors.remote.interpreter import last_line
 
 _MOST_LOGS = 5
 

@@ -10,11 +10,11 @@ import time
 from collections.abc import Iterable
 from contextlib import suppress
 
-from simlab.cluster.queue import Job, JobQueue, ids_of
-from simlab.cluster.slurm import clusters_in
-from simlab.cluster.submission import ARRAY, MERGE, Submission, submission_folders
 from simlab.engine.store import Store
 from simlab.errors import SimlabError
+from simlab.executors.arrays.submission import ARRAY, MERGE, Submission, submission_folders
+from simlab.executors.batch.commands import clusters_in
+from simlab.executors.batch.queue import Job, JobQueue, ids_of
 
 _SECONDS_TO_END = 60
 

@@ -1,11 +1,11 @@
-"""The settings of a SLURM job array, which `simlab submit` hands to `simlab.cluster`."""
+"""The settings of a SLURM job array, which `simlab submit` hands to `arrays`."""
 
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
-from simlab.cluster.resources import Option, Resources
-from simlab.engine.executor import Execute
+from simlab.engine.study import Execute
 from simlab.errors import SimlabError, require
+from simlab.executors.batch.resources import Option, Resources
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ from functools import partial
 import dask.threaded
 
 from simlab.engine.compute import compute
-from simlab.engine.executor import Execute, Executor
 from simlab.engine.shard import Shard
-from simlab.engine.study import Chunk
+from simlab.engine.study import Chunk, Execute
+from simlab.executors import Executor
 
 _CHUNKS_IN_A_GRAPH = 2048
 # The widest models need 2 MB, which is all that some systems give a thread.

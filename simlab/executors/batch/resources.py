@@ -5,10 +5,10 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from simlab.cluster.scripts import directive
-from simlab.cluster.slurm import clusters_in
-from simlab.engine.executor import Executor
 from simlab.errors import require
+from simlab.executors import Executor
+from simlab.executors.batch.commands import clusters_in
+from simlab.executors.batch.scripts import directive
 
 # Text reaches sbatch unchanged. True is a flag; None and False leave the option out.
 Option = str | int | float | bool | None

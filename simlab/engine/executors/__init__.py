@@ -1,1 +1,0 @@
-"""The executors, one file each, found by the `kind` in conf/executor."""

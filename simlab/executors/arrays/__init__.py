@@ -1,0 +1,1 @@
+"""Freeze, submit, run and track a study as SLURM job arrays."""

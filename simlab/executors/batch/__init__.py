@@ -1,0 +1,1 @@
+"""What arrays and Dask workers share under SLURM: settings, scripts and the queue."""
