@@ -60,7 +60,8 @@ def test_a_script_needs_no_environment_runs_frozen_code_and_stops_on_a_signal(
     cli("submit", "shift.yaml", "executor.setup=['echo set up']", "--out", out, "--tasks", 1, "--dry-run")
     (tmp_path / "plugins.py").write_text("raise RuntimeError('edited since')")
     study.hold()
-    environment = {name: os.environ[name] for name in ("HOME", "SIMLAB_CACHE") if name in os.environ}
+    needed = "HOME", "SIMLAB_CACHE", "PYTHONPATH"  # The last may choose the checkout under test.
+    environment = {name: os.environ[name] for name in needed if name in os.environ}
     with subprocess.Popen(
         [BASH, out / "slurm/1/array.sbatch"],
         cwd="/",
