@@ -130,6 +130,9 @@ def run(arguments: argparse.Namespace) -> None:
     except ExactBreak as exact:
         tests, split = {}, exact.break_index
     min_size = arguments.trim if arguments.min_size is None else arguments.min_size
+    fewest = X.shape[1] + 2  # one more than a regime's coefficients
+    if arguments.min_size is None and arguments.trim * len(y) < fewest:
+        min_size = fewest
     found = breakpoints(y, X, min_size, max_breaks=arguments.max_breaks)
     print((_json if arguments.json else _text)(tests, split, found, sample.frame))
     if arguments.plot:

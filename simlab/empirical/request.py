@@ -13,8 +13,8 @@ from simlab.studies.overrides import Sweep, parse_override
 from simlab.studies.request import Request, make_request
 from simlab.studies.search import SearchPath
 
-# Keys whose values are file names or formulas, which Hydra's grammar would reject.
-_LITERAL = re.compile(r"\+*(data|target|series\.\w+)=(.*)", re.DOTALL)
+# Keys whose values are file names, formulas or conditions, which Hydra's grammar would reject.
+_LITERAL = re.compile(r"""\+*(data|target|series\.\w+|read\.where(?!=[\['"]))=(.*)""", re.DOTALL)
 _DATA = re.compile(r"\+*data=")
 
 
@@ -60,6 +60,9 @@ def _request(
     pairs = [*map(_override, overrides), *keywords.items()]
     data = _files([value for key, value in pairs if key == "data" and value is not None])
     changes = {key: value for key, value in pairs if key not in ("data", "experiment")}
+    conditions = [value for key, value in pairs if key == "read.where"]
+    if len(conditions) > 1:
+        changes["read.where"] = conditions
     if "methods" in changes:
         methods = changes["methods"]
         changes["methods"] = with_own_sets(

@@ -69,7 +69,7 @@ def _placements(layout: Layout, grid: Grid, options: ReadOptions) -> list[_Place
     """The tables that stand side by side, or those of them that have the frequency asked for."""
     axes = [axis for axis in find_axes(layout, options) if axis.series]
     if not axes and not options.date:
-        check_one_series(layout)
+        check_one_series(layout, options)
     tables = [_dated(layout, axis) for axis in axes] or [_undated(layout, grid)]
     if not options.frequency:
         return tables

@@ -19,7 +19,10 @@ _YEAR_NAME = re.compile(r"years?|yr|y{4}|jahr|año|année|anno", re.IGNORECASE)
 _DAY_NAME = re.compile(r"d(ay|d)?|tag", re.IGNORECASE)
 _HOUR_NAME = re.compile(r"hour([ _]?(ending|beginning))?|hr|hh|stunde", re.IGNORECASE)
 _RELEASE_NAME = re.compile(r"releas|publi|revis|updat|vintage|realtime", re.IGNORECASE)
-_KEY_NAME = re.compile(r"(.*[_ ])?(id|code)|firm|country|region|state|unit|group|entity", re.IGNORECASE)
+_KEY_NAME = re.compile(
+    r"(.*[_ ])?(id|code)|firm|company|bank|country|region|state|city|unit|group|entity|sector|industry",
+    re.IGNORECASE,
+)
 _WHOLE_YEAR = ("M13", "Q05", "S03", "A01")  # as the BLS writes it
 _NO_DATES = "Name the date column with --date, or take the rows as they stand with --date none."
 

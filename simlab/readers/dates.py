@@ -31,6 +31,7 @@ _TRAILER = re.compile(
     r"(?<=\d)((t|,? +)\d\d?:\d\d(:[\d.]+)? ?([ap]m)? ?(z|utc|gmt|[-+]\d\d(:?\d\d)?)?"
     r"| ?\*+| ?\([pre]\)|(st|nd|rd|th)\b)"
 )
+_ISO_DAY = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:[T ]\d\d:\d\d(?::\d\d)?)?")
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _DATE_TEXT = re.compile(r"\w[\w ./:,'-]{2,39}")
 _THREE_NUMBERS = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?")
@@ -53,6 +54,8 @@ def _part(year: str, number: int, months: int) -> Stamp | None:
 
 def written(cell: str, order: str = "mdy") -> Stamp | None:
     """A date that cannot be taken for a number: 1959-03-01, 3/1/1959, Mar 1959, 1961Q1, 1961M01."""
+    if iso := _ISO_DAY.fullmatch(cell):  # a short cut for the form of nearly every large file
+        return _stamp(iso[1], int(iso[2]), int(iso[3]))
     text = _WEEKDAY.sub("", _TRAILER.sub("", cell.lower()))
     if not _DATE_TEXT.fullmatch(text):
         return None

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from difflib import get_close_matches
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -56,6 +57,16 @@ def unique_name(files: Sequence[DataFile], column: Column) -> str:
     file = next(file for file in files if column in (*file.columns, *file.on_request))
     spelling = _spelling(files, file, column.position - 1)
     return spelling if spelling.endswith(column.name) else f"{column.name}[{spelling}]"
+
+
+def name_as_asked(files: Sequence[DataFile], column: Column, asked: str) -> str:
+    """The part of the column's header, or the label of its row, that is `asked`; or else its unique name."""
+    file = next(file for file in files if column in (*file.columns, *file.on_request))
+    aliases = file.headings[column.position - 1].aliases if file.headings else ()
+    for alias in chain(*aliases):
+        if fold(alias) == fold(asked) != fold(column.name):
+            return alias
+    return unique_name(files, column)
 
 
 def _matches(files: Sequence[DataFile], name: str) -> list[tuple[DataFile, int]]:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import itemgetter
 
 from simlab.readers.cells import DATE_NAME, Grid, Heading, NoTableError, is_missing, quote, spread
 from simlab.readers.dates import written
@@ -80,7 +81,7 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     """Find the table. `header_row` is the row of names, 0 for none, or None to detect it."""
     numbers = [number for number, row in enumerate(grid.rows, 1) if any(row)]
     width = max((len(grid.rows[number - 1]) for number in numbers), default=0)
-    rows = [grid.rows[number - 1] + [""] * (width - len(grid.rows[number - 1])) for number in numbers]
+    rows = [padded(grid.rows[number - 1], width) for number in numbers]
     if header_row and header_row not in numbers:
         raise NoTableError(f"--header-row {header_row} is an empty row.")
     below = numbers.index(header_row) + 1 if header_row else 0
@@ -93,7 +94,7 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     headings, naming = find_headings([rows[i] for i in block] or [[""] * width], lead)
     named = [block[i] for i in naming] if block else []
 
-    columns = [list(column) for column in zip(*rows[start:], strict=True)]
+    columns = [list(map(itemgetter(j), rows[start:])) for j in range(width)]
     kept = [j for j in range(width) if headings[j].name or any(columns[j])]
     blocks: dict[int, list[int]] = {}
     for place, j in enumerate(kept):
@@ -118,6 +119,10 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
         misfits=_misfits(grid, numbers[start:], [numbers[i] for i in block]),
         notes=notes,
     )
+
+
+def padded(row: list[str], width: int) -> list[str]:
+    return row if len(row) == width else row + [""] * (width - len(row))
 
 
 def _misfits(grid: Grid, numbers: list[int], header: list[int]) -> dict[int, str]:
@@ -167,6 +172,8 @@ def _first_data_row(rows: list[list[str]], below: int, value_columns: list[int])
         if any(map(_FRED_LABEL.fullmatch, row)) and not is_value(row[lead]):
             continue
         if describes_series(row[lead]):
+            continue
+        if not is_value(row[lead]) and i + 1 < len(rows) and DATE_NAME.fullmatch(rows[i + 1][lead]):
             continue
         # Under a full header, a row with one spoilt cell is still data.
         spoilt = (

@@ -9,7 +9,8 @@ from simlab.readers.layout import is_value
 from simlab.readers.numbers import Numbers
 
 _SPEAKS_OF_GAPS = re.compile(
-    r"missing|\bgaps\b|not available|unavailable|no (data|obs)|\bn/?a\b|fill.?value|fehlend", re.IGNORECASE
+    r"missing|\bgaps\b|not available|unavailable|unknown|no (data|obs)|\bn/?a\b|fill.?value|fehlend",
+    re.IGNORECASE,
 )
 _END = r"(?![\d%]|[.,]\d)"
 _NINES = re.compile(rf"(?<![\w.-])(?:-99+|999+|99(?=\.99))(?:[.,](?:9+|0+))?{_END}")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from simlab.errors import SimlabError, require
-from simlab.readers.join import common_index, find_column, unique_name
+from simlab.readers.join import common_index, find_column, name_as_asked, unique_name
 from simlab.readers.periods import BUSINESS_DAILY, UNDATED, format_period, format_span, locate, periods_after
 from simlab.readers.table import Column, DataFile, indented
 from simlab.readers.transforms import Transform, find_transform
@@ -114,17 +114,21 @@ def select(
     require(first < stop, f"No period has every variable, after lags and differences ({spans}).")
 
     values = np.full((stop - first + ahead, len(wanted)), np.nan)
+    names: dict[Column, str] = {}
+    for item, column in zip(wanted, columns, strict=True):
+        names.setdefault(column, name_as_asked(files, column, str(item.name)))
     labels = []
     for j, (item, column, transform) in enumerate(needs):
         last = min(stop + ahead - item.lag, stop, extents[column][1])
         needed = index[first - item.lag - transform.lost : last]
         result = transform.apply(_checked(column, needed, transform))
         values[: len(result), j] = result
-        labels.append(
-            transform.label.format(unique_name(files, column)) + (f"(-{item.lag})" if item.lag else "")
-        )
+        labels.append(transform.label.format(names[column]) + (f"(-{item.lag})" if item.lag else ""))
 
     notes = [f"{column.name}: {note}" for column in distinct for note in column.notes]
+    for column, name in names.items():
+        if name != unique_name(files, column):
+            notes.append(f"{name} is '{column.name}'")
     for column, (begin, finish) in extents.items():
         for a, b, trimmed in ((low, begin, True), (finish, high, stop < high)):
             if a < b:

@@ -2,9 +2,8 @@
 
 import codecs
 import csv
-import io
 import re
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 
 from simlab.errors import SimlabError
 from simlab.readers.cells import DATE_NAME, Grid, is_missing, tidy
@@ -21,6 +20,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _SAMPLE_CHARACTERS = 30_000
+_LINE = re.compile(r".*\n|.+")
 _COMPACT_DATE = re.compile(r"[12]\d{3}[01]\d([0-3]\d)?")
 
 
@@ -83,7 +83,7 @@ def _split(text: str, separator: str, whole: bool = True) -> list[list[str]]:
         text = re.sub(r" +$", "", text.replace("\t", " "), flags=re.MULTILINE)
     text = re.sub(r"(?<=\n) +(?=\n)", "", text)
     # A quote that is never closed swallows the rest of the file, and this last line with it.
-    lines = io.StringIO(text + "\n\n")
+    lines = chain((line[0] for line in _LINE.finditer(text)), ["\n"] * (2 if text.endswith("\n") else 1))
     reader = csv.reader(lines, delimiter=separator or "\x1f", skipinitialspace=True)
     rows: list[list[str]] = []
     try:

@@ -91,6 +91,8 @@ def _grid(names: list[object], columns: list[list[str]]) -> Grid:
 
 
 def _cells(column: pd.Series) -> list[str]:
+    if column.dtype == "float32":  # as it was typed: -99.99, not -99.98999786
+        column = pd.Series(column.to_numpy().astype(str).astype(float))
     places, values = pd.factorize(column)
     texts = [*map(_text, values), ""]  # a missing value has the place -1
     return [texts[place] for place in places.tolist()]

@@ -1,11 +1,14 @@
+import shlex
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from simlab.empirical.sources import Design, Sources
 from simlab.empirical.spec import PaperData
 from simlab.errors import SimlabError
 from simlab.readers import ReadOptions
-from tests.empirical.files import noise, saved
+from tests.empirical.files import noise, saved, study
 
 RAW = noise("1950", "1969", "Y", ["a", "b/m"])
 A, B = RAW["a"], RAW["b/m"]
@@ -44,3 +47,15 @@ def test_a_formula_is_taken_one_period_before_the_target(tmp_path, formula, expe
 def test_a_bad_formula_is_refused(tmp_path, formula, message):
     with pytest.raises(SimlabError, match=message):
         predictor(tmp_path, formula)
+
+
+def test_a_study_reads_a_long_file_as_its_own_advice_says(tmp_path):
+    wanted, other = (noise("1961Q1", "2013Q4", "Q", ["Rate"], seed) for seed in (0, 1))
+    long = pd.concat([wanted.assign(geo="A b", unit="x"), other.assign(geo="C", unit="x")])
+    long = saved(pd.concat([long, other.assign(geo="A b", unit="y")]), tmp_path / "long.csv")
+    with pytest.raises(SimlabError, match=r"as with read\.where") as refusal:
+        study("yin_c5", long, "methods=recursive")
+    advice = shlex.split(str(refusal.value).partition("as with ")[2].rstrip("."))
+    found = study("yin_c5", long, "methods=recursive", *advice)
+    expected = study("yin_c5", saved(wanted, tmp_path / "one.csv"), "methods=recursive")
+    np.testing.assert_array_equal(found["value"], expected["value"])

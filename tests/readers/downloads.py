@@ -149,6 +149,12 @@ DOWNLOADS = {
         ["Close"],
         HOURS,
     ),
+    "yfinance, numbered tickers": Download(
+        "Price,Close,Close\nTicker,7203,6758\nDate,,\n" + down("%Y-%m-%d,{y},{z}", DAYS), ["Close 7203"], DAYS
+    ),
+    "a long file with bare months": Download(
+        "ym,geo,y\n" + down("%Y%m,NA,{y}\n%Y%m,ZA,{z}"), ["y"], MONTHS, where("geo=NA")
+    ),
     "pandas, unnamed levels": Download(
         ",Close,Close,Open,Open\n,AA,BB,AA,BB\nDate,,,,\n" + down("%Y-%m-%d,{z},{y},{z},{z}", DAYS),
         ["Close BB"],

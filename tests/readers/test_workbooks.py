@@ -54,6 +54,24 @@ def test_a_far_cell_is_refused_before_the_sheet_is_allocated(read):
         read(saved.getvalue())
 
 
+@pytest.mark.parametrize(("sheets", "last_row"), [(1, 65535), (8, 65535), (8, 5000)])
+def test_far_cells_of_an_xls_file_are_refused_before_it_is_opened(read, monkeypatch, sheets, last_row):
+    book = xlwt.Workbook()
+    for number in range(sheets):
+        sheet = book.add_sheet(f"Sheet {number}")
+        sheet.write(0, 0, 1)
+        sheet.write(last_row, 255, "far")
+    book.save(saved := io.BytesIO())
+    monkeypatch.delattr("simlab.readers.workbook.CalamineWorkbook")
+    with pytest.raises(SimlabError, match=f"too large: {sheets * (last_row + 1) * 256:,} cells"):
+        read(saved.getvalue())
+
+
+def test_a_header_row_is_sought_beyond_the_cover_sheet(read):
+    content = xlsx(Cover=[["Annual report"], ["Edition", 2020]], Data=[["Prices"], ["In euros"], *TABLE])
+    assert select(read(content, header_row=3), ["x"]).frame["x"].tolist() == [1.234, 2.5, 3]
+
+
 def test_a_workbook_that_expands_hugely_is_refused(read, monkeypatch):
     monkeypatch.setattr(workbook_size, "MAX_UNPACKED_BYTES", 1_000_000)
     with zipfile.ZipFile(saved := io.BytesIO(xlsx(Data=TABLE)), "a", zipfile.ZIP_DEFLATED) as archive:

@@ -9,7 +9,7 @@ from simlab.readers.cells import Grid, Heading, listed, spread
 from simlab.readers.dates import year_only
 from simlab.readers.flags import is_flagged, without_flags
 from simlab.readers.header import describes_series
-from simlab.readers.layout import Layout, dropped_rows
+from simlab.readers.layout import Layout, dropped_rows, padded
 from simlab.readers.numbers import is_number
 from simlab.readers.options import ReadOptions
 from simlab.readers.shapes.frequencies import frequency_of
@@ -42,7 +42,7 @@ def dates_across(grid: Grid, options: ReadOptions) -> Layout | None:
         applied.append(f"--table {chosen}")
     top, stop = tops[chosen - 1], [*tops, len(grid.rows) + 1][chosen]
     width = max(map(len, grid.rows))
-    body = {n: row + [""] * (width - len(row)) for n, row in rows.items() if top < n < stop}
+    body = {n: padded(row, width) for n, row in rows.items() if top < n < stop}
     layout = _transposed(_as_dates(rows[top], grid.rows[top - 2] if top > 1 else []), body, options)
     return layout and replace(layout, notes=[*notes, *layout.notes], applied=(*applied, *layout.applied))
 

@@ -12,6 +12,7 @@ from simlab.readers.options import ReadOptions
 
 _BY_MONTHS = {12: "annual", 6: "half-yearly", 3: "quarterly", 1: "monthly", 0: "daily"}
 _FREQUENCY_NAME = re.compile(r"freq(uency)?", re.I)
+_DIGITS_ALIKE = str.maketrans("123456789", "000000000")
 _BLS_PERIODS = {"M": "monthly", "Q": "quarterly", "S": "half-yearly", "A": "annual"}
 _BLS_PERIOD = re.compile(r"[MQSA][01]\d")
 _BLS_AVERAGES = ("M13", "Q05", "S03")
@@ -59,6 +60,10 @@ def _mixed_frequencies(cells: list[str], is_asked: bool) -> list[str | None]:
     """Each cell's frequency, if they are dates of several. Unasked, these must cover the same time."""
     sample = [cell for cell in spread(cells, 12) if cell]
     if not sample or sum(_stamp(cell) is not None for cell in sample) < 0.7 * len(sample):
+        return []
+    # Dates of different frequencies differ in more than their digits.
+    forms = {cell.translate(_DIGITS_ALIKE): cell for cell in cells}
+    if len({frequency_of(cell) for cell in [*forms.values(), *sample]} - {None}) < 2:
         return []
     stamps = {cell: _stamp(cell) for cell in set(cells)}
     years: dict[int, set[int]] = {}

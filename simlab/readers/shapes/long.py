@@ -3,15 +3,15 @@
 import shlex
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import pandas as pd
 
 from simlab.errors import SimlabError
 from simlab.readers.cells import Labelled, find_name, fold, listed, spread
-from simlab.readers.layout import Layout, is_text
+from simlab.readers.layout import Layout, is_text, is_value
 from simlab.readers.numbers import to_number
 from simlab.readers.options import ReadOptions
+from simlab.readers.timeline import read_timelines
 
 _COUNTS_OF_TIME = ("ds", "t", "time_idx")
 
@@ -70,28 +70,53 @@ def _values(cells: Sequence[str]) -> str:
     return listed([_shown(cell) or "(empty)" for cell in dict.fromkeys(cells)])
 
 
-def check_one_series(layout: Layout) -> None:
-    """Refuse a long file whose time is a count, such as Nixtla's `ds` of 1, 2, 3 for each `unique_id`."""
+def check_one_series(layout: Layout, options: ReadOptions) -> None:
+    """Refuse a long file whose times are bare numbers, which look like dates only once each stands alone."""
     rows = list(range(len(layout.row_numbers) - layout.footer))
     for j, name in enumerate(layout.names):
         cells = layout.columns[j][: len(rows)]
-        if fold(name) not in _COUNTS_OF_TIME or not all(map(str.isdecimal, cells)):
+        if not all(map(str.isdecimal, cells)):
+            continue
+        times = sorted(set(cells), key=float)
+        if not 4 < len(times) <= len(cells) / 2:
+            continue
+        is_count = fold(name) in _COUNTS_OF_TIME and float(times[-1]) - float(times[0]) == len(times) - 1
+        if not (is_count or read_timelines(times, options, known=False)):
             continue
         others = [k for k in range(len(layout.names)) if k != j]
-        counts = pd.factorize(pd.Series(cells))[0].tolist()
-        times = sorted({float(cell) for cell in cells})
-        is_count = len(times) > 4 and all(later - time == 1 for time, later in pairwise(times))
-        if is_count and (advice := advice_on_keys(layout, others, rows, counts)):
-            raise SimlabError(f"there are several rows for each '{name}': {advice}.")
+        keys, repeats = _find_keys(layout, others, rows, pd.factorize(pd.Series(cells))[0].tolist())
+        if keys and not repeats:
+            raise SimlabError(f"there are several rows for each '{name}': {_advice(layout, keys, rows)}.")
 
 
 def advice_on_keys(layout: Layout, series: Sequence[int], rows: list[int], dates: list[int]) -> str | None:
     """The `--where` that tells apart the `rows` that share `dates`; None if no columns do."""
-    cells = {}
-    for j in series:
-        sample = [cell for cell in spread(layout.columns[j], 50) if cell]
-        if all(cell.isdecimal() for cell in sample) or 2 * sum(map(is_text, sample)) > len(sample):
-            cells[j] = [layout.columns[j][row] for row in rows]
+    keys, _ = _find_keys(layout, series, rows, dates)
+    return _advice(layout, keys, rows) if keys else None
+
+
+def _advice(layout: Layout, keys: list[int], rows: list[int]) -> str:
+    values, conditions = [], []
+    for j in keys:
+        cells = [layout.columns[j][row] for row in rows]
+        values.append(f"'{layout.names[j]}' has {_values(cells)}")
+        conditions.append(f"{layout.names[j]}={_shown(cells[0])}")
+    given = [option.removeprefix("--where ") for option in layout.applied if option.startswith("--where ")]
+    example = " ".join(f"--where {shlex.quote(condition)}" for condition in [*given, *conditions])
+    return f"{'; '.join(values)}. Choose one series, as with {example}"
+
+
+def _may_be_key(cells: list[str]) -> bool:
+    sample = [cell for cell in spread(cells, 50) if cell]
+    are_codes = all(map(str.isdecimal, sample)) or not any(map(is_value, sample))  # NA is Namibia
+    return are_codes or 2 * sum(map(is_text, sample)) > len(sample)
+
+
+def _find_keys(
+    layout: Layout, series: Sequence[int], rows: list[int], dates: list[int]
+) -> tuple[list[int], int]:
+    """The few columns that best tell apart the rows of a date, and how many rows still repeat."""
+    cells = {j: [layout.columns[j][row] for row in rows] for j in series if _may_be_key(layout.columns[j])}
     codes = pd.DataFrame({j: pd.factorize(pd.Series(column))[0] for j, column in cells.items()})
     codes[-1] = dates
     candidates = [j for j in cells if 0 < codes[j].max() < len(rows) / 2]
@@ -103,11 +128,9 @@ def advice_on_keys(layout: Layout, series: Sequence[int], rows: list[int], dates
 
     # Words before numbers, which may be a series' own values. Of these, the fewest values make the key.
     for group in (worded[:40], sorted(candidates, key=lambda j: codes[j].max())[:1]):
-        while group and repeats(best := min(group, key=repeats)) < repeats():
+        while group:
+            best = min(group, key=repeats)
+            if repeats(best) == repeats():
+                break
             keys.append(best)
-    if not keys:
-        return None
-    keys.sort()
-    values = "; ".join(f"'{layout.names[j]}' has {_values(cells[j])}" for j in keys)
-    example = " ".join(f"--where {shlex.quote(f'{layout.names[j]}={_shown(cells[j][0])}')}" for j in keys)
-    return f"{values}. Choose one series, as with {example}"
+    return sorted(keys), repeats()
