@@ -1,6 +1,7 @@
-"""Find a generator, an analysis or an executor by the name of its file."""
+"""Find a method, a generator, an analysis, an executor or anything else by the name of its file."""
 
 import pkgutil
+from functools import cache
 from importlib import import_module
 from types import ModuleType
 from typing import Any
@@ -8,12 +9,19 @@ from typing import Any
 from simlab.errors import unknown
 
 
-def names(package: ModuleType) -> list[str]:
-    return [module.name for module in pkgutil.iter_modules(package.__path__) if not module.ispkg]
+@cache
+def names(package: ModuleType) -> tuple[str, ...]:
+    """Those of its files. Code that they share stands in subpackages."""
+    return tuple(module.name for module in pkgutil.iter_modules(package.__path__) if not module.ispkg)
+
+
+def module(package: ModuleType, kind: str, name: object) -> ModuleType:
+    """The file `name` of the package. `kind` is what a message calls such things."""
+    if name not in names(package):
+        raise unknown(kind, name, names(package))
+    return import_module(f"{package.__name__}.{name}")
 
 
 def find(package: ModuleType, kind: str, name: object) -> Any:
-    """The class that `package.name` exports as KIND, the `kind` in capitals."""
-    if name not in names(package):
-        raise unknown(kind, name, names(package))
-    return getattr(import_module(f"{package.__name__}.{name}"), kind.upper())
+    """What the file `name` exports as KIND, the `kind` in capitals."""
+    return getattr(module(package, kind, name), kind.upper())

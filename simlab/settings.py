@@ -123,12 +123,13 @@ def _convert_union(kinds: tuple[Any, ...], value: Any, where: str) -> Any:
     raise errors[0]
 
 
-def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """`base` with `changes` laid over it, group by group. Neither is altered."""
-    result = dict(base)
-    for key, value in changes.items():
-        both_groups = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
-        result[key] = merged(result[key], value) if both_groups else value
+def merged(*layers: Mapping[str, Any]) -> Settings:
+    """Each layer laid over those before it, group by group. None is altered."""
+    result: Settings = {}
+    for layer in layers:
+        for key, value in layer.items():
+            both_groups = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
+            result[key] = merged(result[key], value) if both_groups else value
     return result
 
 

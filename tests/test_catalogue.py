@@ -8,8 +8,8 @@ import pytest
 import simlab
 import simlab.methods
 from simlab import catalogue
-from simlab.empirical.request import EmpiricalRequest, requests_for
 from simlab.studies.building import build_study
+from simlab.studies.request import make_request
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -17,9 +17,9 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in ROOT.glob("experiments/*.yaml")))
 def test_an_experiment_has_a_title_and_valid_cells(name):
-    (request,) = requests_for([name], [])
+    request = make_request(name)
     assert request.search.read(request.file)["title"]
-    assert isinstance(request, EmpiricalRequest) or build_study(request).cells
+    assert request.is_empirical or build_study(request).cells
 
 
 def test_the_reference_lists_exactly_the_methods_that_exist():

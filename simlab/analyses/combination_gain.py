@@ -11,10 +11,10 @@ from dgp_library.sample import Outline, Sample, Span
 from simlab.analyses.forecast import Exercise
 from simlab.engine.analysis import Analysis, Measure, Outcome, Source
 from simlab.errors import require
-from simlab.forecasting.choosing import choose_methods, named_methods
+from simlab.forecasters.choosing import choose_methods, named_methods
+from simlab.forecasters.registry import check_methods
 from simlab.forecasting.method import Method
 from simlab.forecasting.problem import Problem
-from simlab.forecasting.registry import check_methods
 from simlab.methods.combination import Combination
 from simlab.methods.combination_known import CombinationKnown
 from simlab.methods.parts.break_size import TrueBreak

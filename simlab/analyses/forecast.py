@@ -10,10 +10,10 @@ import numpy as np
 from dgp_library.sample import Outline, Sample, Span
 from simlab.engine.analysis import Analysis, Measure, Outcome, Source
 from simlab.errors import require
-from simlab.forecasting.choosing import choose_methods, named_methods
+from simlab.forecasters.choosing import choose_methods, named_methods
+from simlab.forecasters.registry import check_methods
 from simlab.forecasting.method import Method
 from simlab.forecasting.problem import Problem
-from simlab.forecasting.registry import check_methods
 from simlab.forecasting.setup import Scheme, Setup
 from simlab.kernels.losses import mean_squared_errors
 

@@ -12,9 +12,9 @@ from dgp_library.sample import Outline, Sample, Span
 from simlab.analyses.parts.best_model import BestModel, last_row, last_row_loss
 from simlab.engine.analysis import Analysis, Measure, Outcome, Source
 from simlab.errors import require
-from simlab.forecasting.choosing import choose_methods, named_methods
+from simlab.forecasters.choosing import choose_methods, named_methods
+from simlab.forecasters.registry import check_methods
 from simlab.forecasting.method import Method
-from simlab.forecasting.registry import check_methods
 from simlab.forecasting.setup import Setup
 from simlab.methods.parts.model_average import ModelAverage, PlugInAverage
 from simlab.settings import build, parameters

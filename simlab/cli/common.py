@@ -1,19 +1,14 @@
 """Arguments and steps that several commands share."""
 
 import argparse
-import itertools
 import os
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from simlab.errors import SimlabError, require
+from simlab.errors import require
 
 if TYPE_CHECKING:
-    from simlab.engine.store import Store
-    from simlab.engine.study import Study
     from simlab.studies.request import Request
 
-RESULTS = Path("results")
 WORKBOOKS = (".xlsx", ".xls")
 
 
@@ -62,19 +57,3 @@ def single_request(arguments: argparse.Namespace) -> "Request":
     from simlab.studies.request import make_request
 
     return make_request(*single_experiment(arguments.words), config_dir=arguments.config_dir)
-
-
-def store_for(study: "Study", out: Path | None) -> "Store":
-    """`out`, checked; or without it, the first of results/NAME, results/NAME-2, ... that suits the study."""
-    from simlab.engine.compatibility import admitted
-    from simlab.engine.store import Store
-
-    for number in itertools.count(1):
-        store = Store(out or RESULTS / (study.plan.name + (f"-{number}" if number > 1 else "")))
-        try:
-            admitted(study, store)
-            break
-        except SimlabError:
-            if out:
-                raise
-    return store

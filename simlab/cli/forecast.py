@@ -43,8 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _methods(arguments: argparse.Namespace) -> "dict[str, Method]":
-    from simlab.forecasting.choosing import choose_methods, named_methods
-    from simlab.forecasting.registry import reading_settings
+    from simlab.forecasters.choosing import choose_methods, named_methods
+    from simlab.forecasters.registry import reading_settings
     from simlab.settings import merged, nested
 
     parameters: dict[str, object] = {}
@@ -127,8 +127,8 @@ def _save(arguments: argparse.Namespace, forecasts: "pd.DataFrame", benchmark: s
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from simlab.forecasting.ahead import forecasts_and_outlook
-    from simlab.forecasting.api import holdout_setup
+    from simlab.api.ahead import forecasts_and_outlook
+    from simlab.api.forecast import holdout_setup
     from simlab.forecasting.inputs import checked
     from simlab.readers import format_period
 

@@ -36,7 +36,7 @@ def _summary(file: Path) -> str:
 def _entries(kind: str, config_dir: str | None) -> Iterator[tuple[str, str]]:
     import simlab.analyses
     from simlab import catalogue
-    from simlab.forecasting.registry import make_method, method_names, method_sets
+    from simlab.forecasters.registry import make_method, method_names, method_sets
     from simlab.studies.search import SearchPath
 
     if kind == "methods":

@@ -14,7 +14,6 @@ from simlab.cli.common import NAME_LIST, names
 from simlab.cli.outputs import check_outputs
 from simlab.cube.format import CUBE_FILE
 from simlab.errors import require
-from simlab.outputs import recognise, write_named, write_report
 
 
 def numbers(text: str) -> list[float]:
@@ -27,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", help="png, pdf or svg (default: by --out's suffix, else png)")
     parser.add_argument("--partial", action="store_true", help="use what an unfinished study has so far")
     add = parser.add_argument_group("what to draw").add_argument
-    add("--kind", help="curve, dots, winners, period, distribution, paths or printed")
+    add("--kind", help="curve, dots, winners, period, distribution, paths, printed, cdsfe or remaining_mse")
     add("--x", metavar="DIM")
     add("--y", metavar="DIM", help="the rows of winners or dots; for printed, z")
     add("--lines", metavar="DIM", help="default: the methods")
@@ -68,35 +67,10 @@ def _selection(words: list[str]) -> dict[str, list[str]]:
     return selection
 
 
-def write_figure(cube: Any, choices: dict[str, Any], out: Path, format: str = "png") -> Path:
-    """`out` is a file, or a directory in which the figure is named after its kind. Returns the file."""
-    from simlab.empirical import figure
-    from simlab.empirical.cube import is_empirical
-    from simlab.plots.api import draw, rendered
-
-    kind, sheet = (figure.draw if is_empirical(cube) else draw)(cube, None, choices)
-    if out.is_dir():
-        path = out / f"{kind}.{format}"
-        return write_report(path, rendered(sheet, path))
-    write_named(out, rendered(sheet, out))
-    return out
-
-
-def recognise_figure(folder: Path, format: str = "png") -> None:
-    """Note whether an unrecorded figure in a study's `folder` is the experiment's own, unedited."""
-    from simlab.cube.reading import load
-
-    def write(scratch: Path) -> None:
-        with load(folder) as cube:
-            write_figure(cube, {}, scratch, format)
-
-    recognise(folder, f"*.{format}", write)
-
-
 def run(arguments: argparse.Namespace) -> None:
     from simlab.cli.table import cube_path
     from simlab.cube.reading import load
-    from simlab.plots.api import format_of
+    from simlab.plots.api import format_of, recognise_figure, write_figure
 
     choices: dict[str, Any] = dict(vars(arguments))
     folder, out, asked, partial = (choices.pop(key) for key in ("folder", "out", "format", "partial"))

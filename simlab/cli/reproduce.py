@@ -9,23 +9,9 @@ An empirical one reads data=FILE, which may be repeated; without it, it says whi
 """
 
 import argparse
-import logging
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from simlab.cli.common import RESULTS, add_study_arguments, experiments_and_overrides, store_for
-from simlab.cli.plot import recognise_figure, write_figure
-from simlab.errors import SimlabError
-
-if TYPE_CHECKING:
-    import xarray as xr
-
-    from simlab.empirical.request import EmpiricalRequest
-    from simlab.studies.request import Request
-
-# A checked study's folder, and what runs it, prints its table and returns its lines of the summary.
-Job = tuple[Path, Callable[[], list[str]]]
+from simlab.cli.common import add_study_arguments, experiments_and_overrides
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,69 +19,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, metavar="DIR", help="default: results")
 
 
-def _draw_any_figure(cube: "xr.Dataset", folder: Path) -> None:
-    from simlab.cube.reading import config_of
-
-    if config_of(cube).get("plot"):
-        try:
-            print(f"Wrote {write_figure(cube, {}, folder)}")
-        except SimlabError as error:  # Overrides may leave nothing to draw, and the table still stands.
-            logging.getLogger("simlab").warning(f"No figure was drawn. {error}")
-
-
-def _simulation(request: "Request", out: Path | None) -> Job:
-    from simlab.cube.reading import load
-    from simlab.engine.runner import run_study
-    from simlab.reports.api import recognise_reports, write_reports
-    from simlab.reports.comparison import describe_comparison
-    from simlab.reports.formats import text
-    from simlab.studies.building import build_study
-
-    study = build_study(request)
-    name = study.plan.name
-    store = store_for(study, out and out / name)
-
-    def finish() -> list[str]:
-        recognise_reports(store.folder)
-        recognise_figure(store.folder)
-        run_study(study, store)
-        with load(store.folder) as cube:
-            table, comparison = write_reports(cube, store.folder)
-            print(text.render(table))
-            _draw_any_figure(cube, store.folder)
-        return describe_comparison(name, comparison) if comparison else [f"{name}: no printed figures"]
-
-    return store.folder, finish
-
-
-def _empirical(request: "EmpiricalRequest", out: Path | None) -> Job:
-    from simlab.empirical.comparison import describe
-    from simlab.empirical.study import build_empirical
-    from simlab.reports.api import table
-
-    study = build_empirical(request)
-    folder = study.folder(out and out / study.name, RESULTS / study.name)
-
-    def finish() -> list[str]:
-        cube = study.run(folder)
-        print(table(cube))
-        _draw_any_figure(cube, folder)
-        return describe(cube)
-
-    return folder, finish
-
-
 def run(arguments: argparse.Namespace) -> None:
-    from simlab.empirical.request import EmpiricalRequest, requests_for
-    from simlab.files import bundled
+    from simlab.api.studies import reproductions
 
     experiments, overrides = experiments_and_overrides(arguments.words)
-    experiments = experiments or (bundled("experiments") / "default.txt").read_text(encoding="utf-8").split()
-    jobs = [
-        _empirical(request, arguments.out)
-        if isinstance(request, EmpiricalRequest)
-        else _simulation(request, arguments.out)
-        for request in requests_for(experiments, overrides, config_dir=arguments.config_dir)
-    ]
-    summary = [line for _, finish in jobs for line in finish()]
-    print("Summary", *summary, f"Results are in {', '.join(str(folder) for folder, _ in jobs)}", sep="\n")
+    verdicts, folders = [], []
+    for done in reproductions(experiments, overrides, {}, arguments.out, arguments.config_dir):
+        print(done.table)
+        if done.figure:
+            print(f"Wrote {done.figure}")
+        verdicts += done.verdicts
+        folders.append(str(done.folder))
+    print("Summary", *verdicts, f"Results are in {', '.join(folders)}", sep="\n")

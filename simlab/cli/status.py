@@ -11,13 +11,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from simlab.cube.reading import check_intact
     from simlab.engine.status import describe_gaps, read_status
     from simlab.engine.store import Store
     from simlab.executors.arrays.report import describe_jobs
     from simlab.reports.formats.text import one_line
 
     store = Store(arguments.folder)
-    if store.cube.exists() and store.read_plan() is None:  # an empirical study, or a cube copied alone
+    plan = store.read_plan()
+    if store.cube.exists() and (plan is None or plan.is_single_sample):
+        check_intact(store.cube, thorough=True)
         return print(f"Complete: {store.cube}")
     jobs, will_merge = describe_jobs(store)
     status = read_status(store)

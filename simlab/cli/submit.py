@@ -47,6 +47,7 @@ def run(arguments: argparse.Namespace) -> None:
     from simlab.studies.building import build_study
 
     request, store = single_request(arguments), Store(arguments.out)
+    require(not request.is_empirical, f"{request.name} has one sample, and needs no cluster. Use simlab run.")
     named = any(word.lstrip("+").startswith("executor=") for word in arguments.words)
     _choose_array(request, named, arguments.tasks)
     study = build_study(request)

@@ -72,6 +72,11 @@ def config_of(cube: xr.Dataset) -> dict[str, Any]:
     return json.loads(cube.attrs.get("config", "{}"))
 
 
+def is_single_sample(cube: xr.Dataset) -> bool:
+    """Whether it is a study on real data, which has no replications."""
+    return "papers_data" in cube and "replication" not in cube.coords
+
+
 def stored_config(path: Path) -> tuple[dict[str, Any], int] | None:
     """A cube's configuration and its number of replications, or None if it cannot be read."""
     try:

@@ -1,6 +1,6 @@
 """The interface between the engine and an analysis."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
@@ -8,6 +8,8 @@ import numpy as np
 
 from dgp_library.draws import Draws
 from dgp_library.sample import Generator, Outline, Sample, Span
+from simlab.cube.format import Label
+from simlab.engine.plan import Paths
 from simlab.engine.variables import put
 
 PLUGIN_CHUNK_SIZE = 64
@@ -31,6 +33,8 @@ class Outcome:
     # For a variable that some measures lack, or have less of: (M,), the number of values that each gives.
     # The rest are NaN.
     given: dict[str, np.ndarray] = field(default_factory=dict)
+    # Variables in which NaN is an answer, such as a test of two forecasts that are the same.
+    may_be_undefined: Collection[str] = ()
 
     @classmethod
     def side_by_side(cls, outcomes: Sequence["Outcome"]) -> "Outcome":
@@ -99,6 +103,13 @@ class Analysis:
     def flags(self) -> dict[str, tuple[str, list[Any]]]:
         """Yes-or-no coordinates: for each, its axis and the labels that have it."""
         return {}
+
+    def facts(self) -> dict[str, Label]:
+        """For a study on real data: what is known of the cell before it runs, as `cube.format.FACTS`."""
+        return {}
+
+    def paths(self) -> Paths | None:
+        return None
 
     def table(self) -> dict[str, Any]:
         """Defaults for the `table` settings."""

@@ -1,10 +1,17 @@
 """Decide whether a study may continue in a directory: only if every result there stays in its cube."""
 
 import difflib
+import tempfile
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
+import xarray as xr
+
 from simlab.cube.format import CUBE_FILE, REPORT_FILES
-from simlab.cube.reading import stored_config
+from simlab.cube.reading import config_of, is_single_sample, load, stored_config
+from simlab.engine.carrying import changed_data, with_stored_cells
+from simlab.engine.merge import merge_partial
 from simlab.engine.plan import Plan
 from simlab.engine.recheck import recheck
 from simlab.engine.store import Store
@@ -68,13 +75,25 @@ def _asks_less(old: dict[str, Any], new: dict[str, Any], stored: int) -> bool:
     return bool(new["precision"] > old["precision"] or new["max_replications"] < stored)
 
 
+def _check_vacant(store: Store) -> None:
+    for name in (CUBE_FILE, *REPORT_FILES):
+        if (store.folder / name).exists():
+            raise Incompatible(f"{store.folder} already holds a {name}. Use another --out.")
+
+
+def _refuse_changes(store: Store, lines: list[str], growth: str) -> None:
+    if lines:
+        heading = f"{store.folder} holds results that this study would change or drop:"
+        raise Incompatible(
+            "\n".join([heading, *lines, f"A study can only grow: {growth}. Use another --out."])
+        )
+
+
 def _check_plan(store: Store, plan: Plan) -> None:
     """Raise `Incompatible`, with the difference, unless `plan` repeats or extends what is stored."""
     old, has_cube = store.read_plan(), store.cube.exists()
     if old is None:
-        for name in (name for name in (CUBE_FILE, *REPORT_FILES) if (store.folder / name).exists()):
-            raise Incompatible(f"{store.folder} already holds a {name}. Use another --out.")
-        return
+        return _check_vacant(store)
     kept = {cell: {key for shard in store.shards(cell) for key in shard.measures} for cell in store.cells()}
     if has_cube and not any(kept.values()):
         kept = {cell: set(wanted) for cell, wanted in old.needs(old.first_counts).items()}
@@ -87,14 +106,50 @@ def _check_plan(store: Store, plan: Plan) -> None:
     elif has_cube and (stored := stored_config(store.cube)) and _asks_less(stored[0], plan.config, stored[1]):
         lines = [f"  {key}: {stored[0][key]} -> {plan.config[key]}" for key in _EFFORT]
         lines = [line for line, key in zip(lines, _EFFORT, strict=True) if stored[0][key] != plan.config[key]]
-    if lines:
-        raise Incompatible(
-            f"{store.folder} holds results that this study would change or drop:\n" + "\n".join(lines) + "\n"
-            "A study can only grow: more replications, grid values or methods. Use another --out."
+    _refuse_changes(store, lines, "more replications, grid values or methods")
+
+
+def _stored_cube(store: Store, old: Plan | None) -> xr.Dataset | None:
+    """In memory. One that is damaged or missing is rebuilt from whatever shards there are."""
+    with suppress(SimlabError), load(store.cube) as cube:
+        return cube.load()
+    if old is None:
+        _check_vacant(store)
+        return None
+    with tempfile.TemporaryDirectory() as scratch:
+        merge_partial(store, old, Path(scratch) / CUBE_FILE)
+        with load(scratch) as cube:
+            return cube.load() if "value" in cube else None
+
+
+def _shaping_settings(config: dict[str, Any]) -> dict[str, Any]:
+    """Of a study on real data. How the files are read shows in the cells' own keys."""
+    overrides = {key: value for key, value in config["overrides"].items() if not key.startswith("read.")}
+    return overrides | {"dimensions": ",".join(sorted(config["grid"]))}
+
+
+def _joined_with_stored(study: Study, store: Store) -> Study:
+    """A study on real data may leave out cells that are stored, but may not change any."""
+    plan, old = study.plan, store.read_plan()
+    if old and not old.is_single_sample:
+        raise Incompatible(f"{store.folder} holds a simulation study. Use another --out.")
+    cube = _stored_cube(store, old)
+    if cube is None:
+        return study
+    if cube.attrs["experiment"] != plan.name or not is_single_sample(cube):
+        lines = [f"  experiment: {cube.attrs['experiment']} -> {plan.name}"]
+    else:
+        lines = _differences(*map(_shaping_settings, (config_of(cube), plan.config))) or changed_data(
+            cube, plan
         )
+    _refuse_changes(store, lines, "more files, labels or methods")
+    return with_stored_cells(study, cube)
 
 
 def admitted(study: Study, store: Store) -> Study:
-    """The study, with any warnings that the check adds. Raises `SimlabError` if it may not use the store."""
-    _check_plan(store, study.plan)
+    """The study as it will run in the store. Raises `SimlabError` if it may not use it."""
+    if study.plan.is_single_sample:
+        study = _joined_with_stored(study, store)
+    else:
+        _check_plan(store, study.plan)
     return with_warnings(study, recheck(study, store))

@@ -61,7 +61,7 @@ class _Results:
         for name, values in outcome.values.items():
             put(self.values, name, self.failed.shape, (rows, slice(None)), values)
             faulty = _not_finite(values, outcome.given.get(name))
-            if faulty.any():
+            if faulty.any() and name not in outcome.may_be_undefined:
                 failed[faulty & (failed == 0)] = self._code(f"{name} is NaN or infinite")
         for place, cause in outcome.failures.items():
             failed[place] = self._code(cause)

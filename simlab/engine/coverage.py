@@ -7,7 +7,7 @@ from itertools import pairwise
 from simlab.engine.plan import Needs
 from simlab.engine.store import Store, StoredShard
 
-Range = tuple[int, int]
+Range = tuple[int, int]  # of replications: the first, and one past the last
 
 
 @dataclass(frozen=True)
@@ -22,34 +22,39 @@ class Gap:
         return self.stop - self.start
 
 
-def _uncovered(ranges: Iterable[Range], count: int) -> Iterator[Range]:
-    reached = 0
-    for start, stop in [*sorted(ranges), (count, count)]:
+def _holes(covered: Iterable[Range], count: int) -> dict[int, int]:
+    """The stretches of the first `count` replications that are not covered: each one's stop, by its start."""
+    holes, reached = {}, 0
+    for start, stop in [*sorted(covered), (count, count)]:
         if reached < min(start, count):
-            yield reached, min(start, count)
+            holes[reached] = min(start, count)
         reached = max(reached, stop)
+    return holes
 
 
 def _cell_gaps(cell: str, wanted: Mapping[str, int], shards: Sequence[StoredShard | Gap]) -> Iterator[Gap]:
-    ranges: dict[tuple[str, ...], list[Range]] = {}
+    ranges_of: dict[frozenset[str], list[Range]] = {}
     for shard in shards:
-        ranges.setdefault(shard.measures, []).append((shard.start, shard.stop))
-    held = [set(measures) for measures in ranges]
-    by_history: dict[tuple[int, ...], list[Range]] = {}
-    missing = {}
+        ranges_of.setdefault(frozenset(shard.measures), []).append((shard.start, shard.stop))
+
+    # Measures that were always stored together have the same holes, so those are found once.
+    cohort_of, holes_of = {}, {}
     for key, count in wanted.items():
-        history = (count, *(key in measures for measures in held))
-        if history not in by_history:
-            own = (r for stored, has in zip(ranges.values(), history[1:], strict=True) if has for r in stored)
-            by_history[history] = list(_uncovered(own, count))
-        missing[key] = history
-    edges = sorted({edge for holes in by_history.values() for hole in holes for edge in hole})
-    opens = {(history, start): stop for history, holes in by_history.items() for start, stop in holes}
-    open_until = dict.fromkeys(by_history, 0)
-    for start, stop in pairwise(edges):
-        open_until = {history: opens.get((history, start), until) for history, until in open_until.items()}
-        if measures := tuple(key for key, history in missing.items() if open_until[history] > start):
-            yield Gap(cell, measures, start, stop)
+        stored_with = tuple(measures for measures in ranges_of if key in measures)
+        cohort_of[key] = cohort = count, stored_with
+        if cohort not in holes_of:
+            holes_of[cohort] = _holes([own for measures in stored_with for own in ranges_of[measures]], count)
+
+    edges: set[int] = set()
+    for holes in holes_of.values():
+        edges.update(holes.keys(), holes.values())
+    missing_until = dict.fromkeys(holes_of, 0)
+    for start, stop in pairwise(sorted(edges)):
+        for cohort, holes in holes_of.items():
+            missing_until[cohort] = holes.get(start, missing_until[cohort])
+        missing = tuple(key for key in wanted if missing_until[cohort_of[key]] > start)
+        if missing:
+            yield Gap(cell, missing, start, stop)
 
 
 def find_gaps(store: Store, needs: Needs, promised: Iterable[Gap] = ()) -> list[Gap]:
@@ -57,8 +62,7 @@ def find_gaps(store: Store, needs: Needs, promised: Iterable[Gap] = ()) -> list[
     coming: dict[str, list[Gap]] = {}
     for gap in promised:
         coming.setdefault(gap.cell, []).append(gap)
-    return [
-        gap
-        for cell, wanted in needs.items()
-        for gap in _cell_gaps(cell, wanted, [*store.shards(cell), *coming.get(cell, ())])
-    ]
+    gaps: list[Gap] = []
+    for cell, wanted in needs.items():
+        gaps += _cell_gaps(cell, wanted, [*store.shards(cell), *coming.get(cell, ())])
+    return gaps

@@ -1,14 +1,18 @@
 """A measured estimate of a study's time and size, for `--dry-run`."""
 
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from simlab.engine.compute import compute
-from simlab.engine.coverage import Gap
+from simlab.engine.coverage import Gap, find_gaps
+from simlab.engine.store import Store
 from simlab.engine.study import Chunk, Study
+from simlab.limits import readable_size
 
 _CELLS_TIMED = 5
+_MOST_LABELS = 20
 _LONG_ENOUGH = 0.05  # seconds
 
 
@@ -38,3 +42,28 @@ def estimate(study: Study, gaps: Sequence[Gap]) -> Estimate:
     seconds = sum(seconds for seconds, _ in timings) / len(timings) * sum(gap.size for gap in gaps)
     values = study.plan.width * sum(study.plan.first_counts)
     return Estimate(seconds, int(values * max(size for _, size in timings)))
+
+
+def describe_work(study: Study, store: Store) -> list[str]:
+    """Lines on the cells of a study, and on the size and time of what the store lacks."""
+    plan, workers = study.plan, study.executor.worker_count
+    if plan.is_single_sample:
+        filled = sum(map(bool, plan.points))
+        return [f"{plan.name}: the data fill {filled:,} of {len(plan.points):,} cells, into {store.folder}"]
+    lines = [
+        f"{plan.name}: {len(plan.points):,} cells of {plan.config['replications']:,} replications, all valid"
+    ]
+    for dim, labels in (plan.grid | plan.inner).items():
+        shown = labels if len(labels) <= _MOST_LABELS else [*labels[: _MOST_LABELS - 2], "...", labels[-1]]
+        lines.append(f"  {dim} ({len(labels)}): {', '.join(map(str, shown))}")
+    gaps = find_gaps(store, plan.needs(plan.first_counts))
+    found = estimate(study, gaps)
+    seconds = found.core_seconds / workers
+    duration = f"{seconds:.1f} seconds" if seconds < 120 else f"{math.ceil(seconds / 60):,} minutes"
+    return [
+        *lines,
+        f"To compute: {sum(gap.size for gap in gaps):,} replications, into {store.folder}",
+        f"Size on disk: {readable_size(2 * found.cube_bytes)}, half of it the cube and half its shards",
+        f"Estimated time: {duration} on {workers} workers, from a timed sample; start-up and merge are extra",
+        *(["precision will add replications to these."] if plan.config["precision"] else []),
+    ]

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from simlab.cube.format import FIRST_CAUSE, NOT_RUN
-from simlab.cube.writing import CubeWriter, ShapeChanged
+from simlab.engine.cube_writer import CubeWriter, ShapeChanged
 from simlab.engine.gather import MISSING, Gatherer, Slab
-from simlab.engine.plan import Plan
+from simlab.engine.plan import Paths, Plan
 from simlab.engine.store import Store, StoredShard
 from simlab.engine.variables import lengthened
 from simlab.errors import SimlabError
@@ -50,6 +50,19 @@ def _slabs(gatherer: Gatherer, plan: Plan, counts: Sequence[int]) -> Iterator[tu
             yield point, start, gatherer.slab(point, start, min(start + step, count))
 
 
+def _lay_along(paths: Paths, values: dict[str, np.ndarray]) -> None:
+    """Make each of the paths as long as their dimension."""
+    own_labels = values.pop(paths.dimension, None)
+    for name in values.keys() & paths.variables:
+        if own_labels is None:
+            values[name] = lengthened(values[name], len(paths.labels))
+            continue
+        known = np.isfinite(own_labels[0, 0])
+        placed = np.full((1, 1, len(paths.labels)), np.nan)
+        placed[..., np.searchsorted(paths.labels, own_labels[0, 0, known])] = values[name][..., known]
+        values[name] = placed
+
+
 def _longest_vectors(store: Store, plan: Plan, counts: Sequence[int]) -> dict[str, int]:
     lengths: dict[str, int] = {}
     for _, _, slab in _slabs(Gatherer(store, plan), plan, counts):
@@ -69,8 +82,10 @@ def _write_with(
             whole = whole and not np.any(slab.status == MISSING)
             for name in slab.values.keys() & lengths:
                 slab.values[name] = lengthened(slab.values[name], lengths[name])
+            if plan.paths:
+                _lay_along(plan.paths, slab.values)
             cube.write(point, start, slab.values, _status(slab, causes))
-            if slab.example:
+            if slab.example and not plan.is_single_sample:
                 cube.write_example(point, slab.example)
             for warning in sorted(slab.warnings):
                 warned.setdefault(warning, {})[point] = None

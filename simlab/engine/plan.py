@@ -7,11 +7,11 @@ import itertools
 import json
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from simlab import limits
-from simlab.cube.format import FORMAT_VERSION, check_version
+from simlab.cube.format import FORMAT_VERSION, Label, check_version
 
 # For each cell and each of its measures, how many replications are wanted.
 Needs = dict[str, dict[str, int]]
@@ -33,6 +33,18 @@ class Group:
 
 
 @dataclass(frozen=True)
+class Paths:
+    """Vectors that share a dimension of the cube, such as forecasts by date.
+
+    A measure gives its own labels as a vector named like the dimension, or else fills the first places.
+    """
+
+    dimension: str
+    labels: list[int]  # ascending. A date is the number of days since 1970.
+    variables: list[str]
+
+
+@dataclass(frozen=True)
 class Plan:
     name: str
     config: dict[str, Any]
@@ -41,6 +53,13 @@ class Plan:
     labels: dict[str, tuple[str, list[Any]]]  # further coordinates, each with its dimension
     groups: list[Group]
     points: list[list[tuple[str, int]]]  # for each point of the grid, its (cell, group) pairs
+    facts: dict[str, list[Label]] = field(default_factory=dict)  # variables known beforehand, by point
+    paths: Paths | None = None
+
+    @property
+    def is_single_sample(self) -> bool:
+        """Whether it is a study on real data, whose cube has no dimension `replication`."""
+        return bool(self.facts)
 
     @property
     def width(self) -> int:
@@ -94,11 +113,12 @@ class Plan:
         raise KeyError(measure)
 
     def to_json(self) -> str:
-        groups = [vars(group) for group in self.groups]
-        return json.dumps({"format_version": FORMAT_VERSION, **vars(self), "groups": groups})
+        return json.dumps({"format_version": FORMAT_VERSION, **vars(self)}, default=vars)
 
     @classmethod
     def from_json(cls, text: str, where: object) -> "Plan":
         data = json.loads(text)
         check_version(data.pop("format_version"), where)
-        return cls(**data | {"groups": [Group(**group) for group in data["groups"]]})
+        groups = [Group(**group) for group in data.pop("groups")]
+        paths = data.pop("paths", None)
+        return cls(**data, groups=groups, paths=paths and Paths(**paths))

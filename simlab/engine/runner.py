@@ -26,7 +26,12 @@ _log = logging.getLogger("simlab")
 def check_first_shard(shard: Shard, plan: Plan) -> None:
     """Stop a study in whose very first chunk something failed every time."""
     hopeless = np.flatnonzero(shard.failed.all(axis=0))
-    if hopeless.size and shard.start == 0 and shard.cell == plan.points[0][0][0]:
+    if (
+        hopeless.size
+        and shard.start == 0
+        and not plan.is_single_sample
+        and shard.cell == plan.points[0][0][0]
+    ):
         cause = shard.causes[shard.failed[0, hopeless[0]] - 1]
         raise SimlabError(f"All of the first {shard.stop} replications failed, so the study stopped. {cause}")
 
@@ -67,6 +72,8 @@ def complete(store: Store, plan: Plan, fill: Callable[[Sequence[Gap]], None]) ->
 def run_study(study: Study, store: Store) -> None:
     with store.locked(), ExitStack() as stack:
         study = admitted(study, store)
+        for shard in study.carried:
+            store.save(shard)
         store.write_plan(study.plan)
         # A finished study starts no workers.
         started = cache(lambda: stack.enter_context(study.executor.started()))

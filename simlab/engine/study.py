@@ -86,6 +86,8 @@ class Study:
     executor: Workforce
     # The stored shards already found to agree with this study.
     rechecked: set[Path] = field(default_factory=set, compare=False)
+    # Results that it cannot compute, but takes over from a stored cube.
+    carried: Sequence[Shard] = ()
 
     def _cut(self, gap: Gap) -> Iterator[Chunk]:
         cell = self.cells[gap.cell].with_only(gap.measures)

@@ -117,6 +117,18 @@ def _try_cell(cell: Cell, findings: _Findings, tried_keys: set[str]) -> None:
             _try_measure(cell.with_only([key]), " or ".join(measure.users_code), findings)
 
 
+def _try_on_real_data(cells: Sequence[Cell], findings: _Findings) -> None:
+    """One sample may be slow to analyse, so each plug-in is only run twice."""
+    for cell in cells:
+        for key, measure in cell.measures.items():
+            code = " or ".join(measure.users_code)
+            if code and code not in findings.use_global_stream:
+                findings.use_global_stream.add(code)
+                chunk = Chunk(cell.with_only([key]), 0, 1)
+                if differences(compute(chunk), compute(chunk)):
+                    findings.warnings[code] = unrepeatable(code)
+
+
 def with_warnings(study: Study, warnings: Sequence[str]) -> Study:
     """The study with these too in its plan, from which they reach its tables. New ones are logged."""
     known = study.plan.config.get("warnings", [])
@@ -136,8 +148,11 @@ def tried(study: Study) -> Study:
         return study
     findings, tried_measures = _Findings(), set[str]()
     with _callers_streams_kept():
-        for cell in representatives(cells):
-            _try_cell(cell, findings, tried_measures)
+        if study.plan.is_single_sample:
+            _try_on_real_data(cells, findings)
+        else:
+            for cell in representatives(cells):
+                _try_cell(cell, findings, tried_measures)
     marked = {}
     for cell in cells:
         if any(name in code for code in findings.use_global_stream for name in cell.users_code):

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from simlab.forecasting.registry import method_class
+import simlab.methods
+from simlab import catalogue
 from simlab.methods.parts.break_average import BreakAverage
 from simlab.methods.parts.two_stage import TwoStage
 
@@ -11,7 +12,7 @@ from simlab.methods.parts.two_stage import TwoStage
 class TwoStageBreak(TwoStage, BreakAverage):
     """The mean of `break` over all single-predictor models."""
 
-    first_stage = method_class("break")  # a keyword, which no import statement can name
+    first_stage = catalogue.find(simlab.methods, "method", "break")  # a keyword, which no import can name
 
 
 METHOD = TwoStageBreak

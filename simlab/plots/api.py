@@ -7,7 +7,6 @@ returned as it is, and several as an array.
 import io
 import logging
 from contextlib import nullcontext
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -15,17 +14,21 @@ import matplotlib
 import numpy as np
 import xarray as xr
 
+import simlab.plots.kinds
+from simlab import catalogue
 from simlab.cube.reading import load
-from simlab.errors import unknown
-from simlab.outputs import write_recorded
+from simlab.errors import require, unknown
+from simlab.outputs import recognise, write_named, write_recorded, write_report
 from simlab.plots.arrangement import suitable_kind
 from simlab.plots.sheet import Sheet
 from simlab.plots.view import View
+from simlab.reports.summary import as_cube
 
 Source = xr.Dataset | str | Path
 FORMATS = ("png", "pdf", "svg")
 # Journals refuse Type 3 fonts; the salt and the absent dates make a file the same each time.
 _SAVING: Any = {"pdf.fonttype": 42, "svg.hashsalt": "simlab"}
+_OF_REPLICATIONS = ("winners", "period", "distribution", "paths")
 _UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
@@ -38,9 +41,11 @@ def format_of(path: Path) -> str:
 def draw(cube: Source, ax: Any, choices: dict[str, Any], for_screen: bool = False) -> tuple[str, Sheet]:
     """The kind of figure, and the sheet that it is on."""
     with nullcontext(cube) if isinstance(cube, xr.Dataset) else load(cube) as opened:
-        view = View.of(opened, choices)
+        view = View.of(as_cube(opened), choices)
         kind, sheet = view.spec.kind or suitable_kind(view), Sheet(view.spec, ax, for_screen)
-        import_module(f"simlab.plots.kinds.{kind}").draw(view, sheet)
+        is_possible = not (view.is_single_sample and kind in _OF_REPLICATIONS)
+        require(is_possible, f"The kind {kind} needs replications. For real data, use dots or cdsfe.")
+        catalogue.module(simlab.plots.kinds, "kind", kind).draw(view, sheet)
     for warning in sheet.warnings:
         logging.getLogger("simlab").warning(warning)
     return kind, sheet
@@ -53,6 +58,26 @@ def rendered(sheet: Sheet, path: Path) -> bytes:
     with matplotlib.rc_context(_SAVING):
         figure.savefig(content, format=format, dpi=200, metadata=_UNDATED[format])
     return content.getvalue()
+
+
+def write_figure(cube: xr.Dataset, choices: dict[str, Any], out: Path, format: str = "png") -> Path:
+    """`out` is a file, or a directory in which the figure is named after its kind. Returns the file."""
+    kind, sheet = draw(cube, None, choices)
+    if out.is_dir():
+        path = out / f"{kind}.{format}"
+        return write_report(path, rendered(sheet, path))
+    write_named(out, rendered(sheet, out))
+    return out
+
+
+def recognise_figure(folder: Path, format: str = "png") -> None:
+    """Note whether an unrecorded figure in a study's `folder` is the experiment's own, unedited."""
+
+    def write(scratch: Path) -> None:
+        with load(folder) as cube:
+            write_figure(cube, {}, scratch, format)
+
+    recognise(folder, f"*.{format}", write)
 
 
 def plot(cube: Source, ax: Any = None, *, out: str | Path | None = None, **choices: Any) -> Any:

@@ -51,6 +51,8 @@ def line_dim(view: View, data: xr.Dataset, *taken: str | None) -> str | None:
 
 def suitable_kind(view: View) -> str:
     cube, spec = view.cube, view.spec
+    if view.is_single_sample:
+        return "curve" if spec.x else "dots"
     names = view.table.variable or [
         str(name) for name in cube.data_vars if name != "status" and f"{name}_index" not in cube.dims
     ]

@@ -10,7 +10,7 @@ from simlab.reports.statistics import find_statistic
 
 def without_benchmark(view: View, summary: xr.Dataset) -> tuple[xr.Dataset, float | None]:
     """A benchmark compared with itself says nothing. Also its value, if that is a useful guide."""
-    names = summary["statistic"].values.tolist()
+    names = list(view.table.statistic)
     others = [name for name in view.shown if name != view.table.benchmark]
     if not (others and all(find_statistic(name).paired for name in names)):
         return summary, None

@@ -9,7 +9,9 @@ from typing import Any, Literal, Self, get_args
 from simlab.errors import require, unknown
 from simlab.reports.statistics import find_statistic
 
-Kind = Literal["curve", "dots", "winners", "period", "distribution", "paths", "printed"]
+Kind = Literal[
+    "curve", "dots", "winners", "period", "distribution", "paths", "printed", "cdsfe", "remaining_mse"
+]
 KINDS: tuple[str, ...] = get_args(Kind)
 Coordinates = Mapping[str, Sequence[Any]]
 
@@ -50,6 +52,7 @@ class PlotSpec:
     statistic: tuple[str, ...] = ()
     benchmark: str | None = None
     window: int | None = None  # period: forecasts in a window
+    share: float = 1.0  # cdsfe and remaining_mse: of the forecast dates to draw
     bins: int | None = None  # distribution: by default, more for more replications
     cumulative: bool = False
     density: tuple[str, ...] = ()  # known laws to draw beside a distribution
@@ -73,6 +76,7 @@ class PlotSpec:
         for name in self.density:
             if not _DENSITY.fullmatch(name):
                 raise unknown("density", name, ["normal", "uniform", "chi2_1", "chi2_N"])
+        require(0 < self.share <= 1, f"share must be above 0 and at most 1, not {self.share}.")
         require(self.window is None or self.window >= 1, f"window must be at least 1, not {self.window}.")
         require(
             self.bins is None or 2 <= self.bins <= 1000, f"bins must be from 2 to 1,000, not {self.bins}."

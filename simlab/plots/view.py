@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from simlab.cube.reading import config_of
+from simlab.cube.format import COMPUTED
+from simlab.cube.reading import config_of, is_single_sample
 from simlab.errors import require, unknown
 from simlab.plots.spec import KINDS, PlotSpec
+from simlab.reports.data_notes import on_data, on_readings
 from simlab.reports.notes import stored_warnings
 from simlab.reports.spec import TableSpec
 from simlab.reports.statistics import find_statistic
@@ -60,6 +62,11 @@ def _plain(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
 
 
+def _where_anything_ran(cube: xr.Dataset) -> xr.Dataset:
+    ran = cube["status"].load() == COMPUTED
+    return cube.isel({dim: ran.any(set(ran.dims) - {dim}).values for dim in ran.dims})
+
+
 @dataclass(frozen=True)
 class View:
     whole: xr.Dataset  # as it was given
@@ -70,7 +77,8 @@ class View:
 
     @classmethod
     def of(cls, whole: xr.Dataset, choices: Mapping[str, Any]) -> "View":
-        require("replication" in whole.dims, "A plot needs a cube, with its dimension 'replication'.")
+        is_cube = "replication" in whole.dims or is_single_sample(whole)
+        require(is_cube, "A plot needs a cube, with its dimension 'replication'.")
         choices = {key: _plain(value) for key, value in choices.items() if value is not None}
         for key in choices.keys() - parameters(PlotSpec):
             raise unknown("option", key, parameters(PlotSpec))
@@ -79,7 +87,10 @@ class View:
         for key in ("select", "labels"):
             require(isinstance(choices.get(key, {}), Mapping), f"{key} must be a dict.")
         among = table_spec(whole).among
-        names = [*whole.dims, *(name for name in whole.coords if str(name).startswith("case_"))]
+        names = [
+            *(dim for dim in whole.dims if dim != "date"),
+            *(name for name in whole.coords if str(name).startswith("case_")),
+        ]
         coordinates = {
             str(n): whole[n].values.tolist() for n in names if n != "replication" and whole[n].ndim
         }
@@ -105,6 +116,9 @@ class View:
             cube = cube.isel({whole[name].dims[0]: np.flatnonzero(np.isin(cube[name].values, labels))})
         if rivals and len(shown) < len(rivals):
             cube = cube.isel({among: [i for i, r in enumerate(rivals) if r in (*shown, table.benchmark)]})
+        if is_single_sample(cube):
+            cube = _where_anything_ran(cube)
+            shown = [name for name in shown if name in cube[among].values]
         require(all(cube.sizes.values()), "The selection leaves nothing to plot.")
         for name in filter(None, (spec.x, spec.y, spec.lines, *spec.panels)):
             if name in coordinates and name not in cube.dims:
@@ -116,6 +130,10 @@ class View:
     @property
     def among(self) -> str | None:
         return self.table.among if self.table.among in self.cube.dims else None
+
+    @property
+    def is_single_sample(self) -> bool:
+        return is_single_sample(self.whole)
 
     @property
     def infeasible(self) -> list[str]:
@@ -149,6 +167,8 @@ class View:
 
     def meaning(self, summary: xr.Dataset) -> str:
         """What is estimated, such as "Mean MSE over that of recursive"."""
+        if self.is_single_sample:
+            return ""  # The notes say it.
         variables, statistics = (summary[dim].values.tolist() for dim in ("variable", "statistic"))
         words = {
             "x": self.name(variables[0]) if len(variables) == 1 else "value",
@@ -185,9 +205,19 @@ class View:
 
     def remarks(self, summary: xr.Dataset) -> tuple[list[str], list[str]]:
         """The notes and the warnings that go with a summary."""
+        if self.is_single_sample:
+            entries = [f"Entries: {self.table.entries}"] if self.table.entries else []
+            return [*entries, *self.data_notes()], self.warnings()
         failed = int(summary["failed"].isel(statistic=0, variable=0).sum())
         concentration = float(np.nan_to_num(summary["concentration"].values).max())
         return self.notes((summary["used"] + summary["failed"]).values), self.warnings(failed, concentration)
+
+    def data_notes(self) -> list[str]:
+        return [*on_data(self.cube), *on_readings(self.cube)]
+
+    def on_errors(self, note: str) -> list[str]:
+        """A `note` about Monte Carlo errors, if the study has any."""
+        return [] if self.is_single_sample else [note]
 
     def notes(self, counts: np.ndarray) -> list[str]:
         """`counts` are the replications behind each thing drawn."""

@@ -6,8 +6,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from simlab.cube.reading import load
-from simlab.empirical.cube import is_empirical
+from simlab.cube.reading import is_single_sample, load
 from simlab.errors import require, unknown
 from simlab.outputs import recognise, write_report
 from simlab.reports.comparison import Comparison, compare
@@ -50,11 +49,6 @@ def table(
     if format not in (*RENDERERS, "csv"):
         raise unknown("format", format, [*RENDERERS, "csv"])
     cube = as_cube(cube)
-    if is_empirical(cube):
-        from simlab.empirical import report
-
-        fixed = {"statistic": statistic, "benchmark": benchmark, "variable": variable}
-        return report.table(cube, format, rows=rows, columns=columns, decimals=decimals, **fixed)
     spec = table_spec(
         cube,
         rows=rows,
@@ -66,20 +60,18 @@ def table(
     )
     if format == "csv":
         summary = summary_of(cube, spec)
+        if is_single_sample(cube):
+            return delimited.cells_csv(cube)
         return delimited.summary_csv(summary.assign(partial=True) if cube.attrs.get("partial") else summary)
     return RENDERERS[format](make_table(cube, _rearranged(spec, rows, columns)))
-
-
-def write_table_files(laid_out: Table, folder: Path) -> None:
-    write_report(folder / "table.md", markdown.render(laid_out))
-    write_report(folder / "table.tex", latex.render(laid_out))
 
 
 def write_reports(cube: xr.Dataset, folder: Path) -> tuple[Table, Comparison | None]:
     """Write table.md, table.tex and, if there are printed figures, comparison.csv."""
     comparison = compare(cube)
     laid_out = make_table(cube, table_spec(cube), comparison)
-    write_table_files(laid_out, folder)
+    write_report(folder / "table.md", markdown.render(laid_out))
+    write_report(folder / "table.tex", latex.render(laid_out))
     if comparison:
         write_report(folder / "comparison.csv", delimited.comparison_csv(comparison))
     return laid_out, comparison
@@ -87,10 +79,9 @@ def write_reports(cube: xr.Dataset, folder: Path) -> tuple[Table, Comparison | N
 
 def recognise_reports(folder: Path) -> None:
     """Before the cube in `folder` changes, note which of its unrecorded reports are unedited."""
-    from simlab.empirical import report
 
     def write(scratch: Path) -> None:
         with load(folder) as cube:
-            (report.write_reports if is_empirical(cube) else write_reports)(cube, scratch)
+            write_reports(cube, scratch)
 
     recognise(folder, "table.md", write)

@@ -3,21 +3,20 @@
 import itertools
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from simlab.cube.reading import config_of
+from simlab.cube.format import Label
+from simlab.cube.reading import config_of, is_single_sample
 from simlab.errors import require
-from simlab.reports.comparison import Compared, Comparison, compare
+from simlab.reports.comparison import Comparison, compare
 from simlab.reports.model import Entry, Labels, Panel, Table
 from simlab.reports.notes import VERDICT_MARKS, table_notes
 from simlab.reports.spec import TableSpec
-from simlab.reports.statistics import find_statistic
 from simlab.reports.summary import shown_summary
 
-Place = dict[str, int]
+Place = dict[str, int]  # a position along some dimensions
 _BARE = ("forecaster", "statistic", "variable", "case", "test")
 
 
@@ -31,10 +30,8 @@ def _arrangement(sizes: dict[str, int], spec: TableSpec) -> tuple[list[str], lis
         grid_dims = [dim for dim in free if dim not in ("statistic", "variable")]
         rows = [str(spec.among)] if rivals_free else (grid_dims or free)[:1]
     if not columns:
-        free = sorted(
-            (dim for dim in free if dim not in rows), key=lambda dim: dim in ("variable", "statistic")
-        )
-        columns = free[-2:]
+        free = [dim for dim in free if dim not in rows]
+        columns = sorted(free, key=lambda dim: dim in ("variable", "statistic"))[-2:]
     return [dim for dim in sizes if dim not in (*rows, *columns)], rows, columns
 
 
@@ -46,72 +43,97 @@ def _figure(value: float, se: float, decimals: int) -> tuple[str, str]:
     return f"{value:z.{decimals}f}", "n/a" if math.isnan(se) else f"{se:.{places}f}".removeprefix("0")
 
 
-class _Cells:
-    """A summary's cells and labels, by their position along each dimension."""
+class _Entries:
+    """A summary's entries and headings, by their position along each dimension."""
 
-    def __init__(self, summary: xr.Dataset, spec: TableSpec, comparison: Comparison | None) -> None:
-        self._spec = spec
+    def __init__(
+        self, cube: xr.Dataset, summary: xr.Dataset, spec: TableSpec, comparison: Comparison | None
+    ) -> None:
+        self._cube, self._spec, self._is_single = cube, spec, is_single_sample(cube)
         self.labels = {str(dim): summary[dim].values.tolist() for dim in summary["estimate"].dims}
         self._fields = {name: summary[name].transpose(*self.labels).values for name in summary.data_vars}
         self._infeasible = summary.coords["infeasible"].values if "infeasible" in summary.coords else None
-        self._benchmark = summary.attrs["benchmark"]
-        self._own_dims = [dim for dim in self.labels if dim not in ("variable", "statistic")]
-        self.printed_cells: list[Compared] = []
-        self._printed = {}
-        for cell in comparison.cells if comparison else ():
-            assert comparison is not None
-            same_base = comparison.published.benchmark == self._benchmark
-            if cell.position is not None and (same_base or not find_statistic(cell.statistic).paired):
-                self._printed[comparison.variable, cell.statistic, *cell.position.values()] = cell
+        self._printed = comparison.by_labels(summary.attrs["benchmark"]) if comparison else {}
+        self.verdicts: set[str] = set()  # of the printed figures shown
+        self.shows_dates = spec.spans and not spec.pool
 
     def places(self, dims: Sequence[str]) -> list[Place]:
         ranges = (range(len(self.labels[dim])) for dim in dims)
         return [dict(zip(dims, index, strict=True)) for index in itertools.product(*ranges)]
 
-    def name(self, place: Place, bare: bool = False) -> Labels:
-        names = []
-        for dim, i in place.items():
-            label = self.labels[dim][i]
-            text = f"{label:.12g}" if isinstance(label, float) else str(label)
-            dagger = (
-                "†"
-                if dim == self._spec.among and self._infeasible is not None and self._infeasible[i]
-                else ""
-            )
-            names.append((text if bare or dim in _BARE else f"{dim}={text}") + dagger)
-        return tuple(names)
+    def _labels_at(self, place: Place) -> dict[str, Label]:
+        return {dim: self.labels[dim][position] for dim, position in place.items()}
 
-    def _hidden(self, labels: dict[str, Any]) -> bool:
-        spec, statistic = self._spec, find_statistic(labels["statistic"])
-        is_benchmark = statistic.paired and str(labels[str(spec.among)]) == self._benchmark
-        if (
-            is_benchmark
-            and len(self.labels[str(spec.among)]) > 1
-            and not (statistic.level and spec.benchmark_shows == "level")
-        ):
-            return True
-        matches = (
-            all(labels.get(dim, values[0]) in values for dim, values in part.items()) for part in spec.only
+    def _text(self, dim: str, position: int) -> str:
+        label = self.labels[dim][position]
+        text = f"{label:.12g}" if isinstance(label, float) else str(label)
+        is_infeasible = (
+            dim == self._spec.among and self._infeasible is not None and self._infeasible[position]
         )
-        return bool(spec.only) and not any(matches)
+        return text + "†" if is_infeasible else text
+
+    def _named(self, dim: str, position: int) -> str:
+        if self._is_single:
+            return f"{dim} = {self._text(dim, position)}"
+        return self._text(dim, position) if dim in _BARE else f"{dim}={self._text(dim, position)}"
+
+    def caption(self, place: Place) -> str:
+        silent = [dim for dim in ("variable", "statistic") if len(self.labels[dim]) == 1]
+        return ", ".join(self._named(dim, position) for dim, position in place.items() if dim not in silent)
+
+    def heading(self, column: Place) -> Labels:
+        """An experiment on data names its own columns, but a bare number would not say what it is."""
+        parts = []
+        for dim, position in column.items():
+            is_bare = self._is_single and isinstance(self.labels[dim][position], str)
+            parts.append(self._text(dim, position) if is_bare else self._named(dim, position))
+        return tuple(parts) or ("",)
+
+    def stub(self, panel: Place, row: Place) -> Labels:
+        texts = tuple(self._text(dim, position) for dim, position in row.items()) or ("",)
+        if not self.shows_dates:
+            return texts
+        labels = {dim: label for dim, label in self._labels_at(panel | row).items() if dim in self._cube.dims}
+        first, last = (self._cube[end].sel(labels).values.flat for end in ("first", "last"))
+        return (*texts, f"{min(filter(None, first))} to {max(last)}")
+
+    def _is_wanted(self, labels: dict[str, Label]) -> bool:
+        for part in self._spec.only:
+            if all(labels.get(dim, values[0]) in values for dim, values in part.items()):
+                return True
+        return not self._spec.only
 
     def entry(self, place: Place) -> Entry | None:
-        labels = {dim: values[place[dim]] for dim, values in self.labels.items()}
-        if self._hidden(labels):
-            return None
-        index = tuple(place[dim] for dim in self.labels)
+        """None for a cell that the table leaves out."""
+        labels, index = self._labels_at(place), tuple(place[dim] for dim in self.labels)
         cell = {name: values[index] for name, values in self._fields.items()}
+        if not (cell["shows"] and self._is_wanted(labels)):
+            return None
         remark = f"{cell['failed']:,} failed" if cell["failed"] else ""
+        printed = ""
+        compared = self._printed.get(frozenset((labels | {"statistic": cell["shows"]}).items()))
+        if compared:
+            self.verdicts.add(compared.verdict)
+            printed = compared.printed + VERDICT_MARKS.get(compared.verdict, "")
+        value, se = _figure(cell["estimate"], cell["se"], self._spec.decimals)
+        if self._is_single:
+            return Entry("" if np.isnan(cell["estimate"]) else value, printed=printed)
         if np.isnan(cell["estimate"]):
             return Entry("NaN" if cell["failed"] or cell["used"] else "not run", remark=remark)
-        printed = ""
-        if compared := self._printed.get(
-            (labels["variable"], cell["shows"], *(place[d] for d in self._own_dims))
-        ):
-            self.printed_cells.append(compared)
-            printed = compared.row["value"] + VERDICT_MARKS.get(compared.verdict, "")
-        value, se = _figure(cell["estimate"], cell["se"], self._spec.decimals)
         return Entry(value, se, printed, remark, bool(cell["best"]), bool(cell["tied"]))
+
+
+def _panel(entries: _Entries, place: Place, rows: list[Place], columns: list[Place]) -> Panel:
+    """Without the rows and columns that have no entry."""
+    body = [[entries.entry(place | row | column) for column in columns] for row in rows]
+    kept_rows = [i for i, line in enumerate(body) if any(line)]
+    kept_columns = [j for j in range(len(columns)) if any(line[j] for line in body)]
+    return Panel(
+        caption=entries.caption(place),
+        columns=[entries.heading(columns[j]) for j in kept_columns],
+        rows=[entries.stub(place, rows[i]) for i in kept_rows],
+        entries=[[body[i][j] or Entry() for j in kept_columns] for i in kept_rows],
+    )
 
 
 def make_table(cube: xr.Dataset, spec: TableSpec, comparison: Comparison | None = None) -> Table:
@@ -120,28 +142,13 @@ def make_table(cube: xr.Dataset, spec: TableSpec, comparison: Comparison | None 
         summary["estimate"].size <= 2_000_000, "The table would have over 2 million cells. Use --format csv."
     )
     comparison = comparison or compare(cube)
-    cells = _Cells(summary, spec, comparison)
-    panel_dims, row_dims, column_dims = _arrangement({dim: len(v) for dim, v in cells.labels.items()}, spec)
-    rows, columns, panels = cells.places(row_dims), cells.places(column_dims), []
-    for place in cells.places(panel_dims):
-        entries = [[cells.entry(place | row | column) for column in columns] for row in rows]
-        kept_rows = [i for i, row in enumerate(entries) if any(row)]
-        kept = [j for j in range(len(columns)) if any(row[j] for row in entries)]
-        if kept:
-            telling = {
-                d: i
-                for d, i in place.items()
-                if d not in ("variable", "statistic") or len(cells.labels[d]) > 1
-            }
-            panels.append(
-                Panel(
-                    caption=", ".join(cells.name(telling)),
-                    columns=[cells.name(columns[j]) or ("",) for j in kept],
-                    rows=[cells.name(rows[i], bare=True) or ("",) for i in kept_rows],
-                    entries=[[entries[i][j] or Entry() for j in kept] for i in kept_rows],
-                )
-            )
-    published = comparison.published if comparison and cells.printed_cells else None
-    notes = table_notes(cube, summary, spec, published, {cell.verdict for cell in cells.printed_cells})
+    entries = _Entries(cube, summary, spec, comparison)
+    sizes = {dim: len(labels) for dim, labels in entries.labels.items()}
+    panel_dims, row_dims, column_dims = _arrangement(sizes, spec)
+    rows, columns = entries.places(row_dims), entries.places(column_dims)
+    panels = [_panel(entries, place, rows, columns) for place in entries.places(panel_dims)]
+    published = comparison.published if comparison and entries.verdicts else None
+    notes = table_notes(cube, summary, spec, published, entries.verdicts)
     title = ("PARTIAL RESULTS. " if cube.attrs.get("partial") else "") + config_of(cube).get("title", "")
-    return Table(title, tuple(row_dims) or ("",), panels, notes)
+    row_names = (*(row_dims or [""]), *(["dates"] if entries.shows_dates else []))
+    return Table(title, row_names, [panel for panel in panels if panel.rows], notes)

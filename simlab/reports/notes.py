@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from simlab.cube.reading import config_of
-from simlab.reports.comparison import INCONCLUSIVE, MISMATCH, MISMATCH_Z, MISPRINT
+from simlab.cube.reading import config_of, is_single_sample
+from simlab.reports.comparison import INCONCLUSIVE, MISMATCH, MISMATCH_Z, MISPRINT, OTHER_DATA, OTHER_SETTINGS
+from simlab.reports.data_notes import on_cells, on_data, on_pool, on_readings
 from simlab.reports.spec import PublishedSpec, TableSpec
 from simlab.reports.statistics import EXPLOSIVE_SIZE, find_statistic
 from simlab.reports.summary import HEAVY_TAIL
@@ -45,14 +46,20 @@ def _entries(summary: xr.Dataset, spec: TableSpec, config: dict[str, Any]) -> st
     return text + (f", seed {config['seed']}." if config and "seed" not in config["grid"] else ".")
 
 
-def _on_printed(published: PublishedSpec, verdicts: set[str]) -> Iterator[str]:
-    marked = "".join(f" {mark}: {verdict}." for verdict, mark in VERDICT_MARKS.items() if verdict in verdicts)
-    agreement = (
-        f"a marked one is over {MISMATCH_Z} standard errors away.{marked}"
-        if marked
-        else f"all within {MISMATCH_Z} standard errors."
-    )
-    yield f"Printed figures in brackets; {agreement} {published.note}".strip()
+def _agreement(verdicts: set[str], is_single: bool) -> str:
+    marks = "".join(f" {mark}: {verdict}." for verdict, mark in VERDICT_MARKS.items() if verdict in verdicts)
+    if marks:
+        distance = "more than a unit of its last digit" if is_single else f"over {MISMATCH_Z} standard errors"
+        return f"; a marked one is {distance} away.{marks}"
+    if OTHER_DATA in verdicts:
+        return ". On other data they are a guide, not a test."
+    if OTHER_SETTINGS in verdicts:
+        return "."
+    return f"; all within {'a unit of their last digit' if is_single else f'{MISMATCH_Z} standard errors'}."
+
+
+def _on_printed(published: PublishedSpec, verdicts: set[str], is_single: bool) -> Iterator[str]:
+    yield f"Printed figures in brackets{_agreement(verdicts, is_single)} {published.note}".strip()
     if published.departures:
         yield f"These are not the paper's settings ({', '.join(published.departures)}): expect differences."
     if published.heavy_tailed:
@@ -104,8 +111,13 @@ def table_notes(
     published: PublishedSpec | None,
     verdicts: set[str],
 ) -> list[str]:
-    config = config_of(cube)
-    notes = [_entries(summary, spec, config), *(_on_printed(published, verdicts) if published else ())]
+    config, is_single = config_of(cube), is_single_sample(cube)
+    printed = list(_on_printed(published, verdicts, is_single)) if published else []
+    if is_single:
+        notes = [f"Entries: {spec.entries}"] if spec.entries else []
+        notes += [*on_pool(cube, spec.pool), *on_data(cube), *printed, *on_readings(cube), *spec.notes]
+        return [*notes, *on_cells(cube), *stored_warnings(cube)]
+    notes = [_entries(summary, spec, config), *printed]
     if "infeasible" in summary.coords and summary["infeasible"].any():
         notes.append("†: infeasible. It uses the true break, or the value being forecast.")
     if config.get("loss") == "conditional":

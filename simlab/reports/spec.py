@@ -7,6 +7,8 @@ from typing import Any, Literal
 from simlab.errors import require, unknown
 from simlab.reports.statistics import find_statistic
 
+POOLED = "summary"  # the dimension that takes the place of a table's `pool`
+
 
 @dataclass(frozen=True)
 class TableSpec:
@@ -21,6 +23,10 @@ class TableSpec:
     decimals: int = 3
     only: tuple[dict[str, tuple[Any, ...]], ...] = ()  # if any, the cells shown match one of these
     notes: tuple[str, ...] = ()
+    # For a study on real data:
+    entries: str = ""  # what the figures are
+    pool: str | None = None  # a dimension to replace by the mean and the variance along it
+    spans: bool = False  # whether each row shows its dates
 
     def __post_init__(self) -> None:
         require(0 <= self.decimals <= 12, f"decimals must be from 0 to 12, not {self.decimals}.")
@@ -35,7 +41,10 @@ class TableSpec:
     def check(self, coordinates: Mapping[str, list[Any]], chosen: Iterable[str]) -> None:
         """Refuse names that the cube lacks, among the keys (`table.rows`, ...) that the user has `chosen`."""
         chosen = set(chosen)
-        dims = [*coordinates, "statistic", "variable"]
+        if self.pool and "table.pool" in chosen and self.pool not in coordinates:
+            raise unknown("dimension", self.pool, coordinates)
+        dims = [POOLED if dim == self.pool else dim for dim in coordinates]
+        dims = list(dict.fromkeys([*dims, "statistic", "variable"]))
         for key in ("rows", "columns"):
             for name in getattr(self, key) if f"table.{key}" in chosen else ():
                 if name not in dims:
@@ -47,11 +56,11 @@ class TableSpec:
 
 @dataclass(frozen=True)
 class PublishedSpec:
-    """How the printed figures, a CSV with a column `value`, map onto the cube."""
+    """How the printed figures, a CSV with the column `value`, or else its last, map onto the cube."""
 
     figures: str
-    replications: int  # the paper's
-    decimals: int
+    replications: int = 1  # the paper's
+    decimals: int = 3
     dimensions: dict[str, str] = field(default_factory=dict)  # by column
     scales: dict[str, float] = field(default_factory=dict)  # by column: label = scale × the column's value
     statistic: str = "mean"
@@ -60,4 +69,5 @@ class PublishedSpec:
     misprints: tuple[dict[str, str], ...] = ()
     heavy_tailed: bool = False
     note: str = ""
+    reading: str = ""  # for a study on real data that sweeps the reading: the one to compare
     departures: tuple[str, ...] = ()  # overridden keys that take the study away from the paper's

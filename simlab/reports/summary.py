@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +10,9 @@ import numpy as np
 import xarray as xr
 
 from simlab.cube.format import FIRST_CAUSE
-from simlab.cube.reading import config_of, damaged, load
+from simlab.cube.reading import config_of, damaged, is_single_sample, load
 from simlab.errors import require, unknown
+from simlab.reports.single_sample import single_sample_summary
 from simlab.reports.spec import TableSpec
 from simlab.reports.statistics import describe, find_statistic
 from simlab.settings import build
@@ -21,13 +23,21 @@ _BLOCK_VALUES = 3_000_000
 
 
 def as_cube(source: xr.Dataset | str | Path) -> xr.Dataset:
-    return source if isinstance(source, xr.Dataset) else load(source)
+    cube = source if isinstance(source, xr.Dataset) else load(source)
+    if is_single_sample(cube):  # Its headings name even the labels that `sel` has fixed.
+        return cube.expand_dims([name for name, label in cube.coords.items() if not label.dims])
+    return cube
 
 
 def table_spec(cube: xr.Dataset, **choices: Any) -> TableSpec:
     """The experiment's table settings, with those of the user's `choices` that are not None."""
     choices = {key: value for key, value in choices.items() if value is not None}
-    stored = config_of(cube).get("table", {"among": "forecaster" if "forecaster" in cube.dims else None})
+    rivals = {"among": "forecaster" if "forecaster" in cube.dims else None}
+    stored = config_of(cube).get("table", rivals)
+    if is_single_sample(cube):
+        fixed = "An empirical study fixes its benchmark when it runs. Rerun it with benchmark=NAME."
+        require("benchmark" not in choices, fixed)
+        stored = rivals | stored
     spec = build(TableSpec, stored | choices, "table")
     labels = {str(dim): cube[dim].values.tolist() for dim in cube.dims if dim != "replication"}
     spec.check(labels, (f"table.{key}" for key in choices))
@@ -92,6 +102,8 @@ def _summarise_variable(cube: xr.Dataset, name: str, spec: TableSpec) -> dict[st
 
 def summary_of(cube: xr.Dataset, spec: TableSpec) -> xr.Dataset:
     """As `summarise`, but always with the dimensions `variable` and `statistic`."""
+    if is_single_sample(cube):
+        return single_sample_summary(cube, spec)
     names = _variables(cube, spec)
     try:
         parts = [_summarise_variable(cube, name, spec) for name in names]
@@ -116,30 +128,37 @@ def summarise(
     standard error `se`; the replications `used` and `failed`; `best` and `tied`, for the best
     feasible rival and those within 1.96 paired standard errors of it; and `concentration`, the
     share of a mean that the largest 1% of replications carry. Several statistics, or several
-    variables, make a dimension.
+    variables, make a dimension. For a study on real data, `estimate` is its `value`, and `se` is NaN.
     """
-    cube = as_cube(cube)
-    summary = summary_of(cube, table_spec(cube, statistic=statistic, benchmark=benchmark, variable=variable))
+    cube = cube if isinstance(cube, xr.Dataset) else load(cube)
+    spec = table_spec(cube, statistic=statistic, benchmark=benchmark, variable=variable)
+    summary = summary_of(cube, replace(spec, pool=None))
     return summary.squeeze([dim for dim in ("variable", "statistic") if summary.sizes[dim] == 1])
 
 
 def shown_summary(cube: xr.Dataset, spec: TableSpec) -> xr.Dataset:
     """`summary_of` as a table shows it: the benchmark's ratio to itself gives way to its level.
 
-    The variable `shows` names the statistic in each cell.
+    The variable `shows` names the statistic in each cell, and is blank for a cell to leave out.
     """
     summary = summary_of(cube, spec)
     shows = summary["statistic"].broadcast_like(summary["estimate"]).astype(object)
     summary["shows"] = shows.variable.copy()
-    for s, name in enumerate(spec.statistic):
-        level = find_statistic(name).level
-        if level and spec.benchmark_shows == "level":
-            position = list(map(str, cube[spec.among].values)).index(summary.attrs["benchmark"])
-            own = {str(spec.among): [position]}
-            levels = summary_of(cube.isel(own), TableSpec(spec.variable, (level,), spec.among))
+    if is_single_sample(cube):
+        return summary.assign(shows=summary["shows"].where(summary["used"] > 0, ""))
+    for s, statistic in enumerate(map(find_statistic, spec.statistic)):
+        if not statistic.paired:
+            continue
+        rivals = list(map(str, cube[spec.among].values))
+        own = {str(spec.among): [rivals.index(summary.attrs["benchmark"])]}
+        place = own | {"statistic": [s]}
+        if statistic.level and spec.benchmark_shows == "level":
+            levels = summary_of(cube.isel(own), TableSpec(spec.variable, (statistic.level,), spec.among))
             for field in ("estimate", "se"):
-                summary[field].variable[own | {"statistic": [s]}] = levels[field].variable
-            summary["shows"].variable[own | {"statistic": [s]}] = level
+                summary[field].variable[place] = levels[field].variable
+            summary["shows"].variable[place] = statistic.level
+        elif len(rivals) > 1:
+            summary["shows"].variable[place] = ""
     return summary
 
 

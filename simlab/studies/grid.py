@@ -1,12 +1,15 @@
-"""The points of a study: every combination of the swept keys and the named cases."""
+"""The cells of a study: every combination of the swept keys and the named cases."""
 
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sized
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 from simlab import limits
+from simlab.cube.format import Label
 from simlab.errors import SimlabError, require
 from simlab.plugins import Plugin
 from simlab.settings import Setting, Settings, brief, convert, flattened
@@ -31,11 +34,17 @@ _RESERVED = (
 )
 
 
+Labels = dict[str, Label]  # of one cell, by dimension
+
+
 @dataclass(frozen=True)
-class Axis:
+class Dimension:
     name: str
-    labels: list[Setting]
-    changes: list[Settings]  # what each label sets
+    changes: dict[Any, Settings]  # what each label sets
+
+    @cached_property
+    def labels(self) -> list[Label]:
+        return list(self.changes)
 
 
 def _is_number(value: Setting) -> bool:
@@ -52,7 +61,7 @@ def _label(value: Setting) -> str:
     return str(value).lower() if isinstance(value, bool | None) else str(value)
 
 
-def as_labels(values: list[Setting]) -> list[Setting]:
+def as_labels(values: list[Any]) -> list[Label]:
     """Coordinates of one type: integers, floats, or else text."""
     if not all(map(_is_number, values)):
         return [_label(value) for value in values]
@@ -61,58 +70,78 @@ def as_labels(values: list[Setting]) -> list[Setting]:
     return [convert(float, value, "A swept value") if isinstance(value, int) else value for value in values]
 
 
-def _dimension_names(keys: list[str], taken: Iterable[str]) -> list[str]:
-    taken, names = {*taken, *_RESERVED}, []
+def dimension_names(
+    keys: list[str], taken: Iterable[str], reserved: Collection[str], suffix: str
+) -> list[str]:
+    """A key's last part; or all of it, if that part is taken; or with the `suffix`, if it is reserved."""
+    taken, names = {*taken, *reserved}, []
     taken |= {key for key in keys if "." not in key}
     for key in keys:
         name = key.rpartition(".")[2]
         if name in taken and "." in key:
             name = key.replace(".", "_")
-        elif name in _RESERVED:
-            name += "_"
+        elif name in reserved:
+            name += suffix
         names.append(name)
         taken.add(name)
     return names
 
 
-def _case_axis(cases: Mapping[str, Setting]) -> Axis:
+def check_count(values: Iterable[Sized]) -> None:
+    """Refuse too many cells. `values` are those of each dimension."""
+    count = math.prod(map(len, values))
+    shown = f"{count:,}" if count < 10**18 else "too many"
+    require(count <= limits.CELLS, f"The grid has {shown} cells; the limit is {limits.CELLS:,}.")
+
+
+def _dimension(name: str, key: str, labels: list[Label], changes: list[Settings]) -> Dimension:
+    repeated = [label for label, count in Counter(labels).items() if count > 1]
+    require(not repeated, f"{key} repeats a value: {brief(repeated)}.")
+    return Dimension(name, dict(zip(labels, changes, strict=True)))
+
+
+def _cases(cases: Mapping[str, Setting]) -> Dimension:
     changes = []
     for label, settings in cases.items():
         if not isinstance(settings, Mapping | None):
             raise SimlabError(f"Case '{label}' must be a group of settings.")
         changes.append(flattened(settings or {}))
-    return Axis("case", _distinct("cases", [str(label) for label in cases]), changes)
+    return _dimension("case", "cases", [str(label) for label in cases], changes)
 
 
-def _distinct(key: str, labels: list[Setting]) -> list[Setting]:
-    repeated = [label for label, count in Counter(labels).items() if count > 1]
-    require(not repeated, f"{key} repeats a value: {brief(repeated)}.")
-    return labels
-
-
-def make_axes(grid: Mapping[str, list[Setting]], cases: Setting, taken: Iterable[str]) -> list[Axis]:
-    """`taken` are the names of the analysis's own dimensions and variables."""
+def make_dimensions(
+    grid: Mapping[str, list[Setting]], cases: Setting, taken: Iterable[str]
+) -> list[Dimension]:
+    """Those of a simulation. `taken` are the names of the analysis's own dimensions and variables."""
     if not isinstance(cases, Mapping):
         raise SimlabError("cases must map labels to groups of settings.")
-    count = math.prod(map(len, grid.values())) * max(len(cases), 1)
-    shown = f"{count:,}" if count < 10**18 else "too many"
-    require(count <= limits.CELLS, f"The grid has {shown} cells; the limit is {limits.CELLS:,}.")
-    axes = [_case_axis(cases)] if cases else []
-    set_by_cases = {key for axis in axes for case in axis.changes for key in case}
-    for name, (key, values) in zip(_dimension_names(list(grid), taken), grid.items(), strict=True):
+    check_count([*grid.values(), cases or [None]])
+    dimensions = [_cases(cases)] if cases else []
+    set_by_cases = set().union(*dimensions[0].changes.values()) if cases else set()
+    names = dimension_names(list(grid), taken, _RESERVED, "_")
+    for name, (key, values) in zip(names, grid.items(), strict=True):
         require(values, f"The grid has no values for {key}.")
         require(key not in set_by_cases, f"{key} is set by the cases and by the grid. Keep one.")
-        axes.append(Axis(name, _distinct(key, as_labels(values)), [{key: value} for value in values]))
-    return axes
+        dimensions.append(_dimension(name, key, as_labels(values), [{key: value} for value in values]))
+    return dimensions
 
 
-def points(axes: list[Axis]) -> Iterator[tuple[Settings, Settings]]:
-    """Each point's labels and the settings that it changes, the last axis moving fastest."""
-    for choice in itertools.product(*(zip(axis.labels, axis.changes, strict=True) for axis in axes)):
-        labels = {axis.name: label for axis, (label, _) in zip(axes, choice, strict=True)}
-        yield labels, {key: value for _, changes in choice for key, value in changes.items()}
+def case_coordinates(dimensions: list[Dimension]) -> dict[str, tuple[str, list[Label]]]:
+    """A coordinate of `case` for each key that every case sets."""
+    cases = [changes for dim in dimensions if dim.name == "case" for changes in dim.changes.values()]
+    coordinates = {}
+    for key in cases[0] if cases else ():
+        if all(key in case for case in cases):
+            coordinates["case_" + key.replace(".", "_")] = "case", as_labels([case[key] for case in cases])
+    return coordinates
 
 
-def last_point(axes: list[Axis]) -> list[Axis]:
-    """A grid of the last point alone, where a range is most likely to have gone too far."""
-    return [Axis(axis.name, axis.labels[-1:], axis.changes[-1:]) for axis in axes]
+def cell_count(dimensions: list[Dimension]) -> int:
+    return math.prod(len(dimension.labels) for dimension in dimensions)
+
+
+def cells(dimensions: list[Dimension]) -> Iterator[Labels]:
+    """The last dimension moves fastest."""
+    names = [dimension.name for dimension in dimensions]
+    for labels in itertools.product(*(dimension.labels for dimension in dimensions)):
+        yield dict(zip(names, labels, strict=True))

@@ -21,6 +21,8 @@ from simlab.studies.spelling import PHRASE_LISTS, PHRASES, Unquoted, Written, in
 
 # File names, which the grammar would reject or alter.
 _LITERAL = ("data", "experiment")
+# In an empirical study, so are formulas and conditions.
+_FORMULA = re.compile(r"""(target|series\.\w+)=|read\.where=(?![\['"])""")
 _WORD = re.compile(r"[\w.+-]{1,100}")
 # Text that asks for Hydra's grammar, by quotes or `str(...)` around it, or by an escaped character.
 _QUOTED_OR_ESCAPED = re.compile(r"""\s*(['"]).*\1\s*|\s*str\(.*\)\s*|.*\\[][(){}:=, \t\\].*""", re.DOTALL)
@@ -133,7 +135,7 @@ def parse_override(text: str, empirical: bool = False) -> tuple[str, Setting | S
     key, equals, rest = text.partition("=")
     require(equals or text.startswith("~"), f"'{text}' is not an override. Write KEY=VALUE, as in seed=1.")
     key = key.lstrip("+")
-    if key in _LITERAL:
+    if equals and (key in _LITERAL or (empirical and _FORMULA.match(f"{key}={rest}"))):
         return key, rest
     is_one_line = PHRASE_LISTS.fullmatch(key) and not rest.lstrip().startswith("[")
     # In an empirical study, `table.notes=a,b` is two notes.

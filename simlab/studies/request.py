@@ -4,10 +4,11 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from simlab.errors import SimlabError, require
 from simlab.files import bundled
-from simlab.settings import Setting, Settings, as_group, brief, check_size, flattened, merged, nested
+from simlab.settings import Setting, Settings, as_group, brief, check_size, convert, flattened, merged, nested
 from simlab.studies.overrides import Sweep, listed, parse_override
 from simlab.studies.search import SearchPath
 
@@ -15,6 +16,14 @@ from simlab.studies.search import SearchPath
 _GROUPS = ("dgp", "executor")
 # In a group of settings for `dgp`, either of these makes it a generator of its own.
 _GENERATOR_KEYS = ("name", "generator")
+
+# Keys of a study on real data.
+FORECASTER = "forecaster"
+PRESENTATION = ("title", "table", "plot", "published", "paper_data")
+WHOLE_STUDY = (*PRESENTATION, "empirical", "design", "dimensions", "read")
+# Accepted, so that one command can serve simulations too.
+SIMULATION_ONLY = ("seed", "replications", "precision", "max_replications", "chunk_size", "executor")
+_NEVER_SWEPT = (*WHOLE_STUDY, *SIMULATION_ONLY, "predictors", "during")
 
 
 @dataclass
@@ -25,6 +34,28 @@ class Request:
     file: Path | None = None
     own_grid: list[str] = field(default_factory=list)  # the keys that the experiment itself sweeps
     overridden: list[str] = field(default_factory=list)  # the keys whose value the user changed
+    own: Settings = field(default_factory=dict)  # as the experiment's file has them
+    changes: Settings = field(default_factory=dict)  # every override, by its dotted key
+    data: list[Path] = field(default_factory=list)
+
+    @property
+    def is_empirical(self) -> bool:
+        return bool(self.own.get("empirical"))
+
+    def published(self) -> Settings | None:
+        """The `published` settings with the figures of NAME.csv, if that lies beside NAME.yaml."""
+        figures = self.file.with_suffix(".csv") if self.file else None
+        if not (figures and figures.is_file()):
+            return None
+        settings = as_group(self.settings["published"] or {}, "published")
+        return settings | {"figures": figures.read_text(encoding="utf-8")}
+
+    def table(self, settings: Settings) -> Settings:
+        """Their `table`. What the user has moved to the columns leaves the rows."""
+        table = convert(dict[str, Any], settings["table"] or {}, "table")
+        if "rows" in table and "table.columns" in self.changes and "table.rows" not in self.changes:
+            table["rows"] = [dim for dim in listed(table["rows"]) if dim not in listed(table["columns"])]
+        return table
 
     @property
     def grid(self) -> dict[str, list[Setting]]:
@@ -56,6 +87,32 @@ class Request:
             self._set_one(key, value)
             if repr(self.settings) != before:
                 self.overridden.append(key)
+
+    def override(self, key: str, value: Setting | Sweep) -> None:
+        """As `set`, for what the user typed."""
+        if key == "data":
+            self.data += [file for file in _files(value) if file not in self.data]
+            return
+        if self.is_empirical:
+            key, value = self._on_real_data(key, value)
+        elif key == "dgp" and isinstance(value, list):
+            value = Sweep(value)
+        self.changes[key] = value
+        self.set(key, value)
+
+    def _on_real_data(self, key: str, value: Setting | Sweep) -> tuple[str, Setting | Sweep]:
+        """There any list sweeps, unless its key takes a list, and `methods` are the forecasters."""
+        head = key.partition(".")[0]
+        require(head not in ("dimensions", "empirical"), f"{head} is set in the experiment's file.")
+        if key == "read.where":  # It may be repeated, as `--where` may.
+            return key, [*listed(self.changes.get(key, [])), *listed(value)]
+        if key in ("methods", FORECASTER) and FORECASTER in self.own_grid:
+            names = value.split(",") if isinstance(value, str) else value
+            return FORECASTER, Sweep(listed(names))
+        if not isinstance(value, Sweep | list | tuple):
+            return key, value
+        is_list = head in _NEVER_SWEPT or (head == "method" and not isinstance(value, Sweep))
+        return key, listed(value) if is_list and key not in self.own_grid else Sweep(listed(value))
 
     def _sweep_each(self, grid: Setting | Sweep) -> None:
         if not isinstance(grid, Mapping):
@@ -102,6 +159,17 @@ def _is_new_generator(key: str, value: Setting) -> bool:
     return key == "dgp" and isinstance(value, Mapping) and any(name in value for name in _GENERATOR_KEYS)
 
 
+def _files(value: object) -> list[Path]:
+    """One name as it stands; only if no such file exists, names separated by commas."""
+    if isinstance(value, list | tuple | None):
+        return [file for item in value or () for file in _files(item)]
+    if not isinstance(value, str | Path) or not str(value):
+        raise SimlabError("data must name a file: data=FILE.")
+    parts = [Path(part).expanduser() for part in str(value).split(",")]
+    whole = Path(value).expanduser()
+    return parts if not whole.exists() and any(part.is_file() for part in parts) else [whole]
+
+
 def changed(settings: Mapping[str, Setting], changes: Mapping[str, Setting]) -> Settings:
     """`settings` with dotted keys set. `dgp=NAME` and `executor=NAME` set that group's `name`."""
     result: Settings = dict(settings)
@@ -121,8 +189,14 @@ def changed(settings: Mapping[str, Setting], changes: Mapping[str, Setting]) -> 
 def _from_experiment(name: str, defaults: Settings, search: SearchPath) -> Request:
     file = search.experiment(name)
     request = Request(file.stem, defaults, search.with_folder(file.parent), file)
-    own = request.search.read(file)
+    request.own = request.search.read(file)
+    own = dict(request.own)
     grid = as_group(own.pop("grid", None) or {}, "grid")
+    if request.is_empirical:
+        dimensions = as_group(own.get("dimensions") or {}, "dimensions")
+        grid = {
+            dim: list(labels) if isinstance(labels, Mapping) else labels for dim, labels in dimensions.items()
+        }
     if isinstance(own.get("dgp"), list):
         grid = {"dgp": own.pop("dgp")} | grid
     request.set("grid", grid)
@@ -131,27 +205,53 @@ def _from_experiment(name: str, defaults: Settings, search: SearchPath) -> Reque
     return request
 
 
+def _request(
+    experiment: str | Path | None,
+    overrides: Sequence[str],
+    keywords: Mapping[str, Setting],
+    search: SearchPath,
+) -> Request:
+    if isinstance(experiment, str) and "=" in experiment and not os.path.exists(experiment):
+        overrides = [experiment, *overrides]
+        experiment = None
+    for key, _, name in (text.partition("=") for text in overrides):
+        if key.lstrip("+") == "experiment":
+            experiment = name
+    request = Request("study", changed({}, search.read(bundled("conf") / "simlab.yaml")), search)
+    if experiment is not None:
+        request = _from_experiment(str(experiment), request.settings, search)
+    parsed = [parse_override(text, request.is_empirical) for text in overrides]
+    for key, value in [*parsed, *keywords.items()]:
+        if key != "experiment":
+            request.override(key, value)
+    return request
+
+
+def make_requests(
+    experiments: Sequence[str | Path | None],
+    overrides: Sequence[str] = (),
+    keywords: Mapping[str, Setting] | None = None,
+    config_dir: str | Path | None = None,
+) -> list[Request]:
+    """The same overrides over each experiment. `data` goes to those that read any.
+
+    An experiment may instead be among the `overrides`, or absent if the settings say everything.
+    """
+    check_size(keywords or {})
+    texts, search = list(map(str, overrides)), SearchPath.of(config_dir)
+    requests = [_request(experiment, texts, keywords or {}, search) for experiment in experiments]
+    require(
+        not requests[0].data or any(request.is_empirical for request in requests),
+        f"data=FILE is for an empirical experiment, such as yin_b1. A simulation "
+        f"({', '.join(request.name for request in requests)}) reads no data.",
+    )
+    return requests
+
+
 def make_request(
     experiment: str | Path | None,
     overrides: Sequence[str] = (),
     keywords: Mapping[str, Setting] | None = None,
     config_dir: str | Path | None = None,
 ) -> Request:
-    """`experiment` may instead be among the `overrides`, or absent if the settings say everything."""
-    if isinstance(experiment, str) and "=" in experiment and not os.path.exists(experiment):
-        overrides = [experiment, *overrides]
-        experiment = None
-    check_size(keywords or {})
-    changes = [parse_override(str(text)) for text in overrides]
-    chosen = dict(changes).get("experiment", experiment)
-    search = SearchPath.of(config_dir)
-    defaults = changed({}, search.read(bundled("conf") / "simlab.yaml"))
-    request = (
-        Request("study", defaults, search)
-        if chosen is None
-        else _from_experiment(str(chosen), defaults, search)
-    )
-    for key, value in [*changes, *(keywords or {}).items()]:
-        if key != "experiment":
-            request.set(key, Sweep(list(value)) if key == "dgp" and isinstance(value, list) else value)
-    return request
+    return make_requests([experiment], overrides, keywords, config_dir)[0]

@@ -47,7 +47,7 @@ _NAMES = _keys(
     r"executor(\.name|\.kind)?",
     r"table\.(variable|statistic|among|benchmark|rows|columns|pool)",
     r"plot\.(x|y|lines|panels|methods|groups\..+|variable|statistic|benchmark|density)",
-    r"published\.(figures|statistic|benchmark|departures|(dimensions|statistics|misprints)\..+)",
+    r"published\.(figures|reading|statistic|benchmark|departures|(dimensions|statistics|misprints)\..+)",
 )
 # In a simulation these could be the parameters of a user's analysis.
 _EMPIRICAL_TEXT = _keys(

@@ -7,7 +7,7 @@ import pytest
 
 import simlab
 from simlab.cli import COMMANDS
-from simlab.forecasting.registry import method_names
+from simlab.forecasters.registry import method_names
 from tests.running import SMALL, command
 
 

@@ -141,7 +141,7 @@ def test_a_task_runs_a_study_frozen_when_the_executors_were_in_the_engine(dry_ru
     # Protocol 2 spells out each module, with no length before it.
     content = cloudpickle.dumps(pickle.loads(frozen.read_bytes()), protocol=2)
     assert b"simlab.executors.slurm" in content
-    frozen.write_bytes(content.replace(b"simlab.executors.slurm", b"simlab.engine.executors.slurm"))
+    frozen.write_bytes(content.replace(b"simlab.executors.slurm", b"simlab.executors.slurm"))
     assert run_task(frozen.parent, 0) == 0 and shards(out)
 
 

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from scipy.stats import linregress
 
-from simlab.empirical.comparison import figures
-from simlab.empirical.periods import mostly_inside
+from simlab.readers.spans import mostly_inside
+from simlab.reports.summary import summary_of, table_spec
 from tests.empirical.files import goyal_welch, noise, predictors, premium, saved, study
 from tests.reference import yin
 from tests.reference.breaks import best_partition
@@ -158,4 +158,4 @@ def test_pooling_over_the_series_that_the_file_has(tmp_path):
         # An AR(4) leaves 56 observations, which sets the dates for the AR(1) too.
         gains.append(100 * r2(recursive(y[1:], y.shift()[1:], 28), y.to_numpy()[-29:-1], y.to_numpy()[-28:]))
     expected = [np.mean(gains), np.var(gains, ddof=1) / 100]
-    np.testing.assert_allclose(figures(cube).value.squeeze(), expected, rtol=1e-7)
+    np.testing.assert_allclose(summary_of(cube, table_spec(cube)).estimate.squeeze(), expected, rtol=1e-7)

@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simlab.empirical.sources import Design, Sources
-from simlab.empirical.spec import PaperData
 from simlab.errors import SimlabError
 from simlab.readers import ReadOptions
+from simlab.readers.sources import PaperData, SampleFormulas, Sources
 from tests.empirical.files import noise, saved, study
 
 RAW = noise("1950", "1969", "Y", ["a", "b/m"])
@@ -17,7 +16,9 @@ SERIES = (("ratio", ("missing", "a / 'b/m'")), ("b", ("'b/m'",)))
 
 def predictor(tmp_path, formula):
     sources = Sources([saved(RAW, tmp_path / "data.csv")], ReadOptions(), PaperData())
-    return sources.dataset(Design("annual", None, SERIES, "a", (formula,), 1, "1960", None, True)).X[formula]
+    return sources.sample(SampleFormulas("annual", None, SERIES, "a", (formula,), 1, "1960", None, True)).X[
+        formula
+    ]
 
 
 @pytest.mark.parametrize(

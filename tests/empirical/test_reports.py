@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import simlab
-from simlab.empirical.comparison import compare
-from simlab.empirical.sources import checksum
+from simlab import plots
 from simlab.readers import read_file
+from simlab.readers.sources import checksum
+from simlab.reports.comparison import compare
 from tests.empirical.files import goyal_welch, noise, saved, study
 from tests.running import command
 
@@ -67,14 +69,14 @@ def paper(tmp_path):
 def test_verdicts_on_the_papers_data(paper):
     experiment, _, path = paper
     cube = study(experiment, path)
-    assert [cell.verdict for cell in compare(cube)] == ["agree", "mismatch", "probable misprint"]
+    assert [cell.verdict for cell in compare(cube).cells] == ["agree", "mismatch", "probable misprint"]
     assert "These are the paper's data" in one_line(simlab.table(cube))
 
 
 def test_a_difference_under_other_settings_is_no_mismatch(paper):
     experiment, _, path = paper
     cube = study(experiment, path, "reading=corrected")
-    assert [cell.verdict for cell in compare(cube)] == ["agree", "other settings", "other settings"]
+    assert [cell.verdict for cell in compare(cube).cells] == ["agree", "other settings", "other settings"]
     text = one_line(simlab.table(cube))
     assert "not the paper's settings (reading)" in text and "all within" not in text
 
@@ -124,3 +126,53 @@ def test_a_users_setting_that_no_chosen_method_takes_is_refused(capsys):
 def test_a_selected_cube_keeps_its_own_printed_figures(tmp_path):
     cube = study("yin_c5", saved(noise("1962Q1", "1985Q4", "Q", ["Rate"]), tmp_path / "gdp.csv"), "P=20,30")
     assert simlab.table(cube.sel(P=30)) == simlab.table(cube.sel(P=[30]))
+
+
+@pytest.fixture
+def growth(tmp_path):
+    return saved(noise("1962Q1", "1985Q4", "Q", ["Rate"]), tmp_path / "gdp.csv")
+
+
+def test_a_summary_of_real_data_is_its_values_with_no_errors(growth):
+    cube = study("yin_c5", growth, "P=20,30")
+    summary = simlab.summarise(cube)
+    xr.testing.assert_equal(summary.estimate.reset_coords(drop=True), cube.value)
+    assert summary.se.isnull().all() and (summary.used == 1).all()
+    labels = {"P": 30, "model": "ar1", "forecaster": "cp"}
+    assert simlab.summarise(cube.sel(labels)).estimate == cube.value.sel(labels)
+    with pytest.raises(simlab.SimlabError, match="fixes its statistic"):
+        simlab.summarise(cube, "ratio")
+
+
+def test_the_plots_of_real_data_draw_the_cubes_numbers(growth):
+    cube = study("yin_c5", growth, "P=20,30", "model=ar2")
+    cell = cube.sel(P=30, model="ar2", forecaster="cv").dropna("date")
+    gains = ((cell.actual - cell.benchmark) ** 2 - (cell.actual - cell.forecast) ** 2).cumsum()
+    ax = plots.plot(cube, kind="cdsfe", select={"P": [30]}, methods=["cv"])
+    np.testing.assert_allclose(ax.lines[0].get_ydata(), gains)
+    ours, printed = plots.plot(cube, select={"P": [20]}).lines
+    np.testing.assert_array_equal(ours.get_xdata(), cube.value.sel(P=20, model="ar2"))
+    assert printed.get_xdata()[-1] == 1.0
+    assert len(plots.curve(cube, x="P").lines) == 3
+    with pytest.raises(simlab.SimlabError, match="needs replications"):
+        plots.distribution(cube)
+
+
+def test_a_damaged_cube_keeps_the_cells_of_earlier_runs(growth, tmp_path):
+    first = study("yin_c5", growth, "P=20", out=tmp_path / "out")
+    study("yin_c5", growth, "P=30", out=tmp_path / "out")
+    (tmp_path / "out/cube.nc").write_bytes(b"damaged")
+    both = study("yin_c5", growth, "P=25", out=tmp_path / "out")
+    assert both.P.values.tolist() == [20, 30, 25]
+    xr.testing.assert_equal(both.sel(P=[20]).dropna("date"), first)
+
+
+def test_a_changed_plug_in_is_noticed_on_real_data(growth, tmp_path):
+    (tmp_path / "share.txt").write_text("1")
+    code = f"def shrunk(y, X, x): return float(open({str(tmp_path / 'share.txt')!r}).read()) * y.mean()"
+    (tmp_path / "mine.py").write_text(code)
+    words = "P=5", "model=ar1", f"methods={tmp_path}/mine.py:shrunk"
+    study("yin_c5", growth, *words, out=tmp_path / "out")
+    (tmp_path / "share.txt").write_text("0.9")
+    with pytest.raises(simlab.SimlabError, match="the method shrunk has changed"):
+        study("yin_c5", growth, *words, out=tmp_path / "out")

@@ -3,8 +3,8 @@ import pytest
 
 import simlab
 from dgp_library.sample import KnownBreak
-from simlab.forecasting.api import forecast_series
-from simlab.forecasting.registry import make_method, reading_settings
+from simlab.forecasters.one_series import forecast_series
+from simlab.forecasters.registry import make_method, reading_settings
 from simlab.forecasting.setup import Setup
 from tests.reference import clark_mccracken, yin
 from tests.reference.least_squares import pasts

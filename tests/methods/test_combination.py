@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import simlab
 from dgp_library.sample import KnownBreak
-from simlab.forecasting.api import forecast_series
-from simlab.forecasting.registry import make_method
+from simlab.forecasters.one_series import forecast_series
+from simlab.forecasters.registry import make_method
 from simlab.forecasting.setup import Setup
 from simlab.methods.parts.combination import predicted_gain
 from tests.reference import combination

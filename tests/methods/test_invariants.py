@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import simlab
+from simlab.forecasters.registry import make_method, method_names
 from simlab.forecasting.problem import Problem
-from simlab.forecasting.registry import make_method, method_names
 from simlab.forecasting.setup import Setup
 from tests.series import broken_series
 

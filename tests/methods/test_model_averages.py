@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import simlab
+from simlab.forecasters.registry import make_method
 from simlab.forecasting.problem import Problem
-from simlab.forecasting.registry import make_method
 from simlab.forecasting.setup import Setup
 from simlab.methods.parts import candidate_fits
 from tests.reference import liu_kuo as reference

@@ -72,7 +72,7 @@ def test_rows_columns_statistic_and_benchmark_can_be_chosen():
 
 def test_z_follows_its_formula_and_a_wrong_design_is_a_mismatch():
     cube = small("P=20", "replications=500")
-    cell = next(c for c in compare(cube).cells if c.row["method"] == "rolling_40" and c.position)
+    cell = next(c for c in compare(cube).cells if c.row["method"] == "rolling_40" and c.labels)
     x, base = (
         cube.mse.sel(break_fraction=0.8, forecaster=name).values.ravel()
         for name in ("rolling_40", "recursive")

@@ -6,10 +6,10 @@ from omegaconf import OmegaConf
 
 import simlab
 from simlab.cli import main
-from simlab.empirical.request import requests_for
 from simlab.studies.building import build_study
 from simlab.studies.request import make_request
 from simlab.studies.search import SearchPath
+from tests.empirical.files import goyal_welch, saved
 
 MEAN = "def mean(y, X, x_next):\n    return y.mean()\n"
 
@@ -100,8 +100,10 @@ def test_a_config_folder_adds_sets_of_methods(tmp_path, capsys):
     assert forecasters("methods=sic,both", config_dir=tmp_path) == ["sic", "dls", "mean", "cp"]
     assert forecasters("methods=yin", config_dir=tmp_path) == [*forecasters("methods=yin"), "dls"]
     assert forecasters("cases={a:{methods:pair}}", config_dir=tmp_path) == ["cp", "cv"]
-    (empirical,) = requests_for(["yin_b1"], ["methods=pair,sic"], config_dir=tmp_path)
-    assert empirical.changes["methods"] == ["cp", "cv", "sic"]
+    data = saved(goyal_welch("1920", "1970", "Y"), tmp_path / "annual.csv")
+    overrides = ["methods=pair,sic", "predictors=[dp]", f"data={data}"]
+    empirical = build_study(make_request("yin_b1", overrides, config_dir=tmp_path))
+    assert empirical.plan.grid["forecaster"] == ["cp", "cv", "sic"]
     assert main(["list", "methods", "--config-dir", str(tmp_path)]) == 0
     assert "\n  both " in capsys.readouterr().out
 

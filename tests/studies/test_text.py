@@ -10,14 +10,13 @@ from hypothesis import strategies as st
 import simlab
 import simlab.executors
 from simlab import catalogue
-from simlab.empirical.request import requests_for
 from simlab.plots.spec import PlotSpec
 from simlab.reports.spec import PublishedSpec, TableSpec
 from simlab.settings import parameters
 from simlab.studies.building import build_study
 from simlab.studies.overrides import parse_override
 from simlab.studies.request import make_request
-from simlab.studies.resolver import Resolver
+from simlab.studies.simulation import executor_settings
 
 WORDS = [
     "no",
@@ -47,7 +46,7 @@ def request_of(tmp_path):
 
 
 def executor_of(request):
-    return Resolver(request, [], []).executor_settings()
+    return executor_settings(request)
 
 
 def test_case_labels_stay_as_typed(request_of):
@@ -105,7 +104,7 @@ predictors: [ON, 010]
 dimensions: {country: {NO: {sheet: 2020}, SE: {}}, since: {1990: {start: 1990}}, P: [10, 20]}
 plot: {select: {country: [NO]}}
 """)
-    (request,) = requests_for([tmp_path / "e.yaml"], ["read.missing=[-99.90]", "sheet=01"])
+    request = make_request(tmp_path / "e.yaml", ["read.missing=[-99.90]", "sheet=01"])
     own = request.search.read(request.file)
     assert (own["target"], own["predictors"]) == ("NO", ["ON", "010"])
     assert own["dimensions"] == {

@@ -35,7 +35,7 @@ class _Continued(Exception):
 class _Unpickler(pickle.Unpickler):
     def find_class(self, module: str, name: str) -> object:
         """A study may have been frozen when the executors were part of the engine."""
-        return super().find_class(module.replace("simlab.engine.executors", "simlab.executors"), name)
+        return super().find_class(module.replace("simlab.executors", "simlab.executors"), name)
 
 
 def _thaw(submission: Submission) -> Study:

@@ -143,7 +143,7 @@ def draw_summary(
         _set_ticks(view, ax, summary[x])
     legend = [(drawn[label], view.entry(lines, label)) for label in named if lines and label in drawn]
     legend += [(handle, name) for name, handle in guides.items()]
-    notes = [*notes, "Bands: pointwise 95% Monte Carlo intervals.", *remarks, *layout.notes]
+    notes = [*notes, *view.on_errors("Bands: pointwise 95% Monte Carlo intervals."), *remarks, *layout.notes]
     sheet.close(layout.title, x_label, view.meaning(summary), legend, notes, warnings)
 
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from matplotlib.lines import Line2D
 
 from simlab.errors import require
@@ -11,10 +12,21 @@ from simlab.plots.estimates import check_drawable, in_one_unit, without_benchmar
 from simlab.plots.sheet import Sheet
 from simlab.plots.style import GUIDE, line_style, literal
 from simlab.plots.view import View
+from simlab.reports.comparison import compare
 from simlab.reports.statistics import Z_95
 
 _MOST_SERIES = 5
 _MOST_ROWS = 200
+
+
+def _with_printed(view: View, summary: xr.Dataset) -> xr.Dataset:
+    """On real data, the printed figures stand beside the dots. A simulation has the kind `printed`."""
+    printed = xr.full_like(summary["estimate"], np.nan)
+    comparison = compare(view.whole) if view.is_single_sample else None
+    for labels, cell in (comparison.by_labels("") if comparison else {}).items():
+        if all(label in summary.indexes[dim] for dim, label in labels):
+            printed.loc[dict(labels)] = float(cell.printed)
+    return summary.assign(printed=printed)
 
 
 def draw(view: View, sheet: Sheet) -> None:
@@ -22,7 +34,7 @@ def draw(view: View, sheet: Sheet) -> None:
     require(not spec.x, "Dots run along their `statistic`. Choose the rows with y, and the dots with lines.")
     require(not spec.log_y, "The rows of dots have no scale. Use log_x.")
     notes, warnings = view.remarks(summary)
-    summary, level = without_benchmark(view, summary)
+    summary, level = without_benchmark(view, _with_printed(view, summary))
     free = sorted(free_dims(view, summary), key=lambda d: (d in ("variable", "statistic"), -summary.sizes[d]))
     rivals = view.among if view.among not in (spec.lines, *spec.panels) else None
     rows = spec.y or (rivals if rivals in free or not free else free[0]) or "variable"
@@ -54,6 +66,8 @@ def draw(view: View, sheet: Sheet) -> None:
             name = view.entry(series, summary[series].values[i].item()) if series else ""
             ax.hlines(y, value - reach, value + reach, color=style["color"], linewidth=1.2)
             ax.plot(value, y, label=literal(name), **style)
+            if cell["printed"].notnull().any():
+                (legend["printed"],) = ax.plot(cell["printed"].values, y, "|", color="black", markersize=7)
             if hollow.any():
                 ax.plot(value[hollow], y[hollow], **style | {"markerfacecolor": "white"})
             if series:
@@ -72,6 +86,6 @@ def draw(view: View, sheet: Sheet) -> None:
         meaning,
         "" if rows in (view.among, "variable", "case") else view.name(rows),
         [(handle, name) for name, handle in legend.items()],
-        ["Bars: 95% Monte Carlo intervals.", *notes, *layout.notes],
+        [*view.on_errors("Bars: 95% Monte Carlo intervals."), *notes, *layout.notes],
         warnings,
     )

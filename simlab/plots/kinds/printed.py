@@ -16,26 +16,21 @@ from simlab.reports.statistics import Z_95
 def _chosen(view: View, comparison: Comparison) -> list[Compared]:
     spec, cells = view.spec, [cell for cell in comparison.cells if cell.verdict != NOT_RUN]
     require(cells, "None of the paper's cells is in this result. `simlab reproduce` runs them.")
-    printed = list(dict.fromkeys(cell.statistic for cell in cells))
-    for name in (name for name in spec.statistic if name not in printed):
-        raise unknown("printed statistic", name, printed)
-
-    def is_shown(dim: str, position: int) -> bool:
-        label = view.whole[dim].values[position]
-        return label in (view.shown if dim == view.among else view.cube[dim].values)
-
-    return [
-        cell
-        for cell in cells
-        if cell.statistic in (spec.statistic or printed)
-        and all(is_shown(dim, position) for dim, position in (cell.position or {}).items())
-    ]
+    printed = list(dict.fromkeys(cell.labels["statistic"] for cell in cells))
+    for name in spec.statistic:
+        if name not in printed:
+            raise unknown("printed statistic", name, printed)
+    shown = {"statistic": spec.statistic or printed} | {d: list(v) for d, v in view.cube.indexes.items()}
+    if view.among:
+        shown[view.among] = view.shown
+    return [c for c in cells if all(label in shown.get(dim, [label]) for dim, label in c.labels.items())]
 
 
 def draw(view: View, sheet: Sheet) -> None:
     spec = view.spec
     if spec.y not in (None, "simulated", "z"):
         raise unknown("y", spec.y, ["simulated", "z"])
+    require(spec.y != "z" or not view.is_single_sample, "Real data have no standard errors, so no z.")
     require(
         not (spec.x or spec.lines or spec.panels), "This figure has one panel, with the printed value as x."
     )
@@ -47,26 +42,28 @@ def draw(view: View, sheet: Sheet) -> None:
     legend: list[Any] = []
     verdicts = sorted({cell.verdict for cell in cells}, key=lambda verdict: (verdict != AGREE, verdict))
     for number, verdict in enumerate(verdicts, start=AGREE not in verdicts):
-        own = [(float(c.row["value"]), c.simulated, c.mcse, c.z) for c in cells if c.verdict == verdict]
+        own = [(float(c.printed), c.simulated, c.mcse, c.z) for c in cells if c.verdict == verdict]
         x, simulated, se, z = np.array(own).T
         style: Any = line_style(number) | {"linestyle": "none", "markersize": 3 if verdict == AGREE else 5}
         if spec.y != "z":
             ax.vlines(x, simulated - Z_95 * se, simulated + Z_95 * se, color=style["color"], linewidth=0.7)
         (marks,) = ax.plot(x, z if spec.y == "z" else simulated, label=verdict, **style)
         legend.append((marks, f"{verdict} ({len(own)})"))
-    notes = [f"A cell agrees if it is within {MISMATCH_Z} standard errors, the paper's own included."]
+    rule = f"A cell agrees if it is within {MISMATCH_Z} standard errors, the paper's own included."
+    notes = view.data_notes() if view.is_single_sample else [rule]
     if spec.y == "z":
         ax.axhline(0, **GUIDE)
         ax.axhline(-MISMATCH_Z, linestyle="--", **GUIDE)
         legend.append((ax.axhline(MISMATCH_Z, linestyle="--", **GUIDE), f"±{MISMATCH_Z}"))
     else:
-        values = [value for cell in cells for value in (float(cell.row["value"]), cell.simulated)]
+        values = [value for cell in cells for value in (float(cell.printed), cell.simulated)]
         ends = [np.nanmin(values), np.nanmax(values)]
         legend.append((ax.plot(ends, ends, **GUIDE)[0], "equal"))
-        notes.append("Bars: the simulation's 95% Monte Carlo intervals.")
+        notes += view.on_errors("Bars: the simulation's 95% Monte Carlo intervals.")
     sheet.scale()
     warnings = view.remarks(view.summary())[1]
     if published.departures:
         warnings.append(f"These are not the paper's settings ({', '.join(published.departures)}).")
     y_label = "Simulated less printed, in standard errors" if spec.y == "z" else "Simulated"
+    y_label = "Computed" if view.is_single_sample else y_label
     sheet.close(config_of(view.whole).get("title", ""), "Printed", y_label, legend, notes, warnings)

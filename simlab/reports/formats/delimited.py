@@ -38,6 +38,14 @@ def summary_csv(summary: xr.Dataset) -> str:
     return as_csv(list(frame.columns), frame.itertuples(index=False))
 
 
+def cells_csv(cube: xr.Dataset) -> str:
+    """Of a study on real data: each cell's value, with the dates and the data behind it."""
+    cells = cube[["value", "nobs", "first", "last", "source", "papers_data"]]
+    dims = cells["value"].dims
+    frame = cells.to_dataframe(dims).reset_index() if dims else cells.to_pandas().to_frame().T
+    return as_csv(list(frame.columns), frame.itertuples(index=False))
+
+
 def comparison_csv(comparison: Comparison) -> str:
     header = [*comparison.cells[0].row, "simulated", "mcse", "z", "verdict"]
     return as_csv(header, ([*c.row.values(), c.simulated, c.mcse, c.z, c.verdict] for c in comparison.cells))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from simlab.forecasting.api import forecast_series
+from simlab.forecasters.one_series import forecast_series
 from simlab.forecasting.inputs import Series
 from simlab.forecasting.method import Method
 from simlab.forecasting.setup import Setup

@@ -1,15 +1,14 @@
 """Find methods by name, and give them their parameters."""
 
-import pkgutil
 import re
 from collections.abc import Iterable, Mapping
 from functools import cache
-from importlib import import_module
 from typing import Any
 
 import yaml
 
 import simlab.methods
+from simlab import catalogue
 from simlab.errors import SimlabError, require, unknown
 from simlab.files import bundled
 from simlab.forecasting.method import Method
@@ -17,13 +16,12 @@ from simlab.forecasting.setup import Setup
 from simlab.settings import build, parameters
 
 
-@cache
 def method_names() -> tuple[str, ...]:
-    return tuple(module.name for module in pkgutil.iter_modules(simlab.methods.__path__) if not module.ispkg)
+    return catalogue.names(simlab.methods)
 
 
 def method_class(name: str) -> type[Method]:
-    return import_module(f"simlab.methods.{name}").METHOD
+    return catalogue.find(simlab.methods, "method", name)
 
 
 @cache

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from simlab.errors import require
+from simlab.forecasters.registry import check_settings, expand, make_method, method_names, method_sets
 from simlab.forecasting.method import Method
-from simlab.forecasting.registry import check_settings, expand, make_method, method_names, method_sets
 from simlab.forecasting.user_method import UserMethod
 from simlab.plugins import Plugin
 
@@ -38,14 +38,17 @@ def named_methods(methods: Any) -> tuple[list[str], dict[str, Plugin]]:
     return list(dict.fromkeys(names)), plugins
 
 
+def choose_method(
+    name: str, plugins: Mapping[str, Plugin], reading: Mapping[str, Any], own: Mapping[str, Any]
+) -> Method:
+    if name in plugins:
+        return UserMethod(plugins[name].given(own.get(name, {})))
+    return make_method(name, reading, own)
+
+
 def choose_methods(
     names: Sequence[str], plugins: Mapping[str, Plugin], reading: Mapping[str, Any], own: Mapping[str, Any]
 ) -> dict[str, Method]:
     """The methods `names`, with the `reading`'s parameters and then the user's `own`."""
     check_settings(own, names, plugins)
-    return {
-        name: UserMethod(plugins[name].given(own.get(name, {})))
-        if name in plugins
-        else make_method(name, reading, own)
-        for name in names
-    }
+    return {name: choose_method(name, plugins, reading, own) for name in names}

@@ -4,21 +4,20 @@ import errno
 import json
 import math
 import os
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import h5netcdf
 import h5py
 import numpy as np
 
 from simlab.cube.checksums import add_checksums
-from simlab.cube.format import EXAMPLES_GROUP, NOT_RUN
+from simlab.cube.format import EXAMPLES_GROUP, NOT_RUN, Label
 from simlab.cube.provenance import provenance
+from simlab.engine.plan import Plan
 from simlab.errors import require
-
-if TYPE_CHECKING:
-    from simlab.engine.plan import Plan
 
 _MOST_EXAMPLE_VALUES = 2_000_000
 _CHUNK_VALUES = 100_000
@@ -48,7 +47,7 @@ class ShapeChanged(Exception):
 class CubeWriter:
     """Whatever is never written reads as NaN, with the status "not run"."""
 
-    def __init__(self, path: Path, plan: "Plan", replications: int) -> None:
+    def __init__(self, path: Path, plan: Plan, replications: int) -> None:
         self._attributes = provenance(plan.name, plan.config)
         _reserve(path, len(plan.points) * plan.cell_bytes(replications) + 200_000)
         self._plan = plan
@@ -56,15 +55,19 @@ class CubeWriter:
         # From HDF5 1.10 on, the file's own structure has checksums too.
         self._hdf = h5py.File(path, "w", libver=("v110", "v110"), locking=False, track_order=True)
         self._file = h5netcdf.File(self._hdf, "w")
-        self._coordinates = plan.grid | {"replication": np.arange(replications)} | plan.inner
-        self._datasets: dict[str, Any] = {}
+        replication = {} if plan.is_single_sample else {"replication": np.arange(replications)}
+        self._coordinates = plan.grid | replication | plan.inner
+        self._datasets: dict[str, h5py.Dataset] = {}
         self._examples: dict[int, dict[str, Any]] = {}
         self._example_values = 0
         for dim, labels in self._coordinates.items():
             self._file.dimensions[dim] = len(labels)
-            self._add_labels(dim, dim, labels)
+            self._add_known(dim, (dim,), labels)
         for name, (dim, labels) in plan.labels.items():
-            self._add_labels(name, dim, labels)
+            self._add_known(name, (dim,), labels)
+        if plan.paths:
+            self._file.dimensions[plan.paths.dimension] = len(plan.paths.labels)
+            self._add_known(plan.paths.dimension, (plan.paths.dimension,), plan.paths.labels)
 
     def __enter__(self) -> Self:
         return self
@@ -74,31 +77,46 @@ class CubeWriter:
             self._file.close()
             self._hdf.close()
 
-    def _add_labels(self, name: str, dim: str, labels: Any) -> None:
-        if isinstance(labels[0], str):
-            self._file.create_variable(name, (dim,), h5py.string_dtype())[:] = np.array(labels, dtype=object)
-        else:
-            self._file.create_variable(name, (dim,), data=np.asarray(labels))
+    def _shape(self, dims: tuple[str, ...]) -> list[int]:
+        return [self._file.dimensions[dim].size for dim in dims]
 
-    def _dataset(self, name: str, values: np.ndarray) -> Any:
-        if name not in self._datasets:
-            require(name not in self._file.variables, f"'{name}' names both a result and a dimension.")
-            dims = tuple(self._coordinates)
-            if values.ndim == 3:
-                dims += (f"{name}_index",)
-                self._file.dimensions[dims[-1]] = values.shape[2]
-            is_status = name == "status"
-            shape = [self._file.dimensions[dim].size for dim in dims]
-            storage = {"chunks": _chunk_shape(shape, len(self._plan.grid)), "fletcher32": True}
-            fill = NOT_RUN if is_status else np.nan
-            variable = self._file.create_variable(
-                name, dims, values.dtype, fillvalue=fill, **(storage if all(shape) else {})
-            )
-            if is_status:
-                del self._hdf[name].attrs["_FillValue"]  # or xarray would turn "not run" into NaN
-            if self._plan.labels:
-                variable.attrs["coordinates"] = " ".join(self._plan.labels)
-            self._datasets[name] = self._hdf[name]
+    def _add_known(self, name: str, dims: tuple[str, ...], values: Sequence[Label] | np.ndarray) -> None:
+        """Labels or facts. The attributes are those by which xarray restores truth values and dates."""
+        is_text, is_truth = isinstance(values[0], str), isinstance(values[0], bool)
+        array = np.array(values, object if is_text else np.int8 if is_truth else None)
+        variable = self._file.create_variable(name, dims, h5py.string_dtype() if is_text else array.dtype)
+        variable[...] = array.reshape(self._shape(dims))
+        if is_truth:
+            variable.attrs["dtype"] = "bool"
+        if name == "date" and self._plan.is_single_sample:
+            variable.attrs.update(units="days since 1970-01-01", calendar="proleptic_gregorian")
+
+    def _dimensions(self, name: str, values: np.ndarray) -> tuple[str, ...]:
+        dims, paths = tuple(self._coordinates), self._plan.paths
+        if paths and name in paths.variables:
+            return (*dims, paths.dimension)
+        if values.ndim == 2:
+            return dims
+        self._file.dimensions[f"{name}_index"] = values.shape[2]
+        return (*dims, f"{name}_index")
+
+    def _dataset(self, name: str, values: np.ndarray) -> h5py.Dataset:
+        if name in self._datasets:
+            return self._datasets[name]
+        require(name not in self._file.variables, f"'{name}' names both a result and a dimension.")
+        dims, axis = self._dimensions(name, values), len(self._plan.grid)
+        shape, storage = self._shape(dims), dict[str, object]()
+        if all(shape) and len(shape) > axis:
+            storage = {"chunks": _chunk_shape(shape, axis), "fletcher32": True}
+            if self._plan.is_single_sample:  # Most dates of most cells are blank.
+                storage["compression"] = "gzip"
+        fill = NOT_RUN if name == "status" else np.nan
+        variable = self._file.create_variable(name, dims, values.dtype, fillvalue=fill, **storage)
+        if name == "status":
+            del self._hdf[name].attrs["_FillValue"]  # or xarray would turn "not run" into NaN
+        if self._plan.labels:
+            variable.attrs["coordinates"] = " ".join(self._plan.labels)
+        self._datasets[name] = self._hdf[name]
         return self._datasets[name]
 
     def write(self, point: int, start: int, values: dict[str, np.ndarray], status: np.ndarray) -> None:
@@ -108,8 +126,11 @@ class CubeWriter:
             dataset = self._dataset(name, array)
             if array.shape[2:] != dataset.shape[len(self._coordinates) :]:
                 raise ShapeChanged
-            block = array.reshape(len(array), *dataset.shape[len(place) + 1 :])
-            dataset[(*place, slice(start, start + len(array)))] = block
+            if self._plan.is_single_sample:
+                dataset[place] = array[0, 0]
+            else:
+                block = array.reshape(len(array), *dataset.shape[len(place) + 1 :])
+                dataset[(*place, slice(start, start + len(array)))] = block
 
     def write_example(self, point: int, example: dict[str, Any]) -> None:
         self._example_values += example["y"].size
@@ -129,6 +150,8 @@ class CubeWriter:
         group.attrs["about"] = json.dumps(about)
 
     def finish(self, causes: list[str], warnings: list[str], partial: bool) -> None:
+        for name, facts in self._plan.facts.items():
+            self._add_known(name, tuple(self._plan.grid), facts)
         self._file.attrs.update(self._attributes | {"causes": json.dumps(causes), "partial": int(partial)})
         if self._examples:
             self._store_examples()

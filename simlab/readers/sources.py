@@ -6,17 +6,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from simlab.empirical.formulas import Unavailable, Vocabulary, evaluate, leaves
-from simlab.empirical.spec import PaperData
 from simlab.errors import SimlabError, require
 from simlab.readers import Column, DataFile, ReadOptions, Variable, select, sheet_names
 from simlab.readers.cells import find_heading, fold
 from simlab.readers.files import check_applied, read_what_fits
+from simlab.readers.formulas import Unavailable, Vocabulary, evaluate, leaves
 from simlab.readers.periods import locate
 
 _FLAG = re.compile(r"--([a-z][a-z-]+)(?:=| (?=\d))?")
@@ -38,7 +38,18 @@ def flags_as_keys() -> Iterator[None]:
 
 
 @dataclass(frozen=True)
-class Design:
+class PaperData:
+    needs: str = "a data file"  # the file to pass, and where it is published
+    used: str = ""  # what the paper used
+    checksums: tuple[str, ...] = ()  # the `checksum` of each column of its own file, separated by spaces
+    years: tuple[int, ...] = (0, 9999)
+
+    def __post_init__(self) -> None:
+        require(len(self.years) == 2, "years must be [first, last].")
+
+
+@dataclass(frozen=True)
+class SampleFormulas:
     """A regression sample in formulas. `start` and `end` are the target's dates."""
 
     frequency: str
@@ -54,7 +65,7 @@ class Design:
 
 
 @dataclass(frozen=True, eq=False)
-class Dataset:
+class FileSample:
     y: pd.Series
     X: pd.DataFrame
     extra: pd.DataFrame
@@ -62,7 +73,7 @@ class Dataset:
     is_papers: bool
     notes: tuple[str, ...]
 
-    @property
+    @cached_property
     def digest(self) -> str:
         numbers = np.column_stack([self.y.index.asi8, self.y, self.X, self.extra]).astype(float)
         return hashlib.sha256(numbers.tobytes()).hexdigest()
@@ -85,7 +96,7 @@ class Sources:
         self.tables: list[DataFile] = []
         self.unread: list[str] = []  # why a sheet of a workbook was passed over
         self._paper = paper
-        self._datasets: dict[Design, Dataset] = {}
+        self._samples: dict[SampleFormulas, FileSample] = {}
         for path in paths:
             self._read(path, options)
         with flags_as_keys():
@@ -104,7 +115,7 @@ class Sources:
         self.tables += tables
         self.unread += errors
 
-    def _columns(self, design: Design) -> dict[str, Column]:
+    def _columns(self, design: SampleFormulas) -> dict[str, Column]:
         tables = [
             table
             for table in self.tables
@@ -121,13 +132,13 @@ class Sources:
             raise Unavailable(f"no {design.frequency} data were given")
         return columns
 
-    def dataset(self, design: Design) -> Dataset:
-        if design not in self._datasets:
+    def sample(self, design: SampleFormulas) -> FileSample:
+        if design not in self._samples:
             with flags_as_keys():
-                self._datasets[design] = self._build(design, self._columns(design))
-        return self._datasets[design]
+                self._samples[design] = self._build(design, self._columns(design))
+        return self._samples[design]
 
-    def _build(self, design: Design, columns: Mapping[str, Column]) -> Dataset:
+    def _build(self, design: SampleFormulas, columns: Mapping[str, Column]) -> FileSample:
         def find_column(name: str) -> str:
             if fold(name) in columns:
                 return fold(name)
@@ -165,7 +176,7 @@ class Sources:
         paper, count = self._paper, len(design.predictors)
         known = " ".join(paper.checksums).split()
         notes = [note for note in sample.notes if not note.startswith("lags and differences")]
-        return Dataset(
+        return FileSample(
             y=frame.iloc[:, 0],
             X=frame.iloc[:, 1 : 1 + count],
             extra=frame.iloc[:, 1 + count :],
@@ -195,7 +206,7 @@ class Sources:
                 )
 
 
-def _shortfalls(columns: Sequence[Column], design: Design) -> Iterator[str]:
+def _shortfalls(columns: Sequence[Column], design: SampleFormulas) -> Iterator[str]:
     """The files that do not span the study's dates, which a label such as 1947-2016 would hide."""
     for column in {column.source: column for column in columns}.values():
         first, last = column.values.index[[0, -1]]

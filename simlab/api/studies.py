@@ -1,7 +1,7 @@
-"""`simlab.run` and `simlab.sample`."""
+"""`simlab.run`, `simlab.reproduce` and `simlab.sample`."""
 
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,13 +11,14 @@ import xarray as xr
 
 from dgp_library.draws import Draws
 from simlab.cube.reading import load
-from simlab.empirical.request import EmpiricalRequest, requests_for
 from simlab.engine.runner import run_study
 from simlab.engine.store import Store
 from simlab.errors import require, unknown
-from simlab.settings import convert
+from simlab.files import bundled
+from simlab.settings import Setting, convert
 from simlab.studies.building import build_study
-from simlab.studies.request import make_request
+from simlab.studies.directories import Reproduced, run_in, run_with_reports, store_for
+from simlab.studies.request import make_request, make_requests
 
 _LARGEST_IN_MEMORY = 256 * 10**6
 
@@ -37,24 +38,59 @@ def run(
     Without `out`, nothing stays on disk. A `dask.distributed.Client` takes the place of the executor,
     and is left open.
     """
-    (request,) = requests_for([experiment], overrides, settings, config_dir)
-    if isinstance(request, EmpiricalRequest):
-        from simlab.empirical.study import build_empirical
-
-        empirical = build_empirical(request)
-        return empirical.compute() if out is None else empirical.run(Path(out))
-    study = build_study(request)
+    study = build_study(make_request(experiment, overrides, settings, config_dir))
     if client is not None:
         from simlab.executors.scheduler import GivenClient
 
         study = replace(study, executor=GivenClient(client=client))
     with tempfile.TemporaryDirectory(prefix="simlab-") as scratch:
         store = Store(scratch if out is None else out)
-        run_study(study, store)
+        if out is None:
+            run_study(study, store)
+        else:
+            run_in(study, store)
         cube = load(store.folder)
         if out is None or cube.nbytes <= _LARGEST_IN_MEMORY:
             cube.load().close()
     return cube
+
+
+def reproduce(
+    experiments: str | Sequence[str] = (),
+    *overrides: str,
+    out: str | Path | None = None,
+    config_dir: str | Path | None = None,
+    **settings: Setting,
+) -> list[Reproduced]:
+    """Run experiments, and write each one's table, comparison with print and figure beside its cube.
+
+    Args:
+        experiments: Names or YAML files. By default, Yin's C.1–C.3 and Clark and McCracken's 2–5.
+        overrides, config_dir, settings: As for `run`. They apply to every experiment.
+        out: Each experiment gets a directory of its name in this one, which is `results` by default.
+
+    Returns:
+        For each experiment its `folder`, its `table` as text, its `verdicts` and any `figure`.
+
+    Example:
+        >>> print(simlab.reproduce("yin_c1", seed=2)[0].verdicts[0])
+    """
+    return list(reproductions(experiments, overrides, settings, out, config_dir))
+
+
+def reproductions(
+    experiments: str | Sequence[str],
+    overrides: Sequence[str],
+    settings: Mapping[str, Setting],
+    out: str | Path | None,
+    config_dir: str | Path | None,
+) -> Iterator[Reproduced]:
+    """As `reproduce`, giving each as it is done. All are checked before the first is run."""
+    names = [experiments] if isinstance(experiments, str | Path) else experiments
+    names = names or (bundled("experiments") / "default.txt").read_text(encoding="utf-8").split()
+    studies = [build_study(request) for request in make_requests(names, overrides, settings, config_dir)]
+    stores = [store_for(study, Path(out, study.plan.name) if out else None) for study in studies]
+    return map(run_with_reports, studies, stores)
 
 
 def sample(

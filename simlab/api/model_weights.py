@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from simlab.api.forecast import checked_horizon, holdout_setup, origin_labels
 from simlab.errors import require, unknown
-from simlab.forecasting.api import checked_horizon, holdout_setup, origin_labels
-from simlab.forecasting.choosing import choose_methods
+from simlab.forecasters.choosing import choose_methods
+from simlab.forecasters.registry import check_methods, method_class, method_names
 from simlab.forecasting.inputs import checked
 from simlab.forecasting.problem import Problem
-from simlab.forecasting.registry import check_methods, method_class, method_names
 from simlab.forecasting.setup import Scheme
 from simlab.methods.parts.candidate_fits import candidate_fits
 from simlab.methods.parts.model_average import DEGENERATE, ModelAverage

@@ -35,9 +35,12 @@ def plain(value: Any) -> Any:
         return plain(Plugin.of(value))
     if not dataclasses.is_dataclass(value):
         return describe_code(value)
-    own = {field.name: (getattr(value, field.name), _default(field)) for field in dataclasses.fields(value)}
-    fields = {name: plain(given) for name, (given, default) in own.items() if given != default}
-    return {"class": type(value).__name__, **fields}
+    described = {"class": type(value).__name__}
+    for field in dataclasses.fields(value):
+        given = getattr(value, field.name)
+        if field.compare and given != _default(field):
+            described[field.name] = plain(given)
+    return described
 
 
 def key_of(*parts: Any) -> str:

@@ -1,0 +1,1 @@
+"""The kinds of study on real data. Each file exports `KIND`, a subclass of `DataExercise`."""

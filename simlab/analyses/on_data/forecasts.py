@@ -1,0 +1,209 @@
+"""One-step forecasts from a growing sample, against a benchmark's."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
+
+import numpy as np
+import pandas as pd
+
+from dgp_library.sample import Sample, Span, share_of
+from simlab.analyses.parts.data_exercise import (
+    DataContext,
+    DataExercise,
+    DataMeasure,
+    Date,
+    OneStatistic,
+    first_days,
+)
+from simlab.engine.analysis import Outcome, Source
+from simlab.engine.identity import key_of
+from simlab.errors import SimlabError, require
+from simlab.evaluation import clark_west, r2_os
+from simlab.evaluation.accuracy import UndefinedTest
+from simlab.evaluation.investor import Investor
+from simlab.forecasters.choosing import choose_method
+from simlab.forecasters.one_series import forecast_series
+from simlab.forecasters.registry import check_methods, check_settings
+from simlab.forecasting.inputs import checked
+from simlab.forecasting.method import Method
+from simlab.forecasting.setup import Setup
+from simlab.plugins import Plugin
+from simlab.readers.periods import format_span, locate
+from simlab.readers.sources import FileSample
+from simlab.readers.spans import months_of, mostly_inside
+from simlab.settings import Settings
+
+Statistic = Literal["r2_os", "mse", "rmsfe", "rmsfe_ratio", "clark_west_pvalue", "cer_gain", "sharpe_gain"]
+_ECONOMIC = ("cer_gain", "sharpe_gain")
+_CHOICES = ("methods", "forecaster", "benchmark")
+
+
+@dataclass(frozen=True)
+class _Run:
+    """One method on one sample. A benchmark may have other predictors than its rival."""
+
+    sample: FileSample
+    setup: Setup
+    name: str
+    key: str  # of the method
+    method: Method = field(compare=False)
+
+
+def _forecasts(runs: Sequence[_Run]) -> dict[_Run, pd.Series]:
+    """Each distinct run once. The methods that share a sample share its window sweep."""
+    groups: dict[tuple[FileSample, Setup], dict[str, _Run]] = {}
+    for run in dict.fromkeys(runs):
+        group = groups.setdefault((run.sample, run.setup), {})
+        group[f"{run.name} ({len(group)})" if run.name in group else run.name] = run
+    found = {}
+    for (sample, setup), group in groups.items():
+        methods = {label: run.method for label, run in group.items()}
+        results = forecast_series(sample.y.to_numpy(), sample.X.to_numpy(float), setup, methods)
+        for label, run in group.items():
+            found[run] = pd.Series(results[label].values[:, 0], sample.y.index[setup.first :])
+            missing = found[run].index[~np.isfinite(found[run])]
+            if len(missing):
+                raise SimlabError(
+                    f"{', '.join(sample.sources)}: '{run.name}' has no forecast for {missing[0]}."
+                )
+    return found
+
+
+@dataclass(frozen=True)
+class _AgainstBenchmark(DataMeasure):
+    exercise: "Forecasts" = field(compare=False)
+    runs: tuple[_Run, _Run] = field(compare=False)  # the forecaster's and the benchmark's
+    dates: pd.Index = field(compare=False)  # those evaluated
+
+    @property
+    def users_code(self) -> tuple[str, ...]:
+        return self.runs[0].method.users_code
+
+    def _outcome(self, forecasts: Mapping[_Run, pd.Series]) -> Outcome:
+        own, rival = self.runs
+        columns = {"actual": own.sample.y, "forecast": forecasts[own], "benchmark": forecasts[rival]}
+        paths = pd.DataFrame({name: values.reindex(self.dates) for name, values in columns.items()})
+        value = self.exercise.scale * self.exercise.statistic_of(paths, own.sample)
+        vectors = {name: paths[name].to_numpy() for name in columns} | {
+            "date": np.array(first_days(self.dates))
+        }
+        return Outcome({"value": np.full((1, 1), value)} | {k: v[None, None] for k, v in vectors.items()})
+
+    @classmethod
+    def evaluate(cls, measures: Sequence[Self], sample: Sample, source: Source) -> Outcome:
+        forecasts = _forecasts([run for measure in measures for run in measure.runs])
+        outcome = Outcome.side_by_side([measure._outcome(forecasts) for measure in measures])
+        return replace(outcome, may_be_undefined={"value"})
+
+
+@dataclass(frozen=True)
+class Forecasts(DataExercise):
+    """Forecasts begin at `first_forecast`; else they are the last `P`; else they begin after the share
+    `estimation_share` of the sample. Those `during` some spans count, or with `outside` the others.
+    """
+
+    forecaster: str = "recursive"
+    benchmark: str = "historical_mean"
+    method: Settings = field(default_factory=dict)
+    first_forecast: Date = None
+    P: int | None = None
+    estimation_share: float = 0.5
+    during: tuple[str, ...] = ()
+    outside: bool = False
+    statistic: Statistic = "r2_os"
+    scale: float = 1.0
+    investor: Investor = field(default_factory=Investor)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.P is None or self.P > 0, f"P must be at least 1, not {self.P}.")
+        require(self.P is None or self.first_forecast is None, "Set P or first_forecast; the other to null.")
+        require(0 < self.estimation_share < 1, "estimation_share must lie between 0 and 1.")
+        require(self.during or not self.outside, "outside needs the spans in during.")
+        require(not self.during or self.statistic not in _ECONOMIC, "A portfolio is held at every date.")
+        for span in self.during:
+            months_of(span)
+
+    @classmethod
+    def check_all(
+        cls, cells: Sequence[Self], plugins: Mapping[str, Plugin], changed: Collection[str]
+    ) -> None:
+        names = list(dict.fromkeys(name for one in cells for name in (one.forecaster, one.benchmark)))
+        # The experiment's own settings may be for methods that the user has left out.
+        users_only = "method" not in changed and any(key in changed for key in _CHOICES)
+        users = {key.split(".")[1] for key in changed if key.startswith("method.")}
+        for settings in {repr(one.method): one.method for one in cells}.values():
+            if users_only:
+                settings = {key: value for key, value in settings.items() if key in users}
+            check_settings(settings, names, plugins)
+
+    def _first_date(self, sample: FileSample) -> pd.Period:
+        dates = sample.y.index
+        if self.first_forecast is not None:
+            first = locate(str(self.first_forecast), dates, "first_forecast", None)
+            asked = f"first_forecast={self.first_forecast}"
+        elif self.P is not None:
+            first, asked = len(dates) - self.P, f"P={self.P}"
+        else:
+            first = int(share_of(len(dates), self.estimation_share))
+            asked = f"estimation_share={self.estimation_share:g}"
+        require(
+            0 < first < len(dates),
+            f"{', '.join(sample.sources)}: the sample, {format_span(dates)}, leaves "
+            f"{'no forecast' if first > 0 else 'nothing to estimate on'} with {asked}.",
+        )
+        return dates[first]
+
+    def _run(self, name: str, sample: FileSample, first: pd.Period, context: DataContext) -> _Run:
+        method = choose_method(name, context.plugins, context.reading, self.method)
+        known = int(sample.y.index.searchsorted(first))
+        try:
+            checked(sample.y, sample.X, method.needs_full_rank)
+            setup = Setup(sample.X.shape[1] + 1, known, len(sample.y) - known)
+            check_methods({name: method}, setup)
+        except SimlabError as error:
+            where = f"{', '.join(sample.sources)}, {format_span(sample.y.index)}"
+            raise SimlabError(f"{where}, '{name}' for {self.target}: {error}") from None
+        return _Run(sample, setup, name, key_of(method), method)
+
+    def analysis(self, rival: Self, context: DataContext) -> OneStatistic:
+        extra = (self.investor.risk_free,) if self.statistic in _ECONOMIC else ()
+        own, shared = self.sample(context, *extra), rival.sample(context, *extra)
+        first = rival._first_date(shared)
+        runs = (
+            self._run(self.forecaster, own, first, context),
+            rival._run(self.benchmark, shared, first, context),
+        )
+        dates = own.y[first:].index.intersection(shared.y.index)
+        if self.during:
+            dates = dates[mostly_inside(dates, self.during) != self.outside]
+        side = "outside" if self.outside else "during"
+        require(
+            len(dates), f"No forecast from {first} to {own.y.index[-1]} is {side} {', '.join(self.during)}."
+        )
+        notes = [
+            f"{r.name} is infeasible: it uses the value being forecast." for r in runs if r.method.infeasible
+        ]
+        if self.lag == 0 and self.predictors:
+            notes.append("With lag=0 a predictor can be of the period forecast, and so not known in advance.")
+        identity = replace(self, series={}, method={}), [run.method for run in runs]
+        key = key_of(identity, [own.digest, shared.digest])
+        measure = _AgainstBenchmark(Span(len(own.y), runs[0].setup.first), key, self, runs, dates)
+        return OneStatistic(measure, (own, shared), dates, notes, has_paths=True)
+
+    def statistic_of(self, paths: pd.DataFrame, sample: FileSample) -> float:
+        if self.statistic in _ECONOMIC:
+            gains = self.investor.gains(paths, sample.y, sample.extra.iloc[:, 0], self.frequency)
+            return gains[self.statistic]
+        forecast, benchmark, actual = (paths[name].to_numpy() for name in ("forecast", "benchmark", "actual"))
+        if self.statistic == "clark_west_pvalue":
+            try:
+                return clark_west(forecast, benchmark, actual).pvalue
+            except UndefinedTest:
+                return np.nan
+        r2, mse = r2_os(forecast, benchmark, actual), float(np.mean((actual - forecast) ** 2))
+        return {"r2_os": r2, "mse": mse, "rmsfe": mse**0.5, "rmsfe_ratio": (1 - r2) ** 0.5}[self.statistic]
+
+
+KIND = Forecasts

@@ -1,1 +1,0 @@
-"""The kinds of empirical study. Each file exports `KIND`, a subclass of `Exercise`."""

@@ -1,0 +1,84 @@
+"""A study on real data keeps the cells that earlier runs filled from other files.
+
+Those files may be gone, so the cells are carried over from the stored cube, as one more shard.
+"""
+
+import itertools
+import zlib
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from simlab.cube.format import COMPUTED, FACTS, Label
+from simlab.engine.plan import Group, Plan
+from simlab.engine.shard import Shard
+from simlab.engine.study import Study
+
+Labels = tuple[Label, ...]  # of a cell, in the order of the plan's grid
+
+
+def _positions(grid: dict[str, list[Label]]) -> dict[Labels, int]:
+    return {labels: position for position, labels in enumerate(itertools.product(*grid.values()))}
+
+
+def _flattened(cube: xr.Dataset, plan: Plan) -> tuple[dict[Labels, int], dict[str, np.ndarray]]:
+    """The position of each stored cell, and each variable with one row for each position."""
+    positions = _positions({dim: cube[dim].values.tolist() for dim in plan.grid})
+    variables = {str(name): values.transpose(*plan.grid, ...).values for name, values in cube.items()}
+    return positions, {
+        name: v.reshape(len(positions), *v.shape[len(plan.grid) :]) for name, v in variables.items()
+    }
+
+
+def changed_data(cube: xr.Dataset, plan: Plan) -> list[str]:
+    """A line for each source on which a cell would now differ from the stored one."""
+    positions, stored = _flattened(cube, plan)
+    lines: dict[str, None] = {}
+    for labels, point in _positions(plan.grid).items():
+        keys = stored["key"][positions[labels]] if labels in positions else "", plan.facts["key"][point]
+        if all(keys) and keys[0] != keys[1]:
+            was, now = stored["source"][positions[labels]], plan.facts["source"][point]
+            line = f"data: {was} -> {now}" if was != now else f"{was} or the experiment's file has changed"
+            lines[f"  {line}"] = None
+    return list(lines)
+
+
+def _shard(stored: dict[str, np.ndarray], rows: list[int], plan: Plan) -> Shard:
+    values = {"value": stored["value"][None, rows]}
+    if plan.paths:
+        values |= {name: stored[name][None, rows] for name in plan.paths.variables}
+        values["date"] = np.broadcast_to(stored["date"], values["actual"].shape)
+    keys = tuple(stored["key"][rows].tolist())
+    name = f"carried-{zlib.crc32(b''.join(array.tobytes() for array in values.values())):08x}"
+    return Shard(name, keys, 0, 1, values, np.zeros((1, len(rows)), np.int32), [])
+
+
+def with_stored_cells(study: Study, cube: xr.Dataset) -> Study:
+    """The study with the stored `cube`'s labels too, and with the cells that only the cube has computed."""
+    plan = study.plan
+    grid = {dim: list(dict.fromkeys([*cube[dim].values.tolist(), *own])) for dim, own in plan.grid.items()}
+    own_positions, (positions, stored) = _positions(plan.grid), _flattened(cube, plan)
+    points, groups, carried = [], list(plan.groups), {}
+    facts: dict[str, list[Label]] = {name: [] for name in FACTS}
+    for point, labels in enumerate(_positions(grid)):
+        own, row = own_positions.get(labels), positions.get(labels)
+        points.append([] if own is None else plan.points[own])
+        if not points[-1] and row is not None and stored["status"][row] == COMPUTED:
+            carried[point] = row
+        is_stored = point in carried or (own is None and row is not None)
+        for name, blank in FACTS.items():
+            value = stored[name][row] if is_stored else blank if own is None else plan.facts[name][own]
+            facts[name].append(type(blank)(value))
+
+    paths = plan.paths
+    if paths:
+        stored["date"] = cube["date"].values.astype("datetime64[D]").astype(float)
+        paths = replace(paths, labels=sorted({*paths.labels, *map(int, stored["date"])}))
+    shards = [_shard(stored, list(carried.values()), plan)] if carried else []
+    for point, row in carried.items():
+        points[point] = [(shards[0].cell, len(groups))]
+        groups.append(Group([str(stored["key"][row])], [0]))
+    config = plan.config | {"grid": grid}
+    plan = replace(plan, config=config, grid=grid, groups=groups, points=points, facts=facts, paths=paths)
+    return replace(study, plan=plan, carried=shards)

@@ -1,0 +1,196 @@
+"""The cells of a study on data files. Each is one statistic of one sample.
+
+A cell's settings lie in layers: the experiment's, then what the reading says of its `design`, then the
+user's overrides. A forecaster's own come last, so that a column is always what its label says.
+"""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from functools import cache
+
+import numpy as np
+
+import simlab.analyses.on_data
+from dgp_library.draws import Draws
+from dgp_library.sample import Outline, Sample, Span
+from simlab import catalogue
+from simlab.analyses.parts.data_exercise import DataContext, DataExercise, Unfilled
+from simlab.engine.identity import plain
+from simlab.errors import SimlabError, require, unknown
+from simlab.executors.threads import EXECUTOR as THREADS
+from simlab.forecasters.choosing import named_methods
+from simlab.plugins import Plugin
+from simlab.readers import ReadOptions
+from simlab.readers.formulas import Unavailable
+from simlab.readers.sources import FileSample, PaperData, Sources, flags_as_keys
+from simlab.settings import Setting, Settings, as_group, build, convert, flattened, merged, nested, parameters
+from simlab.studies.grid import Dimension, Labels, cells, check_count, dimension_names
+from simlab.studies.method_sets import with_own_sets
+from simlab.studies.request import FORECASTER, PRESENTATION, SIMULATION_ONLY, WHOLE_STUDY, Request
+from simlab.studies.resolver import Effort, Resolved, Resolver
+
+_LOG = logging.getLogger("simlab")
+# Names that the cube or xarray's `sel` has a use for.
+_RESERVED = ("method", "tolerance", "drop", "indexers", "date", "value", "status", "benchmark", "forecast")
+_MOST_REASONS = 4
+
+
+@dataclass(frozen=True)
+class FileGenerator:
+    """The one sample that the files give, in place of a simulated one."""
+
+    digest: str
+    data: FileSample = field(compare=False)
+
+    def outline(self, span: Span) -> Outline:
+        return Outline(self.data.X.shape[1])
+
+    def sample(self, span: Span, draws: Draws) -> Sample:
+        return Sample(self.data.y.to_numpy()[:, np.newaxis], self.data.X.to_numpy(float)[..., np.newaxis])
+
+
+def _of_cell(settings: Settings) -> Settings:
+    return {key: value for key, value in settings.items() if key not in WHOLE_STUDY}
+
+
+class EmpiricalResolver(Resolver):
+    def __init__(self, request: Request) -> None:
+        """Every setting is checked before any file is read."""
+        self._request, self._settings = request, request.settings
+        self._own = merged({"reading": "corrected"}, request.own)
+        fixed = [nested(key, value) for key, value in request.changes.items() if key not in request.grid]
+        self._users = {k: v for k, v in merged(*fixed).items() if k not in SIMULATION_ONLY}
+        self._plugins: dict[str, Plugin] = {}
+        self._reading = cache(lambda name: request.search.load([("reading", name)])["reading", name])
+        self._reasons: list[str] = []  # why cells cannot be filled
+        self._used: set[str] = set()  # the tables that fill the others
+        self.effort, self.executor = Effort(), THREADS()
+
+        check_count(request.grid.values())
+        names = dimension_names(list(request.grid), (), _RESERVED, "s")
+        self.dimensions = [self._dimension(name, key) for name, key in zip(names, request.grid, strict=True)]
+        self._kind = catalogue.find(simlab.analyses.on_data, "kind", self._own["empirical"])
+        exercises = [self._exercise(self._layers(labels)[0]) for labels in cells(self.dimensions)]
+        self._kind.check_all(exercises, self._plugins, request.changes)
+
+        self._paper = paper = build(PaperData, self._settings.get("paper_data") or {}, "paper_data")
+        used = f" The paper used {paper.used}" if paper.used else ""
+        require(
+            request.data, f"{request.name} needs data=FILE, which simlab does not carry: {paper.needs}{used}"
+        )
+        with flags_as_keys():
+            options = build(ReadOptions, self._settings.get("read") or {}, "read")
+            self._sources = Sources(request.data, options, paper)
+
+    def _dimension(self, name: str, key: str) -> Dimension:
+        """A list of values for the setting `key`, or a group of settings for each label."""
+        values: list[Setting] = self._request.grid[key]
+        require(values, f"The dimension {name} has no values.")
+        groups = (self._own.get("dimensions") or {}).get(key, ())
+        known = {str(label): label for label in groups} if isinstance(groups, Mapping) else {}
+        if key == FORECASTER and groups and key in self._request.changes:
+            labels, self._plugins = named_methods(with_own_sets(values, self._request.search))
+            values = list(labels)
+        changes = {}
+        for value in values:
+            if str(value) in known:
+                label = known[str(value)]
+                changes[label] = as_group(groups[label], f"dimensions.{key}.{label}")
+            elif known and key != FORECASTER:
+                raise unknown(key, value, known)
+            else:
+                require(not isinstance(value, list | dict), f"{key} cannot be swept over lists or groups.")
+                changes[value] = nested(key, value)
+        if len({isinstance(label, int | float) for label in changes}) > 1 or None in changes:
+            changes = {str(label): settings for label, settings in changes.items()}
+        return Dimension(name, changes)
+
+    def _design(self, reading: Setting) -> Settings:
+        """What a reading says of this experiment."""
+        return (self._reading(str(reading)).get("designs") or {}).get(self._settings.get("design"), {})
+
+    def _layers(self, labels: Labels) -> tuple[Settings, Settings]:
+        """A cell's settings, and the same without those of its forecaster."""
+        chosen = {dimension.name: dimension.changes[labels[dimension.name]] for dimension in self.dimensions}
+        own_dims = [dim for dim in labels if dim in self._request.own_grid]
+        users = [_of_cell(self._users), *(chosen[dim] for dim in labels if dim not in own_dims)]
+        design = self._design(merged(self._own, *chosen.values(), *users)["reading"])
+        by_design = {dim: design.get("dimensions", {}).get(dim, {}).get(labels[dim], {}) for dim in labels}
+        shared = [dim for dim in own_dims if dim != FORECASTER]
+        experiments = [_of_cell(self._own), *(chosen[dim] for dim in shared)]
+        readings = [_of_cell(design), *(by_design[dim] for dim in shared)]
+        rival = merged(*experiments, *readings, *users)
+        return merged(rival, chosen.get(FORECASTER, {}), by_design.get(FORECASTER, {})), rival
+
+    def _exercise(self, settings: Settings) -> DataExercise:
+        values = {key: value for key, value in settings.items() if key != "reading"}
+        for key in values:
+            if key not in parameters(self._kind):
+                valid = {*parameters(self._kind), *self._request.grid, *WHOLE_STUDY, "reading", "data"}
+                raise unknown("key", key, sorted(valid | ({"methods"} if FORECASTER in valid else set())))
+        return build(self._kind, values, "")
+
+    def resolve(self, labels: Labels) -> Resolved:
+        own, rival = self._layers(labels)
+        context = DataContext(
+            self._sources, self._reading(str(own["reading"])).get("method", {}), self._plugins
+        )
+        try:
+            analysis = self._exercise(own).analysis(self._exercise(rival), context)
+        except Unavailable as reason:
+            self._reasons.append(str(reason))
+            return Resolved(Unfilled(str(reason)))
+        sample = analysis.samples[0]
+        self._used.update(sample.sources)
+        return Resolved(analysis, FileGenerator(sample.digest, sample))
+
+    def _report_reading(self) -> None:
+        name, tables, unread = self._request.name, self._sources.tables, self._sources.unread
+        if not self._used:
+            why = "; ".join(list(dict.fromkeys(self._reasons))[:_MOST_REASONS])
+            lines = [f"The data fill no cell of {name}: {why}."]
+            lines += [table.describe() for table in tables[:_MOST_REASONS]]
+            raise SimlabError(
+                "\n".join([*lines, *unread[:_MOST_REASONS], f"{name} needs {self._paper.needs}"])
+            )
+        used = [table for table in tables if table.source in self._used]
+        for table in used:
+            # The formulas transform the columns here, so a hint about the option --transform would mislead.
+            notes = tuple(note for note in table.notes if "--transform" not in note)
+            _LOG.info(replace(table, notes=notes).describe())
+        for path in self._request.data:
+            if not any(table.path == path for table in used):
+                _LOG.warning(f"{name} uses nothing from {path}.")
+        for error in unread:
+            _LOG.warning(f"Passed over {error}")
+        ignored = [key for key in self._request.changes if key.partition(".")[0] in SIMULATION_ONLY]
+        if ignored:
+            _LOG.info(f"{name} simulates nothing, so it has no use for {', '.join(ignored)}.")
+
+    def config(self) -> Settings:
+        self._report_reading()
+        settings, grid = self._settings, {dimension.name: dimension.labels for dimension in self.dimensions}
+        changed = {key: value for key, value in self._users.items() if key not in PRESENTATION}
+        overrides = flattened(plain({"reading": self._own["reading"]} | changed))
+        departures = [key for key, value in overrides.items() if value != self._own.get(key, ())]
+        readings = {
+            str(name): {"method": self._reading(str(name)).get("method", {}), "design": self._design(name)}
+            for name in grid.get("reading", [settings["reading"]])
+        }
+        return asdict(self.effort) | {
+            "title": convert(str, settings["title"], "title"),
+            "empirical": self._own["empirical"],
+            "reading": settings["reading"],
+            "seed": 0,
+            "grid": grid,
+            "settings": _of_cell(self._own),
+            "dimensions": self._own.get("dimensions") or {},
+            "readings": readings,
+            "overrides": overrides,
+            "departures": [key for key in departures if not key.startswith("read.")],
+            "paper_data": asdict(self._paper),
+            "table": {"among": FORECASTER} | self._request.table(settings),
+            "plot": settings["plot"] or None,
+            "published": self._request.published(),
+        }

@@ -1,0 +1,199 @@
+"""The cells of a simulation: each one's generator and analysis."""
+
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import Any
+
+import dgp_library.generators
+import simlab.analyses
+import simlab.executors
+from dgp_library.sample import Generator
+from simlab import catalogue, limits
+from simlab.analyses.parts.user_analysis import UserAnalysis
+from simlab.engine.analysis import Analysis
+from simlab.engine.identity import key_of
+from simlab.errors import require, unknown
+from simlab.numerics import numerics
+from simlab.plugins import Plugin
+from simlab.reports.spec import PublishedSpec
+from simlab.settings import Settings, as_group, build, convert, merged, parameters
+from simlab.studies.grid import Labels, make_dimensions
+from simlab.studies.interpolation import with_environment, with_references
+from simlab.studies.method_sets import with_own_sets
+from simlab.studies.overrides import listed, parse_override
+from simlab.studies.request import Request, changed
+from simlab.studies.resolver import Effort, Resolved, Resolver
+from simlab.studies.user_generator import UserGenerator
+
+# Keys that belong to the whole study, and those that the engine reads in each cell.
+STUDY_KEYS = (
+    "title",
+    "replications",
+    "precision",
+    "max_replications",
+    "grid",
+    "cases",
+    "table",
+    "plot",
+    "published",
+    "executor",
+    "chunk_size",
+)
+CELL_KEYS = ("analysis", "dgp", "dgps", "reading", "seed")
+# Overriding these leaves a cell comparable with its printed figure.
+_HARMLESS = (*STUDY_KEYS, "seed", "methods", "P", "loss")
+
+
+def _own_generators(settings: Mapping[str, Any]) -> dict[str, Settings]:
+    return convert(dict[str, dict[str, Any]], settings["dgps"], "dgps")
+
+
+def _with_lists(request: Request) -> Settings:
+    """The settings, with `methods=a,b` and its like moved from the grid: they fill the analysis's axes."""
+    settings, grid = request.settings, dict(request.grid)
+    lists = ["table.statistic", "table.rows", "table.columns"]
+    if not Plugin.is_one(settings["analysis"]):
+        lists += catalogue.find(simlab.analyses, "analysis", settings["analysis"]).lists
+    for key in [key for key in grid if key in lists or key.startswith("plot.")]:
+        settings = changed(settings, {key: grid.pop(key)})
+    for key in lists:
+        limits.check_array(settings.get(key))
+        if isinstance(settings.get(key), str) and ("," in settings[key] or "(" in settings[key]):
+            settings = changed(settings, {key: listed(parse_override(f"values={settings[key]}")[1])})
+    return settings | {"grid": grid}
+
+
+def executor_settings(request: Request) -> Settings:
+    own = dict(request.settings["executor"])
+    (file,) = request.search.load([("executor", str(own.pop("name")))]).values()
+    return as_group(with_environment(merged(file, own), "executor"), "executor")
+
+
+class SimulationResolver(Resolver):
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        self._settings = settings = _with_lists(request)
+        self._plugins: list[Plugin] = []
+        self._from_file = cache(self._load_plugin)
+        self._analyses: dict[str, Analysis] = {}
+        self.effort = build(Effort, {name: settings[name] for name in parameters(Effort)}, "")
+        taken = ("forecaster", "P", "mse", "infeasible")
+        self.dimensions = make_dimensions(settings["grid"], settings["cases"] or {}, taken)
+        changes = [change for dimension in self.dimensions for change in dimension.changes.values()]
+        self._check_swept({key for change in changes for key in change})
+        self._files = self._read_files([changed(settings, change) for change in changes] or [settings])
+        executor = executor_settings(request)
+        kind = catalogue.find(simlab.executors, "executor", executor.pop("kind", None))
+        self.executor = build(kind, executor, "executor")
+
+    def _check_swept(self, keys: Iterable[str]) -> None:
+        for key in keys:
+            require(
+                key.partition(".")[0] not in STUDY_KEYS,
+                f"{key} takes one value for the whole study; it cannot be swept. "
+                f"Write a list as '{key}=[a,b]', and text with a comma as \"{key}='a,b'\".",
+            )
+            require(
+                key in self._settings["grid"] or key not in self._request.overridden,
+                f"{key} is set by the cases, so an override cannot set it too. Edit the cases.",
+            )
+
+    def _read_files(self, variants: list[Settings]) -> dict[tuple[str, str], Settings]:
+        """Those of the generators and readings that any cell names."""
+        own = _own_generators(self._settings)
+        names = [variant["dgp"].get("name") for variant in variants]
+        labels = [str(name) for name in names if name is not None and not Plugin.is_one(name)]
+        wanted = [("dgp", name) for name in labels if not own.get(name, {}).get("generator")]
+        wanted += [("reading", str(variant["reading"])) for variant in variants]
+        files = self._request.search.load(list(dict.fromkeys(wanted)))
+        for label in own.keys() - set(labels):
+            if not own[label].get("generator"):
+                raise unknown("label in dgps", label, labels)
+        return files
+
+    def _load_plugin(self, reference: str) -> Plugin:
+        self._plugins.append(Plugin.of(reference, self._request.folder))
+        return self._plugins[-1]
+
+    def _with_plugins(self, value: Any) -> Any:
+        """Each reference "file.py:name" replaced by its plug-in, which is read once."""
+        if isinstance(value, Mapping):
+            return {key: self._with_plugins(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [self._with_plugins(item) for item in value]
+        return self._from_file(value) if isinstance(value, str) and Plugin.is_one(value) else value
+
+    def _generator_settings(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        own = dict(settings["dgp"])
+        name = own.pop("name", None)
+        if name is None or Plugin.is_one(name):
+            require(
+                name or "generator" in own, "The study has no generator. Set dgp=NAME; see `simlab list`."
+            )
+            return {"generator": name} | own
+        reading = self._files["reading", settings["reading"]].get("dgps", {})
+        file = self._files.get(("dgp", str(name)), {})
+        return merged(file, reading.get(str(name), {}), _own_generators(settings).get(str(name), {}), own)
+
+    def _generator(self, settings: Mapping[str, Any]) -> Generator:
+        values = self._generator_settings(settings)
+        kind = self._with_plugins(values.pop("generator", None))
+        if Plugin.is_one(kind):
+            return UserGenerator(Plugin.of(kind).given(values))
+        return build(catalogue.find(dgp_library.generators, "generator", kind), values, "dgp")
+
+    def _analysis(self, settings: Mapping[str, Any]) -> Analysis:
+        values = {key: value for key, value in settings.items() if key not in CELL_KEYS}
+        kind = self._with_plugins(settings["analysis"])
+        if Plugin.is_one(kind):
+            sizes = {key: values.pop(key) for key in values.keys() & parameters(UserAnalysis)}
+            return build(UserAnalysis, sizes | {"plugin": Plugin.of(kind).given(values)}, "")
+        cls = catalogue.find(simlab.analyses, "analysis", kind)
+        for key in values.keys() - parameters(cls):
+            nested_keys = [f"dgp.{name}" for name in self._generator_settings(settings)]
+            raise unknown(
+                "key", key, dict.fromkeys([*parameters(cls), *STUDY_KEYS, *CELL_KEYS, *nested_keys])
+            )
+        if "methods" in values:
+            values["methods"] = self._with_plugins(with_own_sets(values["methods"], self._request.search))
+        if "reading" in parameters(cls):
+            values["reading"] = self._files["reading", settings["reading"]].get("method", {})
+        return build(cls, values, "")
+
+    def resolve(self, labels: Labels) -> Resolved:
+        settings = self._settings
+        for dimension in self.dimensions:
+            settings = changed(settings, dimension.changes[labels[dimension.name]])
+        # Each `${key}` is filled in only now, after overrides and sweeps have had their say.
+        settings = with_references({key: value for key, value in settings.items() if key not in STUDY_KEYS})
+        seed = convert(int, settings["seed"], "seed")
+        require(0 <= seed < 2**63, f"seed must be from 0 to 2^63 - 1, not {seed}.")
+        generator = self._generator(settings)
+        name = key_of({key: value for key, value in settings.items() if key not in ("dgp", "dgps", "seed")})
+        if name not in self._analyses:
+            self._analyses[name] = self._analysis(settings)
+        return Resolved(self._analyses[name], generator, seed)
+
+    def _published(self) -> Settings | None:
+        request, published = self._request, self._request.published()
+        if not (published and self._settings["published"]):
+            return None
+        changed = [key for key in request.overridden if key.partition(".")[0] not in _HARMLESS]
+        published["departures"] = [key for key in dict.fromkeys(changed) if key not in request.own_grid]
+        build(PublishedSpec, published, "published")
+        return published
+
+    def config(self) -> Settings:
+        request, settings = self._request, self._settings
+        table = merged(next(iter(self._analyses.values())).table(), request.table(settings))
+        if any(key in request.own_grid for key in request.overridden):
+            table.pop("only", None)
+        return {key: value for key, value in settings.items() if key not in ("executor", "chunk_size")} | {
+            "title": convert(str, settings["title"], "title") or request.name,
+            "replications": self.effort.replications,
+            "table": table,
+            "published": self._published(),
+            "files": {f"{group}/{name}": values for (group, name), values in self._files.items()},
+            "plugins": {plugin.name: plugin.source for plugin in self._plugins},
+            "numerics": numerics(),
+        }
