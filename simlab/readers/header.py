@@ -94,9 +94,10 @@ def _naming_rows(rows: list[list[str]], lead: int) -> list[int]:
         plain = useful[:1]
     else:
         plain = useful
+    named = sum(map(any, zip(*(names[i] for i in useful), strict=True)))
     for chosen in (plain, useful, unlabelled):
         joined = [cells for cells in zip(*(names[i] for i in chosen), strict=True) if any(cells)]
-        if joined and len(set(joined)) == len(joined):
+        if len(set(joined)) == len(joined) >= max(named, 1):
             return chosen
     return useful or [0]
 

@@ -11,7 +11,7 @@ from simlab.cli import main
 from simlab.errors import SimlabError
 from simlab.readers import ReadOptions, select
 from simlab.readers.text import read_text
-from tests.readers.downloads import DOWNLOADS, Y, down
+from tests.readers.downloads import DAYS, DOWNLOADS, Y, down
 
 
 @pytest.mark.parametrize("source", DOWNLOADS)
@@ -113,6 +113,11 @@ def test_a_variable_keeps_the_name_that_it_was_asked_by(read):
     sample = select(read("Date,GDP,CPI\n,level,index\n" + down("%Y-%m,{y},{z}")), ["gdp"])
     assert sample.frame["GDP"].tolist() == Y
     assert "GDP is 'GDP level'" in sample.describe()
+
+
+def test_a_column_added_by_hand_leaves_the_other_names_whole(read):
+    text = "Ticker,A,A,Remarks\nPrice,Open,Close,ok\nDate,,,ok\n" + down("%Y-%m-%d,{z},{y},ok", DAYS)
+    assert read(text).names[1:3] == ("A Open", "A Close")
 
 
 def test_an_index_may_rest_at_99_9(read):
