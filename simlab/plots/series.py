@@ -9,6 +9,7 @@ import pandas as pd
 from simlab.plots.sheet import Sheet
 from simlab.plots.spec import PlotSpec
 from simlab.plots.style import GUIDE, line_style
+from simlab.readers.periods import is_intraday
 
 if TYPE_CHECKING:
     from simlab.breaks.bai_perron import Breakpoints
@@ -18,9 +19,11 @@ _DATA: dict[str, Any] = {"color": "0.55", "linewidth": 0.9}
 
 
 def _times(index: pd.Index) -> np.ndarray:
-    """Years as numbers, which any calendar and any century can be drawn in."""
+    """Years as numbers, which any calendar and any century can be drawn in; or else times of day."""
     if not isinstance(index, pd.PeriodIndex):
         return index.to_numpy()
+    if is_intraday(index):
+        return np.asarray(index.start_time)
     days = index.asfreq("D", "start")
     return np.asarray(days.year + (days.day_of_year - 1) / (365 + days.is_leap_year))
 
@@ -33,6 +36,8 @@ def _sheet(captions: list[str]) -> Sheet:
 
 
 def _x_label(index: pd.Index) -> str:
+    if is_intraday(index):
+        return "time"
     return "year" if isinstance(index, pd.PeriodIndex) else "observation"
 
 

@@ -5,13 +5,15 @@ import re
 import shlex
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from simlab.cli import main
 from simlab.errors import SimlabError
+from simlab.plots.series import forecast_sheet
 from simlab.readers import ReadOptions, select
 from simlab.readers.text import read_text
-from tests.readers.downloads import DAYS, DOWNLOADS, Y, down
+from tests.readers.downloads import DAYS, DOWNLOADS, HOURS, Y, down
 
 
 @pytest.mark.parametrize("source", DOWNLOADS)
@@ -155,3 +157,8 @@ def test_a_dozen_years_are_enough_for_the_command(tmp_path, capsys):
     (path := tmp_path / "eurostat.tsv").write_text(DOWNLOADS["Eurostat"].text)
     assert main(["breaks", str(path), "--target", "BE", "--end", "2001"]) == 0
     assert "12 observations, regimes of at least 2" in capsys.readouterr().out
+
+
+def test_the_hours_of_a_day_are_drawn_apart():
+    sheet = forecast_sheet(pd.DataFrame({"actual": Y, "usual": Y}, HOURS), "usual", "load")
+    assert len(set(sheet.axes[0].lines[0].get_xydata()[:, 0])) == len(HOURS)
