@@ -25,8 +25,8 @@ FIRST, BATCHES = 100, (50, 200)
 
 
 def main() -> None:
-    y, Z, cell = samples([*STUDY, "dgp=1-B1", "dgp.break_fraction=0.8"], max(BATCHES))
-    truth, names = cell.outline.known_break, expand(["clark_mccracken"])
+    y, Z, design = samples([*STUDY, "dgp=1-B1", "dgp.break_fraction=0.8"], max(BATCHES))
+    truth, names = design.outline.known_break, expand(["clark_mccracken"])
     critical = np.r_[np.zeros(FIRST), critical_value(0.05, 3, 20 / np.arange(FIRST, 200))]
 
     def in_batch(n):

@@ -37,8 +37,8 @@ def study_of(words: tuple[str, ...], *overrides: str) -> Study:
 
 
 def chunks_of(study: Study, count: int, size: int) -> list[Chunk]:
-    cell = next(iter(study.cells.values()))
-    return [Chunk(cell, i * size, (i + 1) * size) for i in range(count)]
+    design = next(iter(study.designs.values()))
+    return [Chunk(design, i * size, (i + 1) * size) for i in range(count)]
 
 
 @contextmanager

@@ -12,7 +12,7 @@ import numpy as np
 
 import simlab
 from dgp_library.draws import Draws
-from simlab.engine.study import Cell
+from simlab.engine.study import Design
 from simlab.studies.building import build_study
 from simlab.studies.request import make_request
 
@@ -74,12 +74,12 @@ def whole_pipeline(words: Sequence[str], replications: int, cells: int = 1) -> C
     return Contender(run, cells * replications)
 
 
-def samples(words: Sequence[str], count: int) -> tuple[np.ndarray, np.ndarray, Cell]:
-    """simlab's own draws for a peer: y, (count, T), the regressors Z, (count, T, k), and their cell."""
-    (cell,) = build_study(make_request(words[0], words[1:])).cells.values()
-    drawn = cell.generator.sample(cell.span, Draws(cell.seed, 0, count))
-    Z = np.concatenate([np.ones((cell.span.size, 1, count)), drawn.X], axis=1)
-    return drawn.y.T.copy(), Z.transpose(2, 0, 1).copy(), cell
+def samples(words: Sequence[str], count: int) -> tuple[np.ndarray, np.ndarray, Design]:
+    """simlab's own draws for a peer: y, (count, T), the regressors Z, (count, T, k), and their design."""
+    (design,) = build_study(make_request(words[0], words[1:])).designs.values()
+    drawn = design.generator.sample(design.span, Draws(design.seed, 0, count))
+    Z = np.concatenate([np.ones((design.span.size, 1, count)), drawn.X], axis=1)
+    return drawn.y.T.copy(), Z.transpose(2, 0, 1).copy(), design
 
 
 def command_cost(words: Sequence[Any], **environment: str) -> tuple[float, float]:

@@ -19,7 +19,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 def test_an_experiment_has_a_title_and_valid_cells(name):
     request = make_request(name)
     assert request.search.read(request.file)["title"]
-    assert request.is_empirical or build_study(request).cells
+    assert request.is_empirical or build_study(request).designs
 
 
 def test_the_reference_lists_exactly_the_methods_that_exist():

@@ -116,11 +116,14 @@ def sample(
             raise unknown("dimension", dim, labels)
         if label not in labels[dim]:
             raise unknown(dim, label, labels[dim])
-    cells = plan.cells_at(at or {})
+    designs = plan.designs_at(at or {})
     open_dims = ", ".join(dim for dim in labels if len(labels[dim]) > 1 and dim not in (at or {}))
-    require(len(cells) == 1, f"{len(cells)} cells match. Choose one with at={{...}}, by: {open_dims}.")
-    cell, draws = study.cells[cells[0]], Draws(study.cells[cells[0]].seed, replication, replication + 1)
-    drawn = getattr(cell.generator, "sample_or_raise", cell.generator.sample)(cell.span, draws)
+    require(len(designs) == 1, f"{len(designs)} cells match. Choose one with at={{...}}, by: {open_dims}.")
+    design, draws = (
+        study.designs[designs[0]],
+        Draws(study.designs[designs[0]].seed, replication, replication + 1),
+    )
+    drawn = getattr(design.generator, "sample_or_raise", design.generator.sample)(design.span, draws)
     moments = {"conditional_mean": drawn.mean, "conditional_variance": drawn.variance}
     variables = {"y": ("observation", drawn.y[:, 0]), "X": (("observation", "predictor"), drawn.X[..., 0])}
     variables |= {
@@ -129,6 +132,6 @@ def sample(
     about = {
         "breaks": drawn.breaks_of(0),
         "variance_breaks": drawn.variance_breaks,
-        "estimation": cell.span.estimation,
+        "estimation": design.span.estimation,
     }
-    return xr.Dataset(variables, {"observation": np.arange(cell.span.size)}, about)
+    return xr.Dataset(variables, {"observation": np.arange(design.span.size)}, about)

@@ -9,7 +9,7 @@ from simlab.cli.common import NAME_LIST
 from simlab.errors import require
 
 if TYPE_CHECKING:
-    from simlab.readers import DataFile, Sample
+    from simlab.readers import DataFile, Selection
 
 _MOST_LAGS = 100
 
@@ -53,7 +53,7 @@ def add_data_arguments(parser: argparse.ArgumentParser, predictors_help: str) ->
 
 
 def _only_series(files: "list[DataFile]") -> str:
-    from simlab.readers.cells import listed
+    from simlab.readers.fields import listed
 
     columns = [column for file in files for column in file.columns]
     names = [column.name for column in columns if column.values.notna().any()]
@@ -64,7 +64,7 @@ def _only_series(files: "list[DataFile]") -> str:
 
 def _rejoined(words: list[str], files: "list[DataFile]") -> list[str]:
     """`words`, with a column's name that the list split at its commas put together again."""
-    from simlab.readers.cells import fold
+    from simlab.readers.fields import fold
 
     headings = [heading for file in files for heading in file.headings]
     known = {fold(heading.name) for heading in headings}
@@ -75,7 +75,7 @@ def _rejoined(words: list[str], files: "list[DataFile]") -> list[str]:
     return []
 
 
-def read_sample(arguments: argparse.Namespace, horizon: int) -> "Sample":
+def read_sample(arguments: argparse.Namespace, horizon: int) -> "Selection":
     """The target, then its lags, then the predictors.
 
     With a `horizon`, all but the target are what was known that many periods earlier. With 0, the

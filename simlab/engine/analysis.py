@@ -75,7 +75,7 @@ class Measure:
 
     @classmethod
     def evaluate(cls, measures: Sequence[Self], sample: Sample, source: Source) -> Outcome:
-        """All of one cell's `measures` together, so that they can share work."""
+        """All of one design's `measures` together, so that they can share work."""
         raise NotImplementedError
 
 

@@ -15,14 +15,14 @@ from simlab.engine.plan import Group, Plan
 from simlab.engine.shard import Shard
 from simlab.engine.study import Study
 
-Labels = tuple[Label, ...]  # of a cell, in the order of the plan's grid
+GridPoint = tuple[Label, ...]  # of a cell, in the order of the plan's grid
 
 
-def _positions(grid: dict[str, list[Label]]) -> dict[Labels, int]:
+def _positions(grid: dict[str, list[Label]]) -> dict[GridPoint, int]:
     return {labels: position for position, labels in enumerate(itertools.product(*grid.values()))}
 
 
-def _flattened(cube: xr.Dataset, plan: Plan) -> tuple[dict[Labels, int], dict[str, np.ndarray]]:
+def _flattened(cube: xr.Dataset, plan: Plan) -> tuple[dict[GridPoint, int], dict[str, np.ndarray]]:
     """The position of each stored cell, and each variable with one row for each position."""
     positions = _positions({dim: cube[dim].values.tolist() for dim in plan.grid})
     variables = {str(name): values.transpose(*plan.grid, ...).values for name, values in cube.items()}
@@ -77,7 +77,7 @@ def with_stored_cells(study: Study, cube: xr.Dataset) -> Study:
         paths = replace(paths, labels=sorted({*paths.labels, *map(int, stored["date"])}))
     shards = [_shard(stored, list(carried.values()), plan)] if carried else []
     for point, row in carried.items():
-        points[point] = [(shards[0].cell, len(groups))]
+        points[point] = [(shards[0].design, len(groups))]
         groups.append(Group([str(stored["key"][row])], [0]))
     config = plan.config | {"grid": grid}
     plan = replace(plan, config=config, grid=grid, groups=groups, points=points, facts=facts, paths=paths)

@@ -94,14 +94,17 @@ def _check_plan(store: Store, plan: Plan) -> None:
     old, has_cube = store.read_plan(), store.cube.exists()
     if old is None:
         return _check_vacant(store)
-    kept = {cell: {key for shard in store.shards(cell) for key in shard.measures} for cell in store.cells()}
+    kept = {
+        design: {key for shard in store.shards(design) for key in shard.measures}
+        for design in store.designs()
+    }
     if has_cube and not any(kept.values()):
-        kept = {cell: set(wanted) for cell, wanted in old.needs(old.first_counts).items()}
+        kept = {design: set(wanted) for design, wanted in old.needs(old.first_counts).items()}
     needs = plan.needs(plan.first_counts)
     lines = []
     if any(kept.values()) and old.name != plan.name:
         lines = [f"  experiment: {old.name} -> {plan.name}"]
-    elif any(measures - needs.get(cell, {}).keys() for cell, measures in kept.items()):
+    elif any(measures - needs.get(design, {}).keys() for design, measures in kept.items()):
         lines = _differences(old.config, plan.config) or ["  its shards belong to other settings"]
     elif has_cube and (stored := stored_config(store.cube)) and _asks_less(stored[0], plan.config, stored[1]):
         lines = [f"  {key}: {stored[0][key]} -> {plan.config[key]}" for key in _EFFORT]

@@ -10,7 +10,7 @@ from dgp_library.sample import Sample
 from simlab.engine.analysis import Outcome, Source
 from simlab.engine.sample_faults import EXPLOSIVE, is_explosive, unusable_samples
 from simlab.engine.shard import Example, Shard
-from simlab.engine.study import Cell, Chunk
+from simlab.engine.study import Chunk, Design
 from simlab.engine.variables import put
 
 # Observations in a batch, over all its replications: enough to hide Python, few enough to stay in cache.
@@ -26,9 +26,9 @@ def _batch_size(length: int) -> int:
     return min(blocks * BLOCK, _MOST_BATCH_OBSERVATIONS // length // 8 * 8)
 
 
-def _example(sample: Sample, cell: Cell) -> Example:
+def _example(sample: Sample, design: Design) -> Example:
     y = sample.y[:, :_EXAMPLES].T.copy()
-    example: Example = {"y": y, "estimation": cell.span.estimation}
+    example: Example = {"y": y, "estimation": design.span.estimation}
     example |= {"breaks": sample.breaks_of(0), "variance_breaks": sample.variance_breaks}
     own_breaks = [sample.breaks_of(r) for r in range(len(y))]
     if len(set(own_breaks)) > 1:
@@ -75,31 +75,31 @@ class _Results:
 
 
 def _compute(chunk: Chunk) -> Shard:
-    cell, size = chunk.cell, chunk.stop - chunk.start
-    measures = list(cell.measures.values())
+    design, size = chunk.design, chunk.stop - chunk.start
+    measures = list(design.measures.values())
     results, example, explosive = _Results(size, len(measures)), None, False
-    batch = _batch_size(cell.span.size)
+    batch = _batch_size(design.span.size)
     for first in range(0, size, batch):
         rows = slice(first, min(first + batch, size))
-        draws = Draws(cell.seed, chunk.start + rows.start, chunk.start + rows.stop)
-        sample = cell.generator.sample(cell.span, draws)
+        draws = Draws(design.seed, chunk.start + rows.start, chunk.start + rows.stop)
+        sample = design.generator.sample(design.span, draws)
         if draws.start == 0:
-            example = _example(sample, cell)
+            example = _example(sample, design)
         unusable, outcome = unusable_samples(sample), Outcome({})
         explosive = explosive or bool(is_explosive(sample).any())
         if len(unusable) < len(draws):
             with np.errstate(all="ignore"):
                 outcome = type(measures[0]).evaluate(
-                    measures, sample, Source(cell.generator, cell.outline, draws)
+                    measures, sample, Source(design.generator, design.outline, draws)
                 )
         results.add(rows, outcome, unusable)
     results.blank_failures()
-    place = cell.key, tuple(cell.measures), chunk.start, chunk.stop
+    place = design.key, tuple(design.measures), chunk.start, chunk.stop
     warnings = (EXPLOSIVE,) if explosive else ()
     return Shard(*place, results.values, results.failed, list(results.causes), example, warnings)
 
 
 def compute(chunk: Chunk) -> Shard:
     # Another thread's draws would come between a plug-in's `np.random.seed` and its own.
-    with _GLOBAL_STREAM if chunk.cell.uses_global_stream else nullcontext():
+    with _GLOBAL_STREAM if chunk.design.uses_global_stream else nullcontext():
         return _compute(chunk)

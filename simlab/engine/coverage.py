@@ -12,7 +12,7 @@ Range = tuple[int, int]  # of replications: the first, and one past the last
 
 @dataclass(frozen=True)
 class Gap:
-    cell: str
+    design: str
     measures: tuple[str, ...]
     start: int
     stop: int
@@ -32,7 +32,9 @@ def _holes(covered: Iterable[Range], count: int) -> dict[int, int]:
     return holes
 
 
-def _cell_gaps(cell: str, wanted: Mapping[str, int], shards: Sequence[StoredShard | Gap]) -> Iterator[Gap]:
+def _design_gaps(
+    design: str, wanted: Mapping[str, int], shards: Sequence[StoredShard | Gap]
+) -> Iterator[Gap]:
     ranges_of: dict[frozenset[str], list[Range]] = {}
     for shard in shards:
         ranges_of.setdefault(frozenset(shard.measures), []).append((shard.start, shard.stop))
@@ -54,15 +56,15 @@ def _cell_gaps(cell: str, wanted: Mapping[str, int], shards: Sequence[StoredShar
             missing_until[cohort] = holes.get(start, missing_until[cohort])
         missing = tuple(key for key in wanted if missing_until[cohort_of[key]] > start)
         if missing:
-            yield Gap(cell, missing, start, stop)
+            yield Gap(design, missing, start, stop)
 
 
 def find_gaps(store: Store, needs: Needs, promised: Iterable[Gap] = ()) -> list[Gap]:
     """What is neither stored nor `promised` by other processes."""
     coming: dict[str, list[Gap]] = {}
     for gap in promised:
-        coming.setdefault(gap.cell, []).append(gap)
+        coming.setdefault(gap.design, []).append(gap)
     gaps: list[Gap] = []
-    for cell, wanted in needs.items():
-        gaps += _cell_gaps(cell, wanted, [*store.shards(cell), *coming.get(cell, ())])
+    for design, wanted in needs.items():
+        gaps += _design_gaps(design, wanted, [*store.shards(design), *coming.get(design, ())])
     return gaps

@@ -11,7 +11,7 @@ from simlab.engine.store import Store
 from simlab.engine.study import Chunk, Study
 from simlab.limits import readable_size
 
-_CELLS_TIMED = 5
+_DESIGNS_TIMED = 5
 _MOST_LABELS = 20
 _LONG_ENOUGH = 0.05  # seconds
 
@@ -24,11 +24,11 @@ class Estimate:
 
 def _time_one_replication(chunk: Chunk) -> tuple[float, float]:
     """Seconds, and bytes for each measure."""
-    compute(Chunk(chunk.cell, 0, 1))  # compiles
+    compute(Chunk(chunk.design, 0, 1))  # compiles
     size = 4
     while True:
         began = time.perf_counter()
-        shard = compute(Chunk(chunk.cell, size, 2 * size))
+        shard = compute(Chunk(chunk.design, size, 2 * size))
         elapsed = time.perf_counter() - began
         if elapsed > _LONG_ENOUGH or size >= 1024:
             return elapsed / size, 1 + sum(values[0, 0].nbytes for values in shard.values.values())
@@ -36,8 +36,8 @@ def _time_one_replication(chunk: Chunk) -> tuple[float, float]:
 
 
 def estimate(study: Study, gaps: Sequence[Gap]) -> Estimate:
-    """From a few replications of up to five cells, spread over the grid. Nothing is stored."""
-    chosen = gaps[:: -(-len(gaps) // _CELLS_TIMED) or 1]
+    """From a few replications of up to five designs, spread over the grid. Nothing is stored."""
+    chosen = gaps[:: -(-len(gaps) // _DESIGNS_TIMED) or 1]
     timings = [_time_one_replication(next(study.chunks([gap]))) for gap in chosen] or [(0, 9)]
     seconds = sum(seconds for seconds, _ in timings) / len(timings) * sum(gap.size for gap in gaps)
     values = study.plan.width * sum(study.plan.first_counts)

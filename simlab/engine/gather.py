@@ -35,9 +35,9 @@ class Gatherer:
         self, point: int, start: int, stop: int
     ) -> Iterator[tuple[StoredShard, list[int], list[int]]]:
         """The shards that overlap, each with its useful columns and where those belong."""
-        for cell, number in self._plan.points[point]:
+        for design, number in self._plan.points[point]:
             group, matched = self._plan.groups[number], {}
-            for stored in self._listing(cell):
+            for stored in self._listing(design):
                 if stored.start < stop and stored.stop > start:
                     if stored.measures not in matched:
                         column = {key: i for i, key in enumerate(stored.measures)}

@@ -121,6 +121,8 @@ def merge_partial(store: Store, plan: Plan, path: Path) -> None:
     """Write whatever has been computed to `path`, marked as partial. The store is only read."""
     counts = plan.first_counts
     if plan.config["precision"]:
-        stops = ([shard.stop for cell, _ in point for shard in store.shards(cell)] for point in plan.points)
+        stops = (
+            [shard.stop for design, _ in point for shard in store.shards(design)] for point in plan.points
+        )
         counts = [max([count, *own]) for count, own in zip(counts, stops, strict=True)]
     _write(store, plan, counts, path, partial=True)

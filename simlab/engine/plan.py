@@ -13,7 +13,7 @@ from typing import Any
 from simlab import limits
 from simlab.cube.format import FORMAT_VERSION, Label, check_version
 
-# For each cell and each of its measures, how many replications are wanted.
+# For each design and each of its measures, how many replications are wanted.
 Needs = dict[str, dict[str, int]]
 
 
@@ -52,7 +52,7 @@ class Plan:
     inner: dict[str, list[Any]]  # those after it
     labels: dict[str, tuple[str, list[Any]]]  # further coordinates, each with its dimension
     groups: list[Group]
-    points: list[list[tuple[str, int]]]  # for each point of the grid, its (cell, group) pairs
+    points: list[list[tuple[str, int]]]  # for each point of the grid, its (design, group) pairs
     facts: dict[str, list[Label]] = field(default_factory=dict)  # variables known beforehand, by point
     paths: Paths | None = None
 
@@ -80,13 +80,13 @@ class Plan:
     def needs(self, counts: Sequence[int]) -> Needs:
         needs: Needs = {}
         for point, count in zip(self.points, counts, strict=True):
-            for cell, group in point:
-                wanted = needs.setdefault(cell, {})
+            for design, group in point:
+                wanted = needs.setdefault(design, {})
                 wanted.update({key: max(count, wanted.get(key, 0)) for key in self.groups[group].keys})
         return needs
 
-    def cells_at(self, labels: Mapping[str, Any]) -> list[str]:
-        """The cells behind the part of the cube that has these labels."""
+    def designs_at(self, labels: Mapping[str, Any]) -> list[str]:
+        """The designs behind the part of the cube that has these labels."""
 
         def matching(axes: dict[str, list[Any]]) -> set[int]:
             places = (dict(zip(axes, place, strict=True)) for place in itertools.product(*axes.values()))
@@ -96,17 +96,19 @@ class Plan:
 
         positions = matching(self.inner)
         slots = (slot for point in matching(self.grid) for slot in self.points[point])
-        return sorted({cell for cell, group in slots if positions.intersection(self.groups[group].positions)})
+        return sorted(
+            {design for design, group in slots if positions.intersection(self.groups[group].positions)}
+        )
 
     def describe_point(self, index: int) -> str:
         return ", ".join(_labels_at(self.grid, index)) or "the only cell"
 
-    def describe_measure(self, cell: str, measure: str) -> str:
+    def describe_measure(self, design: str, measure: str) -> str:
         """The labels of the first place in the cube that it fills."""
         for index, point in enumerate(self.points):
-            for own_cell, number in point:
+            for own_design, number in point:
                 group = self.groups[number]
-                if own_cell == cell and measure in group.keys:
+                if own_design == design and measure in group.keys:
                     position = group.positions[group.keys.index(measure)]
                     labels = [*_labels_at(self.grid, index), *_labels_at(self.inner, position)]
                     return ", ".join(labels) or "the only cell"

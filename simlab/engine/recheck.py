@@ -12,7 +12,7 @@ from simlab.engine.compute import compute
 from simlab.engine.sampling import representatives
 from simlab.engine.shard import Shard
 from simlab.engine.store import Store, StoredShard
-from simlab.engine.study import Cell, Chunk, Study
+from simlab.engine.study import Chunk, Design, Study
 from simlab.engine.trial import unrepeatable
 from simlab.errors import SimlabError
 
@@ -25,90 +25,90 @@ _MOST_LINES = 8
 
 
 class _Recheck:
-    def __init__(self, study: Study, store: Store, seconds_a_cell: float) -> None:
-        self._study, self._store, self._seconds = study, store, seconds_a_cell
+    def __init__(self, study: Study, store: Store, seconds_a_design: float) -> None:
+        self._study, self._store, self._seconds = study, store, seconds_a_design
         self._known = study.plan.config.get("warnings", [])
         self.warnings: list[str] = []
         self.lines: list[str] = []
         self.suspects: dict[str, None] = {}
 
-    def _is_exempt(self, cell: Cell, key: str) -> bool:
-        measure = cell.measures[key]
+    def _is_exempt(self, design: Design, key: str) -> bool:
+        measure = design.measures[key]
         warning = unrepeatable(" or ".join(measure.users_code))
         return measure.has_pilot or warning in self._known or warning in self.warnings
 
-    def _differs_from_itself(self, cell: Cell, found: Difference, fresh: Shard) -> bool:
+    def _differs_from_itself(self, design: Design, found: Difference, fresh: Shard) -> bool:
         """A plug-in that is seldom random may have passed its trial."""
-        code = cell.measures[found.measure].users_code or cell.users_generator
+        code = design.measures[found.measure].users_code or design.users_generator
         if not code:
             return False
-        chunk = Chunk(cell.with_only([found.measure]), found.replication, found.replication + 1)
+        chunk = Chunk(design.with_only([found.measure]), found.replication, found.replication + 1)
         if any(differences(fresh, compute(chunk)) for _ in range(_REPEATS)):
             self.warnings.append(unrepeatable(" or ".join(code)))
             return True
         return False
 
-    def _agrees(self, cell: Cell, old: Shard, start: int, stop: int) -> bool:
-        fresh = compute(Chunk(cell, start, stop))
+    def _agrees(self, design: Design, old: Shard, start: int, stop: int) -> bool:
+        fresh = compute(Chunk(design, start, stop))
         found = differences(old, fresh)
         for difference in found[:_MOST_LINES]:
-            if not self._differs_from_itself(cell, difference, fresh):
-                place = self._study.plan.describe_measure(cell.key, difference.measure)
+            if not self._differs_from_itself(design, difference, fresh):
+                place = self._study.plan.describe_measure(design.key, difference.measure)
                 self.lines.append(f"  {place}, replication {difference.replication}: {difference.text}")
-                suspects = [*cell.users_generator, *cell.measures[difference.measure].users_code]
+                suspects = [*design.users_generator, *design.measures[difference.measure].users_code]
                 self.suspects.update(dict.fromkeys(suspects))
         return not found
 
-    def _check_shard(self, cell: Cell, stored: StoredShard, seconds: float) -> None:
-        keys = [key for key in stored.measures if key in cell.measures and not self._is_exempt(cell, key)]
+    def _check_shard(self, design: Design, stored: StoredShard, seconds: float) -> None:
+        keys = [key for key in stored.measures if key in design.measures and not self._is_exempt(design, key)]
         old = stored.read() if keys else None
         if old is None:  # The merge finds a damaged shard, and has it computed again.
             return
-        cell, deadline = cell.with_only(keys), time.monotonic() + seconds
-        last = min(old.stop, old.start + (_MOST_REPLICATIONS if cell.users_code else _FIRST_REPLICATIONS))
+        design, deadline = design.with_only(keys), time.monotonic() + seconds
+        last = min(old.stop, old.start + (_MOST_REPLICATIONS if design.users_code else _FIRST_REPLICATIONS))
         start, size = old.start, _FIRST_REPLICATIONS
-        while start < last and self._agrees(cell, old, start, min(start + size, last)):
+        while start < last and self._agrees(design, old, start, min(start + size, last)):
             if time.monotonic() > deadline:
                 break
             start, size = start + size, 2 * size
 
-    def check_cell(self, cell: Cell) -> None:
-        shards = list(_ends(cell, self._store.shards(cell.key)))
+    def check_design(self, design: Design) -> None:
+        shards = list(_ends(design, self._store.shards(design.key)))
         for stored in shards:
             if stored.path not in self._study.rechecked and not self.lines:
-                self._check_shard(cell, stored, self._seconds / len(shards))
+                self._check_shard(design, stored, self._seconds / len(shards))
                 if not (self.lines or self.warnings):
                     self._study.rechecked.add(stored.path)
 
 
-def _ends(cell: Cell, shards: Sequence[StoredShard]) -> Iterator[StoredShard]:
+def _ends(design: Design, shards: Sequence[StoredShard]) -> Iterator[StoredShard]:
     """Each set of measures' first shard. With plug-ins, its last too: a later run may have added it."""
     by_measures: dict[tuple[str, ...], list[StoredShard]] = {}
     for shard in shards:
         by_measures.setdefault(shard.measures, []).append(shard)
     for own in by_measures.values():
         yield own[0]
-        if cell.users_code and len(own) > 1:
+        if design.users_code and len(own) > 1:
             yield own[-1]
 
 
-def _stored_cells(study: Study, store: Store) -> list[Cell]:
+def _stored_designs(study: Study, store: Store) -> list[Design]:
     """Each with only the measures that have shards."""
-    cells, present = [], set(store.cells())
-    for cell in study.cells.values():
-        sets = {shard.measures for shard in store.shards(cell.key)} if cell.key in present else set()
+    designs, present = [], set(store.designs())
+    for design in study.designs.values():
+        sets = {shard.measures for shard in store.shards(design.key)} if design.key in present else set()
         stored = {key for measures in sets for key in measures}
-        if keys := [key for key in cell.measures if key in stored]:
-            cells.append(cell.with_only(keys))
-    return cells
+        if keys := [key for key in design.measures if key in stored]:
+            designs.append(design.with_only(keys))
+    return designs
 
 
 def recheck(study: Study, store: Store) -> list[str]:
     """Raise `SimlabError` if the study no longer gives what is stored. Returns any new warnings."""
-    cells = representatives(_stored_cells(study, store))
-    check = _Recheck(study, store, _SECONDS_FOR_MORE / max(len(cells), 1))
-    for cell in cells:
-        check.check_cell(cell)
+    designs = representatives(_stored_designs(study, store))
+    check = _Recheck(study, store, _SECONDS_FOR_MORE / max(len(designs), 1))
+    for design in designs:
+        check.check_design(design)
     if not check.lines:
         return check.warnings
     cause = "simlab, NumPy or another library has changed"

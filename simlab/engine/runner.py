@@ -30,7 +30,7 @@ def check_first_shard(shard: Shard, plan: Plan) -> None:
         hopeless.size
         and shard.start == 0
         and not plan.is_single_sample
-        and shard.cell == plan.points[0][0][0]
+        and shard.design == plan.points[0][0][0]
     ):
         cause = shard.causes[shard.failed[0, hopeless[0]] - 1]
         raise SimlabError(f"All of the first {shard.stop} replications failed, so the study stopped. {cause}")

@@ -14,14 +14,14 @@ Example = dict[str, Any]
 
 @dataclass(frozen=True)
 class Shard:
-    cell: str
+    design: str
     measures: tuple[str, ...]
     start: int
     stop: int
     values: dict[str, np.ndarray]  # by variable, each (n, measures) or (n, measures, length)
     failed: np.ndarray  # (n, measures): 0, or 1 + the index of the cause
     causes: list[str]
-    example: Example | None = None  # in a cell's first shard
+    example: Example | None = None  # in a design's first shard
     warnings: tuple[str, ...] = ()
 
     @property
@@ -30,7 +30,8 @@ class Shard:
 
     def to_bytes(self) -> bytes:
         arrays = {f"values_{i}": values for i, values in enumerate(self.values.values())}
-        about = {name: getattr(self, name) for name in ("cell", "measures", "start", "stop", "causes")}
+        about: dict[str, Any] = {"cell": self.design}  # the stored format's name for it
+        about |= {name: getattr(self, name) for name in ("measures", "start", "stop", "causes")}
         about["variables"] = list(self.values)
         if self.causes:
             arrays["failed"] = self.failed

@@ -14,7 +14,7 @@ _SHARDS_READ_FOR_CAUSES = 200
 @dataclass(frozen=True)
 class Status:
     plan: Plan
-    wanted: int  # replications over all cells, before `precision` adds any
+    wanted: int  # replications over all designs, before `precision` adds any
     gaps: list[Gap]
     shards: int
     stored: int  # replications in them
@@ -38,8 +38,8 @@ def read_status(store: Store) -> Status:
     if store.cube.exists():
         check_intact(store.cube, thorough=True)
     needs = plan.needs(plan.first_counts)
-    by_cell = [store.shards(cell) for cell in needs]
-    shards = [shard for own in by_cell for shard in own]
+    by_design = [store.shards(design) for design in needs]
+    shards = [shard for own in by_design for shard in own]
     causes: Counter[str] = Counter()
     for stored in [shard for shard in shards if shard.failed][:_SHARDS_READ_FOR_CAUSES]:
         if shard := stored.read():
@@ -49,7 +49,7 @@ def read_status(store: Store) -> Status:
         wanted=sum(max(counts.values()) for counts in needs.values()),
         gaps=find_gaps(store, needs),
         shards=len(shards),
-        stored=sum(max((shard.stop for shard in own), default=0) for own in by_cell),
+        stored=sum(max((shard.stop for shard in own), default=0) for own in by_design),
         failed=sum(shard.failed for shard in shards),
         causes=[cause for cause, _ in causes.most_common()],
         merged=cube_is_current(store, plan),
@@ -58,10 +58,12 @@ def read_status(store: Store) -> Status:
 
 def describe_gaps(plan: Plan, gaps: list[Gap], most: int = 5) -> list[str]:
     """A line for each of the first gaps, naming its cell by the grid's labels."""
-    point_of = {cell: index for index, point in reversed(list(enumerate(plan.points))) for cell, _ in point}
-    # A point may have several cells, such as one for each P.
+    point_of = {
+        design: index for index, point in reversed(list(enumerate(plan.points))) for design, _ in point
+    }
+    # A point may have several designs, such as one for each P.
     ranges: list[list[int]] = []
-    for point, first, last in sorted((point_of[gap.cell], gap.start, gap.stop - 1) for gap in gaps):
+    for point, first, last in sorted((point_of[gap.design], gap.start, gap.stop - 1) for gap in gaps):
         if ranges and ranges[-1][0] == point and first <= ranges[-1][2] + 1:
             ranges[-1][2] = max(ranges[-1][2], last)
         else:

@@ -2,7 +2,7 @@
 
     study.json                                      the plan
     shards/SET.json                                 a list of measures, named by its digest
-    shards/CELL/SET_START_STOP_FAILED.npz           one chunk; never changed once it is there
+    shards/DESIGN/SET_START_STOP_FAILED.npz           one chunk; never changed once it is there
     cube.nc
 
 Every file appears by an atomic rename, and two shards that overlap agree. So any number of
@@ -45,7 +45,9 @@ class StoredShard:
         except FileNotFoundError:
             return None
         expected = self.path.parent.name, self.measures, self.start, self.stop
-        return shard if shard and (shard.cell, shard.measures, shard.start, shard.stop) == expected else None
+        return (
+            shard if shard and (shard.design, shard.measures, shard.start, shard.stop) == expected else None
+        )
 
 
 def _digest(content: bytes) -> str:
@@ -87,12 +89,12 @@ class Store:
                     self._sets[name] = tuple(json.loads(content))
         return self._sets.get(name)
 
-    def cells(self) -> list[str]:
+    def designs(self) -> list[str]:
         return [path.name for path in self._shards.glob("*") if path.is_dir()]
 
-    def shards(self, cell: str) -> list[StoredShard]:
+    def shards(self, design: str) -> list[StoredShard]:
         """From a listing alone, in order of replication."""
-        folder, found = self._shards / Path(cell).name, []
+        folder, found = self._shards / Path(design).name, []
         for name in os.listdir(folder) if folder.is_dir() else ():
             if (match := _SHARD_NAME.fullmatch(name)) and (measures := self._measures(match[1])):
                 found.append(StoredShard(folder / name, measures, *map(int, match.groups()[1:])))
@@ -100,7 +102,7 @@ class Store:
 
     def save(self, shard: Shard) -> None:
         listing = json.dumps(shard.measures).encode()
-        measures, folder = _digest(listing), self._shards / shard.cell
+        measures, folder = _digest(listing), self._shards / shard.design
         folder.mkdir(parents=True, exist_ok=True)
         if self._measures(measures) is None:
             write_atomically(self._shards / f"{measures}.json", listing)

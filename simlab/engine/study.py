@@ -13,13 +13,13 @@ from simlab.engine.coverage import Gap
 from simlab.engine.plan import Plan
 from simlab.engine.shard import Shard
 
-# A cell's first chunk must be large enough to tell a broken study from bad luck.
+# A design's first chunk must be large enough to tell a broken study from bad luck.
 _SMALLEST_FIRST_CHUNK = 16
 _ENOUGH_CHUNKS, _MOST_GROWTH = 64, 4
 
 
 @dataclass(frozen=True)
-class Cell:
+class Design:
     """One generator's samples, and all that is measured on them. Several points may share it."""
 
     key: str
@@ -41,7 +41,7 @@ class Cell:
         measured = [name for measure in self.measures.values() for name in measure.users_code]
         return list(dict.fromkeys([*self.users_generator, *measured]))
 
-    def with_only(self, keys: Iterable[str]) -> "Cell":
+    def with_only(self, keys: Iterable[str]) -> "Design":
         return replace(self, measures={key: self.measures[key] for key in keys})
 
     @property
@@ -50,17 +50,17 @@ class Cell:
         return min(*sizes, getattr(self.generator, "suitable_chunk_size", sizes[0]))
 
 
-def usual_chunk_size(cells: Collection[Cell], replications: int) -> int:
-    """What suits the slowest cell. A large study takes longer chunks, since each costs milliseconds."""
-    suitable = min(cell.suitable_chunk_size for cell in cells)
-    return suitable * min(max(len(cells) * replications // (suitable * _ENOUGH_CHUNKS), 1), _MOST_GROWTH)
+def usual_chunk_size(designs: Collection[Design], replications: int) -> int:
+    """What suits the slowest design. A large study takes longer chunks, since each costs milliseconds."""
+    suitable = min(design.suitable_chunk_size for design in designs)
+    return suitable * min(max(len(designs) * replications // (suitable * _ENOUGH_CHUNKS), 1), _MOST_GROWTH)
 
 
 @dataclass(frozen=True)
 class Chunk:
-    """All that a worker needs for the replications `start`..`stop` − 1 of a cell."""
+    """All that a worker needs for the replications `start`..`stop` − 1 of a design."""
 
-    cell: Cell
+    design: Design
     start: int
     stop: int
 
@@ -81,7 +81,7 @@ class Workforce(Protocol):
 @dataclass(frozen=True)
 class Study:
     plan: Plan
-    cells: dict[str, Cell]
+    designs: dict[str, Design]
     chunk_size: int
     executor: Workforce
     # The stored shards already found to agree with this study.
@@ -90,13 +90,13 @@ class Study:
     carried: Sequence[Shard] = ()
 
     def _cut(self, gap: Gap) -> Iterator[Chunk]:
-        cell = self.cells[gap.cell].with_only(gap.measures)
+        design = self.designs[gap.design].with_only(gap.measures)
         start = gap.start
         while start < gap.stop:
             boundary = (max(start, _SMALLEST_FIRST_CHUNK - 1) // self.chunk_size + 1) * self.chunk_size
-            yield Chunk(cell, start, min(boundary, gap.stop))
+            yield Chunk(design, start, min(boundary, gap.stop))
             start = boundary
 
     def chunks(self, gaps: Sequence[Gap]) -> Iterator[Chunk]:
-        """Lazily, and in order of replication: cells that share draws then find them still cached."""
+        """Lazily, and in order of replication: designs that share draws then find them still cached."""
         return heapq.merge(*map(self._cut, gaps), key=lambda chunk: chunk.start)

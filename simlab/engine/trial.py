@@ -14,7 +14,7 @@ from dgp_library.sample import Sample
 from simlab.engine.agreement import differences
 from simlab.engine.compute import compute
 from simlab.engine.sampling import representatives
-from simlab.engine.study import Cell, Chunk, Study
+from simlab.engine.study import Chunk, Design, Study
 
 _REPLICATIONS = 3
 # For code whose results are all alike on those, or that draws from a global stream.
@@ -82,9 +82,9 @@ def _all_alike(values: Sequence[np.ndarray]) -> bool:
     return any((array != np.round(array)).any() for array in values)
 
 
-def _try_generator(cell: Cell, code: str, findings: _Findings) -> None:
+def _try_generator(design: Design, code: str, findings: _Findings) -> None:
     def sample(start: int, stop: int) -> Sample:
-        return cell.generator.sample(cell.span, Draws(cell.seed, start, stop))
+        return design.generator.sample(design.span, Draws(design.seed, start, stop))
 
     findings.watch_global_streams(code, lambda r: sample(r, r + 1))
     drawn = sample(0, _REPLICATIONS)
@@ -94,37 +94,39 @@ def _try_generator(cell: Cell, code: str, findings: _Findings) -> None:
             findings.warn(code, _IDENTICAL)
 
 
-def _try_measure(cell: Cell, code: str, findings: _Findings) -> None:
-    """`cell` has only the one measure."""
-    if findings.use_global_stream.isdisjoint(cell.users_generator):
-        findings.watch_global_streams(code, lambda r: compute(Chunk(cell, r, r + 1)))
+def _try_measure(design: Design, code: str, findings: _Findings) -> None:
+    """`design` has only the one measure."""
+    if findings.use_global_stream.isdisjoint(design.users_generator):
+        findings.watch_global_streams(code, lambda r: compute(Chunk(design, r, r + 1)))
     count = _MORE_REPLICATIONS if code in findings.use_global_stream else _REPLICATIONS
-    first = compute(Chunk(cell, 0, count))
-    if differences(first, compute(Chunk(cell, 0, count))):
+    first = compute(Chunk(design, 0, count))
+    if differences(first, compute(Chunk(design, 0, count))):
         findings.warnings[code] = unrepeatable(code)
-    if findings.warnings.keys().isdisjoint(cell.users_generator) and _all_alike(list(first.values.values())):
-        more = compute(Chunk(cell, 0, _MORE_REPLICATIONS))
+    if findings.warnings.keys().isdisjoint(design.users_generator) and _all_alike(
+        list(first.values.values())
+    ):
+        more = compute(Chunk(design, 0, _MORE_REPLICATIONS))
         if _all_alike(list(more.values.values())):
             findings.warn(code, _IDENTICAL)
 
 
-def _try_cell(cell: Cell, findings: _Findings, tried_keys: set[str]) -> None:
-    for code in cell.users_generator:
-        _try_generator(cell, code, findings)
-    for key, measure in cell.measures.items():
+def _try_design(design: Design, findings: _Findings, tried_keys: set[str]) -> None:
+    for code in design.users_generator:
+        _try_generator(design, code, findings)
+    for key, measure in design.measures.items():
         if measure.users_code and key not in tried_keys:
             tried_keys.add(key)
-            _try_measure(cell.with_only([key]), " or ".join(measure.users_code), findings)
+            _try_measure(design.with_only([key]), " or ".join(measure.users_code), findings)
 
 
-def _try_on_real_data(cells: Sequence[Cell], findings: _Findings) -> None:
+def _try_on_real_data(designs: Sequence[Design], findings: _Findings) -> None:
     """One sample may be slow to analyse, so each plug-in is only run twice."""
-    for cell in cells:
-        for key, measure in cell.measures.items():
+    for design in designs:
+        for key, measure in design.measures.items():
             code = " or ".join(measure.users_code)
             if code and code not in findings.use_global_stream:
                 findings.use_global_stream.add(code)
-                chunk = Chunk(cell.with_only([key]), 0, 1)
+                chunk = Chunk(design.with_only([key]), 0, 1)
                 if differences(compute(chunk), compute(chunk)):
                     findings.warnings[code] = unrepeatable(code)
 
@@ -142,19 +144,19 @@ def with_warnings(study: Study, warnings: Sequence[str]) -> Study:
 
 
 def tried(study: Study) -> Study:
-    """The study with warnings about its plug-ins, and the cells marked that threads must take in turn."""
-    cells = [cell for cell in study.cells.values() if cell.users_code]
-    if not cells:
+    """The study with warnings about its plug-ins, and the designs marked that threads must take in turn."""
+    designs = [design for design in study.designs.values() if design.users_code]
+    if not designs:
         return study
     findings, tried_measures = _Findings(), set[str]()
     with _callers_streams_kept():
         if study.plan.is_single_sample:
-            _try_on_real_data(cells, findings)
+            _try_on_real_data(designs, findings)
         else:
-            for cell in representatives(cells):
-                _try_cell(cell, findings, tried_measures)
+            for design in representatives(designs):
+                _try_design(design, findings, tried_measures)
     marked = {}
-    for cell in cells:
-        if any(name in code for code in findings.use_global_stream for name in cell.users_code):
-            marked[cell.key] = replace(cell, uses_global_stream=True)
-    return with_warnings(replace(study, cells=study.cells | marked), list(findings.warnings.values()))
+    for design in designs:
+        if any(name in code for code in findings.use_global_stream for name in design.users_code):
+            marked[design.key] = replace(design, uses_global_stream=True)
+    return with_warnings(replace(study, designs=study.designs | marked), list(findings.warnings.values()))

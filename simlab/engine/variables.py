@@ -2,7 +2,7 @@
 
 import numpy as np
 
-Place = tuple[slice, slice | list[int]]
+Region = tuple[slice, slice | list[int]]
 
 
 def lengthened(values: np.ndarray, length: int) -> np.ndarray:
@@ -16,7 +16,7 @@ def lengthened(values: np.ndarray, length: int) -> np.ndarray:
 
 
 def put(
-    variables: dict[str, np.ndarray], name: str, shape: tuple[int, ...], place: Place, values: np.ndarray
+    variables: dict[str, np.ndarray], name: str, shape: tuple[int, ...], place: Region, values: np.ndarray
 ) -> None:
     """Write `values` into a variable, which starts as NaN of `shape`, and grows to hold longer vectors."""
     if name not in variables:

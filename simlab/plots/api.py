@@ -24,7 +24,7 @@ from simlab.plots.sheet import Sheet
 from simlab.plots.view import View
 from simlab.reports.summary import as_cube
 
-Source = xr.Dataset | str | Path
+CubeOrPath = xr.Dataset | str | Path
 FORMATS = ("png", "pdf", "svg")
 # Journals refuse Type 3 fonts; the salt and the absent dates make a file the same each time.
 _SAVING: Any = {"pdf.fonttype": 42, "svg.hashsalt": "simlab"}
@@ -38,7 +38,7 @@ def format_of(path: Path) -> str:
     return suffix
 
 
-def draw(cube: Source, ax: Any, choices: dict[str, Any], for_screen: bool = False) -> tuple[str, Sheet]:
+def draw(cube: CubeOrPath, ax: Any, choices: dict[str, Any], for_screen: bool = False) -> tuple[str, Sheet]:
     """The kind of figure, and the sheet that it is on."""
     with nullcontext(cube) if isinstance(cube, xr.Dataset) else load(cube) as opened:
         view = View.of(as_cube(opened), choices)
@@ -80,7 +80,7 @@ def recognise_figure(folder: Path, format: str = "png") -> None:
     recognise(folder, f"*.{format}", write)
 
 
-def plot(cube: Source, ax: Any = None, *, out: str | Path | None = None, **choices: Any) -> Any:
+def plot(cube: CubeOrPath, ax: Any = None, *, out: str | Path | None = None, **choices: Any) -> Any:
     """The experiment's figure, or one that suits the cube. `out` is a .png, .pdf or .svg file to write."""
     if out is not None:
         format_of(Path(out))
@@ -90,36 +90,36 @@ def plot(cube: Source, ax: Any = None, *, out: str | Path | None = None, **choic
     return sheet.axes[0] if len(sheet.axes) == 1 else np.array(sheet.axes, dtype=object)
 
 
-def curve(cube: Source, ax: Any = None, **choices: Any) -> Any:
+def curve(cube: CubeOrPath, ax: Any = None, **choices: Any) -> Any:
     """A statistic against the dimension `x`, with a line and a 95% band for each label of `lines`."""
     return plot(cube, ax, **choices | {"kind": "curve"})
 
 
-def dots(cube: Source, ax: Any = None, **choices: Any) -> Any:
+def dots(cube: CubeOrPath, ax: Any = None, **choices: Any) -> Any:
     """A statistic and its 95% interval, in a row for each label of `y`: by default, each method."""
     return plot(cube, ax, **choices | {"kind": "dots"})
 
 
-def winners(cube: Source, ax: Any = None, **choices: Any) -> Any:
+def winners(cube: CubeOrPath, ax: Any = None, **choices: Any) -> Any:
     """The best feasible method over the dimensions `x` and `y`, with those that tie with it."""
     return plot(cube, ax, **choices | {"kind": "winners"})
 
 
-def period(cube: Source, ax: Any = None, **choices: Any) -> Any:
+def period(cube: CubeOrPath, ax: Any = None, **choices: Any) -> Any:
     """Loss along the forecast period, in windows of `window` forecasts. It needs a fixed `holdout`."""
     return plot(cube, ax, **choices | {"kind": "period"})
 
 
-def distribution(cube: Source, ax: Any = None, **choices: Any) -> Any:
+def distribution(cube: CubeOrPath, ax: Any = None, **choices: Any) -> Any:
     """The density of a variable over replications, or its distribution function if `cumulative`."""
     return plot(cube, ax, **choices | {"kind": "distribution"})
 
 
-def paths(cube: Source, ax: Any = None, **choices: Any) -> Any:
+def paths(cube: CubeOrPath, ax: Any = None, **choices: Any) -> Any:
     """The first replications' samples of y, with their breaks and the forecast period."""
     return plot(cube, ax, **choices | {"kind": "paths"})
 
 
-def printed(cube: Source, ax: Any = None, **choices: Any) -> Any:
+def printed(cube: CubeOrPath, ax: Any = None, **choices: Any) -> Any:
     """Simulated figures against the paper's, or with `y="z"` their distances in standard errors."""
     return plot(cube, ax, **choices | {"kind": "printed"})

@@ -1,7 +1,8 @@
 """Pictures of one real series: its forecasts, and its breaks."""
 
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,21 @@ from simlab.plots.spec import PlotSpec
 from simlab.plots.style import GUIDE, line_style
 from simlab.readers.periods import is_intraday
 
-if TYPE_CHECKING:
-    from simlab.breaks.bai_perron import Breakpoints
-
 _PANEL = (6.5, 2.4)
 _DATA: dict[str, Any] = {"color": "0.55", "linewidth": 0.9}
+
+
+class DatedBreaks(Protocol):
+    """What is drawn of the result of `simlab.breakpoints`."""
+
+    @property
+    def breaks(self) -> Sequence[int]: ...
+    @property
+    def intervals(self) -> Sequence[tuple[int, int]]: ...
+    @property
+    def coefficients(self) -> pd.DataFrame: ...
+    @property
+    def level(self) -> float: ...
 
 
 def _times(index: pd.Index) -> np.ndarray:
@@ -56,7 +67,7 @@ def forecast_sheet(forecasts: pd.DataFrame, benchmark: str, target: str) -> Shee
     return sheet
 
 
-def breaks_sheet(frame: pd.DataFrame, found: "Breakpoints", path: pd.Series | None, critical: float) -> Sheet:
+def breaks_sheet(frame: pd.DataFrame, found: DatedBreaks, path: pd.Series | None, critical: float) -> Sheet:
     """`frame` holds y, then the predictors; `path` is F by candidate date, or None after an exact fit."""
     captions = ["Regimes by Bai–Perron", "F for one break after each date"]
     sheet = _sheet(captions[:1] if path is None else captions)

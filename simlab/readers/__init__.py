@@ -11,7 +11,7 @@ from simlab.readers.files import read_file, read_files, sheet_names
 from simlab.readers.join import find_column
 from simlab.readers.options import ReadOptions
 from simlab.readers.periods import format_period, periods_after
-from simlab.readers.selection import Sample, Variable, select
+from simlab.readers.selection import Selection, Variable, select
 from simlab.readers.table import Column, DataFile
 from simlab.readers.transforms import TRANSFORMS
 
@@ -20,7 +20,7 @@ __all__ = [
     "Column",
     "DataFile",
     "ReadOptions",
-    "Sample",
+    "Selection",
     "Variable",
     "find_column",
     "format_period",

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from simlab.errors import SimlabError
-from simlab.readers.cells import Grid, Heading, NoTableError, quote
 from simlab.readers.date_columns import Axis, find_axes
+from simlab.readers.fields import Grid, Heading, NoTableError, quote
 from simlab.readers.layout import Layout, dropped_rows
 from simlab.readers.missing_codes import declared_codes, mark_undeclared_codes
 from simlab.readers.numbers import is_number, read_numbers
-from simlab.readers.options import MAX_CELLS, ReadOptions, check_size
+from simlab.readers.options import MAX_FIELDS, ReadOptions, check_size
 from simlab.readers.periods import BUSINESS_DAILY, UNDATED, format_period, format_span
 from simlab.readers.shapes import tidy_layouts
 from simlab.readers.shapes.long import advice_on_keys, check_one_series
@@ -90,13 +90,15 @@ def _placements(layout: Layout, grid: Grid, options: ReadOptions) -> list[_Place
 def _series(layout: Layout, grid: Grid, source: str, options: ReadOptions) -> tuple[list[Column], list[str]]:
     """The series of a tidy table, and the notes on their dates."""
     tables = _placements(layout, grid, options)
-    cells = [
+    fields = [
         [layout.columns[j][row] for row in table.rows.tolist()] for table in tables for j in table.series
     ]
-    numbers = iter(read_numbers(cells, options.decimal, grid.separator, options.missing))
+    numbers = iter(read_numbers(fields, options.decimal, grid.separator, options.missing))
     columns = []
     for table in tables:
-        check_size(len(table.index) * len(table.series), 5 * MAX_CELLS, f"values, {format_span(table.index)}")
+        check_size(
+            len(table.index) * len(table.series), 5 * MAX_FIELDS, f"values, {format_span(table.index)}"
+        )
         rows = pd.Series(0, table.index)
         rows.iloc[table.places] = np.array(layout.row_numbers)[table.rows]
         places = table.places.tolist()
@@ -141,7 +143,7 @@ def _undated(layout: Layout, grid: Grid) -> _Placement:
     )
     numbers = np.array(layout.row_numbers[:count])
     blanks = np.setdiff1d(np.arange(numbers[0], numbers[-1]), numbers).tolist()
-    # In a lone column, an empty cell is a missing value. An empty line has no cell at all.
+    # In a lone column, an empty field is a missing value. An empty line has no field at all.
     empty = [number for number in blanks if grid.rows[number - 1] and len(layout.columns) == 1]
     if skipped := sorted(set(blanks) - set(empty)):
         notes.append(
@@ -201,15 +203,15 @@ def _dated(layout: Layout, axis: Axis) -> _Placement:
             )
     dropped = []
     for row in np.setdiff1d(np.arange(len(numbers)), line.rows).tolist():
-        cells = [layout.columns[j][row] for j in axis.series]
+        fields = [layout.columns[j][row] for j in axis.series]
         after = int(np.searchsorted(line.rows, row))
-        if 0 < after < len(line.rows) and any(map(is_number, cells)):
+        if 0 < after < len(line.rows) and any(map(is_number, fields)):
             place = min(int(places[after if backwards else after - 1]) + 1, len(index) - 1)
-            what = f"{quote(axis.cells[row])} is not a date" if axis.cells[row] else "its date is empty"
+            what = f"{quote(axis.fields[row])} is not a date" if axis.fields[row] else "its date is empty"
             problems[place] = (
                 f"row {numbers[row]} has values, but in '{axis.name}' {what}. Correct or delete it"
             )
-        elif axis.cells[row] or any(cells):
+        elif axis.fields[row] or any(fields):
             dropped.append(row)
     if dropped:
         first = [layout.columns[j][dropped[0]] for j in sorted(axis.columns + axis.series)]

@@ -11,9 +11,9 @@ TIME = re.compile(
 _AFTER_A_DATE = re.compile(rf"(?<=\d)(?:t|,? +){TIME.pattern}$", re.IGNORECASE)
 
 
-def time_of_day(cell: str) -> tuple[int, int | None] | None:
+def time_of_day(field: str) -> tuple[int, int | None] | None:
     """The seconds since midnight in a date and time, and its zone's seconds east of UTC if it has one."""
-    if not (found := _AFTER_A_DATE.search(cell)):
+    if not (found := _AFTER_A_DATE.search(field)):
         return None
     hour, minute, second, half, zone, sign, zone_hours, zone_minutes = found.groups("")
     hours = int(hour) % 12 + 12 * (half.lower() == "pm") if half else int(hour)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from simlab.errors import SimlabError, require, unknown
-from simlab.readers.cells import DATE_NAME, find_heading, fold, quote, spread
 from simlab.readers.clock import TIME
 from simlab.readers.dates import compact_day, whole, written, year_only
+from simlab.readers.fields import DATE_NAME, find_heading, fold, quote, spread
 from simlab.readers.layout import Layout
 from simlab.readers.numbers import is_number
 from simlab.readers.options import ReadOptions
@@ -33,7 +33,7 @@ class Axis:
 
     columns: tuple[int, ...]
     name: str
-    cells: list[str]
+    fields: list[str]
     readings: list[Timeline]
     series: tuple[int, ...] = ()
 
@@ -73,27 +73,27 @@ def find_axes(layout: Layout, options: ReadOptions) -> list[Axis]:
 def _axis(layout: Layout, columns: tuple[int, ...], options: ReadOptions, known: bool) -> Axis | None:
     is_timed = len(columns) > 1 and _are_times(layout, columns[-1])
     days = columns[:-1] if is_timed else columns
-    cells = layout.columns[days[0]]
+    fields = layout.columns[days[0]]
     if len(days) > 1:
         options = replace(options, date_order="ymd")
-        cells = _joined_parts(layout, days)
-    if not is_timed and _are_times(layout, max(days) + 1) and _repeat_as_days(cells):
+        fields = _joined_parts(layout, days)
+    if not is_timed and _are_times(layout, max(days) + 1) and _repeat_as_days(fields):
         columns, is_timed = (*days, max(days) + 1), True
     if is_timed:
-        cells = list(map(_with_time, cells, layout.columns[columns[-1]]))
-    readings = read_timelines(cells, options, known)
-    return Axis(columns, ", ".join(layout.names[j] for j in columns), cells, readings) if readings else None
+        fields = list(map(_with_time, fields, layout.columns[columns[-1]]))
+    readings = read_timelines(fields, options, known)
+    return Axis(columns, ", ".join(layout.names[j] for j in columns), fields, readings) if readings else None
 
 
 def _joined_parts(layout: Layout, columns: tuple[int, ...]) -> list[str]:
     """Dates from a year and its month or quarter, and perhaps the day."""
-    year, cells = "", []
+    year, fields = "", []
     for first, *rest in zip(*(layout.columns[j] for j in columns), strict=True):
         year = first or year  # often written once a year
         parts = [whole(part) or part for part in (year, *rest)]
         is_whole_year = not all(rest) or rest[0] in _WHOLE_YEAR
-        cells.append(first if is_whole_year else ("-" if len(rest) == 2 else ":").join(parts))
-    return cells
+        fields.append(first if is_whole_year else ("-" if len(rest) == 2 else ":").join(parts))
+    return fields
 
 
 def _are_times(layout: Layout, j: int) -> bool:
@@ -102,15 +102,15 @@ def _are_times(layout: Layout, j: int) -> bool:
         return False
     sample = spread(layout.columns[j], 12)
     if _HOUR_NAME.fullmatch(layout.names[j]):
-        sample = [f"{cell}:00" if cell.isdecimal() else cell for cell in sample]
+        sample = [f"{field}:00" if field.isdecimal() else field for field in sample]
     times = [found for found in map(TIME.fullmatch, sample) if found and int(found[1]) <= 24]
     return 2 * len(times) > len(sample)
 
 
-def _repeat_as_days(cells: list[str]) -> bool:
-    middle = cells[len(cells) // 2]
+def _repeat_as_days(fields: list[str]) -> bool:
+    middle = fields[len(fields) // 2]
     stamp = written(middle) or written(middle, "dmy") or compact_day(middle)
-    return stamp is not None and stamp.months == 0 and len(set(cells)) < 0.7 * len(cells)
+    return stamp is not None and stamp.months == 0 and len(set(fields)) < 0.7 * len(fields)
 
 
 def _with_time(day: str, time: str) -> str:
@@ -135,10 +135,12 @@ def _chosen_axis(layout: Layout, options: ReadOptions) -> Axis:
 
 def _with_parts(layout: Layout, j: int, options: ReadOptions) -> Axis | None:
     """Column `j` with a quarter or month column, and perhaps a day column, if it holds repeated years."""
-    filled = [cell for cell in layout.columns[j] if cell]
+    filled = [field for field in layout.columns[j] if field]
     sample = spread(filled, 12)
     is_named = _YEAR_NAME.fullmatch(layout.names[j])
-    years = [cell for cell in sample if year_only(cell) or (is_named and len(cell) == 2 and cell.isdecimal())]
+    years = [
+        field for field in sample if year_only(field) or (is_named and len(field) == 2 and field.isdecimal())
+    ]
     if 2 * len(years) <= len(sample) or len(set(filled)) > 0.7 * len(layout.columns[j]):
         return None
     parts = [k for k, name in enumerate(layout.names) if _PART_NAME.fullmatch(name)]
@@ -157,10 +159,10 @@ def _with_parts(layout: Layout, j: int, options: ReadOptions) -> Axis | None:
 
 
 def _candidate(layout: Layout, j: int, options: ReadOptions) -> Axis | None:
-    cells = layout.columns[j]
+    fields = layout.columns[j]
     named = bool(DATE_NAME.fullmatch(layout.names[j])) and not _is_counter(layout, j)
     if _PART_NAME.fullmatch(layout.names[j]) or _DAY_NAME.fullmatch(layout.names[j]):
-        named = named and max(map(len, spread(cells, 12))) > 2  # or else it is only part of a date
+        named = named and max(map(len, spread(fields, 12))) > 2  # or else it is only part of a date
     return _with_parts(layout, j, options) or _axis(layout, (j,), options, known=named)
 
 
@@ -185,7 +187,7 @@ def _merit(axis: Axis) -> tuple[bool, float, int]:
     sure = (
         len(axis.columns) > 1
         or DATE_NAME.fullmatch(axis.name)
-        or not is_number(axis.cells[axis.line.rows[0]])
+        or not is_number(axis.fields[axis.line.rows[0]])
     )
     return bool(sure), round(axis.line.regularity, 1), len(axis.line.rows)
 
@@ -198,7 +200,7 @@ def _starts_table(axis: Axis) -> bool:
 
 def _is_counter(layout: Layout, j: int) -> bool:
     """Whether column `j` only numbers the rows, as a `time` of 1, 2, 3 does."""
-    numbers = [int(digits) for cell in layout.columns[j] if (digits := whole(cell))]
+    numbers = [int(digits) for field in layout.columns[j] if (digits := whole(field))]
     highest_start = 1 if _YEAR_NAME.fullmatch(layout.names[j]) else 999
     if len(numbers) < 2 or numbers[0] > highest_start:
         return False
@@ -214,11 +216,11 @@ def _not_dates(layout: Layout, j: int) -> SimlabError:
 
 def _check_undated(layout: Layout) -> None:
     """Rows whose dates are unreadable may be out of order, or have gaps."""
-    for cells in (layout.names, layout.row(0)):
-        across = read_timelines(cells, ReadOptions(), known=False)
+    for fields in (layout.names, layout.row(0)):
+        across = read_timelines(fields, ReadOptions(), known=False)
         require(
             not across or len(across[0].rows) < 4,
-            f"the dates run across the columns ({quote(*cells)}) in a form that is read only down a column. "
+            f"the dates run across the columns ({quote(*fields)}) in a form that is read only down a column. "
             "Write them like 1961, 1961Q1 or 1961-01, or transpose the table.",
         )
     for j, name in enumerate(layout.names):
@@ -232,17 +234,17 @@ def _check(axis: Axis, layout: Layout) -> None:
     where = f"column '{axis.name}', row {layout.row_numbers[row]}"
     require(
         line.frequency or line.spacing,
-        f"{where}: times such as {quote(axis.cells[row])} are not evenly spaced, or only some have a zone. "
+        f"{where}: times such as {quote(axis.fields[row])} are not evenly spaced, or only some have a zone. "
         "Put them on a regular grid, or take the rows as they stand with --date none.",
     )
     require(
         line.frequency,
-        f"{where}: dates such as {quote(axis.cells[row])} are mostly {line.spacing} days apart, which is not "
-        f"annual, half-yearly, quarterly, monthly, weekly or daily. {_NO_DATES}",
+        f"{where}: dates such as {quote(axis.fields[row])} are mostly {line.spacing} days apart, "
+        f"which is not annual, half-yearly, quarterly, monthly, weekly or daily. {_NO_DATES}",
     )
     if len(axis.readings) > 1:
         choices = " or ".join(
             f"--date-order {other.order} ({other.frequency}, {format_span(other.periods(other.steps))})"
             for other in axis.readings
         )
-        raise SimlabError(f"{where}: dates such as {quote(axis.cells[row])} are ambiguous. Give {choices}.")
+        raise SimlabError(f"{where}: dates such as {quote(axis.fields[row])} are ambiguous. Give {choices}.")

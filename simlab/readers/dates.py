@@ -1,4 +1,4 @@
-"""The ways to read one cell as a date. `timeline` chooses among them for a whole column."""
+"""The ways to read one field as a date. `timeline` chooses among them for a whole column."""
 
 import re
 from collections.abc import Callable
@@ -52,11 +52,11 @@ def _part(year: str, number: int, months: int) -> Stamp | None:
     return _stamp(year, (number - 1) * months + 1, 1, months)
 
 
-def written(cell: str, order: str = "mdy") -> Stamp | None:
+def written(field: str, order: str = "mdy") -> Stamp | None:
     """A date that cannot be taken for a number: 1959-03-01, 3/1/1959, Mar 1959, 1961Q1, 1961M01."""
-    if iso := _ISO_DAY.fullmatch(cell):  # a short cut for the form of nearly every large file
+    if iso := _ISO_DAY.fullmatch(field):  # a short cut for the form of nearly every large file
         return _stamp(iso[1], int(iso[2]), int(iso[3]))
-    text = _WEEKDAY.sub("", _TRAILER.sub("", cell.lower()))
+    text = _WEEKDAY.sub("", _TRAILER.sub("", field.lower()))
     if not _DATE_TEXT.fullmatch(text):
         return None
     if found := _THREE_NUMBERS.fullmatch(text):
@@ -92,62 +92,62 @@ def _with_word(word: str, numbers: list[str], order: str) -> Stamp | None:
     return _part(year, number, _MONTHS_IN[word]) if word in _MONTHS_IN else None
 
 
-def counted(cell: str, months: int) -> Stamp | None:
+def counted(field: str, months: int) -> Stamp | None:
     """A year and the number of its month, quarter or half: 192701, 19471, 1961:1, 1961.1."""
-    found = _COUNTED.fullmatch(whole(cell) or cell)
+    found = _COUNTED.fullmatch(whole(field) or field)
     if not found:
         return None
     year, number = filter(None, found.groups())
     return _part(year, int(number), months)
 
 
-def whole(cell: str) -> str:
-    """The digits of a whole number that may be written 1961.0 or 1.961e3; empty for any other cell."""
-    if _EXPONENTIAL.fullmatch(cell):
-        cell = repr(float(cell))
-    found = _WHOLE.fullmatch(cell)
+def whole(field: str) -> str:
+    """The digits of a whole number that may be written 1961.0 or 1.961e3; empty for any other field."""
+    if _EXPONENTIAL.fullmatch(field):
+        field = repr(float(field))
+    found = _WHOLE.fullmatch(field)
     return found[1] if found else ""
 
 
-def year_only(cell: str) -> Stamp | None:
-    year = whole(_TRAILER.sub("", cell))
+def year_only(field: str) -> Stamp | None:
+    year = whole(_TRAILER.sub("", field))
     return _part(year, 1, 12) if len(year) == 4 else None
 
 
-def compact_day(cell: str) -> Stamp | None:
+def compact_day(field: str) -> Stamp | None:
     """19590301."""
-    digits = whole(cell)
+    digits = whole(field)
     return _stamp(digits[:4], int(digits[4:6]), int(digits[6:])) if len(digits) == 8 else None
 
 
-def _hundredths(cell: str) -> Stamp | None:
+def _hundredths(field: str) -> Stamp | None:
     """Shiller's 1871.01 to 1871.12, where a spreadsheet shortens October to 1871.1."""
-    found = _FRACTIONAL.fullmatch(cell)
+    found = _FRACTIONAL.fullmatch(field)
     return _part(found[1], round(100 * float(f"0.{found[2]}")), 1) if found and found[2] else None
 
 
-def _fraction_of_year(cell: str) -> Stamp | None:
+def _fraction_of_year(field: str) -> Stamp | None:
     """R's time(): 1961.25 is April 1961."""
-    if not (found := _FRACTIONAL.fullmatch(cell)):
+    if not (found := _FRACTIONAL.fullmatch(field)):
         return None
     elapsed = 12 * float(f"0.{found[2] or 0}")
     return _part(found[1], round(elapsed) + 1, 1) if abs(elapsed - round(elapsed)) < 0.1 else None
 
 
-def _serial(cell: str) -> Stamp | None:
+def _serial(field: str) -> Stamp | None:
     """A spreadsheet's count of days."""
-    digits = whole(cell)
+    digits = whole(field)
     if not digits or not 366 < int(digits) < 80_000:
         return None
     return Stamp(*(date(1899, 12, 30) + timedelta(int(digits))).timetuple()[:3])
 
 
-def _short_year(cell: str) -> Stamp | None:
-    return _part(cell.zfill(2), 1, 12) if cell.isdecimal() and len(cell) <= 2 else None
+def _short_year(field: str) -> Stamp | None:
+    return _part(field.zfill(2), 1, 12) if field.isdecimal() and len(field) <= 2 else None
 
 
-def _grouped_year(cell: str) -> Stamp | None:
-    return year_only(cell[0] + cell[2:]) if len(cell) == 5 and cell[1] in ",. '" else None
+def _grouped_year(field: str) -> Stamp | None:
+    return year_only(field[0] + field[2:]) if len(field) == 5 and field[1] in ",. '" else None
 
 
 NUMERIC: tuple[Reading, ...] = (

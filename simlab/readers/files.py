@@ -7,7 +7,7 @@ from pathlib import Path
 
 from simlab.errors import SimlabError, require, unknown
 from simlab.readers.assemble import assemble
-from simlab.readers.cells import Grid, NoTableError, find_name
+from simlab.readers.fields import Grid, NoTableError, find_name
 from simlab.readers.options import MAX_BYTES, ReadOptions, check_size
 from simlab.readers.periods import UNDATED
 from simlab.readers.table import DataFile
@@ -23,7 +23,7 @@ def read_file(path: str | Path, options: ReadOptions | None = None) -> DataFile:
     any table. A text file ignores `options.sheet`, so that one set of options serves files to be joined.
 
     Raises `SimlabError` if the file is too large, holds no table, or has dates that stay ambiguous.
-    Faults in single cells or rows wait until `select` meets them inside a sample.
+    Faults in single fields or rows wait until `select` meets them inside a sample.
     """
     return read_files([path], options)[0]
 

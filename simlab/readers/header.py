@@ -3,10 +3,10 @@
 import re
 from itertools import pairwise
 
-from simlab.readers.cells import DATE_NAME, Heading
 from simlab.readers.dates import written
+from simlab.readers.fields import DATE_NAME, Heading
 
-# What the first cell of a row says that the row holds.
+# What the first field of a row says that the row holds.
 _CODE_ROW = re.compile(r"(cdid|(series|time series)[ _]?(id|code|key)|code|mnemonic|sourcekey):?", re.I)
 _ABOUT_ROW = re.compile(
     r"((pre)?units?( multiplier| of measure)?|multiplier|scale|currency|decimals|frequency|einheit|dimension"
@@ -20,9 +20,9 @@ _UNIT = re.compile(
 )
 
 
-def describes_series(cell: str) -> bool:
-    """Whether a row that starts with `cell` belongs to a metadata block."""
-    return bool(_CODE_ROW.fullmatch(cell) or _ABOUT_ROW.fullmatch(cell))
+def describes_series(field: str) -> bool:
+    """Whether a row that starts with `field` belongs to a metadata block."""
+    return bool(_CODE_ROW.fullmatch(field) or _ABOUT_ROW.fullmatch(field))
 
 
 def find_headings(rows: list[list[str]], lead: int) -> tuple[list[Heading], list[int]]:
@@ -30,35 +30,35 @@ def find_headings(rows: list[list[str]], lead: int) -> tuple[list[Heading], list
 
     `lead` is the column of dates, if there is one: in a metadata block it says what each row holds.
     """
-    rows = [[" ".join(cell.split()) for cell in row] for row in rows]
+    rows = [[" ".join(field.split()) for field in row] for row in rows]
     if len(rows) == 1:
-        return [Heading(cell) for cell in rows[0]], [0]
+        return [Heading(field) for field in rows[0]], [0]
     rows = [*(_spread_groups(upper, lower, lead) for upper, lower in pairwise(rows)), rows[-1]]
     naming = _naming_rows(rows, lead)
     headings = []
-    for cells in zip(*rows, strict=True):
-        parts = [cells[i] for i in naming if cells[i]]
-        headings.append(_heading(parts, [cell for cell in cells if cell]))
-    lead_cells = [row[lead] for row in rows]
-    if date_names := list(filter(DATE_NAME.fullmatch, lead_cells)):
+    for fields in zip(*rows, strict=True):
+        parts = [fields[i] for i in naming if fields[i]]
+        headings.append(_heading(parts, [field for field in fields if field]))
+    lead_fields = [row[lead] for row in rows]
+    if date_names := list(filter(DATE_NAME.fullmatch, lead_fields)):
         headings[lead] = Heading(date_names[-1])
-        naming = [*naming, lead_cells.index(date_names[-1])]
+        naming = [*naming, lead_fields.index(date_names[-1])]
     elif _is_metadata(rows, lead):
-        headings[lead] = Heading("", (tuple(lead_cells),))
+        headings[lead] = Heading("", (tuple(lead_fields),))
     return headings, naming
 
 
-def _heading(parts: list[str], cells: list[str]) -> Heading:
-    """Besides its name, a column answers to its last row, then to whole cells, then to single words."""
-    runs = [" ".join(cells[a:b]) for b in range(len(cells) + 1) for a in range(max(0, b - 8), b)]
+def _heading(parts: list[str], fields: list[str]) -> Heading:
+    """Besides its name, a column answers to its last row, then to whole fields, then to single words."""
+    runs = [" ".join(fields[a:b]) for b in range(len(fields) + 1) for a in range(max(0, b - 8), b)]
     words = [word for part in parts for word in part.split()] if len(parts) > 1 else []
     others = (tuple(parts[-1:]), (*runs, " ".join(reversed(parts))), tuple(words))
-    return Heading(" ".join(parts or cells[:1]), others)
+    return Heading(" ".join(parts or fields[:1]), others)
 
 
 def _spread_groups(upper: list[str], lower: list[str], lead: int) -> list[str]:
-    """`upper` with each merged cell repeated, where its groups all have the same names below them."""
-    starts = [j for j, cell in enumerate(upper) if cell and j != lead]
+    """`upper` with each merged field repeated, where its groups all have the same names below them."""
+    starts = [j for j, field in enumerate(upper) if field and j != lead]
     ends = [*starts[1:], len(upper)]
     groups = {tuple(filter(None, lower[a:b])) for a, b in zip(starts, ends, strict=False)}
     if len(starts) < 2 or len(groups) > 1:
@@ -96,12 +96,12 @@ def _naming_rows(rows: list[list[str]], lead: int) -> list[int]:
         plain = useful
     named = sum(map(any, zip(*(names[i] for i in useful), strict=True)))
     for chosen in (plain, useful, unlabelled):
-        joined = [cells for cells in zip(*(names[i] for i in chosen), strict=True) if any(cells)]
+        joined = [fields for fields in zip(*(names[i] for i in chosen), strict=True) if any(fields)]
         if len(set(joined)) == len(joined) >= max(named, 1):
             return chosen
     return useful or [0]
 
 
-def _are_units(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell]
-    return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in filled) >= len(filled)
+def _are_units(fields: list[str]) -> bool:
+    filled = [field for field in fields if field]
+    return 2 * sum(bool(_UNIT.fullmatch(field)) for field in filled) >= len(filled)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from simlab.errors import SimlabError, require, unknown
-from simlab.readers.cells import Heading, find_heading, find_name, fold, listed
+from simlab.readers.fields import Heading, find_heading, find_name, fold, listed
 from simlab.readers.periods import BUSINESS_DAILY, UNDATED, is_intraday
 from simlab.readers.table import Column, DataFile
 

@@ -1,13 +1,14 @@
 """Where the table lies in a grid: its header, its body, and the rows around them."""
 
+import dataclasses
 import re
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import itemgetter
 
-from simlab.readers.cells import DATE_NAME, Grid, Heading, NoTableError, is_missing, quote, spread
 from simlab.readers.dates import written
+from simlab.readers.fields import DATE_NAME, Grid, Heading, NoTableError, is_missing, quote, spread
 from simlab.readers.header import describes_series, find_headings
 from simlab.readers.numbers import is_number
 
@@ -23,12 +24,12 @@ class Layout:
 
     Attributes:
         headings: The column names; `column3` where the file gives none.
-        columns: The cells of each column, from the first row of data to the end of the file.
+        columns: The fields of each column, from the first row of data to the end of the file.
         row_numbers: The file's number for each of those rows.
         blocks: Runs of columns that no blank column divides.
         codes: FRED's transformation code for each column, or None.
         footer: How many of the last rows look like notes or totals.
-        misfits: Why the cells of a row may have slipped into the wrong columns.
+        misfits: Why the fields of a row may have slipped into the wrong columns.
         line: What `row_numbers` count in the file: "column" if its dates run across.
         applied: The `--where` and `--table` options that found something to choose from.
     """
@@ -40,7 +41,7 @@ class Layout:
     codes: list[int | None]
     notes: list[str]
     footer: int = 0
-    misfits: dict[int, str] = field(default_factory=dict)
+    misfits: dict[int, str] = dataclasses.field(default_factory=dict)
     line: str = "row"
     applied: tuple[str, ...] = ()
 
@@ -63,18 +64,18 @@ class Layout:
         return [column[place] for column in self.columns]
 
 
-def _is_date(cell: str) -> bool:
+def _is_date(field: str) -> bool:
     return bool(
-        written(cell) or written(cell, "dmy") or written(cell, "ymd") or _YEAR_AND_PART.fullmatch(cell)
+        written(field) or written(field, "dmy") or written(field, "ymd") or _YEAR_AND_PART.fullmatch(field)
     )
 
 
-def is_value(cell: str) -> bool:
-    return is_number(cell) or _is_date(cell)
+def is_value(field: str) -> bool:
+    return is_number(field) or _is_date(field)
 
 
-def is_text(cell: str) -> bool:
-    return not (is_missing(cell) or is_value(cell))
+def is_text(field: str) -> bool:
+    return not (is_missing(field) or is_value(field))
 
 
 def find_layout(grid: Grid, header_row: int | None) -> Layout:
@@ -126,7 +127,7 @@ def padded(row: list[str], width: int) -> list[str]:
 
 
 def _misfits(grid: Grid, numbers: list[int], header: list[int]) -> dict[int, str]:
-    """Rows with too many cells, or with too few where spaces cannot show which one is empty."""
+    """Rows with too many fields, or with too few where spaces cannot show which one is empty."""
     if grid.separator is None:
         return {}
     rows = [grid.rows[number - 1] for number in numbers]
@@ -151,10 +152,10 @@ def _value_columns(rows: list[list[str]]) -> list[int]:
     sample = [row for row in spread(rows, 25) if any(map(is_value, row))]
     found: list[int] = []
     dated: list[int] = []
-    for j, cells in enumerate(zip(*sample, strict=True)):
-        values = [cell for cell in cells if is_value(cell)]
-        if values and len(values) >= sum(map(is_text, cells)) and 4 * len(values) >= len(sample):
-            is_dated = 2 * sum(not is_number(cell) for cell in values) > len(sample)
+    for j, fields in enumerate(zip(*sample, strict=True)):
+        values = [field for field in fields if is_value(field)]
+        if values and len(values) >= sum(map(is_text, fields)) and 4 * len(values) >= len(sample):
+            is_dated = 2 * sum(not is_number(field) for field in values) > len(sample)
             (dated if is_dated else found).append(j)
     if not found:
         raise NoTableError(
@@ -168,30 +169,30 @@ def _first_data_row(rows: list[list[str]], below: int, value_columns: list[int])
     dated = _is_date(rows[(below + len(rows)) // 2][lead])
     for i in range(below, len(rows)):
         row = rows[i]
-        cells = [row[j] for j in value_columns]
+        fields = [row[j] for j in value_columns]
         if any(map(_FRED_LABEL.fullmatch, row)) and not is_value(row[lead]):
             continue
         if describes_series(row[lead]):
             continue
         if not is_value(row[lead]) and i + 1 < len(rows) and DATE_NAME.fullmatch(rows[i + 1][lead]):
             continue
-        # Under a full header, a row with one spoilt cell is still data.
+        # Under a full header, a row with one spoilt field is still data.
         spoilt = (
             i > 0
             and all(is_text(rows[i - 1][j]) for j in value_columns)
-            and 2 * sum(map(is_number, cells)) >= len(cells)
+            and 2 * sum(map(is_number, fields)) >= len(fields)
             and not DATE_NAME.fullmatch(row[lead])
             and row[lead]
         )
         if not is_value(row[lead]) and not spoilt:
             unnamed_by_pandas = row == ["", *map(str, range(len(row) - 1))]
-            if any(map(is_text, cells)) or not any(cells) or unnamed_by_pandas:
+            if any(map(is_text, fields)) or not any(fields) or unnamed_by_pandas:
                 continue
-            if dated and not any(map(_is_date, cells)):
+            if dated and not any(map(_is_date, fields)):
                 continue
         # A title can hold a date or a number too, but a header still follows it.
-        ahead = rows[i + 1 : min(i + 6, (i + len(rows)) // 2)] if not all(map(is_value, cells)) else []
-        if not any(all(is_text(later[j]) for j in value_columns) for later in ahead if len(cells) > 1):
+        ahead = rows[i + 1 : min(i + 6, (i + len(rows)) // 2)] if not all(map(is_value, fields)) else []
+        if not any(all(is_text(later[j]) for j in value_columns) for later in ahead if len(fields) > 1):
             return i
     raise NoTableError("found no rows of data.")
 
@@ -206,7 +207,7 @@ def _aligned(above: list[list[str]], body: list[list[str]]) -> list[list[str]]:
 
 
 def _length(row: list[str]) -> int:
-    return max(j for j, cell in enumerate(row) if cell) + 1
+    return max(j for j, field in enumerate(row) if field) + 1
 
 
 def _header(above: list[list[str]], value_columns: list[int]) -> int:
@@ -255,8 +256,8 @@ def _header_block(
 
 def _is_footer(row: list[str], first_row: list[str], value_columns: list[int]) -> bool:
     labelled = any(
-        _FOOTER_LABEL.match(cell) and not _FOOTER_LABEL.match(usual) and not is_missing(cell)
-        for cell, usual in zip(row, first_row, strict=True)
+        _FOOTER_LABEL.match(field) and not _FOOTER_LABEL.match(usual) and not is_missing(field)
+        for field, usual in zip(row, first_row, strict=True)
     )
     has_values = any(is_value(row[j]) for j in value_columns)
     worded = value_columns[0] == 0 and is_text(row[0]) and not re.search(r"\d", row[0])

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from simlab.readers.cells import Grid
+from simlab.readers.fields import Grid
 from simlab.readers.layout import is_value
 from simlab.readers.numbers import Numbers
 
@@ -28,7 +28,7 @@ def declared_codes(grid: Grid) -> tuple[str, ...]:
         if not _SPEAKS_OF_GAPS.search(text):
             continue
         found = _NINES.findall(text) + _INTRODUCED.findall(text)
-        if not any(is_value(cell) and cell.rstrip(".") not in found for cell in row):
+        if not any(is_value(field) and field.rstrip(".") not in found for field in row):
             codes += [code.replace(",", ".") for code in found]
     return tuple(dict.fromkeys(codes))
 

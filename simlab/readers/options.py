@@ -6,7 +6,7 @@ from simlab.errors import SimlabError, require, unknown
 
 MAX_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 100_000_000
-MAX_CELLS = 2_000_000
+MAX_FIELDS = 2_000_000
 
 FREQUENCIES = ("annual", "half-yearly", "quarterly", "monthly", "weekly", "daily", "business-daily", "hourly")
 DATE_ORDERS = ("mdy", "dmy", "ymd")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from simlab.errors import SimlabError
 from simlab.readers import clock, dates
-from simlab.readers.cells import tidy
+from simlab.readers.fields import tidy
 from simlab.readers.options import DATE_ORDERS
 
 UNDATED, BUSINESS_DAILY = "undated", "business-daily"
@@ -56,23 +56,25 @@ def locate(text: str, index: pd.Index, flag: str, order: str | None) -> int:
     A date that is longer than a period, such as a year in monthly data, is included whole. `order` is
     the order of day and month in the file, if it has one.
     """
-    cell, is_end = tidy(text), flag == "--end"
+    field, is_end = tidy(text), flag == "--end"
     if not isinstance(index, pd.PeriodIndex):
-        if not (cell.isdecimal() and len(cell) < 10):
+        if not (field.isdecimal() and len(field) < 10):
             raise SimlabError(f"The data have no dates, so {flag} is an observation's number, not '{text}'.")
-        return int(index.searchsorted(int(cell), "right" if is_end else "left"))
-    months = {"Q-DEC": 3, "2Q-DEC": 6}.get(index.freqstr, 3 if len(cell) == 5 else 1)
-    stamps = {name: dates.written(cell, name) for name in DATE_ORDERS}
+        return int(index.searchsorted(int(field), "right" if is_end else "left"))
+    months = {"Q-DEC": 3, "2Q-DEC": 6}.get(index.freqstr, 3 if len(field) == 5 else 1)
+    stamps = {name: dates.written(field, name) for name in DATE_ORDERS}
     if order and stamps[order]:
         stamps = {order: stamps[order]}
     found = [stamp for stamp in stamps.values() if stamp]
-    if not found and (own := dates.counted(cell, months)):
+    if not found and (own := dates.counted(field, months)):
         found = [own]
     found = (
         found
-        or [stamp for reading in dates.NUMERIC if (stamp := reading(cell))][: 1 if cell.isdecimal() else None]
+        or [stamp for reading in dates.NUMERIC if (stamp := reading(field))][
+            : 1 if field.isdecimal() else None
+        ]
     )
-    time = clock.time_of_day(cell) if is_intraday(index) else None
+    time = clock.time_of_day(field) if is_intraday(index) else None
     seconds = time[0] - (time[1] or 0) if time else None
     cuts = {cut for stamp in found if (cut := _cut(stamp, seconds, index, is_end)) is not None}
     if len(cuts) != 1:

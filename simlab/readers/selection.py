@@ -32,7 +32,7 @@ class Variable:
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class Selection:
     """The result of `select`.
 
     Attributes:
@@ -68,7 +68,7 @@ def select(
     end: str | int | None = None,
     ahead: int = 0,
     presample: bool = False,
-) -> Sample:
+) -> Selection:
     """The longest run of periods, from `start` to `end`, at which every variable has a value.
 
     To forecast y at horizon h from x and its own past, ask for `Variable("y")`, `Variable("y", lag=h)`
@@ -79,7 +79,7 @@ def select(
         files: Results of `read_file`, to be joined on their dates.
         variables: The columns. A plain name is neither transformed nor lagged.
         start, end: Inclusive, in any date form that a file may use; observation numbers if undated.
-        ahead: The number of rows in `Sample.future`.
+        ahead: The number of rows in `Selection.future`.
         presample: Let lags and differences draw on periods before `start`. Otherwise nothing before
             `start` is used, and they shorten the sample.
 
@@ -142,7 +142,7 @@ def select(
     following = index[stop : stop + ahead].append(periods_after(index, ahead))[:ahead]
     frame = pd.DataFrame(values[: len(periods)], periods, labels)
     future = pd.DataFrame(values[len(periods) :], following, labels)
-    return Sample(frame, future, columns[0].frequency, files, tuple(notes))
+    return Selection(frame, future, columns[0].frequency, files, tuple(notes))
 
 
 def _present(column: Column, index: pd.Index) -> np.ndarray:

@@ -14,7 +14,7 @@ import pandas as pd
 
 from simlab.errors import SimlabError, require
 from simlab.readers import Column, DataFile, ReadOptions, Variable, select, sheet_names
-from simlab.readers.cells import find_heading, fold
+from simlab.readers.fields import find_heading, fold
 from simlab.readers.files import check_applied, read_what_fits
 from simlab.readers.formulas import Unavailable, Vocabulary, evaluate, leaves
 from simlab.readers.periods import locate
@@ -89,7 +89,7 @@ def checksum(column: Column, years: Sequence[int]) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:8]
 
 
-class Sources:
+class PaperFiles:
     """A column comes from the first table that has it at the wanted frequency."""
 
     def __init__(self, paths: Sequence[Path], options: ReadOptions, paper: PaperData) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from simlab.readers.cells import Heading
+from simlab.readers.fields import Heading
 from simlab.readers.periods import UNDATED, format_span
 
 

@@ -1,4 +1,4 @@
-"""Cells from a text file, whatever its encoding and separator."""
+"""Fields from a text file, whatever its encoding and separator."""
 
 import codecs
 import csv
@@ -6,11 +6,11 @@ import re
 from itertools import chain, islice, pairwise
 
 from simlab.errors import SimlabError
-from simlab.readers.cells import DATE_NAME, Grid, is_missing, tidy
 from simlab.readers.dates import written, year_only
+from simlab.readers.fields import DATE_NAME, Grid, is_missing, tidy
 from simlab.readers.flags import is_flagged
 from simlab.readers.numbers import is_number
-from simlab.readers.options import MAX_CELLS, SEPARATORS, ReadOptions, check_size
+from simlab.readers.options import MAX_FIELDS, SEPARATORS, ReadOptions, check_size
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -30,7 +30,7 @@ def read_text(data: bytes, options: ReadOptions) -> Grid:
         raise SimlabError("this is neither text nor an xlsx, xls, Stata or Parquet file. Save it as one.")
     # Everything is counted before the text is copied or cut up.
     lines = text.count("\n") or text.count("\r")
-    check_size(lines, MAX_CELLS, "lines")
+    check_size(lines, MAX_FIELDS, "lines")
     start = _plain_lines(text[: 11 * _SAMPLE_CHARACTERS])
     separator = options.separator and SEPARATORS.get(options.separator, options.separator)
     declared = re.match(r'"?sep=([^"\n])"?[,;\t]*(?=\n)', start)
@@ -39,9 +39,9 @@ def read_text(data: bytes, options: ReadOptions) -> Grid:
     if separator is None:
         separator = _find_separator(start, options.decimal)
     if separator.strip(" "):
-        check_size(text.count(separator) + lines, MAX_CELLS, "cells")
+        check_size(text.count(separator) + lines, MAX_FIELDS, "cells")
     else:
-        check_size(_count_words(text), MAX_CELLS, "cells or more")
+        check_size(_count_words(text), MAX_FIELDS, "cells or more")
     text = _plain_lines(text)[declared.end() if declared else 0 :]
     rows = _split(text, separator)
     if separator != "," or re.search(r'\n"[^\n]*\n*$', text[-_SAMPLE_CHARACTERS:]):
@@ -57,8 +57,8 @@ def _plain_lines(text: str) -> str:
 
 
 def _count_words(text: str) -> int:
-    """The words in `text`, or some number over the limit on cells."""
-    return sum(1 for _ in islice(re.finditer(r"\S+", text), MAX_CELLS + 1))
+    """The words in `text`, or some number over the limit on fields."""
+    return sum(1 for _ in islice(re.finditer(r"\S+", text), MAX_FIELDS + 1))
 
 
 def _decode(data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
@@ -87,7 +87,7 @@ def _split(text: str, separator: str, whole: bool = True) -> list[list[str]]:
     reader = csv.reader(lines, delimiter=separator or "\x1f", skipinitialspace=True)
     rows: list[list[str]] = []
     try:
-        rows.extend([tidy(cell) for cell in row] for row in reader)
+        rows.extend([tidy(field) for field in row] for row in reader)
     except csv.Error:
         rows.append(["overlong"])
     if whole and rows[-1]:
@@ -95,8 +95,8 @@ def _split(text: str, separator: str, whole: bool = True) -> list[list[str]]:
     return rows
 
 
-def _is_value(cell: str) -> bool:
-    return is_number(cell) or written(cell) is not None or written(cell, "dmy") is not None
+def _is_value(field: str) -> bool:
+    return is_number(field) or written(field) is not None or written(field, "dmy") is not None
 
 
 def _has_data(row: list[str], separator: str) -> bool:
@@ -118,7 +118,7 @@ def _find_separator(text: str, decimal: str | None) -> str:
         return best if _has_two_columns(splits[""], useful[best], best, decimal) else ""
 
     def clean_rows(mark: str) -> int:
-        return sum(all(is_missing(cell) or _is_value(cell) for cell in row) for row in useful[mark])
+        return sum(all(is_missing(field) or _is_value(field) for field in row) for row in useful[mark])
 
     return " " if clean_rows(" ") > max(clean_rows(best), 0.8 * most) else best
 
@@ -145,7 +145,7 @@ def _has_two_columns(lines: list[list[str]], rows: list[list[str]], mark: str, d
 
 
 def _name_date_columns(rows: list[list[str]]) -> None:
-    """Between spaces, an empty name above the dates leaves no cell, so put one in."""
+    """Between spaces, an empty name above the dates leaves no field, so put one in."""
     for above, header, *body in zip([[], *rows], rows, rows[1:], rows[2:], rows[3:], strict=False):
         is_short = any(header) and all(len(row) == len(header) + 1 for row in body)
         # A row of units may be short too, but then the names are above it.
@@ -156,7 +156,7 @@ def _name_date_columns(rows: list[list[str]]) -> None:
 
 
 def _name_row_labels(rows: list[list[str]]) -> None:
-    """R writes no name above its row labels, so that the header is one cell short."""
+    """R writes no name above its row labels, so that the header is one field short."""
     filled = [row for row in rows if any(row)]
     if len(filled) < 3 or any(map(_is_value, filled[0])):
         return

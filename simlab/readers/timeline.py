@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from simlab.readers import clock, dates
-from simlab.readers.cells import spread
-from simlab.readers.options import DATE_ORDERS, MAX_CELLS, ReadOptions
+from simlab.readers.fields import spread
+from simlab.readers.options import DATE_ORDERS, MAX_FIELDS, ReadOptions
 from simlab.readers.periods import BUSINESS_DAILY, EPOCH, closed_weekdays
 
 # Frequency: the usual days between two dates, the months in a period, and pandas' name.
@@ -30,7 +30,7 @@ _YEARS_AHEAD = 15  # room for projections
 class Timeline:
     """One reading of a date column.
 
-    `rows` are the cells that it can read, and `steps` their periods, counted so that neighbours differ by
+    `rows` are the fields that it can read, and `steps` their periods, counted so that neighbours differ by
     one. `frequency` is None if the usual spacing, `spacing` days, is none that simlab knows.
     Step n has pandas' ordinal n × `stride` + `phase`. Within the day, `spacing` is 0, `in_utc` says that
     times had zones, and `sessions` lists the steps outside nightly or weekly closures, if there are any.
@@ -65,12 +65,12 @@ class Timeline:
         return pd.PeriodIndex.from_ordinals(steps * self.stride + self.phase, freq=self.pandas_frequency)
 
 
-def read_timelines(cells: list[str], options: ReadOptions, known: bool) -> list[Timeline]:
-    """The best reading of `cells` as dates, then any other order of day and month that is as good.
+def read_timelines(fields: list[str], options: ReadOptions, known: bool) -> list[Timeline]:
+    """The best reading of `fields` as dates, then any other order of day and month that is as good.
 
     Unless the column is `known` to hold dates, plain numbers count as dates only when evenly spaced.
     """
-    sample = spread([cell for cell in cells if cell], 12)
+    sample = spread([field for field in fields if field], 12)
     orders: tuple[str | None, ...] = (options.date_order,)
     if not options.date_order and any(map(_ORDER_MATTERS.match, sample)):
         orders = DATE_ORDERS
@@ -79,9 +79,9 @@ def read_timelines(cells: list[str], options: ReadOptions, known: bool) -> list[
     readings += [(reading, None, known) for reading in dates.NUMERIC + (dates.LOOSE if known else ())]
     found = []
     for reading, order, trusted in readings:
-        if 2 * sum(reading(cell) is not None for cell in sample) < max(len(sample), 1):
+        if 2 * sum(reading(field) is not None for field in sample) < max(len(sample), 1):
             continue
-        line = _timeline([reading(cell) for cell in cells], cells, order, options.century)
+        line = _timeline([reading(field) for field in fields], fields, order, options.century)
         if line and (trusted or (line.regularity >= 0.7 and _is_modern(line))):
             found.append(line)
     if not found:
@@ -101,7 +101,7 @@ def _is_modern(line: Timeline) -> bool:
 
 
 def _timeline(
-    stamps: list[dates.Stamp | None], cells: list[str], order: str | None, century: int | None
+    stamps: list[dates.Stamp | None], fields: list[str], order: str | None, century: int | None
 ) -> Timeline | None:
     read = {row: stamp for row, stamp in enumerate(stamps) if stamp}
     years = np.array([stamp.year for stamp in read.values()], dtype=int)
@@ -119,7 +119,7 @@ def _timeline(
     steps, frequency, pandas_frequency = _steps(ordinals, spacing)
     stride = 2 if pandas_frequency == "2Q" else 1
     line = Timeline(rows, steps, frequency, pandas_frequency, spacing, order, bool(short.any()), stride)
-    if len(np.unique(ordinals)) < len(ordinals) and (timed := _within_days(line, ordinals, cells)):
+    if len(np.unique(ordinals)) < len(ordinals) and (timed := _within_days(line, ordinals, fields)):
         return timed
     return line if spacing else None
 
@@ -129,9 +129,9 @@ def _usual_gap(moments: np.ndarray) -> int:
     return int(gaps[(len(gaps) - 1) // 2]) if len(gaps) else 0
 
 
-def _within_days(line: Timeline, days: np.ndarray, cells: list[str]) -> Timeline | None:
-    """`line` by the clock, if its cells have times that are mostly less than a day apart."""
-    times = [clock.time_of_day(cells[row]) or (0, None) for row in line.rows.tolist()]
+def _within_days(line: Timeline, days: np.ndarray, fields: list[str]) -> Timeline | None:
+    """`line` by the clock, if its fields have times that are mostly less than a day apart."""
+    times = [clock.time_of_day(fields[row]) or (0, None) for row in line.rows.tolist()]
     seconds = days * clock.DAY + np.array([time - (east or 0) for time, east in times])
     gap = _usual_gap(seconds)
     if not 0 < gap <= clock.DAY // 2:
@@ -142,7 +142,7 @@ def _within_days(line: Timeline, days: np.ndarray, cells: list[str]) -> Timeline
         return replace(line, frequency=None, spacing=0)
     name, unit = next((name, unit) for name, unit in _CLOCK_UNITS.items() if gap % unit == phase % unit == 0)
     steps = seconds // gap
-    is_dense = np.ptp(steps) < 5 * MAX_CELLS
+    is_dense = np.ptp(steps) < 5 * MAX_FIELDS
     return replace(
         line,
         steps=steps,

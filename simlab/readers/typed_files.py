@@ -1,4 +1,4 @@
-"""Cells from Stata and Parquet files, whose columns have names and types."""
+"""Fields from Stata and Parquet files, whose columns have names and types."""
 
 import io
 import struct
@@ -7,8 +7,8 @@ import warnings
 import pandas as pd
 
 from simlab.errors import SimlabError
-from simlab.readers.cells import Grid, Labelled, cell_text
-from simlab.readers.options import MAX_CELLS, MAX_UNPACKED_BYTES, check_size
+from simlab.readers.fields import Grid, Labelled, field_text
+from simlab.readers.options import MAX_FIELDS, MAX_UNPACKED_BYTES, check_size
 
 
 def is_stata(data: bytes) -> bool:
@@ -27,12 +27,12 @@ def read_stata(data: bytes) -> Grid:
         with warnings.catch_warnings(action="ignore"):
             with pd.read_stata(io.BytesIO(data), iterator=True, convert_categoricals=False) as reader:
                 width = max(len(reader.variable_labels()), 1)
-                frame = reader.read(MAX_CELLS // width + 1)
-                check_size(frame.size, MAX_CELLS, "cells or more")
+                frame = reader.read(MAX_FIELDS // width + 1)
+                check_size(frame.size, MAX_FIELDS, "cells or more")
                 has_labels = bool(reader.value_labels())
-            columns = [_cells(frame[name]) for name in frame]
+            columns = [_fields(frame[name]) for name in frame]
             if has_labels:
-                columns = [_labelled(data, name, cells) for name, cells in zip(frame, columns, strict=True)]
+                columns = [_labelled(data, name, fields) for name, fields in zip(frame, columns, strict=True)]
     except SimlabError:
         raise
     except (ValueError, LookupError, OverflowError, StopIteration, MemoryError, struct.error) as error:
@@ -40,15 +40,17 @@ def read_stata(data: bytes) -> Grid:
     return _grid(list(frame.columns), columns)
 
 
-def _labelled(data: bytes, name: str, cells: list[str]) -> list[str]:
-    if len(set(cells)) > len(cells) / 2 or not all(cell.lstrip("-").isdecimal() for cell in cells if cell):
-        return cells  # no key, so its labels would never be asked for
+def _labelled(data: bytes, name: str, fields: list[str]) -> list[str]:
+    if len(set(fields)) > len(fields) / 2 or not all(
+        field.lstrip("-").isdecimal() for field in fields if field
+    ):
+        return fields  # no key, so its labels would never be asked for
     try:
         labels = pd.read_stata(io.BytesIO(data), columns=[name])[name]
     except ValueError:  # pandas refuses labels that repeat
-        return cells
-    named = {cell: Labelled(cell, label) for cell, label in set(zip(cells, _cells(labels), strict=True))}
-    return [named[cell] for cell in cells]
+        return fields
+    named = {field: Labelled(field, label) for field, label in set(zip(fields, _fields(labels), strict=True))}
+    return [named[field] for field in fields]
 
 
 def read_parquet(data: bytes) -> Grid:
@@ -62,11 +64,11 @@ def read_parquet(data: bytes) -> Grid:
         ) from None
     try:
         about = pq.read_metadata(pa.BufferReader(data))
-        check_size(about.num_rows * about.num_columns, MAX_CELLS, "cells")
+        check_size(about.num_rows * about.num_columns, MAX_FIELDS, "cells")
         unpacked = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
         check_size(unpacked, MAX_UNPACKED_BYTES, "bytes unpacked")
-        fields = about.schema.to_arrow_schema()
-        flat = [field.name for field in fields if not pa.types.is_nested(field.type)]
+        schema = about.schema.to_arrow_schema()
+        flat = [column.name for column in schema if not pa.types.is_nested(column.type)]
         # As dictionaries, text that repeats is unpacked once.
         file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=flat)
         frame = file.read(flat, use_pandas_metadata=True).to_pandas()
@@ -77,7 +79,7 @@ def read_parquet(data: bytes) -> Grid:
     if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index) or _are_years(frame.index):
         frame = frame.reset_index(allow_duplicates=True)
     names = [" ".join(map(str, name)) if isinstance(name, tuple) else name for name in frame.columns]
-    return _grid(names, [_cells(column) for _, column in frame.items()])
+    return _grid(names, [_fields(column) for _, column in frame.items()])
 
 
 def _are_years(index: pd.Index) -> bool:
@@ -90,7 +92,7 @@ def _grid(names: list[object], columns: list[list[str]]) -> Grid:
     return Grid([row if any(row) else ["NA"] * len(row) for row in rows], header_row=1)
 
 
-def _cells(column: pd.Series) -> list[str]:
+def _fields(column: pd.Series) -> list[str]:
     if column.dtype == "float32":  # as it was typed: -99.99, not -99.98999786
         column = pd.Series(column.to_numpy().astype(str).astype(float))
     places, values = pd.factorize(column)
@@ -101,4 +103,4 @@ def _cells(column: pd.Series) -> list[str]:
 def _text(value: object) -> str:
     if isinstance(value, pd.Period):
         return str(value.asfreq("D", "end") if value.freqstr.startswith("W") else value)
-    return cell_text(value)
+    return field_text(value)

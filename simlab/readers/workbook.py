@@ -1,4 +1,4 @@
-"""Cells from the sheets of an xlsx or xls workbook."""
+"""Fields from the sheets of an xlsx or xls workbook."""
 
 import io
 import struct
@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from simlab.errors import SimlabError
-from simlab.readers.cells import Grid, cell_text
-from simlab.readers.options import MAX_CELLS, check_size
+from simlab.readers.fields import Grid, field_text
+from simlab.readers.options import MAX_FIELDS, check_size
 from simlab.readers.workbook_size import check_xls, check_xlsx
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -38,9 +38,9 @@ class Workbook:
     def grid(self, name: str) -> Grid:
         with _clear_errors():
             sheet = self._book.get_sheet_by_name(name)
-            check_size(sheet.height * sheet.width, MAX_CELLS, "cells")
+            check_size(sheet.height * sheet.width, MAX_FIELDS, "cells")
             above: list[list[str]] = [[]] * (sheet.start[0] if sheet.start else 0)
-            return Grid(above + [_cells(row) for row in sheet.to_python()])
+            return Grid(above + [_fields(row) for row in sheet.to_python()])
 
 
 @contextmanager
@@ -64,5 +64,5 @@ def _clear_errors() -> Iterator[None]:
         raise SimlabError(f"the workbook is damaged ({error}). Save it again as xlsx or CSV.") from None
 
 
-def _cells(row: Sequence[object]) -> list[str]:
-    return [""] if row.count("") == len(row) else [cell_text(value) for value in row]
+def _fields(row: Sequence[object]) -> list[str]:
+    return [""] if row.count("") == len(row) else [field_text(value) for value in row]

@@ -1,4 +1,4 @@
-"""A workbook's size, measured before it is opened: Calamine allocates the rectangle round a sheet's cells."""
+"""A workbook's size, measured before it is opened: Calamine allocates the rectangle round all fields."""
 
 import io
 import re
@@ -9,14 +9,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from simlab.errors import SimlabError
-from simlab.readers.options import MAX_CELLS, MAX_UNPACKED_BYTES, check_size
+from simlab.readers.options import MAX_FIELDS, MAX_UNPACKED_BYTES, check_size
 
-_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s(?:[^>]*\s)?r=["']([A-Za-z]+)(\d+)["'][^>/]*>""")
+_FILLED_FIELD = re.compile(rb"""<(?:\w+:)?c\s(?:[^>]*\s)?r=["']([A-Za-z]+)(\d+)["'][^>/]*>""")
 _PIECE = 2_000_000  # bytes of XML searched at a time
 
-# Records of [MS-XLS]. Those for cells start with the row and the column.
+# Records of [MS-XLS]. Those for fields start with the row and the column.
 _END_OF_SHEET, _SEVERAL_NUMBERS = 0x000A, 0x00BD
-_CELL_RECORDS = {0x0006, 0x00D6, 0x00FD, 0x0203, 0x0204, 0x0205, 0x027E, _SEVERAL_NUMBERS}
+_FIELD_RECORDS = {0x0006, 0x00D6, 0x00FD, 0x0203, 0x0204, 0x0205, 0x027E, _SEVERAL_NUMBERS}
 _SMALL_STREAM, _SMALL_SECTOR = 4096, 64
 
 
@@ -31,14 +31,14 @@ def check_xlsx(data: bytes) -> None:
 
 
 def _check_xlsx_sheet(xml: bytes) -> None:
-    check_size(xml.count(b"</c>"), MAX_CELLS, "cells")
+    check_size(xml.count(b"</c>"), MAX_FIELDS, "cells")
     rows: set[int] = set()
     columns: set[int] = set()
     for start in range(0, len(xml), _PIECE):
-        cells = _FILLED_CELL.findall(xml, start, start + _PIECE + 1000)
-        rows |= {int(row) for _, row in cells}
-        columns |= {_column_number(letters) for letters in {letters for letters, _ in cells}}
-        check_size(_area(rows, columns), MAX_CELLS, "cells between the corners of a sheet")
+        fields = _FILLED_FIELD.findall(xml, start, start + _PIECE + 1000)
+        rows |= {int(row) for _, row in fields}
+        columns |= {_column_number(letters) for letters in {letters for letters, _ in fields}}
+        check_size(_area(rows, columns), MAX_FIELDS, "cells between the corners of a sheet")
         rows = {min(rows), max(rows)} if rows else rows
 
 
@@ -58,7 +58,7 @@ def check_xls(data: bytes) -> None:
     at = total = 0
     while at + 4 <= len(stream):
         kind, length = struct.unpack_from("<HH", stream, at)
-        if kind in _CELL_RECORDS:
+        if kind in _FIELD_RECORDS:
             row, column = struct.unpack_from("<HH", stream, at + 4)
             rows.add(row)
             columns.add(column)
@@ -68,7 +68,7 @@ def check_xls(data: bytes) -> None:
             total += _area(rows, columns)
             rows, columns = set(), set()
         at += 4 + length
-    check_size(total + _area(rows, columns), 3 * MAX_CELLS, "cells between the corners of its sheets")
+    check_size(total + _area(rows, columns), 3 * MAX_FIELDS, "cells between the corners of its sheets")
 
 
 def _workbook_stream(data: bytes) -> bytes:

@@ -11,7 +11,7 @@ from simlab.cube.format import Label
 from simlab.cube.reading import config_of, is_single_sample
 from simlab.errors import require
 from simlab.reports.comparison import Comparison, compare
-from simlab.reports.model import Entry, Labels, Panel, Table
+from simlab.reports.model import Captions, Entry, Panel, Table
 from simlab.reports.notes import VERDICT_MARKS, table_notes
 from simlab.reports.spec import TableSpec
 from simlab.reports.summary import shown_summary
@@ -81,7 +81,7 @@ class _Entries:
         silent = [dim for dim in ("variable", "statistic") if len(self.labels[dim]) == 1]
         return ", ".join(self._named(dim, position) for dim, position in place.items() if dim not in silent)
 
-    def heading(self, column: Place) -> Labels:
+    def heading(self, column: Place) -> Captions:
         """An experiment on data names its own columns, but a bare number would not say what it is."""
         parts = []
         for dim, position in column.items():
@@ -89,7 +89,7 @@ class _Entries:
             parts.append(self._text(dim, position) if is_bare else self._named(dim, position))
         return tuple(parts) or ("",)
 
-    def stub(self, panel: Place, row: Place) -> Labels:
+    def stub(self, panel: Place, row: Place) -> Captions:
         texts = tuple(self._text(dim, position) for dim, position in row.items()) or ("",)
         if not self.shows_dates:
             return texts

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from itertools import groupby
 
-Labels = tuple[str, ...]
+Captions = tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -19,8 +19,8 @@ class Entry:
 @dataclass(frozen=True)
 class Panel:
     caption: str
-    columns: list[Labels]  # outermost level first
-    rows: list[Labels]
+    columns: list[Captions]  # outermost level first
+    rows: list[Captions]
     entries: list[list[Entry]]
 
     def spans(self, level: int) -> list[tuple[str, int]]:
@@ -53,7 +53,7 @@ class Panel:
 @dataclass(frozen=True)
 class Table:
     title: str
-    row_names: Labels
+    row_names: Captions
     panels: list[Panel]
     notes: list[str] = field(default_factory=list)
 

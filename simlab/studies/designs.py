@@ -11,7 +11,7 @@ from simlab.cube.format import FACTS, Label
 from simlab.engine.analysis import Analysis, Measure
 from simlab.engine.identity import key_of
 from simlab.engine.plan import Group, Paths, Plan
-from simlab.engine.study import Cell
+from simlab.engine.study import Design
 from simlab.errors import SimlabError, require
 from simlab.numerics import numerics
 from simlab.settings import Settings
@@ -41,13 +41,13 @@ class Designs:
         self._dimensions, self._replications = dimensions, replications
         self._measured: dict[int, _Measured] = {}  # by the identity of the analysis
         self._points: list[tuple[_Measured, dict[Span, str]]] = []
-        self.by_key: dict[str, Cell] = {}
+        self.by_key: dict[str, Design] = {}
 
-    def _design(self, generator: Generator, span: Span, seed: int) -> Cell:
+    def _design(self, generator: Generator, span: Span, seed: int) -> Design:
         key = key_of(generator, span, seed, numerics())
         if key not in self.by_key:
             try:
-                self.by_key[key] = Cell(key, generator, span, generator.outline(span), seed, {})
+                self.by_key[key] = Design(key, generator, span, generator.outline(span), seed, {})
             except SimlabError:
                 raise
             except ValueError as error:

@@ -23,7 +23,7 @@ from simlab.forecasters.choosing import named_methods
 from simlab.plugins import Plugin
 from simlab.readers import ReadOptions
 from simlab.readers.formulas import Unavailable
-from simlab.readers.sources import FileSample, PaperData, Sources, flags_as_keys
+from simlab.readers.sources import FileSample, PaperData, PaperFiles, flags_as_keys
 from simlab.settings import Setting, Settings, as_group, build, convert, flattened, merged, nested, parameters
 from simlab.studies.grid import Dimension, Labels, cells, check_count, dimension_names
 from simlab.studies.method_sets import with_own_sets
@@ -81,7 +81,7 @@ class EmpiricalResolver(Resolver):
         )
         with flags_as_keys():
             options = build(ReadOptions, self._settings.get("read") or {}, "read")
-            self._sources = Sources(request.data, options, paper)
+            self._sources = PaperFiles(request.data, options, paper)
 
     def _dimension(self, name: str, key: str) -> Dimension:
         """A list of values for the setting `key`, or a group of settings for each label."""

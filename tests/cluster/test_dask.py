@@ -115,8 +115,8 @@ def test_a_plugin_that_cannot_travel_is_explained(client, study):
 
 
 def test_work_in_flight_is_bounded_and_withdrawn_on_an_error(client, study):
-    cell = next(iter(build_study(make_request(study.file)).cells.values()))
-    million, delivered = repeat(Chunk(cell, 0, 1), 1_000_000), []
+    design = next(iter(build_study(make_request(study.file)).designs.values()))
+    million, delivered = repeat(Chunk(design, 0, 1), 1_000_000), []
 
     def deliver(shard):
         taken = 1_000_000 - million.__length_hint__()
@@ -150,7 +150,7 @@ def claiming(client, module, name, value):
 
 
 def test_workers_of_another_version_are_refused(client, study, tmp_path):
-    chunk = Chunk(next(iter(build_study(make_request(study.file)).cells.values())), 0, 1)
+    chunk = Chunk(next(iter(build_study(make_request(study.file)).designs.values())), 0, 1)
     started_earlier = Driver(client)
     started_earlier([chunk], lambda shard: None)
     with claiming(client, "simlab.version", "__version__", "0.0.7"):

@@ -232,8 +232,8 @@ def test_a_broken_plugin_is_caught_before_the_queue(cli, study, out, tmp_path):
 
 
 @pytest.fixture(scope="module")
-def cells(session_study):
-    return build_study(make_request(session_study.file)).cells
+def designs(session_study):
+    return build_study(make_request(session_study.file)).designs
 
 
 @given(
@@ -241,10 +241,10 @@ def cells(session_study):
     st.integers(1, 40),
     st.integers(16, 200),
 )
-def test_shares_cover_every_gap_once_and_differ_by_a_chunk_at_most(cells, ranges, tasks, chunk_size):
-    key, cell = next(iter(cells.items()))
-    gaps = [Gap(key, tuple(cell.measures), start, start + size) for start, size in ranges]
-    rows = share_out(Study(None, cells, chunk_size, None), gaps, tasks)
+def test_shares_cover_every_gap_once_and_differ_by_a_chunk_at_most(designs, ranges, tasks, chunk_size):
+    key, design = next(iter(designs.items()))
+    gaps = [Gap(key, tuple(design.measures), start, start + size) for start, size in ranges]
+    rows = share_out(Study(None, designs, chunk_size, None), gaps, tasks)
     for number, gap in enumerate(gaps):
         covered = [r for _, _, start, stop in rows[rows[:, 1] == number] for r in range(start, stop)]
         assert covered == list(range(gap.start, gap.stop))

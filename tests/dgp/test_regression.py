@@ -13,8 +13,8 @@ from simlab.studies.building import build_study
 from simlab.studies.request import make_request
 
 
-def cell_of(*words):
-    return next(iter(build_study(make_request(words[0], words[1:])).cells.values()))
+def design_of(*words):
+    return next(iter(build_study(make_request(words[0], words[1:])).designs.values()))
 
 
 def slow_yin(design, draws, delta, estimation):
@@ -50,8 +50,8 @@ def test_yins_designs_follow_their_equations(design):
     [("1-S", (0.3, 0.5), (0.3, 0.5)), ("1-B1", (0.3, 0.5), (0, 0)), ("2-B2", (0.9, 0.5), (0.9, 0))],
 )
 def test_clark_and_mccrackens_dgps(label, before, after):
-    cell = cell_of("cm_table3", f"dgp={label}", "dgp.break_fraction=0.57")
-    sample = cell.generator.sample(cell.span, Draws(1, 0, 20_000))
+    design = design_of("cm_table3", f"dgp={label}", "dgp.break_fraction=0.57")
+    sample = design.generator.sample(design.span, Draws(1, 0, 20_000))
     np.testing.assert_array_equal(sample.X[1:, 0], sample.y[:-1])
     slopes = np.where(np.arange(200)[:, None] < 57, before, after)
     np.testing.assert_allclose(sample.mean, np.einsum("tj,tjn->tn", slopes, sample.X), atol=1e-12)
@@ -60,7 +60,7 @@ def test_clark_and_mccrackens_dgps(label, before, after):
     # The start is stationary, and the known break's size uses those moments.
     np.testing.assert_allclose(np.cov(sample.X[0]), np.cov(sample.X[56]), rtol=0.08)
     size = np.mean((np.subtract(after, before) @ sample.X[:57]) ** 2)
-    assert cell.outline.known_break.size == pytest.approx(size, rel=0.02)
+    assert design.outline.known_break.size == pytest.approx(size, rel=0.02)
 
 
 def test_parts_recombine_and_the_conditional_moments_are_right():

@@ -6,7 +6,7 @@ import pytest
 
 from simlab.errors import SimlabError
 from simlab.readers import ReadOptions
-from simlab.readers.sources import PaperData, SampleFormulas, Sources
+from simlab.readers.sources import PaperData, PaperFiles, SampleFormulas
 from tests.empirical.files import noise, saved, study
 
 RAW = noise("1950", "1969", "Y", ["a", "b/m"])
@@ -15,7 +15,7 @@ SERIES = (("ratio", ("missing", "a / 'b/m'")), ("b", ("'b/m'",)))
 
 
 def predictor(tmp_path, formula):
-    sources = Sources([saved(RAW, tmp_path / "data.csv")], ReadOptions(), PaperData())
+    sources = PaperFiles([saved(RAW, tmp_path / "data.csv")], ReadOptions(), PaperData())
     return sources.sample(SampleFormulas("annual", None, SERIES, "a", (formula,), 1, "1960", None, True)).X[
         formula
     ]

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import simlab
 from simlab.engine import runner, store
-from simlab.engine.coverage import _cell_gaps
+from simlab.engine.coverage import _design_gaps
 from simlab.executors import threads
 from tests.running import COMMAND, SMALL, assert_same_cube, command, shard_files, small
 
@@ -27,7 +27,7 @@ def computed(monkeypatch):
     work, compute = [], threads.compute
 
     def counting(chunk):
-        work.append((chunk.stop - chunk.start) * len(chunk.cell.measures))
+        work.append((chunk.stop - chunk.start) * len(chunk.design.measures))
         return compute(chunk)
 
     monkeypatch.setattr(threads, "compute", counting)
@@ -196,4 +196,4 @@ def test_gaps_are_exactly_what_is_missing(wanted, stored):
         ]
 
     missing = {(key, r) for key, count in wanted.items() for r in range(count)} - set(covered(shards))
-    assert sorted(covered(_cell_gaps("cell", wanted, shards))) == sorted(missing)
+    assert sorted(covered(_design_gaps("design", wanted, shards))) == sorted(missing)

@@ -2,7 +2,7 @@ import pytest
 
 from simlab.errors import SimlabError
 from simlab.readers import ReadOptions, read_file, select
-from simlab.readers.options import MAX_BYTES, MAX_CELLS
+from simlab.readers.options import MAX_BYTES, MAX_FIELDS
 
 
 def values(file, name="x"):
@@ -110,7 +110,7 @@ def test_placeholders_are_pointed_out_and_can_be_named(read):
         ("x,y\nabc,1.5\n2.5,2.5\n3.5,1\n", {}, "'abc' is not a number"),
         ("year,x\n2001,1,234.5\n2002,2,345.5\n", {}, "row has 3 cells, not 2"),
         ("year x y\n2001 1 2\n2002 3\n2003 4 5\n", {}, "row has 2 cells, not 3"),
-        pytest.param("1.5," * (MAX_CELLS + 1), {}, "too large", id="cells"),
+        pytest.param("1.5," * (MAX_FIELDS + 1), {}, "too large", id="cells"),
     ],
 )
 def test_bad_files(read, content, options, message):

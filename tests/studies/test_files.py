@@ -118,4 +118,4 @@ def test_a_config_folder_adds_to_every_other_group(tmp_path, monkeypatch):
     write(tmp_path, files)
     monkeypatch.setenv("SIMLAB_CONFIG_DIR", str(tmp_path))
     study = build_study(make_request("mine"))
-    assert (study.executor.workers, next(iter(study.cells.values())).generator.burn_in) == (3, 7)
+    assert (study.executor.workers, next(iter(study.designs.values())).generator.burn_in) == (3, 7)

@@ -65,7 +65,7 @@ table: {only: [{case: [no, null]}], notes: [2020]}
 plot: {select: {case: [0.10]}, labels: {no: off, 0.10: 10, 0.50: half}, title: 1:30}
 """)
     study = build_study(request)
-    assert next(iter(study.cells.values())).generator.model == ("on",)
+    assert next(iter(study.designs.values())).generator.model == ("on",)
     assert study.plan.config["table"]["only"] == [{"case": ["no", "null"]}]
     assert study.plan.config["plot"] == {
         "select": {"case": ["0.10"]},

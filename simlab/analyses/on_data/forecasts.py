@@ -34,7 +34,9 @@ from simlab.readers.sources import FileSample
 from simlab.readers.spans import months_of, mostly_inside
 from simlab.settings import Settings
 
-Statistic = Literal["r2_os", "mse", "rmsfe", "rmsfe_ratio", "clark_west_pvalue", "cer_gain", "sharpe_gain"]
+StatisticName = Literal[
+    "r2_os", "mse", "rmsfe", "rmsfe_ratio", "clark_west_pvalue", "cer_gain", "sharpe_gain"
+]
 _ECONOMIC = ("cer_gain", "sharpe_gain")
 _CHOICES = ("methods", "forecaster", "benchmark")
 
@@ -111,7 +113,7 @@ class Forecasts(DataExercise):
     estimation_share: float = 0.5
     during: tuple[str, ...] = ()
     outside: bool = False
-    statistic: Statistic = "r2_os"
+    statistic: StatisticName = "r2_os"
     scale: float = 1.0
     investor: Investor = field(default_factory=Investor)
 

@@ -11,7 +11,7 @@ from simlab.engine.analysis import Analysis, Measure
 from simlab.engine.plan import Paths
 from simlab.errors import require
 from simlab.plugins import Plugin
-from simlab.readers.sources import FileSample, SampleFormulas, Sources
+from simlab.readers.sources import FileSample, PaperFiles, SampleFormulas
 from simlab.settings import Settings
 
 Date = str | int | None
@@ -27,7 +27,7 @@ def first_days(dates: pd.Index) -> list[int]:
 class DataContext:
     """What the cells of a study share."""
 
-    sources: Sources
+    sources: PaperFiles
     reading: Settings  # its method parameters
     plugins: Mapping[str, Plugin]
 

@@ -84,7 +84,7 @@ def run_task(submission: Submission, store: Store, task: int) -> None:
     study, plan, share = _thaw(submission), store.existing_plan(), submission.rows_of([task])
     needs = plan.needs(plan.first_counts)
     require(
-        all(needs.get(gap.cell, {}).keys() >= set(gap.measures) for gap in submission.gaps),
+        all(needs.get(gap.design, {}).keys() >= set(gap.measures) for gap in submission.gaps),
         f"{store.folder} now holds a different study.",
     )
     gaps, cpus = submission.as_gaps(submission.unfinished(store, share)), usable_cpus()
@@ -104,7 +104,7 @@ def run_task(submission: Submission, store: Store, task: int) -> None:
 def _require_all_tasks_done(submission: Submission, store: Store, study: Study) -> None:
     needs = study.plan.needs(study.plan.first_counts)
     for gap in submission.gaps:
-        needs[gap.cell] |= {key: max(gap.stop, needs[gap.cell][key]) for key in gap.measures}
+        needs[gap.design] |= {key: max(gap.stop, needs[gap.design][key]) for key in gap.measures}
     if gaps := find_gaps(store, needs):
         for line in describe_gaps(study.plan, gaps, _MOST_RANGES_NAMED):
             _log.error(f"missing: {line}")

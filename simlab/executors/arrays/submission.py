@@ -31,7 +31,7 @@ _RECORD, _SHARES = "submission.json", "shares.npy"
 def share_out(study: Study, gaps: Sequence[Gap], tasks: int) -> np.ndarray:
     """Rows of (task, gap, start, stop), each chunk going to the task with the fewest replications so far.
 
-    Cells differ in cost, so they are dealt one after another, and every task gets its part of each.
+    Designs differ in cost, so they are dealt one after another, and every task gets its part of each.
     """
     loads, rows = [(0, task) for task in range(tasks)], []
     for number, gap in enumerate(gaps):
@@ -70,7 +70,7 @@ class Submission:
 
     def save(self) -> None:
         sets = {measures: i for i, measures in enumerate(dict.fromkeys(gap.measures for gap in self.gaps))}
-        gaps = [(gap.cell, sets[gap.measures], gap.start, gap.stop) for gap in self.gaps]
+        gaps = [(gap.design, sets[gap.measures], gap.start, gap.stop) for gap in self.gaps]
         record = {"version": self.version, "ids": self.ids, "clusters": self.clusters, "tasks": self.tasks}
         write_atomically(self.folder / _RECORD, json.dumps(record | {"measures": list(sets), "gaps": gaps}))
 
@@ -79,7 +79,7 @@ class Submission:
         try:
             record = json.loads((folder / _RECORD).read_text(encoding="utf-8"))
             sets = [tuple(measures) for measures in record["measures"]]
-            gaps = [Gap(cell, sets[i], start, stop) for cell, i, start, stop in record["gaps"]]
+            gaps = [Gap(design, sets[i], start, stop) for design, i, start, stop in record["gaps"]]
             return cls(
                 folder, gaps, record["tasks"], record["version"], record["ids"], record.get("clusters", [])
             )
@@ -96,7 +96,7 @@ class Submission:
         for number, first, count in zip(numbers, firsts, counts, strict=True):
             gap = self.gaps[number]
             starts, stops = rows[first : first + count, 2:].T
-            for hole in find_gaps(store, {gap.cell: dict.fromkeys(gap.measures, gap.stop)}):
+            for hole in find_gaps(store, {gap.design: dict.fromkeys(gap.measures, gap.stop)}):
                 first_touched = first + np.searchsorted(stops, hole.start, "right")
                 first_beyond = first + np.searchsorted(starts, hole.stop)
                 lacking[first_touched:first_beyond] = True

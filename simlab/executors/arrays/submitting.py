@@ -152,9 +152,9 @@ def submit_round(study: Study, store: Store, gaps: Sequence[Gap]) -> Submission:
 
 def _check_keeps_queued_work(study: Study, store: Store, queued: Sequence[Gap]) -> None:
     needs = study.plan.needs(study.plan.first_counts)
-    wanted = {(gap.cell, gap.measures) for gap in queued}
+    wanted = {(gap.design, gap.measures) for gap in queued}
     require(
-        all(needs.get(cell, {}).keys() >= set(measures) for cell, measures in wanted),
+        all(needs.get(design, {}).keys() >= set(measures) for design, measures in wanted),
         f"Tasks of a different study are queued for {store.folder}. Use another --out, or `simlab cancel`.",
     )
 

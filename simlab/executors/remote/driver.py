@@ -19,7 +19,7 @@ from distributed import Client, Future, KilledWorker
 import simlab.version
 from simlab.engine.compute import compute
 from simlab.engine.shard import Shard
-from simlab.engine.study import Cell, Chunk
+from simlab.engine.study import Chunk, Design
 from simlab.errors import SimlabError, require
 from simlab.executors.remote.shipping import Packer
 from simlab.executors.remote.vetting import refusal, vet_scheduler, vet_workers
@@ -40,18 +40,18 @@ Tend = Callable[[int], None]
 
 
 @lru_cache(maxsize=64)
-def _unpacked(cell: bytes) -> Cell:
-    return pickle.loads(cell)
+def _unpacked(design: bytes) -> Design:
+    return pickle.loads(design)
 
 
 def _build() -> str:
     return f"simlab {simlab.version.__version__} (numerics {numerics()})"
 
 
-def compute_packed(build: str, cell: bytes, start: int, stop: int) -> Shard:
+def compute_packed(build: str, design: bytes, start: int, stop: int) -> Shard:
     if build != _build():  # A worker may be restarted at the address where it was vetted.
         raise refusal("A worker that joined", f"has {_build()} in place of {build}")
-    return compute(Chunk(_unpacked(cell), start, stop))
+    return compute(Chunk(_unpacked(design), start, stop))
 
 
 @dataclass(frozen=True)
@@ -142,7 +142,7 @@ class Driver:
             self._checked = time.monotonic()
 
     def _send(self, chunk: Chunk, losses: int = 0) -> None:
-        packed = _build(), self._packer.pack(chunk.cell), chunk.start, chunk.stop
+        packed = _build(), self._packer.pack(chunk.design), chunk.start, chunk.stop
         allowed, key = self._vetted or _NOBODY, f"simlab-{uuid.uuid4().hex}"
         self._require_running()
         future = self.client.submit(compute_packed, *packed, key=key, workers=list(allowed))

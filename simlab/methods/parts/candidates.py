@@ -12,7 +12,7 @@ import numpy as np
 from simlab.errors import require
 
 Model = tuple[int, ...]
-Candidates = Literal["subsets", "nested"] | tuple[Model, ...]
+CandidateModels = Literal["subsets", "nested"] | tuple[Model, ...]
 Intercept = Literal["always", "optional"]
 
 MOST_MODELS = 2**15
@@ -63,7 +63,7 @@ def _listed(k: int, listed: tuple[Model, ...], fixed: Model) -> list[Model]:
 
 
 @lru_cache(maxsize=32)
-def candidate_set(k: int, candidates: Candidates, intercept: Intercept, null_model: bool) -> ModelSet:
+def candidate_set(k: int, candidates: CandidateModels, intercept: Intercept, null_model: bool) -> ModelSet:
     """The models that these settings name, among k regressors."""
     fixed, free = _fixed_and_free(k, intercept)
     if isinstance(candidates, tuple):

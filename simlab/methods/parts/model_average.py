@@ -10,7 +10,7 @@ from simlab.forecasting.method import Forecast, Method
 from simlab.forecasting.problem import Problem
 from simlab.forecasting.setup import Setup
 from simlab.methods.parts.candidate_fits import CandidateFits, candidate_fits
-from simlab.methods.parts.candidates import Candidates, Intercept, ModelSet, candidate_set
+from simlab.methods.parts.candidates import CandidateModels, Intercept, ModelSet, candidate_set
 
 DEGENERATE = (
     "the error variance is zero, because the model with every predictor fits an estimation window "
@@ -61,7 +61,7 @@ class CriterionAverage(ModelAverage):
     `null_model` adds the model with no regressor at all, which forecasts zero.
     """
 
-    candidates: Candidates = "subsets"
+    candidates: CandidateModels = "subsets"
     null_model: bool = False
 
     def models(self, k: int) -> ModelSet:

@@ -5,9 +5,9 @@ The tidy form is a `Layout` with a row for each date and a column for each serie
 
 from dataclasses import replace
 
-from simlab.readers.cells import Grid, fold
+from simlab.readers.fields import Grid, fold
 from simlab.readers.layout import Layout, find_layout
-from simlab.readers.options import MAX_CELLS, ReadOptions, check_size
+from simlab.readers.options import MAX_FIELDS, ReadOptions, check_size
 from simlab.readers.shapes.across import dates_across
 from simlab.readers.shapes.frequencies import one_frequency
 from simlab.readers.shapes.long import rows_where
@@ -18,7 +18,7 @@ from simlab.readers.shapes.year_grid import unfold_years
 def tidy_layouts(grid: Grid, options: ReadOptions) -> tuple[Layout, Layout | None]:
     """The table that `options` choose, in tidy form; and, for a year-by-month grid, its annual columns."""
     lengths = [len(row) for row in grid.rows if any(row)]
-    check_size(len(lengths) * max(lengths, default=0), MAX_CELLS, "cells")
+    check_size(len(lengths) * max(lengths, default=0), MAX_FIELDS, "cells")
     as_it_stands = fold(options.date or "") == "none"
     if options.table or not as_it_stands:
         grid = one_table(grid, options)

@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 from simlab.errors import require
-from simlab.readers.cells import Grid, Heading, listed, spread
 from simlab.readers.dates import year_only
+from simlab.readers.fields import Grid, Heading, listed, spread
 from simlab.readers.flags import is_flagged, without_flags
 from simlab.readers.header import describes_series
 from simlab.readers.layout import Layout, dropped_rows, padded
@@ -68,40 +68,40 @@ def _starts_again(row: list[str], header: list[str], options: ReadOptions) -> bo
 
 def _as_dates(row: list[str], above: list[str]) -> list[str]:
     """`row` without decoration, and with the years from `above` if it holds only quarters or months."""
-    cells, year = [], ""
-    for j, cell in enumerate(row):
+    fields, year = [], ""
+    for j, field in enumerate(row):
         if j < len(above) and year_only(above[j]):
             year = above[j]
-        if decorated := _DECORATED.fullmatch(cell):
-            cell = decorated[1] or decorated[2]
-        elif year and not is_number(cell) and (part := part_of_year(cell)):
-            cell = year + part
-        cells.append(cell)
-    return cells
+        if decorated := _DECORATED.fullmatch(field):
+            field = decorated[1] or decorated[2]
+        elif year and not is_number(field) and (part := part_of_year(field)):
+            field = year + part
+        fields.append(field)
+    return fields
 
 
 def _date_columns(header: list[str], options: ReadOptions) -> list[int]:
     """The places of a run of dates, which flags or totals may interrupt."""
     if not any(map(frequency_of, spread(header, 50))):
         return []
-    columns = [j for j, cell in enumerate(header) if frequency_of(cell)]
-    cells = [header[j] for j in columns]
-    others = [cell for cell in header[columns[0] :] if cell and not frequency_of(cell)]
-    if len(set(cells)) < _FEWEST_DATES or len(others) > len(cells) or any(map(is_number, others)):
+    columns = [j for j, field in enumerate(header) if frequency_of(field)]
+    fields = [header[j] for j in columns]
+    others = [field for field in header[columns[0] :] if field and not frequency_of(field)]
+    if len(set(fields)) < _FEWEST_DATES or len(others) > len(fields) or any(map(is_number, others)):
         return []
-    if not all(map(is_number, cells)):
+    if not all(map(is_number, fields)):
         return columns
-    is_ordered = cells in (sorted(set(cells)), sorted(set(cells), reverse=True))
-    lines = read_timelines(cells, options, known=True)
+    is_ordered = fields in (sorted(set(fields)), sorted(set(fields), reverse=True))
+    lines = read_timelines(fields, options, known=True)
     return columns if is_ordered and lines and lines[0].regularity >= 0.5 else []
 
 
 def _has_dates_down(rows: list[list[str]], header: list[str], options: ReadOptions) -> bool:
     """As in a table of vintages, or one without a header whose first row happens to look like years."""
-    first = next((j for j, cell in enumerate(_as_dates(header, [])) if frequency_of(cell)), 1)
+    first = next((j for j, field in enumerate(_as_dates(header, [])) if frequency_of(field)), 1)
     for j in range(max(first, 1)):
-        cells = [row[j] if j < len(row) else "" for row in rows]
-        lines = read_timelines(cells, options, known=False)
+        fields = [row[j] if j < len(row) else "" for row in rows]
+        lines = read_timelines(fields, options, known=False)
         if lines and lines[0].regularity >= 0.7 and len(lines[0].rows) > 2:
             return True
     return False
@@ -126,10 +126,10 @@ def _transposed(header: list[str], body: dict[int, list[str]], options: ReadOpti
     kept, applied = matching_rows(key_names, keys, options) if keys else (list(range(len(series))), [])
     headings, values = [Heading("date")], [[header[j] for j in columns]]
     for i, name in zip(kept, _names([body[series[i]][:first] for i in kept]), strict=True):
-        cells, flags = without_flags([body[series[i]][j] for j in columns])
+        fields, flags = without_flags([body[series[i]][j] for j in columns])
         labels = tuple(key[i] for key in keys if key[i])
         headings.append(Heading(name or f"row{series[i]}", (labels,), flags))
-        values.append(cells)
+        values.append(fields)
     if flagged := [heading for heading in headings if heading.notes]:
         notes.append(f"{len(flagged)} of the series have flags. {flagged[0].name}: {flagged[0].notes[0]}")
     return Layout(
@@ -144,8 +144,8 @@ def _transposed(header: list[str], body: dict[int, list[str]], options: ReadOpti
     )
 
 
-def _has_values(cells: list[str]) -> bool:
-    return any(is_number(cell) or is_flagged(cell) for cell in cells)
+def _has_values(fields: list[str]) -> bool:
+    return any(is_number(field) or is_flagged(field) for field in fields)
 
 
 def _keys(titles: list[str], rows: list[list[str]]) -> tuple[list[str], list[list[str]]]:
@@ -169,7 +169,7 @@ def _names(labels: list[list[str]]) -> list[str]:
             return list(column)
     names = [""] * len(labels)
     for column in columns:
-        longer = [f"{name} {cell}".strip() for name, cell in zip(names, column, strict=True)]
+        longer = [f"{name} {field}".strip() for name, field in zip(names, column, strict=True)]
         if len(set(longer)) > len(set(names)) or not all(names):
             names = longer
     return names

@@ -5,7 +5,7 @@ from collections import Counter
 
 from simlab.errors import SimlabError, require
 from simlab.readers import dates
-from simlab.readers.cells import fold, spread
+from simlab.readers.fields import fold, spread
 from simlab.readers.layout import Layout
 from simlab.readers.numbers import is_number
 from simlab.readers.options import ReadOptions
@@ -18,32 +18,32 @@ _BLS_PERIOD = re.compile(r"[MQSA][01]\d")
 _BLS_AVERAGES = ("M13", "Q05", "S03")
 
 
-def _stamp(cell: str) -> dates.Stamp | None:
-    if not is_number(cell):
-        return dates.written(cell) or dates.written(cell, "dmy") or dates.year_only(cell)
-    stamp = dates.year_only(cell) or dates.compact_day(cell)
-    stamp = stamp or (dates.counted(cell, 1) if cell.isdecimal() else None)
+def _stamp(field: str) -> dates.Stamp | None:
+    if not is_number(field):
+        return dates.written(field) or dates.written(field, "dmy") or dates.year_only(field)
+    stamp = dates.year_only(field) or dates.compact_day(field)
+    stamp = stamp or (dates.counted(field, 1) if field.isdecimal() else None)
     return stamp if stamp and 1500 <= stamp.year <= 2200 else None
 
 
-def frequency_of(cell: str) -> str | None:
+def frequency_of(field: str) -> str | None:
     """The frequency that a date's form shows, "daily" for any full date; None for what is no date."""
-    stamp = _stamp(cell)
+    stamp = _stamp(field)
     return _BY_MONTHS[stamp.months] if stamp else None
 
 
 def one_frequency(layout: Layout, options: ReadOptions) -> Layout:
     """The rows of `options.frequency`. Without it, a column that mixes frequencies is refused."""
     wanted = options.frequency
-    for j, (name, cells) in enumerate(zip(layout.names, layout.columns, strict=True)):
+    for j, (name, fields) in enumerate(zip(layout.names, layout.columns, strict=True)):
         if wanted and _FREQUENCY_NAME.fullmatch(name):
-            rows = [i for i, cell in enumerate(cells) if fold(cell) in (wanted, wanted[0])]
-            if 0 < len(rows) < len(cells) - layout.footer:
+            rows = [i for i, field in enumerate(fields) if fold(field) in (wanted, wanted[0])]
+            if 0 < len(rows) < len(fields) - layout.footer:
                 return layout.only(rows, f"kept the {wanted} rows")
-        if fold(name) == "period" and all(map(_BLS_PERIOD.fullmatch, spread(cells, 12)[:-1] or [""])):
+        if fold(name) == "period" and all(map(_BLS_PERIOD.fullmatch, spread(fields, 12)[:-1] or [""])):
             return _without_averages(layout, j, wanted)
-    for name, cells in zip(layout.names, layout.columns, strict=True):
-        found = _mixed_frequencies(cells, is_asked=bool(wanted))
+    for name, fields in zip(layout.names, layout.columns, strict=True):
+        found = _mixed_frequencies(fields, is_asked=bool(wanted))
         if not found:
             continue
         counts = Counter(filter(None, found))
@@ -56,30 +56,30 @@ def one_frequency(layout: Layout, options: ReadOptions) -> Layout:
     return layout
 
 
-def _mixed_frequencies(cells: list[str], is_asked: bool) -> list[str | None]:
-    """Each cell's frequency, if they are dates of several. Unasked, these must cover the same time."""
-    sample = [cell for cell in spread(cells, 12) if cell]
-    if not sample or sum(_stamp(cell) is not None for cell in sample) < 0.7 * len(sample):
+def _mixed_frequencies(fields: list[str], is_asked: bool) -> list[str | None]:
+    """Each field's frequency, if they are dates of several. Unasked, these must cover the same time."""
+    sample = [field for field in spread(fields, 12) if field]
+    if not sample or sum(_stamp(field) is not None for field in sample) < 0.7 * len(sample):
         return []
     # Dates of different frequencies differ in more than their digits.
-    forms = {cell.translate(_DIGITS_ALIKE): cell for cell in cells}
-    if len({frequency_of(cell) for cell in [*forms.values(), *sample]} - {None}) < 2:
+    forms = {field.translate(_DIGITS_ALIKE): field for field in fields}
+    if len({frequency_of(field) for field in [*forms.values(), *sample]} - {None}) < 2:
         return []
-    stamps = {cell: _stamp(cell) for cell in set(cells)}
+    stamps = {field: _stamp(field) for field in set(fields)}
     years: dict[int, set[int]] = {}
     for stamp in filter(None, stamps.values()):
         years.setdefault(stamp.months, set()).add(stamp.year)
     overlap = sum(map(len, years.values())) - len(set().union(*years.values()))
     if len(years) < 2 or not (is_asked or (overlap > 1 and not all(map(is_number, sample)))):
         return []
-    frequencies = {cell: _BY_MONTHS[stamp.months] for cell, stamp in stamps.items() if stamp}
-    return [frequencies.get(cell) for cell in cells]
+    frequencies = {field: _BY_MONTHS[stamp.months] for field, stamp in stamps.items() if stamp}
+    return [frequencies.get(field) for field in fields]
 
 
 def _without_averages(layout: Layout, j: int, wanted: str | None) -> Layout:
     """The BLS numbers a year's average as its 13th month, 5th quarter or 3rd half."""
-    cells = layout.columns[j]
-    found = ["annual" if cell in _BLS_AVERAGES else _BLS_PERIODS.get(cell[:1]) for cell in cells]
+    fields = layout.columns[j]
+    found = ["annual" if field in _BLS_AVERAGES else _BLS_PERIODS.get(field[:1]) for field in fields]
     kinds = [kind for kind in _BLS_PERIODS.values() if kind in found]
     if len(kinds) == 1:
         return layout

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from simlab.errors import SimlabError, require
-from simlab.readers.cells import Grid, listed, quote, spread
+from simlab.readers.fields import Grid, listed, quote, spread
 from simlab.readers.layout import is_text, is_value
 from simlab.readers.numbers import is_number
 from simlab.readers.options import ReadOptions
@@ -75,9 +75,9 @@ def _find_tables(rows: list[list[str]]) -> list[_Table]:
 def _dated_table(rows: list[list[str]], run: list[int], top: int) -> _Table | None:
     """The table in a run of rows, if it starts with a column of dates and has numbers beside them."""
     sample = [rows[i] for i in spread(run, 8)]
-    lead = next(j for j, cell in enumerate(rows[run[-1]]) if is_value(cell))
+    lead = next(j for j, field in enumerate(rows[run[-1]]) if is_value(field))
     dated_sample = [row for row in sample if len(row) > lead + 1 and frequency_of(row[lead])]
-    has_numbers = any(is_number(cell) for row in dated_sample for cell in row[lead + 1 :])
+    has_numbers = any(is_number(field) for row in dated_sample for field in row[lead + 1 :])
     if 2 * len(dated_sample) <= len(sample) or not has_numbers:
         return None
     dated = [i for i in run if len(rows[i]) > lead and frequency_of(rows[i][lead])]

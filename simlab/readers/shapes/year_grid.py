@@ -4,7 +4,7 @@ import re
 
 from simlab.errors import require
 from simlab.readers import dates
-from simlab.readers.cells import Heading, spread
+from simlab.readers.fields import Heading, spread
 from simlab.readers.flags import without_flags
 from simlab.readers.layout import Layout, dropped_rows, is_text
 from simlab.readers.options import ReadOptions
@@ -32,7 +32,7 @@ def unfold_years(layout: Layout, options: ReadOptions) -> Layout | None:
     year = next((j for j in before if _holds_years(layout.columns[j])), None)
     if year is None:
         return None
-    years = [dates.year_only(cell) for cell in layout.columns[year]]
+    years = [dates.year_only(field) for field in layout.columns[year]]
     rows = [i for i, stamp in enumerate(years) if stamp]
     for i in rows:
         require(i not in layout.misfits, f"row {layout.row_numbers[i]}: {layout.misfits.get(i)}.")
@@ -62,9 +62,9 @@ def unfold_years(layout: Layout, options: ReadOptions) -> Layout | None:
     )
 
 
-def _holds_years(cells: list[str]) -> bool:
-    sample = spread(cells, 12)
-    return 2 * sum(dates.year_only(cell) is not None for cell in sample) > len(sample)
+def _holds_years(fields: list[str]) -> bool:
+    sample = spread(fields, 12)
+    return 2 * sum(dates.year_only(field) is not None for field in sample) > len(sample)
 
 
 def _part_columns(layout: Layout, frequency: str | None) -> dict[str, int]:

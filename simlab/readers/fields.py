@@ -41,9 +41,9 @@ class Labelled(Stored):
     label: str
 
     def __new__(cls, number: str, label: str) -> Self:
-        cell = super().__new__(cls, number)
-        cell.label = label
-        return cell
+        field = super().__new__(cls, number)
+        field.label = label
+        return field
 
 
 class NoTableError(SimlabError):
@@ -52,7 +52,7 @@ class NoTableError(SimlabError):
 
 @dataclass(frozen=True)
 class Grid:
-    """Tidied cells. `rows[i]` is row i + 1 of the file; `separator` is None for a sheet.
+    """Tidied fields. `rows[i]` is row i + 1 of the file; `separator` is None for a sheet.
 
     `header_row` is set where the format fixes it. `tables` counts those that were stacked in the file.
     """
@@ -77,8 +77,8 @@ class Heading:
         return self.aliases[0][-1] if self.aliases and self.aliases[0] else self.name
 
 
-def cell_text(value: object) -> str:
-    """A typed value as a cell. A time is rounded to the second, which a spreadsheet's fractions miss."""
+def field_text(value: object) -> str:
+    """A typed value as a field. A time is rounded to the second, which a spreadsheet's fractions miss."""
     if isinstance(value, Real) and not isinstance(value, bool):
         return Stored(repr(float(value)).removesuffix(".0"))
     if isinstance(value, datetime):
@@ -101,8 +101,8 @@ def fold(name: str) -> str:
     return "".join(tidy(name).casefold().split())
 
 
-def is_missing(cell: str) -> bool:
-    return _MISSING.fullmatch(cell) is not None
+def is_missing(field: str) -> bool:
+    return _MISSING.fullmatch(field) is not None
 
 
 def spread(items: Sequence[T], count: int) -> Sequence[T]:
@@ -110,9 +110,9 @@ def spread(items: Sequence[T], count: int) -> Sequence[T]:
     return items[:: max(1, len(items) // count)]
 
 
-def quote(*cells: str) -> str:
-    """The start of some cells, fit for a message."""
-    text = ", ".join(" ".join(cell.split()) for cell in cells if cell)
+def quote(*fields: str) -> str:
+    """The start of some fields, fit for a message."""
+    text = ", ".join(" ".join(field.split()) for field in fields if field)
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
