@@ -28,7 +28,8 @@ _BREAKS = {
 _FORECASTS = {
     "defaults": "stocks_annual.csv --target CRSP_SPvw",
     "options": f"{_MODEL} --holdout 6 --horizon 2 --methods cp,dls,mine.py:recent_mean --benchmark rolling_30"
-    " --scheme rolling --reading published --set dls.discount=0.95 --set trim=0.1",
+    " --scheme rolling --reading published --set dls.discount=0.95 --set trim=0.1"
+    " --set cp.break_date=each_origin",
     "joined": "macro_quarterly.csv stocks_quarterly.csv --target macro_quarterly:AAA --predictors tbl,2:BAA"
     " --holdout 5 --methods recursive",
 }

@@ -27,7 +27,7 @@ SIMULATED = {
     **{f"yin_c{number}": "" for number in (1, 2, 3)},
 }
 
-_STOCKS = "stocks_monthly.csv stocks_quarterly.csv stocks_annual.csv"
+_STOCKS = "stocks_monthly.csv other_quarterly.csv stocks_annual.csv"
 _GW13 = "gw13month.txt gw13quarter.txt gw13annual.txt"
 
 # The invented files, and the public ones.

@@ -50,6 +50,9 @@ def write_inputs(folder):
     files = {
         "stocks_monthly.csv": _stocks("1935-01", "2016-12", "M", 1),
         "stocks_quarterly.csv": _stocks("1926Q1", "2016Q4", "Q", 2),
+        # Yin's local search for a break can turn on the last bit of a sum, and so on the CPU. In
+        # `yin_b1` it does with the file above. Try new recordings with NUMBA_CPU_NAME=generic.
+        "other_quarterly.csv": _stocks("1926Q1", "2016Q4", "Q", 9),
         "stocks_annual.csv": _stocks("1925", "2016", "Y", 3),
         "macro_quarterly.csv": _noise("1952Q1", "2013Q4", "Q", _MACRO, 4),
         "macro_monthly.csv": _noise("1977-01", "1996-12", "M", ["y", "UNRATE", "M1SL"], 5),

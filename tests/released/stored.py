@@ -98,7 +98,7 @@ UNFINISHED = Stored("dgp=2-B1 methods=recursive,cp sample_size=50 P=5 replicatio
 EMPIRICAL = {
     "empirical_forecasts": Stored(
         "experiment=yin_b1 data=stocks_annual.csv methods=cp,stable",
-        "data=stocks_annual.csv,stocks_quarterly.csv methods=cp,stable,equal",
+        "data=stocks_annual.csv,other_quarterly.csv methods=cp,stable,equal",
         "cdsfe",
     ),
     "empirical_plugin": Stored(
