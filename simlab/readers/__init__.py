@@ -13,10 +13,8 @@ from simlab.readers.options import ReadOptions
 from simlab.readers.periods import format_period, periods_after
 from simlab.readers.selection import Selection, Variable, select
 from simlab.readers.table import Column, DataFile
-from simlab.readers.transforms import TRANSFORMS
 
 __all__ = [
-    "TRANSFORMS",
     "Column",
     "DataFile",
     "ReadOptions",

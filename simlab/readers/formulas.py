@@ -48,6 +48,19 @@ def evaluate(term: Term, values: Mapping[Lagged, np.ndarray]) -> np.ndarray | fl
     return values[term] if isinstance(term, Lagged) else term
 
 
+def undefined(term: Term, values: Mapping[Lagged, np.ndarray]) -> Iterator[tuple[str, Term, np.ndarray]]:
+    """For each logarithm and quotient, innermost first: the action, its operand, and where it fails."""
+    if not isinstance(term, Applied):
+        return
+    for argument in term.arguments:
+        yield from undefined(argument, values)
+    operand = term.arguments[-1]
+    if term.function is np.log:
+        yield "take the log of", operand, np.less_equal(evaluate(operand, values), 0)
+    elif term.function is np.divide:
+        yield "divide by", operand, np.equal(evaluate(operand, values), 0)
+
+
 def _mean(*values: np.ndarray) -> np.ndarray:
     return reduce(np.add, values) / len(values)
 

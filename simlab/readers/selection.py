@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from simlab.errors import SimlabError, require
+from simlab.readers.formulas import Lagged, evaluate, leaves, undefined
 from simlab.readers.join import common_index, find_column, name_as_asked, unique_name
 from simlab.readers.periods import BUSINESS_DAILY, UNDATED, format_period, format_span, locate, periods_after
 from simlab.readers.table import Column, DataFile, indented
@@ -22,7 +23,7 @@ class Variable:
     Attributes:
         name: A name or position, as `find_column` takes it.
         transform: "none", "log", "diff", "logdiff" (Δ ln x), "growth" (100 Δ ln x), a FRED code from 1
-            to 7, or "fred" for the code in the column's file.
+            to 7, "fred" for the code in the column's file, or a formula such as "400*diff(log(x))".
         lag: 0 or more periods.
     """
 
@@ -50,6 +51,21 @@ class Selection:
     frequency: str
     files: tuple[DataFile, ...]
     notes: tuple[str, ...]
+
+    @property
+    def y(self) -> pd.Series:
+        """The first variable."""
+        return self.frame.iloc[:, 0]
+
+    @property
+    def X(self) -> pd.DataFrame:
+        """The other variables."""
+        return self.frame.iloc[:, 1:]
+
+    @property
+    def X_future(self) -> pd.DataFrame:
+        """Their rows for the periods after the last."""
+        return self.future.iloc[:, 1:]
 
     def describe(self) -> str:
         """Lines to print: what was read from each file, then the sample and what was left out of it."""
@@ -121,9 +137,9 @@ def select(
     for j, (item, column, transform) in enumerate(needs):
         last = min(stop + ahead - item.lag, stop, extents[column][1])
         needed = index[first - item.lag - transform.lost : last]
-        result = transform.apply(_checked(column, needed, transform))
+        result = _transformed(column, needed, transform)
         values[: len(result), j] = result
-        labels.append(transform.label.format(names[column]) + (f"(-{item.lag})" if item.lag else ""))
+        labels.append(transform.label(names[column]) + (f"(-{item.lag})" if item.lag else ""))
 
     notes = [f"{column.name}: {note}" for column in distinct for note in column.notes]
     for column, name in names.items():
@@ -173,11 +189,24 @@ def _without_holidays(index: pd.Index, columns: list[Column]) -> tuple[pd.Index,
     return index[is_open], list(days[days.day_of_week < 5].difference(index[is_open]))
 
 
-def _checked(column: Column, periods: pd.Index, transform: Transform) -> np.ndarray:
-    """The column's values at `periods`, or an error for the first that cannot be used."""
-    values = column.values.reindex(periods).to_numpy()
-    bad = np.isnan(values) | (transform.takes_logs & (values <= 0))
-    bad[:-1] |= transform.divides & (values[:-1] == 0)
+def _transformed(column: Column, periods: pd.Index, transform: Transform) -> np.ndarray:
+    """The results at all but the first `transform.lost` of `periods`, or an error for the first fault."""
+    values, lost = column.values.reindex(periods).to_numpy(), transform.lost
+    lagged = {leaf: values[lost - leaf.lag : len(values) - leaf.lag] for leaf in leaves(transform.term)}
+    result = np.asarray(evaluate(transform.term, lagged))
+    faults = dict.fromkeys(np.flatnonzero(np.isnan(values)).tolist(), "")
+    for action, operand, fails in undefined(transform.term, lagged):
+        # A fault in a plain value is dated as that value, and any other as the result that needs it.
+        first = lost - operand.lag if isinstance(operand, Lagged) else lost
+        operands = np.broadcast_to(evaluate(operand, lagged), result.shape)
+        for row in np.flatnonzero(fails).tolist():
+            faults.setdefault(first + row, f"cannot {action} {operands[row]:g}. Choose another --transform")
+    _check_usable(column, periods, faults)
+    return result
+
+
+def _check_usable(column: Column, periods: pd.Index, faults: dict[int, str]) -> None:
+    """`faults` are by place in `periods`: why a transformation fails there, or "" for no value."""
     where = f"{column.source}, column '{column.name}'"
     if (
         column.frequency == BUSINESS_DAILY
@@ -188,21 +217,20 @@ def _checked(column: Column, periods: pd.Index, transform: Transform) -> np.ndar
             f"{where}: the sample has no day between {before} and {after}, too long for a holiday. "
             f"Fill the gap, or leave it out with --start {after} or --end {before}."
         )
-    if not bad.any():
-        return values
-    at, last = int(bad.argmax()), int(np.flatnonzero(bad)[-1])
+    if not faults:
+        return
+    at, last = min(faults), max(faults)
     place = column.values.index.get_loc(periods[at])
     row = column.rows.iloc[place]
     if place in column.problems:
         cause = column.problems[place]
-    elif not np.isnan(values[at]):
-        action = "take the log of" if transform.takes_logs else "divide by"
-        cause = f"cannot {action} {values[at]:g}. Choose another --transform"
+    elif faults[at]:
+        cause = faults[at]
     else:
         cause = "the value is missing. Fill it in" if row else "this period is missing from the file. Add it"
     cuts = [f"--start {format_period(periods[last + 1])}"] if last + 1 < len(periods) else []
     cuts += [f"--end {format_period(periods[at - 1])}"] if at else []
     when = f"{'observation ' * (column.frequency == UNDATED)}{format_period(periods[at])}"
     way_out = f", or leave it out with {' or '.join(cuts)}" if cuts else ""
-    more = f" {bad.sum()} periods of the sample are unusable." if bad.sum() > 1 else ""
+    more = f" {len(faults)} periods of the sample are unusable." if len(faults) > 1 else ""
     raise SimlabError(f"{where}, {when}{f' ({column.line} {row})' if row else ''}: {cause}{way_out}.{more}")

@@ -1,53 +1,66 @@
-"""Transformations of a series, McCracken and Ng's codes among them."""
+"""Transformations of one series: formulas in `x`, of which McCracken and Ng's codes and others have names."""
 
-from collections.abc import Callable
+import re
 from dataclasses import dataclass
 
-import numpy as np
-
-from simlab.errors import require, unknown
+from simlab.errors import SimlabError, require, unknown
+from simlab.readers.formulas import Term, Vocabulary, leaves
 from simlab.readers.table import Column
+
+# Each name's formula, and how its result is labelled.
+_NAMED = {
+    "none": ("x", "x"),
+    "log": ("log(x)", "log(x)"),
+    "diff": ("diff(x)", "diff(x)"),
+    "logdiff": ("diff(log(x))", "logdiff(x)"),
+    "growth": ("100*diff(log(x))", "100*logdiff(x)"),
+}
+_CODED = {
+    "1": _NAMED["none"],
+    "2": _NAMED["diff"],
+    "3": ("diff(diff(x))", "diff2(x)"),
+    "4": _NAMED["log"],
+    "5": _NAMED["logdiff"],
+    "6": ("diff(diff(log(x)))", "logdiff2(x)"),
+    "7": ("diff(x/lag(x) - 1)", "diff(change(x))"),
+}
+_X = re.compile(r"\bx\b")
 
 
 @dataclass(frozen=True)
 class Transform:
-    """`apply` maps n values to n − `lost`. `label` is a pattern for the result's name."""
+    term: Term
+    pattern: str  # the result's name, with x for the column's
 
-    label: str
-    lost: int
-    apply: Callable[[np.ndarray], np.ndarray]
-    takes_logs: bool = False
-    divides: bool = False
+    @property
+    def lost(self) -> int:
+        """The periods that its lags and differences use up."""
+        return max(leaf.lag for leaf in leaves(self.term))
 
-
-_BY_NAME = {
-    "none": Transform("{}", 0, lambda x: x),
-    "log": Transform("log({})", 0, np.log, takes_logs=True),
-    "diff": Transform("diff({})", 1, np.diff),
-    "logdiff": Transform("logdiff({})", 1, lambda x: np.diff(np.log(x)), takes_logs=True),
-    "growth": Transform("100*logdiff({})", 1, lambda x: 100 * np.diff(np.log(x)), takes_logs=True),
-}
-_BY_CODE = {
-    "1": _BY_NAME["none"],
-    "2": _BY_NAME["diff"],
-    "3": Transform("diff2({})", 2, lambda x: np.diff(x, 2)),
-    "4": _BY_NAME["log"],
-    "5": _BY_NAME["logdiff"],
-    "6": Transform("logdiff2({})", 2, lambda x: np.diff(np.log(x), 2), takes_logs=True),
-    "7": Transform("diff(change({}))", 2, lambda x: np.diff(x[1:] / x[:-1] - 1), divides=True),
-}
-TRANSFORMS = (*_BY_NAME, "fred", *_BY_CODE)
+    def label(self, name: str) -> str:
+        return name.join(_X.split(self.pattern))
 
 
-def find_transform(name: str | int, column: Column) -> Transform:
-    key = str(name).strip().lower().replace("-", "").replace("_", "").replace("difference", "diff")
-    if key not in TRANSFORMS:
-        raise unknown("--transform", name, TRANSFORMS)
+def _only_x(name: str) -> str:
+    require(name == "x", f"A formula for --transform calls its column x, as in diff(log(x)), not '{name}'.")
+    return name
+
+
+def find_transform(given: str | int, column: Column) -> Transform:
+    """From a name, a FRED code, "fred" for the `column`'s own code, or a formula."""
+    text = str(given).strip()
+    key = text.lower().replace("-", "").replace("_", "").replace("difference", "diff")
     if key == "fred":
         require(
             column.code,
             f"{column.source}, column '{column.name}': the file gives no FRED transformation code. "
-            f"Set --transform to {', '.join(_BY_NAME)}, or a code from 1 to 7.",
+            f"Set --transform to {', '.join(_NAMED)}, or a code from 1 to 7.",
         )
         key = str(column.code)
-    return (_BY_NAME | _BY_CODE)[key]
+    if key not in _NAMED | _CODED and "(" not in text and not _X.search(text):
+        error = unknown("--transform", given, [*_NAMED, "fred", *_CODED])
+        raise SimlabError(f"{error} Or write a formula in x, such as 400*diff(log(x)).")
+    formula, pattern = (_NAMED | _CODED).get(key, (text, text))
+    term = Vocabulary({}, _only_x).expand(formula)
+    require(any(leaves(term)), f"The --transform '{text}' does not use x, which stands for the column.")
+    return Transform(term, pattern)
