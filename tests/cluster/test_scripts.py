@@ -136,13 +136,19 @@ def test_a_task_names_a_frozen_study_that_it_cannot_load(dry_run, capsys):
     assert "study.pickle cannot be loaded here" in capsys.readouterr().err
 
 
-def test_a_task_runs_a_study_frozen_when_the_executors_were_in_the_engine(dry_run, out):
+def test_a_task_runs_a_study_frozen_under_the_first_release_s_names(dry_run, out):
     frozen = dry_run() / "study.pickle"
-    # Protocol 2 spells out each module, with no length before it.
-    content = cloudpickle.dumps(pickle.loads(frozen.read_bytes()), protocol=2)
-    assert b"simlab.executors.slurm" in content
-    frozen.write_bytes(content.replace(b"simlab.executors.slurm", b"simlab.executors.slurm"))
-    assert run_task(frozen.parent, 0) == 0 and shards(out)
+    study = pickle.loads(frozen.read_bytes())
+    vars(study)["cells"] = vars(study).pop("designs")
+    del vars(study)["rechecked"], vars(study.plan)["facts"]
+    # Protocol 2 spells out each module and class, with no length before it.
+    content = cloudpickle.dumps(study, protocol=2)
+    for new, old in [(b".executors.slurm", b".engine.executors.slurm"), (b"\nDesign\n", b"\nCell\n")]:
+        assert new in content
+        content = content.replace(new, old)
+    frozen.write_bytes(content)
+    assert run_task(frozen.parent, 0) == run_task(frozen.parent, 1) == 0
+    assert job.main([str(frozen.parent), "--merge"]) == 0 and simlab.status(out).complete
 
 
 def test_status_table_and_cancel_unpickle_nothing(dry_run, cli, out, no_slurm, monkeypatch):

@@ -9,6 +9,7 @@ from contextlib import ExitStack
 
 from simlab.cube.reading import load
 from simlab.engine.coverage import Gap, find_gaps
+from simlab.engine.plan import Plan
 from simlab.engine.runner import complete, fill_gaps
 from simlab.engine.shard import Shard
 from simlab.engine.status import describe_gaps
@@ -25,6 +26,10 @@ from simlab.version import __version__
 # A merge computes this many chunks itself, rather than wait in the queue again.
 _FEW_CHUNKS = 4
 _MOST_RANGES_NAMED = 200
+_MOVED = {
+    ("simlab.engine.study", "Cell"): ("simlab.engine.study", "Design"),
+    ("simlab.engine.executors.slurm", "Slurm"): ("simlab.executors.slurm", "Slurm"),
+}
 _log = logging.getLogger("simlab")
 
 
@@ -33,9 +38,16 @@ class _Continued(Exception):
 
 
 class _Unpickler(pickle.Unpickler):
+    """A job may wait in the queue across an upgrade, with a study frozen under the earlier names."""
+
     def find_class(self, module: str, name: str) -> object:
-        """A study may have been frozen when the executors were part of the engine."""
-        return super().find_class(module.replace("simlab.executors", "simlab.executors"), name)
+        return super().find_class(*_MOVED.get((module, name), (module, name)))
+
+    def load(self) -> Study:
+        study = super().load()
+        if hasattr(study, "cells"):  # Building it anew also gives the fields added since their defaults.
+            return Study(Plan(**vars(study.plan)), study.cells, study.chunk_size, study.executor)
+        return study
 
 
 def _thaw(submission: Submission) -> Study:
