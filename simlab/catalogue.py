@@ -8,6 +8,9 @@ from typing import Any
 
 from simlab.errors import unknown
 
+# What `simlab list` shows.
+LISTED = ("experiments", "dgps", "methods", "analyses", "executors", "readings")
+
 
 @cache
 def names(package: ModuleType) -> tuple[str, ...]:

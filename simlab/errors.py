@@ -1,7 +1,10 @@
-"""The error that bad input raises, and the wording shared by all "unknown name" messages."""
+"""The log, the error that bad input raises, and the wording shared by all "unknown name" messages."""
 
-from collections.abc import Iterable
+import logging
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
+
+LOG = logging.getLogger("simlab")  # progress and warnings
 
 
 class SimlabError(ValueError):
@@ -21,3 +24,8 @@ def require(condition: object, message: str) -> None:
     """Raise `SimlabError(message)` unless `condition` holds."""
     if not condition:
         raise SimlabError(message)
+
+
+def require_among(kind: str, name: object, choices: Collection[object]) -> None:
+    if name not in choices:
+        raise unknown(kind, name, choices)

@@ -1,4 +1,4 @@
-"""`simlab.run`, `simlab.reproduce` and `simlab.sample`."""
+"""`simlab.run`, `simlab.dry_run`, `simlab.reproduce` and `simlab.sample`."""
 
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,6 +11,8 @@ import xarray as xr
 
 from dgp_library.draws import Draws
 from simlab.cube.reading import load
+from simlab.engine.estimate import describe_work
+from simlab.engine.plan import Plan
 from simlab.engine.runner import run_study
 from simlab.engine.store import Store
 from simlab.errors import require, unknown
@@ -53,6 +55,35 @@ def run(
         if out is None or cube.nbytes <= _LARGEST_IN_MEMORY:
             cube.load().close()
     return cube
+
+
+def run_stored(
+    experiment: str | None, overrides: Sequence[str], out: Path | None, config_dir: str | None
+) -> tuple[Plan, Store]:
+    """As `run`, but into results/ if there is no `out`, and without reading the cube."""
+    study = build_study(make_request(experiment, overrides, config_dir=config_dir))
+    store = store_for(study, out)
+    run_in(study, store)
+    return study.plan, store
+
+
+def dry_run(
+    experiment: str | Path | None = None,
+    *overrides: str,
+    out: str | Path | None = None,
+    config_dir: str | Path | None = None,
+    **settings: Setting,
+) -> str:
+    """Check a study, given as for `run`, and time a few replications. Nothing is stored.
+
+    Returns:
+        Lines on its cells, and on the size and time of what `out` (by default results/NAME) lacks.
+
+    Example:
+        >>> print(simlab.dry_run("yin_c1", "dgp.delta=range(0.1,1,0.1)"))
+    """
+    study = build_study(make_request(experiment, overrides, settings, config_dir))
+    return "\n".join(describe_work(study, store_for(study, Path(out) if out else None)))
 
 
 def reproduce(
@@ -119,10 +150,8 @@ def sample(
     designs = plan.designs_at(at or {})
     open_dims = ", ".join(dim for dim in labels if len(labels[dim]) > 1 and dim not in (at or {}))
     require(len(designs) == 1, f"{len(designs)} cells match. Choose one with at={{...}}, by: {open_dims}.")
-    design, draws = (
-        study.designs[designs[0]],
-        Draws(study.designs[designs[0]].seed, replication, replication + 1),
-    )
+    design = study.designs[designs[0]]
+    draws = Draws(design.seed, replication, replication + 1)
     drawn = getattr(design.generator, "sample_or_raise", design.generator.sample)(design.span, draws)
     moments = {"conditional_mean": drawn.mean, "conditional_variance": drawn.variance}
     variables = {"y": ("observation", drawn.y[:, 0]), "X": (("observation", "predictor"), drawn.X[..., 0])}

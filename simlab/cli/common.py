@@ -2,12 +2,9 @@
 
 import argparse
 import os
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from simlab.errors import require
-
-if TYPE_CHECKING:
-    from simlab.studies.request import Request
 
 WORKBOOKS = (".xlsx", ".xls")
 
@@ -51,9 +48,3 @@ def single_experiment(words: list[str]) -> tuple[str | None, list[str]]:
         f"One experiment at a time, not {' and '.join(experiments)}. An override is KEY=VALUE.",
     )
     return next(iter(experiments), None), overrides
-
-
-def single_request(arguments: argparse.Namespace) -> "Request":
-    from simlab.studies.request import make_request
-
-    return make_request(*single_experiment(arguments.words), config_dir=arguments.config_dir)

@@ -6,10 +6,10 @@ simlab plot results/yin_c2 --kind distribution --methods cp,stable --select P=50
 """
 
 import argparse
-import tempfile
 from pathlib import Path
 from typing import Any
 
+import simlab
 from simlab.cli.common import NAME_LIST, names
 from simlab.cli.outputs import check_outputs
 from simlab.cube.format import CUBE_FILE
@@ -68,8 +68,6 @@ def _selection(words: list[str]) -> dict[str, list[str]]:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from simlab.cli.table import cube_path
-    from simlab.cube.reading import load
     from simlab.plots.api import format_of, recognise_figure, write_figure
 
     choices: dict[str, Any] = dict(vars(arguments))
@@ -84,5 +82,5 @@ def run(arguments: argparse.Namespace) -> None:
     else:
         out = out if out.suffix else out.with_suffix(f".{format}")
         check_outputs([out], [folder, folder / CUBE_FILE])
-    with tempfile.TemporaryDirectory() as scratch, load(cube_path(folder, partial, Path(scratch))) as cube:
+    with simlab.load(folder, partial=partial) as cube:
         print(f"Wrote {write_figure(cube, choices, out, format)}")

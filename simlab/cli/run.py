@@ -9,7 +9,8 @@ import argparse
 import shlex
 from pathlib import Path
 
-from simlab.cli.common import add_study_arguments, single_request
+import simlab
+from simlab.cli.common import add_study_arguments, single_experiment
 
 _MOST_ENTRIES_PRINTED = 600
 
@@ -23,17 +24,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from simlab.engine.estimate import describe_work
-    from simlab.reports.api import table
-    from simlab.studies.building import build_study
-    from simlab.studies.directories import run_in, store_for
+    from simlab.api.studies import run_stored
 
-    study = build_study(single_request(arguments))
-    store, plan = store_for(study, arguments.out), study.plan
+    experiment, overrides = single_experiment(arguments.words)
     if arguments.dry_run:
-        return print(*describe_work(study, store), sep="\n")
-    run_in(study, store)
+        return print(
+            simlab.dry_run(experiment, *overrides, out=arguments.out, config_dir=arguments.config_dir)
+        )
+    plan, store = run_stored(experiment, overrides, arguments.out, arguments.config_dir)
     if plan.is_single_sample or len(plan.points) * plan.width <= _MOST_ENTRIES_PRINTED:
-        print(table(store.folder))
+        print(simlab.table(store.folder))
     quoted = shlex.quote(str(store.folder))
     print(f"Wrote {store.cube}. Next: simlab table {quoted}, or simlab plot {quoted}")

@@ -5,14 +5,13 @@ simlab table results/yin_c2 --statistic median_ratio --benchmark stable --rows f
 """
 
 import argparse
-import logging
-import tempfile
 from pathlib import Path
 
+import simlab
 from simlab.cli.common import NAME_LIST
 from simlab.cli.outputs import check_outputs
 from simlab.cube.format import CUBE_FILE
-from simlab.errors import SimlabError, require
+from simlab.errors import require
 from simlab.outputs import write_named
 
 _FORMATS = {"md": "markdown", "tex": "latex", "txt": "text", "terminal": "text"}
@@ -37,36 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, metavar="FILE", help="write here instead of printing")
 
 
-def cube_path(folder: Path, partial: bool, scratch: Path) -> Path:
-    from simlab.engine.status import cube_is_current
-    from simlab.engine.store import Store
-
-    store = Store(folder)
-    try:
-        plan = store.read_plan()
-    except SimlabError:
-        if not store.cube.exists():
-            raise
-        logging.getLogger("simlab").warning(
-            f"The study.json in {folder} is unreadable. This is its last finished cube."
-        )
-        return folder
-    if plan is None or cube_is_current(store, plan):
-        return folder
-    if partial:
-        from simlab.engine.merge import merge_partial
-
-        merge_partial(store, plan, scratch / store.cube.name)
-        return scratch
-    if store.cube.exists():
-        logging.getLogger("simlab").warning("This is the last finished cube. --partial shows the run since.")
-    return folder
-
-
 def run(arguments: argparse.Namespace) -> None:
-    from simlab.cube.reading import load
-    from simlab.reports.api import table
-
     out = arguments.out
     require(not out or out.suffix not in (".nc", ".json", ".npz"), f"--out {out} could overwrite results.")
     check_outputs([out], [arguments.folder, arguments.folder / CUBE_FILE])
@@ -75,11 +45,8 @@ def run(arguments: argparse.Namespace) -> None:
         key: getattr(arguments, key)
         for key in ("rows", "columns", "statistic", "benchmark", "variable", "decimals")
     }
-    with (
-        tempfile.TemporaryDirectory() as scratch,
-        load(cube_path(arguments.folder, arguments.partial, Path(scratch))) as cube,
-    ):
-        rendered = table(cube, _FORMATS.get(chosen, chosen), **choices)
+    with simlab.load(arguments.folder, partial=arguments.partial) as cube:
+        rendered = simlab.table(cube, _FORMATS.get(chosen, chosen), **choices)
     if out:
         write_named(out, rendered)
         print(f"Wrote {out}")

@@ -2,7 +2,7 @@
 
     study.json                                      the plan
     shards/SET.json                                 a list of measures, named by its digest
-    shards/DESIGN/SET_START_STOP_FAILED.npz           one chunk; never changed once it is there
+    shards/DESIGN/SET_START_STOP_FAILED.npz         one chunk; never changed once it is there
     cube.nc
 
 Every file appears by an atomic rename, and two shards that overlap agree. So any number of

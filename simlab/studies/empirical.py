@@ -62,7 +62,7 @@ class EmpiricalResolver(Resolver):
         fixed = [nested(key, value) for key, value in request.changes.items() if key not in request.grid]
         self._users = {k: v for k, v in merged(*fixed).items() if k not in SIMULATION_ONLY}
         self._plugins: dict[str, Plugin] = {}
-        self._reading = cache(lambda name: request.search.load([("reading", name)])["reading", name])
+        self._reading = cache(lambda name: request.search.option("reading", name))
         self._reasons: list[str] = []  # why cells cannot be filled
         self._used: set[str] = set()  # the tables that fill the others
         self.effort, self.executor = Effort(), THREADS()

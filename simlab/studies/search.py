@@ -61,11 +61,8 @@ class SearchPath:
         written = compose(self._everywhere, file)
         return as_group(interpreted(written, empirical="empirical" in written), str(file))
 
-    def load(self, wanted: Sequence[tuple[str, str]]) -> dict[tuple[str, str], Settings]:
-        """The settings of each (group, option)."""
-        return {(group, option): self._option(group, option) for group, option in wanted}
-
-    def _option(self, group: str, option: str) -> Settings:
+    def option(self, group: str, option: str) -> Settings:
+        """The settings of the file `option` in the folder `group`."""
         if option not in self.options(group):
             raise unknown(group, option, self.options(group))
         entry: Mapping[str, str] = {f"{group}@chosen": option}

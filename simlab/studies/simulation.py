@@ -65,7 +65,7 @@ def _with_lists(request: Request) -> Settings:
 
 def executor_settings(request: Request) -> Settings:
     own = dict(request.settings["executor"])
-    (file,) = request.search.load([("executor", str(own.pop("name")))]).values()
+    file = request.search.option("executor", str(own.pop("name")))
     return as_group(with_environment(merged(file, own), "executor"), "executor")
 
 
@@ -105,7 +105,7 @@ class SimulationResolver(Resolver):
         labels = [str(name) for name in names if name is not None and not Plugin.is_one(name)]
         wanted = [("dgp", name) for name in labels if not own.get(name, {}).get("generator")]
         wanted += [("reading", str(variant["reading"])) for variant in variants]
-        files = self._request.search.load(list(dict.fromkeys(wanted)))
+        files = {choice: self._request.search.option(*choice) for choice in dict.fromkeys(wanted)}
         for label in own.keys() - set(labels):
             if not own[label].get("generator"):
                 raise unknown("label in dgps", label, labels)

@@ -1,0 +1,82 @@
+"""`simlab.status` and `simlab.cancel`. Neither loads a kernel or a user's code."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from simlab.cube.reading import check_intact
+from simlab.engine.status import describe_gaps, read_status
+from simlab.engine.store import Store
+from simlab.executors.arrays.queued import cancel_jobs
+from simlab.executors.arrays.report import describe_jobs
+from simlab.executors.arrays.submission import submission_folders
+from simlab.reports.formats.text import one_line
+
+_MOST_CAUSES = 5
+
+
+@dataclass(frozen=True, repr=False)
+class Notice:
+    """What a command prints, and what a program may want of it."""
+
+    text: str
+    ids: tuple[str, ...] = ()  # of the jobs that were submitted or cancelled
+    complete: bool = False  # from `status` and `submit`: whether the study's cube is written
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+def status(path: str | Path) -> Notice:
+    """How far the study in the directory `path` has come, the state of its SLURM jobs, and what has failed.
+
+    Returns:
+        The `text` of `simlab status`, and whether the study is `complete`.
+
+    Example:
+        >>> simlab.status("big").complete
+    """
+    store = Store(path)
+    plan = store.read_plan()
+    if store.cube.exists() and (plan is None or plan.is_single_sample):
+        check_intact(store.cube, thorough=True)
+        return Notice(f"Complete: {store.cube}", complete=True)
+    jobs, will_merge = describe_jobs(store)
+    found = read_status(store)
+    percent = 100 * found.done // found.wanted
+    done = f"{found.done:,} of {found.wanted:,} replications done ({percent}%)"
+    lines = [f"{found.plan.name}: {done}, in {found.shards:,} shards"]
+    if precision := found.plan.config["precision"]:
+        lines.append(
+            f"precision={precision:g} adds replications beyond these; {found.stored:,} are stored in all"
+        )
+    lines += [f"  missing: {line}" for line in describe_gaps(found.plan, found.gaps)]
+    lines.append(f"Failed replications: {found.failed:,}")
+    lines += [f"  {cause}" for cause in found.causes[:_MOST_CAUSES]]
+    lines += jobs
+    if found.merged:
+        lines.append(f"Complete: {store.cube}")
+    elif will_merge:
+        lines.append("Not merged yet. `simlab table --partial` shows what there is.")
+    else:
+        lines.append("Not merged yet. If nothing is running, the same command resumes the study.")
+    return Notice("\n".join(map(one_line, lines)), complete=found.merged)
+
+
+def cancel(path: str | Path) -> Notice:
+    """Cancel the SLURM jobs of the study in the directory `path`, and no others.
+
+    Returns:
+        The `text` of `simlab cancel`, and the jobs' `ids`.
+
+    Example:
+        >>> simlab.cancel("big").ids
+    """
+    store = Store(path)
+    if not submission_folders(store):
+        store.existing_plan()
+        return Notice(f"The study in {store.folder} was never submitted, so it has no jobs.")
+    ids = tuple(cancel_jobs(store))
+    if not ids:
+        return Notice(f"The study in {store.folder} has no jobs in the queue.")
+    kept = "Finished chunks are kept, and submit or run resumes the study."
+    return Notice(f"Cancelled {', '.join(ids)}. {kept}", ids)
