@@ -6,7 +6,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from simlab.errors import unknown
+from simlab.errors import require_among
 
 # What `simlab list` shows.
 LISTED = ("experiments", "dgps", "methods", "analyses", "executors", "readings")
@@ -20,8 +20,7 @@ def names(package: ModuleType) -> tuple[str, ...]:
 
 def module(package: ModuleType, kind: str, name: object) -> ModuleType:
     """The file `name` of the package. `kind` is what a message calls such things."""
-    if name not in names(package):
-        raise unknown(kind, name, names(package))
+    require_among(kind, name, names(package))
     return import_module(f"{package.__name__}.{name}")
 
 

@@ -6,7 +6,6 @@ study, and otherwise in the user's state folder, so that it litters none of thei
 
 import hashlib
 import itertools
-import logging
 import os
 import shutil
 import tempfile
@@ -15,11 +14,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from simlab.cube.format import CUBE_FILE
-from simlab.errors import SimlabError, require
+from simlab.errors import LOG, SimlabError, require
 from simlab.files import write_atomically
 
 _RECORDS = ".written"
-_LOG = logging.getLogger("simlab")
 
 
 def _digest(content: bytes) -> str:
@@ -81,7 +79,7 @@ def write_report(path: Path, content: bytes | str) -> Path:
     free = next(name for name in names if not _would_be_lost(name, content))
     write_recorded(free, content)
     if free != path:
-        _LOG.warning(f"{path} is not as simlab wrote it, so it is left alone. The current one is {free}.")
+        LOG.warning(f"{path} is not as simlab wrote it, so it is left alone. The current one is {free}.")
     return free
 
 
@@ -97,7 +95,7 @@ def write_named(path: Path, content: bytes | str) -> None:
     if _would_be_lost(path, content):
         copy = next(name for name in _names_beside(path, "old") if not os.path.lexists(name))
         shutil.copy2(path, copy)
-        _LOG.warning(f"{path} existed already. What it held is now in {copy}.")
+        LOG.warning(f"{path} existed already. What it held is now in {copy}.")
     write_recorded(path, content)
 
 

@@ -12,7 +12,7 @@ from types import NoneType, UnionType
 from typing import Any, Literal, TypeAlias, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from simlab import limits
-from simlab.errors import SimlabError, unknown
+from simlab.errors import SimlabError, require_among, unknown
 
 T = TypeVar("T")
 
@@ -85,8 +85,7 @@ def convert(kind: Any, value: Any, where: str) -> Any:
     if origin in (Union, UnionType):
         return _convert_union(arguments, value, where)
     if origin is Literal:
-        if value not in arguments:
-            raise unknown(f"value of {where}", value, arguments)
+        require_among(f"value of {where}", value, arguments)
         return value
     if origin is tuple:
         limits.check_array(value)

@@ -11,7 +11,7 @@ from dgp_library.sample import Outline, Sample, Span
 from simlab.breaks.bootstrap import bootstrap_pvalue, bootstrap_residuals, check_draws
 from simlab.breaks.statistics import Candidates, Covariance, Functional, asymptotic_pvalue, reduced
 from simlab.engine.analysis import Analysis, Measure, Outcome, Source
-from simlab.errors import require, unknown
+from simlab.errors import require, require_among
 from simlab.forecasting.problem import stack
 
 # By name: the functional, the statistic at each date, and whether its p-value is bootstrapped.
@@ -89,8 +89,7 @@ class BreakTests(Analysis):
 
     def __post_init__(self) -> None:
         for name in self.tests or ("",):
-            if name not in _TESTS:
-                raise unknown("test", name, _TESTS)
+            require_among("test", name, _TESTS)
         require(len(set(self.tests)) == len(self.tests), f"tests repeats a name: {', '.join(self.tests)}.")
         require(self.sample_size >= 3, f"sample_size must be at least 3, not {self.sample_size}.")
         require(0 < self.level < 1, f"level must lie between 0 and 1, not {self.level}.")

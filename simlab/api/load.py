@@ -1,31 +1,14 @@
 """`simlab.load`: a study's cube, or what an unfinished study has so far."""
 
-import atexit
-import shutil
-import tempfile
-from contextlib import ExitStack
 from pathlib import Path
 
 import xarray as xr
 
 from simlab.cube import reading
-from simlab.engine.merge import merge_partial
-from simlab.engine.plan import Plan
+from simlab.engine.merge import partial_cube
 from simlab.engine.status import cube_is_current
 from simlab.engine.store import Store
 from simlab.errors import LOG, SimlabError
-
-
-def _so_far(store: Store, plan: Plan) -> xr.Dataset:
-    """Merged into a temporary file, which lasts until the cube is closed or Python ends."""
-    scratch = Path(tempfile.mkdtemp(prefix="simlab-"))
-    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
-    with ExitStack() as stack:
-        stack.callback(shutil.rmtree, scratch, ignore_errors=True)
-        merge_partial(store, plan, scratch / store.cube.name)
-        cube = stack.enter_context(reading.load(scratch)).copy()
-        cube.set_close(stack.pop_all().close)
-    return cube
 
 
 def load(path: str | Path, *, partial: bool = False) -> xr.Dataset:
@@ -48,7 +31,7 @@ def load(path: str | Path, *, partial: bool = False) -> xr.Dataset:
         plan = None
     if plan is not None and not cube_is_current(store, plan):
         if partial:
-            return _so_far(store, plan)
+            return partial_cube(store, plan)
         if store.cube.exists():
             LOG.warning("This is the last finished cube. --partial shows the run since.")
     return reading.load(path)

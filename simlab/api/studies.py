@@ -15,7 +15,7 @@ from simlab.engine.estimate import describe_work
 from simlab.engine.plan import Plan
 from simlab.engine.runner import run_study
 from simlab.engine.store import Store
-from simlab.errors import require, unknown
+from simlab.errors import require, require_among
 from simlab.files import bundled
 from simlab.settings import Setting, convert
 from simlab.studies.building import build_study
@@ -143,10 +143,8 @@ def sample(
     require(replication >= 0, f"replication counts from 0; it cannot be {replication}.")
     plan, labels = study.plan, study.plan.grid | study.plan.inner
     for dim, label in (at or {}).items():
-        if dim not in labels:
-            raise unknown("dimension", dim, labels)
-        if label not in labels[dim]:
-            raise unknown(dim, label, labels[dim])
+        require_among("dimension", dim, labels)
+        require_among(dim, label, labels[dim])
     designs = plan.designs_at(at or {})
     open_dims = ", ".join(dim for dim in labels if len(labels[dim]) > 1 and dim not in (at or {}))
     require(len(designs) == 1, f"{len(designs)} cells match. Choose one with at={{...}}, by: {open_dims}.")

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
 
-from simlab.errors import SimlabError, unknown
+from simlab.errors import SimlabError, require_among
 from simlab.version import __version__
 
 COMMANDS = {
@@ -35,8 +35,7 @@ def _usage() -> str:
 
 
 def _dispatch(name: str, words: Sequence[str]) -> int:
-    if name not in COMMANDS:
-        raise unknown("command", name, COMMANDS)
+    require_among("command", name, COMMANDS)
     command = import_module(f"simlab.cli.{name}")
     parser = argparse.ArgumentParser(
         f"simlab {name}", description=command.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter

@@ -1,9 +1,7 @@
 """Decide whether a study may continue in a directory: only if every result there stays in its cube."""
 
 import difflib
-import tempfile
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import xarray as xr
@@ -11,22 +9,18 @@ import xarray as xr
 from simlab.cube.format import CUBE_FILE, REPORT_FILES
 from simlab.cube.reading import config_of, is_single_sample, load, stored_config
 from simlab.engine.carrying import changed_data, with_stored_cells
-from simlab.engine.merge import merge_partial
+from simlab.engine.merge import partial_cube
 from simlab.engine.plan import Plan
 from simlab.engine.recheck import recheck
 from simlab.engine.store import Store
 from simlab.engine.study import Study
 from simlab.engine.trial import with_warnings
-from simlab.errors import SimlabError
+from simlab.errors import SimlabError, require
 from simlab.settings import flattened
 
 _PRESENTATION = ("title", "table", "plot", "published", "warnings")
 _EFFORT = ("replications", "precision", "max_replications")
 _MOST_LINES = 30
-
-
-class Incompatible(SimlabError):
-    pass
 
 
 def _differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
@@ -77,20 +71,18 @@ def _asks_less(old: dict[str, Any], new: dict[str, Any], stored: int) -> bool:
 
 def _check_vacant(store: Store) -> None:
     for name in (CUBE_FILE, *REPORT_FILES):
-        if (store.folder / name).exists():
-            raise Incompatible(f"{store.folder} already holds a {name}. Use another --out.")
-
-
-def _refuse_changes(store: Store, lines: list[str], growth: str) -> None:
-    if lines:
-        heading = f"{store.folder} holds results that this study would change or drop:"
-        raise Incompatible(
-            "\n".join([heading, *lines, f"A study can only grow: {growth}. Use another --out."])
+        require(
+            not (store.folder / name).exists(), f"{store.folder} already holds a {name}. Use another --out."
         )
 
 
+def _refuse_changes(store: Store, lines: list[str], growth: str) -> None:
+    heading = f"{store.folder} holds results that this study would change or drop:"
+    require(not lines, "\n".join([heading, *lines, f"A study can only grow: {growth}. Use another --out."]))
+
+
 def _check_plan(store: Store, plan: Plan) -> None:
-    """Raise `Incompatible`, with the difference, unless `plan` repeats or extends what is stored."""
+    """Raise `SimlabError`, with the difference, unless `plan` repeats or extends what is stored."""
     old, has_cube = store.read_plan(), store.cube.exists()
     if old is None:
         return _check_vacant(store)
@@ -119,10 +111,8 @@ def _stored_cube(store: Store, old: Plan | None) -> xr.Dataset | None:
     if old is None:
         _check_vacant(store)
         return None
-    with tempfile.TemporaryDirectory() as scratch:
-        merge_partial(store, old, Path(scratch) / CUBE_FILE)
-        with load(scratch) as cube:
-            return cube.load() if "value" in cube else None
+    with partial_cube(store, old) as cube:
+        return cube.load() if "value" in cube else None
 
 
 def _shaping_settings(config: dict[str, Any]) -> dict[str, Any]:
@@ -134,8 +124,7 @@ def _shaping_settings(config: dict[str, Any]) -> dict[str, Any]:
 def _joined_with_stored(study: Study, store: Store) -> Study:
     """A study on real data may leave out cells that are stored, but may not change any."""
     plan, old = study.plan, store.read_plan()
-    if old and not old.is_single_sample:
-        raise Incompatible(f"{store.folder} holds a simulation study. Use another --out.")
+    require(not old or old.is_single_sample, f"{store.folder} holds a simulation study. Use another --out.")
     cube = _stored_cube(store, old)
     if cube is None:
         return study

@@ -1,11 +1,12 @@
 """One run at a time in a directory, where its file system has locks."""
 
-import logging
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
+
+from simlab.errors import LOG
 
 
 def _acquire(file: BinaryIO, folder: Path) -> bool:
@@ -17,7 +18,7 @@ def _acquire(file: BinaryIO, folder: Path) -> bool:
         try:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            logging.getLogger("simlab").warning(f"Waiting for another run in {folder} to end.")
+            LOG.warning(f"Waiting for another run in {folder} to end.")
             fcntl.flock(file, fcntl.LOCK_EX)
     except OSError:  # NFS, Lustre and Cray mounts each refuse with an error of their own.
         return False

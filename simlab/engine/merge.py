@@ -1,18 +1,23 @@
 """Merge the shards into one cube, a slab at a time."""
 
-import logging
+import atexit
+import shutil
+import tempfile
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
 from simlab.cube.format import FIRST_CAUSE, NOT_RUN
+from simlab.cube.reading import load
 from simlab.engine.cube_writer import CubeWriter, ShapeChanged
 from simlab.engine.gather import MISSING, Gatherer, Slab
 from simlab.engine.plan import Paths, Plan
 from simlab.engine.store import Store, StoredShard
 from simlab.engine.variables import lengthened
-from simlab.errors import SimlabError
+from simlab.errors import LOG, SimlabError
 from simlab.files import replacing
 
 _SLAB_VALUES = 2_000_000
@@ -93,7 +98,7 @@ def _write_with(
             raise Incomplete(gatherer.damaged)
         placed = [warning + _places(plan, list(points)) for warning, points in warned.items()]
         for warning in placed:
-            logging.getLogger("simlab").warning(f"Warning: {warning}")
+            LOG.warning(f"Warning: {warning}")
         cube.finish(list(causes), [*plan.config.get("warnings", ()), *placed], partial)
 
 
@@ -117,12 +122,21 @@ def merge(store: Store, plan: Plan, counts: Sequence[int]) -> None:
     _write(store, plan, counts, store.cube, partial=False)
 
 
-def merge_partial(store: Store, plan: Plan, path: Path) -> None:
-    """Write whatever has been computed to `path`, marked as partial. The store is only read."""
+def partial_cube(store: Store, plan: Plan) -> xr.Dataset:
+    """Whatever has been computed, marked as partial. The store is only read.
+
+    The cube is in a temporary file, which lasts until it is closed or Python ends.
+    """
     counts = plan.first_counts
     if plan.config["precision"]:
-        stops = (
-            [shard.stop for design, _ in point for shard in store.shards(design)] for point in plan.points
-        )
-        counts = [max([count, *own]) for count, own in zip(counts, stops, strict=True)]
-    _write(store, plan, counts, path, partial=True)
+        for point, slots in enumerate(plan.points):
+            stops = [shard.stop for design, _ in slots for shard in store.shards(design)]
+            counts[point] = max([counts[point], *stops])
+    scratch = Path(tempfile.mkdtemp(prefix="simlab-"))
+    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+    with ExitStack() as stack:
+        stack.callback(shutil.rmtree, scratch, ignore_errors=True)
+        _write(store, plan, counts, scratch / store.cube.name, partial=True)
+        cube = stack.enter_context(load(scratch)).copy()
+        cube.set_close(stack.pop_all().close)
+    return cube

@@ -7,6 +7,8 @@ import time
 
 from tqdm import tqdm
 
+from simlab.errors import LOG
+
 _SECONDS_BETWEEN_LINES = 10
 _BAR = "{desc} {percentage:3.0f}% |{bar}| {n_fmt}/{total_fmt} replications, {remaining} left"
 
@@ -16,13 +18,13 @@ class Progress:
 
     def __init__(self, name: str, total: int) -> None:
         self._name, self._total, self._done = name, total, 0
-        self._log, self._lock = logging.getLogger("simlab"), threading.Lock()
+        self._lock = threading.Lock()
         self._began = self._reported = time.monotonic()
         self._bar = None
-        if self._log.isEnabledFor(logging.INFO) and (sys.stderr.isatty() or "ipykernel" in sys.modules):
+        if LOG.isEnabledFor(logging.INFO) and (sys.stderr.isatty() or "ipykernel" in sys.modules):
             self._bar = tqdm(desc=name, total=total, leave=False, bar_format=_BAR, smoothing=0.1)
         else:
-            self._log.info(f"{name}: {total:,} replications to compute")
+            LOG.info(f"{name}: {total:,} replications to compute")
 
     def advance(self, replications: int) -> None:
         with self._lock:
@@ -33,7 +35,7 @@ class Progress:
             elif now - self._reported > _SECONDS_BETWEEN_LINES:
                 self._reported = now
                 left = tqdm.format_interval((now - self._began) * (self._total / self._done - 1))
-                self._log.info(f"{self._name}: {self._done:,} of {self._total:,} replications, {left} left")
+                LOG.info(f"{self._name}: {self._done:,} of {self._total:,} replications, {left} left")
 
     def close(self) -> None:
         if self._bar is not None:

@@ -1,7 +1,6 @@
 """Run a study to its cube, computing only what its directory lacks."""
 
 import itertools
-import logging
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from functools import cache
@@ -17,10 +16,9 @@ from simlab.engine.progress import Progress
 from simlab.engine.shard import Shard
 from simlab.engine.store import Store
 from simlab.engine.study import Execute, Study
-from simlab.errors import SimlabError
+from simlab.errors import LOG, SimlabError
 
 _ATTEMPTS = 3
-_log = logging.getLogger("simlab")
 
 
 def check_first_shard(shard: Shard, plan: Plan) -> None:
@@ -65,7 +63,7 @@ def complete(store: Store, plan: Plan, fill: Callable[[Sequence[Gap]], None]) ->
             if attempt == _ATTEMPTS:
                 raise
             for shard in error.damaged:
-                _log.warning(f"The shard {shard.path} is damaged and will be computed again.")
+                LOG.warning(f"The shard {shard.path} is damaged and will be computed again.")
                 shard.path.unlink(missing_ok=True)
 
 

@@ -1,6 +1,5 @@
 """Try a study's plug-ins on a few replications, to learn whether their randomness follows the seed."""
 
-import logging
 import pickle
 import random
 from collections.abc import Callable, Iterator, Sequence
@@ -15,6 +14,7 @@ from simlab.engine.agreement import differences
 from simlab.engine.compute import compute
 from simlab.engine.sampling import representatives
 from simlab.engine.study import Chunk, Design, Study
+from simlab.errors import LOG
 
 _REPLICATIONS = 3
 # For code whose results are all alike on those, or that draws from a global stream.
@@ -138,7 +138,7 @@ def with_warnings(study: Study, warnings: Sequence[str]) -> Study:
     if not new:
         return study
     for warning in new:
-        logging.getLogger("simlab").warning(f"Warning: {warning}")
+        LOG.warning(f"Warning: {warning}")
     plan = replace(study.plan, config=study.plan.config | {"warnings": [*known, *new]})
     return replace(study, plan=plan)
 

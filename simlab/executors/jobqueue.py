@@ -22,7 +22,7 @@ from distributed import Client
 from distributed.utils import get_ip_interface
 
 from simlab.engine.study import Execute
-from simlab.errors import SimlabError
+from simlab.errors import LOG, SimlabError
 from simlab.executors.batch.commands import require_command
 from simlab.executors.batch.queue import JobQueue
 from simlab.executors.batch.resources import Resources
@@ -92,7 +92,7 @@ class _WorkerJobs:
             self._queue.cancel(self._queue.jobs())
         except SimlabError as error:  # It must cost neither the cube nor the reason why the run ended.
             advice = f"If any of the workers' jobs are left, run: scancel --name={self._queue.name}"
-            logging.getLogger("simlab").warning(f"{error}\n{advice}")
+            LOG.warning(f"{error}\n{advice}")
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from simlab.readers.clock import DAY, time_of_day
 from simlab.readers.dates import NUMERIC, Reading, written
 
 # Numbers outside these years are ids or row numbers, unless their name says otherwise.
 FIRST_YEAR, LAST_YEAR = 1500, 2100
 _TIME_NAMES = ("date", "dates", "ds", "time", "year", "years")
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
-_CLOCK = re.compile(r"\d[ T](\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([AP]M)?", re.IGNORECASE)
 _READINGS: tuple[Reading, ...] = (
     *(partial(written, order=order) for order in ("mdy", "dmy", "ymd")),
     *NUMERIC,
@@ -34,16 +34,6 @@ def are_years(times: pd.Index) -> bool:
     return times.dtype.kind in "iuf" and times.min() >= FIRST_YEAR and times.max() <= LAST_YEAR
 
 
-def _part_of_day(text: str) -> float:
-    clock = _CLOCK.search(text)
-    if clock is None:
-        return 0.0
-    hour = int(clock[1])
-    if clock[4]:
-        hour = hour % 12 + 12 * (clock[4].upper() == "PM")
-    return (3600 * hour + 60 * int(clock[2]) + float(clock[3] or 0)) / 86400
-
-
 def _read_as(reading: Reading, texts: list[str]) -> pd.Index | None:
     """Years, with a fraction that keeps the order within each; None unless `reading` fits every text."""
     years, days = [], []
@@ -52,7 +42,8 @@ def _read_as(reading: Reading, texts: list[str]) -> pd.Index | None:
         if stamp is None or not (stamp.year < 100 or FIRST_YEAR <= stamp.year <= LAST_YEAR):
             return None
         years.append(stamp.year)
-        days.append(31 * (stamp.month - 1) + stamp.day - 1 + _part_of_day(text))
+        seconds, _ = time_of_day(text) or (0, None)
+        days.append(31 * (stamp.month - 1) + stamp.day - 1 + seconds / DAY)
     # Two-digit years run on from 99 to 00.
     running = np.unwrap(years, period=100) if max(years) < 100 else np.array(years)
     return pd.Index(running + np.array(days) / (12 * 31))

@@ -5,7 +5,6 @@ returned as it is, and several as an array.
 """
 
 import io
-import logging
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,7 @@ import xarray as xr
 import simlab.plots.kinds
 from simlab import catalogue
 from simlab.cube.reading import load
-from simlab.errors import require, unknown
+from simlab.errors import LOG, require, require_among
 from simlab.outputs import recognise, write_named, write_recorded, write_report
 from simlab.plots.arrangement import suitable_kind
 from simlab.plots.sheet import Sheet
@@ -33,8 +32,8 @@ _UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 def format_of(path: Path) -> str:
-    if (suffix := path.suffix[1:].lower()) not in FORMATS:
-        raise unknown("file format", suffix, FORMATS)
+    suffix = path.suffix[1:].lower()
+    require_among("file format", suffix, FORMATS)
     return suffix
 
 
@@ -47,7 +46,7 @@ def draw(cube: CubeOrPath, ax: Any, choices: dict[str, Any], for_screen: bool = 
         require(is_possible, f"The kind {kind} needs replications. For real data, use dots or cdsfe.")
         catalogue.module(simlab.plots.kinds, "kind", kind).draw(view, sheet)
     for warning in sheet.warnings:
-        logging.getLogger("simlab").warning(warning)
+        LOG.warning(warning)
     return kind, sheet
 
 

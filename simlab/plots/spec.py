@@ -4,15 +4,13 @@ import math
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, Self, get_args
+from typing import Any, Self
 
-from simlab.errors import require, unknown
+import simlab.plots.kinds
+from simlab import catalogue
+from simlab.errors import require, require_among, unknown
 from simlab.reports.statistics import find_statistic
 
-Kind = Literal[
-    "curve", "dots", "winners", "period", "distribution", "paths", "printed", "cdsfe", "remaining_mse"
-]
-KINDS: tuple[str, ...] = get_args(Kind)
 Coordinates = Mapping[str, Sequence[Any]]
 
 _DENSITY = re.compile(r"normal|uniform|chi2_[1-9]\d{0,2}")
@@ -40,7 +38,7 @@ def find_label(wanted: Any, labels: Sequence[Any]) -> int | None:
 
 @dataclass(frozen=True)
 class PlotSpec:
-    kind: Kind | None = None  # by default, whatever suits the cube
+    kind: str | None = None  # by default, whatever suits the cube
     x: str | None = None
     y: str | None = None
     lines: str | None = None  # by default, the rivals
@@ -71,6 +69,8 @@ class PlotSpec:
     size: tuple[float, ...] = ()  # inches
 
     def __post_init__(self) -> None:
+        if self.kind is not None:
+            require_among("kind", self.kind, catalogue.names(simlab.plots.kinds))
         for name in self.statistic:
             find_statistic(name)
         for name in self.density:

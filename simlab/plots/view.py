@@ -10,8 +10,8 @@ import xarray as xr
 
 from simlab.cube.format import COMPUTED
 from simlab.cube.reading import config_of, is_single_sample
-from simlab.errors import require, unknown
-from simlab.plots.spec import KINDS, PlotSpec
+from simlab.errors import require, require_among
+from simlab.plots.spec import PlotSpec
 from simlab.reports.data_notes import on_data, on_readings
 from simlab.reports.notes import stored_warnings
 from simlab.reports.spec import TableSpec
@@ -80,10 +80,8 @@ class View:
         is_cube = "replication" in whole.dims or is_single_sample(whole)
         require(is_cube, "A plot needs a cube, with its dimension 'replication'.")
         choices = {key: _plain(value) for key, value in choices.items() if value is not None}
-        for key in choices.keys() - parameters(PlotSpec):
-            raise unknown("option", key, parameters(PlotSpec))
-        if choices.get("kind", KINDS[0]) not in KINDS:
-            raise unknown("kind", choices["kind"], KINDS)
+        for key in choices:
+            require_among("option", key, parameters(PlotSpec))
         for key in ("select", "labels"):
             require(isinstance(choices.get(key, {}), Mapping), f"{key} must be a dict.")
         among = table_spec(whole).among

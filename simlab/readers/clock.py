@@ -6,12 +6,12 @@ import numpy as np
 
 DAY = 86_400
 TIME = re.compile(
-    r"(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)? ?(z|utc|gmt|([-+])(\d\d)(?::?(\d\d))?)?", re.IGNORECASE
+    r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(z|utc|gmt|([-+])(\d\d)(?::?(\d\d))?)?", re.IGNORECASE
 )
 _AFTER_A_DATE = re.compile(rf"(?<=\d)(?:t|,? +){TIME.pattern}$", re.IGNORECASE)
 
 
-def time_of_day(field: str) -> tuple[int, int | None] | None:
+def time_of_day(field: str) -> tuple[float, int | None] | None:
     """The seconds since midnight in a date and time, and its zone's seconds east of UTC if it has one."""
     if not (found := _AFTER_A_DATE.search(field)):
         return None
@@ -19,7 +19,7 @@ def time_of_day(field: str) -> tuple[int, int | None] | None:
     hours = int(hour) % 12 + 12 * (half.lower() == "pm") if half else int(hour)
     offset = 3600 * int(zone_hours or 0) + 60 * int(zone_minutes or 0)
     east = -offset if sign == "-" else offset
-    return 3600 * hours + 60 * int(minute) + int(second or 0), east if zone else None
+    return 3600 * hours + 60 * int(minute) + float(second or 0), east if zone else None
 
 
 def name_spacing(seconds: int) -> str:

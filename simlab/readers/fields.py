@@ -17,7 +17,6 @@ DATE_NAME = re.compile(
     r"|y{4}[-/ ]?(q+|mm)?[-/ ]?(dd)?|quarter|qtr|month|week|day|datum|jahr|fecha|año|année|anno",
     re.IGNORECASE,
 )
-_MOST_LISTED = 30
 _PLAIN_FORMS = {
     **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},  # full-width ASCII
     **dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f\u3000"), ord(" ")),
@@ -116,10 +115,10 @@ def quote(*fields: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
-def listed(items: Sequence[str], separator: str = ", ") -> str:
+def listed(items: Sequence[str], separator: str = ", ", most: int = 30) -> str:
     """The first of some items, fit for a message."""
-    more = f" and {len(items) - _MOST_LISTED} more" if len(items) > _MOST_LISTED else ""
-    return separator.join(items[:_MOST_LISTED]) + more
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return separator.join(items[:most]) + more
 
 
 def find_heading(wanted: str, headings: Sequence[Heading]) -> tuple[int, list[int]]:

@@ -7,7 +7,7 @@ from functools import reduce
 
 import numpy as np
 
-from simlab.errors import SimlabError, require, unknown
+from simlab.errors import SimlabError, require, require_among
 
 _OPERATORS = {ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide}
 _FUNCTIONS = {"log": "log(x)", "diff": "diff(x)", "lag": "lag(x) or lag(x, n)", "mean": "mean(x, n)"}
@@ -121,8 +121,7 @@ class Vocabulary:
 
     @staticmethod
     def _called(name: str, rest: list[ast.expr], earlier: Callable[[int], Term]) -> Term:
-        if name not in _FUNCTIONS:
-            raise unknown("function", name, _FUNCTIONS)
+        require_among("function", name, _FUNCTIONS)
         match name, rest:
             case "log", []:
                 return Applied(np.log, (earlier(0),))

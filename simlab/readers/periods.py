@@ -75,7 +75,7 @@ def locate(text: str, index: pd.Index, flag: str, order: str | None) -> int:
         ]
     )
     time = clock.time_of_day(field) if is_intraday(index) else None
-    seconds = time[0] - (time[1] or 0) if time else None
+    seconds = int(time[0]) - (time[1] or 0) if time else None
     cuts = {cut for stamp in found if (cut := _cut(stamp, seconds, index, is_end)) is not None}
     if len(cuts) != 1:
         cause = "can be read in more than one way" if cuts else "is not a date"

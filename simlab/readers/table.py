@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from simlab.readers.fields import Heading
+from simlab.readers.fields import Heading, listed
 from simlab.readers.periods import UNDATED, format_span
 
 
@@ -88,12 +88,10 @@ class DataFile:
             dating = "no dates, numbered"
             if first.frequency != UNDATED:
                 dating = f"{first.frequency}, dated by '{first.dated_by}',"
-            names = ", ".join(column.name for column in columns[:24])
-            more = f" and {len(columns) - 24} more" if len(columns) > 24 else ""
             lines.append(
                 f"  {dating} {format_span(first.values.index)} ({(first.rows > 0).sum()} {first.line}s)"
             )
-            lines += indented(f"columns: {names}{more}")
+            lines += indented(f"columns: {listed([column.name for column in columns], most=24)}")
         return "\n".join([*lines, *(line for note in self.notes for line in indented(note))])
 
 

@@ -132,7 +132,7 @@ def _usual_gap(moments: np.ndarray) -> int:
 def _within_days(line: Timeline, days: np.ndarray, fields: list[str]) -> Timeline | None:
     """`line` by the clock, if its fields have times that are mostly less than a day apart."""
     times = [clock.time_of_day(fields[row]) or (0, None) for row in line.rows.tolist()]
-    seconds = days * clock.DAY + np.array([time - (east or 0) for time, east in times])
+    seconds = days * clock.DAY + np.array([int(time) - (east or 0) for time, east in times])
     gap = _usual_gap(seconds)
     if not 0 < gap <= clock.DAY // 2:
         return None

@@ -9,6 +9,7 @@ import pandas as pd
 from simlab.errors import SimlabError
 from simlab.readers.fields import Grid, Labelled, field_text
 from simlab.readers.options import MAX_FIELDS, MAX_UNPACKED_BYTES, check_size
+from simlab.readers.periods import format_period
 
 
 def is_stata(data: bytes) -> bool:
@@ -101,6 +102,4 @@ def _fields(column: pd.Series) -> list[str]:
 
 
 def _text(value: object) -> str:
-    if isinstance(value, pd.Period):
-        return str(value.asfreq("D", "end") if value.freqstr.startswith("W") else value)
-    return field_text(value)
+    return format_period(value) if isinstance(value, pd.Period) else field_text(value)

@@ -7,7 +7,7 @@ from pathlib import Path
 import xarray as xr
 
 from simlab.cube.reading import is_single_sample, load
-from simlab.errors import require, unknown
+from simlab.errors import require, require_among
 from simlab.outputs import recognise, write_report
 from simlab.reports.comparison import Comparison, compare
 from simlab.reports.formats import delimited, latex, markdown, text
@@ -46,8 +46,7 @@ def table(
 
     The defaults are the experiment's. Dimensions that are neither rows nor columns make panels.
     """
-    if format not in (*RENDERERS, "csv"):
-        raise unknown("format", format, [*RENDERERS, "csv"])
+    require_among("format", format, [*RENDERERS, "csv"])
     cube = as_cube(cube)
     spec = table_spec(
         cube,

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from simlab.cube.format import COMPUTED
-from simlab.errors import require, unknown
+from simlab.errors import require, require_among
 from simlab.reports.spec import POOLED, TableSpec
 
 
@@ -26,8 +26,8 @@ def single_sample_summary(cube: xr.Dataset, spec: TableSpec) -> xr.Dataset:
         spec.statistic == ("mean",),
         "An empirical study fixes its statistic when it runs. Rerun it with statistic=NAME.",
     )
-    if set(spec.variable) - {"value"}:
-        raise unknown("variable", spec.variable[-1], ["value"])
+    for name in spec.variable:
+        require_among("variable", name, ["value"])
     ran, papers_data = cube["status"] == COMPUTED, cube["papers_data"].astype(bool)
     cells = xr.Dataset({"estimate": cube["value"], "used": ran, "papers_data": papers_data}).load()
     if spec.pool in cells.dims:

@@ -1,7 +1,6 @@
 """Choose a study's directory, run it there, and keep the reports beside its cube up to date."""
 
 import itertools
-import logging
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from simlab.engine.compatibility import admitted
 from simlab.engine.runner import run_study
 from simlab.engine.store import Store
 from simlab.engine.study import Study
-from simlab.errors import SimlabError
+from simlab.errors import LOG, SimlabError
 from simlab.reports.api import recognise_reports, write_reports
 from simlab.reports.comparison import describe_comparison
 from simlab.reports.formats import text
@@ -55,7 +54,7 @@ def run_with_reports(study: Study, store: Store) -> Reproduced:
         try:
             figure = write_figure(cube, {}, store.folder) if config_of(cube)["plot"] else None
         except SimlabError as error:  # Overrides may leave nothing to draw, and the table still stands.
-            logging.getLogger("simlab").warning(f"No figure was drawn. {error}")
+            LOG.warning(f"No figure was drawn. {error}")
         return Reproduced(store.folder, text.render(table), describe_comparison(cube, comparison), figure)
 
 

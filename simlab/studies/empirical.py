@@ -4,7 +4,6 @@ A cell's settings lie in layers: the experiment's, then what the reading says of
 user's overrides. A forecaster's own come last, so that a column is always what its label says.
 """
 
-import logging
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache
@@ -17,7 +16,7 @@ from dgp_library.sample import Outline, Sample, Span
 from simlab import catalogue
 from simlab.analyses.parts.data_exercise import DataContext, DataExercise, Unfilled
 from simlab.engine.identity import plain
-from simlab.errors import SimlabError, require, unknown
+from simlab.errors import LOG, SimlabError, require, unknown
 from simlab.executors.threads import EXECUTOR as THREADS
 from simlab.forecasters.choosing import named_methods
 from simlab.plugins import Plugin
@@ -30,7 +29,6 @@ from simlab.studies.method_sets import with_own_sets
 from simlab.studies.request import FORECASTER, PRESENTATION, SIMULATION_ONLY, WHOLE_STUDY, Request
 from simlab.studies.resolver import Effort, Resolved, Resolver
 
-_LOG = logging.getLogger("simlab")
 # Names that the cube or xarray's `sel` has a use for.
 _RESERVED = ("method", "tolerance", "drop", "indexers", "date", "value", "status", "benchmark", "forecast")
 _MOST_REASONS = 4
@@ -158,15 +156,15 @@ class EmpiricalResolver(Resolver):
         for table in used:
             # The formulas transform the columns here, so a hint about the option --transform would mislead.
             notes = tuple(note for note in table.notes if "--transform" not in note)
-            _LOG.info(replace(table, notes=notes).describe())
+            LOG.info(replace(table, notes=notes).describe())
         for path in self._request.data:
             if not any(table.path == path for table in used):
-                _LOG.warning(f"{name} uses nothing from {path}.")
+                LOG.warning(f"{name} uses nothing from {path}.")
         for error in unread:
-            _LOG.warning(f"Passed over {error}")
+            LOG.warning(f"Passed over {error}")
         ignored = [key for key in self._request.changes if key.partition(".")[0] in SIMULATION_ONLY]
         if ignored:
-            _LOG.info(f"{name} simulates nothing, so it has no use for {', '.join(ignored)}.")
+            LOG.info(f"{name} simulates nothing, so it has no use for {', '.join(ignored)}.")
 
     def config(self) -> Settings:
         self._report_reading()

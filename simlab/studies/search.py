@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from simlab.errors import require, unknown
+from simlab.errors import require, require_among, unknown
 from simlab.files import bundled
 from simlab.settings import Settings, as_group
 from simlab.studies.composition import compose, yaml_files
@@ -63,8 +63,7 @@ class SearchPath:
 
     def option(self, group: str, option: str) -> Settings:
         """The settings of the file `option` in the folder `group`."""
-        if option not in self.options(group):
-            raise unknown(group, option, self.options(group))
+        require_among(group, option, self.options(group))
         entry: Mapping[str, str] = {f"{group}@chosen": option}
         written = compose(self._everywhere, entry).get("chosen", {})
         # A reading holds parts of whole studies, of both kinds.

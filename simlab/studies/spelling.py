@@ -46,7 +46,7 @@ _NAMES = _keys(
     r"reading",
     r"executor(\.name|\.kind)?",
     r"table\.(variable|statistic|among|benchmark|rows|columns|pool)",
-    r"plot\.(x|y|lines|panels|methods|groups\..+|variable|statistic|benchmark|density)",
+    r"plot\.(kind|x|y|lines|panels|methods|groups\..+|variable|statistic|benchmark|density)",
     r"published\.(figures|reading|statistic|benchmark|departures|(dimensions|statistics|misprints)\..+)",
 )
 # In a simulation these could be the parameters of a user's analysis.

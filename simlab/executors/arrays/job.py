@@ -1,6 +1,5 @@
 """What the batch scripts run: one task of an array, or the merge."""
 
-import logging
 import pickle
 import signal
 import socket
@@ -15,7 +14,7 @@ from simlab.engine.shard import Shard
 from simlab.engine.status import describe_gaps
 from simlab.engine.store import Store
 from simlab.engine.study import Chunk, Study
-from simlab.errors import SimlabError, require
+from simlab.errors import LOG, SimlabError, require
 from simlab.executors import Executor, usable_cpus
 from simlab.executors.arrays.submission import Submission
 from simlab.executors.arrays.submitting import settings_of, submit_round
@@ -30,7 +29,6 @@ _MOVED = {
     ("simlab.engine.study", "Cell"): ("simlab.engine.study", "Design"),
     ("simlab.engine.executors.slurm", "Slurm"): ("simlab.executors.slurm", "Slurm"),
 }
-_log = logging.getLogger("simlab")
 
 
 class _Continued(Exception):
@@ -100,7 +98,7 @@ def run_task(submission: Submission, store: Store, task: int) -> None:
         f"{store.folder} now holds a different study.",
     )
     gaps, cpus = submission.as_gaps(submission.unfinished(store, share)), usable_cpus()
-    _log.info(
+    LOG.info(
         f"Task {task} on {socket.gethostname()}: {len(gaps):,} of {len(share):,} chunks to do, CPUs: {cpus}"
     )
     executor: Executor = Threads(cpus)
@@ -110,7 +108,7 @@ def run_task(submission: Submission, store: Store, task: int) -> None:
         executor = Processes(cpus)
     if gaps:
         _compute(study, store, gaps, executor)
-    _log.info("Done.")
+    LOG.info("Done.")
 
 
 def _require_all_tasks_done(submission: Submission, store: Store, study: Study) -> None:
@@ -119,7 +117,7 @@ def _require_all_tasks_done(submission: Submission, store: Store, study: Study) 
         needs[gap.design] |= {key: max(gap.stop, needs[gap.design][key]) for key in gap.measures}
     if gaps := find_gaps(store, needs):
         for line in describe_gaps(study.plan, gaps, _MOST_RANGES_NAMED):
-            _log.error(f"missing: {line}")
+            LOG.error(f"missing: {line}")
         missing = sum(gap.size for gap in gaps)
         raise SimlabError(f"{missing:,} replications are missing, so no cube was written. Submit again.")
 
@@ -135,20 +133,20 @@ def run_merge(submission: Submission, store: Store) -> None:
             try:
                 ids = submit_round(study, store, gaps).ids
             except SimlabError as error:
-                _log.warning(f"This job cannot submit another, so it computes the rest itself. {error}")
+                LOG.warning(f"This job cannot submit another, so it computes the rest itself. {error}")
             else:
                 raise _Continued(" and ".join(ids.values()))
         _compute(study, store, gaps, Threads(usable_cpus()))
 
     with store.locked():
         if store.existing_plan().to_json() != study.plan.to_json():
-            return _log.info("The study has changed since this job was submitted, so it merges nothing.")
+            return LOG.info("The study has changed since this job was submitted, so it merges nothing.")
         _require_all_tasks_done(submission, store, study)
         recognise_reports(store.folder)
         try:
             complete(store, study.plan, fill)
         except _Continued as jobs:
-            return _log.info(f"More replications are needed. The jobs {jobs} carry on.")
+            return LOG.info(f"More replications are needed. The jobs {jobs} carry on.")
         with load(store.folder) as cube:
             write_reports(cube, store.folder)
-    _log.info(f"Wrote {store.cube} and its tables.")
+    LOG.info(f"Wrote {store.cube} and its tables.")

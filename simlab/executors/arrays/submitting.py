@@ -1,6 +1,5 @@
 """Freeze a study, and submit what it lacks as one job array with a merge job after it."""
 
-import logging
 import math
 import shutil
 from collections.abc import Sequence
@@ -14,7 +13,7 @@ from simlab.engine.runner import check_first_shard
 from simlab.engine.status import cube_is_current
 from simlab.engine.store import Store
 from simlab.engine.study import Study
-from simlab.errors import SimlabError, require
+from simlab.errors import LOG, SimlabError, require
 from simlab.executors.arrays.queued import (
     job_name,
     jobs_of,
@@ -58,7 +57,7 @@ def _task_count(study: Study, gaps: Sequence[Gap]) -> int:
         seconds = estimate(study, gaps).core_seconds / settings.cpus
         return min(max(math.ceil(seconds / _SECONDS_PER_TASK), 1), _MOST_TASKS_UNASKED, most)
     if settings.workers > most:
-        logging.getLogger("simlab").warning(f"MaxArraySize allows {most} tasks, so those share the work.")
+        LOG.warning(f"MaxArraySize allows {most} tasks, so those share the work.")
     return min(settings.workers, most)
 
 

@@ -1,6 +1,5 @@
 """Call SLURM's commands, or the wrappers that a site puts in front of them. None needs accounting."""
 
-import logging
 import os
 import re
 import shutil
@@ -8,7 +7,7 @@ import subprocess
 import time
 from collections.abc import Sequence
 
-from simlab.errors import SimlabError, require
+from simlab.errors import LOG, SimlabError, require
 
 PAUSES = (0.5, 1, 2, 4, 8, 15)  # seconds before each further attempt
 _TIMEOUT = 120  # seconds
@@ -63,7 +62,7 @@ def call_once(command: str, *arguments: str) -> str:
 
 
 def wait_for_controller(command: str, seconds: float) -> None:
-    logging.getLogger("simlab").warning(f"SLURM did not answer {command}. Asking again in {seconds:g} s.")
+    LOG.warning(f"SLURM did not answer {command}. Asking again in {seconds:g} s.")
     time.sleep(seconds)
 
 

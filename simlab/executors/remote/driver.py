@@ -20,7 +20,7 @@ import simlab.version
 from simlab.engine.compute import compute
 from simlab.engine.shard import Shard
 from simlab.engine.study import Chunk, Design
-from simlab.errors import SimlabError, require
+from simlab.errors import LOG, SimlabError, require
 from simlab.executors.remote.shipping import Packer
 from simlab.executors.remote.vetting import refusal, vet_scheduler, vet_workers
 from simlab.numerics import numerics
@@ -121,7 +121,7 @@ class Driver:
         )
         if now > self._tell_at:
             self._tell_at = math.inf
-            logging.getLogger("simlab").warning(f"Waiting for a worker to join {self._address}.")
+            LOG.warning(f"Waiting for a worker to join {self._address}.")
 
     def _resend_stranded(self) -> None:
         """Dask moves a chunk among the workers that were allowed it, but not to those that came later."""

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from simlab.cube.format import FIRST_CAUSE
-from simlab.errors import require, unknown
+from simlab.errors import require, require_among
 from simlab.plots.arrangement import arrange, line_dim
 from simlab.plots.estimates import check_drawable
 from simlab.plots.sheet import Sheet
@@ -28,8 +28,8 @@ def _variables(view: View) -> list[str]:
     cube = view.cube
     known = [str(name) for name, v in cube.data_vars.items() if name != "status" and "replication" in v.dims]
     require(known, "The result has no replications to plot yet.")
-    for name in (name for name in view.table.variable if name not in known):
-        raise unknown("variable", name, known)
+    for name in view.table.variable:
+        require_among("variable", name, known)
     names = list(view.table.variable) or [n for n in known if f"{n}_index" not in cube.dims] or known[:1]
     require(len({cube[name].dims for name in names}) == 1, f"Plot {', '.join(names)} one at a time.")
     return names

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from simlab.cube.reading import config_of
-from simlab.errors import SimlabError, require, unknown
+from simlab.errors import SimlabError, require, require_among
 from simlab.plots.sheet import Sheet
 from simlab.plots.style import GUIDE, line_style
 from simlab.plots.view import View
@@ -18,8 +18,7 @@ def _chosen(view: View, comparison: Comparison) -> list[Compared]:
     require(cells, "None of the paper's cells is in this result. `simlab reproduce` runs them.")
     printed = list(dict.fromkeys(cell.labels["statistic"] for cell in cells))
     for name in spec.statistic:
-        if name not in printed:
-            raise unknown("printed statistic", name, printed)
+        require_among("printed statistic", name, printed)
     shown = {"statistic": spec.statistic or printed} | {d: list(v) for d, v in view.cube.indexes.items()}
     if view.among:
         shown[view.among] = view.shown
@@ -28,8 +27,7 @@ def _chosen(view: View, comparison: Comparison) -> list[Compared]:
 
 def draw(view: View, sheet: Sheet) -> None:
     spec = view.spec
-    if spec.y not in (None, "simulated", "z"):
-        raise unknown("y", spec.y, ["simulated", "z"])
+    require_among("y", spec.y or "simulated", ["simulated", "z"])
     require(spec.y != "z" or not view.is_single_sample, "Real data have no standard errors, so no z.")
     require(
         not (spec.x or spec.lines or spec.panels), "This figure has one panel, with the printed value as x."
