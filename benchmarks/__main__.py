@@ -11,6 +11,7 @@ NAMES = [
     "clark_mccracken",
     "yin",
     "liu_kuo",
+    "nested_models",
     "long_series",
     "break_tests",
     "startup",

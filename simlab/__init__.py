@@ -13,6 +13,7 @@ _HOMES = {
     "ave_f": "simlab.breaks.f_tests",
     "breakpoints": "simlab.breaks.bai_perron",
     "cancel": "simlab.api.jobs",
+    "compare_methods": "simlab.api.compare_methods",
     "dry_run": "simlab.api.studies",
     "evaluate": "simlab.evaluation.table",
     "exp_f": "simlab.breaks.f_tests",

@@ -56,6 +56,11 @@ def check_dimensions(count: int) -> None:
         )
 
 
+def result_bytes(values: int) -> int:
+    """Of so many numbers and their status."""
+    return 8 * values + 1
+
+
 def check_cube(cells: int, cell_bytes: int) -> None:
     for what, size, limit in [
         ("The cube", cells * cell_bytes, CUBE_BYTES),
@@ -64,5 +69,5 @@ def check_cube(cells: int, cell_bytes: int) -> None:
         require(
             size <= limit,
             f"{what} would take {readable_size(size)}; the limit is {readable_size(limit)}. "
-            "Use fewer replications, methods or values of P, or split the grid.",
+            "Use fewer replications, methods or values of P, keep no forecasts, or split the grid.",
         )

@@ -8,13 +8,14 @@ from typing import Any, Self
 import numpy as np
 
 from dgp_library.sample import Outline, Sample, Span
-from simlab.analyses.forecast import Exercise
 from simlab.engine.analysis import Analysis, Measure, Outcome, Source
 from simlab.errors import require
-from simlab.forecasters.choosing import choose_methods, named_methods
-from simlab.forecasters.registry import check_methods
+from simlab.forecasters.alignment import simulated_targets
+from simlab.forecasters.choosing import choose_methods
+from simlab.forecasters.running import check_methods
 from simlab.forecasting.method import Method
 from simlab.forecasting.problem import Problem
+from simlab.forecasting.setup import Setup
 from simlab.methods.combination import Combination
 from simlab.methods.combination_known import CombinationKnown
 from simlab.methods.parts.break_size import TrueBreak
@@ -29,7 +30,9 @@ class Gain(Measure):
     @classmethod
     def evaluate(cls, measures: Sequence[Self], sample: Sample, source: Source) -> Outcome:
         assert sample.mean is not None and sample.variance is not None
-        problem = Problem(sample.y, sample.X, Exercise().setup(measures[0].span, source.outline, 1))
+        outline = source.outline
+        setup = Setup(outline.predictors + 1, measures[0].span.estimation, 1, known_break=outline.known_break)
+        problem = Problem(sample.y, sample.X, setup)
         recursive, *combined = problem.forecasts([Recursive(), *(measure.method for measure in measures)])
         t, n, truth = problem.setup.first, problem.series, problem.scan(TrueBreak())
         d, q = truth["break_index"][0, :n] / t, truth["size"][0, :n]
@@ -63,7 +66,7 @@ class CombinationGain(Analysis):
 
     @cached_property
     def _chosen(self) -> dict[str, Method]:
-        chosen = choose_methods(*named_methods(self.methods), {}, self.method)
+        chosen = choose_methods(self.methods, {}, self.method)
         for name, method in chosen.items():
             require(
                 isinstance(method, Combination | CombinationKnown),
@@ -84,7 +87,7 @@ class CombinationGain(Analysis):
             outline.knows_moments and outline.known_break,
             "The theory needs a stationary design with a known break, and the true forecasting model.",
         )
-        check_methods(self._chosen, Exercise().setup(span, outline, 1))
+        check_methods(self._chosen, simulated_targets(span, outline, 1))
 
     def table(self) -> dict[str, Any]:
         variables = ["simulated", "predicted", "window", "weight"]

@@ -1,104 +1,60 @@
-"""Compare forecasting methods by their mean squared error over the first P forecasts."""
+"""Compare forecasters by their losses over the first P forecasts, and test them against a benchmark."""
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import Any
 
-import numpy as np
-
-from dgp_library.sample import Outline, Sample, Span
-from simlab.engine.analysis import Analysis, Measure, Outcome, Source
-from simlab.errors import require
-from simlab.forecasters.choosing import choose_methods, named_methods
-from simlab.forecasters.registry import check_methods
-from simlab.forecasting.method import Method
-from simlab.forecasting.problem import Problem
-from simlab.forecasting.setup import Scheme, Setup
-from simlab.kernels.losses import mean_squared_errors
-
-Loss = Literal["realized", "conditional"]
-
-
-@dataclass(frozen=True)
-class Exercise:
-    """What the measures that share a `Problem` have in common."""
-
-    scheme: Scheme = "recursive"
-    loss: Loss = "realized"
-
-    def setup(self, span: Span, outline: Outline, count: int) -> Setup:
-        k = outline.predictors + 1
-        return Setup(k, span.estimation, count, self.scheme, known_break=outline.known_break)
-
-
-@dataclass(frozen=True)
-class MeanSquaredError(Measure):
-    method: Method
-    P: int
-    exercise: Exercise
-
-    @property
-    def users_code(self) -> tuple[str, ...]:
-        return self.method.users_code
-
-    @classmethod
-    def evaluate(cls, measures: Sequence[Self], sample: Sample, source: Source) -> Outcome:
-        grouped: dict[Exercise, dict[Method, list[int]]] = {}
-        for column, measure in enumerate(measures):
-            grouped.setdefault(measure.exercise, {}).setdefault(measure.method, []).append(column)
-        n = sample.y.shape[1]
-        mse, failures = np.empty((len(measures), n)), {}
-        for exercise, columns_of in grouped.items():
-            counts = np.unique([measures[column].P for columns in columns_of.values() for column in columns])
-            setup = exercise.setup(measures[0].span, source.outline, int(counts[-1]))
-            problem = Problem(sample.y, sample.X, setup, source.draws)
-            target, floor = np.ascontiguousarray(problem.actual), None
-            if exercise.loss == "conditional":
-                target, variance = (_in_lanes(moment, problem) for moment in (sample.mean, sample.variance))
-                floor = variance.cumsum(axis=0)[counts - 1] / counts[:, None]
-            for columns, forecast in zip(
-                columns_of.values(), problem.forecasts(list(columns_of)), strict=True
-            ):
-                means = mean_squared_errors(target, forecast.values, counts)
-                wanted = counts.searchsorted([measures[column].P for column in columns])
-                mse[columns] = (means if floor is None else means + floor)[wanted, :n]
-                for lane, cause in forecast.failures.items():
-                    failures.update({(lane, c): cause for c in columns if not np.isfinite(mse[c, lane])})
-        return Outcome({"mse": mse.T}, failures)
-
-
-def _in_lanes(moment: np.ndarray | None, problem: Problem) -> np.ndarray:
-    """The rows being forecast, padded like the problem's own."""
-    assert moment is not None
-    padded = np.zeros(problem.actual.shape)
-    padded[:, : problem.series] = moment[problem.setup.rows[:, 2]]
-    return padded
+from dgp_library.sample import Outline, Span
+from simlab.analyses.parts.forecast_measure import KEPT, Exercise, ForecastMeasure, Loss
+from simlab.cube.format import Label
+from simlab.engine.analysis import Analysis, Measure
+from simlab.engine.plan import Paths
+from simlab.errors import require, unknown
+from simlab.evaluation.criteria import PairTest, Score
+from simlab.forecasters.alignment import simulated_targets
+from simlab.forecasters.choosing import choose_forecasters, named_methods
+from simlab.forecasters.forecaster import Criterion, Forecaster, Multistep
+from simlab.forecasters.running import check_forecasters
+from simlab.forecasting.setup import Scheme
+from simlab.settings import Settings
 
 
 @dataclass(frozen=True)
 class ForecastComparison(Analysis):
-    """Mean squared errors of forecasting methods.
+    """Losses of forecasting methods, and tests of their accuracy.
 
     Forecasts start `holdout` observations before the end of the sample, and each P evaluates the first
     P of them. With no `holdout`, each P has its own start: the last P observations are forecast.
-    The `conditional` loss is (conditional mean − forecast)² + conditional variance.
+    The `conditional` loss replaces a squared error by (conditional mean − forecast)² + conditional variance.
     """
 
     methods: Any = ("recursive", "cp")
-    method: dict[str, Any] = field(default_factory=dict)
+    method: Settings = field(default_factory=dict)
     sample_size: int = 200
     holdout: int | None = None
     P: tuple[int, ...] = (50,)
+    horizon: int = 1
+    # For each forecaster that has none of its own:
     scheme: Scheme = "recursive"
-    loss: Loss = "realized"
-    reading: dict[str, Any] = field(default_factory=dict)
+    lags: int | Criterion = 0
+    max_lags: int | None = None
+    multistep: Multistep = "direct"
 
-    lists = ("methods", "P")
+    loss: Loss = "realized"
+    scores: Any = ("mse",)
+    tests: Any = ()
+    benchmark: str | None = None  # by default, the first forecaster
+    keep_forecasts: bool = False
+    reading: Settings = field(default_factory=dict)
+
+    lists = ("methods", "P", "scores", "tests")
 
     def __post_init__(self) -> None:
         require(self.P and min(self.P) >= 1, f"P must be at least 1, not {list(self.P)}.")
         require(len(set(self.P)) == len(self.P), f"P repeats a value: {list(self.P)}.")
+        require(self.horizon >= 1, f"horizon must be at least 1, not {self.horizon}.")
         held = max(self.P) if self.holdout is None else self.holdout
         require(
             max(self.P) <= held, f"P={max(self.P)} exceeds holdout={held}. Raise holdout and sample_size."
@@ -107,40 +63,93 @@ class ForecastComparison(Analysis):
         require(held < self.sample_size, f"{name}={held} leaves nothing of sample_size={self.sample_size}.")
 
     @cached_property
-    def _chosen(self) -> dict[str, Method]:
-        return choose_methods(*named_methods(self.methods), self.reading, self.method)
+    def _forecasters(self) -> dict[str, Forecaster]:
+        shared = {name: getattr(self, name) for name in ("scheme", "lags", "max_lags", "multistep")}
+        return choose_forecasters(named_methods(self.methods), self.reading, self.method, shared)
 
-    @property
-    def _exercise(self) -> Exercise:
-        return Exercise(self.scheme, self.loss)
+    @cached_property
+    def _benchmark(self) -> str:
+        if self.benchmark is not None and self.benchmark not in self._forecasters:
+            raise unknown("benchmark", self.benchmark, self._forecasters)
+        return self.benchmark or next(iter(self._forecasters))
+
+    @cached_property
+    def _shared(self) -> Exercise:
+        """What all forecasters have in common."""
+        scores, tests = Score.several(self.scores), PairTest.several(self.tests or ())
+        require(scores, "scores is empty. Valid choices: mse, mae, or file.py:function.")
+        require(not tests or len(self._forecasters) > 1, "tests need a second method, beside the benchmark.")
+        require(
+            not tests or max(self.P) > self.horizon,
+            f"A test at horizon {self.horizon} needs at least {self.horizon + 1} forecasts. Raise P.",
+        )
+        return Exercise(
+            loss=self.loss,
+            horizon=self.horizon,
+            scores=scores,
+            tests=tests,
+            keep_forecasts=self.keep_forecasts,
+        )
 
     def _span(self, P: int) -> Span:
         return Span(self.sample_size, self.sample_size - (self.holdout or P))
 
-    def axes(self) -> dict[str, list[Any]]:
-        return {"forecaster": list(self._chosen), "P": list(self.P)}
+    def axes(self) -> dict[str, list[Label]]:
+        return {"forecaster": list(self._forecasters), "P": list(self.P)}
+
+    def variables(self) -> dict[str, int]:
+        names = [score.name for score in self._shared.scores]
+        names += [name for test in self._shared.tests for name in test.variables]
+        kept = dict.fromkeys(KEPT if self.keep_forecasts else (), max(self.P))
+        repeated = [name for name, count in Counter([*names, *kept]).items() if count > 1]
+        require(not repeated, f"Two results would be called {', '.join(repeated)}. Rename your function.")
+        return dict.fromkeys(names, 1) | kept
+
+    def paths(self) -> Paths | None:
+        if not self.keep_forecasts:
+            return None
+        return Paths("origin", list(range(max(self.P))), list(KEPT), shared={"actual": "forecaster"})
 
     def measures(self) -> Sequence[Measure]:
-        methods = self._chosen.values()
-        return [
-            MeanSquaredError(self._span(P), method, P, self._exercise) for method in methods for P in self.P
-        ]
+        measures = []
+        for label, forecaster in self._forecasters.items():
+            is_tested = self._shared.tests and label != self._benchmark
+            benchmark = self._forecasters[self._benchmark] if is_tested else None
+            exercise = replace(
+                self._shared, scheme=forecaster.scheme, model=forecaster.model, benchmark=benchmark
+            )
+            measures += [ForecastMeasure(self._span(P), forecaster.method, P, exercise) for P in self.P]
+        return measures
 
     def check(self, span: Span, outline: Outline) -> None:
         count = max(self.P) if self.holdout else span.size - span.estimation
-        check_methods(self._chosen, self._exercise.setup(span, outline, count))
         if self.loss == "conditional":
             require(outline.knows_moments, "loss=conditional needs a generator that gives mean and variance.")
-            for name, method in self._chosen.items():
-                require(
-                    not method.sees_outcome, f"loss=conditional is wrong for '{name}': it sees the outcome."
-                )
+            require(
+                self.horizon == 1,
+                f"loss=conditional needs the moments of y at horizon {self.horizon}, and generators give "
+                "them only one step ahead. Use loss=realized.",
+            )
+            require(
+                Score("mse") in self._shared.scores, "loss=conditional changes only the score mse. Add it."
+            )
+            for label, forecaster in self._forecasters.items():
+                sees_outcome = forecaster.method.sees_outcome
+                require(not sees_outcome, f"loss=conditional is wrong for '{label}': it sees the outcome.")
+        check_forecasters(self._forecasters, simulated_targets(span, outline, count, self.horizon))
 
-    def flags(self) -> dict[str, tuple[str, list[Any]]]:
-        return {"infeasible": ("forecaster", [name for name, m in self._chosen.items() if m.infeasible])}
+    def flags(self) -> dict[str, tuple[str, list[Label]]]:
+        return {
+            "infeasible": ("forecaster", [label for label, f in self._forecasters.items() if f.infeasible])
+        }
 
-    def table(self) -> dict[str, Any]:
-        return {"variable": "mse", "statistic": "ratio", "among": "forecaster", "lower_is_better": True}
+    def table(self) -> Settings:
+        scores, tests = ([one.name for one in some] for some in (self._shared.scores, self._shared.tests))
+        table: Settings = {"statistic": "ratio", "among": "forecaster", "lower_is_better": True}
+        table["variable"] = scores[0] if len(scores) == 1 else scores
+        if self.benchmark or tests:
+            table["benchmark"] = self._benchmark
+        return table | ({"tests": tests, "tested_against": self._benchmark} if tests else {})
 
 
 ANALYSIS = ForecastComparison

@@ -12,10 +12,10 @@ from dgp_library.sample import Outline, Sample, Span
 from simlab.analyses.parts.best_model import BestModel, last_row, last_row_loss
 from simlab.engine.analysis import Analysis, Measure, Outcome, Source
 from simlab.errors import require
-from simlab.forecasters.choosing import choose_methods, named_methods
-from simlab.forecasters.registry import check_methods
+from simlab.forecasters.alignment import simulated_targets
+from simlab.forecasters.choosing import choose_methods
+from simlab.forecasters.running import check_methods
 from simlab.forecasting.method import Method
-from simlab.forecasting.setup import Setup
 from simlab.methods.parts.model_average import ModelAverage, PlugInAverage
 from simlab.settings import build, parameters
 
@@ -81,11 +81,10 @@ class ModelAveraging(Analysis):
 
     @cached_property
     def _chosen(self) -> dict[str, Method]:
-        names, plugins = named_methods(self.methods)
         # An experiment's shared settings must not stop a user from choosing methods that do not read them.
         shared = {key: value for key, value in self.method.items() if key in parameters(PlugInAverage)}
         own = {key: value for key, value in self.method.items() if key not in shared}
-        methods = choose_methods(names, plugins, self.reading | shared, own)
+        methods = choose_methods(self.methods, self.reading | shared, own)
         if self.measure == "model_size":
             return methods
         candidates = {key: value for key, value in shared.items() if key in parameters(BestModel)}
@@ -101,7 +100,7 @@ class ModelAveraging(Analysis):
         ]
 
     def check(self, span: Span, outline: Outline) -> None:
-        check_methods(self._chosen, Setup(outline.predictors + 1, span.estimation, 1))
+        check_methods(self._chosen, simulated_targets(span, outline, 1))
         for name, method in self._chosen.items():
             if self.measure == "model_size":
                 require(

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from collections.abc import Callable
 from typing import Any
 
 from simlab.errors import require
@@ -48,3 +49,16 @@ def single_experiment(words: list[str]) -> tuple[str | None, list[str]]:
         f"One experiment at a time, not {' and '.join(experiments)}. An override is KEY=VALUE.",
     )
     return next(iter(experiments), None), overrides
+
+
+def _labels_by_dimension(text: str) -> dict[str, str]:
+    pairs = [word.partition("=") for word in names(text)]
+    if not all(dim and label for dim, _, label in pairs):
+        raise argparse.ArgumentTypeError(f"write DIM=LABEL, as in x=0, not '{text}'")
+    return {dim: label for dim, _, label in pairs}
+
+
+def add_test_arguments(add: Callable[..., object]) -> None:
+    """Those of the statistics `reject` and `size_adjusted`."""
+    add("--level", type=float, help="the size of a test (default: 0.05)")
+    add("--null-cell", type=_labels_by_dimension, metavar="DIM=LABEL,...", help="for size_adjusted")

@@ -18,12 +18,19 @@ def _transform_words(text: str) -> list[str]:
     return [word.strip() for word in re.split(r",(?![^()]*\))", text)]
 
 
-def add_data_arguments(parser: argparse.ArgumentParser, predictors_help: str) -> None:
+def lags(text: str) -> int | str:
+    return text if text in ("aic", "bic") else int(text)
+
+
+def add_data_arguments(
+    parser: argparse.ArgumentParser, predictors_help: str, chooses_lags: bool = False
+) -> None:
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="several join on their dates")
     add = parser.add_argument_group("the model").add_argument
     add("--target", metavar="COL", help="needed unless there is only one series")
     add("--predictors", **NAME_LIST, default=[], metavar="A,B", help=predictors_help)
-    add("--lags", type=int, default=0, metavar="N", help="lags of the target to add (default: 0)")
+    kind, metavar = (lags, "N|aic|bic") if chooses_lags else (int, "N")
+    add("--lags", type=kind, default=0, metavar=metavar, help="lags of the target to add (default: 0)")
     add(
         "--transform",
         type=_transform_words,

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import simlab
-from simlab.cli.common import NAME_LIST, names
+from simlab.cli.common import NAME_LIST, add_test_arguments, names
 from simlab.cli.outputs import check_outputs
 from simlab.cube.format import CUBE_FILE
 from simlab.errors import require
@@ -36,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--variable", **NAME_LIST, metavar="NAME,...", help="for an analysis with several")
     add("--statistic", **NAME_LIST, metavar="NAME,...", help="as for `simlab table`")
     add("--benchmark", metavar="METHOD")
+    add_test_arguments(add)
     add("--window", type=int, metavar="N", help="period: the forecasts in a window")
     add("--bins", type=int, metavar="N", help="distribution")
     add("--cumulative", action=argparse.BooleanOptionalAction, help="distribution")

@@ -8,7 +8,7 @@ import argparse
 from pathlib import Path
 
 import simlab
-from simlab.cli.common import NAME_LIST
+from simlab.cli.common import NAME_LIST, add_test_arguments
 from simlab.cli.outputs import check_outputs
 from simlab.cube.format import CUBE_FILE
 from simlab.errors import require
@@ -26,11 +26,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rows", **NAME_LIST, metavar="DIM,...")
     parser.add_argument("--columns", **NAME_LIST, metavar="DIM,...", help="the other dimensions make panels")
     statistics = (
-        "mean, ratio, difference, rmsfe, rmsfe_ratio, pr_equal, pr_less, median, median_ratio, qN, qN_ratio"
+        "mean, ratio, difference, rmsfe, rmsfe_ratio, pr_equal, pr_less, median, median_ratio, qN, qN_ratio, "
+        "reject, size_adjusted"
     )
     parser.add_argument("--statistic", **NAME_LIST, metavar="NAME,...", help=statistics)
     parser.add_argument("--benchmark", metavar="METHOD")
     parser.add_argument("--variable", **NAME_LIST, metavar="NAME,...", help="for an analysis with several")
+    add_test_arguments(parser.add_argument)
     parser.add_argument("--decimals", type=int, metavar="N")
     parser.add_argument("--partial", action="store_true", help="use what an unfinished study has so far")
     parser.add_argument("--out", type=Path, metavar="FILE", help="write here instead of printing")
@@ -43,7 +45,7 @@ def run(arguments: argparse.Namespace) -> None:
     chosen = arguments.format or (out.suffix[1:] if out and out.suffix in _SUFFIXES else "text")
     choices = {
         key: getattr(arguments, key)
-        for key in ("rows", "columns", "statistic", "benchmark", "variable", "decimals")
+        for key in ("rows", "columns", "statistic", "benchmark", "variable", "decimals", "level", "null_cell")
     }
     with simlab.load(arguments.folder, partial=arguments.partial) as cube:
         rendered = simlab.table(cube, _FORMATS.get(chosen, chosen), **choices)

@@ -69,6 +69,11 @@ class Measure:
         return False
 
     @property
+    def value_count(self) -> int:
+        """How many numbers it gives for a replication, if that is known to be many."""
+        return 1
+
+    @property
     def suitable_chunk_size(self) -> int:
         """Replications that take very roughly a tenth of a second to a few seconds."""
         return PLUGIN_CHUNK_SIZE if self.users_code else 1024
@@ -102,6 +107,10 @@ class Analysis:
 
     def flags(self) -> dict[str, tuple[str, list[Any]]]:
         """Yes-or-no coordinates: for each, its axis and the labels that have it."""
+        return {}
+
+    def variables(self) -> dict[str, int]:
+        """Those of its results that are known beforehand, each with its length."""
         return {}
 
     def facts(self) -> dict[str, Label]:

@@ -94,7 +94,7 @@ class CubeWriter:
     def _dimensions(self, name: str, values: np.ndarray) -> tuple[str, ...]:
         dims, paths = tuple(self._coordinates), self._plan.paths
         if paths and name in paths.variables:
-            return (*dims, paths.dimension)
+            return (*(dim for dim in dims if dim != paths.shared.get(name)), paths.dimension)
         if values.ndim == 2:
             return dims
         self._file.dimensions[f"{name}_index"] = values.shape[2]
@@ -119,12 +119,21 @@ class CubeWriter:
         self._datasets[name] = self._hdf[name]
         return self._datasets[name]
 
+    def _without(self, dim: str, values: np.ndarray) -> np.ndarray:
+        """Along the inner dimension `dim`, the value that every label has, but for those that failed."""
+        inner = self._plan.inner
+        unflattened = values.reshape(len(values), *map(len, inner.values()), -1)
+        return np.fmax.reduce(unflattened, axis=1 + list(inner).index(dim))
+
     def write(self, point: int, start: int, values: dict[str, np.ndarray], status: np.ndarray) -> None:
         """Replications from `start` on, each array with the inner dimensions flattened."""
         place = np.unravel_index(point, [len(labels) for labels in self._plan.grid.values()])
         for name, array in (values | {"status": status}).items():
             dataset = self._dataset(name, array)
-            if array.shape[2:] != dataset.shape[len(self._coordinates) :]:
+            shared = self._plan.paths and self._plan.paths.shared.get(name)
+            if shared:
+                array = self._without(shared, array)
+            elif array.shape[2:] != dataset.shape[len(self._coordinates) :]:
                 raise ShapeChanged
             if self._plan.is_single_sample:
                 dataset[place] = array[0, 0]

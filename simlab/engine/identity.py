@@ -18,7 +18,10 @@ def _default(field: dataclasses.Field[Any]) -> Any:
 
 
 def plain(value: Any) -> Any:
-    """`value` as JSON data. Fields at their defaults are left out, so a new parameter changes no key."""
+    """`value` as JSON data. Fields at their defaults are left out, so a new parameter changes no key.
+
+    A class that has been renamed keeps its first name in the attribute `stored_as`.
+    """
     if isinstance(value, np.generic):
         value = value.item()
     if value is None or isinstance(value, bool | int | float | str):
@@ -35,7 +38,7 @@ def plain(value: Any) -> Any:
         return plain(Plugin.of(value))
     if not dataclasses.is_dataclass(value):
         return describe_code(value)
-    described = {"class": type(value).__name__}
+    described = {"class": getattr(value, "stored_as", type(value).__name__)}
     for field in dataclasses.fields(value):
         given = getattr(value, field.name)
         if field.compare and given != _default(field):

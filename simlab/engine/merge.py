@@ -49,7 +49,7 @@ def _status(slab: Slab, causes: dict[str, int]) -> np.ndarray:
 
 def _slabs(gatherer: Gatherer, plan: Plan, counts: Sequence[int]) -> Iterator[tuple[int, int, Slab]]:
     """Each with its point and its first replication."""
-    step = max(_SLAB_VALUES // plan.width, 1)
+    step = max(_SLAB_VALUES // (plan.width * plan.value_count), 1)
     for point, count in enumerate(counts):
         for start in range(0, count, step):
             yield point, start, gatherer.slab(point, start, min(start + step, count))

@@ -42,6 +42,8 @@ class Paths:
     dimension: str
     labels: list[int]  # ascending. A date is the number of days since 1970.
     variables: list[str]
+    # A variable that is the same along one of the inner dimensions is stored without it.
+    shared: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,7 @@ class Plan:
     points: list[list[tuple[str, int]]]  # for each point of the grid, its (design, group) pairs
     facts: dict[str, list[Label]] = field(default_factory=dict)  # variables known beforehand, by point
     paths: Paths | None = None
+    value_count: int = 1  # the numbers in one result, as far as they are known beforehand
 
     @property
     def is_single_sample(self) -> bool:
@@ -71,8 +74,7 @@ class Plan:
         return [self.config["replications"]] * len(self.points)
 
     def cell_bytes(self, replications: int) -> int:
-        """Of one variable and its status."""
-        return 9 * self.width * replications
+        return limits.result_bytes(self.value_count) * self.width * replications
 
     def check_size(self, replications: int) -> None:
         limits.check_cube(len(self.points), self.cell_bytes(replications))

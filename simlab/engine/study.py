@@ -16,6 +16,7 @@ from simlab.engine.shard import Shard
 # A design's first chunk must be large enough to tell a broken study from bad luck.
 _SMALLEST_FIRST_CHUNK = 16
 _ENOUGH_CHUNKS, _MOST_GROWTH = 64, 4
+_CHUNK_VALUES = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,8 @@ class Design:
     @property
     def suitable_chunk_size(self) -> int:
         sizes = [measure.suitable_chunk_size for measure in self.measures.values()]
+        values = sum(measure.value_count for measure in self.measures.values())
+        sizes.append(max(_CHUNK_VALUES // values // 8 * 8, 8))
         return min(*sizes, getattr(self.generator, "suitable_chunk_size", sizes[0]))
 
 

@@ -1,14 +1,17 @@
 """Squared-error comparisons. Each is positive where the forecast beats the benchmark."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, stdtr
+from scipy.special import stdtr
 
 from simlab.errors import SimlabError, require
-from simlab.evaluation.pair import ROUNDING, Pair, paired
+from simlab.evaluation.accuracy_tests.cw import cw
+from simlab.evaluation.accuracy_tests.dm import dm
+from simlab.evaluation.pair import Pair, paired
 from simlab.settings import convert
 
 Alternative = Literal["two-sided", "better", "worse"]
@@ -51,30 +54,19 @@ def cdsfe(forecast: Any, benchmark: Any, actual: Any = None) -> pd.Series:
     return pd.Series(np.cumsum(rival - own), index=pair.index, name="cdsfe")
 
 
-def _studentised(differences: np.ndarray, pair: Pair) -> float:
-    """The mean over its standard error, with Harvey, Leybourne and Newbold's (1997) correction.
-
-    The variance sums autocovariances to lag h − 1, with Bartlett's weights if the plain sum is not
-    positive. At h = 1 this is the ordinary t-statistic.
-    """
-    n, h = len(differences), pair.horizon
-    if n <= h:
-        raise UndefinedTest(f"A test at horizon {h} needs at least {h + 1} forecasts, not {n}.")
-    centred = differences - differences.mean()
-    noise = (
-        ROUNDING * np.abs([pair.actual, pair.forecast, pair.benchmark]).max() * np.sqrt(np.max(pair.losses))
-    )
-    if np.abs(centred).max() <= noise:
+def _defined(test: Callable[[Pair], tuple[np.ndarray, np.ndarray]], pair: Pair) -> tuple[float, float]:
+    count, horizon = len(pair.actual), pair.horizon
+    if count <= horizon:
+        raise UndefinedTest(
+            f"A test at horizon {horizon} needs at least {horizon + 1} forecasts, not {count}."
+        )
+    statistic, pvalue = map(float, test(pair))
+    if np.isnan(statistic):
         raise UndefinedTest(
             "The loss differences have no variance, so there is nothing to test. "
             "Is the forecast the same as the benchmark?"
         )
-    lags = np.arange(1, h)
-    autocovariances = np.array([centred[lag:] @ centred[:-lag] for lag in lags]) / n
-    variance = centred @ centred / n + 2 * autocovariances.sum()
-    if variance <= ROUNDING * (centred @ centred):
-        variance -= 2 * (lags / h) @ autocovariances
-    return float(differences.mean() * np.sqrt((n + 1 - 2 * h + h * (h - 1) / n) / variance))
+    return statistic, pvalue
 
 
 def diebold_mariano(
@@ -88,11 +80,11 @@ def diebold_mariano(
     """Diebold and Mariano's (1995) test of equal MSE, corrected for small samples and read from t(P − 1)."""
     pair = paired(forecast, benchmark, actual, horizon)
     alternative = convert(Alternative, alternative, "alternative")
-    own, rival = pair.losses
-    statistic = _studentised(rival - own, pair)
-    worse, better = stdtr(len(own) - 1, [statistic, -statistic])
+    count = len(pair.actual)
+    statistic, better = _defined(dm, pair)
+    worse = float(stdtr(count - 1, statistic))
     pvalue = {"two-sided": 2 * min(worse, better), "better": better, "worse": worse}[alternative]
-    return AccuracyTest("Diebold-Mariano", statistic, float(pvalue), alternative, len(own), pair.horizon)
+    return AccuracyTest("Diebold-Mariano", statistic, pvalue, alternative, count, pair.horizon)
 
 
 def clark_west(
@@ -104,7 +96,4 @@ def clark_west(
     (forecast − benchmark), and reads their t-statistic from the normal distribution.
     """
     pair = paired(forecast, benchmark, actual, horizon)
-    statistic = _studentised(2 * pair.errors(pair.benchmark) * (pair.forecast - pair.benchmark), pair)
-    return AccuracyTest(
-        "Clark-West", statistic, float(ndtr(-statistic)), "better", len(pair.actual), pair.horizon
-    )
+    return AccuracyTest("Clark-West", *_defined(cw, pair), "better", len(pair.actual), pair.horizon)

@@ -1,6 +1,7 @@
 """Check and line up a forecast, its benchmark and the outcomes."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -16,9 +17,15 @@ from simlab.settings import convert
 ROUNDING = 1e-13
 
 
+def _largest(values: np.ndarray) -> np.ndarray:
+    return np.maximum(values.max(axis=0), -values.min(axis=0))
+
+
 @dataclass(frozen=True)
 class Pair:
-    forecast: np.ndarray  # (P,)
+    """One series of forecasts, (P,), or a block of them side by side, (P, n)."""
+
+    forecast: np.ndarray
     benchmark: np.ndarray
     actual: np.ndarray
     index: pd.Index | None
@@ -27,13 +34,19 @@ class Pair:
     def errors(self, forecast: np.ndarray) -> np.ndarray:
         """actual − forecast; all zero if the forecast is exact but for rounding."""
         errors = self.actual - forecast
-        is_exact = np.abs(errors).max() <= ROUNDING * np.abs(self.actual).max()
-        return np.zeros_like(errors) if is_exact else errors
+        is_exact = _largest(errors) <= ROUNDING * _largest(self.actual)
+        return np.where(is_exact, 0.0, errors) if is_exact.any() else errors
 
-    @property
+    @cached_property
     def losses(self) -> tuple[np.ndarray, np.ndarray]:
         """The squared errors of the forecast, and of the benchmark."""
         return self.errors(self.forecast) ** 2, self.errors(self.benchmark) ** 2
+
+    @cached_property
+    def rounding_of_losses(self) -> np.ndarray:
+        """For each series, how far rounding alone could move a squared error."""
+        size = np.max([_largest(values) for values in (self.actual, self.forecast, self.benchmark)], axis=0)
+        return ROUNDING * size * np.sqrt(np.maximum(*(losses.max(axis=0) for losses in self.losses)))
 
 
 def _one_series(values: object, name: str) -> Given:

@@ -1,6 +1,6 @@
 """`simlab.evaluate`: every forecaster against one benchmark."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -10,6 +10,7 @@ import xarray as xr
 
 from simlab.errors import SimlabError, require, unknown
 from simlab.evaluation.accuracy import UndefinedTest, clark_west, diebold_mariano
+from simlab.evaluation.criteria import Failures, PairTest, Score
 from simlab.evaluation.pair import Pair, paired
 from simlab.inputs.given import as_given
 from simlab.inputs.order import check_order
@@ -37,6 +38,23 @@ def _by_name(forecasts: object) -> dict[Hashable, object]:
     return {name: given.column(position) for position, name in enumerate(given.frame.columns)}
 
 
+def _succeeded(result: tuple[np.ndarray, Failures]) -> np.ndarray:
+    values, failures = result
+    require(not failures, failures.get(0, ""))
+    return values[:, 0]
+
+
+def _further(pair: Pair, scores: Sequence[Score], tests: Sequence[PairTest]) -> dict[str, float]:
+    forecast, benchmark, actual = (one[:, np.newaxis] for one in (pair.forecast, pair.benchmark, pair.actual))
+    row = {score.name: _succeeded(score.losses(forecast, actual, pair.horizon)).mean() for score in scores}
+    for test in tests:
+        results = np.full(2, np.nan)
+        if not np.array_equal(forecast, benchmark):
+            results = _succeeded(test.results(Pair(forecast, benchmark, actual, None, pair.horizon)))
+        row.update(zip(test.variables, results, strict=True))
+    return row
+
+
 def _row(pair: Pair) -> dict[str, float]:
     own, rival = pair.losses
     row = {"mse": own.mean(), "mse_ratio": np.nan, "r2_os": np.nan}
@@ -51,7 +69,13 @@ def _row(pair: Pair) -> dict[str, float]:
 
 
 def evaluate(
-    forecasts: Any, benchmark: Any = None, actual: Any = None, *, horizon: int | None = None
+    forecasts: Any,
+    benchmark: Any = None,
+    actual: Any = None,
+    *,
+    horizon: int | None = None,
+    scores: object = (),
+    tests: object = (),
 ) -> pd.DataFrame:
     """A row per forecaster: mse, mse_ratio, r2_os, and the Clark–West and Diebold–Mariano tests.
 
@@ -60,7 +84,10 @@ def evaluate(
     `actual` is the outcomes, or the name of their column: by default "actual". A column of dates labels
     the rows. The tests are NaN for a forecaster that equals the benchmark, and when there are no more
     forecasts than the horizon. The ratio and R² are NaN if the benchmark makes no errors.
+
+    `scores` and `tests` add columns, and are as in a study: "mae", or your own functions.
     """
+    further = Score.several(scores), PairTest.several(tests)
     columns = _by_name(forecasts)
     benchmark_name, actual_name = "benchmark", "actual"
     if np.isscalar(actual):
@@ -83,5 +110,7 @@ def evaluate(
     rows = []
     for name, forecast in columns.items():
         names = f"Column '{name}'", benchmark_name, actual_name
-        rows.append(_row(paired(forecast, benchmark, actual, horizon, names)))
+        pair = paired(forecast, benchmark, actual, horizon, names)
+        row = _row(pair)
+        rows.append(row | {key: value for key, value in _further(pair, *further).items() if key not in row})
     return pd.DataFrame(rows, index=pd.Index(list(columns), name="forecaster"))

@@ -12,8 +12,22 @@ from simlab import catalogue
 from simlab.errors import SimlabError, require, unknown
 from simlab.files import bundled
 from simlab.forecasting.method import Method
-from simlab.forecasting.setup import Setup
 from simlab.settings import build, parameters
+
+# The first release refused these as labels of a user's method. Any name added since gives way to the user's.
+_RESERVED = """
+    ave_lr ave_lr_pretest ave_lr_quantile ave_window bma_equal bma_large break clark_mccracken
+    combination combination_estimated combination_known cp csr cv dls dmsfe equal feasible
+    historical_mean jma koo_seo liu_kuo loo_cv mma optimal_weights pia1 pia2 random_walk recursive
+    robust_weights robust_weights_late roc rolling rolling_estimated_rstar rolling_known_rstar
+    rolling_reverse_cusum rolling_sup_wald saic sbic shrinkage shrinkage_estimated_rstar
+    shrinkage_known_rstar shrinkage_sup_wald sic single_predictor_mean stable two_stage two_stage_break
+    two_stage_cp two_stage_dmsfe two_stage_equal two_stage_scaled_sic two_stage_sic usual yin
+"""
+
+
+def is_reserved(label: str) -> bool:
+    return label in _RESERVED.split()
 
 
 def method_names() -> tuple[str, ...]:
@@ -63,6 +77,15 @@ def make_method(name: str, *layers: Mapping[str, Any]) -> Method:
     return build(cls, chosen | values, f"method.{name}")
 
 
+def check_parameter_names(name: str, given: Iterable[str], where: str, others: Iterable[str]) -> None:
+    """Refuse what the method `name` does not take. The keys `others` are valid there too."""
+    known = parameters(method_class(_family(name)[0]))
+    for key in given:
+        if key not in known:
+            raise unknown("key", f"{where}.{key}", (f"{where}.{valid}" for valid in (*others, *known)))
+        _require_free(key, [name])
+
+
 def check_settings(settings: Mapping[str, Any], names: Iterable[str], own: Iterable[str] = ()) -> None:
     """Refuse a setting that none of the methods `names` would read. `own` are the user's methods."""
     own = list(own)
@@ -91,14 +114,6 @@ def _require_free(parameter: str, names: Iterable[str]) -> None:
     if having and all(parameter in parsed[name][1] for name in having):
         name, family = having[0], parsed[having[0]][0]
         raise SimlabError(f"The name {name} fixes {parameter}. To set or sweep it, use the method {family}.")
-
-
-def check_methods(methods: Mapping[str, Method], setup: Setup) -> None:
-    for name, method in methods.items():
-        try:
-            method.check(setup)
-        except SimlabError as error:
-            raise SimlabError(f"Method '{name}' cannot run. {error}") from None
 
 
 @cache

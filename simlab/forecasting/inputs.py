@@ -1,5 +1,6 @@
 """The y and X that a user hands to the Python functions, as a regression that can be fitted."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,7 +42,9 @@ def _check_spread(values: np.ndarray, name: str) -> None:
     require(in_range, f"{name} is beyond 1e±50 in size. Rescale it.")
 
 
-def _check_rank(X: np.ndarray, names: tuple[str, ...]) -> None:
+def check_rank(X: np.ndarray, names: Sequence[str]) -> None:
+    if not names:
+        return
     centred = X - X.mean(axis=0)
     independent = np.abs(np.diag(np.linalg.qr(centred, mode="r")))
     noise = 1e-9 * np.linalg.norm(centred, axis=0) + 1e-13 * np.linalg.norm(X, axis=0)
@@ -88,6 +91,6 @@ def checked(y: object, X: object = None, full_rank: bool = True, horizon: int | 
     check_not_target(values, matrix, names)
     if horizon is not None:
         check_known_in_time(values, matrix, names, horizon)
-    if names and full_rank:
-        _check_rank(matrix, names)
+    if full_rank:
+        check_rank(matrix, names)
     return Series(values, matrix, names, index)

@@ -47,7 +47,8 @@ class Problem:
     @property
     def actual(self) -> np.ndarray:
         """(P, L): the values being forecast."""
-        return self.data[self.setup.first : self.setup.first + self.setup.count, -1]
+        first = self.setup.rows[0, 2]
+        return self.data[first : first + self.setup.count, -1]
 
     def prepare(self, scans: Sequence[Scan]) -> None:
         """Run in one sweep all of `scans` that have not yet run."""

@@ -27,6 +27,8 @@ class Setup:
     scheme: Scheme = "recursive"
     horizon: int = 1
     known_break: KnownBreak | None = None
+    # If the regressors to forecast from are not the sample's own: where they begin, a row for each origin.
+    appended: int | None = None
 
     def __post_init__(self) -> None:
         require(self.k <= MOST_REGRESSORS, f"At most {MOST_REGRESSORS - 1} predictors, not {self.k - 1}.")
@@ -48,7 +50,7 @@ class Setup:
         step = np.arange(self.count, dtype=np.int64)
         start = step * (self.scheme == "rolling")
         stop = self.shortest + step * (self.scheme != "fixed")
-        return np.column_stack([start, stop, self.first + step])
+        return np.column_stack([start, stop, (self.appended or self.first) + step])
 
     @cached_property
     def t(self) -> np.ndarray:

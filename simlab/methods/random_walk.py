@@ -16,7 +16,8 @@ class RandomWalk(Method):
     needs_full_rank = False
 
     def forecast(self, problem: Problem) -> Forecast:
-        return Forecast(problem.data[problem.setup.rows[:, 2] - problem.setup.horizon, -1])
+        latest = problem.setup.first - problem.setup.horizon
+        return Forecast(problem.data[latest : latest + problem.setup.count, -1].copy())
 
 
 METHOD = RandomWalk

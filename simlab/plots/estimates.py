@@ -5,6 +5,7 @@ import xarray as xr
 
 from simlab.errors import require
 from simlab.plots.view import View
+from simlab.reports.spec import is_pvalue
 from simlab.reports.statistics import find_statistic
 
 
@@ -12,6 +13,11 @@ def without_benchmark(view: View, summary: xr.Dataset) -> tuple[xr.Dataset, floa
     """A benchmark compared with itself says nothing. Also its value, if that is a useful guide."""
     names = list(view.table.statistic)
     others = [name for name in view.shown if name != view.table.benchmark]
+    tested = [name for name in view.shown if name != view.table.tested_against]
+    if tested and all(
+        name.removesuffix("_pvalue") in view.table.tests for name in summary["variable"].values
+    ):
+        return summary.sel({view.among: tested}), None
     if not (others and all(find_statistic(name).paired for name in names)):
         return summary, None
     level = 1.0 if all(name.endswith("ratio") for name in names) else 0.0 if names == ["difference"] else None
@@ -20,6 +26,8 @@ def without_benchmark(view: View, summary: xr.Dataset) -> tuple[xr.Dataset, floa
 
 def in_one_unit(summary: xr.Dataset, *within_panel: str | None) -> bool:
     """Whether every panel shows the same statistics of the same variables, and so can share a scale."""
+    if all(is_pvalue(name) for name in summary["variable"].values) and summary.sizes["statistic"] == 1:
+        return True
     return all(summary.sizes[dim] == 1 or dim in within_panel for dim in ("variable", "statistic"))
 
 

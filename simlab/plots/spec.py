@@ -1,6 +1,5 @@
 """The `plot` settings of an experiment. Nothing here imports Matplotlib."""
 
-import math
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,6 +8,7 @@ from typing import Any, Self
 import simlab.plots.kinds
 from simlab import catalogue
 from simlab.errors import require, require_among, unknown
+from simlab.reports.labels import find_dimension, find_label
 from simlab.reports.statistics import find_statistic
 
 Coordinates = Mapping[str, Sequence[Any]]
@@ -16,24 +16,6 @@ Coordinates = Mapping[str, Sequence[Any]]
 _DENSITY = re.compile(r"normal|uniform|chi2_[1-9]\d{0,2}")
 # Overriding these leaves the cube with the dimensions and labels that the experiment's author saw.
 _SHAPELESS = ("replications", "precision", "max_replications", "executor", "chunk_size", "title", "plot")
-
-
-def find_dimension(name: str, dims: Collection[str]) -> str | None:
-    """By its own name, or by the key that was swept: `dgp.delta` finds `delta`."""
-    return next((n for n in (name, name.replace(".", "_"), name.rpartition(".")[2]) if n in dims), None)
-
-
-def find_label(wanted: Any, labels: Sequence[Any]) -> int | None:
-    """The position of a label. Numbers may come as text, as they do from a command line."""
-    text = str(wanted).lower() if isinstance(wanted, bool) else str(wanted)
-    try:
-        number = float(text)
-    except ValueError:
-        number = math.nan
-    for i, label in enumerate(labels):
-        if label == text if isinstance(label, str) else math.isclose(label, number, rel_tol=1e-11):
-            return i
-    return None
 
 
 @dataclass(frozen=True)
@@ -49,6 +31,8 @@ class PlotSpec:
     variable: tuple[str, ...] = ()  # this and the next two: by default, the table's
     statistic: tuple[str, ...] = ()
     benchmark: str | None = None
+    level: float | None = None  # likewise
+    null_cell: dict[str, Any] = field(default_factory=dict)
     window: int | None = None  # period: forecasts in a window
     share: float = 1.0  # cdsfe and remaining_mse: of the forecast dates to draw
     bins: int | None = None  # distribution: by default, more for more replications

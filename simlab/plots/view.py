@@ -19,7 +19,17 @@ from simlab.reports.statistics import find_statistic
 from simlab.reports.summary import HEAVY_TAIL, benchmark_of, summary_of, table_spec
 from simlab.settings import build, parameters
 
-_FOR_ANY_KIND = ("methods", "select", "variable", "benchmark", "labels", "title", "notes")
+_FOR_ANY_KIND = (
+    "methods",
+    "select",
+    "variable",
+    "benchmark",
+    "level",
+    "null_cell",
+    "labels",
+    "title",
+    "notes",
+)
 _OF_VALUES = ("y_label", "y_limits", "log_y", "reference", "slopes", "density")
 # The experiment's settings that no longer fit once the user has changed a key.
 _OUTDATED_BY = {
@@ -30,6 +40,7 @@ _OUTDATED_BY = {
     "variable": _OF_VALUES,
     "statistic": _OF_VALUES,
     "benchmark": ("y_label", "y_limits"),
+    "level": ("reference",),
     "methods": ("groups",),
     "lines": ("groups",),
 }
@@ -94,9 +105,10 @@ class View:
         }
         spec = build(PlotSpec, _settings(config_of(whole).get("plot") or {}, choices), "")
         spec = spec.fitted(coordinates, among, choices)
-        table = table_spec(
-            whole, variable=spec.variable or None, statistic=spec.statistic or None, benchmark=spec.benchmark
-        )
+        own = {key: getattr(spec, key) or None for key in ("variable", "statistic", "benchmark", "null_cell")}
+        table = table_spec(whole, **own, level=spec.level)
+        if all(statistic.of_pvalues for statistic in table.statistics) and not spec.reference:
+            spec = replace(spec, reference=(table.level,))
         table = replace(table, benchmark=benchmark_of(whole, table))
         select, rivals = dict(spec.select), coordinates.get(among or "", [])
         as_panels = spec.kind != "winners" and spec.lines in (None, among)
@@ -105,7 +117,7 @@ class View:
         shown = list(dict.fromkeys(picked or spec.methods or grouped or rivals))
         if len(rivals) < 2 and not spec.statistic:
             levels = (
-                find_statistic(s).level or "mean" if find_statistic(s).paired else s for s in table.statistic
+                find_statistic(s).own or "mean" if find_statistic(s).paired else s for s in table.statistic
             )
             table = replace(table, statistic=tuple(dict.fromkeys(levels)))
         cube = whole
@@ -172,7 +184,7 @@ class View:
             "x": self.name(variables[0]) if len(variables) == 1 else "value",
             "base": self.name(self.table.benchmark),
         }
-        text = find_statistic(statistics[0]).meaning.format(**words) if len(statistics) == 1 else "estimate"
+        text = self.table.statistics[0].meaning.format(**words) if len(statistics) == 1 else "estimate"
         return text[0].upper() + text[1:]
 
     def summary(self, cube: xr.Dataset | None = None) -> xr.Dataset:

@@ -51,6 +51,7 @@ class Selection:
     frequency: str
     files: tuple[DataFile, ...]
     notes: tuple[str, ...]
+    variables: tuple[Variable, ...]  # one for each column
 
     @property
     def y(self) -> pd.Series:
@@ -158,7 +159,7 @@ def select(
     following = index[stop : stop + ahead].append(periods_after(index, ahead))[:ahead]
     frame = pd.DataFrame(values[: len(periods)], periods, labels)
     future = pd.DataFrame(values[len(periods) :], following, labels)
-    return Selection(frame, future, columns[0].frequency, files, tuple(notes))
+    return Selection(frame, future, columns[0].frequency, files, tuple(notes), tuple(wanted))
 
 
 def _present(column: Column, index: pd.Index) -> np.ndarray:

@@ -1,6 +1,6 @@
 """`simlab.table`, and the report files that stand beside a cube."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -41,10 +41,13 @@ def table(
     benchmark: str | None = None,
     variable: Names = None,
     decimals: int | None = None,
+    level: float | None = None,
+    null_cell: Mapping[str, object] | None = None,
 ) -> str:
     """The table of a cube or of a study's directory, as `text`, `markdown`, `latex` or tidy `csv`.
 
     The defaults are the experiment's. Dimensions that are neither rows nor columns make panels.
+    `statistic`, `benchmark`, `variable`, `level` and `null_cell` are as for `summarise`.
     """
     require_among("format", format, [*RENDERERS, "csv"])
     cube = as_cube(cube)
@@ -56,7 +59,11 @@ def table(
         benchmark=benchmark,
         variable=variable,
         decimals=decimals,
+        level=level,
+        null_cell=null_cell,
     )
+    if statistic is None and variable is None:
+        spec = spec.with_tests()
     if format == "csv":
         summary = summary_of(cube, spec)
         if is_single_sample(cube):
@@ -68,7 +75,7 @@ def table(
 def write_reports(cube: xr.Dataset, folder: Path) -> tuple[Table, Comparison | None]:
     """Write table.md, table.tex and, if there are printed figures, comparison.csv."""
     comparison = compare(cube)
-    laid_out = make_table(cube, table_spec(cube), comparison)
+    laid_out = make_table(cube, table_spec(cube).with_tests(), comparison)
     write_report(folder / "table.md", markdown.render(laid_out))
     write_report(folder / "table.tex", latex.render(laid_out))
     if comparison:

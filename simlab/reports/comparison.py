@@ -124,7 +124,7 @@ def _summary(cube: xr.Dataset, published: PublishedSpec, statistics: list[str]) 
     table = table_spec(cube)
     if is_single_sample(cube):
         return summary_of(cube, table).isel(variable=0)
-    spec = TableSpec(table.variable[:1], among=table.among, benchmark=published.benchmark)
+    spec = TableSpec(table.variable[:1], among=table.among, benchmark=published.benchmark, level=table.level)
     has_benchmark = benchmark_of(cube, spec) == published.benchmark
     usable = [name for name in dict.fromkeys(statistics) if has_benchmark or not find_statistic(name).paired]
     return summary_of(cube, replace(spec, statistic=tuple(usable) or ("mean",))).isel(variable=0)

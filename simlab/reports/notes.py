@@ -10,7 +10,7 @@ import xarray as xr
 from simlab.cube.reading import config_of, is_single_sample
 from simlab.reports.comparison import INCONCLUSIVE, MISMATCH, MISMATCH_Z, MISPRINT, OTHER_DATA, OTHER_SETTINGS
 from simlab.reports.data_notes import on_cells, on_data, on_pool, on_readings
-from simlab.reports.spec import PublishedSpec, TableSpec
+from simlab.reports.spec import PublishedSpec, TableSpec, is_pvalue
 from simlab.reports.statistics import EXPLOSIVE_SIZE, find_statistic
 from simlab.reports.summary import HEAVY_TAIL
 
@@ -21,24 +21,28 @@ _READINGS = {
     "corrected": "Reading: corrected, the methods as the text intends them. For the settings behind the "
     "printed figures, add reading=published.",
 }
+_TESTS = {
+    "dm": "Diebold–Mariano, one-sided",
+    "cw": "Clark–West, one-sided, for a benchmark nested in the method",
+}
 _MOST_CAUSES = 5
 
 
 def _entries(summary: xr.Dataset, spec: TableSpec, config: dict[str, Any]) -> str:
     names = summary["variable"].values.tolist()
+    names = [name for name in names if not is_pvalue(name)] or names
     words = {
         "x": "value" if len(names) > 1 else names[0].replace("mse", "MSE"),
         "base": summary.attrs["benchmark"],
     }
-    statistics = {name: find_statistic(name) for name in spec.statistic}
-    meanings = [
-        (f"{name}, " if len(statistics) > 1 else "") + s.meaning.format(**words)
-        for name, s in statistics.items()
-    ]
+    meanings = []
+    for name, statistic in zip(spec.statistic, spec.statistics, strict=True):
+        meanings.append((f"{name}, " if len(spec.statistic) > 1 else "") + statistic.meaning.format(**words))
+    owns = [one.own for one in spec.statistics if one.own and spec.benchmark_shows == "level"]
+    if owns:
+        last = max(i for i, one in enumerate(spec.statistics) if not one.of_pvalues)
+        meanings[last] += f" (for {words['base']} itself, {find_statistic(owns[0]).meaning.format(**words)})"
     text = f"Entries: {'; '.join(meanings)}"
-    levels = [s.level for s in statistics.values() if s.level and spec.benchmark_shows == "level"]
-    if levels:
-        text += f" (for {words['base']} itself, {find_statistic(levels[0]).meaning.format(**words)})"
     counts = (summary["used"] + summary["failed"]).values
     low, high = counts.min(where=counts > 0, initial=counts.max()), counts.max()
     span = f"{low:,} to {high:,}" if low < high else f"{high:,}"
@@ -67,6 +71,15 @@ def _on_printed(published: PublishedSpec, verdicts: set[str], is_single: bool) -
             "This design is so heavy-tailed that reruns differ by more than their standard errors say, so a "
             "distant cell is inconclusive, not a mismatch. The statistic median_ratio is far steadier."
         )
+
+
+def on_tests(spec: TableSpec) -> Iterator[str]:
+    shown = [name for name in spec.tests if {name, f"{name}_pvalue"} & set(spec.variable)]
+    if shown:
+        sides = "".join(f" {name}: {_TESTS[name]}." for name in shown if name in _TESTS)
+        yield f"Each method is tested against {spec.tested_against}.{sides}"
+    if any(statistic.needs_null for statistic in spec.statistics):
+        yield f"Null cell: {', '.join(f'{dim}={label}' for dim, label in spec.null_cell.items())}."
 
 
 def stored_warnings(cube: xr.Dataset) -> list[str]:
@@ -118,6 +131,7 @@ def table_notes(
         notes += [*on_pool(cube, spec.pool), *on_data(cube), *printed, *on_readings(cube), *spec.notes]
         return [*notes, *on_cells(cube), *stored_warnings(cube)]
     notes = [_entries(summary, spec, config), *printed]
+    notes += on_tests(spec)
     if "infeasible" in summary.coords and summary["infeasible"].any():
         notes.append("†: infeasible. It uses the true break, or the value being forecast.")
     if config.get("loss") == "conditional":

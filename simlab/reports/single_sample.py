@@ -1,11 +1,11 @@
 """The summary of a study on real data: one sample, so its figures have no Monte Carlo errors."""
 
-import numpy as np
 import xarray as xr
 
 from simlab.cube.format import COMPUTED
 from simlab.errors import require, require_among
 from simlab.reports.spec import POOLED, TableSpec
+from simlab.reports.statistics import BLANK_SUMMARY
 
 
 def _pooled(cells: xr.Dataset, dim: str) -> xr.Dataset:
@@ -35,7 +35,6 @@ def single_sample_summary(cube: xr.Dataset, spec: TableSpec) -> xr.Dataset:
     if "statistic" not in cells.dims:
         cells = cells.expand_dims("statistic" if "statistic" in cells.coords else {"statistic": ["mean"]})
     estimate = cells["estimate"].expand_dims(variable=["value"]).transpose("variable", "statistic", ...)
-    fields = {"estimate": estimate, "se": np.nan, "used": cells["used"].astype(int), "failed": 0}
-    fields |= {"best": False, "tied": False, "concentration": 0.0, "papers_data": cells["papers_data"]}
-    summary = xr.Dataset(fields).broadcast_like(estimate).transpose(*estimate.dims)
+    fields = {"estimate": estimate, "used": cells["used"].astype(int), "papers_data": cells["papers_data"]}
+    summary = xr.Dataset({**BLANK_SUMMARY, **fields}).broadcast_like(estimate).transpose(*estimate.dims)
     return summary.copy(deep=True).assign_attrs(benchmark="")

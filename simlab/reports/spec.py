@@ -1,13 +1,18 @@
 """The `table` and `published` settings of an experiment."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Self
 
 from simlab.errors import require, unknown
-from simlab.reports.statistics import find_statistic
+from simlab.reports.labels import find_dimension, find_label
+from simlab.reports.statistics import USUAL_LEVEL, Statistic, find_statistic
 
 POOLED = "summary"  # the dimension that takes the place of a table's `pool`
+
+
+def is_pvalue(variable: str) -> bool:
+    return variable == "pvalue" or variable.endswith("_pvalue")
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,10 @@ class TableSpec:
     decimals: int = 3
     only: tuple[dict[str, tuple[Any, ...]], ...] = ()  # if any, the cells shown match one of these
     notes: tuple[str, ...] = ()
+    level: float = USUAL_LEVEL  # the size of a test
+    null_cell: dict[str, Any] = field(default_factory=dict)  # for `size_adjusted`: labels, by dimension
+    tests: tuple[str, ...] = ()  # those of a forecast study, whose rejections stand beside its losses
+    tested_against: str | None = None
     # For a study on real data:
     entries: str = ""  # what the figures are
     pool: str | None = None  # a dimension to replace by the mean and the variance along it
@@ -31,16 +40,67 @@ class TableSpec:
     def __post_init__(self) -> None:
         require(0 <= self.decimals <= 12, f"decimals must be from 0 to 12, not {self.decimals}.")
         require(self.statistic, "statistic is empty.")
+        require(0 < self.level < 1, f"level must lie between 0 and 1, as 0.05 does, not {self.level:g}.")
         for name in ("variable", "statistic", "rows", "columns"):
             values = getattr(self, name)
             require(len(set(values)) == len(values), f"{name} repeats a name: {', '.join(values)}.")
         for name in self.statistic:
+            require(
+                self.null_cell or not find_statistic(name).needs_null,
+                f"'{name}' needs the cell in which the null holds: --null-cell x=0, or table.null_cell.x=0.",
+            )
             paired = find_statistic(name).paired
             require(self.among or not paired, f"'{name}' needs a benchmark, and this study has no rivals.")
+
+    @property
+    def statistics(self) -> list[Statistic]:
+        return [find_statistic(name, self.level) for name in self.statistic]
+
+    def suits(self, statistic: Statistic, variable: str) -> bool:
+        """Where rejections stand beside other statistics, p-values have only the former."""
+        is_mixed = len({one.of_pvalues for one in self.statistics}) > 1
+        return not is_mixed or statistic.of_pvalues == is_pvalue(variable)
+
+    def suited(self, known: Collection[str], chosen: Collection[str]) -> Self:
+        """With statistics and variables that go together. The user has `chosen` some keys, which stay."""
+        of_pvalues = [statistic.of_pvalues for statistic in self.statistics]
+        if not any(of_pvalues):
+            results = [*self.tests, *(f"{name}_pvalue" for name in self.tests)]
+            if "statistic" in chosen or not self.variable or not set(self.variable) <= set(results):
+                return self
+            return replace(self, statistic=("reject" if all(map(is_pvalue, self.variable)) else "mean",))
+        # A test's name stands for its p-value.
+        names = [f"{name}_pvalue" if f"{name}_pvalue" in known else name for name in self.variable]
+        pvalues = list(filter(is_pvalue, known))
+        if pvalues and "variable" not in chosen and not any(map(is_pvalue, names)):
+            names = pvalues if all(of_pvalues) else [*names, *pvalues]
+        return replace(self, variable=tuple(dict.fromkeys(names)))
+
+    def with_tests(self) -> Self:
+        """What a table shows by default: the rejections too."""
+        if not self.tests or any(statistic.of_pvalues for statistic in self.statistics):
+            return self
+        variables = dict.fromkeys([*self.variable, *(f"{name}_pvalue" for name in self.tests)])
+        return replace(self, variable=tuple(variables), statistic=(*self.statistic, "reject"))
+
+    def null_place(self, coordinates: Mapping[str, list[Any]]) -> dict[str, int]:
+        """The null cell's position along each dimension that it names."""
+        place = {}
+        for name, label in self.null_cell.items():
+            dim = find_dimension(name, coordinates)
+            if dim is None:
+                raise unknown("dimension of the null cell", name, coordinates)
+            position = find_label(label, coordinates[dim])
+            if position is None:
+                raise unknown(f"{dim} of the null cell", label, coordinates[dim])
+            place[dim] = position
+        return place
 
     def check(self, coordinates: Mapping[str, list[Any]], chosen: Iterable[str]) -> None:
         """Refuse names that the cube lacks, among the keys (`table.rows`, ...) that the user has `chosen`."""
         chosen = set(chosen)
+        if any(statistic.needs_null for statistic in self.statistics):
+            self.null_place(coordinates)
         if self.pool and "table.pool" in chosen and self.pool not in coordinates:
             raise unknown("dimension", self.pool, coordinates)
         dims = [POOLED if dim == self.pool else dim for dim in coordinates]

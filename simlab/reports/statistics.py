@@ -43,7 +43,7 @@ def _share(x: np.ndarray, happened: np.ndarray) -> Estimated:
     return _mean(np.where(np.isnan(x), np.nan, happened))
 
 
-def _quantile(level: float, x: np.ndarray) -> Estimated:
+def _quantile(level: float | np.ndarray, x: np.ndarray) -> Estimated:
     """The density at the quantile comes from the order statistics of its 95% interval."""
     ordered, n = np.sort(x, axis=-1), np.isfinite(x).sum(axis=-1, keepdims=True)
 
@@ -58,14 +58,37 @@ def _quantile(level: float, x: np.ndarray) -> Estimated:
     return quantile, sparsity * _share(x, (x > quantile) + 0.5 * (x == quantile))[1]
 
 
+def _reject(level: float, pvalues: np.ndarray) -> Estimated:
+    return _share(pvalues, pvalues <= level)
+
+
+def _size_adjusted(level: float, pvalues: np.ndarray, null: np.ndarray) -> Estimated:
+    """The share of p-values at or below the `level`-quantile c of the null cell's.
+
+    c is estimated too, so its influence enters, times the p-values' density at c.
+    """
+    critical, influence_of_critical = _quantile(level, null)
+    power, influence = _share(pvalues, pvalues <= critical)
+    count = np.isfinite(null).sum(axis=-1, keepdims=True)
+    reach = Z_95 * np.sqrt(level * (1 - level) / count)
+    low, high = (
+        _quantile(share, null)[0] for share in (np.maximum(level - reach, 0), np.minimum(level + reach, 1))
+    )
+    between = _share(pvalues, (low < pvalues) & (pvalues <= high))[0]
+    density = np.where(high > low, between / (high - low), 0)
+    return power, influence + density * influence_of_critical
+
+
 @dataclass(frozen=True)
 class Statistic:
     meaning: str  # with {x} for the variable and {base} for the benchmark
     compute: Callable[..., Estimated]  # of x, and of the benchmark's values if it is `paired`
     paired: bool = False
-    level: str | None = None  # what the benchmark's own entry shows instead
+    own: str | None = None  # what the benchmark's own entry shows instead
     ranks: bool = True  # whether a lower value means a lower loss
     averages: Callable[[np.ndarray], np.ndarray] | None = None  # the values whose mean it rests on
+    of_pvalues: bool = False
+    needs_null: bool = False  # whether `compute` also takes the values of the null cell
 
 
 _STATISTICS = {
@@ -89,13 +112,25 @@ _STATISTICS = {
         "share with {x} below that of {base}", lambda x, b: _share(x, x < b), True, ranks=False
     ),
 }
-STATISTIC_NAMES = (*_STATISTICS, "median", "median_ratio", "q90", "q90_ratio")
+STATISTIC_NAMES = (*_STATISTICS, "median", "median_ratio", "q90", "q90_ratio", "reject", "size_adjusted")
+USUAL_LEVEL = 0.05
 
 
-def find_statistic(name: str) -> Statistic:
-    """By name. `qN` is the quantile at any N percent, and `qN_ratio` that of the paired ratios."""
+def find_statistic(name: str, level: float = USUAL_LEVEL) -> Statistic:
+    """By name. `qN` is the quantile at any N percent, and `qN_ratio` that of the paired ratios.
+
+    `level` is the size of a test.
+    """
     if name in _STATISTICS:
         return _STATISTICS[name]
+    rejecting = f"share of replications in which the test rejects at {100 * level:g}%"
+    if name == "reject":
+        return Statistic(rejecting, partial(_reject, level), ranks=False, of_pvalues=True)
+    if name == "size_adjusted":
+        meaning = rejecting + ", with the critical value that gives it that size in the null cell"
+        return Statistic(
+            meaning, partial(_size_adjusted, level), ranks=False, of_pvalues=True, needs_null=True
+        )
     match = re.fullmatch(r"(median|q(\d\d?(?:\.\d+)?))(_ratio)?", name)
     if not match or not float(match[2] or 50):
         raise unknown("statistic", name, STATISTIC_NAMES)
@@ -121,13 +156,36 @@ def _concentration(sizes: np.ndarray, used: np.ndarray) -> np.ndarray:
     return np.where(is_indicator | (used < 50), 0, share)
 
 
+# The fields of a summary, with their values for a cell that has none.
+BLANK_SUMMARY = {
+    "estimate": np.nan,
+    "se": np.nan,
+    "used": 0,
+    "best": False,
+    "tied": False,
+    "concentration": 0.0,
+    "failed": 0,
+}
+
+
 def describe(
-    statistic: Statistic, x: np.ndarray, benchmark: int, eligible: np.ndarray | None
+    statistic: Statistic,
+    x: np.ndarray,
+    benchmark: int,
+    eligible: np.ndarray | None,
+    null: np.ndarray | None = None,
 ) -> dict[str, np.ndarray]:
-    """Summarise x, (..., F, n), for F rivals. The best is sought among the `eligible`, (F,), if any."""
+    """Summarise x, (..., F, n), for F rivals. The best is sought among the `eligible`, (F,), if any.
+
+    `null` holds the null cell's values, in a shape that broadcasts to x's.
+    """
     with np.errstate(all="ignore"):
-        operands = [x, x[..., benchmark : benchmark + 1, :]][: 1 + statistic.paired]
-        if not np.isfinite(x).all():
+        operands = [x]
+        if statistic.paired:
+            operands.append(x[..., benchmark : benchmark + 1, :])
+        elif statistic.needs_null and null is not None:
+            operands.append(null)
+        if not all(np.isfinite(operand).all() for operand in operands):
             counts = np.isfinite(operands[0]) & np.isfinite(operands[-1])
             operands = [np.where(counts, operand, np.nan) for operand in operands]
         estimate, influence = statistic.compute(*operands)

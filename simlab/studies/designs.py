@@ -34,6 +34,10 @@ class _Measured:
             require(span.size <= limits.SAMPLE_SIZE, f"sample_size is limited to {limits.SAMPLE_SIZE:,}.")
 
 
+def _value_count(analysis: Analysis) -> int:
+    return sum(analysis.variables().values()) or 1
+
+
 class Designs:
     """Takes a grid's cells one by one, and then gives their plan."""
 
@@ -59,10 +63,22 @@ class Designs:
             # The limits come first, since every measure has a cost.
             axes = analysis.axes()
             results = math.prod(map(len, axes.values()))
+            size = limits.result_bytes(_value_count(analysis)) * results * self._replications
             limits.check_dimensions(len(self._dimensions) + len(axes) + 1)
-            limits.check_cube(cell_count(self._dimensions), 9 * results * self._replications)
+            limits.check_cube(cell_count(self._dimensions), size)
+            self._check_names(analysis)
             self._measured[id(analysis)] = _Measured(analysis)
         return self._measured[id(analysis)]
+
+    def _check_names(self, analysis: Analysis) -> None:
+        paths = analysis.paths()
+        names = [dimension.name for dimension in self._dimensions] + [
+            *analysis.axes(),
+            "replication",
+            "status",
+        ]
+        for name in [*analysis.variables(), *([paths.dimension] if paths else [])]:
+            require(name not in names, f"'{name}' names both a result and a dimension. Rename one.")
 
     def add(self, cell: Resolved) -> None:
         measured, keys = self._measure(cell.analysis), {}
@@ -140,4 +156,5 @@ class Designs:
             points=points,
             facts=self._facts(),
             paths=self._paths(),
+            value_count=max(map(_value_count, self._analyses)),
         )

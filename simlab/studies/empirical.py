@@ -18,8 +18,7 @@ from simlab.analyses.parts.data_exercise import DataContext, DataExercise, Unfil
 from simlab.engine.identity import plain
 from simlab.errors import LOG, SimlabError, require, unknown
 from simlab.executors.threads import EXECUTOR as THREADS
-from simlab.forecasters.choosing import named_methods
-from simlab.plugins import Plugin
+from simlab.forecasters.choosing import Choice, named_methods
 from simlab.readers import ReadOptions
 from simlab.readers.formulas import Unavailable
 from simlab.readers.sources import FileSample, PaperData, PaperFiles, flags_as_keys
@@ -59,7 +58,7 @@ class EmpiricalResolver(Resolver):
         self._own = merged({"reading": "corrected"}, request.own)
         fixed = [nested(key, value) for key, value in request.changes.items() if key not in request.grid]
         self._users = {k: v for k, v in merged(*fixed).items() if k not in SIMULATION_ONLY}
-        self._plugins: dict[str, Plugin] = {}
+        self._choices: dict[str, Choice] = {}
         self._reading = cache(lambda name: request.search.option("reading", name))
         self._reasons: list[str] = []  # why cells cannot be filled
         self._used: set[str] = set()  # the tables that fill the others
@@ -70,7 +69,7 @@ class EmpiricalResolver(Resolver):
         self.dimensions = [self._dimension(name, key) for name, key in zip(names, request.grid, strict=True)]
         self._kind = catalogue.find(simlab.analyses.on_data, "kind", self._own["empirical"])
         exercises = [self._exercise(self._layers(labels)[0]) for labels in cells(self.dimensions)]
-        self._kind.check_all(exercises, self._plugins, request.changes)
+        self._kind.check_all(exercises, self._choices, request.changes)
 
         self._paper = paper = build(PaperData, self._settings.get("paper_data") or {}, "paper_data")
         used = f" The paper used {paper.used}" if paper.used else ""
@@ -88,8 +87,8 @@ class EmpiricalResolver(Resolver):
         groups = (self._own.get("dimensions") or {}).get(key, ())
         known = {str(label): label for label in groups} if isinstance(groups, Mapping) else {}
         if key == FORECASTER and groups and key in self._request.changes:
-            labels, self._plugins = named_methods(with_own_sets(values, self._request.search))
-            values = list(labels)
+            self._choices = named_methods(with_own_sets(values, self._request.search))
+            values = list(self._choices)
         changes = {}
         for value in values:
             if str(value) in known:
@@ -132,7 +131,7 @@ class EmpiricalResolver(Resolver):
     def resolve(self, labels: Labels) -> Resolved:
         own, rival = self._layers(labels)
         context = DataContext(
-            self._sources, self._reading(str(own["reading"])).get("method", {}), self._plugins
+            self._sources, self._reading(str(own["reading"])).get("method", {}), self._choices
         )
         try:
             analysis = self._exercise(own).analysis(self._exercise(rival), context)

@@ -170,6 +170,22 @@ def _files(value: object) -> list[Path]:
     return parts if not whole.exists() and any(part.is_file() for part in parts) else [whole]
 
 
+def _method_items(methods: Setting) -> list[Setting]:
+    return list(methods.split(",")) if isinstance(methods, str) else listed(methods)
+
+
+def _with_definitions(methods: Setting, earlier: Setting) -> Setting:
+    """`methods=small,large` picks among the labels that the `earlier` methods define."""
+    groups = [item for item in _method_items(earlier) if isinstance(item, Mapping)]
+    if not groups:
+        return methods
+    items: list[Setting] = []
+    for item in _method_items(methods):
+        defined = [{item: group[item]} for group in groups if isinstance(item, str) and item in group]
+        items += defined or [item]
+    return items
+
+
 def changed(settings: Mapping[str, Setting], changes: Mapping[str, Setting]) -> Settings:
     """`settings` with dotted keys set. `dgp=NAME` and `executor=NAME` set that group's `name`."""
     result: Settings = dict(settings)
@@ -180,7 +196,9 @@ def changed(settings: Mapping[str, Setting], changes: Mapping[str, Setting]) -> 
             kept = {} if "generator" in result.get(key, {}) else result.get(key, {})
             result[key] = {**kept, "name": value}
         elif key == "methods":
-            result[key] = value
+            result[key] = _with_definitions(value, result.get(key, []))
+        elif key.startswith("methods."):  # A later entry for a label adds to its earlier ones.
+            result["methods"] = [*_method_items(result.get("methods", [])), nested(key, value)["methods"]]
         else:
             result = merged(result, nested(key, value))
     return result

@@ -41,7 +41,7 @@ STUDY_KEYS = (
 )
 CELL_KEYS = ("analysis", "dgp", "dgps", "reading", "seed")
 # Overriding these leaves a cell comparable with its printed figure.
-_HARMLESS = (*STUDY_KEYS, "seed", "methods", "P", "loss")
+_HARMLESS = (*STUDY_KEYS, "seed", "methods", "P", "loss", "keep_forecasts")
 
 
 def _own_generators(settings: Mapping[str, Any]) -> dict[str, Settings]:
@@ -156,6 +156,7 @@ class SimulationResolver(Resolver):
             )
         if "methods" in values:
             values["methods"] = self._with_plugins(with_own_sets(values["methods"], self._request.search))
+        values |= {key: self._with_plugins(values[key]) for key in ("scores", "tests") if key in values}
         if "reading" in parameters(cls):
             values["reading"] = self._files["reading", settings["reading"]].get("method", {})
         return build(cls, values, "")

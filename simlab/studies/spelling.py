@@ -44,8 +44,9 @@ PHRASES = _keys(
 PHRASE_LISTS = _keys(r"executor\.setup", r"table\.notes")
 _NAMES = _keys(
     r"reading",
+    r"benchmark",
     r"executor(\.name|\.kind)?",
-    r"table\.(variable|statistic|among|benchmark|rows|columns|pool)",
+    r"table\.(variable|statistic|among|benchmark|rows|columns|pool|tests|tested_against)",
     r"plot\.(kind|x|y|lines|panels|methods|groups\..+|variable|statistic|benchmark|density)",
     r"published\.(figures|reading|statistic|benchmark|departures|(dimensions|statistics|misprints)\..+)",
 )

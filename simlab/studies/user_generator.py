@@ -21,10 +21,15 @@ _MOMENTS = ("mean", "variance")
 _PARTS = ("y", "X", *_MOMENTS, "breaks")
 
 
+def _by_name(result: object) -> Mapping[str, object]:
+    if isinstance(result, Mapping):
+        return result
+    return dict(zip(_PARTS, result if isinstance(result, tuple) else (result,), strict=False))
+
+
 def _parts(result: object, size: int) -> Parts:
-    """What the function returned, by name."""
-    if not isinstance(result, Mapping):
-        result = dict(zip(_PARTS, result if isinstance(result, tuple) else (result,), strict=False))
+    """What the function returned, as checked arrays."""
+    result = _by_name(result)
     if "y" not in result or set(result) - set(_PARTS):
         raise ValueError(f"a generator returns y and any of {_PARTS[1:]}, not {tuple(result)}")
     parts = {name: np.asarray(value, dtype=float) for name, value in result.items() if value is not None}
@@ -35,6 +40,11 @@ def _parts(result: object, size: int) -> Parts:
     for name in parts.keys() & _MOMENTS:
         parts[name] = np.broadcast_to(parts[name], size)
     return parts
+
+
+def _column_names(result: object) -> tuple[str, ...]:
+    """X's, if it is a DataFrame."""
+    return tuple(map(str, getattr(_by_name(result).get("X"), "columns", ())))
 
 
 def _check_like(outline: Outline, parts: Parts) -> None:
@@ -75,7 +85,8 @@ class UserGenerator:
         function = plugin.target
         for rng in Draws(0, 0, _TRIES).each(_STREAM):
             try:
-                parts = _parts(function(copy.deepcopy(rng), span.size, **plugin.arguments), span.size)
+                result = function(copy.deepcopy(rng), span.size, **plugin.arguments)
+                parts = _parts(result, span.size)
                 again = _parts(function(rng, span.size, **plugin.arguments), span.size)
             except FAILURES as error:
                 cause = cause or describe_failure(error)
@@ -87,7 +98,7 @@ class UserGenerator:
                     f"The generator {plugin.name} gave two samples from one seed, so its study could not be "
                     "repeated. Draw only from its argument rng, never from np.random.",
                 )
-            return Outline(parts["X"].shape[1], knows_moments=parts.keys() >= set(_MOMENTS))
+            return Outline(parts["X"].shape[1], parts.keys() >= set(_MOMENTS), names=_column_names(result))
         raise SimlabError(f"The generator {plugin.name} failed on each of {_TRIES} trial samples. {cause}")
 
     def outline(self, span: Span) -> Outline:

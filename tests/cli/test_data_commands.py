@@ -130,3 +130,26 @@ def test_a_column_with_only_some_percent_signs_gets_a_warning(capsys, tmp_path):
     values = [f"{i % 7 + 1}%" if i < 30 else f"0.0{i % 7 + 1}" for i in range(60)]
     pd.DataFrame({"year": range(1950, 2010), "y": values}).to_csv(tmp_path / "own.csv", index=False)
     assert "30 values" in command(capsys, "breaks", tmp_path / "own.csv")
+
+
+def test_the_command_takes_a_studys_specification(tmp_path, capsys):
+    y, x = np.random.default_rng(5).standard_normal((2, 90)).cumsum(axis=1)
+    dates = pd.period_range("1990Q1", periods=90, freq="Q")
+    pd.DataFrame({"y": y, "x": x}, dates).to_csv(tmp_path / "data.csv", index_label="date")
+    words = "forecast", tmp_path / "data.csv", "--target", "y", "--horizon", "3", "--holdout", "10"
+    csv = "--csv", tmp_path / "out.csv"
+
+    chosen = "--lags", "bic", "--max-lags", "3", "--multistep", "iterated"
+    command(capsys, *words, *chosen, "--methods", "recursive", *csv)
+    expected = simlab.forecast(
+        y, None, 10, "recursive", horizon=3, lags="bic", max_lags=3, multistep="iterated", outlook=True
+    )
+    np.testing.assert_allclose(
+        pd.read_csv(csv[1]).recursive, [*expected.values[:, 0], *expected.outlook.values]
+    )
+
+    labelled = "--methods", "small=recursive,recursive", "--set", "methods.small.model=[ar1]"
+    text = command(capsys, *words, "--predictors", "x", "--lags", "1", *labelled, "--scores", "mae", *csv)
+    expected = simlab.forecast(y, None, 10, "recursive", horizon=3, lags=1)[:, 0]
+    np.testing.assert_allclose(pd.read_csv(csv[1]).small[:-1], expected)
+    assert f"{abs(expected - expected.actual).mean().item():.6g}" in text

@@ -3,8 +3,8 @@ import pytest
 
 import simlab
 from dgp_library.sample import KnownBreak
-from simlab.forecasters.one_series import forecast_series
 from simlab.forecasters.registry import make_method, reading_settings
+from simlab.forecasting.problem import Problem
 from simlab.forecasting.setup import Setup
 from tests.reference import clark_mccracken, yin
 from tests.reference.least_squares import pasts
@@ -52,7 +52,8 @@ def test_known_break_rules(index, size, reading):
     truth = KnownBreak(index, size)
     names = ["rolling_known_rstar", "shrinkage_known_rstar"]
     methods = {name: make_method(name, reading_settings(reading)) for name in names}
-    found = forecast_series(y, X, Setup(3, len(y) - HOLDOUT, HOLDOUT, known_break=truth), methods)
+    problem = Problem(y[:, None], X[:, :, None], Setup(3, len(y) - HOLDOUT, HOLDOUT, known_break=truth))
+    found = dict(zip(methods, problem.forecasts(list(methods.values())), strict=True))
     expected = [
         clark_mccracken.approaches(p, reading == "published", 103, truth) for p in pasts(y, X, HOLDOUT)
     ]

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import simlab
 from dgp_library.sample import KnownBreak
-from simlab.forecasters.one_series import forecast_series
 from simlab.forecasters.registry import make_method
+from simlab.forecasting.problem import Problem
 from simlab.forecasting.setup import Setup
 from simlab.methods.parts.combination import predicted_gain
 from tests.reference import combination
@@ -21,7 +21,7 @@ FORMS = [{}, {"window": 15}, {"window": 70}, {"window": 500}, {"alpha": 0.0}, {"
 
 def known(y, X, truth, holdout=HOLDOUT, **form):
     setup = Setup(X.shape[1] + 1, len(y) - holdout, holdout, known_break=truth)
-    return forecast_series(y, X, setup, {"known": make_method("combination_known", form)})["known"]
+    return Problem(y[:, None], X[:, :, None], setup).forecasts([make_method("combination_known", form)])[0]
 
 
 @pytest.mark.parametrize("size", [0, 0.3, 1.5])

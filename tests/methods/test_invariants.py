@@ -6,6 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import simlab
+from simlab.forecasters.forecaster import Forecaster, Model, Targets
+from simlab.forecasters.one_series import forecast_series
 from simlab.forecasters.registry import make_method, method_names
 from simlab.forecasting.problem import Problem
 from simlab.forecasting.setup import Setup
@@ -33,6 +35,27 @@ def test_later_data_never_change_a_forecast(name, seed, origin, horizon):
     other_X[row + 1 :] *= -7
     before, after = forecasts(name, y, X, horizon=horizon), forecasts(name, other_y, other_X, horizon=horizon)
     np.testing.assert_array_equal(after[: origin + 1], before[: origin + 1])
+
+
+@every_method
+@pytest.mark.parametrize("scheme", ["recursive", "rolling", "fixed"])
+@pytest.mark.parametrize("horizon", [1, 4])
+def test_a_study_uses_y_up_to_the_origin_and_x_one_row_further(name, scheme, horizon):
+    y, X = broken_series(7, 3)
+    targets = Targets(len(y) - HOLDOUT, HOLDOUT, horizon, ("a", "b"))
+    models = [Model(), Model(("b",), "aic", 2), Model((), 2, multistep="iterated")]
+    forecasters = [Forecaster(make_method(name), model, scheme) for model in models]
+    origin = 5
+    last_known = targets.first + origin - horizon
+    other_y, other_X = y.copy(), X.copy()
+    other_y[last_known + 1 :] += 50
+    other_X[last_known + 2 :] *= -7
+    before, after = (
+        forecast_series(*data, targets, dict(enumerate(forecasters))) for data in [(y, X), (other_y, other_X)]
+    )
+    for label, forecast in before.items():
+        assert np.isfinite(forecast.values).all()
+        np.testing.assert_array_equal(after[label].values[: origin + 1], forecast.values[: origin + 1])
 
 
 @every_method

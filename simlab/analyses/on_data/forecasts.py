@@ -22,13 +22,11 @@ from simlab.errors import SimlabError, require
 from simlab.evaluation import clark_west, r2_os
 from simlab.evaluation.accuracy import UndefinedTest
 from simlab.evaluation.investor import Investor
-from simlab.forecasters.choosing import choose_method
-from simlab.forecasters.one_series import forecast_series
-from simlab.forecasters.registry import check_methods, check_settings
+from simlab.forecasters.choosing import Choice, check_parameters, make_forecaster
+from simlab.forecasters.forecaster import Forecaster, Targets
+from simlab.forecasters.one_series import check_on_series, forecast_series
 from simlab.forecasting.inputs import checked
 from simlab.forecasting.method import Method
-from simlab.forecasting.setup import Setup
-from simlab.plugins import Plugin
 from simlab.readers.periods import format_span, locate
 from simlab.readers.sources import FileSample
 from simlab.readers.spans import months_of, mostly_inside
@@ -43,27 +41,33 @@ _CHOICES = ("methods", "forecaster", "benchmark")
 
 @dataclass(frozen=True)
 class _Run:
-    """One method on one sample. A benchmark may have other predictors than its rival."""
+    """One forecaster on one sample. A benchmark may have other predictors than its rival."""
 
     sample: FileSample
-    setup: Setup
+    targets: Targets
     name: str
-    key: str  # of the method
-    method: Method = field(compare=False)
+    key: str  # of the forecaster
+    forecaster: Forecaster = field(compare=False)
+
+    @property
+    def identity(self) -> Method | Forecaster:
+        """The method alone if that says it all, as in the keys of the first release."""
+        is_plain = self.forecaster == Forecaster(self.forecaster.method)
+        return self.forecaster.method if is_plain else self.forecaster
 
 
 def _forecasts(runs: Sequence[_Run]) -> dict[_Run, pd.Series]:
     """Each distinct run once. The methods that share a sample share its window sweep."""
-    groups: dict[tuple[FileSample, Setup], dict[str, _Run]] = {}
+    groups: dict[tuple[FileSample, Targets], dict[str, _Run]] = {}
     for run in dict.fromkeys(runs):
-        group = groups.setdefault((run.sample, run.setup), {})
+        group = groups.setdefault((run.sample, run.targets), {})
         group[f"{run.name} ({len(group)})" if run.name in group else run.name] = run
     found = {}
-    for (sample, setup), group in groups.items():
-        methods = {label: run.method for label, run in group.items()}
-        results = forecast_series(sample.y.to_numpy(), sample.X.to_numpy(float), setup, methods)
+    for (sample, targets), group in groups.items():
+        forecasters = {label: run.forecaster for label, run in group.items()}
+        results = forecast_series(sample.y.to_numpy(), sample.X.to_numpy(float), targets, forecasters)
         for label, run in group.items():
-            found[run] = pd.Series(results[label].values[:, 0], sample.y.index[setup.first :])
+            found[run] = pd.Series(results[label].values, sample.y.index[targets.first :])
             missing = found[run].index[~np.isfinite(found[run])]
             if len(missing):
                 raise SimlabError(
@@ -80,7 +84,7 @@ class _AgainstBenchmark(DataMeasure):
 
     @property
     def users_code(self) -> tuple[str, ...]:
-        return self.runs[0].method.users_code
+        return self.runs[0].forecaster.method.users_code
 
     def _outcome(self, forecasts: Mapping[_Run, pd.Series]) -> Outcome:
         own, rival = self.runs
@@ -129,7 +133,7 @@ class Forecasts(DataExercise):
 
     @classmethod
     def check_all(
-        cls, cells: Sequence[Self], plugins: Mapping[str, Plugin], changed: Collection[str]
+        cls, cells: Sequence[Self], choices: Mapping[str, Choice], changed: Collection[str]
     ) -> None:
         names = list(dict.fromkeys(name for one in cells for name in (one.forecaster, one.benchmark)))
         # The experiment's own settings may be for methods that the user has left out.
@@ -138,7 +142,7 @@ class Forecasts(DataExercise):
         for settings in {repr(one.method): one.method for one in cells}.values():
             if users_only:
                 settings = {key: value for key, value in settings.items() if key in users}
-            check_settings(settings, names, plugins)
+            check_parameters(settings, {name: choices.get(name, Choice(name)) for name in names})
 
     def _first_date(self, sample: FileSample) -> pd.Period:
         dates = sample.y.index
@@ -158,16 +162,17 @@ class Forecasts(DataExercise):
         return dates[first]
 
     def _run(self, name: str, sample: FileSample, first: pd.Period, context: DataContext) -> _Run:
-        method = choose_method(name, context.plugins, context.reading, self.method)
+        choice = context.choices.get(name, Choice(name))
+        forecaster = make_forecaster(name, choice, context.reading, self.method, {})
         known = int(sample.y.index.searchsorted(first))
         try:
-            checked(sample.y, sample.X, method.needs_full_rank)
-            setup = Setup(sample.X.shape[1] + 1, known, len(sample.y) - known)
-            check_methods({name: method}, setup)
+            series = checked(sample.y, sample.X, full_rank=False)
+            targets = Targets(known, len(sample.y) - known, 1, self.predictors, is_aligned=True)
+            check_on_series({name: forecaster}, series, targets)
         except SimlabError as error:
             where = f"{', '.join(sample.sources)}, {format_span(sample.y.index)}"
             raise SimlabError(f"{where}, '{name}' for {self.target}: {error}") from None
-        return _Run(sample, setup, name, key_of(method), method)
+        return _Run(sample, targets, name, key_of(forecaster), forecaster)
 
     def analysis(self, rival: Self, context: DataContext) -> OneStatistic:
         extra = (self.investor.risk_free,) if self.statistic in _ECONOMIC else ()
@@ -185,13 +190,15 @@ class Forecasts(DataExercise):
             len(dates), f"No forecast from {first} to {own.y.index[-1]} is {side} {', '.join(self.during)}."
         )
         notes = [
-            f"{r.name} is infeasible: it uses the value being forecast." for r in runs if r.method.infeasible
+            f"{r.name} is infeasible: it uses the value being forecast."
+            for r in runs
+            if r.forecaster.infeasible
         ]
         if self.lag == 0 and self.predictors:
             notes.append("With lag=0 a predictor can be of the period forecast, and so not known in advance.")
-        identity = replace(self, series={}, method={}), [run.method for run in runs]
+        identity = replace(self, series={}, method={}), [run.identity for run in runs]
         key = key_of(identity, [own.digest, shared.digest])
-        measure = _AgainstBenchmark(Span(len(own.y), runs[0].setup.first), key, self, runs, dates)
+        measure = _AgainstBenchmark(Span(len(own.y), runs[0].targets.first), key, self, runs, dates)
         return OneStatistic(measure, (own, shared), dates, notes, has_paths=True)
 
     def statistic_of(self, paths: pd.DataFrame, sample: FileSample) -> float:

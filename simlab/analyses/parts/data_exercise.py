@@ -10,7 +10,7 @@ from simlab.cube.format import Label
 from simlab.engine.analysis import Analysis, Measure
 from simlab.engine.plan import Paths
 from simlab.errors import require
-from simlab.plugins import Plugin
+from simlab.forecasters.choosing import Choice
 from simlab.readers.sources import FileSample, PaperFiles, SampleFormulas
 from simlab.settings import Settings
 
@@ -29,7 +29,7 @@ class DataContext:
 
     sources: PaperFiles
     reading: Settings  # its method parameters
-    plugins: Mapping[str, Plugin]
+    choices: Mapping[str, Choice]  # what the user gave as `methods`
 
 
 @dataclass(frozen=True)
@@ -117,6 +117,6 @@ class DataExercise:
 
     @classmethod
     def check_all(
-        cls, cells: Sequence[Self], plugins: Mapping[str, Plugin], changed: Collection[str]
+        cls, cells: Sequence[Self], choices: Mapping[str, Choice], changed: Collection[str]
     ) -> None:
         """Refuse what is wrong with the cells, before any file is read. `changed` are the user's keys."""

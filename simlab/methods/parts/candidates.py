@@ -11,8 +11,8 @@ import numpy as np
 
 from simlab.errors import require
 
-Model = tuple[int, ...]
-CandidateModels = Literal["subsets", "nested"] | tuple[Model, ...]
+Regressors = tuple[int, ...]
+CandidateModels = Literal["subsets", "nested"] | tuple[Regressors, ...]
 Intercept = Literal["always", "optional"]
 
 MOST_MODELS = 2**15
@@ -22,12 +22,12 @@ MOST_MODELS = 2**15
 class ModelSet:
     """The candidates, and the order in which `kernels.submodels` builds them."""
 
-    models: tuple[Model, ...]
+    models: tuple[Regressors, ...]
     steps: np.ndarray  # (N, 3)
     parents: np.ndarray  # (N,)
 
     @classmethod
-    def of(cls, models: Iterable[Model]) -> "ModelSet":
+    def of(cls, models: Iterable[Regressors]) -> "ModelSet":
         models = tuple(models)
         nodes = dict.fromkeys([*models, *(model[:i] for model in models for i in range(len(model)))])
         place = {node: i for i, node in enumerate(nodes)}
@@ -45,15 +45,15 @@ def _require_few(count: int, what: str, advice: str) -> None:
     )
 
 
-def _fixed_and_free(k: int, intercept: Intercept) -> tuple[Model, range]:
+def _fixed_and_free(k: int, intercept: Intercept) -> tuple[Regressors, range]:
     return ((0,), range(1, k)) if intercept == "always" else ((), range(k))
 
 
-def _listed(k: int, listed: tuple[Model, ...], fixed: Model) -> list[Model]:
+def _listed(k: int, listed: tuple[Regressors, ...], fixed: Regressors) -> list[Regressors]:
     require(listed, "candidates is empty. Give subsets, nested or a list of models such as [[1], [1, 2]].")
     _require_few(len(listed), "the list has", "Shorten it.")
     valid = "0 is the intercept, and " + (f"1 to {k - 1} are the predictors" if k > 1 else "X has no columns")
-    models: dict[Model, None] = {}
+    models: dict[Regressors, None] = {}
     for given in listed:
         require(all(0 <= j < k for j in given), f"Candidate {list(given)} has an unknown regressor: {valid}.")
         model = tuple(sorted({*fixed, *given}))

@@ -1,0 +1,1 @@
+"""Each file exports `SCORE`: a function of (forecast, actual), each (P, n), that returns their losses."""

@@ -1,0 +1,87 @@
+"""The statistics `reject` and `size_adjusted`, in summaries, tables and plots."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from scipy.special import ndtr, ndtri
+
+import simlab
+from simlab import plots
+from tests.running import command
+
+STUDY = """
+dgp: {generator: regression, coefficients: {x: 0}, regressors: {x: {ar: 0.5}}, model: [x]}
+methods: {small: {method: recursive, model: []}, large: {method: recursive}}
+tests: [dm, cw]
+sample_size: 100
+P: 50
+replications: 400
+grid: {dgp.coefficients.x: [0, 0.2, 0.4]}
+"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("tests")
+    (folder / "study.yaml").write_text(STUDY)
+    simlab.run(folder / "study.yaml", out=folder / "out")
+    return folder / "out"
+
+
+def test_reject_is_the_share_of_small_p_values(folder):
+    cube = simlab.load(folder).sel(forecaster="large", P=50)
+    found = simlab.summarise(folder, "reject", level=0.1).sel(forecaster="large", P=50)
+    assert found["variable"].values.tolist() == ["dm_pvalue", "cw_pvalue"]
+    share = (cube.cw_pvalue <= 0.1).mean("replication")
+    np.testing.assert_allclose(found.estimate.sel(variable="cw_pvalue"), share)
+    np.testing.assert_allclose(found.se.sel(variable="cw_pvalue"), np.sqrt(share * (1 - share) / 399))
+    for choices in ({"statistic": "reject", "variable": "cw"}, {"variable": "cw_pvalue"}):
+        np.testing.assert_allclose(simlab.summarise(cube, level=0.1, **choices).estimate, share)
+    with pytest.raises(simlab.SimlabError, match="needs p-values"):
+        simlab.summarise(folder, "reject", variable="mse")
+
+
+def test_the_default_table_shows_rejections_beside_losses(folder):
+    text = simlab.table(folder)
+    share = (simlab.load(folder).cw_pvalue.sel(forecaster="large", x=0.2) <= 0.05).mean().item()
+    assert f"{share:.3f} " in text and "rejects at 5%" in " ".join(text.split())
+    assert "not run" not in text and "NaN" not in text
+    assert "cw_pvalue" not in simlab.table(folder, statistic="ratio")
+
+
+def test_size_adjusted_power_takes_the_null_cells_quantile(folder, capsys):
+    pvalues = simlab.load(folder).dm_pvalue.sel(forecaster="large", P=50).load()
+    expected = (pvalues <= np.quantile(pvalues.sel(x=0), 0.1)).mean("replication")
+    found = simlab.summarise(folder, "size_adjusted", variable="dm", level=0.1, null_cell={"x": 0})
+    np.testing.assert_allclose(found.estimate.sel(forecaster="large", P=50), expected)
+    words = "table", folder, "--statistic", "size_adjusted", "--level", "0.1"
+    assert f"{expected.sel(x=0.2).item():.3f}" in command(capsys, *words, "--null-cell", "x=0")
+    assert "--null-cell" in command(capsys, *words, code=2)
+    assert "Valid choices: 0.0, 0.2, 0.4" in command(capsys, *words, "--null-cell", "x=1", code=2)
+
+
+@pytest.mark.parametrize("correlation", [0, 1])
+def test_the_error_of_size_adjusted_power_counts_the_critical_values_own(correlation):
+    """A one-sided z-test of a shift of 1.5, in 1,000 studies, with and without shared draws."""
+    rng = np.random.default_rng(1)
+    null, other = rng.standard_normal((2, 1000, 2000))
+    statistics = np.stack([null, 1.5 + (null if correlation else other)])
+    cube = xr.Dataset({"pvalue": (("shift", "study", "replication"), ndtr(-statistics))}, {"shift": [0, 1.5]})
+    found = simlab.summarise(cube, "size_adjusted", null_cell={"shift": 0}).sel(shift=1.5)
+    covered = abs(found.estimate - ndtr(1.5 + ndtri(0.05))) <= 1.96 * found.se
+    assert 0.925 < covered.mean() < 0.975
+
+
+def test_a_plot_of_rejections_marks_the_nominal_level(folder):
+    ax = plots.plot(folder, statistic="reject", variable="cw", level=0.1)
+    curve, guide = ax.lines
+    expected = simlab.summarise(folder, "reject", variable="cw", level=0.1).estimate.sel(forecaster="large")
+    np.testing.assert_allclose(curve.get_ydata(), expected.squeeze())
+    assert list(guide.get_ydata()) == [0.1, 0.1]
+
+
+def test_precision_counts_the_rejections(folder):
+    cube = simlab.run(
+        folder.parent / "study.yaml", "dgp.coefficients.x=0.2", "replications=100", "precision=0.02"
+    )
+    assert 0.015 < simlab.summarise(cube, "reject").se.max() <= 0.02
