@@ -50,11 +50,8 @@ class Distribution:
 
 
 @dataclass(frozen=True)
-class Regressor(Distribution):
-    """x_t = ar·x_{t−1} + an innovation."""
+class UnitInterval:
+    """Uniform on [0, 1)."""
 
-    ar: float = 0.0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check(-1 < self.ar < 1, f"ar must lie between -1 and 1, not {self.ar}.")
+    def draw(self, rng: np.random.Generator, shape: tuple[int, int]) -> np.ndarray:
+        return rng.random(shape)

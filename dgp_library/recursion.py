@@ -1,55 +1,113 @@
 """The compiled recursion of a dynamic regression, with replications innermost."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import ParamSpec
 
 import numpy as np
 from numba import njit
 
+Arguments = ParamSpec("Arguments")
 
-def _compiled(function: Callable[..., None]) -> Any:
+
+def compiled(function: Callable[Arguments, None]) -> Callable[Arguments, None]:
     try:
         return njit(cache=True, nogil=True, error_model="numpy")(function)
     except RuntimeError:  # Numba found nowhere to write its cache
         return njit(nogil=True, error_model="numpy")(function)
 
 
-@_compiled
+@compiled
+def _add(total: np.ndarray, coefficient: float, values: np.ndarray) -> None:
+    for r in range(len(total)):
+        total[r] += coefficient * values[r]
+
+
+@compiled
 def autoregress(x: np.ndarray, ar: float) -> None:
     """Turn the innovations x, (rows, n), into an AR(1) that starts at x[0]."""
     for t in range(1, len(x)):
-        previous, current = x[t - 1], x[t]
-        for r in range(len(current)):
-            current[r] += ar * previous[r]
+        _add(x[t], ar, x[t - 1])
 
 
-@_compiled
+@compiled
+def _advance_regressors(x: np.ndarray, t: int, lag_matrix: np.ndarray, earlier_y: np.ndarray) -> None:
+    """Add to row t of x what it takes of its row t − 1, and of `earlier_y`, which is y[t − 2]."""
+    for i in range(len(x)):
+        for source in range(1 + len(x)):
+            if lag_matrix[i, source]:
+                _add(x[i, t], lag_matrix[i, source], x[source - 1, t - 1] if source else earlier_y)
+
+
+@compiled
+def _advance_errors(memory: np.ndarray, expected: np.ndarray, scale: float, u: np.ndarray) -> None:
+    """Move `memory`, which holds e_{t−1}, w_{t−1}, w_{t−2}, ..., on by the innovation scale·u."""
+    for lag in range(len(memory) - 1, 0, -1):
+        for r in range(len(u)):
+            memory[lag, r] = memory[lag - 1, r] if lag > 1 else scale * u[r]
+    for r in range(len(u)):
+        memory[0, r] = expected[r] + scale * u[r]
+
+
+@compiled
 def simulate(
-    path: np.ndarray, x: np.ndarray, shocks: np.ndarray, scales: np.ndarray, law: np.ndarray, out: np.ndarray
+    coefficients: tuple[np.ndarray, np.ndarray, np.ndarray],
+    regressors: tuple[np.ndarray, np.ndarray],
+    innovations: tuple[np.ndarray, np.ndarray, np.ndarray],
+    serial: tuple[np.ndarray, np.ndarray],
+    out: np.ndarray,
 ) -> None:
     """Fill `out`, (3, lags + rows, n), with y and its conditional mean and variance.
 
-    The first `lags` values of y are given. `path`, (rows, 1 + lags + q), holds the coefficients of
-    1, the lags of y and the regressors x, (q, rows, n). `law` is (sigma², arch, level).
+    The first `lags` values of y are given.
+
+    `coefficients`: the common and own paths of `CoefficientPaths`, for 1, y's lags and the regressors.
+    `regressors`: x, (q, rows, n), whose rows after the first come as innovations; and its `lag_matrix`.
+    `innovations`: the shocks z, (rows, n), the scales s, (rows,), and `Errors.variance_law`.
+    `serial`: `Errors.arma`, and the first values of what it multiplies, (len(arma), n).
     """
+    common, places, own = coefficients
+    x, lag_matrix = regressors
+    shocks, scales, law = innovations
+    arma, memory = serial
     rows, n = shocks.shape
     lags = out.shape[1] - rows
-    base, arch, level = law[0], law[1], law[2]
-    squared_error = np.full(n, base / (1 - arch))
+    base, arch, garch, level = law[0], law[1], law[2], law[3]
+    h = np.full(n, base / (1 - arch - garch))
+    u_squared, u, expected_error = h.copy(), np.empty(n), np.empty(n)
     for t in range(rows):
         y, mean, variance = out[0, lags + t], out[1, lags + t], out[2, lags + t]
+        if t:
+            _advance_regressors(x, t, lag_matrix, out[0, lags + t - 2])
+
         for r in range(n):
-            mean[r] = path[t, 0]
-        for term in range(lags + len(x)):
-            values = out[0, lags + t - 1 - term] if term < lags else x[term - lags, t]
-            coefficient = path[t, 1 + term]
-            for r in range(n):
-                mean[r] += coefficient * values[r]
+            mean[r] = common[t, 0]
+        if places[0] >= 0:
+            _add(mean, 1.0, own[places[0], t])
+        for term in range(1, 1 + lags + len(x)):
+            values = out[0, lags + t - term] if term <= lags else x[term - lags - 1, t]
+            _add(mean, common[t, term], values)
+            if places[term] >= 0:
+                moved = own[places[term], t]
+                for r in range(n):
+                    mean[r] += moved[r] * values[r]
+        if len(arma):
+            expected_error[:] = 0
+            for lag in range(len(arma)):
+                _add(expected_error, arma[lag], memory[lag])
+            _add(mean, 1.0, expected_error)
+
         previous, shock, scale = out[0, lags + t - 1], shocks[t], scales[t]
         for r in range(n):
-            variance[r] = base + arch * squared_error[r] + level * previous[r] * previous[r]
+            variance[r] = base + arch * u_squared[r] + level * previous[r] * previous[r]
+        if garch:
+            for r in range(n):
+                variance[r] += garch * h[r]
+                h[r] = variance[r]
         for r in range(n):
-            error = np.sqrt(variance[r]) * shock[r]
-            squared_error[r] = error * error
-            y[r] = mean[r] + scale * error
+            u[r] = np.sqrt(variance[r]) * shock[r]
+            u_squared[r] = u[r] * u[r]
+        for r in range(n):
+            y[r] = mean[r] + scale * u[r]
             variance[r] *= scale * scale
+        if len(arma):
+            _advance_errors(memory, expected_error, scale, u)

@@ -39,6 +39,8 @@ class Outline:
     knows_moments: bool = False  # whether samples carry `mean` and `variance`
     known_break: KnownBreak | None = None
     names: tuple[str, ...] = ()  # of X's columns, if they have any. `arN` is y's own lag N.
+    why_no_known_break: str = ""  # a clause about the design, such as "its coefficients drift"
+    has_several_breaks: bool = False  # whether a sample is known to be able to report more than one
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -51,13 +53,16 @@ class Sample:
 
     y: np.ndarray  # (T, n)
     X: np.ndarray  # (T, predictors, n): row t is known before y[t]
-    mean: np.ndarray | None = None  # (T, n): of y[t], given all that precedes it and row t's regressors
+    mean: np.ndarray | None = None  # (T, n): of y[t], given the past, and row t's X and coefficients
     variance: np.ndarray | None = None  # (T, n), likewise
     breaks: tuple[int, ...] = ()  # coefficient breaks, as the number of observations before each
     variance_breaks: tuple[int, ...] = ()
     failures: dict[int, str] = field(default_factory=dict)  # why a replication is NaN, by its column
     # Where the dates differ by replication: each one's own, in place of `breaks`.
     own_breaks: list[tuple[int, ...]] | None = None
+    # By term (`intercept`, or a column's name), each coefficient of y's equation that is constant
+    # over the sample: one number, or (n,).
+    truth: dict[str, np.ndarray | float] = field(default_factory=dict)
 
     def breaks_of(self, column: int) -> tuple[int, ...]:
         return self.breaks if self.own_breaks is None else self.own_breaks[column]

@@ -41,7 +41,9 @@ class CorrelatedPredictors:
         return shape * np.sqrt(self.r2 / (1 - self.r2) * (1 - self.rho_x**2) / of_innovations)
 
     def outline(self, span: Span) -> Outline:
-        return Redrawable(self.k - 1, knows_moments=True, generator=self)
+        return Redrawable(
+            self.k - 1, knows_moments=True, why_no_known_break="it has no break", generator=self
+        )
 
     def _predictors(self, rows: int, draws: Draws) -> np.ndarray:
         """(rows, k − 1, n), stationary from the first row."""
@@ -62,8 +64,9 @@ class CorrelatedPredictors:
         mean = np.full(shocks[1:].shape, beta[0])
         for j in range(self.k - 1):
             mean += beta[j + 1] * X[:, j]
+        truth = dict(zip(("intercept", *self.outline(span).columns), beta.tolist(), strict=True))
         if not self.heteroskedastic:
-            return Sample(mean + shocks[1:], X, mean, np.ones(mean.shape))
+            return Sample(mean + shocks[1:], X, mean, np.ones(mean.shape), truth=truth)
 
         innovation_variance, scale = 1 - _ERROR_AR**2, (1 - self.rho_x**2) / np.sqrt(3)
         shocks[1:] *= np.sqrt(innovation_variance)
@@ -73,7 +76,7 @@ class CorrelatedPredictors:
         mu_squared, drift = (self.rho_x * X[:, -1]) ** 2, _ERROR_AR * shocks[:-1]
         second, spread = mu_squared + 1, 4 * mu_squared + 2
         variance = scale**2 * (innovation_variance * (second**2 + spread) + drift**2 * spread)
-        return Sample(y, X, mean + scale * second * drift, variance)
+        return Sample(y, X, mean + scale * second * drift, variance, truth=truth)
 
 
 GENERATOR = CorrelatedPredictors

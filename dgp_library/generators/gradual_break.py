@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dgp_library.breaks import progress
 from dgp_library.distributions import Distribution
 from dgp_library.draws import Draws
-from dgp_library.errors import break_date
 from dgp_library.sample import Outline, Sample, Span, check
+from dgp_library.timeline import break_date
 
 
 @dataclass(frozen=True)
@@ -33,23 +34,26 @@ class GradualBreak:
 
     def _progress(self, span: Span) -> np.ndarray:
         """(T,): β_t/break_size."""
-        since = np.arange(span.size) + 0.5 - break_date(span, self.break_fraction, "break_fraction")
-        return np.clip(0.5 + since / max(self.duration * span.estimation, 1), 0, 1)
+        since = np.arange(span.size) - break_date(span, self.break_fraction, "break_fraction")
+        return progress(since, self.duration * span.estimation)
 
     def outline(self, span: Span) -> Outline:
         self._progress(span)
-        return Outline(self.predictors, knows_moments=True)
+        reason = "gradual_break gives no break's size; the generator regression does"
+        return Outline(self.predictors, knows_moments=True, why_no_known_break=reason)
 
     def sample(self, span: Span, draws: Draws) -> Sample:
-        progress = self._progress(span)
+        shares = self._progress(span)
         X, total = np.empty((span.size, self.predictors, len(draws))), np.ones((span.size, len(draws)))
         for j in range(self.predictors):
             X[:, j] = draws.take(f"regressor x{j + 1}", Distribution(), span.size)
             total += X[:, j]
-        mean = self.break_size * progress[:, None] * total
+        mean = self.break_size * shares[:, None] * total
         y = mean + draws.take("errors", Distribution(), span.size)
-        breaks = (_best_split(progress),) if self.break_size else ()
-        return Sample(y, X, mean, np.ones_like(y), breaks)
+        if self.break_size:
+            return Sample(y, X, mean, np.ones_like(y), (_best_split(shares),))
+        terms = ("intercept", *self.outline(span).columns)
+        return Sample(y, X, mean, np.ones_like(y), truth=dict.fromkeys(terms, 0.0))
 
 
 def _best_split(path: np.ndarray) -> int:

@@ -29,7 +29,13 @@ class MovingAverage:
 
     def outline(self, span: Span) -> Outline:
         names = [name for lag in range(self.lags) for name in (f"ar{lag + 1}", f"x_lag{lag}" if lag else "x")]
-        return Redrawable(2 * self.lags, knows_moments=True, names=tuple(names), generator=self)
+        return Redrawable(
+            2 * self.lags,
+            knows_moments=True,
+            names=tuple(names),
+            why_no_known_break="it has no break",
+            generator=self,
+        )
 
     def sample(self, span: Span, draws: Draws) -> Sample:
         size, rows = span.size, span.size + self.lags + 1
@@ -43,7 +49,9 @@ class MovingAverage:
         X = np.empty((size, 2 * self.lags, len(draws)))
         for lag in range(self.lags):
             X[:, 2 * lag], X[:, 2 * lag + 1] = y[: -lag - 1][-size:], x[: rows - lag][-size:]
-        return Sample(y[-size:], X, mean[-size:], variance[-size:])
+        truth: dict[str, np.ndarray | float] = dict.fromkeys(("intercept", *self.outline(span).columns), 0.0)
+        truth |= {"x": 1.0, "x_lag1": 0.5}
+        return Sample(y[-size:], X, mean[-size:], variance[-size:], truth=truth)
 
 
 GENERATOR = MovingAverage

@@ -63,6 +63,11 @@ class BreakDate(Analysis):
         return [DateAccuracy(Span(self.sample_size, self.sample_size), self.trim, self.level)]
 
     def check(self, span: Span, outline: Outline) -> None:
+        require(
+            not outline.has_several_breaks,
+            "analysis=break_date dates a single break, and this design has several, or switches. "
+            "Keep one break, at a fixed or a random date.",
+        )
         candidates(span.size, outline.predictors + 1, self.trim)
 
     def table(self) -> dict[str, Any]:

@@ -83,9 +83,11 @@ class CombinationGain(Analysis):
         return [Gain(span, method) for method in self._chosen.values()]
 
     def check(self, span: Span, outline: Outline) -> None:
+        reason = outline.why_no_known_break or "its generator does not give the break's size"
         require(
             outline.knows_moments and outline.known_break,
-            "The theory needs a stationary design with a known break, and the true forecasting model.",
+            "The theory needs a stationary design with a known break, and the true forecasting model. "
+            f"This design cannot serve: {reason}.",
         )
         check_methods(self._chosen, simulated_targets(span, outline, 1))
 

@@ -27,6 +27,7 @@ class Setup:
     scheme: Scheme = "recursive"
     horizon: int = 1
     known_break: KnownBreak | None = None
+    why_no_known_break: str = ""  # the generator's reason, from its `Outline`
     # If the regressors to forecast from are not the sample's own: where they begin, a row for each origin.
     appended: int | None = None
 

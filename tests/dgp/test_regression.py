@@ -4,10 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import simlab
-from dgp_library.distributions import Distribution, Regressor
+from dgp_library.distributions import Distribution
 from dgp_library.draws import Draws
 from dgp_library.errors import Errors
 from dgp_library.generators.regression import Regression
+from dgp_library.regressors import Regressor
 from dgp_library.sample import Span, share_of
 from simlab.studies.building import build_study
 from simlab.studies.request import make_request

@@ -77,6 +77,10 @@ class TrueBreak(Scan):
 
     def check(self, setup: Setup) -> None:
         require(
+            setup.known_break is not None or not setup.why_no_known_break,
+            f"It needs the true break, which this design cannot give: {setup.why_no_known_break}.",
+        )
+        require(
             setup.known_break is not None,
             "It needs the true break, which only a stationary simulated design can give, "
             "and only if its forecasting model is the true one.",
