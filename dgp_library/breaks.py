@@ -1,5 +1,6 @@
 """A break in the coefficients: at a fixed or a random date, sudden or gradual."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -25,13 +26,14 @@ class Break:
     uniform between `fraction` and `until`, anew in each replication.
     """
 
-    fraction: float
+    fraction: float = math.nan
     change: dict[str, float] = field(default_factory=dict)
     duration: float = 0.0
     until: float | None = None
 
     def __post_init__(self) -> None:
         check(self.change, "A break needs a change, by term, such as change: {intercept: 1}.")
+        check(not math.isnan(self.fraction), "A break needs a fraction: its date, as a share of R.")
         check(self.duration >= 0, f"duration cannot be negative, as {self.duration} is.")
         check(self._latest >= self.fraction, f"until={self.until} cannot be below fraction={self.fraction}.")
 

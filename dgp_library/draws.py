@@ -47,14 +47,14 @@ class Draws:
     def __len__(self) -> int:
         return self.stop - self.start
 
-    def take(self, stream: str, law: Law, rows: int) -> np.ndarray:
-        """A new array (rows, n) of independent draws from `law`."""
+    def take(self, stream: str, law: Law, rows: int, out: np.ndarray | None = None) -> np.ndarray:
+        """(rows, n) independent draws from `law`, in `out` or else in a new array."""
         block = _kept_block if rows <= _ROWS_KEPT else _block
         pieces = []
         for index in range(self.start // BLOCK, (self.stop - 1) // BLOCK + 1):
             wanted = slice(max(self.start - index * BLOCK, 0), self.stop - index * BLOCK)
             pieces.append(block(self.seed, stream, index, law, rows)[:, wanted])
-        return np.concatenate(pieces, axis=1)
+        return np.concatenate(pieces, axis=1, out=out)
 
     def each(self, stream: str) -> Iterator[np.random.Generator]:
         """One generator for each replication, for code that draws one sample at a time."""

@@ -1,6 +1,7 @@
 """ARMA errors whose variance may follow GARCH, follow the level of y, or break."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -51,15 +52,19 @@ class Errors:
         """The innovations' unconditional variance before any break, with no level effect."""
         return self.sigma**2 / (1 - self.arch - self.garch)
 
-    @property
+    @cached_property
     def variance_law(self) -> np.ndarray:
         return np.array([self.sigma**2, self.arch, self.garch, self.level], float)
 
-    @property
+    @cached_property
     def arma(self) -> np.ndarray:
         """The coefficients of e_{t−1}, w_{t−1}, w_{t−2}, ...; none if the errors are uncorrelated."""
         coefficients = np.array([self.ar, *self.ma], float)
         return coefficients if coefficients.any() else coefficients[:0]
+
+    @cached_property
+    def _standardised(self) -> Distribution:
+        return Distribution(self.kind, Distribution(self.kind, df=self.df).variance ** -0.5, self.df)
 
     def breaks(self, span: Span) -> tuple[int, ...]:
         if self.sigma_ratio == 1:
@@ -75,5 +80,4 @@ class Errors:
 
     def shocks(self, timeline: Timeline) -> np.ndarray:
         """(rows, n): z_t."""
-        unit = Distribution(self.kind, df=self.df).variance ** -0.5
-        return timeline.take("errors", Distribution(self.kind, unit, self.df))
+        return timeline.take("errors", self._standardised)

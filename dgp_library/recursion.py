@@ -7,6 +7,7 @@ import numpy as np
 from numba import njit
 
 Arguments = ParamSpec("Arguments")
+_inlined = njit(inline="always")
 
 
 def compiled(function: Callable[Arguments, None]) -> Callable[Arguments, None]:
@@ -16,7 +17,7 @@ def compiled(function: Callable[Arguments, None]) -> Callable[Arguments, None]:
         return njit(nogil=True, error_model="numpy")(function)
 
 
-@compiled
+@_inlined
 def _add(total: np.ndarray, coefficient: float, values: np.ndarray) -> None:
     for r in range(len(total)):
         total[r] += coefficient * values[r]
@@ -29,7 +30,7 @@ def autoregress(x: np.ndarray, ar: float) -> None:
         _add(x[t], ar, x[t - 1])
 
 
-@compiled
+@_inlined
 def _advance_regressors(x: np.ndarray, t: int, lag_matrix: np.ndarray, earlier_y: np.ndarray) -> None:
     """Add to row t of x what it takes of its row t − 1, and of `earlier_y`, which is y[t − 2]."""
     for i in range(len(x)):
@@ -38,14 +39,15 @@ def _advance_regressors(x: np.ndarray, t: int, lag_matrix: np.ndarray, earlier_y
                 _add(x[i, t], lag_matrix[i, source], x[source - 1, t - 1] if source else earlier_y)
 
 
-@compiled
-def _advance_errors(memory: np.ndarray, expected: np.ndarray, scale: float, u: np.ndarray) -> None:
-    """Move `memory`, which holds e_{t−1}, w_{t−1}, w_{t−2}, ..., on by the innovation scale·u."""
+@_inlined
+def _advance_errors(memory: np.ndarray, expected: np.ndarray, s: float, h: np.ndarray, z: np.ndarray) -> None:
+    """Move `memory`, which holds e_{t−1}, w_{t−1}, w_{t−2}, ..., on by the innovation w = s·√h·z."""
+    for r in range(len(z)):
+        memory[0, r] = s * (np.sqrt(h[r]) * z[r])
     for lag in range(len(memory) - 1, 0, -1):
-        for r in range(len(u)):
-            memory[lag, r] = memory[lag - 1, r] if lag > 1 else scale * u[r]
-    for r in range(len(u)):
-        memory[0, r] = expected[r] + scale * u[r]
+        for r in range(len(z)):
+            memory[lag, r] = memory[lag - 1, r]
+    _add(memory[0], 1.0, expected)
 
 
 @compiled
@@ -73,7 +75,7 @@ def simulate(
     lags = out.shape[1] - rows
     base, arch, garch, level = law[0], law[1], law[2], law[3]
     h = np.full(n, base / (1 - arch - garch))
-    u_squared, u, expected_error = h.copy(), np.empty(n), np.empty(n)
+    u_squared, expected_error = h.copy(), np.empty(n)
     for t in range(rows):
         y, mean, variance = out[0, lags + t], out[1, lags + t], out[2, lags + t]
         if t:
@@ -103,11 +105,10 @@ def simulate(
             for r in range(n):
                 variance[r] += garch * h[r]
                 h[r] = variance[r]
-        for r in range(n):
-            u[r] = np.sqrt(variance[r]) * shock[r]
-            u_squared[r] = u[r] * u[r]
-        for r in range(n):
-            y[r] = mean[r] + scale * u[r]
-            variance[r] *= scale * scale
         if len(arma):
-            _advance_errors(memory, expected_error, scale, u)
+            _advance_errors(memory, expected_error, scale, variance, shock)
+        for r in range(n):
+            u = np.sqrt(variance[r]) * shock[r]
+            u_squared[r] = u * u
+            y[r] = mean[r] + scale * u
+            variance[r] *= scale * scale

@@ -5,6 +5,7 @@ Row t + 1 of a regressor is dated t: it is known before y[t + 1], and moves toge
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -38,6 +39,10 @@ class Regressor(Distribution):
                 self.kind in ("normal", "t"),
                 f"A correlation would take a {self.kind} innovation out of its range. Use kind normal or t.",
             )
+
+    @cached_property
+    def innovation(self) -> Distribution:
+        return Distribution(self.kind, self.scale, self.df, self.p)
 
     @property
     def depends_on_the_past(self) -> bool:
@@ -78,7 +83,7 @@ def innovations(regressors: Mapping[str, Regressor], shocks: np.ndarray, timelin
     x = np.empty((len(regressors), *shocks.shape))
     for i, (name, one) in enumerate(regressors.items()):
         if one.scale:
-            x[i] = timeline.take(f"regressor {name}", Distribution(one.kind, one.scale, one.df, one.p))
+            timeline.take(f"regressor {name}", one.innovation, out=x[i])
         else:
             x[i] = 0
     _correlate(x, list(regressors.values()), shocks)

@@ -91,12 +91,15 @@ class StateSpace:
         covariance = np.linalg.solve(np.eye(size**2) - np.kron(transition, transition), self._noise().ravel())
         return mean, covariance.reshape(size, size)
 
+    @cached_property
+    def _root(self) -> np.ndarray:
+        return lower_root(self.moments[1])
+
     def draw(self, draws: Draws) -> np.ndarray:
         """(size, n): normal states with these `moments`."""
-        mean, covariance = self.moments
         normal = draws.take("start", Distribution(), self.size)
         # Term by term, not by BLAS, whose rounding depends on the number of replications.
-        return mean[:, None] + sum(map(np.outer, lower_root(covariance).T, normal))
+        return self.moments[0][:, None] + sum(map(np.outer, self._root.T, normal))
 
 
 def run_in_length(regimes: Sequence[StateSpace], chain: np.ndarray, shares: np.ndarray) -> int | None:

@@ -26,16 +26,16 @@ class Timeline:
     def rows(self) -> int:
         return self.first + self.span.size
 
-    def take(self, stream: str, law: Law) -> np.ndarray:
-        """(rows, n): independent draws from `law`.
+    def take(self, stream: str, law: Law, out: np.ndarray | None = None) -> np.ndarray:
+        """(rows, n) independent draws from `law`, in `out` or else in a new array.
 
         The run-in has a stream of its own, laid out backwards, so that its length moves no draw.
         """
-        values = self.draws.take(stream, law, self.burn_in + self.span.size)
-        if not self.run_in:
-            return values
-        earlier = self.draws.take(f"run-in {stream}", law, self.run_in)
-        return np.concatenate([earlier[::-1], values])
+        values = np.empty((self.rows, len(self.draws))) if out is None else out
+        self.draws.take(stream, law, self.rows - self.run_in, values[self.run_in :])
+        if self.run_in:
+            self.draws.take(f"run-in {stream}", law, self.run_in, values[: self.run_in][::-1])
+        return values
 
 
 def break_date(span: Span, fraction: float, key: str) -> int:

@@ -221,9 +221,9 @@ class Regression:
     def _simulated(self, timeline: Timeline, paths: CoefficientPaths) -> tuple[np.ndarray, np.ndarray]:
         """y and its conditional moments, (3, lags + rows, n), and the regressors, (q, rows, n)."""
         errors, n = self.errors, len(timeline.draws)
-        shocks, arma = errors.shocks(timeline), errors.arma
+        out, memory = np.empty((3, self._lags + timeline.rows, n)), np.zeros((len(errors.arma), n))
+        shocks = errors.shocks(timeline)
         x = innovations(self.regressors, shocks, timeline)
-        out, memory = np.empty((3, self._lags + timeline.rows, n)), np.zeros((len(arma), n))
         out[0, : self._lags] = 0
         if self._stationary_start:
             self._stationary_start.fill(timeline.draws, out[0, : self._lags], x[:, 0], memory)
@@ -231,7 +231,7 @@ class Regression:
             (paths.common, *paths.own()),
             (x, lag_matrix(self.regressors)),
             (shocks, errors.scales(timeline), errors.variance_law),
-            (arma, memory),
+            (errors.arma, memory),
             out,
         )
         return out, x
