@@ -2,14 +2,20 @@
 
 import ast
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import reduce
 
 import numpy as np
 
 from simlab.errors import SimlabError, require, require_among
 
-_OPERATORS = {ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide}
+_OPERATORS = {
+    ast.Add: np.add,
+    ast.Sub: np.subtract,
+    ast.Mult: np.multiply,
+    ast.Div: np.divide,
+    ast.Pow: np.power,
+}
 _FUNCTIONS = {"log": "log(x)", "diff": "diff(x)", "lag": "lag(x) or lag(x, n)", "mean": "mean(x, n)"}
 _MOST_PERIODS = 600
 
@@ -71,11 +77,12 @@ class Vocabulary:
 
     A name is one of `series`, or else a column, whose spelling `find_column` gives or refuses as
     `Unavailable`. Of a series' formulas, the first whose columns exist counts. Inside its own formula,
-    and in quotes, a name is always a column.
+    and in quotes, a name is always a column. Any `functions`, of one argument, replace those of series.
     """
 
     series: Mapping[str, tuple[str, ...]]
     find_column: Callable[[str], str]
+    functions: Mapping[str, Callable[..., np.ndarray]] = field(default_factory=dict)
 
     def expand(self, formula: str, lag: int = 0, within: tuple[str, ...] = ()) -> Term:
         """`formula`, `lag` periods earlier, in terms of lagged columns."""
@@ -100,11 +107,14 @@ class Vocabulary:
             case ast.BinOp(left, operator, right) if type(operator) in _OPERATORS:
                 sides = tuple(self._term(side, lag, within) for side in (left, right))
                 return Applied(_OPERATORS[type(operator)], sides)
-            case ast.Call(ast.Name(name), [operand, *rest], []):
+            case ast.Call(ast.Name(name), [operand], []) if name in self.functions:
+                return Applied(self.functions[name], (self._term(operand, lag, within),))
+            case ast.Call(ast.Name(name), [operand, *rest], []) if not self.functions:
                 return self._called(name, rest, lambda by: self._term(operand, lag + by, within))
+        calls = [f"{name}(x)" for name in self.functions] or _FUNCTIONS.values()
         raise SimlabError(
-            f"A formula cannot hold '{ast.unparse(node)}'. It takes names, numbers, + - * /, "
-            f"{', '.join(_FUNCTIONS.values())}."
+            f"A formula cannot hold '{ast.unparse(node)}'. It takes names, numbers, + - * / **, "
+            f"{', '.join(calls)}."
         )
 
     def _named(self, name: str, lag: int, within: tuple[str, ...]) -> Term:

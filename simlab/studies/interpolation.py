@@ -1,4 +1,4 @@
-"""Fill in `${...}`: other settings in a cell, and environment variables in an executor's settings."""
+"""Fill in `${...}`: settings and formulas in a cell, and environment variables in an executor's settings."""
 
 import os
 import re
@@ -7,21 +7,24 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import lru_cache
 
-from omegaconf import Container, OmegaConf, grammar_parser
+from omegaconf import Container, DictConfig, OmegaConf, grammar_parser
 from omegaconf.errors import OmegaConfBaseException
 
 from simlab import limits
-from simlab.errors import SimlabError, require
+from simlab.errors import SimlabError, require, unknown
 from simlab.settings import Setting, Settings, as_group
+from simlab.studies.arithmetic import LET, calculated, formula_in, named_numbers
 from simlab.studies.overrides import word_for
 
 _VARIABLE = re.compile(r"(\\?)\$\{\s*oc\.env:\s*(\w+)\s*(?:,([^{}]*))?\}")
+_ABSENT = object()
 
 
 @dataclass
 class _Cost:
     references: int = 0
     characters: int = 0
+    fault: SimlabError | None = None  # the first in a formula, which OmegaConf would reword
 
     @property
     def excessive(self) -> bool:
@@ -41,7 +44,28 @@ def _counted(value: object) -> object:
     return value
 
 
+def _named_setting(name: str, root: DictConfig) -> object:
+    """A number under `let`, or else the setting with this dotted key."""
+    for key in (f"{LET}.{name}", name):
+        value = OmegaConf.select(root, key, default=_ABSENT)
+        if value is not _ABSENT:
+            return _counted(value)
+    group = root.get(LET)
+    known = [*(group if isinstance(group, DictConfig) else ()), "the dotted key of a setting that is given"]
+    raise unknown("name in a formula", name, map(str, known))
+
+
+def _formula(formula: str, *, _root_: DictConfig) -> int | float:
+    try:
+        return calculated(formula, lambda name: _named_setting(name, _root_))
+    except SimlabError as error:
+        cost = _COST.get()
+        cost.fault = cost.fault or error
+        raise
+
+
 OmegaConf.register_new_resolver("simlab.counted", _counted, replace=True)
+OmegaConf.register_new_resolver("simlab.formula", _formula, replace=True)
 
 
 @lru_cache(maxsize=1024)
@@ -53,26 +77,39 @@ def _text_with_counters(text: str) -> str:
     return text
 
 
-def _with_counters(value: Setting) -> Setting:
+def _for_omegaconf(value: Setting, settings: Settings) -> Setting:
+    """`value`, a part of `settings`, with its references counted and its formulas marked."""
     if isinstance(value, Mapping):
-        return {key: _with_counters(item) for key, item in value.items()}
+        return {key: _for_omegaconf(item, settings) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_with_counters(item) for item in value]
-    return _text_with_counters(value) if isinstance(value, str) and "${" in value else value
+        return [_for_omegaconf(item, settings) for item in value]
+    if not isinstance(value, str) or "${" not in value:
+        return value
+    formula = formula_in(value, settings)
+    if formula is None:
+        return _text_with_counters(value)
+    if formula in named_numbers(settings):  # taken as it is, so it may be a list or text
+        return _text_with_counters(f"${{{LET}.{formula}}}")
+    return f"${{simlab.formula:'{formula}'}}"
 
 
 def with_references(settings: Settings) -> Settings:
-    """`settings` with each `${key}` filled in by OmegaConf."""
-    if "${" not in repr(settings):
-        return settings
+    """`settings` with each `${key}` and `${formula}` filled in, and without the numbers under `let`."""
+    filled = _filled(settings) if "${" in repr(settings) else settings
+    if not isinstance(filled.get(LET), Mapping):
+        return filled
+    return {key: value for key, value in filled.items() if key != LET}
+
+
+def _filled(settings: Settings) -> Settings:
     cost = _Cost()
     _COST.set(cost)
     try:
-        counted = {key: _with_counters(value) for key, value in settings.items()}
+        counted = {key: _for_omegaconf(value, settings) for key, value in settings.items()}
         config = OmegaConf.create(counted, flags={"allow_objects": True})
         return as_group(OmegaConf.to_container(config, resolve=True), "The study")
     except (OmegaConfBaseException, RecursionError) as error:
-        reason = str(error).splitlines()[0]
+        reason = str(cost.fault or error).splitlines()[0]
         if cost.excessive or "recursion" in f"{type(error)}{reason}".lower():
             reason = "they refer to each other in a circle, or multiply beyond the limit."
         raise SimlabError(f"Cannot fill in a ${{...}}: {reason}") from None
