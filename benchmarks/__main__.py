@@ -14,6 +14,7 @@ NAMES = [
     "nested_models",
     "long_series",
     "break_tests",
+    "generators",
     "startup",
     "scaling",
     "cpus",

@@ -127,9 +127,24 @@ def merged(*layers: Mapping[str, Any]) -> Settings:
     result: Settings = {}
     for layer in layers:
         for key, value in layer.items():
-            both_groups = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
-            result[key] = merged(result[key], value) if both_groups else value
+            result[key] = _laid_over(result.get(key), value, key)
     return result
+
+
+def _laid_over(base: Setting, value: Setting, key: str) -> Setting:
+    """Keys that are all places in a list, as in `stay.0`, change those items alone."""
+    if not isinstance(value, Mapping):
+        return value
+    if isinstance(base, Mapping):
+        return merged(base, value)
+    names_items = value and all(isinstance(place, str) and place.isdecimal() for place in value)
+    if not (names_items and isinstance(base, list | tuple)):
+        return value
+    items = {str(place): item for place, item in enumerate(base)}
+    for place in value:
+        if place not in items:
+            raise unknown(f"item of {key}", place, items)
+    return list(merged(items, value).values())
 
 
 def nested(key: str, value: Any) -> dict[str, Any]:

@@ -77,7 +77,9 @@ def dimension_names(
     taken, names = {*taken, *reserved}, []
     taken |= {key for key in keys if "." not in key}
     for key in keys:
-        name = key.rpartition(".")[2]
+        group, _, name = key.rpartition(".")
+        if group and name.isdecimal():  # an item of a list
+            name = f"{group.rpartition('.')[2]}_{name}"
         if name in taken and "." in key:
             name = key.replace(".", "_")
         elif name in reserved:

@@ -17,6 +17,7 @@ from simlab.numerics import numerics
 from simlab.plugins import Plugin
 from simlab.reports.spec import PublishedSpec
 from simlab.settings import Settings, as_group, build, convert, merged, parameters
+from simlab.studies.arithmetic import check_numbers_are_used
 from simlab.studies.grid import Labels, make_dimensions
 from simlab.studies.interpolation import with_environment, with_references
 from simlab.studies.method_sets import with_own_sets
@@ -73,6 +74,7 @@ class SimulationResolver(Resolver):
     def __init__(self, request: Request) -> None:
         self._request = request
         self._settings = settings = _with_lists(request)
+        check_numbers_are_used(settings)
         self._plugins: list[Plugin] = []
         self._from_file = cache(self._load_plugin)
         self._analyses: dict[str, Analysis] = {}

@@ -29,6 +29,7 @@ def test_the_named_designs_run_and_their_two_losses_agree():
         ("two_breaks", "dgp.breaks.second.change.ar1=0,0.2"),
         ("random_walk", "dgp.drift.intercept=0,0.1"),
         ("switching", "dgp.switching.stay=[0.9,0.9],[0.5,0.9]"),
+        ("switching", "dgp.switching.stay.1=0.5,0.9"),
         ("garch", "dgp.errors.ma=0.2,0.5"),
         ("garch", "dgp.errors.ma=[0.2],[0.2,0.5]"),
         ("var_break", "dgp.regressors.x.lags.y=0,0.2"),
@@ -58,6 +59,7 @@ def test_each_number_can_be_swept(design, sweep):
         ("switching", "switching.stay=[1.1,0.5]", "from 0 to 1"),
         ("switching", "switching.stay=[0.5,-0.1]", "from 0 to 1"),
         ("switching", "switching.stay=0.5", "two probabilities"),
+        ("switching", "switching.stay.2=0.5", "item of stay '2'"),
         ("switching", "switching.stay=[1,1]", "no law"),
         ("switching", "switching.change.ar1=0.9", "switching the variance of y grows"),
         ("switching", "switching.change.q=1", "'q' in switching.change"),
@@ -97,6 +99,11 @@ def test_a_known_break_method_says_why_it_cannot_serve(names, reason):
     assert outline.known_break is None
     with pytest.raises(SimlabError, match=reason):
         TrueBreak().check(Setup(5, 30, 10, why_no_known_break=outline.why_no_known_break))
+
+
+def test_an_item_of_a_list_is_swept_under_its_own_name():
+    found = simlab.sample("dgp=switching", "dgp.switching.stay.0=0.5,0.9", at={"stay_0": 0.5})
+    assert found.identical(simlab.sample("dgp=switching", "dgp.switching.stay=[0.5,0.95]"))
 
 
 def test_the_theory_of_combination_says_why_it_cannot_serve():

@@ -80,3 +80,8 @@ def test_a_named_number_is_swept_and_gives_the_cells_that_its_values_would():
     np.testing.assert_array_equal(
         cube.mse, simlab.run("dgp=random_walk", "dgp.drift.x=1.5,0.45", **small).mse
     )
+
+
+def test_a_named_number_that_nothing_uses_is_refused():
+    with pytest.raises(SimlabError, match=r"let\.gama changes nothing"):
+        simlab.run("dgp=random_walk", "dgp.drift.x=${2*gamma}", "let.gamma=0.1", "let.gama=0.2,0.3")
