@@ -31,7 +31,7 @@ class Switching:
 
     def __post_init__(self) -> None:
         given = list(self.stay)
-        check(len(given) == 2, f"stay takes two probabilities, such as [0.95,0.9], not {given}.")
+        check(len(given) == 2, f"stay takes two probabilities, in brackets, such as [0.95,0.9], not {given}.")
         check(min(given) >= 0 and max(given) <= 1, f"stay's probabilities must be from 0 to 1, not {given}.")
         check(min(given) < 1, "With stay=[1,1] no state is ever left, so the chain has no law to start from.")
         check(self.change, "The second state needs a change, by term, such as change: {intercept: 1}.")

@@ -27,7 +27,13 @@ def _floor(value: np.ndarray) -> np.ndarray:
     return np.floor(value + 1e-9)
 
 
-_FUNCTIONS = {"sqrt": np.sqrt, "exp": np.exp, "log": np.log, "abs": np.abs, "floor": _floor}
+_FUNCTIONS: dict[str, Callable[..., np.ndarray]] = {
+    "sqrt": np.sqrt,
+    "exp": np.exp,
+    "log": np.log,
+    "abs": np.abs,
+    "floor": _floor,
+}
 
 
 def named_numbers(settings: Settings) -> Mapping[str, Setting]:

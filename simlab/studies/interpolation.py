@@ -51,8 +51,12 @@ def _named_setting(name: str, root: DictConfig) -> object:
         if value is not _ABSENT:
             return _counted(value)
     group = root.get(LET)
-    known = [*(group if isinstance(group, DictConfig) else ()), "the dotted key of a setting that is given"]
-    raise unknown("name in a formula", name, map(str, known))
+    named = list(group) if isinstance(group, DictConfig) else []
+    choices = f" {unknown(f'name under {LET}', name, named)}" if named else ""
+    raise SimlabError(
+        f"{name} has no value. A formula sees `{LET}` and the settings that the study itself gives, "
+        f"not defaults or the files of dgp/.{choices}"
+    )
 
 
 def _formula(formula: str, *, _root_: DictConfig) -> int | float:

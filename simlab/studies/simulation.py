@@ -17,7 +17,7 @@ from simlab.numerics import numerics
 from simlab.plugins import Plugin
 from simlab.reports.spec import PublishedSpec
 from simlab.settings import Settings, as_group, build, convert, merged, parameters
-from simlab.studies.arithmetic import check_numbers_are_used
+from simlab.studies.arithmetic import LET, check_numbers_are_used
 from simlab.studies.grid import Labels, make_dimensions
 from simlab.studies.interpolation import with_environment, with_references
 from simlab.studies.method_sets import with_own_sets
@@ -154,7 +154,7 @@ class SimulationResolver(Resolver):
         for key in values.keys() - parameters(cls):
             nested_keys = [f"dgp.{name}" for name in self._generator_settings(settings)]
             raise unknown(
-                "key", key, dict.fromkeys([*parameters(cls), *STUDY_KEYS, *CELL_KEYS, *nested_keys])
+                "key", key, dict.fromkeys([*parameters(cls), *STUDY_KEYS, *CELL_KEYS, LET, *nested_keys])
             )
         if "methods" in values:
             values["methods"] = self._with_plugins(with_own_sets(values["methods"], self._request.search))
