@@ -17,9 +17,8 @@ def simulated_targets(span: Span, outline: Outline, count: int, horizon: int = 1
     """The first `count` forecasts of a generator's samples."""
     matches = map(_OWN_LAG.fullmatch, outline.columns)
     own_lags = tuple(int(match[1]) if match else 0 for match in matches)
-    return Targets(
-        span.estimation, count, horizon, outline.columns, own_lags, known_break=outline.known_break
-    )
+    targets = Targets(span.estimation, count, horizon, outline.columns, own_lags)
+    return replace(targets, known_break=outline.known_break, why_no_known_break=outline.why_no_known_break)
 
 
 def _positions(model: Model, names: tuple[str, ...]) -> list[int]:
@@ -88,12 +87,15 @@ class Alignment:
         """With only the first `count` of its `lags`, on the same rows."""
         return replace(self, lags=self.lags[:count])
 
-    def _known_break(self) -> KnownBreak | None:
-        """At the same observation of y, whatever the horizon."""
+    def _known_break(self) -> tuple[KnownBreak | None, str]:
+        """At the same observation of y, whatever the horizon; or else why it is not known."""
         known = self.targets.known_break
-        if known is None or not set(known.columns) <= set(self.names):
-            return None
-        return replace(known, index=known.index - self.offset)
+        if known is None:
+            return None, self.targets.why_no_known_break
+        omitted = [column for column in known.columns if column not in self.names]
+        if omitted:
+            return None, f"the forecaster's model leaves out {', '.join(omitted)}"
+        return replace(known, index=known.index - self.offset), ""
 
     @property
     def setup(self) -> Setup:
@@ -105,7 +107,7 @@ class Alignment:
             f"{max(left, 0)} observations for {k} coefficients; it needs at least {k + 1}. "
             "Use a longer sample, a shorter holdout, or a shorter horizon.",
         )
-        return Setup(k, first - self.offset, self.targets.count, self.scheme, horizon, self._known_break())
+        return Setup(k, first - self.offset, self.targets.count, self.scheme, horizon, *self._known_break())
 
     def arrays(self, y: np.ndarray, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """From y, (T, n), and X, (T, p, n): the regressand (T − offset, n) and its regressors."""

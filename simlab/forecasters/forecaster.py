@@ -65,6 +65,7 @@ class Targets:
     own_lags: tuple[int, ...] = ()  # for each column, which of y's own lags it is, or 0. Empty if none is.
     is_aligned: bool = False
     known_break: KnownBreak | None = None
+    why_no_known_break: str = ""
 
     def __post_init__(self) -> None:
         require(self.horizon >= 1, f"horizon must be at least 1, not {self.horizon}.")

@@ -234,6 +234,8 @@ def test_a_users_parameter_called_like_a_setting_is_reached_through_method():
         ({"methods": {"a": {"method": "rolling_40", "window": 30}}}, "fixes window"),
         ({"methods": {"a": {"model": []}}}, "Unknown method 'a'"),
         ({"horizon": 29}, "At horizon 29, the first forecast has 2 observations"),
+        ({"dgp": "1-B1", "methods": {"rolling_known_rstar": {"model": [0]}}}, "model leaves out x"),
+        ({"dgp": DGP | {"drift": {"x": 0.1}}, "methods": "rolling_known_rstar"}, "cannot give: .*drift"),
         ({"horizon": 0}, "at least 1"),
         ({"horizon": 2, "loss": "conditional"}, "moments of y at horizon 2"),
         ({"horizon": 12, "tests": "dm"}, "at least 13 forecasts"),
