@@ -13,6 +13,7 @@ NAMES = [
     "liu_kuo",
     "nested_models",
     "long_series",
+    "own_methods",
     "break_tests",
     "generators",
     "startup",

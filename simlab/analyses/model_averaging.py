@@ -34,6 +34,10 @@ class OneForecast(Measure):
         return self.method.users_code
 
     @property
+    def suitable_chunk_size(self) -> int:
+        return self.method.suitable_chunk_size or super().suitable_chunk_size
+
+    @property
     def has_pilot(self) -> bool:
         return isinstance(self.method, BestModel)
 

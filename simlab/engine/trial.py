@@ -2,8 +2,7 @@
 
 import pickle
 import random
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -15,8 +14,9 @@ from simlab.engine.compute import compute
 from simlab.engine.sampling import representatives
 from simlab.engine.study import Chunk, Design, Study
 from simlab.errors import LOG
+from simlab.plugins.streams import callers_streams_kept
 
-_REPLICATIONS = 3
+_REPLICATIONS = 3  # A method on `past` looks for its slips in so small a batch.
 # For code whose results are all alike on those, or that draws from a global stream.
 _MORE_REPLICATIONS = 16
 
@@ -39,16 +39,6 @@ def unrepeatable(code: str) -> str:
 
 def _global_states() -> tuple[bytes, bytes]:
     return pickle.dumps(np.random.get_state()), pickle.dumps(random.getstate())
-
-
-@contextmanager
-def _callers_streams_kept() -> Iterator[None]:
-    numpy_state, python_state = np.random.get_state(), random.getstate()
-    try:
-        yield
-    finally:
-        np.random.set_state(numpy_state)
-        random.setstate(python_state)
 
 
 @dataclass
@@ -149,7 +139,7 @@ def tried(study: Study) -> Study:
     if not designs:
         return study
     findings, tried_measures = _Findings(), set[str]()
-    with _callers_streams_kept():
+    with callers_streams_kept():
         if study.plan.is_single_sample:
             _try_on_real_data(designs, findings)
         else:

@@ -12,9 +12,9 @@ from simlab.forecasters.registry import (
     is_reserved,
     make_method,
 )
+from simlab.forecasters.user_method import UserMethod
 from simlab.forecasting.method import Method
 from simlab.forecasting.setup import Scheme
-from simlab.forecasting.user_method import UserMethod
 from simlab.plugins import Plugin
 from simlab.settings import Settings, as_group, build, merged, parameters
 

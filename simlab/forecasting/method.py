@@ -1,8 +1,8 @@
 """The interface of a forecasting method."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -19,6 +19,14 @@ class Forecast:
     details: dict[str, np.ndarray] = field(default_factory=dict)
     # Why a series has NaN forecasts, by its column.
     failures: dict[int, str] = field(default_factory=dict)
+
+
+# Forecasts a problem with several methods of one kind.
+Runner = Callable[[Sequence[Any], Problem], list[Forecast]]
+
+
+def one_by_one(methods: Sequence["Method"], problem: Problem) -> list[Forecast]:
+    return [method.forecast(problem) for method in methods]
 
 
 @dataclass(frozen=True)
@@ -49,6 +57,21 @@ class Method:
     def users_code(self) -> tuple[str, ...]:
         """The plug-ins that it runs, as messages name them."""
         return ()
+
+    @property
+    def uses_other_origins(self) -> bool:
+        """Whether a forecast rests on more than its own origin's rows, such as on earlier errors."""
+        return False
+
+    @property
+    def suitable_chunk_size(self) -> int | None:
+        """Replications to a chunk, if the usual number would not suit it."""
+        return None
+
+    @property
+    def runner(self) -> Runner:
+        """Methods with the same runner are handed to it together, so that they can share work."""
+        return one_by_one
 
     def scans(self) -> Sequence[Scan]:
         """What `forecast` will ask of the window sweep, so that all methods can share one."""

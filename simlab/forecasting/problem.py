@@ -11,7 +11,7 @@ from simlab.forecasting.setup import Setup
 from simlab.kernels.lanes import WIDTH, empty
 
 if TYPE_CHECKING:
-    from simlab.forecasting.method import Forecast, Method
+    from simlab.forecasting.method import Forecast, Method, Runner
 
 
 def stack(y: np.ndarray, X: np.ndarray) -> np.ndarray:
@@ -27,6 +27,10 @@ def stack(y: np.ndarray, X: np.ndarray) -> np.ndarray:
     return data
 
 
+class _OutsideStudy(Draws):
+    """For series that are no study's replications, such as real data."""
+
+
 class Problem:
     """`series` samples side by side. Results have L columns, of which the first `series` count."""
 
@@ -35,9 +39,14 @@ class Problem:
             raise ValueError(f"data of shape {X.shape} do not fit {setup}")
         self.setup = setup
         self.series = y.shape[1]
-        self.draws = draws or Draws(0, 0, self.series)  # for a method that asks for `rng`
+        self.draws = draws or _OutsideStudy(0, 0, self.series)  # for a method that asks for `rng`
         self.data = stack(y, X)
         self._scanned: dict[Scan, Outputs] = {}
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether the series are the replications that `draws` numbers."""
+        return not isinstance(self.draws, _OutsideStudy)
 
     @property
     def t(self) -> np.ndarray:
@@ -63,6 +72,12 @@ class Problem:
 
     def forecasts(self, methods: Sequence["Method"]) -> list["Forecast"]:
         self.prepare([scan for method in methods for scan in method.scans()])
+        places: dict[Runner, list[int]] = {}
+        for place, method in enumerate(methods):
+            places.setdefault(method.runner, []).append(place)
+        results: dict[int, Forecast] = {}
         # A degenerate sample gives NaN, which the caller counts or reports.
         with np.errstate(all="ignore"):
-            return [method.forecast(self) for method in methods]
+            for runner, own in places.items():
+                results.update(zip(own, runner([methods[place] for place in own], self), strict=True))
+        return [results[place] for place in range(len(methods))]

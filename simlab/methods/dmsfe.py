@@ -27,6 +27,10 @@ class Dmsfe(BreakAverage):
     def sees_outcome(self) -> bool:
         return self.look_ahead
 
+    @property
+    def uses_other_origins(self) -> bool:
+        return True
+
     def weight(self, problem: Problem, split: Outputs) -> np.ndarray:
         delay = 0 if self.look_ahead else problem.setup.horizon
         errors = np.stack([problem.actual - split[model] for model in ("stable", "post_break")], axis=1)

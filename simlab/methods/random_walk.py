@@ -15,6 +15,10 @@ class RandomWalk(Method):
 
     needs_full_rank = False
 
+    @property
+    def uses_other_origins(self) -> bool:
+        return True  # under the fixed scheme
+
     def forecast(self, problem: Problem) -> Forecast:
         latest = problem.setup.first - problem.setup.horizon
         return Forecast(problem.data[latest : latest + problem.setup.count, -1].copy())

@@ -52,6 +52,10 @@ class RollingReverseCusum(Method, Scan):
     rule = _first_crossing
     outputs = ("forecast", "window")
 
+    @property
+    def uses_other_origins(self) -> bool:
+        return self.n_from == "first_origin"
+
     def scans(self) -> Sequence[Scan]:
         return [self]
 

@@ -136,6 +136,14 @@ class ForecastMeasure(Measure):
         return tuple(code for part in parts for code in part.users_code)
 
     @property
+    def suitable_chunk_size(self) -> int:
+        exercise = self.exercise
+        methods = [self.method, *([exercise.benchmark.method] if exercise.benchmark else [])]
+        sizes = [method.suitable_chunk_size for method in methods if method.users_code]
+        usual = super().suitable_chunk_size
+        return min((size or usual for size in sizes), default=usual)
+
+    @property
     def value_count(self) -> int:
         exercise = self.exercise
         return len(exercise.scores) + 2 * len(exercise.tests) + 2 * self.P * exercise.keep_forecasts

@@ -37,6 +37,10 @@ class BreakAverage(Method):
     def split(self) -> BestSplit:
         return (BestSplit if self.break_date == "each_origin" else BrentSplit)(trim=self.trim)
 
+    @property
+    def uses_other_origins(self) -> bool:
+        return self.break_date == "brent_once"
+
     def scans(self) -> Sequence[Scan]:
         return [self.split]
 

@@ -1,0 +1,84 @@
+"""A function of `past`, and one pass of several such functions through a block's origins."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dgp_library.draws import Draws
+from simlab.errors import SimlabError
+from simlab.forecasting.past.block import Block
+from simlab.forecasting.past.built_in import BuiltInForecasts
+from simlab.forecasting.past.view import Known, Lookup, Memory, Past
+from simlab.forecasting.problem import Problem
+from simlab.forecasting.setup import Setup
+from simlab.plugins import FAILURES
+
+
+@dataclass(frozen=True, eq=False)
+class Formula:
+    """`function(past, **arguments)`, which returns a forecast for each replication."""
+
+    name: str
+    function: Callable[..., object]
+    arguments: Mapping[str, object]
+    lookup: Lookup  # for `past.forecast`
+    takes_rng: bool = False
+    is_users: bool = True
+
+
+class WrongResult(SimlabError):
+    """The function returned something other than n numbers."""
+
+
+@dataclass
+class Attempt:
+    """A formula's forecasts of a block, (P, n). They are NaN from the origin of any `error` on."""
+
+    values: np.ndarray
+    error: BaseException | None = None
+
+
+def _as_forecasts(result: object, n: int) -> np.ndarray:
+    values = np.asarray(result)
+    if values.dtype.kind not in "fiub":
+        found = "None" if result is None else f"a {type(result).__name__} of {values.dtype}"
+        raise WrongResult(f"it must return an array of forecasts, as past.ols().forecast is, not {found}")
+    if values.shape != (n,):
+        raise WrongResult(
+            f"it must return one forecast for each replication: the shape (n,), here ({n},), "
+            f"not {values.shape}. Reduce over time alone, as in past.y.mean(axis=0)"
+        )
+    return np.ma.filled(result.astype(float), np.nan) if isinstance(result, np.ma.MaskedArray) else values
+
+
+def _keywords(formula: Formula, draws: Draws) -> Mapping[str, object]:
+    if not formula.takes_rng:
+        return formula.arguments
+    return {**formula.arguments, "rng": next(draws.each(f"block of plug-in {formula.name}"))}
+
+
+def attempt(formulas: Sequence[Formula], data: np.ndarray, setup: Setup, draws: Draws) -> list[Attempt]:
+    """Run `formulas` on `data`, (T, k, n), whose first column is the first replication of `draws`.
+
+    All of them pass an origin before any reaches the next, so that they share its sweep.
+    """
+    block = Block(Problem(data[:, -1], data[:, :-1], setup))
+    built_in = BuiltInForecasts(block)
+    attempts = [Attempt(np.full((len(block.origins), block.n), np.nan)) for _ in formulas]
+    keywords = [_keywords(formula, draws) for formula in formulas]
+    memories: list[Memory] = [{} for _ in formulas]
+    for origin, rows in enumerate(block.origins):
+        known = Known(block, built_in, rows, origin)
+        for formula, own, memory, outcome in zip(formulas, keywords, memories, attempts, strict=True):
+            if outcome.error is not None:
+                continue
+            try:
+                result = formula.function(Past(known, formula.lookup, memory), **own)
+                outcome.values[origin] = _as_forecasts(result, block.n)
+            except FAILURES as error:
+                outcome.error = error
+    # A kept error refers to this frame, and only the garbage collector would free what that holds.
+    for memory in memories:
+        memory.clear()
+    return attempts

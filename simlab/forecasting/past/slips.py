@@ -1,0 +1,135 @@
+"""Find the slips in a user's function of `past` before any long work, and say what to write instead.
+
+The function is tried on a narrow block of copies of a sample that it will really be given, since made-up
+data could fail a sound function. Then all copies but one are changed, and that one's forecasts must stay.
+"""
+
+import dis
+import inspect
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from dgp_library.draws import Draws
+from simlab.errors import SimlabError
+from simlab.forecasting.past.formula import Attempt, Formula, WrongResult, attempt
+from simlab.forecasting.problem import Problem
+from simlab.plugins import describe_failure
+from simlab.plugins.streams import callers_streams_kept
+
+_WATCHED = 2  # a column with neighbours on both sides
+_REPEATS = 3  # before a difference is put down to the neighbours, and not to chance
+
+_AXES = "Time is the first axis and replications are the last: y is (t, n), X (t, p, n) and x_next (p, n)."
+_READ_ONLY = "The arrays of past are read-only. Write y = y - 1 for y -= 1, or change a .copy()."
+_SHAPES = f"{_AXES} To multiply y by weights of shape (t,), write weights[:, None] * past.y."
+_ONE_ONLY = f"It must handle n replications at once. {_AXES} For `if`, write np.where."
+_ADVICE = {
+    "read-only": _READ_ONLY,
+    "broadcast": _SHAPES,
+    "core dimension": _SHAPES,
+    "not aligned": _SHAPES,
+}
+_MIXES = (
+    "mixes replications: one's forecast changed when only the others' data did{place}. "
+    "Give every mean, sum, max, std and the like an axis: past.y.mean(axis=0), not past.y.mean(). " + _AXES
+)
+_FIXED_DRAWS = " Take the same number of draws from rng whatever the data, and transform them afterwards."
+
+
+def _place_of_return(formula: Formula) -> str:
+    function = formula.function.func if isinstance(formula.function, partial) else formula.function
+    code = getattr(inspect.unwrap(function), "__code__", None)
+    if code is None:
+        return ""
+    returns = [step.positions for step in dis.get_instructions(code) if step.opname.startswith("RETURN_")]
+    lines = sorted({place.lineno for place in returns if place and place.lineno}) or [code.co_firstlineno]
+    return f" ({Path(code.co_filename).name}, line {' or '.join(map(str, lines))})"
+
+
+def describe(error: BaseException, formula: Formula) -> str:
+    """The cause of a failure in one line, with the line of the user's code."""
+    if isinstance(error, WrongResult):
+        return f"{error}{_place_of_return(formula)}"
+    described = describe_failure(error)
+    if isinstance(error, SimlabError):
+        return described.removeprefix("SimlabError: ").replace(". (", " (")
+    return described
+
+
+def _run(formula: Formula, problem: Problem, data: np.ndarray) -> Attempt:
+    with callers_streams_kept():
+        return attempt([formula], data, problem.setup, Draws(problem.draws.seed, 0, data.shape[2]))[0]
+
+
+def _advice(error: BaseException, formula: Formula, problem: Problem) -> str | None:
+    """What to write, if the error is a slip. None if it may be this one sample's bad luck."""
+    if isinstance(error, SimlabError):
+        return ""
+    for symptom, advice in _ADVICE.items():
+        if isinstance(error, ValueError) and symptom in str(error):
+            return advice
+    if formula.takes_rng:  # another column's draws may have caused it
+        return None
+    return _ONE_ONLY if _run(formula, problem, problem.data[:, :, :1]).error is None else None
+
+
+def _with_other_neighbours(copies: np.ndarray) -> Iterator[np.ndarray]:
+    """With their rows in other orders and other units; then less changed, in case the function fails."""
+    length, _, n = copies.shape
+    reordered = copies.copy()
+    neighbours = np.flatnonzero(np.arange(n) != _WATCHED)
+    for column in neighbours:
+        reordered[:, :, column] = np.roll(copies[::-1, :, column], column * length // n, axis=0)
+    for factors in ([-7.3, 0.013, 1.9, 3.1], [0.013, 0.4], [1.0]):
+        rescaled = reordered.copy()
+        rescaled[:, :, neighbours] *= np.resize(factors, n - 1)
+        yield rescaled
+
+
+def _alike(first: Attempt, second: Attempt) -> bool:
+    return np.array_equal(first.values[:, _WATCHED], second.values[:, _WATCHED], equal_nan=True)
+
+
+def _is_repeatable(formula: Formula, problem: Problem, data: np.ndarray, outcome: Attempt) -> bool:
+    return all(_alike(outcome, _run(formula, problem, data)) for _ in range(_REPEATS))
+
+
+def _mixes(formula: Formula, problem: Problem, copies: np.ndarray, alone: Attempt) -> bool:
+    for data in _with_other_neighbours(copies):
+        among_others = _run(formula, problem, data)
+        if among_others.error is None:
+            trials = (copies, alone), (data, among_others)
+            return not _alike(alone, among_others) and all(
+                _is_repeatable(formula, problem, *trial) for trial in trials
+            )
+    return False
+
+
+def _check_series(formula: Formula, problem: Problem) -> bool:
+    """Raise `SimlabError` for a slip on the problem's first series. Returns whether the function ran."""
+    # A width that equals a count of coefficients would hide a transposed array.
+    width = 5 if problem.setup.k not in (4, 5, 6) else 8
+    copies = problem.data[:, :, :1].repeat(width, axis=2)
+    alone = _run(formula, problem, copies)
+    if alone.error is not None:
+        advice = _advice(alone.error, formula, problem)
+        if advice is not None:
+            raise SimlabError(
+                f"Method '{formula.name}' failed: {describe(alone.error, formula)}. {advice}".strip()
+            )
+        return False
+    if _mixes(formula, problem, copies, alone):
+        message = _MIXES.format(place=_place_of_return(formula)) + _FIXED_DRAWS * formula.takes_rng
+        raise SimlabError(f"Method '{formula.name}' {message}")
+    return bool(np.isfinite(alone.values).any())
+
+
+def check_for_slips(formula: Formula, problem: Problem) -> None:
+    """Raise `SimlabError` if the function misuses `past`, or lets one replication affect another."""
+    for series in range(problem.series):
+        data = problem.data[:, :, series : series + 1]
+        if _check_series(formula, Problem(data[:, -1], data[:, :-1], problem.setup, problem.draws)):
+            return

@@ -1,0 +1,196 @@
+"""`past`: what a method knows of a block of replications at one origin."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simlab.errors import SimlabError
+from simlab.forecasting.method import Method
+from simlab.forecasting.past.arrays import sealed_copy
+from simlab.forecasting.past.block import Block, Rows
+from simlab.forecasting.past.built_in import BuiltInForecasts
+from simlab.forecasting.past.least_squares import WeightedFit
+from simlab.settings import Setting
+
+# From a built-in method's name and parameters to the method.
+Lookup = Callable[[str, Mapping[str, Setting]], Method]
+Memory = dict[Hashable, Any]
+
+
+class Known:
+    """What all methods share at one origin. `origin` is its number, or None for a view from `at`."""
+
+    def __init__(self, block: Block, built_in: BuiltInForecasts, rows: Rows, origin: int | None) -> None:
+        self.block, self.built_in, self.rows, self.origin = block, built_in, rows, origin
+        self._sweep: np.ndarray | None = None
+
+    @cached_property
+    def y(self) -> np.ndarray:
+        return sealed_copy(self.block.problem.data[self.rows.start : self.rows.stop, -1], self.block.n)
+
+    @cached_property
+    def X(self) -> np.ndarray:
+        return sealed_copy(self.block.problem.data[self.rows.start : self.rows.stop, :-1], self.block.n)
+
+    @cached_property
+    def x_next(self) -> np.ndarray:
+        return sealed_copy(self.block.problem.data[self.rows.target, :-1], self.block.n)
+
+    @cached_property
+    def head_rss(self) -> np.ndarray:
+        return sealed_copy(self.block.heads(self.rows.start)[1, : self.rows.t + 1], self.block.n)
+
+    def windows(self, with_rss: bool) -> np.ndarray:
+        """As `Block.sweep`."""
+        block, sweeps = self.block, self.block.sweeps
+        sweeps.needs_rss |= with_rss
+        if self._sweep is None:
+            self._sweep = sweeps.get(self.rows)
+        if self._sweep is None or len(self._sweep) < 1 + with_rss:
+            self._sweep = block.sweep(self.rows, self._whole_forecast(), sweeps.needs_rss)
+            sweeps.put(self.rows, self._sweep, at_origin=self.origin is not None)
+        return self._sweep
+
+    def _whole_forecast(self) -> np.ndarray:
+        """(L,)."""
+        block, rows = self.block, self.rows
+        if rows.target == rows.stop + block.horizon - 1:
+            return block.heads(rows.start)[0, rows.t]
+        return np.resize(WeightedFit(block, rows, None, None, 0).forecast, block.lanes)
+
+
+class Windows:
+    """OLS on the last r observations, in row r of arrays (t + 1, n). Rows below k are NaN."""
+
+    __slots__ = ("_known",)
+
+    def __init__(self, known: Known) -> None:
+        self._known = known
+
+    @property
+    def forecast(self) -> np.ndarray:
+        """Each window's forecast of the target."""
+        return self._known.windows(with_rss=False)[0]
+
+    @property
+    def rss(self) -> np.ndarray:
+        """Each window's residual sum of squares."""
+        return self._known.windows(with_rss=True)[1]
+
+
+class Heads:
+    """OLS on the first m observations, in row m of an array (t + 1, n). Rows below k are NaN."""
+
+    __slots__ = ("_known",)
+
+    def __init__(self, known: Known) -> None:
+        self._known = known
+
+    @property
+    def rss(self) -> np.ndarray:
+        """Each sample's residual sum of squares."""
+        return self._known.head_rss[:]
+
+
+class Past:
+    """n replications at one origin, with time along the first axis and replications along the last.
+
+    Every array is read-only, holds nothing of later rows, and is computed when first asked for.
+
+    >>> def average_of_windows(past, shortest=10):
+    ...     return past.windows.forecast[shortest:].mean(axis=0)
+    """
+
+    __slots__ = ("_known", "_lookup", "_memory")
+
+    def __init__(self, known: Known, lookup: Lookup, memory: Memory) -> None:
+        self._known, self._lookup, self._memory = known, lookup, memory
+
+    def __repr__(self) -> str:
+        block = self._known.block
+        return f"<past: t={self.t}, p={block.k - 1}, n={block.n}, horizon={self.horizon}>"
+
+    @property
+    def t(self) -> int:
+        """The number of regression rows known."""
+        return self._known.rows.t
+
+    @property
+    def horizon(self) -> int:
+        """How far ahead the target is."""
+        return self._known.block.horizon
+
+    @property
+    def y(self) -> np.ndarray:
+        """(t, n), oldest first."""
+        return self._known.y[:]
+
+    @property
+    def X(self) -> np.ndarray:
+        """(t, p, n): the predictors of each row of y, with no intercept."""
+        return self._known.X[:]
+
+    @property
+    def x_next(self) -> np.ndarray:
+        """(p, n): the predictors of the target."""
+        return self._known.x_next[:]
+
+    @property
+    def windows(self) -> Windows:
+        """`forecast` and `rss` of OLS on the last r rows, for every r."""
+        return Windows(self._known)
+
+    @property
+    def heads(self) -> Heads:
+        """`rss` of OLS on the first m rows, for every m."""
+        return Heads(self._known)
+
+    @property
+    def memory(self) -> Memory:
+        """This method's own dict, which lasts from one origin to the next, for one block."""
+        return self._memory
+
+    def ols(
+        self, weights: ArrayLike | None = None, columns: Sequence[int] | None = None, ridge: float = 0
+    ) -> WeightedFit:
+        """Least squares with an intercept.
+
+        `weights` are (t,) or (t, n), and at least zero. `columns` are those of X to use, counted from 0.
+        `ridge` penalises the squares of the unscaled slopes. The result has `forecast`, `coefficients`,
+        `rss`, `residuals` and `leverage`.
+
+        >>> past.ols(weights=0.99 ** np.arange(past.t)[::-1], columns=[0]).forecast
+        """
+        return WeightedFit(self._known.block, self._known.rows, weights, columns, ridge)
+
+    def forecast(self, name: str, **parameters: Setting) -> np.ndarray:
+        """(n,): the forecast of the feasible built-in method `name`, with `parameters` or their defaults.
+
+        >>> past.forecast("rolling", window=past.t // 2)
+        """
+        known, method = self._known, self._lookup(name, parameters)
+        if known.origin is None:
+            values = known.built_in.earlier(name, method, known.rows)
+        else:
+            values = known.built_in.at_origin(name, method, known.origin)
+        return sealed_copy(values, known.block.n)
+
+    def at(self, s: int) -> "Past":
+        """The view of only the first `s` rows, with an empty memory. Its target is row s + horizon − 1.
+
+        >>> error = past.y[-1] - past.at(past.t - past.horizon).ols().forecast
+        """
+        known, rows = self._known, self._known.rows
+        if not (isinstance(s, int | np.integer) and 1 <= s <= rows.t):
+            raise SimlabError(f"past.at(s) needs a whole number from 1 to t, here {rows.t}, not {s!r}.")
+        stop = rows.start + int(s)
+        earlier = Rows(rows.start, stop, stop + self.horizon - 1)
+        if earlier == rows or (stop == rows.stop and not known.block.is_direct):
+            return Past(known, self._lookup, {})
+        if earlier.target > rows.stop and not known.block.is_direct:
+            most = rows.t - self.horizon + 1
+            raise SimlabError(f"The predictors of past.at({s})'s target are not yet known. Go up to {most}.")
+        return Past(Known(known.block, known.built_in, earlier, None), self._lookup, {})
