@@ -61,7 +61,7 @@ class Sample:
     # Where the dates differ by replication: each one's own, in place of `breaks`.
     own_breaks: list[tuple[int, ...]] | None = None
     # By term (`intercept`, or a column's name), each coefficient of y's equation that is constant
-    # over the sample: one number, or (n,).
+    # over the sample: one number, or (n,). A user's generator may give a vector: (length, n).
     truth: dict[str, np.ndarray | float] = field(default_factory=dict)
 
     def breaks_of(self, column: int) -> tuple[int, ...]:

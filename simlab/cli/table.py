@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--columns", **NAME_LIST, metavar="DIM,...", help="the other dimensions make panels")
     statistics = (
         "mean, ratio, difference, rmsfe, rmsfe_ratio, pr_equal, pr_less, median, median_ratio, qN, qN_ratio, "
-        "reject, size_adjusted"
+        "reject, size_adjusted, bias, sd, rmse, coverage"
     )
     parser.add_argument("--statistic", **NAME_LIST, metavar="NAME,...", help=statistics)
     parser.add_argument("--benchmark", metavar="METHOD")

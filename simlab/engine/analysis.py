@@ -94,6 +94,14 @@ class Analysis:
     # Keys whose several values fill one of `axes`, instead of making a grid dimension.
     lists: ClassVar[tuple[str, ...]] = ()
 
+    def fitted_to(self, generator: Generator) -> "Analysis":
+        """What runs in a cell with this generator. Raises `SimlabError` if nothing can."""
+        return self
+
+    def warnings(self) -> list[str]:
+        """What to tell the user before any work, and under the tables."""
+        return []
+
     def axes(self) -> dict[str, list[Any]]:
         """The dimensions that follow `replication` in the cube, with their labels."""
         return {}

@@ -12,6 +12,7 @@ import xarray as xr
 from simlab.cube.reading import config_of
 from simlab.errors import require
 from simlab.plots.view import View
+from simlab.reports.estimators import ESTIMATOR_DIMS
 
 MOST_PANELS = 24
 _MOST_LINES = 12  # unless they are the rivals, which are never thinned
@@ -44,7 +45,7 @@ def line_dim(view: View, data: xr.Dataset, *taken: str | None) -> str | None:
         return view.among
     return min(
         (dim for dim in free if dim not in ("variable", "statistic")),
-        key=lambda dim: data.sizes[dim],
+        key=lambda dim: (dim not in ESTIMATOR_DIMS, data.sizes[dim]),
         default=None,
     )
 
@@ -65,6 +66,10 @@ def suitable_kind(view: View) -> str:
         return "distribution"
     if spec.x or spec.groups:
         return "curve"
+    if view.table.judges_estimators:
+        if any(_is_swept(data, dim) for dim in numeric_dims(view, data)):
+            return "curve"
+        return "dots" if spec.statistic or free_dims(view, data) else "distribution"
     if numeric := numeric_dims(view, data):
         size = data.sizes[numeric[0]]
         if size >= (3 if _is_swept(data, numeric[0]) else 6) or len(view.shown) <= LEGIBLE_LINES:

@@ -24,6 +24,14 @@ def without_benchmark(view: View, summary: xr.Dataset) -> tuple[xr.Dataset, floa
     return summary.sel({view.among: others}), level
 
 
+def references(view: View, panel: xr.Dataset) -> tuple[float, ...]:
+    """The values to mark: the user's, or else what a flawless estimator would show in this panel."""
+    if view.spec.reference or not view.table.judges_estimators:
+        return view.spec.reference
+    statistics = [find_statistic(name, view.table.level) for name in np.ravel(panel["statistic"]).tolist()]
+    return tuple(one.nominal for one in statistics if one.nominal is not None)
+
+
 def in_one_unit(summary: xr.Dataset, *within_panel: str | None) -> bool:
     """Whether every panel shows the same statistics of the same variables, and so can share a scale."""
     if all(is_pvalue(name) for name in summary["variable"].values) and summary.sizes["statistic"] == 1:

@@ -13,10 +13,12 @@ from simlab.cube.reading import config_of, is_single_sample
 from simlab.errors import require, require_among
 from simlab.plots.spec import PlotSpec
 from simlab.reports.data_notes import on_data, on_readings
-from simlab.reports.notes import stored_warnings
+from simlab.reports.estimators import ESTIMATOR_DIMS
+from simlab.reports.notes import on_estimators, stored_warnings
 from simlab.reports.spec import TableSpec
 from simlab.reports.statistics import find_statistic
-from simlab.reports.summary import HEAVY_TAIL, benchmark_of, summary_of, table_spec
+from simlab.reports.summary import HEAVY_TAIL, summary_of, table_spec
+from simlab.reports.variable import benchmark_of
 from simlab.settings import build, parameters
 
 _FOR_ANY_KIND = (
@@ -166,7 +168,7 @@ class View:
         """A label that can be read without its dimension."""
         if dim == self.among:
             return self.name(label) + ("†" if label in self.infeasible else "")
-        bare = dim in ("variable", "statistic", "case", "test") or (
+        bare = dim in ("variable", "statistic", "case", "test", *ESTIMATOR_DIMS) or (
             isinstance(label, str) and label in self.spec.labels
         )
         return self.name(label) if bare else f"{self.name(dim)} = {self.name(label)}"
@@ -184,7 +186,8 @@ class View:
             "x": self.name(variables[0]) if len(variables) == 1 else "value",
             "base": self.name(self.table.benchmark),
         }
-        text = self.table.statistics[0].meaning.format(**words) if len(statistics) == 1 else "estimate"
+        several = "performance" if self.table.judges_estimators else "estimate"
+        text = self.table.statistics[0].meaning.format(**words) if len(statistics) == 1 else several
         return text[0].upper() + text[1:]
 
     def summary(self, cube: xr.Dataset | None = None) -> xr.Dataset:
@@ -220,7 +223,8 @@ class View:
             return [*entries, *self.data_notes()], self.warnings()
         failed = int(summary["failed"].isel(statistic=0, variable=0).sum())
         concentration = float(np.nan_to_num(summary["concentration"].values).max())
-        return self.notes((summary["used"] + summary["failed"]).values), self.warnings(failed, concentration)
+        notes = self.notes((summary["used"] + summary["failed"]).values)
+        return [*notes, *on_estimators(self.cube, self.table)], self.warnings(failed, concentration)
 
     def data_notes(self) -> list[str]:
         return [*on_data(self.cube), *on_readings(self.cube)]

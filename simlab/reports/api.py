@@ -14,7 +14,7 @@ from simlab.reports.formats import delimited, latex, markdown, text
 from simlab.reports.layout import make_table
 from simlab.reports.model import Table
 from simlab.reports.spec import TableSpec
-from simlab.reports.summary import as_cube, summary_of, table_spec
+from simlab.reports.summary import as_cube, in_full, summary_of, table_spec
 
 RENDERERS = {"text": text.render, "markdown": markdown.render, "latex": latex.render}
 Names = str | Sequence[str] | None
@@ -63,7 +63,7 @@ def table(
         null_cell=null_cell,
     )
     if statistic is None and variable is None:
-        spec = spec.with_tests()
+        spec = spec.with_tests() if format == "csv" else in_full(cube, spec)
     if format == "csv":
         summary = summary_of(cube, spec)
         if is_single_sample(cube):
@@ -75,7 +75,7 @@ def table(
 def write_reports(cube: xr.Dataset, folder: Path) -> tuple[Table, Comparison | None]:
     """Write table.md, table.tex and, if there are printed figures, comparison.csv."""
     comparison = compare(cube)
-    laid_out = make_table(cube, table_spec(cube).with_tests(), comparison)
+    laid_out = make_table(cube, in_full(cube, table_spec(cube)), comparison)
     write_report(folder / "table.md", markdown.render(laid_out))
     write_report(folder / "table.tex", latex.render(laid_out))
     if comparison:

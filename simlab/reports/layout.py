@@ -11,6 +11,7 @@ from simlab.cube.format import Label
 from simlab.cube.reading import config_of, is_single_sample
 from simlab.errors import require
 from simlab.reports.comparison import Comparison, compare
+from simlab.reports.estimators import ESTIMATOR_DIMS
 from simlab.reports.model import Captions, Entry, Panel, Table
 from simlab.reports.notes import VERDICT_MARKS, table_notes
 from simlab.reports.spec import TableSpec
@@ -25,6 +26,11 @@ def _arrangement(sizes: dict[str, int], spec: TableSpec) -> tuple[list[str], lis
     rows = [dim for dim in spec.rows if dim in sizes]
     columns = [dim for dim in spec.columns if dim in sizes and dim not in rows]
     free = [dim for dim, size in sizes.items() if size > 1 and dim not in (*rows, *columns)]
+    if not rows and spec.judges_estimators:
+        estimators = [dim for dim in ESTIMATOR_DIMS if dim in sizes and dim not in columns]
+        rows = [dim for dim in free if dim not in ("statistic", "variable", *estimators)] + estimators
+        if not rows and "statistic" not in columns:
+            rows = free[:1]
     if not rows:
         rivals_free = spec.among in sizes and spec.among not in columns
         grid_dims = [dim for dim in free if dim not in ("statistic", "variable")]

@@ -10,6 +10,7 @@ import xarray as xr
 from simlab.cube.reading import config_of, is_single_sample
 from simlab.reports.comparison import INCONCLUSIVE, MISMATCH, MISMATCH_Z, MISPRINT, OTHER_DATA, OTHER_SETTINGS
 from simlab.reports.data_notes import on_cells, on_data, on_pool, on_readings
+from simlab.reports.estimators import on_intervals
 from simlab.reports.spec import PublishedSpec, TableSpec, is_pvalue
 from simlab.reports.statistics import EXPLOSIVE_SIZE, find_statistic
 from simlab.reports.summary import HEAVY_TAIL
@@ -31,13 +32,15 @@ _MOST_CAUSES = 5
 def _entries(summary: xr.Dataset, spec: TableSpec, config: dict[str, Any]) -> str:
     names = summary["variable"].values.tolist()
     names = [name for name in names if not is_pvalue(name)] or names
+    judged = {"x": "estimate"} if "estimate" in spec.variable else {}
     words = {
         "x": "value" if len(names) > 1 else names[0].replace("mse", "MSE"),
         "base": summary.attrs["benchmark"],
     }
     meanings = []
     for name, statistic in zip(spec.statistic, spec.statistics, strict=True):
-        meanings.append((f"{name}, " if len(spec.statistic) > 1 else "") + statistic.meaning.format(**words))
+        meaning = statistic.meaning.format(**(words | judged if statistic.of_estimates else words))
+        meanings.append(f"{name}, {meaning}" if len(spec.statistic) > 1 else meaning)
     owns = [one.own for one in spec.statistics if one.own and spec.benchmark_shows == "level"]
     if owns:
         last = max(i for i, one in enumerate(spec.statistics) if not one.of_pvalues)
@@ -80,6 +83,17 @@ def on_tests(spec: TableSpec) -> Iterator[str]:
         yield f"Each method is tested against {spec.tested_against}.{sides}"
     if any(statistic.needs_null for statistic in spec.statistics):
         yield f"Null cell: {', '.join(f'{dim}={label}' for dim, label in spec.null_cell.items())}."
+
+
+def on_estimators(cube: xr.Dataset, spec: TableSpec) -> Iterator[str]:
+    if not spec.judges_estimators:
+        return
+    if "estimate" in spec.variable:
+        yield from filter(None, [on_intervals(spec.statistic, list(map(str, cube.variables)), spec.level)])
+    if "sd" in spec.statistic and "truth" in cube:
+        first = cube["truth"].isel(replication=slice(100))
+        if (first.reduce(np.fmax.reduce, "replication") > first.reduce(np.fmin.reduce, "replication")).any():
+            yield "The truth differs by replication, so sd is that of the estimate less the truth."
 
 
 def stored_warnings(cube: xr.Dataset) -> list[str]:
@@ -131,7 +145,7 @@ def table_notes(
         notes += [*on_pool(cube, spec.pool), *on_data(cube), *printed, *on_readings(cube), *spec.notes]
         return [*notes, *on_cells(cube), *stored_warnings(cube)]
     notes = [_entries(summary, spec, config), *printed]
-    notes += on_tests(spec)
+    notes += [*on_tests(spec), *on_estimators(cube, spec)]
     if "infeasible" in summary.coords and summary["infeasible"].any():
         notes.append("†: infeasible. It uses the true break, or the value being forecast.")
     if config.get("loss") == "conditional":

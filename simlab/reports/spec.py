@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
 from simlab.errors import require, unknown
+from simlab.reports.estimators import COMPANIONS, PERFORMANCE, lacking
 from simlab.reports.labels import find_dimension, find_label
 from simlab.reports.statistics import USUAL_LEVEL, Statistic, find_statistic
 
@@ -28,7 +29,7 @@ class TableSpec:
     decimals: int = 3
     only: tuple[dict[str, tuple[Any, ...]], ...] = ()  # if any, the cells shown match one of these
     notes: tuple[str, ...] = ()
-    level: float = USUAL_LEVEL  # the size of a test
+    level: float = USUAL_LEVEL  # the size of a test; an interval covers 1 less this
     null_cell: dict[str, Any] = field(default_factory=dict)  # for `size_adjusted`: labels, by dimension
     tests: tuple[str, ...] = ()  # those of a forecast study, whose rejections stand beside its losses
     tested_against: str | None = None
@@ -56,13 +57,43 @@ class TableSpec:
     def statistics(self) -> list[Statistic]:
         return [find_statistic(name, self.level) for name in self.statistic]
 
+    @property
+    def judges_estimators(self) -> bool:
+        """Whether it shows an estimator's performance."""
+        if "estimate" in self.variable:
+            return bool(set(self.statistic) & set(PERFORMANCE))
+        return bool(set(self.statistic) & {"bias", "rmse", "coverage"})
+
     def suits(self, statistic: Statistic, variable: str) -> bool:
-        """Where rejections stand beside other statistics, p-values have only the former."""
+        """Where rejections stand beside other statistics, p-values have only the former.
+
+        Beside `estimate`, other variables have no bias or coverage.
+        """
+        if "estimate" in self.variable and self.judges_estimators:
+            if statistic.of_pvalues and is_pvalue(variable):
+                return True
+            return variable == "estimate" or not statistic.of_estimates
         is_mixed = len({one.of_pvalues for one in self.statistics}) > 1
         return not is_mixed or statistic.of_pvalues == is_pvalue(variable)
 
+    def _suited_to_estimates(self, known: Collection[str], chosen: Collection[str]) -> Self:
+        """The experiment's statistics give way if the study, or a chosen variable, lacks them."""
+        names = self.variable
+        if not names:
+            others = [name for name in known if name not in (*COMPANIONS, "status")]
+            names = ("estimate",) if "estimate" in known else tuple(others)
+        if "statistic" in chosen or not names:
+            return replace(self, variable=names)
+        if "variable" in chosen and not {"estimate", "value"} & set(names):
+            return replace(self, statistic=("reject" if all(map(is_pvalue, names)) else "mean",))
+        available = tuple(name for name in self.statistic if not lacking(name, names[0], known))
+        return replace(self, variable=names, statistic=available or self.statistic)
+
     def suited(self, known: Collection[str], chosen: Collection[str]) -> Self:
         """With statistics and variables that go together. The user has `chosen` some keys, which stay."""
+        rejects_by_interval = "reject" in self.statistic and "estimate" in known and not self.variable
+        if self.judges_estimators or (rejects_by_interval and not any(map(is_pvalue, known))):
+            return self._suited_to_estimates(known, chosen)
         of_pvalues = [statistic.of_pvalues for statistic in self.statistics]
         if not any(of_pvalues):
             results = [*self.tests, *(f"{name}_pvalue" for name in self.tests)]
@@ -82,6 +113,15 @@ class TableSpec:
             return self
         variables = dict.fromkeys([*self.variable, *(f"{name}_pvalue" for name in self.tests)])
         return replace(self, variable=tuple(variables), statistic=(*self.statistic, "reject"))
+
+    def with_every_result(self, known: Collection[str]) -> Self:
+        """What a printed table shows by default: also the mean of each result that is not yet in it."""
+        if not self.variable:
+            return replace(self, variable=tuple(known))
+        others = [name for name in known if name not in (*self.variable, *COMPANIONS)]
+        if not (others and self.variable == ("estimate",) and set(self.statistic) <= set(PERFORMANCE)):
+            return self
+        return replace(self, variable=("estimate", *others), statistic=(*self.statistic, "mean"))
 
     def null_place(self, coordinates: Mapping[str, list[Any]]) -> dict[str, int]:
         """The null cell's position along each dimension that it names."""

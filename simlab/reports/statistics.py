@@ -43,6 +43,18 @@ def _share(x: np.ndarray, happened: np.ndarray) -> Estimated:
     return _mean(np.where(np.isnan(x), np.nan, happened))
 
 
+def _root_mean_square(x: np.ndarray) -> Estimated:
+    square, influence = _mean(x**2)
+    root = np.sqrt(square)
+    return root, np.where(root > 0, influence / (2 * root), 0)
+
+
+def _sd(x: np.ndarray) -> Estimated:
+    """Its standard error is sd·√((kurtosis − 1)/4n): the usual sd/√(2n) only for normal values."""
+    n = np.isfinite(x).sum(axis=-1, keepdims=True)
+    return _root_mean_square(_mean(x)[1] * np.sqrt(n / (n - 1)))
+
+
 def _quantile(level: float | np.ndarray, x: np.ndarray) -> Estimated:
     """The density at the quantile comes from the order statistics of its 95% interval."""
     ordered, n = np.sort(x, axis=-1), np.isfinite(x).sum(axis=-1, keepdims=True)
@@ -89,6 +101,8 @@ class Statistic:
     averages: Callable[[np.ndarray], np.ndarray] | None = None  # the values whose mean it rests on
     of_pvalues: bool = False
     needs_null: bool = False  # whether `compute` also takes the values of the null cell
+    of_estimates: str = ""  # its name among `estimators.PERFORMANCE`, if it has one
+    nominal: float | None = None  # its value for a flawless estimator or test
 
 
 _STATISTICS = {
@@ -111,21 +125,48 @@ _STATISTICS = {
     "pr_less": Statistic(
         "share with {x} below that of {base}", lambda x, b: _share(x, x < b), True, ranks=False
     ),
+    "bias": Statistic(
+        "mean of {x} less truth", _mean, ranks=False, averages=np.abs, of_estimates="bias", nominal=0.0
+    ),
+    "sd": Statistic(
+        "standard deviation of {x}", _sd, ranks=False, averages=lambda x: _mean(x)[1] ** 2, of_estimates="sd"
+    ),
+    "rmse": Statistic(
+        "root mean squared error of {x}",
+        _root_mean_square,
+        ranks=False,
+        averages=np.square,
+        of_estimates="rmse",
+    ),
 }
-STATISTIC_NAMES = (*_STATISTICS, "median", "median_ratio", "q90", "q90_ratio", "reject", "size_adjusted")
+STATISTIC_NAMES = (
+    *_STATISTICS,
+    "coverage",
+    "reject",
+    "size_adjusted",
+    "median",
+    "median_ratio",
+    "q90",
+    "q90_ratio",
+)
 USUAL_LEVEL = 0.05
 
 
 def find_statistic(name: str, level: float = USUAL_LEVEL) -> Statistic:
     """By name. `qN` is the quantile at any N percent, and `qN_ratio` that of the paired ratios.
 
-    `level` is the size of a test.
+    `level` is the size of a test, and 1 less the coverage of an interval.
     """
     if name in _STATISTICS:
         return _STATISTICS[name]
     rejecting = f"share of replications in which the test rejects at {100 * level:g}%"
     if name == "reject":
-        return Statistic(rejecting, partial(_reject, level), ranks=False, of_pvalues=True)
+        return Statistic(
+            rejecting, partial(_reject, level), ranks=False, of_pvalues=True, of_estimates=name, nominal=level
+        )
+    if name == "coverage":
+        meaning = "share of intervals that hold the truth"
+        return Statistic(meaning, _mean, ranks=False, of_estimates=name, nominal=1 - level)
     if name == "size_adjusted":
         meaning = rejecting + ", with the critical value that gives it that size in the null cell"
         return Statistic(

@@ -100,7 +100,11 @@ class Designs:
         """The analyses' own dimensions, with every label that any cell uses."""
         inner: dict[str, dict[Label, None]] = {dim: {} for dim in self._analyses[0].axes()}
         for axes in (analysis.axes() for analysis in self._analyses):
-            require(list(axes) == list(inner), "All cells must use one kind of analysis.")
+            require(
+                list(axes) == list(inner),
+                "All cells must use one kind of analysis. Functions that return several estimators go "
+                "only with others that do.",
+            )
             for dim, labels in axes.items():
                 inner[dim].update(dict.fromkeys(labels))
         return {dim: list(labels) for dim, labels in inner.items()}

@@ -97,6 +97,8 @@ class Request:
             key, value = self._on_real_data(key, value)
         elif key == "dgp" and isinstance(value, list):
             value = Sweep(value)
+        elif key == "analysis" and _analyses(value):
+            value = Sweep(_analyses(value))
         self.changes[key] = value
         self.set(key, value)
 
@@ -159,6 +161,15 @@ def _is_new_generator(key: str, value: Setting) -> bool:
     return key == "dgp" and isinstance(value, Mapping) and any(name in value for name in _GENERATOR_KEYS)
 
 
+def _analyses(value: Setting | Sweep) -> list[Setting]:
+    """Several, given as a list or by label. Empty for anything else."""
+    if isinstance(value, Mapping):
+        return [{label: analysis} for label, analysis in value.items()]
+    if isinstance(value, str) and value.count(".py:") > 1:
+        return [part.strip() for part in value.split(",")]
+    return list(value) if isinstance(value, list | tuple) else []
+
+
 def _files(value: object) -> list[Path]:
     """One name as it stands; only if no such file exists, names separated by commas."""
     if isinstance(value, list | tuple | None):
@@ -217,6 +228,8 @@ def _from_experiment(name: str, defaults: Settings, search: SearchPath) -> Reque
         }
     if isinstance(own.get("dgp"), list):
         grid = {"dgp": own.pop("dgp")} | grid
+    if _analyses(own.get("analysis")):
+        grid = grid | {"analysis": _analyses(own.pop("analysis"))}
     request.set("grid", grid)
     request.settings = changed(request.settings, own)
     request.own_grid, request.overridden = list(request.grid), []

@@ -9,16 +9,17 @@ import simlab.analyses
 import simlab.executors
 from dgp_library.sample import Generator
 from simlab import catalogue, limits
-from simlab.analyses.parts.user_analysis import UserAnalysis
 from simlab.engine.analysis import Analysis
 from simlab.engine.identity import key_of
-from simlab.errors import require, unknown
+from simlab.errors import LOG, require, unknown
 from simlab.numerics import numerics
 from simlab.plugins import Plugin
+from simlab.reports.estimators import lacking
 from simlab.reports.spec import PublishedSpec
-from simlab.settings import Settings, as_group, build, convert, merged, parameters
+from simlab.settings import Setting, Settings, as_group, build, convert, merged, parameters
+from simlab.studies.analysis_keys import AnalysisKind, keys_for_others, users_analysis
 from simlab.studies.arithmetic import LET, check_numbers_are_used
-from simlab.studies.grid import Labels, make_dimensions
+from simlab.studies.grid import Labels, cells, make_dimensions
 from simlab.studies.interpolation import with_environment, with_references
 from simlab.studies.method_sets import with_own_sets
 from simlab.studies.overrides import listed, parse_override
@@ -70,6 +71,14 @@ def executor_settings(request: Request) -> Settings:
     return as_group(with_environment(merged(file, own), "executor"), "executor")
 
 
+def _check_statistics(asked: list[Setting], analyses: list[Analysis]) -> None:
+    """Refuse those of an estimator, if no cell's results would give them."""
+    known = {name for analysis in analyses for name in analysis.variables()}
+    for name in ("bias", "rmse", "coverage"):
+        need = lacking(name, "estimate", known)
+        require(name not in asked or not need, f"The statistic {name} needs {need}.")
+
+
 class SimulationResolver(Resolver):
     def __init__(self, request: Request) -> None:
         self._request = request
@@ -78,12 +87,18 @@ class SimulationResolver(Resolver):
         self._plugins: list[Plugin] = []
         self._from_file = cache(self._load_plugin)
         self._analyses: dict[str, Analysis] = {}
+        self._fitted: dict[int, Analysis] = {}  # by identity
         self.effort = build(Effort, {name: settings[name] for name in parameters(Effort)}, "")
         taken = ("forecaster", "P", "mse", "infeasible")
         self.dimensions = make_dimensions(settings["grid"], settings["cases"] or {}, taken)
         changes = [change for dimension in self.dimensions for change in dimension.changes.values()]
         self._check_swept({key for change in changes for key in change})
         self._files = self._read_files([changed(settings, change) for change in changes] or [settings])
+        if "dgp.truth" in settings["grid"]:  # Its dimension gives way to a variable of that name.
+            first = self.resolve(next(cells(self.dimensions))).analysis
+            self.dimensions = make_dimensions(
+                settings["grid"], settings["cases"] or {}, (*taken, *first.variables())
+            )
         executor = executor_settings(request)
         kind = catalogue.find(simlab.executors, "executor", executor.pop("kind", None))
         self.executor = build(kind, executor, "executor")
@@ -144,13 +159,21 @@ class SimulationResolver(Resolver):
             return UserGenerator(Plugin.of(kind).given(values))
         return build(catalogue.find(dgp_library.generators, "generator", kind), values, "dgp")
 
+    def _kind(self, analysis: Setting) -> AnalysisKind:
+        if isinstance(analysis, Mapping) and len(analysis) == 1:  # under a label
+            (analysis,) = analysis.values()
+        analysis = self._with_plugins(analysis)
+        if Plugin.is_one(analysis):
+            return Plugin.of(analysis)
+        return catalogue.find(simlab.analyses, "analysis", analysis)
+
     def _analysis(self, settings: Mapping[str, Any]) -> Analysis:
-        values = {key: value for key, value in settings.items() if key not in CELL_KEYS}
-        kind = self._with_plugins(settings["analysis"])
-        if Plugin.is_one(kind):
-            sizes = {key: values.pop(key) for key in values.keys() & parameters(UserAnalysis)}
-            return build(UserAnalysis, sizes | {"plugin": Plugin.of(kind).given(values)}, "")
-        cls = catalogue.find(simlab.analyses, "analysis", kind)
+        cls = self._kind(settings["analysis"])
+        swept = [self._kind(other) for other in self._settings["grid"].get("analysis", ())]
+        skipped = {*CELL_KEYS, *keys_for_others(cls, swept)}
+        values = {key: value for key, value in settings.items() if key not in skipped}
+        if isinstance(cls, Plugin):
+            return users_analysis(cls, values)
         for key in values.keys() - parameters(cls):
             nested_keys = [f"dgp.{name}" for name in self._generator_settings(settings)]
             raise unknown(
@@ -175,7 +198,9 @@ class SimulationResolver(Resolver):
         name = key_of({key: value for key, value in settings.items() if key not in ("dgp", "dgps", "seed")})
         if name not in self._analyses:
             self._analyses[name] = self._analysis(settings)
-        return Resolved(self._analyses[name], generator, seed)
+        analysis = self._analyses[name].fitted_to(generator)
+        self._fitted[id(analysis)] = analysis
+        return Resolved(analysis, generator, seed)
 
     def _published(self) -> Settings | None:
         request, published = self._request, self._request.published()
@@ -188,7 +213,14 @@ class SimulationResolver(Resolver):
 
     def config(self) -> Settings:
         request, settings = self._request, self._settings
-        table = merged(next(iter(self._analyses.values())).table(), request.table(settings))
+        analyses = list(self._fitted.values())
+        defaults = next(filter(None, (analysis.table() for analysis in analyses)), {})
+        table = merged(defaults, request.table(settings))
+        warnings = list(dict.fromkeys(text for analysis in analyses for text in analysis.warnings()))
+        asked = listed(request.table(settings).get("statistic"))
+        _check_statistics(asked, analyses)
+        for warning in warnings:
+            LOG.warning(f"Warning: {warning}")
         if any(key in request.own_grid for key in request.overridden):
             table.pop("only", None)
         return {key: value for key, value in settings.items() if key not in ("executor", "chunk_size")} | {
@@ -199,4 +231,5 @@ class SimulationResolver(Resolver):
             "files": {f"{group}/{name}": values for (group, name), values in self._files.items()},
             "plugins": {plugin.name: plugin.source for plugin in self._plugins},
             "numerics": numerics(),
+            **({"warnings": warnings} if warnings else {}),
         }

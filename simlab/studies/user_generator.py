@@ -18,7 +18,7 @@ Parts = dict[str, np.ndarray]
 _STREAM = "user"
 _TRIES = 64
 _MOMENTS = ("mean", "variance")
-_PARTS = ("y", "X", *_MOMENTS, "breaks")
+_PARTS = ("y", "X", *_MOMENTS, "breaks", "truth")
 
 
 def _by_name(result: object) -> Mapping[str, object]:
@@ -32,7 +32,8 @@ def _parts(result: object, size: int) -> Parts:
     result = _by_name(result)
     if "y" not in result or set(result) - set(_PARTS):
         raise ValueError(f"a generator returns y and any of {_PARTS[1:]}, not {tuple(result)}")
-    parts = {name: np.asarray(value, dtype=float) for name, value in result.items() if value is not None}
+    given = {name: value for name, value in result.items() if value is not None and name != "truth"}
+    parts = {name: np.asarray(value, dtype=float) for name, value in given.items()}
     X = parts.get("X", np.empty((size, 0)))
     parts["X"] = X[:, None] if X.ndim == 1 else X
     if parts["y"].shape != (size,) or parts["X"].ndim != 2 or len(X) != size:
@@ -40,6 +41,22 @@ def _parts(result: object, size: int) -> Parts:
     for name in parts.keys() & _MOMENTS:
         parts[name] = np.broadcast_to(parts[name], size)
     return parts
+
+
+def _truths(result: object) -> Parts:
+    """By name. One without a name is called `truth`."""
+    truth = _by_name(result).get("truth")
+    if truth is None:
+        return {}
+    named = truth if isinstance(truth, Mapping) else {"truth": truth}
+    truths = {str(name): np.asarray(value, dtype=float) for name, value in named.items()}
+    if any(value.ndim > 1 or not value.size for value in truths.values()):
+        raise ValueError("truth must be a number, a vector, or a dict of those")
+    return truths
+
+
+def _shapes(truths: Parts) -> dict[str, tuple[int, ...]]:
+    return {name: value.shape for name, value in truths.items()}
 
 
 def _column_names(result: object) -> tuple[str, ...]:
@@ -56,9 +73,9 @@ def _check_like(outline: Outline, parts: Parts) -> None:
 
 @dataclass(frozen=True)
 class UserGenerator:
-    """The function returns y, or (y, X), or a dict that may also hold `mean`, `variance` and `breaks`.
+    """The function returns y, or (y, X), or a dict that may hold more.
 
-    A parameter named `estimation_size` receives R.
+    That is `mean`, `variance`, `breaks` and `truth`. A parameter named `estimation_size` receives R.
     """
 
     plugin: Plugin
@@ -71,6 +88,11 @@ class UserGenerator:
 
     @cached_property
     def _outlines(self) -> dict[Span, Outline]:
+        return {}
+
+    @cached_property
+    def _truth_shapes(self) -> dict[Span, dict[str, tuple[int, ...]]]:
+        """Those of the trial sample."""
         return {}
 
     def _given(self, span: Span) -> Plugin:
@@ -87,6 +109,7 @@ class UserGenerator:
             try:
                 result = function(copy.deepcopy(rng), span.size, **plugin.arguments)
                 parts = _parts(result, span.size)
+                self._truth_shapes[span] = _shapes(_truths(result))
                 again = _parts(function(rng, span.size, **plugin.arguments), span.size)
             except FAILURES as error:
                 cause = cause or describe_failure(error)
@@ -118,10 +141,15 @@ class UserGenerator:
         shapes = {"y": (span.size, n), "X": (span.size, outline.predictors, n)}
         arrays = {name: np.full(shape, np.nan) for name, shape in shapes.items()}
         breaks: list[tuple[int, ...]] = [()] * n
+        truth_shapes = self._truth_shapes.get(span, {})  # A job that the first release froze has none.
+        truth = {name: np.full((*shape, n), np.nan) for name, shape in truth_shapes.items()}
         for lane, rng in enumerate(draws.each(_STREAM)):
             try:
-                parts = _parts(function(rng, span.size, **plugin.arguments), span.size)
+                result = function(rng, span.size, **plugin.arguments)
+                parts, truths = _parts(result, span.size), _truths(result)
                 _check_like(outline, parts)
+                if _shapes(truths) != truth_shapes:
+                    raise ValueError("truth must have the same names and lengths in every replication")
                 breaks[lane] = tuple(int(date) for date in np.ravel(parts.pop("breaks", ())))
             except tolerated as error:
                 failures[lane] = f"generator: {describe_failure(error)}"
@@ -130,5 +158,9 @@ class UserGenerator:
                 if name not in arrays:
                     arrays[name] = np.full((span.size, n), np.nan)
                 arrays[name][..., lane] = values
+            for name, values in truths.items():
+                truth[name][..., lane] = values
         mean, variance = map(arrays.get, _MOMENTS)
-        return Sample(arrays["y"], arrays["X"], mean, variance, failures=failures, own_breaks=breaks)
+        return Sample(
+            arrays["y"], arrays["X"], mean, variance, failures=failures, own_breaks=breaks, truth=dict(truth)
+        )

@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 
 import simlab
-from simlab.reports import summary
+from simlab.reports import variable
 
 
 def cube_of(values, names=("base", "a", "b"), **coordinates):
@@ -73,7 +73,7 @@ def test_a_few_replications_carrying_a_mean_give_a_warning():
 def test_reading_in_small_blocks_changes_nothing(monkeypatch):
     cube = simlab.run("cm_table3", "replications=30", "methods=dls,recursive")
     whole = simlab.summarise(cube, ["ratio", "median"])
-    monkeypatch.setattr(summary, "_BLOCK_VALUES", 1)
+    monkeypatch.setattr(variable, "_BLOCK_VALUES", 1)
     xr.testing.assert_allclose(simlab.summarise(cube, ["ratio", "median"]), whole)
     means = cube.mse.mean("replication")
     np.testing.assert_allclose(

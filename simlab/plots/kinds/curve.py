@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 
 from simlab.errors import require
 from simlab.plots.arrangement import LEGIBLE_LINES, arrange, free_dims, line_dim, numeric_dims
-from simlab.plots.estimates import check_drawable, in_one_unit, without_benchmark
+from simlab.plots.estimates import check_drawable, in_one_unit, references, without_benchmark
 from simlab.plots.sheet import Sheet
 from simlab.plots.style import GUIDE, line_style, literal
 from simlab.plots.view import View
@@ -135,8 +135,8 @@ def draw_summary(
                 )
         if level is not None:
             guides[view.entry(view.among, view.table.benchmark)] = ax.axhline(level, **GUIDE)
-        for value in spec.reference:
-            guides[f"{value:g}"] = ax.axhline(value, linestyle="--", **GUIDE)
+        for value in references(view, panel):
+            guides[f"{value:g}" if spec.reference else "nominal"] = ax.axhline(value, linestyle="--", **GUIDE)
         guides |= _draw_slopes(ax, along, panel["estimate"], spec.slopes)
     sheet.scale()
     for ax in axes:

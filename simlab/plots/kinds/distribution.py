@@ -50,6 +50,16 @@ def _read(view: View, labels: xr.Dataset, place: dict[str, int]) -> _Draws:
     return _Draws(values[np.isfinite(values)], failed)
 
 
+def _truths(view: View, labels: xr.Dataset, place: dict[str, int]) -> list[float]:
+    """The true values of a panel of estimates, if they are the same in every replication."""
+    if "truth" not in view.cube or labels["variable"].values[place.get("variable", 0)] != "estimate":
+        return []
+    at = {dim.replace("estimate_index", "truth_index"): i for dim, i in place.items()}
+    truth = view.cube["truth"].isel(at, missing_dims="ignore").load()
+    low, high = (truth.reduce(end.reduce, "replication").values for end in (np.fmin, np.fmax))
+    return np.unique(low[low == high]).tolist()
+
+
 def _edges(samples: list[np.ndarray], spec: PlotSpec) -> np.ndarray:
     scaled = [np.log(sample[sample > 0]) if spec.log_x else sample for sample in samples]
     values, low, high = np.concatenate(scaled), 0.0, 1.0
@@ -103,7 +113,7 @@ def draw(view: View, sheet: Sheet) -> None:
     legend: dict[str, Any] = {}
     outside = 0.0
     axes = sheet.open(layout.captions, layout.across, share=(False, spec.cumulative))
-    for ax, panel in zip(axes, panels, strict=True):
+    for ax, panel, place in zip(axes, panels, layout.places, strict=True):
         edges = _edges([draws.values for draws in panel], spec)
         middles = (edges[1:] + edges[:-1]) / 2
         # On a log axis, area is probability only if the density is that of the logarithm.
@@ -134,6 +144,8 @@ def draw(view: View, sheet: Sheet) -> None:
             ]
         for value in spec.reference:
             legend[f"{value:g}"] = ax.axvline(value, linestyle="--", **GUIDE)
+        for value in _truths(view, labels, place):
+            legend["truth"] = ax.axvline(value, **GUIDE)
         if not spec.log_y:
             ax.set_ylim(bottom=0)
     sheet.scale()

@@ -8,11 +8,12 @@ from matplotlib.lines import Line2D
 
 from simlab.errors import require
 from simlab.plots.arrangement import arrange, free_dims, numeric_dims
-from simlab.plots.estimates import check_drawable, in_one_unit, without_benchmark
+from simlab.plots.estimates import check_drawable, in_one_unit, references, without_benchmark
 from simlab.plots.sheet import Sheet
 from simlab.plots.style import GUIDE, line_style, literal
 from simlab.plots.view import View
 from simlab.reports.comparison import compare
+from simlab.reports.estimators import ESTIMATOR_DIMS
 from simlab.reports.statistics import Z_95
 
 _MOST_SERIES = 5
@@ -36,6 +37,7 @@ def draw(view: View, sheet: Sheet) -> None:
     notes, warnings = view.remarks(summary)
     summary, level = without_benchmark(view, _with_printed(view, summary))
     free = sorted(free_dims(view, summary), key=lambda d: (d in ("variable", "statistic"), -summary.sizes[d]))
+    free.sort(key=lambda dim: dim not in ESTIMATOR_DIMS)
     rivals = view.among if view.among not in (spec.lines, *spec.panels) else None
     rows = spec.y or (rivals if rivals in free or not free else free[0]) or "variable"
     require(summary.sizes.get(rows, 0) <= _MOST_ROWS, f"{rows} has over {_MOST_ROWS} labels. Select some.")
@@ -74,8 +76,8 @@ def draw(view: View, sheet: Sheet) -> None:
                 legend[name] = Line2D([], [], **style)
         if level is not None:
             legend[view.entry(view.among, view.table.benchmark)] = ax.axvline(level, **GUIDE)
-        for mark in spec.reference:
-            legend[f"{mark:g}"] = ax.axvline(mark, linestyle="--", **GUIDE)
+        for mark in references(view, summary.isel(place)):
+            legend[f"{mark:g}" if spec.reference else "nominal"] = ax.axvline(mark, linestyle="--", **GUIDE)
         ax.set_yticks(at, map(literal, names))
         ax.set_ylim(len(labels) - 0.5, -0.5)
         ax.tick_params(axis="y", length=0)

@@ -1,0 +1,61 @@
+"""What a user's analysis may return, as checked arrays."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+Results = dict[str, np.ndarray]
+Shapes = dict[str, tuple[int, ...]]
+
+
+def named_arrays(result: object, unnamed: str = "value") -> Results:
+    named = result if isinstance(result, Mapping) else {unnamed: result}
+    arrays = {str(name): np.asarray(value, dtype=float) for name, value in named.items()}
+    for name, array in arrays.items():
+        if not name.isidentifier() or name in ("status", "replication"):
+            raise ValueError(f"'{name}' cannot name a result; use a name like beta_1")
+        if array.ndim > 1:
+            raise ValueError(f"'{name}' must be a number or a vector")
+    if not arrays:
+        raise ValueError("the analysis returned nothing")
+    return arrays
+
+
+def _without_frame(result: object) -> object:
+    """A DataFrame has a row for each estimator."""
+    return result.to_dict("index") if hasattr(result, "columns") and hasattr(result, "to_dict") else result
+
+
+def holds_several(result: object) -> bool:
+    result = _without_frame(result)
+    return isinstance(result, Mapping) and any(isinstance(own, Mapping) for own in result.values())
+
+
+def by_estimator(result: object) -> dict[str, Results]:
+    """From {"ols": {"estimate": b}}, {"estimate": {"ols": b}}, {"ols": b} or a DataFrame."""
+    result = _without_frame(result)
+    if not isinstance(result, Mapping):
+        raise ValueError("the analysis must return its estimators by name in every replication")
+    if isinstance(result.get("estimate"), Mapping):
+        turned: dict[str, dict[str, object]] = {label: {} for label in result["estimate"]}
+        for name, values in result.items():
+            for label, own in turned.items():
+                if not isinstance(values, Mapping):
+                    own[name] = values
+                elif label in values:
+                    own[name] = values[label]
+        result = turned
+    return {str(label): named_arrays(own, "estimate") for label, own in result.items()}
+
+
+def shapes_of(results: Results) -> Shapes:
+    return {name: array.shape for name, array in results.items()}
+
+
+def shape_change(found: Shapes, expected: Shapes) -> str | None:
+    if odd := found.keys() ^ expected.keys():
+        return f"the analysis must return '{min(odd)}' in every replication, or in none"
+    for name, shape in found.items():
+        if shape != expected[name]:
+            return f"'{name}' must have the same length in every replication"
+    return None
