@@ -12,6 +12,7 @@ _HOMES = {
     "break_date_set": "simlab.breaks.date_set",
     "ave_f": "simlab.breaks.f_tests",
     "breakpoints": "simlab.breaks.bai_perron",
+    "calibrate": "simlab.api.calibrate",
     "cancel": "simlab.api.jobs",
     "compare_methods": "simlab.api.compare_methods",
     "dry_run": "simlab.api.studies",

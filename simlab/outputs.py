@@ -88,6 +88,12 @@ def require_unedited(path: Path) -> None:
     require(not is_edited, f"{path} was edited after simlab wrote it. Delete it, or choose another name.")
 
 
+def require_replaceable(path: Path) -> None:
+    """For a kind of file that users write themselves, of which a copy would not be enough."""
+    require_unedited(path)
+    require(not _would_be_lost(path), f"{path} exists, and simlab did not write it. Choose another name.")
+
+
 def write_named(path: Path, content: bytes | str) -> None:
     """Write a file that the user names. An edited one is refused; one of unknown origin is copied first."""
     content = _bytes(content)

@@ -21,6 +21,7 @@ COMMANDS = {
     "plot": "draw a result as PNG, PDF or SVG",
     "forecast": "compare methods on your own data file, and forecast its next period",
     "breaks": "test your own data file for breaks, and date them",
+    "calibrate": "fit a design to your own data file, and write it as a study",
     "new": "write a small working study to start from",
 }
 

@@ -1,4 +1,4 @@
-"""The arguments that `forecast` and `breaks` share, and the sample that they choose."""
+"""The arguments that `forecast`, `breaks` and `calibrate` share, and the sample that they choose."""
 
 import argparse
 import re
@@ -23,14 +23,20 @@ def lags(text: str) -> int | str:
 
 
 def add_data_arguments(
-    parser: argparse.ArgumentParser, predictors_help: str, chooses_lags: bool = False
+    parser: argparse.ArgumentParser,
+    predictors_help: str,
+    chooses_lags: bool = False,
+    default_lags: int | str = 0,
 ) -> None:
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="several join on their dates")
     add = parser.add_argument_group("the model").add_argument
     add("--target", metavar="COL", help="needed unless there is only one series")
     add("--predictors", **NAME_LIST, default=[], metavar="A,B", help=predictors_help)
     kind, metavar = (lags, "N|aic|bic") if chooses_lags else (int, "N")
-    add("--lags", type=kind, default=0, metavar=metavar, help="lags of the target to add (default: 0)")
+    if default_lags == "bic":
+        kind, metavar = lags, "N|bic"
+    lags_help = "lags of the target to add (default: %(default)s)"
+    add("--lags", type=kind, default=default_lags, metavar=metavar, help=lags_help)
     add(
         "--transform",
         type=_transform_words,
