@@ -8,6 +8,7 @@ from simlab.version import __version__
 
 # Imported on first use, so that `simlab --help` and `simlab table` never load Numba.
 _HOMES = {
+    "HAC": "simlab.breaks.hac",
     "available": "simlab.api.available",
     "break_date_set": "simlab.breaks.date_set",
     "ave_f": "simlab.breaks.f_tests",
@@ -34,6 +35,7 @@ _HOMES = {
     "summarise": "simlab.reports.summary",
     "sup_f": "simlab.breaks.f_tests",
     "table": "simlab.reports.api",
+    "variance_break": "simlab.breaks.variance",
 }
 
 __all__ = ["SimlabError", "__version__"]

@@ -2,14 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from dgp_library.sample import Outline, Sample, Span
+from simlab.breaks.date_interval import date_interval
+from simlab.breaks.hac import HAC
 from simlab.breaks.likelihood_ratio import Profile, candidates, check_coverage, profiles
+from simlab.breaks.regimes import fit_regimes
 from simlab.engine.analysis import Analysis, Measure, Outcome, Source
 from simlab.errors import require
+
+DateSetKind = Literal["koo_seo", "bai", "bai_hac"]
 
 _VARIABLES = ("error", "cube_root_scaled", "observations_off", "covered", "set_share")
 
@@ -18,12 +23,21 @@ _VARIABLES = ("error", "cube_root_scaled", "observations_off", "covered", "set_s
 class DateAccuracy(Measure):
     trim: float
     level: float
+    interval: DateSetKind = "koo_seo"
 
-    def _values(self, profile: Profile, date: int) -> list[float]:
+    def _dates(self, profile: Profile, y: np.ndarray, X: np.ndarray) -> np.ndarray:
+        if self.interval == "koo_seo":
+            return profile.within(profile.critical_value(self.level))
+        before, after = fit_regimes(y, X, [profile.best])
+        hac = HAC() if self.interval == "bai_hac" else None
+        lower, upper = date_interval(profile.best, before, after, self.level, len(y), hac)
+        return np.arange(lower, upper + 1)
+
+    def _values(self, profile: Profile, date: int, y: np.ndarray, X: np.ndarray) -> list[float]:
         if not (np.isfinite(profile.rss).all() and profile.rss.min() > 0):
             return [np.nan] * len(_VARIABLES)
         t, off = self.span.size, abs(profile.best - date)
-        dates = profile.within(profile.critical_value(self.level))
+        dates = self._dates(profile, y, X)
         return [off / t, off / t ** (2 / 3), off, date in dates, len(dates) / t]
 
     @classmethod
@@ -38,7 +52,8 @@ class DateAccuracy(Measure):
                 elif not 0 < dates[0] < len(sample.y):
                     failures[r, column] = "a break's date counts the observations before it, from 1 to n - 1"
                 else:
-                    values[:, r, column] = measure._values(profile, dates[0])
+                    y, X = sample.y[:, r].copy(), sample.X[:, :, r].copy()
+                    values[:, r, column] = measure._values(profile, dates[0], y, X)
         return Outcome(dict(zip(_VARIABLES, values, strict=True)), failures)
 
 
@@ -49,18 +64,20 @@ class BreakDate(Analysis):
     With m₀ the generator's break and T the sample size: `error` is |m̂ − m₀|/T, `cube_root_scaled` is
     T^(1/3) times that, and `observations_off` T times that. `covered` is 1 if the set of
     `simlab.break_date_set` at `level` holds m₀, and `set_share` is its number of dates over T.
+    With `interval` bai or bai_hac, the set is the interval of `simlab.breakpoints` for one break.
     """
 
     sample_size: int = 200
     trim: float = 0.05
     level: float = 0.95
+    interval: DateSetKind = "koo_seo"
 
     def __post_init__(self) -> None:
         require(self.sample_size >= 3, f"sample_size must be at least 3, not {self.sample_size}.")
         check_coverage(self.level)
 
     def measures(self) -> Sequence[Measure]:
-        return [DateAccuracy(Span(self.sample_size, self.sample_size), self.trim, self.level)]
+        return [DateAccuracy(Span(self.sample_size, self.sample_size), self.trim, self.level, self.interval)]
 
     def check(self, span: Span, outline: Outline) -> None:
         require(

@@ -1,23 +1,29 @@
 """`simlab.breakpoints`: the number and dates of several breaks (Bai and Perron 1998, 2003)."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from dgp_library.sample import share_of
 from simlab.breaks.date_interval import date_interval
-from simlab.breaks.labels import label_at, place
+from simlab.breaks.hac import HAC
+from simlab.breaks.labels import label_at, place, shown_pvalue
 from simlab.breaks.partition import best_breaks, least_costs
-from simlab.breaks.regimes import fit_regime
+from simlab.breaks.regimes import Regime, fit_regimes
 from simlab.breaks.segments import head_rss, rounding_rss
-from simlab.errors import require
+from simlab.breaks.sequential import count_tests
+from simlab.breaks.undefined import require_defined
+from simlab.errors import require, require_among
 from simlab.forecasting.inputs import Series, checked
 from simlab.forecasting.problem import stack
 from simlab.inputs.order import shown
 from simlab.settings import convert
+
+Selection = Literal["bic", "sequential"]
 
 MOST_OBSERVATIONS = 100_000
 _MOST_COSTS = 50_000_000  # 400 MB
@@ -37,21 +43,40 @@ class Breakpoints:
     standard_errors: pd.DataFrame = field(compare=False)
     rss: pd.Series = field(compare=False)  # by the number of breaks, as far as the search went
     bic: pd.Series = field(compare=False)
+    covariance: str = "classical"  # of the standard errors, the intervals and `tests`
+    tests: pd.DataFrame | None = field(default=None, compare=False)  # under select="sequential"
+    test_level: float = 0.05
+
+    def _choice(self) -> str:
+        by_bic = self.bic.idxmin()
+        if self.tests is not None and len(self.breaks) == _rejections(self.tests, self.test_level):
+            return f"chosen by sequential tests at {100 * self.test_level:g}%"
+        return "chosen by BIC" if len(self.breaks) == by_bic else f"where BIC chooses {by_bic}"
 
     def __repr__(self) -> str:
-        count, best = len(self.breaks), self.bic.idxmin()
-        choice = "chosen by BIC" if count == best else f"where BIC chooses {best}"
+        count = len(self.breaks)
         lines = [
-            f"Bai-Perron: {count or 'no'} break{'s' * (count != 1)}, {choice} "
+            f"Bai-Perron: {count or 'no'} break{'s' * (count != 1)}, {self._choice()} "
             f"({self.nobs} observations, regimes of at least {self.min_size})"
         ]
+        if self.tests is not None:
+            for name, statistic, pvalue in self.tests.itertuples():
+                lines.append(
+                    f"  {name:<13}{statistic:12.4f}   p = {shown_pvalue(pvalue)}".replace("= <", "<")
+                )
+        kind = "" if self.covariance == "classical" else f"{self.covariance} "
         dates = self.dates or (None,) * count
         for i, (lower, upper) in enumerate(self.date_intervals or self.intervals):
-            interval = f"{100 * self.level:g}% interval {shown(lower)} to {shown(upper)}"
+            interval = f"{100 * self.level:g}% {kind}interval {shown(lower)} to {shown(upper)}"
             lines.append(f"  after {place(self.breaks[i], dates[i])}, {interval}")
         cells = self.coefficients.map("{:.4g}".format) + self.standard_errors.map(" ({:.3g})".format)
         table = cells.where(self.coefficients.notna(), "not identified").rename_axis(None).to_string()
-        return "\n".join([*lines, "", "Coefficients (standard errors) by regime", table])
+        return "\n".join([*lines, "", f"Coefficients ({kind}standard errors) by regime", table])
+
+
+def _rejections(tests: pd.DataFrame, test_level: float) -> int:
+    """The number of breaks that the sequential tests choose."""
+    return int((tests["pvalue"].drop("UDmax") <= test_level).sum())
 
 
 def _bic(rss: np.ndarray | float, breaks: np.ndarray | int, series: Series) -> np.ndarray:
@@ -79,14 +104,14 @@ def _search(series: Series, data: np.ndarray, shortest: int, wanted: int, most: 
         wanted = min(int(hopeful), 8 * wanted)
 
 
-def _shortest(min_size: float, series: Series) -> int:
+def _shortest(min_size: float, series: Series, hac: HAC | None) -> int:
     length, k = len(series.y), series.k
     size = convert(float, min_size, "min_size")
     shortest = int(share_of(length, size)) if 0 < size < 1 else convert(int, min_size, "min_size")
     require(
-        shortest > k,
+        shortest >= _fewest(series, hac),
         f"min_size={min_size} allows regimes of {shortest} observations: too few for {k} coefficient(s), "
-        f"which need {k + 1}.",
+        f"which need {_fewest(series, hac)}.",
     )
     require(
         2 * shortest <= length,
@@ -106,53 +131,130 @@ def _break_count(value: int | None, name: str, possible: int, shortest: int) -> 
     return count
 
 
+def _probability(value: float, name: str) -> float:
+    number = convert(float, value, name)
+    require(0 < number < 1, f"{name} must lie between 0 and 1, not {number}.")
+    return number
+
+
+def _fewest(series: Series, hac: HAC | None) -> int:
+    """A regime needs a residual; under HAC, so does the VAR of its scores."""
+    return 2 * series.k + 2 if hac else series.k + 1
+
+
+def default_min_size(series: Series, trim: float, hac: HAC | None = None) -> int:
+    """The share `trim` of the sample, or else the fewest observations that a regime can have."""
+    length = len(series.y)
+    shortest = max(int(share_of(length, trim)), _fewest(series, hac))
+    require_defined(
+        2 * shortest <= length,
+        f"Two regimes of at least {shortest} need {2 * shortest} observations; there are {length}.",
+    )
+    return shortest
+
+
+def _stacked(series: Series) -> np.ndarray:
+    length = len(series.y)
+    require(length <= MOST_OBSERVATIONS, f"At most {MOST_OBSERVATIONS:,} observations, not {length:,}.")
+    data = stack(*series.as_batch())
+    varies = head_rss(data)[-1, 0] > rounding_rss(series.y)
+    require_defined(varies, "The predictors fit y exactly, so there is no variance for a break to explain.")
+    return data
+
+
+def regimes_by_bic(series: Series, trim: float) -> list[Regime]:
+    """The regimes whose residuals are examined. They have some."""
+    shortest, data = default_min_size(series, trim), _stacked(series)
+    most = len(data) // shortest - 1
+    cost = _search(series, data, shortest, min(_FIRST_TRIED, most), most)
+    count = int(_bic(cost[:, -1], np.arange(len(cost)), series).argmin())
+    regimes = fit_regimes(series.y, series.X, best_breaks(data, shortest, cost, count))
+    require_defined(any(regime.residuals.any() for regime in regimes), "The regimes fit y exactly.")
+    return regimes
+
+
+def as_hac(covariance: Literal["classical", "HAC"] | HAC) -> HAC | None:
+    """A user's argument, checked."""
+    if isinstance(covariance, HAC):
+        return covariance
+    require_among("covariance", covariance, ("classical", "HAC"))
+    return HAC() if covariance == "HAC" else None
+
+
 def breakpoints(
-    y: Any,
-    X: Any = None,
+    y: ArrayLike,
+    X: ArrayLike | None = None,
     min_size: float = 15,
     *,
     n_breaks: int | None = None,
     max_breaks: int | None = None,
     level: float = 0.95,
+    select: Selection = "bic",
+    test_level: float = 0.05,
+    covariance: Literal["classical", "HAC"] | HAC = "classical",
 ) -> Breakpoints:
-    """The least-squares dates of breaks in every coefficient, with their number chosen by BIC.
+    """The least-squares dates of breaks in every coefficient, and their number.
 
-    Each regime has at least `min_size` observations; below 1 it is a share of the sample. BIC chooses
-    among all possible numbers of breaks, or those up to `max_breaks`, unless `n_breaks` fixes it.
+    Args:
+        y, X: As for `sup_f`.
+        min_size: The shortest regime, in observations. Below 1 it is a share of the sample.
+        n_breaks, max_breaks: Fix the number of breaks, or cap it.
+        level: The coverage of the dates' intervals.
+        select: "bic", or "sequential", which adds a break while a test at `test_level` asks for one.
+        covariance: "HAC", or a `simlab.HAC`, allows for autocorrelation and heteroskedasticity in the
+            standard errors, the intervals and the tests.
+
+    Returns:
+        `breaks`, `intervals`, `dates`, `date_intervals`, `coefficients`, `standard_errors`, `rss` and
+        `bic`. Under "sequential", `tests` holds UDmax and the sequential tests.
+
+    Example:
+        >>> simlab.breakpoints(y, X, 0.15, select="sequential", covariance="HAC").dates
     """
-    series = checked(y, X)
-    length = len(series.y)
-    require(length <= MOST_OBSERVATIONS, f"At most {MOST_OBSERVATIONS:,} observations, not {length:,}.")
-    shortest = _shortest(min_size, series)
-    possible = length // shortest - 1
+    series, hac = checked(y, X), as_hac(covariance)
+    shortest = _shortest(min_size, series, hac)
+    possible = len(series.y) // shortest - 1
     count = _break_count(n_breaks, "n_breaks", possible, shortest)
-    limit = convert(int | None, max_breaks, "max_breaks")
-    require(limit is None or limit >= (count or 0), f"max_breaks must be at least {count or 0}, not {limit}.")
-    level = convert(float, level, "level")
-    require(0 < level < 1, f"level must lie between 0 and 1, not {level}.")
-    data = stack(*series.as_batch())
-    varies = head_rss(data)[-1, 0] > rounding_rss(series.y)
-    require(varies, "The predictors fit y exactly, so there is no variance for a break to explain.")
+    sequential = convert(Selection, select, "select") == "sequential"
+    limit, least_limit = convert(int | None, max_breaks, "max_breaks"), max(count or 0, int(sequential))
+    require(limit is None or limit >= least_limit, f"max_breaks must be at least {least_limit}, not {limit}.")
+    level, test_level = _probability(level, "level"), _probability(test_level, "test_level")
+    data = _stacked(series)
 
     most = possible if limit is None else min(limit, possible)
     wanted = min(max(_FIRST_TRIED, count or 0), most) if limit is None else most
     cost = _search(series, data, shortest, wanted, most)
+    tests = None
+    while sequential:
+        tests = count_tests(data, shortest, cost, hac, test_level)
+        searched = len(cost) - 1
+        if _rejections(tests, test_level) < searched or searched == most:
+            break
+        cost = _search(series, data, shortest, min(2 * searched, most), most)
     counts = pd.RangeIndex(len(cost), name="breaks")
     rss = pd.Series(cost[:, -1].copy(), counts, name="rss")
     bic = pd.Series(_bic(cost[:, -1], counts.to_numpy(), series), counts, name="bic")
-    breaks = best_breaks(data, shortest, cost, int(bic.idxmin()) if count is None else count)
-    return _described(series, breaks, level, shortest, rss, bic)
+    if count is None:
+        count = int(bic.idxmin()) if tests is None else _rejections(tests, test_level)
+    found = _described(series, best_breaks(data, shortest, cost, count), level, shortest, rss, bic, hac)
+    return replace(found, tests=tests, test_level=test_level)
 
 
 def _described(
-    series: Series, breaks: tuple[int, ...], level: float, shortest: int, rss: pd.Series, bic: pd.Series
+    series: Series,
+    breaks: tuple[int, ...],
+    level: float,
+    shortest: int,
+    rss: pd.Series,
+    bic: pd.Series,
+    hac: HAC | None,
 ) -> Breakpoints:
     length, index = len(series.y), series.index
     spans = list(pairwise([0, *breaks, length]))
-    regimes = [fit_regime(series.y[start:stop], series.X[start:stop]) for start, stop in spans]
+    regimes = fit_regimes(series.y, series.X, breaks)
     intervals = tuple(
-        date_interval(date, *sides, level, length)
-        for date, sides in zip(breaks, pairwise(regimes), strict=True)
+        date_interval(date, before, after, level, length, hac)
+        for date, (before, after) in zip(breaks, pairwise(regimes), strict=True)
     )
 
     def name(observation: int) -> str:
@@ -172,7 +274,8 @@ def _described(
         nobs=length,
         min_size=shortest,
         coefficients=by_regime([np.where(fit.identified, fit.coefficients, np.nan) for fit in regimes]),
-        standard_errors=by_regime([fit.standard_errors() for fit in regimes]),
+        standard_errors=by_regime([fit.standard_errors(hac) for fit in regimes]),
         rss=rss,
         bic=bic,
+        covariance=str(hac or "classical"),
     )

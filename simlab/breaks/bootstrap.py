@@ -7,16 +7,23 @@ under heteroskedasticity, and under breaks in the regressors' own distribution.
 A robust statistic also depends on the errors' tails and on the residuals' size in a short regime.
 Hansen's draws fatten the one and shrink the other, and the test then rejects twice too often. So
 those statistics get the wild bootstrap: the residuals of the model with no break, with random signs.
+
+Neither allows for autocorrelation. `resample="sieve"` does: its draws are those of `sieve.py`.
 """
 
-from collections.abc import Iterator
+from typing import Literal
 
 import numpy as np
 
+from simlab.breaks.hac import HAC
+from simlab.breaks.progress import tracked
+from simlab.breaks.sieve import fit_sieve
 from simlab.breaks.statistics import Candidates, Functional, reduced
 from simlab.errors import require
 from simlab.forecasting.problem import stack
 from simlab.kernels.expanding import ols_paths
+
+Resampling = Literal["fixed", "sieve"]
 
 MOST_DRAWS = 1_000_000
 # The draws fill the kernels' lanes, in batches of about this many numbers.
@@ -39,36 +46,46 @@ def _coefficients(data: np.ndarray, dates: np.ndarray) -> np.ndarray:
     return np.where(np.arange(length)[:, None, None] < dates, before, after)
 
 
-def bootstrap_residuals(data: np.ndarray, candidates: Candidates) -> np.ndarray:
+def bootstrap_residuals(
+    data: np.ndarray, candidates: Candidates, resample: Resampling = "fixed"
+) -> np.ndarray:
     """(T, L): what the draws multiply, from `data`, (T, k, L)."""
-    if candidates.covariance == "classical":
+    if candidates.covariance == "classical" and resample == "fixed":
         beta = _coefficients(data, candidates.best_split(data))
     else:
         beta = ols_paths(data)[0][-1:]
     return data[:, -1] - beta[:, 0] - sum(beta[:, j] * data[:, j - 1] for j in range(1, data.shape[1]))
 
 
-def _batches(
-    residuals: np.ndarray, X: np.ndarray, draws: int, signs: bool, rng: np.random.Generator
-) -> Iterator[np.ndarray]:
-    batch = max(_BATCH // (X.size + len(X)) // 8, 1) * 8
-    for done in range(0, draws, batch):
-        normals = rng.standard_normal((min(batch, draws - done), len(X)))
-        yield ((np.sign(normals) if signs else normals) * residuals).T
-
-
-def bootstrap_pvalue(
-    statistic: float,
+def bootstrap_statistics(
     functional: Functional,
     candidates: Candidates,
     residuals: np.ndarray,
     X: np.ndarray,
     draws: int,
     rng: np.random.Generator,
-) -> float:
-    """(1 + the number of draws whose statistic is at least `statistic`) / (1 + draws)."""
-    smaller = 0
-    for y in _batches(residuals, X, draws, candidates.covariance != "classical", rng):
-        drawn = reduced(candidates.statistics(stack(y, X[:, :, None])), functional)
-        smaller += int(np.sum(drawn[: y.shape[1]] < statistic))
-    return float((1 + draws - smaller) / (1 + draws))
+    resample: Resampling = "fixed",
+) -> np.ndarray:
+    """(draws,): the statistic of each draw."""
+    sieve = fit_sieve(residuals) if resample == "sieve" else None
+    batch = max(_BATCH // (X.size + len(X)) // 8, 1) * 8
+    if isinstance(candidates.covariance, HAC):
+        batch = 8  # these are slow, and gain nothing from a batch
+    drawn = np.empty(draws)
+    for done in tracked(
+        range(0, draws, batch), f"Bootstrap ({resample}, {candidates.covariance} covariance)"
+    ):
+        count = min(batch, draws - done)
+        if sieve:
+            y = sieve.draw(count, rng)
+        else:
+            normals = rng.standard_normal((count, len(X)))
+            y = ((normals if candidates.covariance == "classical" else np.sign(normals)) * residuals).T
+        statistics = candidates.statistics(stack(y, X[:, :, None]))
+        drawn[done : done + count] = reduced(statistics, functional)[:count]
+    return drawn
+
+
+def bootstrap_pvalue(statistic: float, drawn: np.ndarray) -> float:
+    """(1 + the number of `drawn` that are not below `statistic`) / (1 + their number)."""
+    return (1 + len(drawn) - int(np.sum(drawn < statistic))) / (1 + len(drawn))

@@ -2,6 +2,7 @@
 
 The error in the date converges to the maximiser of a two-sided Brownian motion with drift. On each
 side the unit of time is σ²/δ′Qδ, where δ is the change in the coefficients and Q = X′X/n.
+Under HAC, σ² is δ′Ωδ/δ′Qδ, where Ω is the long-run covariance of x·e.
 """
 
 import math
@@ -10,6 +11,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import erfcx
 
+from simlab.breaks.hac import HAC
 from simlab.breaks.regimes import Regime
 
 
@@ -21,11 +23,12 @@ def overshoot_probability(x: float, ratio: float) -> float:
     return math.exp(-x / 8) * (near / 2 - root / math.sqrt(math.pi))
 
 
-def _reach(side: Regime, other: Regime, probability: float) -> float:
+def _reach(side: Regime, other: Regime, probability: float, hac: HAC | None) -> float:
     """How many observations into `side` the estimate strays with this `probability`."""
-    variance, other_variance = np.mean(side.residuals**2), np.mean(other.residuals**2)
     change = side.coefficients - other.coefficients
-    signal = np.mean((change[0] + side.X @ change[1:]) ** 2)
+    shift, other_shift = change[0] + side.X @ change[1:], change[0] + other.X @ change[1:]
+    variance, other_variance = side.noise(shift, hac), other.noise(other_shift, hac)
+    signal = np.mean(shift**2)
     if variance == 0:
         return 0.0
     ratio = variance / max(other_variance, 1e-12 * variance)
@@ -35,9 +38,12 @@ def _reach(side: Regime, other: Regime, probability: float) -> float:
     return units * variance / signal if signal else math.inf
 
 
-def date_interval(date: int, before: Regime, after: Regime, level: float, length: int) -> tuple[int, int]:
+def date_interval(
+    date: int, before: Regime, after: Regime, level: float, length: int, hac: HAC | None = None
+) -> tuple[int, int]:
     """Equal-tailed, rounded outwards, and kept within the `length` observations."""
     probability = (1 - level) / 2
     # An estimate that strays late means that the true date is earlier.
-    lower, upper = date - _reach(after, before, probability), date + _reach(before, after, probability)
+    lower = date - _reach(after, before, probability, hac)
+    upper = date + _reach(before, after, probability, hac)
     return math.floor(max(lower, 1)), math.ceil(min(upper, length - 1))

@@ -5,21 +5,32 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from simlab.breaks.bootstrap import bootstrap_pvalue, bootstrap_residuals, check_draws
-from simlab.breaks.labels import label_at, place
+from simlab.breaks.bootstrap import (
+    Resampling,
+    bootstrap_pvalue,
+    bootstrap_residuals,
+    bootstrap_statistics,
+    check_draws,
+)
+from simlab.breaks.hac import HAC
+from simlab.breaks.labels import label_at, place, shown_pvalue
 from simlab.breaks.segments import head_rss, rounding_rss
-from simlab.breaks.statistics import Candidates, Covariance, Functional, asymptotic_pvalue, reduced
-from simlab.errors import SimlabError, require
+from simlab.breaks.sieve import check_sieve
+from simlab.breaks.statistics import (
+    Candidates,
+    CovarianceName,
+    Functional,
+    as_covariance,
+    asymptotic_pvalue,
+    reduced,
+)
+from simlab.breaks.undefined import ExactBreak, UndefinedTest
+from simlab.errors import require
 from simlab.forecasting.inputs import Series, checked
 from simlab.forecasting.problem import stack
 from simlab.settings import convert
-
-
-class ExactBreak(SimlabError):
-    """One break leaves no residuals. Its date is certain, and no test statistic exists."""
-
-    break_index: int
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,14 +47,16 @@ class BreakTest:
     bootstrap: int  # the number of draws; 0 if the p-value is asymptotic
     path: pd.Series = field(compare=False)  # F(m) or W(m), by the date or index of the candidate
     caveat: str = ""  # why the p-value may mislead
+    resample: Resampling = "fixed"
+    drawn: np.ndarray | None = field(default=None, compare=False)  # the bootstrap's statistics
 
     def __repr__(self) -> str:
-        source = f"fixed-regressor bootstrap, {self.bootstrap} draws" if self.bootstrap else "asymptotic"
-        pvalue = f"{self.pvalue:.3g}" if self.pvalue > 1e-300 else "< 1e-300"
+        kind = "sieve" if self.resample == "sieve" else "fixed-regressor"
+        source = f"{kind} bootstrap, {self.bootstrap} draws" if self.bootstrap else "asymptotic"
         return (
             f"{self.name} test for a break in {self.k} coefficient{'s' * (self.k > 1)}\n"
             f"  statistic   {self.statistic:.4f} ({self.covariance} covariance)\n"
-            f"  p-value     {pvalue} ({source})\n"
+            f"  p-value     {shown_pvalue(self.pvalue)} ({source})\n"
             f"  best break  after {place(self.break_index, self.break_date)}\n"
             f"  sample      {self.nobs} observations, {100 * self.trim:g}% trimmed at each end"
         ) + f"\n{self.caveat}" * bool(self.caveat)
@@ -61,10 +74,10 @@ def _caveat(series: Series, edge: int) -> str:
     return ""
 
 
-def _undefined(series: Series, data: np.ndarray, candidates: Candidates, first: int) -> SimlabError:
+def _undefined(series: Series, data: np.ndarray, candidates: Candidates, first: int) -> UndefinedTest:
     """Why the statistic does not exist for a break after observation `first`."""
     if head_rss(data)[-1, 0] <= rounding_rss(series.y):
-        return SimlabError("The predictors fit y exactly, so there is no variance to test against.")
+        return UndefinedTest("The predictors fit y exactly, so there is no variance to test against.")
     if np.isnan(Candidates(candidates.trim).statistics(data)).any():
         date = int(candidates.best_split(data)[0])
         error = ExactBreak(
@@ -73,35 +86,46 @@ def _undefined(series: Series, data: np.ndarray, candidates: Candidates, first: 
         )
         error.break_index = date
         return error
-    return SimlabError(
+    return UndefinedTest(
         f"There is no {candidates.covariance} covariance for a break after "
         f"{place(first, label_at(series.index, first))}: on one side a predictor is constant, collinear or "
         "fixed by a single observation. Use a larger trim, or the classical covariance with the bootstrap."
     )
 
 
-def _test(
-    functional: Functional, y: Any, X: Any, trim: float, covariance: Covariance, bootstrap: int, seed: int
+def one_break_test(
+    series: Series,
+    functional: Functional,
+    candidates: Candidates,
+    draws: int = 0,
+    seed: int = 0,
+    resample: Resampling = "fixed",
 ) -> BreakTest:
-    series = checked(y, X)
-    candidates = Candidates(convert(float, trim, "trim"), convert(Covariance, covariance, "covariance"))
-    draws, seed = convert(int, bootstrap, "bootstrap"), convert(int, seed, "seed")
+    """`sup_f`, `ave_f` or `exp_f` on a series that has been checked."""
     check_draws(draws, "bootstrap", 0)
     require(seed >= 0, f"seed cannot be negative, as {seed} is.")
     length, k = len(series.y), series.k
+    if resample == "sieve":
+        require(draws, 'resample="sieve" is a bootstrap: give its draws too, such as bootstrap=999.')
+        check_sieve(length)
     candidates.check(length, k)
 
     data, edge = stack(*series.as_batch()), candidates.edge(length)
-    statistics, dates = candidates.statistics(data), np.arange(edge, length - edge + 1)
+    split, statistics = (by_lane[:, 0] for by_lane in candidates.scan(data))
     if np.isnan(statistics).any():
-        raise _undefined(series, data, candidates, int(dates[np.isnan(statistics[:, 0])][0]))
-    statistic, date = float(reduced(statistics, functional)[0]), int(candidates.best_split(data)[0])
+        raise _undefined(series, data, candidates, edge + int(np.isnan(statistics).argmax()))
+    statistic, date = float(reduced(statistics, functional)), edge + int(split.argmin())
+    drawn = None
     if draws:
-        residuals, rng = bootstrap_residuals(data, candidates)[:, 0], np.random.default_rng(seed)
-        pvalue = bootstrap_pvalue(statistic, functional, candidates, residuals, series.X, draws, rng)
+        residuals, rng = bootstrap_residuals(data, candidates, resample)[:, 0], np.random.default_rng(seed)
+        drawn = bootstrap_statistics(functional, candidates, residuals, series.X, draws, rng, resample)
+        pvalue = bootstrap_pvalue(statistic, drawn)
     else:
         pvalue = float(asymptotic_pvalue(statistic, functional, k, candidates.trim))
+    covariance = str(candidates.covariance)
     kind = {"classical": "F", "restricted": "LM"}.get(covariance, "Wald")
+    last = length - edge
+    dates = pd.RangeIndex(edge, last + 1) if series.index is None else series.index[edge - 1 : last]
     return BreakTest(
         name=f"{functional}-{kind}",
         statistic=statistic,
@@ -113,52 +137,84 @@ def _test(
         trim=candidates.trim,
         covariance=covariance,
         bootstrap=draws,
+        resample=resample,
+        drawn=drawn,
         caveat="" if draws else _caveat(series, edge),
-        path=pd.Series(
-            statistics[:, 0], dates if series.index is None else series.index[dates - 1], name=kind
-        ),
+        path=pd.Series(statistics.copy(), dates, name=kind, copy=False),
+    )
+
+
+def _test(
+    functional: Functional,
+    y: ArrayLike,
+    X: ArrayLike | None,
+    trim: float,
+    covariance: CovarianceName | HAC,
+    bootstrap: int,
+    seed: int,
+    resample: Resampling,
+) -> BreakTest:
+    series = checked(y, X)
+    candidates = Candidates(convert(float, trim, "trim"), as_covariance(covariance))
+    draws, seed = convert(int, bootstrap, "bootstrap"), convert(int, seed, "seed")
+    return one_break_test(
+        series, functional, candidates, draws, seed, convert(Resampling, resample, "resample")
     )
 
 
 def sup_f(
-    y: Any,
-    X: Any = None,
+    y: ArrayLike,
+    X: ArrayLike | None = None,
     trim: float = 0.15,
     *,
-    covariance: Covariance = "classical",
+    covariance: CovarianceName | HAC = "classical",
     bootstrap: int = 0,
     seed: int = 0,
+    resample: Resampling = "fixed",
 ) -> BreakTest:
     """The largest F(m) = (t − 2k)(S₀ − S₁(m))/S₁(m) over m = ⌊trim·t⌋..t − ⌊trim·t⌋ (Andrews 1993).
 
-    Under heteroskedasticity, `covariance="HC3"` (or "HC0") gives the robust sup-Wald test, and
-    "restricted" its LM form, which errs towards rejecting too seldom. `bootstrap=999` takes the p-value
-    from that many draws of a fixed-regressor bootstrap: Hansen's for F, and the wild one for the others.
+    Args:
+        y, X: Row t of X explains y[t]. The intercept is added, and every coefficient may break.
+        trim: The share at each end that holds no break.
+        covariance: "HC3" or "HC0" gives the Wald test that is robust to heteroskedasticity, and
+            "restricted" its LM form. "HAC", or a `simlab.HAC`, also allows for autocorrelation.
+        bootstrap, seed: The number of draws behind the p-value, and their seed. With 0 it is asymptotic.
+        resample: "fixed" is Hansen's bootstrap for F, and the wild one for the others. "sieve" also keeps
+            the residuals' autocorrelation.
+
+    Returns:
+        `statistic`, `pvalue`, `break_index`, `break_date`, and `path`, the statistic at each date.
+
+    Example:
+        >>> simlab.sup_f(y, X, bootstrap=999, resample="sieve").pvalue
     """
-    return _test("sup", y, X, trim, covariance, bootstrap, seed)
+    return _test("sup", y, X, trim, covariance, bootstrap, seed, resample)
 
 
 def ave_f(
-    y: Any,
-    X: Any = None,
+    y: ArrayLike,
+    X: ArrayLike | None = None,
     trim: float = 0.15,
     *,
-    covariance: Covariance = "classical",
+    covariance: CovarianceName | HAC = "classical",
     bootstrap: int = 0,
     seed: int = 0,
+    resample: Resampling = "fixed",
 ) -> BreakTest:
     """The mean of F(m) (Andrews and Ploberger 1994). The arguments are those of `sup_f`."""
-    return _test("ave", y, X, trim, covariance, bootstrap, seed)
+    return _test("ave", y, X, trim, covariance, bootstrap, seed, resample)
 
 
 def exp_f(
-    y: Any,
-    X: Any = None,
+    y: ArrayLike,
+    X: ArrayLike | None = None,
     trim: float = 0.15,
     *,
-    covariance: Covariance = "classical",
+    covariance: CovarianceName | HAC = "classical",
     bootstrap: int = 0,
     seed: int = 0,
+    resample: Resampling = "fixed",
 ) -> BreakTest:
     """The log of the mean of exp(F(m)/2) (Andrews and Ploberger 1994). The arguments are those of `sup_f`."""
-    return _test("exp", y, X, trim, covariance, bootstrap, seed)
+    return _test("exp", y, X, trim, covariance, bootstrap, seed, resample)

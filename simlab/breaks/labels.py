@@ -14,3 +14,7 @@ def label_at(index: pd.Index | None, observation: int) -> Any:
 
 def place(observation: int, label: Any) -> str:
     return f"observation {observation}" if label is None else f"{shown(label)} (observation {observation})"
+
+
+def shown_pvalue(pvalue: float) -> str:
+    return f"{pvalue:.3g}" if pvalue > 1e-300 else "< 1e-300"

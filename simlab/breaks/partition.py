@@ -8,6 +8,7 @@ So time is O(T²(k² + breaks)) and memory O(T·breaks).
 
 import numpy as np
 
+from simlab.breaks.progress import tracked
 from simlab.breaks.segments import tail_rss
 from simlab.kernels.compiler import inline, kernel
 from simlab.kernels.expanding import load_row
@@ -26,6 +27,8 @@ from simlab.kernels.lanes import (
 )
 from simlab.kernels.local import local_fit, local_row
 
+_BLOCKS_A_CALL = 128
+
 
 @inline
 def _cheapest(before: np.ndarray, rss: LaneArray, first: int, stop: int) -> Lanes:
@@ -41,6 +44,7 @@ def _fill(
     size: int,
     data: LaneArray,
     ends: LaneArray,
+    first_block: int,
     shortest: int,
     rss: LaneArray,
     cost: np.ndarray,
@@ -48,7 +52,7 @@ def _fill(
 ) -> None:
     """`out` is `cost` itself, seen as lanes."""
     fit, row, free = local_fit(size), local_row(size), len(cost) - 1
-    for block in range(len(ends)):
+    for block in range(first_block, min(first_block + _BLOCKS_A_CALL, len(ends))):
         end, last = ends[block], min(WIDTH * (block + 1) - 1, len(data))
         clear(fit)
         rss[0] = np.inf
@@ -77,7 +81,9 @@ def least_costs(data: np.ndarray, shortest: int, most: int) -> tuple[np.ndarray,
     cost = empty(most + 2, columns)
     cost[:] = np.inf
     ends = packed(np.arange(columns, dtype=float))
-    _fill(data.shape[1] + 1, packed(data), ends, shortest, workspace(length), cost, packed(cost))
+    size, rss = data.shape[1] + 1, workspace(length)
+    for block in tracked(range(0, len(ends), _BLOCKS_A_CALL), "Dating the breaks"):
+        _fill(size, packed(data), ends, block, shortest, rss, cost, packed(cost))
     return cost[:-1, : length + 1], float(cost[-1, length])
 
 

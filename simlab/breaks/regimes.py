@@ -1,10 +1,13 @@
 """Ordinary least squares within one regime."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import solve_triangular
 
+from simlab.breaks.hac import HAC, hac_covariance, orthonormal
 from simlab.breaks.segments import rounding_rss
 from simlab.forecasting.problem import stack
 from simlab.kernels.expanding import ols_paths
@@ -17,16 +20,33 @@ class Regime:
     identified: np.ndarray  # (k,): false for a predictor that is constant or collinear in this regime
     residuals: np.ndarray  # (n,)
 
-    def standard_errors(self) -> np.ndarray:
-        """(k,): from s²(X′X)⁻¹, with the regime's own s². NaN where not identified."""
-        X = self.X[:, self.identified[1:]]
-        count, slopes = X.shape
-        means = X.mean(axis=0)
-        root = solve_triangular(np.linalg.qr(X - means, mode="r"), np.eye(slopes)) if slopes else np.eye(0)
-        diagonal = np.append(1 / count + np.sum((means @ root) ** 2), np.sum(root**2, axis=1))
+    def _orthonormal(self, hac: HAC | None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Q and R of the identified regressors, and the covariance of Q's coefficients."""
+        Q, R = orthonormal(self.X[:, self.identified[1:]])
+        count, k = Q.shape
+        if hac is None:
+            return Q, R, np.eye(k) * np.sum(self.residuals**2) / (count - k)
+        return Q, R, hac_covariance(hac, Q.T * self.residuals, R.T, np.eye(k))
+
+    def covariance(self, hac: HAC | None = None) -> np.ndarray:
+        """Of the identified coefficients: by `hac`, or else s²(X′X)⁻¹ with the regime's own s²."""
+        _, R, covariance = self._orthonormal(hac)
+        inverse = solve_triangular(R, np.eye(len(R)))
+        return inverse @ covariance @ inverse.T
+
+    def standard_errors(self, hac: HAC | None = None) -> np.ndarray:
+        """(k,): NaN where not identified."""
         errors = np.full(len(self.identified), np.nan)
-        errors[self.identified] = np.sqrt(diagonal * np.sum(self.residuals**2) / (count - slopes - 1))
+        errors[self.identified] = np.sqrt(np.maximum(np.diag(self.covariance(hac)), 0))
         return errors
+
+    def noise(self, signal: np.ndarray, hac: HAC | None) -> float:
+        """The errors' variance; by `hac`, the long-run δ′Ωδ/δ′Qδ, where `signal` is x′δ, (n,)."""
+        if hac is None or not signal.any():
+            return float(np.mean(self.residuals**2))
+        Q, _, covariance = self._orthonormal(hac)
+        direction = Q.T @ signal
+        return max(float(direction @ covariance @ direction / (direction @ direction)), 0.0)
 
 
 def fit_regime(y: np.ndarray, X: np.ndarray) -> Regime:
@@ -37,3 +57,7 @@ def fit_regime(y: np.ndarray, X: np.ndarray) -> Regime:
     if residuals @ residuals <= rounding_rss(y):
         residuals = np.zeros_like(y)
     return Regime(X, last.copy(), pivots[-1, :-1, 0] > 0, residuals)
+
+
+def fit_regimes(y: np.ndarray, X: np.ndarray, breaks: Sequence[int]) -> list[Regime]:
+    return [fit_regime(y[start:stop], X[start:stop]) for start, stop in pairwise([0, *breaks, len(y)])]

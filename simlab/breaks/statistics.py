@@ -1,22 +1,33 @@
 """Tests for one break at an unknown date, on many samples at once."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dgp_library.sample import share_of
 from simlab.breaks import ave_f_limit, exp_f_limit, sup_f_limit
+from simlab.breaks.hac import HAC, hac_wald_statistics
 from simlab.breaks.segments import head_rss, rounding_rss, tail_rss
+from simlab.breaks.undefined import require_defined
 from simlab.breaks.wald import Robust, wald_statistics
-from simlab.errors import require
+from simlab.errors import require, require_among
 from simlab.kernels.fit import MOST_REGRESSORS
 
 Functional = Literal["sup", "ave", "exp"]
-Covariance = Literal["classical", Robust]
+CovarianceName = Literal["classical", Robust, "HAC"]
+Covariance = Literal["classical", Robust] | HAC
 
 _LIMITS = {"sup": sup_f_limit.pvalue, "ave": ave_f_limit.pvalue, "exp": exp_f_limit.pvalue}
+
+
+def as_covariance(given: CovarianceName | HAC) -> Covariance:
+    """A user's argument, checked. "HAC" becomes its default settings."""
+    if isinstance(given, HAC):
+        return given
+    require_among("covariance", given, get_args(CovarianceName))
+    return HAC() if given == "HAC" else given
 
 
 @dataclass(frozen=True)
@@ -36,26 +47,36 @@ class Candidates:
         require(k <= MOST_REGRESSORS, f"At most {MOST_REGRESSORS - 1} predictors, not {k - 1}.")
         # White's covariance needs residuals in each regime, and the classical one only in some regime.
         needed = k + (self.covariance != "classical" or length == 2 * k)
-        require(
+        require_defined(
             self.edge(length) >= needed,
             f"With {length} observations and trim={self.trim}, the shortest regime has {self.edge(length)}: "
             f"too few for {k} coefficient(s), which need {needed}. Use a longer sample or a larger trim.",
         )
 
-    def statistics(self, data: np.ndarray) -> np.ndarray:
-        """F(m) or W(m), (dates, L), from `data`, (T, k, L). NaN where the residuals have no variance."""
+    def scan(self, data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """S₁(m), and F(m) or W(m), each (dates, L), from `data`, (T, k, L).
+
+        The statistic is NaN where the residuals have no variance.
+        """
         length, k, _ = data.shape
         edge, heads = self.edge(length), head_rss(data)
-        split = (heads + tail_rss(data))[edge : length - edge + 1]
-        split[~(split > rounding_rss(data[:, -1]))] = np.nan
+        dates = slice(edge, length - edge + 1)
+        split = heads[dates] + tail_rss(data)[dates]
+        left = np.where(split > rounding_rss(data[:, -1]), split, np.nan)
         if self.covariance == "classical":
-            return np.maximum((length - 2 * k) * (heads[-1] - split) / split, 0)
-        return np.where(np.isnan(split), np.nan, wald_statistics(data, edge, self.covariance))
+            return split, np.maximum((length - 2 * k) * (heads[-1] - left) / left, 0)
+        if isinstance(self.covariance, HAC):
+            wald = hac_wald_statistics(data, edge, self.covariance)
+        else:
+            wald = wald_statistics(data, edge, self.covariance)
+        return split, np.where(np.isnan(left), np.nan, wald)
+
+    def statistics(self, data: np.ndarray) -> np.ndarray:
+        return self.scan(data)[1]
 
     def best_split(self, data: np.ndarray) -> np.ndarray:
         """(L,): the least-squares date."""
-        edge = self.edge(len(data))
-        return edge + (head_rss(data) + tail_rss(data))[edge : len(data) - edge + 1].argmin(axis=0)
+        return self.edge(len(data)) + Candidates(self.trim).scan(data)[0].argmin(axis=0)
 
 
 def reduced(statistics: np.ndarray, functional: Functional) -> np.ndarray:

@@ -53,7 +53,7 @@ def _log_passage(barrier: float, k: int, span: np.ndarray) -> np.ndarray:
     return np.log(np.minimum(start - np.expm1(-np.multiply.outer(span, rates)) @ weights, 1))
 
 
-def _span_and_shift(trim: ArrayLike, grid: int | None) -> tuple[np.ndarray, np.ndarray]:
+def span_and_shift(trim: ArrayLike, grid: int | None) -> tuple[np.ndarray, np.ndarray]:
     trim = np.minimum(trim, 0.5)
     span = 2 * np.log((1 - trim) / trim)
     steps = np.maximum((1 - 2 * trim) * grid, 1) if grid else np.inf
@@ -62,13 +62,13 @@ def _span_and_shift(trim: ArrayLike, grid: int | None) -> tuple[np.ndarray, np.n
 
 def pvalue(statistic: ArrayLike, k: int, trim: float, grid: int | None = 1000) -> np.ndarray:
     """P(sup-F > statistic) with no break."""
-    span, shift = _span_and_shift(trim, grid)
+    span, shift = span_and_shift(trim, grid)
     return tail(lambda barrier: _log_passage(barrier, k, span), statistic, shift)
 
 
 def critical_value(level: float, k: int, trim: ArrayLike, grid: int | None = 1000) -> np.ndarray:
     """The c with P(sup-F > c) = level, for each `trim`."""
-    span, shift = _span_and_shift(np.atleast_1d(trim), grid)
+    span, shift = span_and_shift(np.atleast_1d(trim), grid)
     # The supremum exceeds one χ² draw, so the search starts just below that quantile.
     first = max(int(np.sqrt(2 * gammainccinv(k / 2, level)) / SPACING) - 1, 1)
     logs: list[np.ndarray] = []

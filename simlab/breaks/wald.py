@@ -11,12 +11,13 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from simlab.breaks.progress import tracked
 from simlab.breaks.segments import add_sample_row
-from simlab.kernels.compiler import inline, kernel
+from simlab.kernels.compiler import Size, inline, kernel
 from simlab.kernels.expanding import SATURATED, load_row
-from simlab.kernels.fit import clear, entry, invert_pivots, leverage, predict
-from simlab.kernels.lanes import LaneArray, Lanes, empty, fma, packed, spread, where, workspace
-from simlab.kernels.local import local_row
+from simlab.kernels.fit import clear, entry, invert_pivots, leverage, load, predict, store
+from simlab.kernels.lanes import WIDTH, LaneArray, Lanes, empty, fma, packed, spread, where, workspace
+from simlab.kernels.local import local_fit, local_row
 
 # The residuals e: each regime's own; those divided by 1 − leverage; those of the model with no break.
 Robust = Literal["HC0", "HC3", "restricted"]
@@ -24,6 +25,7 @@ _HC3, _RESTRICTED = 1, 2
 
 # A pivot of V that has shrunk by this factor in elimination is zero but for rounding.
 _SINGULAR = 1e-12
+_DATES_A_CALL = 128
 
 
 @inline
@@ -52,8 +54,9 @@ def _covariance(
         row[0] = 1.0
         for b in range(k):
             row[b] *= residual * inverse[b]
-            for a in range(b + 1):
-                out[entry(a, b)] = fma(row[a], row[b], out[entry(a, b)])
+            for a in range(k):  # square, so that it unrolls
+                if a <= b:
+                    out[entry(a, b)] = fma(row[a], row[b], out[entry(a, b)])
     for j in range(k):
         out[0] = where(inverse[j] > 0.0, out[0], np.nan)
 
@@ -112,29 +115,40 @@ def _stable_residuals(data: LaneArray, group: int, fit: LaneArray, row: LaneArra
 
 @kernel
 def _wald(
-    size: int, data: LaneArray, edge: int, form: int, work: LaneArray, stable: LaneArray, out: LaneArray
+    size: int, data: LaneArray, first: int, form: int, work: LaneArray, stable: LaneArray, out: LaneArray
 ) -> None:
-    head, tail, total, covariance, carry = work[0], work[1], work[2], work[3], work[4]
+    """Fill `out` with W(m) from m = `first` on. `work` has two triangles, then one for each date."""
+    total, carry, tails = work[0], work[1], work[2:]
+    head, tail, covariance = local_fit(size), local_fit(size), local_fit(size)
     row, inverse = local_row(size), local_row(size)
     for group in range(data.shape[2]):
-        _stable_residuals(data, group, head, row, stable)
+        if form == _RESTRICTED:
+            _stable_residuals(data, group, head, row, stable)
+        clear(tail)
+        for m in range(len(data) - 1, first - 1, -1):
+            add_sample_row(tail, data, m, group, row)
+            if m < first + len(out):
+                store(tail, tails[m - first])
         clear(head)
-        for m in range(1, len(data) - edge + 1):
+        for m in range(1, first + len(out)):
             add_sample_row(head, data, m - 1, group, row)
-            if m >= edge:
-                clear(tail)
-                for i in range(m, len(data)):
-                    add_sample_row(tail, data, i, group, row)
-                _covariance(head, stable[:m], data[:m], group, form, row, inverse, total)
+            if m >= first:
+                load(tail, tails[m - first])
+                _covariance(head, stable[:m], data[:m], group, form, row, inverse, covariance)
+                store(covariance, total)
                 _covariance(tail, stable[m:], data[m:], group, form, row, inverse, covariance)
                 _carry(head, tail, size - 1, carry)
                 _add_carried(total, carry, covariance, row)
-                out[m - edge, group] = _inverse_form(total, row)
+                out[m - first, group] = _inverse_form(total, row)
 
 
 def wald_statistics(data: np.ndarray, edge: int, covariance: Robust) -> np.ndarray:
     """W(m) for m = edge..T − edge, (T − 2·edge + 1, L), in O(T²k²). NaN where V₁ + V₂ does not exist."""
-    length, size = len(data), data.shape[1] + 1
-    out, work = empty(length - 2 * edge + 1, data.shape[2]), workspace(5, size * (size + 1) // 2)
-    _wald(size, packed(data), edge, get_args(Robust).index(covariance), work, workspace(length), packed(out))
+    length, k, lanes = data.shape
+    # Compiling for this k pays in a bootstrap or a study, and not for one series.
+    size = Size(k + 1) if lanes > WIDTH else k + 1
+    form, out = get_args(Robust).index(covariance), empty(length - 2 * edge + 1, lanes)
+    work, stable = workspace(_DATES_A_CALL + 2, (k + 1) * (k + 2) // 2), workspace(length)
+    for done in tracked(range(0, len(out), _DATES_A_CALL), "Robust Wald statistics"):
+        _wald(size, packed(data), edge + done, form, work, stable, packed(out[done : done + _DATES_A_CALL]))
     return out

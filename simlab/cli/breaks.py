@@ -2,6 +2,7 @@
 
 simlab breaks Nile.csv --target value --plot nile.png
 simlab breaks gdp.csv --target GDPC1 --transform growth --lags 1 --bootstrap 999 --json
+simlab breaks gdp.csv --target GDPC1 --transform growth --select sequential --covariance HAC
 """
 
 import argparse
@@ -12,6 +13,7 @@ from pathlib import Path
 import simlab
 from simlab.cli.data_arguments import add_data_arguments, read_sample
 from simlab.cli.outputs import check_outputs
+from simlab.errors import require
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,9 +26,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="H",
         help="the shortest regime: a count, or a share (default: --trim)",
     )
-    add("--max-breaks", type=int, metavar="N")
-    add("--bootstrap", type=int, default=0, metavar="DRAWS", help="p-values by the fixed-regressor bootstrap")
-    add("--seed", type=int, default=0, help="of the bootstrap")
+    add("--n-breaks", type=int, metavar="N", help="date exactly this many breaks")
+    add("--max-breaks", type=int, metavar="N", help="choose at most this many")
+    add(
+        "--select",
+        choices=["bic", "sequential"],
+        default="bic",
+        help="choose the number of breaks by BIC (the default), or by Bai and Perron's tests, with UDmax",
+    )
+    add(
+        "--covariance",
+        choices=["classical", "HAC"],
+        default="classical",
+        help="HAC allows for autocorrelation in standard errors, intervals and Bai and Perron's tests",
+    )
+    add(
+        "--bandwidth", type=float, metavar="B", help="of --covariance HAC (default: Andrews's, from the data)"
+    )
+    add(
+        "--bootstrap",
+        type=int,
+        default=0,
+        metavar="DRAWS",
+        help="p-values of the tests below the verdict, by the fixed-regressor bootstrap",
+    )
+    add("--seed", type=int, default=0, help="of the bootstraps")
     add("--json", action="store_true", help="print the results as JSON; the rest goes to standard error")
     add("--plot", type=Path, metavar="OUT", help="save a picture: .png, .pdf or .svg")
 
@@ -37,13 +61,16 @@ def run(arguments: argparse.Namespace) -> None:
         from simlab.plots.api import format_of
 
         format_of(arguments.plot)
+    covariance = arguments.covariance
+    if arguments.bandwidth is not None:
+        require(covariance == "HAC", "--bandwidth needs --covariance HAC.")
+        covariance = simlab.HAC(bandwidth=arguments.bandwidth)
     aside = sys.stderr if arguments.json else sys.stdout
     sample = read_sample(arguments, horizon=0)
     print(sample.describe(), end="\n\n", file=aside)
-    choices = {
-        key: getattr(arguments, key) for key in ("trim", "min_size", "max_breaks", "bootstrap", "seed")
-    }
-    report = simlab.find_breaks(sample.y, sample.X, **choices)
+    names = ("trim", "min_size", "n_breaks", "max_breaks", "select", "bootstrap", "seed")
+    choices = {name: getattr(arguments, name) for name in names}
+    report = simlab.find_breaks(sample.y, sample.X, covariance=covariance, **choices)
     print(json.dumps(report.to_dict(), indent=2, default=int) if arguments.json else report)
     if arguments.plot:
         report.plot(arguments.plot)

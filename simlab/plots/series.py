@@ -6,6 +6,8 @@ from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 
 from simlab.plots.sheet import Sheet
 from simlab.plots.spec import PlotSpec
@@ -67,25 +69,43 @@ def forecast_sheet(forecasts: pd.DataFrame, benchmark: str, target: str) -> Shee
     return sheet
 
 
-def breaks_sheet(frame: pd.DataFrame, found: DatedBreaks, path: pd.Series | None, critical: float) -> Sheet:
-    """`frame` holds y, then the predictors; `path` is F by candidate date, or None after an exact fit."""
-    captions = ["Regimes by Bai–Perron", "F for one break after each date"]
-    sheet = _sheet(captions[:1] if path is None else captions)
-    above, below, times = sheet.axes[0], sheet.axes[-1], _times(frame.index)
-    legend: dict[str, Any] = {"data": above.plot(times, frame.iloc[:, 0], **_DATA)[0]}
-    colours = [line_style(number)["color"] for number in range(3)]
+def _draw_regimes(ax: Axes, frame: pd.DataFrame, found: DatedBreaks) -> dict[str, Artist]:
+    """Returns the legend's entries."""
+    times, fit_colour, break_colour = _times(frame.index), line_style(0)["color"], line_style(1)["color"]
+    legend: dict[str, Artist] = {}
     edges = pairwise([0, *found.breaks, len(frame)])
     for (start, stop), beta in zip(edges, found.coefficients.fillna(0).to_numpy(), strict=True):
         fitted = beta[0] + frame.to_numpy()[start:stop, 1:] @ beta[1:]
-        (legend["fitted"],) = above.plot(times[start:stop], fitted, color=colours[0], linewidth=1.5)
+        (legend["fitted"],) = ax.plot(times[start:stop], fitted, color=fit_colour, linewidth=1.5)
     for index, (lower, upper) in zip(found.breaks, found.intervals, strict=True):
-        legend["end of a regime"] = above.axvline(times[index - 1], color=colours[1], linestyle="--")
-        band = above.axvspan(times[lower - 1], times[upper - 1], color=colours[1], alpha=0.15, linewidth=0)
+        legend["end of a regime"] = ax.axvline(times[index - 1], color=break_colour, linestyle="--")
+        band = ax.axvspan(times[lower - 1], times[upper - 1], color=break_colour, alpha=0.15, linewidth=0)
         legend[f"its {100 * found.level:g}% interval"] = band
+    return legend
+
+
+def breaks_sheet(
+    frame: pd.DataFrame,
+    found: DatedBreaks | None,
+    path: pd.Series | None,
+    critical: dict[str, float],
+    variance_break: int | None,
+    verdict: str,
+) -> Sheet:
+    """`frame` holds y, then the predictors; `path` is F by candidate date, with its `critical` values."""
+    captions = ["Regimes by Bai–Perron" if found else "The series", "F for one break after each date"]
+    sheet = _sheet(captions[:1] if path is None else captions)
+    above, below, times = sheet.axes[0], sheet.axes[-1], _times(frame.index)
+    legend: dict[str, Artist] = {"data": above.plot(times, frame.iloc[:, 0], **_DATA)[0]}
+    if found:
+        legend |= _draw_regimes(above, frame, found)
+    if variance_break:
+        colour = line_style(3)["color"]
+        legend["break in variance"] = above.axvline(times[variance_break - 1], color=colour, linestyle="-.")
     if path is not None:
-        (legend["F"],) = below.plot(_times(path.index), path, color=colours[2])
-        legend["5% point of sup-F"] = below.axhline(critical, linestyle=":", **GUIDE)
-    sheet.close(
-        str(frame.columns[0]), _x_label(frame.index), "", [(a, text) for text, a in legend.items()], [], []
-    )
+        (legend["F"],) = below.plot(_times(path.index), path, color=line_style(2)["color"])
+        for (label, value), dashes in zip(critical.items(), (":", "--"), strict=False):
+            legend[label] = below.axhline(value, linestyle=dashes, **GUIDE)
+    entries = [(artist, text) for text, artist in legend.items()]
+    sheet.close(str(frame.columns[0]), _x_label(frame.index), "", entries, [verdict], [])
     return sheet

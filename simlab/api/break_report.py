@@ -1,0 +1,242 @@
+"""The result of `simlab.find_breaks`: as text, as JSON and as a picture."""
+
+import math
+import textwrap
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from simlab.breaks.bai_perron import Breakpoints
+from simlab.breaks.f_tests import BreakTest
+from simlab.breaks.labels import label_at, place
+from simlab.breaks.sup_f_limit import critical_value
+from simlab.breaks.variance import VarianceBreak
+from simlab.outputs import write_named
+from simlab.readers.periods import format_period
+
+_LEVEL = 0.05
+_PERSISTENT = 0.9  # the sum of the sieve's coefficients beyond which its size fails
+_ASSUMES = {
+    "classical": "no autocorrelation, constant variance",
+    "HC3": "no autocorrelation (HC3)",
+    "HAC": "a long sample (HAC)",
+}
+_TITLES = {
+    "robust": "verdict",
+    "tests": "tests for one break",
+    "sup_wald": "robust sup-Wald test (HC3)",
+    "sup_wald_hac": "robust sup-Wald test (HAC)",
+    "residual_checks": "checks of the residuals",
+    "variance": "test for a break in variance",
+    "breakpoints": "Bai-Perron dates",
+}
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _numbers(row: pd.Series) -> dict[str, float | None]:
+    return {str(name): _finite(value) for name, value in row.items()}
+
+
+def _note(text: str) -> list[str]:
+    return textwrap.wrap(text, 100, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BreakReport:
+    """A part that the series cannot give is None or absent, and `left_out` has the reason."""
+
+    robust: BreakTest | None  # sup-F with the sieve bootstrap, on which the verdict rests
+    persistence: float  # the sum of the sieve's autoregressive coefficients
+    tests: dict[str, BreakTest]  # sup_f, ave_f, exp_f, sup_wald and, if asked for, sup_wald_hac
+    break_index: int | None  # the length of the first regime, if there is one break
+    residual_checks: dict[str, float]  # the p-values of autocorrelation and heteroskedasticity
+    variance: VarianceBreak | None
+    breakpoints: Breakpoints | None
+    left_out: dict[str, str]
+    frame: pd.DataFrame  # y, then the predictors
+
+    def _place(self, observation: int) -> str:
+        return place(observation, label_at(self.frame.index, observation))
+
+    def _missing(self, part: str) -> list[str]:
+        return [f"No {_TITLES[part]}. {self.left_out[part]}"] if part in self.left_out else []
+
+    @property
+    def verdict(self) -> str:
+        """One sentence: is there a break, at the 5% level?"""
+        if self.robust is None and self.break_index and not self.tests:
+            end = self._place(self.break_index)
+            return f"A break after {end} fits exactly, so the tests are undefined: no variance is left."
+        if self.robust is None:
+            return self._missing("robust")[0]
+        subject = "the mean" if self.robust.k == 1 else "the coefficients"
+        pvalue = f"p = {self.robust.pvalue:.3g}"
+        if self.robust.pvalue > _LEVEL:
+            return f"Verdict: no evidence of a break in {subject} at the 5% level ({pvalue})."
+        end = self._place(self.robust.break_index)
+        return f"Verdict: a break in {subject} ({pvalue}), most likely after {end}."
+
+    def _verdict_lines(self) -> list[str]:
+        lines = [self.verdict]
+        if self.robust:
+            lines += _note(
+                f"By sup-F with a sieve bootstrap of {self.robust.bootstrap} draws, which allows for "
+                "autocorrelation and changing variance."
+            )
+        if self.robust and self.persistence > _PERSISTENT:
+            lines += _note(
+                "Caution: without a break the residuals are near a unit root (their autoregressive "
+                f"coefficients sum to {self.persistence:.2f}). A trend or a random walk can then pass for a "
+                "break, and a large break can hide. If the series trends, test its changes (--transform)."
+            )
+        return lines
+
+    def _test_lines(self) -> list[str]:
+        if not self.tests or self.break_index is None:
+            return self._missing("tests")
+        trim, draws = self.tests["sup_f"].trim, self.tests["sup_f"].bootstrap
+        source = f"bootstrap p-values, {draws} draws" if draws else "asymptotic p-values"
+        lines = [f"Tests for one break in all coefficients ({100 * trim:g}% trimmed at each end, {source})"]
+        for test in self.tests.values():
+            assumes = (
+                "no autocorrelation"
+                if draws and test.covariance == "classical"
+                else _ASSUMES[test.covariance]
+            )
+            lines.append(
+                f"  {test.name:<9}{test.statistic:12.4f}   p = {test.pvalue:<9.3g} assumes {assumes}"
+            )
+        for reason in self._missing("sup_wald") + self._missing("sup_wald_hac"):
+            lines += _note(reason)
+        lines.append(f"  With one break, the first regime ends at {self._place(self.break_index)}.")
+        return lines + self._contradictions()
+
+    def _is_found(self, fault: str) -> bool:
+        return self.residual_checks.get(fault, 1) <= _LEVEL
+
+    def _contradictions(self) -> list[str]:
+        if not self.residual_checks:
+            return _note(self._missing("residual_checks")[0])
+        lines = []
+        if self._is_found("autocorrelation"):
+            lines += _note(
+                f"The residuals are autocorrelated (p = {self.residual_checks['autocorrelation']:.2g}), "
+                "which contradicts the tests that assume otherwise. Go by the verdict."
+            )
+        if self._is_found("heteroskedasticity"):
+            evidence = f"heteroskedastic (p = {self.residual_checks['heteroskedasticity']:.2g})"
+        elif self.variance and self.variance.pvalue <= _LEVEL:
+            evidence = "heteroskedastic (see below)"
+        else:
+            return lines or _note(
+                "The residuals show no autocorrelation or changing variance at the 5% level."
+            )
+        if self.tests["sup_f"].bootstrap:
+            return lines + _note(f"The residuals are {evidence}, which the bootstrap allows for.")
+        return lines + _note(f"The residuals are {evidence}, which contradicts the three F tests.")
+
+    def _variance_lines(self) -> list[str]:
+        test = self.variance
+        if test is None:
+            return self._missing("variance")
+        if test.pvalue > _LEVEL:
+            return [f"Variance: no evidence of a break at the 5% level (p = {test.pvalue:.3g})."]
+        return [
+            f"Variance: a break (p = {test.pvalue:.3g}), most likely after {self._place(test.break_index)}.",
+            f"  The errors' standard deviation goes from {test.sd_before:.4g} to {test.sd_after:.4g}.",
+            "  A long spell of high or low volatility, as under GARCH, can pass for such a break.",
+        ]
+
+    def _regime_lines(self) -> list[str]:
+        found = self.breakpoints
+        if found is None:
+            return self._missing("breakpoints")
+        lines = [repr(found)]
+        if found.breaks and self.robust and self.robust.pvalue > _LEVEL:
+            lines += _note("The verdict does not confirm a break, so these regimes may be chance.")
+        if found.covariance == "classical" and (
+            self._is_found("autocorrelation") or self._is_found("heteroskedasticity")
+        ):
+            lines += _note(
+                "The standard errors and any intervals assume independent errors, with one variance in each "
+                "regime. The residuals contradict that: use --covariance HAC."
+            )
+        return lines
+
+    def __repr__(self) -> str:
+        parts = [self._verdict_lines(), self._test_lines(), self._variance_lines(), self._regime_lines()]
+        return "\n\n".join("\n".join(lines) for lines in parts if lines)
+
+    def _date(self, observation: int) -> str:
+        return format_period(self.frame.index[observation - 1])
+
+    def _regimes_dict(self) -> dict[str, object]:
+        found, date = self.breakpoints, self._date
+        if found is None:
+            return dict.fromkeys(("min_size", "covariance", "breaks", "regimes", "sequential_tests"))
+        tests = None if found.tests is None else {name: _numbers(row) for name, row in found.tests.iterrows()}
+        return {
+            "min_size": found.min_size,
+            "covariance": found.covariance,
+            "breaks": [
+                {"index": end, "date": date(end), "interval": ends, "date_interval": list(map(date, ends))}
+                for end, ends in zip(found.breaks, found.intervals, strict=True)
+            ],
+            "regimes": [
+                {
+                    "first": date(start + 1),
+                    "last": date(stop),
+                    "coefficients": _numbers(found.coefficients.iloc[i]),
+                    "standard_errors": _numbers(found.standard_errors.iloc[i]),
+                }
+                for i, (start, stop) in enumerate(pairwise([0, *found.breaks, len(self.frame)]))
+            ],
+            "sequential_tests": tests,
+        }
+
+    def to_dict(self) -> dict[str, object]:
+        """What `simlab breaks --json` prints."""
+        tests = {name: dict.fromkeys(("statistic", "pvalue")) for name in ("sup_f", "ave_f", "exp_f")}
+        for name, test in self.tests.items():
+            tests[name] = {"statistic": test.statistic, "pvalue": test.pvalue}
+        variance = None
+        if self.variance:
+            names = ("statistic", "pvalue", "break_index", "sd_before", "sd_after")
+            variance = {name: getattr(self.variance, name) for name in names}
+            variance["break_date"] = self._date(self.variance.break_index)
+        return {
+            "target": self.frame.columns[0],
+            "nobs": len(self.frame),
+            "verdict": self.verdict,
+            "robust_pvalue": self.robust.pvalue if self.robust else None,
+            "sup_f": tests["sup_f"]["statistic"],
+            "pvalue": tests["sup_f"]["pvalue"],
+            "break_index": self.break_index,
+            "break_date": self._date(self.break_index) if self.break_index else None,
+            "tests": tests,
+            "residual_checks": self.residual_checks,
+            "variance_break": variance,
+            **self._regimes_dict(),
+            "left_out": self.left_out,
+        }
+
+    def plot(self, out: str | Path) -> None:
+        """Draw the regimes, and F by date, into a .png, .pdf or .svg file."""
+        from simlab.plots.api import rendered
+        from simlab.plots.series import breaks_sheet
+
+        path, critical = None, {}
+        if test := self.tests.get("sup_f"):
+            path = test.path
+            critical["5% point, independent errors"] = float(critical_value(_LEVEL, test.k, test.trim))
+        if self.robust and self.robust.drawn is not None:
+            critical["5% point, sieve bootstrap"] = float(np.nanquantile(self.robust.drawn, 1 - _LEVEL))
+        shift = self.variance.break_index if self.variance and self.variance.pvalue <= _LEVEL else None
+        sheet = breaks_sheet(self.frame, self.breakpoints, path, critical, shift, self.verdict)
+        write_named(Path(out), rendered(sheet, Path(out)))

@@ -1,0 +1,81 @@
+"""`simlab.variance_break`: a test for one break in the errors' variance."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simlab.breaks.bai_perron import regimes_by_bic
+from simlab.breaks.bootstrap import check_draws
+from simlab.breaks.f_tests import one_break_test
+from simlab.breaks.labels import place, shown_pvalue
+from simlab.breaks.regimes import Regime
+from simlab.breaks.sieve import check_sieve
+from simlab.breaks.statistics import Candidates
+from simlab.breaks.undefined import ExactBreak, UndefinedTest, require_defined
+from simlab.forecasting.inputs import Series, checked
+from simlab.settings import convert
+
+
+@dataclass(frozen=True, repr=False)
+class VarianceBreak:
+    statistic: float
+    pvalue: float
+    break_index: int  # the number of observations before the break
+    break_date: object  # the label of the last of them, if pandas was given
+    sd_before: float  # the residuals' root mean square
+    sd_after: float
+    nobs: int
+    bootstrap: int
+
+    def __repr__(self) -> str:
+        return (
+            "Test for a break in the errors' variance\n"
+            f"  statistic   {self.statistic:.4f} (sup-F on the absolute residuals)\n"
+            f"  p-value     {shown_pvalue(self.pvalue)} (sieve bootstrap, {self.bootstrap} draws)\n"
+            f"  best break  after {place(self.break_index, self.break_date)}\n"
+            f"  std. dev.   {self.sd_before:.4g} before, {self.sd_after:.4g} after"
+        )
+
+
+def variance_test(series: Series, regimes: list[Regime], trim: float, draws: int, seed: int) -> VarianceBreak:
+    """`variance_break`, given the regimes."""
+    residuals = np.concatenate([regime.residuals for regime in regimes])
+    length, sizes = len(residuals), np.abs(residuals)
+    require_defined(np.ptp(sizes) > 1e-9 * sizes.max(), "The residuals are all of one size.")
+    of_sizes = Series(sizes, np.empty((length, 0)), (), series.index)
+    try:
+        test = one_break_test(of_sizes, "sup", Candidates(trim), draws, seed, "sieve")
+    except ExactBreak:
+        raise UndefinedTest("The residuals are all of one size on each side of a date.") from None
+    before, after = (float(np.sqrt(np.mean(part**2))) for part in np.split(residuals, [test.break_index]))
+    return VarianceBreak(
+        test.statistic, test.pvalue, test.break_index, test.break_date, before, after, length, draws
+    )
+
+
+def variance_break(
+    y: ArrayLike, X: ArrayLike | None = None, trim: float = 0.15, *, bootstrap: int = 999, seed: int = 0
+) -> VarianceBreak:
+    """Test for one break in the errors' variance: sup-F for a break in the mean of the absolute residuals.
+
+    The residuals are those of Bai and Perron's regimes, chosen by BIC, so that a break in the coefficients
+    does not pass for one in the variance. The p-value is from the sieve bootstrap.
+
+    Args:
+        y, X, trim, seed: As for `sup_f`.
+        bootstrap: The number of draws.
+
+    Returns:
+        `statistic`, `pvalue`, `break_index`, `break_date`, `sd_before` and `sd_after`.
+
+    Example:
+        >>> data = simlab.read("GDPC1.csv", "GDPC1", transform="growth", lags=1, end="2006", horizon=0)
+        >>> simlab.variance_break(data.y, data.X).break_date
+    """
+    series = checked(y, X)
+    trim = Candidates(convert(float, trim, "trim")).trim
+    draws = convert(int, bootstrap, "bootstrap")
+    check_draws(draws, "bootstrap", 1)
+    check_sieve(len(series.y))
+    return variance_test(series, regimes_by_bic(series, trim), trim, draws, convert(int, seed, "seed"))
