@@ -10,6 +10,7 @@ import numpy as np
 from dgp_library.sample import Outline, Sample, Span
 from simlab.breaks.bai_perron import regimes_by_bic
 from simlab.breaks.bootstrap import (
+    FixedRegressors,
     Resampling,
     bootstrap_pvalue,
     bootstrap_residuals,
@@ -20,7 +21,7 @@ from simlab.breaks.diagnostics import residual_tests
 from simlab.breaks.hac import HAC
 from simlab.breaks.partition import best_breaks, least_costs
 from simlab.breaks.sequential import UDMAX_BREAKS, one_more_test, udmax_test
-from simlab.breaks.sieve import check_sieve
+from simlab.breaks.sieve import check_sieve, fit_sieve
 from simlab.breaks.statistics import Candidates, Covariance, Functional, asymptotic_pvalue, reduced
 from simlab.breaks.variance import variance_test
 from simlab.engine.analysis import Analysis, Measure, Outcome, Source
@@ -68,11 +69,13 @@ class Rejection(Measure):
         if not self.draws:
             return asymptotic_pvalue(statistics, self.functional, data.shape[1], self.candidates.trim)
         pvalues = np.full(len(statistics), np.nan)
-        residuals = bootstrap_residuals(data, self.candidates, self.resample)
+        residuals = bootstrap_residuals(data, self.candidates)
         for r in np.flatnonzero(np.isfinite(statistics)):
             own, X = residuals[:, r].copy(), sample.X[:, :, r]
+            sieve = fit_sieve(sample.y[:, r].copy(), X.copy()) if self.resample == "sieve" else None
+            source = sieve or FixedRegressors(own, X, self.candidates)
             drawn = bootstrap_statistics(
-                self.functional, self.candidates, own, X, self.draws, _multipliers(own), self.resample
+                self.functional, self.candidates, source, self.draws, _multipliers(own)
             )
             pvalues[r] = bootstrap_pvalue(statistics[r], drawn)
         return pvalues

@@ -15,7 +15,6 @@ from simlab.breaks.diagnostics import residual_tests
 from simlab.breaks.f_tests import BreakTest, one_break_test
 from simlab.breaks.hac import HAC
 from simlab.breaks.progress import showing_progress
-from simlab.breaks.regimes import fit_regime
 from simlab.breaks.sieve import fit_sieve
 from simlab.breaks.statistics import Candidates
 from simlab.breaks.undefined import ExactBreak, UndefinedTest
@@ -106,7 +105,7 @@ def find_breaks(
         )
     with _optional(left_out, "robust"):
         robust = one_break_test(series, "sup", Candidates(trim), sieve_draws, seed, "sieve")
-        persistence = float(fit_sieve(fit_regime(series.y, series.X).residuals).coefficients.sum())
+        persistence = fit_sieve(series.y, series.X).persistence
     tests, split = _tests(series, trim, hac, draws, seed, left_out)
     with _optional(left_out, "residual_checks", "variance"):
         regimes = regimes_by_bic(series, trim)

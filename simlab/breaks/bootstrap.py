@@ -11,13 +11,14 @@ those statistics get the wild bootstrap: the residuals of the model with no brea
 Neither allows for autocorrelation. `resample="sieve"` does: its draws are those of `sieve.py`.
 """
 
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from simlab.breaks.hac import HAC
 from simlab.breaks.progress import tracked
-from simlab.breaks.sieve import fit_sieve
+from simlab.breaks.sieve import Sieve
 from simlab.breaks.statistics import Candidates, Functional, reduced
 from simlab.errors import require
 from simlab.forecasting.problem import stack
@@ -46,42 +47,45 @@ def _coefficients(data: np.ndarray, dates: np.ndarray) -> np.ndarray:
     return np.where(np.arange(length)[:, None, None] < dates, before, after)
 
 
-def bootstrap_residuals(
-    data: np.ndarray, candidates: Candidates, resample: Resampling = "fixed"
-) -> np.ndarray:
+def bootstrap_residuals(data: np.ndarray, candidates: Candidates) -> np.ndarray:
     """(T, L): what the draws multiply, from `data`, (T, k, L)."""
-    if candidates.covariance == "classical" and resample == "fixed":
+    if candidates.covariance == "classical":
         beta = _coefficients(data, candidates.best_split(data))
     else:
         beta = ols_paths(data)[0][-1:]
     return data[:, -1] - beta[:, 0] - sum(beta[:, j] * data[:, j - 1] for j in range(1, data.shape[1]))
 
 
+@dataclass(frozen=True)
+class FixedRegressors:
+    residuals: np.ndarray  # (T,), from `bootstrap_residuals`
+    X: np.ndarray  # (T, k − 1)
+    candidates: Candidates
+
+    def draw(self, count: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """y, (T, count), and X, (T, k − 1, 1)."""
+        multipliers = rng.standard_normal((count, len(self.X)))
+        if self.candidates.covariance != "classical":
+            multipliers = np.sign(multipliers)
+        return (multipliers * self.residuals).T, self.X[:, :, None]
+
+
 def bootstrap_statistics(
     functional: Functional,
     candidates: Candidates,
-    residuals: np.ndarray,
-    X: np.ndarray,
+    source: FixedRegressors | Sieve,
     draws: int,
     rng: np.random.Generator,
-    resample: Resampling = "fixed",
 ) -> np.ndarray:
     """(draws,): the statistic of each draw."""
-    sieve = fit_sieve(residuals) if resample == "sieve" else None
-    batch = max(_BATCH // (X.size + len(X)) // 8, 1) * 8
+    batch = max(_BATCH // (source.X.size + len(source.X)) // 8, 1) * 8
     if isinstance(candidates.covariance, HAC):
         batch = 8  # these are slow, and gain nothing from a batch
     drawn = np.empty(draws)
-    for done in tracked(
-        range(0, draws, batch), f"Bootstrap ({resample}, {candidates.covariance} covariance)"
-    ):
+    for done in tracked(range(0, draws, batch), f"Bootstrap with the {candidates.covariance} covariance"):
         count = min(batch, draws - done)
-        if sieve:
-            y = sieve.draw(count, rng)
-        else:
-            normals = rng.standard_normal((count, len(X)))
-            y = ((normals if candidates.covariance == "classical" else np.sign(normals)) * residuals).T
-        statistics = candidates.statistics(stack(y, X[:, :, None]))
+        with np.errstate(over="ignore", invalid="ignore"):  # an explosive sieve may overflow
+            statistics = candidates.statistics(stack(*source.draw(count, rng)))
         drawn[done : done + count] = reduced(statistics, functional)[:count]
     return drawn
 

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from simlab.breaks.bootstrap import (
+    FixedRegressors,
     Resampling,
     bootstrap_pvalue,
     bootstrap_residuals,
@@ -17,7 +18,7 @@ from simlab.breaks.bootstrap import (
 from simlab.breaks.hac import HAC
 from simlab.breaks.labels import label_at, place, shown_pvalue
 from simlab.breaks.segments import head_rss, rounding_rss
-from simlab.breaks.sieve import check_sieve
+from simlab.breaks.sieve import Sieve, check_sieve, fit_sieve
 from simlab.breaks.statistics import (
     Candidates,
     CovarianceName,
@@ -93,6 +94,14 @@ def _undefined(series: Series, data: np.ndarray, candidates: Candidates, first: 
     )
 
 
+def _source(
+    series: Series, data: np.ndarray, candidates: Candidates, resample: Resampling
+) -> FixedRegressors | Sieve:
+    if resample == "sieve":
+        return fit_sieve(series.y, series.X)
+    return FixedRegressors(bootstrap_residuals(data, candidates)[:, 0], series.X, candidates)
+
+
 def one_break_test(
     series: Series,
     functional: Functional,
@@ -111,14 +120,15 @@ def one_break_test(
     candidates.check(length, k)
 
     data, edge = stack(*series.as_batch()), candidates.edge(length)
-    split, statistics = (by_lane[:, 0] for by_lane in candidates.scan(data))
+    split, by_lane = candidates.scan(data)
+    statistics = by_lane[:, 0].copy()
     if np.isnan(statistics).any():
         raise _undefined(series, data, candidates, edge + int(np.isnan(statistics).argmax()))
-    statistic, date = float(reduced(statistics, functional)), edge + int(split.argmin())
+    statistic, date = float(reduced(by_lane, functional)[0]), edge + int(split[:, 0].argmin())
     drawn = None
     if draws:
-        residuals, rng = bootstrap_residuals(data, candidates, resample)[:, 0], np.random.default_rng(seed)
-        drawn = bootstrap_statistics(functional, candidates, residuals, series.X, draws, rng, resample)
+        source = _source(series, data, candidates, resample)
+        drawn = bootstrap_statistics(functional, candidates, source, draws, np.random.default_rng(seed))
         pvalue = bootstrap_pvalue(statistic, drawn)
     else:
         pvalue = float(asymptotic_pvalue(statistic, functional, k, candidates.trim))
@@ -140,7 +150,7 @@ def one_break_test(
         resample=resample,
         drawn=drawn,
         caveat="" if draws else _caveat(series, edge),
-        path=pd.Series(statistics.copy(), dates, name=kind, copy=False),
+        path=pd.Series(statistics, dates, name=kind, copy=False),
     )
 
 

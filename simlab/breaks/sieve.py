@@ -1,7 +1,9 @@
-"""The sieve bootstrap's errors: an autoregression whose innovations take random signs.
+"""The sieve bootstrap: errors from an autoregression whose innovations take random signs.
 
 The autoregression carries the residuals' autocorrelation into each draw, and the innovations, which stay
-at their own dates, carry any heteroskedasticity.
+at their own dates, carry any heteroskedasticity. The regressors stay fixed, except those that are lags of y:
+they are rebuilt from each draw. Fixed, they would lose their link with the errors, and a model with too
+few lags would be rejected four times too often.
 """
 
 from dataclasses import dataclass
@@ -9,10 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from simlab.breaks.regimes import fit_regime
 from simlab.breaks.undefined import require_defined
 from simlab.kernels.compiler import kernel
 
 _HIGHEST_ORDER = 6
+_LONGEST_OWN_LAG = 100
 FEWEST_OBSERVATIONS = 20
 
 
@@ -34,24 +38,60 @@ def _filter(coefficients: np.ndarray, series: np.ndarray) -> None:
 
 @dataclass(frozen=True)
 class Sieve:
-    coefficients: np.ndarray  # (order,), lag 1 first
-    innovations: np.ndarray  # (T,), with zeros for the residuals before the sample
+    y: np.ndarray  # (T,)
+    X: np.ndarray  # (T, k − 1)
+    residuals: np.ndarray  # (T,), of the model with no break
+    coefficients: np.ndarray  # of the residuals' autoregression, lag 1 first
+    own_lags: dict[int, int]  # for each column of X that is a lag of y, which
+    feedback: np.ndarray  # y's coefficients on its own lags, lag 1 first
 
-    def draw(self, count: int, rng: np.random.Generator) -> np.ndarray:
-        """(T, count). With no sign flipped, a draw is the residuals themselves."""
-        flipped = rng.random((count, len(self.innovations))) < 0.5
-        series = np.ascontiguousarray(np.where(flipped, -self.innovations, self.innovations).T)
-        _filter(self.coefficients, series)
-        return series
+    @property
+    def persistence(self) -> float:
+        """The sum of the coefficients in the autoregression that this implies for y."""
+        return float(1 - (1 - self.coefficients.sum()) * (1 - self.feedback.sum()))
+
+    def draw(self, count: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """y, (T, count), and X, (T, k − 1, count or 1). With no sign flipped, a draw is the sample itself."""
+        length = len(self.y)
+        innovations = np.convolve(self.residuals, np.append(1, -self.coefficients))[:length]
+        flipped = rng.random((count, length)) < 0.5
+        change = np.ascontiguousarray((flipped * (-2 * innovations)).T)
+        _filter(self.coefficients, change)  # the change in the errors
+        _filter(self.feedback, change)  # the change in y
+        X = self.X[:, :, None]
+        if self.own_lags:
+            X = np.repeat(X, count, axis=2)
+        for column, lag in self.own_lags.items():
+            X[lag:, column] += change[:-lag]
+        return self.y[:, None] + change, X
 
 
-def fit_sieve(residuals: np.ndarray) -> Sieve:
-    """The least-squares autoregression with the least AIC, of order 0 to 6 and at most T/5."""
+def _own_lags(y: np.ndarray, X: np.ndarray) -> dict[int, int]:
+    lags = np.arange(1, min(_LONGEST_OWN_LAG, len(y) // 2) + 1)
+    found = {}
+    for column, predictor in enumerate(X.T):
+        for lag in lags[predictor[-1] == y[-1 - lags]]:
+            if np.array_equal(predictor[lag:], y[:-lag]):
+                found[column] = int(lag)
+                break
+    return found
+
+
+def _autoregression(residuals: np.ndarray) -> np.ndarray:
+    """The least-squares coefficients with the least AIC, of order 0 to 6 and at most T/5."""
     highest = min(_HIGHEST_ORDER, len(residuals) // 5)
     windows = sliding_window_view(residuals, highest + 1)
     lags, now = windows[:, -2::-1], windows[:, -1]
     fits = [np.linalg.lstsq(lags[:, :order], now)[0] for order in range(highest + 1)]
     rss = np.array([np.sum((now - lags[:, : len(fit)] @ fit) ** 2) for fit in fits])
     aic = len(now) * np.log(np.maximum(rss, 1e-20 * (residuals @ residuals))) + 2 * np.arange(highest + 1)
-    best = fits[aic.argmin()]
-    return Sieve(best, np.convolve(residuals, np.append(1, -best))[: len(residuals)])
+    return fits[aic.argmin()]
+
+
+def fit_sieve(y: np.ndarray, X: np.ndarray) -> Sieve:
+    """From y, (T,), and X, (T, k − 1)."""
+    stable, own_lags = fit_regime(y, X), _own_lags(y, X)
+    feedback = np.zeros(max(own_lags.values(), default=0))
+    for column, lag in own_lags.items():
+        feedback[lag - 1] = stable.coefficients[1 + column]
+    return Sieve(y, X, stable.residuals, _autoregression(stable.residuals), own_lags, feedback)
