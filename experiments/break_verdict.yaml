@@ -19,7 +19,9 @@ cases:
   garch: {dgp.errors.arch: 0.1, dgp.errors.garch: 0.8}
   lag: {dgp.coefficients.ar1: 0.5, dgp.model: [ar1]}
   lag_garch: {dgp.coefficients.ar1: 0.5, dgp.model: [ar1], dgp.errors.arch: 0.1, dgp.errors.garch: 0.8}
+  lag_0.95: {dgp.coefficients.ar1: 0.95, dgp.model: [ar1]}
   lag_too_few: {dgp.coefficients.ar1: 0.4, dgp.coefficients.ar2: 0.3, dgp.model: [ar1]}
+  random_walk: {dgp.errors.ar: 1}
   power: {dgp.change.intercept: 0.7}
   power_ar_0.5: {dgp.change.intercept: 1.5, dgp.errors.ar: 0.5}
 table:
@@ -30,4 +32,5 @@ table:
       mid-sample. The other rows are sizes. Power is not adjusted for size.
     - >-
       The model is a mean, but for overlapping, which has an AR(0.9) regressor and MA(3) errors, and the lag
-      rows, which regress y on its first lag. In lag_too_few, y is an AR(2).
+      rows, which regress y on its first lag. In lag_too_few, y is an AR(2). That and random_walk are
+      the hard cases.

@@ -18,7 +18,7 @@ from simlab.outputs import write_named
 from simlab.readers.periods import format_period
 
 _LEVEL = 0.05
-_PERSISTENT = 0.9  # the sum of the sieve's coefficients beyond which its size fails
+_PERSISTENT = 0.9  # the verdict's size holds at this autocorrelation, and fails on the way to 1
 _ASSUMES = {
     "classical": "no autocorrelation, constant variance",
     "HC3": "no autocorrelation (HC3)",
@@ -52,7 +52,7 @@ class BreakReport:
     """A part that the series cannot give is None or absent, and `left_out` has the reason."""
 
     robust: BreakTest | None  # sup-F with the sieve bootstrap, on which the verdict rests
-    persistence: float  # the sum of the sieve's autoregressive coefficients
+    persistence: float  # the sum of the sieve's autoregressive coefficients for y
     tests: dict[str, BreakTest]  # sup_f, ave_f, exp_f, sup_wald and, if asked for, sup_wald_hac
     break_index: int | None  # the length of the first regime, if there is one break
     residual_checks: dict[str, float]  # the p-values of autocorrelation and heteroskedasticity
@@ -91,7 +91,7 @@ class BreakReport:
             )
         if self.robust and self.persistence > _PERSISTENT:
             lines += _note(
-                "Caution: without a break the residuals are near a unit root (their autoregressive "
+                "Caution: without a break the series is near a unit root (its autoregressive "
                 f"coefficients sum to {self.persistence:.2f}). A trend or a random walk can then pass for a "
                 "break, and a large break can hide. If the series trends, test its changes (--transform)."
             )

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from simlab.api.break_report import BreakReport
-from simlab.breaks.bai_perron import Selection, as_hac, breakpoints, default_min_size, regimes_by_bic
+from simlab.breaks.bai_perron import CountRule, as_hac, breakpoints, default_min_size, regimes_by_bic
 from simlab.breaks.bootstrap import check_draws
 from simlab.breaks.diagnostics import residual_tests
 from simlab.breaks.f_tests import BreakTest, one_break_test
@@ -17,7 +17,7 @@ from simlab.breaks.hac import HAC
 from simlab.breaks.progress import showing_progress
 from simlab.breaks.sieve import fit_sieve
 from simlab.breaks.statistics import Candidates
-from simlab.breaks.undefined import ExactBreak, UndefinedTest
+from simlab.breaks.undefined import ExactBreak, UndefinedForSeries
 from simlab.breaks.variance import variance_test
 from simlab.errors import LOG, require
 from simlab.forecasting.inputs import Series, checked
@@ -31,7 +31,7 @@ def _optional(left_out: dict[str, str], *parts: str) -> Iterator[None]:
     """If the series cannot give these parts, note why and go on."""
     try:
         yield
-    except UndefinedTest as error:
+    except UndefinedForSeries as error:
         left_out.update(dict.fromkeys(parts, str(error)))
 
 
@@ -46,7 +46,7 @@ def _tests(
     except ExactBreak as exact:
         left_out["tests"] = "One break fits y exactly."
         return {}, exact.break_index
-    except UndefinedTest as error:
+    except UndefinedForSeries as error:
         left_out["tests"] = str(error)
         return {}, None
     with _optional(left_out, "sup_wald"):
@@ -68,7 +68,7 @@ def find_breaks(
     min_size: float | None = None,
     n_breaks: int | None = None,
     max_breaks: int | None = None,
-    select: Selection = "bic",
+    select: CountRule = "bic",
     covariance: Literal["classical", "HAC"] | HAC = "classical",
     bootstrap: int = 0,
     seed: int = 0,

@@ -23,7 +23,7 @@ from simlab.forecasting.problem import stack
 from simlab.inputs.order import shown
 from simlab.settings import convert
 
-Selection = Literal["bic", "sequential"]
+CountRule = Literal["bic", "sequential"]
 
 MOST_OBSERVATIONS = 100_000
 _MOST_COSTS = 50_000_000  # 400 MB
@@ -189,7 +189,7 @@ def breakpoints(
     n_breaks: int | None = None,
     max_breaks: int | None = None,
     level: float = 0.95,
-    select: Selection = "bic",
+    select: CountRule = "bic",
     test_level: float = 0.05,
     covariance: Literal["classical", "HAC"] | HAC = "classical",
 ) -> Breakpoints:
@@ -215,7 +215,7 @@ def breakpoints(
     shortest = _shortest(min_size, series, hac)
     possible = len(series.y) // shortest - 1
     count = _break_count(n_breaks, "n_breaks", possible, shortest)
-    sequential = convert(Selection, select, "select") == "sequential"
+    sequential = convert(CountRule, select, "select") == "sequential"
     limit, least_limit = convert(int | None, max_breaks, "max_breaks"), max(count or 0, int(sequential))
     require(limit is None or limit >= least_limit, f"max_breaks must be at least {least_limit}, not {limit}.")
     level, test_level = _probability(level, "level"), _probability(test_level, "test_level")

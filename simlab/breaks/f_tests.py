@@ -27,7 +27,7 @@ from simlab.breaks.statistics import (
     asymptotic_pvalue,
     reduced,
 )
-from simlab.breaks.undefined import ExactBreak, UndefinedTest
+from simlab.breaks.undefined import ExactBreak, UndefinedForSeries
 from simlab.errors import require
 from simlab.forecasting.inputs import Series, checked
 from simlab.forecasting.problem import stack
@@ -63,22 +63,28 @@ class BreakTest:
         ) + f"\n{self.caveat}" * bool(self.caveat)
 
 
+def _has_full_rank(X: np.ndarray, rows: slice) -> bool:
+    """Whether these rows of X identify the intercept and every slope."""
+    if X.shape[1] < 2:  # a lone predictor need only vary
+        return bool((X[rows] != X[rows][0]).any(axis=0).all())
+    standardised = (X[rows] - X.mean(axis=0)) / X.std(axis=0)
+    return np.linalg.matrix_rank(np.column_stack([np.ones(len(standardised)), standardised])) > X.shape[1]
+
+
 def _caveat(series: Series, edge: int) -> str:
     """The limit laws count every coefficient as free to change, at every candidate date."""
-    standardised = (series.X - series.X.mean(axis=0)) / series.X.std(axis=0)
-    for end in (slice(edge), slice(-edge, None)):
-        if np.linalg.matrix_rank(np.column_stack([np.ones(edge), standardised[end]])) < series.k:
-            return (
-                f"A predictor, such as a dummy, is constant or collinear in the first or last {edge} "
-                "observations. The asymptotic p-value is then too large: use the bootstrap."
-            )
-    return ""
+    if _has_full_rank(series.X, slice(edge)) and _has_full_rank(series.X, slice(-edge, None)):
+        return ""
+    return (
+        f"A predictor, such as a dummy, is constant or collinear in the first or last {edge} "
+        "observations. The asymptotic p-value is then too large: use the bootstrap."
+    )
 
 
-def _undefined(series: Series, data: np.ndarray, candidates: Candidates, first: int) -> UndefinedTest:
+def _undefined(series: Series, data: np.ndarray, candidates: Candidates, first: int) -> UndefinedForSeries:
     """Why the statistic does not exist for a break after observation `first`."""
     if head_rss(data)[-1, 0] <= rounding_rss(series.y):
-        return UndefinedTest("The predictors fit y exactly, so there is no variance to test against.")
+        return UndefinedForSeries("The predictors fit y exactly, so there is no variance to test against.")
     if np.isnan(Candidates(candidates.trim).statistics(data)).any():
         date = int(candidates.best_split(data)[0])
         error = ExactBreak(
@@ -87,7 +93,7 @@ def _undefined(series: Series, data: np.ndarray, candidates: Candidates, first: 
         )
         error.break_index = date
         return error
-    return UndefinedTest(
+    return UndefinedForSeries(
         f"There is no {candidates.covariance} covariance for a break after "
         f"{place(first, label_at(series.index, first))}: on one side a predictor is constant, collinear or "
         "fixed by a single observation. Use a larger trim, or the classical covariance with the bootstrap."
@@ -120,11 +126,10 @@ def one_break_test(
     candidates.check(length, k)
 
     data, edge = stack(*series.as_batch()), candidates.edge(length)
-    split, by_lane = candidates.scan(data)
-    statistics = by_lane[:, 0].copy()
+    split, statistics = (values[:, 0] for values in candidates.scan(data, used=1))
     if np.isnan(statistics).any():
         raise _undefined(series, data, candidates, edge + int(np.isnan(statistics).argmax()))
-    statistic, date = float(reduced(by_lane, functional)[0]), edge + int(split[:, 0].argmin())
+    statistic, date = float(reduced(statistics, functional)), edge + int(split.argmin())
     drawn = None
     if draws:
         source = _source(series, data, candidates, resample)

@@ -21,8 +21,11 @@ _NODES = nodes(SPACING)
 
 def cubic(x: np.ndarray, y: np.ndarray, at: np.ndarray) -> np.ndarray:
     """The cubic through four points (x, y), each (4, ...), evaluated `at`."""
-    terms = [y[i] * np.prod([(at - x[j]) / (x[i] - x[j]) for j in range(4) if j != i], 0) for i in range(4)]
-    return terms[0] + terms[1] + terms[2] + terms[3]
+    total = np.float64(0)
+    for i in range(4):
+        a, b, c = ((at - x[j]) / (x[i] - x[j]) for j in range(4) if j != i)
+        total = total + y[i] * (a * b * c)
+    return np.asarray(total)
 
 
 def tail(
@@ -36,9 +39,9 @@ def tail(
     The roots are fixed, so a statistic's p-value does not depend on the others that come with it.
     """
     statistic = np.asarray(statistic, dtype=float)
-    root = np.minimum(np.sqrt(np.maximum(np.nan_to_num(statistic), 0)) + shift, _LARGEST_ROOT)
+    root = np.minimum(np.sqrt(np.fmax(statistic, 0)) + shift, _LARGEST_ROOT)
     near = roots[np.add.outer(np.arange(4), np.maximum(np.searchsorted(roots, root) - 2, 0))]
-    distinct, position = np.unique(near, return_inverse=True)
+    distinct = np.unique(near) if statistic.ndim else near
     logs = np.array([log_tail(float(node)) if node else 0.0 for node in distinct])
-    interpolated = cubic(near, logs[position.reshape(near.shape)], root)
+    interpolated = cubic(near, logs[np.searchsorted(distinct, near)], root)
     return np.where(np.isnan(statistic), np.nan, np.exp(np.minimum(interpolated, 0)))

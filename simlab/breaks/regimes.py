@@ -28,16 +28,17 @@ class Regime:
             return Q, R, np.eye(k) * np.sum(self.residuals**2) / (count - k)
         return Q, R, hac_covariance(hac, Q.T * self.residuals, R.T, np.eye(k))
 
-    def covariance(self, hac: HAC | None = None) -> np.ndarray:
-        """Of the identified coefficients: by `hac`, or else s²(X′X)⁻¹ with the regime's own s²."""
+    def covariance(self, hac: HAC | None, combinations: np.ndarray) -> np.ndarray:
+        """Of `combinations` of the identified coefficients: by `hac`, or from the regime's own s²."""
         _, R, covariance = self._orthonormal(hac)
-        inverse = solve_triangular(R, np.eye(len(R)))
-        return inverse @ covariance @ inverse.T
+        weights = combinations @ solve_triangular(R, np.eye(len(R)))
+        return weights @ covariance @ weights.T
 
     def standard_errors(self, hac: HAC | None = None) -> np.ndarray:
         """(k,): NaN where not identified."""
         errors = np.full(len(self.identified), np.nan)
-        errors[self.identified] = np.sqrt(np.maximum(np.diag(self.covariance(hac)), 0))
+        variances = np.diag(self.covariance(hac, np.eye(self.identified.sum())))
+        errors[self.identified] = np.sqrt(np.maximum(variances, 0))
         return errors
 
     def noise(self, signal: np.ndarray, hac: HAC | None) -> float:

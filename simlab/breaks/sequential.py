@@ -41,9 +41,10 @@ def _statistic(data: np.ndarray, breaks: Sequence[int], hac: HAC | None) -> floa
     # Compare the coefficients of standardised predictors, so that units and levels cost no digits.
     standardise = np.diag(np.append(1, X.std(axis=0)))
     standardise[0, 1:] = X.mean(axis=0)
-    differences = np.kron(np.diff(np.eye(len(regimes)), axis=0), standardise)
-    change = differences @ np.concatenate([regime.coefficients for regime in regimes])
-    covariance = differences @ block_diag(*(regime.covariance(hac) for regime in regimes)) @ differences.T
+    differences = np.kron(np.diff(np.eye(len(regimes)), axis=0), np.eye(k))
+    change = differences @ np.concatenate([standardise @ regime.coefficients for regime in regimes])
+    blocks = [regime.covariance(hac, standardise) for regime in regimes]
+    covariance = differences @ block_diag(*blocks) @ differences.T
     wald = change @ inverse_or_nan(covariance) @ change
     require_defined(np.isfinite(wald), "There is no HAC test of the number of breaks: regimes fit exactly.")
     return wald / len(breaks)

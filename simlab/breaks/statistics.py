@@ -53,23 +53,23 @@ class Candidates:
             f"too few for {k} coefficient(s), which need {needed}. Use a longer sample or a larger trim.",
         )
 
-    def scan(self, data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def scan(self, data: np.ndarray, used: int | None = None) -> tuple[np.ndarray, np.ndarray]:
         """S₁(m), and F(m) or W(m), each (dates, L), from `data`, (T, k, L).
 
-        The statistic is NaN where the residuals have no variance.
+        The statistic is NaN where the residuals have no variance. `used` keeps only so many lanes.
         """
         length, k, _ = data.shape
-        edge, heads = self.edge(length), head_rss(data)
+        edge, heads = self.edge(length), head_rss(data)[:, :used]
         dates = slice(edge, length - edge + 1)
-        split = heads[dates] + tail_rss(data)[dates]
-        left = np.where(split > rounding_rss(data[:, -1]), split, np.nan)
+        split = heads[dates] + tail_rss(data)[dates, :used]
+        left = np.where(split > rounding_rss(data[:, -1, :used]), split, np.nan)
         if self.covariance == "classical":
             return split, np.maximum((length - 2 * k) * (heads[-1] - left) / left, 0)
         if isinstance(self.covariance, HAC):
             wald = hac_wald_statistics(data, edge, self.covariance)
         else:
             wald = wald_statistics(data, edge, self.covariance)
-        return split, np.where(np.isnan(left), np.nan, wald)
+        return split, np.where(np.isnan(left), np.nan, wald[:, :used])
 
     def statistics(self, data: np.ndarray) -> np.ndarray:
         return self.scan(data)[1]
@@ -79,14 +79,19 @@ class Candidates:
         return self.edge(len(data)) + Candidates(self.trim).scan(data)[0].argmin(axis=0)
 
 
+def _mean(values: np.ndarray) -> np.ndarray:
+    """Down the rows, in order. NumPy's own mean rounds a single column differently."""
+    return values.cumsum(axis=0)[-1] / len(values)
+
+
 def reduced(statistics: np.ndarray, functional: Functional) -> np.ndarray:
     """(L,): the largest of `statistics`, their mean, or the log of the mean of exp(F/2)."""
     if functional == "ave":
-        return statistics.mean(axis=0)
+        return _mean(statistics)
     largest = statistics.max(axis=0)
     if functional == "sup":
         return largest
-    return largest / 2 + np.log(np.exp((statistics - largest) / 2).mean(axis=0))
+    return largest / 2 + np.log(_mean(np.exp((statistics - largest) / 2)))
 
 
 def asymptotic_pvalue(statistic: ArrayLike, functional: Functional, k: int, trim: float) -> np.ndarray:

@@ -3,11 +3,11 @@
 from simlab.errors import SimlabError
 
 
-class UndefinedTest(SimlabError):
+class UndefinedForSeries(SimlabError):
     """The series is too short for this result, or is fitted exactly."""
 
 
-class ExactBreak(UndefinedTest):
+class ExactBreak(UndefinedForSeries):
     """One break leaves no residuals. Its date is certain, and no test statistic exists."""
 
     break_index: int
@@ -15,4 +15,4 @@ class ExactBreak(UndefinedTest):
 
 def require_defined(condition: object, reason: str) -> None:
     if not condition:
-        raise UndefinedTest(reason)
+        raise UndefinedForSeries(reason)

@@ -12,7 +12,7 @@ from simlab.breaks.labels import place, shown_pvalue
 from simlab.breaks.regimes import Regime
 from simlab.breaks.sieve import check_sieve
 from simlab.breaks.statistics import Candidates
-from simlab.breaks.undefined import ExactBreak, UndefinedTest, require_defined
+from simlab.breaks.undefined import ExactBreak, UndefinedForSeries, require_defined
 from simlab.forecasting.inputs import Series, checked
 from simlab.settings import convert
 
@@ -47,7 +47,7 @@ def variance_test(series: Series, regimes: list[Regime], trim: float, draws: int
     try:
         test = one_break_test(of_sizes, "sup", Candidates(trim), draws, seed, "sieve")
     except ExactBreak:
-        raise UndefinedTest("The residuals are all of one size on each side of a date.") from None
+        raise UndefinedForSeries("The residuals are all of one size on each side of a date.") from None
     before, after = (float(np.sqrt(np.mean(part**2))) for part in np.split(residuals, [test.break_index]))
     return VarianceBreak(
         test.statistic, test.pvalue, test.break_index, test.break_date, before, after, length, draws

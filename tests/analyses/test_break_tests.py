@@ -91,3 +91,24 @@ def test_the_experiment(tmp_path):
 def test_bad_settings(override, message, tmp_path):
     with pytest.raises(SimlabError, match=message):
         simlab.run("supf_size_power", override, out=tmp_path)
+
+
+def test_the_verdict_keeps_its_size_and_its_power(tmp_path):
+    overrides = ["replications=256", "tests=sup_f_sieve,sup_f", "bootstrap_draws=39", "executor.workers=1"]
+    cube = simlab.run("break_verdict", *overrides, out=tmp_path)
+    rates = cube["reject"].mean("replication").to_pandas()
+    nulls = rates.drop(["power", "power_ar_0.5", "lag_too_few", "random_walk"])
+    assert nulls["sup_f_sieve"].mean() == pytest.approx(0.05, abs=0.02)
+    assert nulls["sup_f_sieve"].max() < 0.11 and nulls["sup_f"].max() > 0.8
+    assert rates.loc[["power", "power_ar_0.5"], "sup_f_sieve"].min() > 0.8
+
+
+def test_the_other_tests_give_what_the_command_prints():
+    sample = stable(80, 0, 2)
+    names = ("udmax_hac", "sequential_1_hac", "sup_hac", "autocorrelation", "heteroskedasticity", "variance")
+    values = evaluated(sample, names, bootstrap_draws=19).values
+    for r in range(2):
+        report = simlab.find_breaks(sample.y[:, r], sample.X[:, :, r], select="sequential", covariance="HAC")
+        printed = [*report.breakpoints.tests["pvalue"][:2], report.tests["sup_wald_hac"].pvalue]
+        assert values["pvalue"][r, :5] == pytest.approx([*printed, *report.residual_checks.values()])
+        assert values["test_statistic"][r, 5] == pytest.approx(report.variance.statistic)

@@ -47,6 +47,33 @@ def bootstrap_pvalue(y, Z, trim, functional, covariance, draws, seed):
     return np.mean(statistics >= statistics[0])
 
 
+def sieve_statistics(y, X, lags, trim, draws, seed):
+    """sup-F of each draw. `lags` maps a column of X to the lag of y that it holds."""
+    Z = np.column_stack([np.ones(len(y)), X])
+    beta, e = ols(y, Z), residuals(y, Z)
+    past = np.array([e[t - 6 : t][::-1] for t in range(6, len(e))])
+    fits = [np.linalg.lstsq(past[:, :p], e[6:])[0] for p in range(7)]
+    phi = min(
+        fits,
+        key=lambda fit: len(past) * np.log(np.sum((e[6:] - past[:, : len(fit)] @ fit) ** 2)) + 2 * len(fit),
+    )
+
+    def expected(errors, t):
+        return sum(phi[j] * errors[t - 1 - j] for j in range(min(len(phi), t)))
+
+    statistics = []
+    for flipped in np.random.default_rng(seed).random((draws, len(y))) < 0.5:
+        errors, new_y, new_Z = np.zeros(len(y)), np.zeros(len(y)), Z.copy()
+        for t in range(len(y)):
+            errors[t] = expected(errors, t) + (-1 if flipped[t] else 1) * (e[t] - expected(e, t))
+            for column, lag in lags.items():
+                if t >= lag:
+                    new_Z[t, 1 + column] = new_y[t - lag]
+            new_y[t] = new_Z[t] @ beta + errors[t]
+        statistics.append(path(new_y, new_Z, trim).max())
+    return statistics
+
+
 def best_partition(y, Z, shortest, count):
     """The least residual sum of squares with `count` breaks, and those breaks, by trying every set."""
     cost = cache(lambda start, stop: rss(y[start:stop], Z[start:stop]))
