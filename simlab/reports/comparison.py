@@ -2,27 +2,29 @@
 
 For a simulation, z = (simulated − printed) / √(s²(1/n + 1/n_paper) + r²), where s is the standard
 deviation of one replication and r that of the printed rounding. Among a thousand cells a few exceed 3
-by chance, and neighbours move together, so a mismatch is |z| > 4.
+by chance, and neighbours move together, so a mismatch is |z| > 4. For a rejection rate, s² is at least
+p(1 − p) of the two studies pooled, since a simulation that always rejects has no spread of its own.
 
 Real data have no standard error. On the paper's data a figure agrees if it is within one unit of the
 last printed digit, and on any other no verdict is possible. Under other settings, such as the
 corrected reading, a difference is expected, and is no mismatch.
 """
 
-import csv
-import io
 import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 
 import xarray as xr
 
 from simlab.cube.format import COMPUTED, Label
 from simlab.cube.reading import config_of, is_single_sample
-from simlab.reports.spec import POOLED, PublishedSpec, TableSpec
+from simlab.errors import SimlabError
+from simlab.reports.printed_cells import PrintedCells, column_dimensions
+from simlab.reports.spec import PublishedSpec, Row
 from simlab.reports.statistics import find_statistic
-from simlab.reports.summary import benchmark_of, summary_of, table_spec
+from simlab.reports.summary import table_spec
 from simlab.settings import build
 
 MISMATCH_Z = 4
@@ -30,21 +32,18 @@ AGREE, MISMATCH, INCONCLUSIVE, MISPRINT = "agree", "mismatch", "inconclusive", "
 NOT_RUN, OTHER_DATA, OTHER_SETTINGS = "not run", "other data", "other settings"
 _MOST_LISTED = 8
 
-Row = dict[str, str]  # of the published file. Its last column holds the figure.
-
 
 @dataclass(frozen=True)
 class Compared:
     row: Row
+    printed: str  # in the cube's units
     labels: dict[str, Label] = field(default_factory=dict)  # in the summary, if the cell ran
+    level: float = math.nan  # if the figure is a test's
     simulated: float = math.nan
     mcse: float = math.nan
     z: float = math.nan
     verdict: str = NOT_RUN
-
-    @property
-    def printed(self) -> str:
-        return self.row.get("value", list(self.row.values())[-1])
+    why_not_run: str = ""
 
     @property
     def decimals(self) -> int:
@@ -54,22 +53,22 @@ class Compared:
 @dataclass(frozen=True)
 class Comparison:
     published: PublishedSpec
-    variable: str
     cells: list[Compared]
 
     @property
     def verdicts(self) -> Counter[str]:
         return Counter(cell.verdict for cell in self.cells)
 
-    def by_labels(self, benchmark: str) -> dict[frozenset[tuple[str, Label]], Compared]:
-        """The cells that a summary against `benchmark` has too, each under its (dimension, label) pairs."""
+    def by_labels(
+        self, benchmark: str, level: float = math.nan
+    ) -> dict[frozenset[tuple[str, Label]], Compared]:
+        """The cells that a summary against `benchmark`, with tests at `level`, has too, by their labels."""
         is_same_benchmark = self.published.benchmark in (None, benchmark)
         found = {}
-        for cell in self.cells:
-            if cell.labels and (
-                is_same_benchmark or not find_statistic(str(cell.labels["statistic"])).paired
-            ):
-                found[frozenset([*cell.labels.items(), ("variable", self.variable)])] = cell
+        for cell in (cell for cell in self.cells if cell.labels):
+            is_comparable = is_same_benchmark or not find_statistic(str(cell.labels["statistic"])).paired
+            if is_comparable and (math.isnan(cell.level) or cell.level == level):
+                found[frozenset(cell.labels.items())] = cell
         return found
 
 
@@ -78,56 +77,15 @@ def _published(cube: xr.Dataset) -> PublishedSpec | None:
     if not config.get("published"):
         return None
     published = build(PublishedSpec, config["published"], "published")
-    if not is_single_sample(cube):
-        return published
-    # A column is the dimension of its name, unless the experiment says otherwise.
-    columns = next(csv.reader(io.StringIO(published.figures)))[:-1]
-    dimensions = {column: published.dimensions.get(column, column) for column in columns}
-    departures = tuple(config["departures"])
-    return replace(published, dimensions=dimensions, departures=departures, reading=config["reading"])
-
-
-def _wanted(row: Row, published: PublishedSpec, cube: xr.Dataset) -> dict[str, str]:
-    """The row's label along each dimension that it names."""
-    wanted = {dim: row[column] for column, dim in published.dimensions.items()}
-    if not is_single_sample(cube):
-        return wanted | {"statistic": published.statistics.get(row.get("statistic", ""), published.statistic)}
-    wanted = {"reading": published.reading} | wanted
-    return {dim: text for dim, text in wanted.items() if dim in cube.coords or dim == POOLED}
-
-
-def _position(labels: list[Label], text: str, scale: float) -> int | None:
-    if not text:  # The figure does not depend on this dimension.
-        return 0
-    for position, label in enumerate(labels):
-        is_same = label == text if isinstance(label, str) else math.isclose(label, float(text) * scale)
-        if is_same:
-            return position
-    return None
-
-
-def _place(
-    wanted: Mapping[str, str], known: Mapping[str, list[Label]], scales: Mapping[str, float]
-) -> dict[str, int] | None:
-    """The position along each `known` dimension. None if the cell is not there, or could be several."""
-    place = {dim: 0 for dim, labels in known.items() if len(labels) == 1}
-    for dim, text in wanted.items():
-        position = _position(known.get(dim, []), text, scales.get(dim, 1))
-        if position is None:
-            return None
-        place[dim] = position
-    return place if place.keys() >= known.keys() else None
-
-
-def _summary(cube: xr.Dataset, published: PublishedSpec, statistics: list[str]) -> xr.Dataset:
-    """With those of the printed `statistics` that the cube can give."""
-    table = table_spec(cube)
+    published = replace(published, dimensions=column_dimensions(cube, published))
     if is_single_sample(cube):
-        return summary_of(cube, table).isel(variable=0)
-    spec = TableSpec(table.variable[:1], among=table.among, benchmark=published.benchmark, level=table.level)
-    has_benchmark = benchmark_of(cube, spec) == published.benchmark
-    usable = [name for name in dict.fromkeys(statistics) if has_benchmark or not find_statistic(name).paired]
-    return summary_of(cube, replace(spec, statistic=tuple(usable) or ("mean",))).isel(variable=0)
+        return replace(published, departures=tuple(config["departures"]), reading=config["reading"])
+    return replace(published, benchmark=published.benchmark or table_spec(cube).benchmark)
+
+
+def understates_papers_error(config: Mapping[str, object], published: PublishedSpec) -> bool:
+    """Conditional losses have the mean of realized ones, but a smaller spread."""
+    return config.get("loss") == "conditional" and published.loss == "realized"
 
 
 def _disagreement(row: Row, published: PublishedSpec) -> str:
@@ -137,23 +95,30 @@ def _disagreement(row: Row, published: PublishedSpec) -> str:
     return MISMATCH
 
 
-def _judged(cell: Compared, found: Mapping[str, float], published: PublishedSpec) -> Compared:
-    """`found` holds the fields of the summary at the cell."""
-    cell = replace(cell, simulated=found["estimate"], mcse=found["se"])
-    distance = cell.simulated - float(cell.printed)
-    if "papers_data" in found:
-        if not found["papers_data"]:
-            return replace(cell, verdict=OTHER_DATA)
-        if abs(distance) <= 10.0**-cell.decimals:
-            return replace(cell, verdict=AGREE)
-        return replace(
-            cell, verdict=OTHER_SETTINGS if published.departures else _disagreement(cell.row, published)
-        )
-    rounding = 10.0**-published.decimals / math.sqrt(12)
-    z = distance / math.sqrt(cell.mcse**2 * (1 + found["used"] / published.replications) + rounding**2)
+def _judged_on_data(cell: Compared, is_papers_data: bool, published: PublishedSpec) -> Compared:
+    if not is_papers_data:
+        return replace(cell, verdict=OTHER_DATA)
+    if abs(cell.simulated - float(cell.printed)) <= 10.0**-cell.decimals:
+        return replace(cell, verdict=AGREE)
+    verdict = OTHER_SETTINGS if published.departures else _disagreement(cell.row, published)
+    return replace(cell, verdict=verdict)
+
+
+def _z(cell: Compared, used: float, published: PublishedSpec) -> float:
+    printed, papers = float(cell.printed), published.replications or used
+    variance = cell.mcse**2 * (1 + used / papers)
+    if cell.labels["statistic"] == "reject" and 0 <= printed <= 1:
+        pooled = (used * cell.simulated + papers * printed) / (used + papers)
+        variance = max(variance, pooled * (1 - pooled) * (1 / used + 1 / papers))
+    last_digit = 10.0**-published.decimals * published.scales.get(published.figure_column, 1)
+    return (cell.simulated - printed) / math.sqrt(variance + (last_digit / math.sqrt(12)) ** 2)
+
+
+def _judged(cell: Compared, used: float, published: PublishedSpec, is_z_too_large: bool) -> Compared:
+    z = _z(cell, used, published)
     if abs(z) <= MISMATCH_Z:
         return replace(cell, z=z, verdict=AGREE)
-    if published.heavy_tailed or math.isnan(z):
+    if is_z_too_large or math.isnan(z):
         return replace(cell, z=z, verdict=INCONCLUSIVE)
     return replace(cell, z=z, verdict=_disagreement(cell.row, published))
 
@@ -163,25 +128,30 @@ def compare(cube: xr.Dataset) -> Comparison | None:
     published = _published(cube)
     if published is None:
         return None
-    rows = list(csv.DictReader(io.StringIO(published.figures)))
-    wanted = [_wanted(row, published, cube) for row in rows]
-    summary = _summary(cube, published, [labels.get("statistic", "") for labels in wanted])
-    dims = list(map(str, summary["estimate"].dims))
-    # A dimension that xarray's `sel` reduced to one label must still be the row's.
-    known = {str(name): [label.item()] for name, label in cube.coords.items() if not label.dims}
-    known |= {dim: summary[dim].values.tolist() for dim in dims}
-    scales = {published.dimensions[column]: scale for column, scale in published.scales.items()}
-    fields = {str(name): values.values for name, values in summary.items()}
+    printed_cells, column, is_single = (
+        PrintedCells(cube, published),
+        published.figure_column,
+        is_single_sample(cube),
+    )
+    scale = published.scales.get(column)
+    is_understated = understates_papers_error(config_of(cube), published)
     cells = []
-    for row, labels in zip(rows, wanted, strict=True):
-        place = _place(labels, known, scales)
-        index = tuple(place[dim] for dim in dims) if place else ()
-        if place and fields["used"][index]:
-            cell = Compared(row, {dim: known[dim][place[dim]] for dim in dims})
-            cells.append(_judged(cell, {name: float(v[index]) for name, v in fields.items()}, published))
-        else:
-            cells.append(Compared(row))
-    return Comparison(published, str(summary["variable"].item()), cells)
+    for row in published.rows:
+        printed = f"{Decimal(row[column]) * Decimal(f'{scale:g}'):f}" if scale else row[column]
+        try:
+            labels, found = printed_cells.find(row)
+        except SimlabError as error:
+            cells.append(Compared(row, printed, why_not_run=str(error)))
+            continue
+        cell = Compared(row, printed, labels, simulated=found["estimate"], mcse=found["se"])
+        if is_single:
+            cells.append(_judged_on_data(cell, bool(found["papers_data"]), published))
+            continue
+        if find_statistic(str(labels["statistic"])).of_pvalues:
+            cell = replace(cell, level=printed_cells.level(row))
+        is_z_too_large = published.heavy_tailed or (is_understated and labels["variable"] == "mse")
+        cells.append(_judged(cell, found["used"], published, is_z_too_large))
+    return Comparison(published, cells)
 
 
 def _tally(comparison: Comparison) -> str:
@@ -198,6 +168,11 @@ def _tally(comparison: Comparison) -> str:
     return ", ".join(parts) + (f" (not the paper's settings: {departures})" if departures else "")
 
 
+def _place(cell: Compared, published: PublishedSpec) -> str:
+    columns = dict.fromkeys([*published.dimensions, "statistic"])
+    return " ".join(f"{column}={cell.row[column]}" for column in columns if cell.row.get(column))
+
+
 def describe_comparison(cube: xr.Dataset, comparison: Comparison | None) -> list[str]:
     """How many cells agree, and which do not."""
     name = cube.attrs["experiment"]
@@ -206,12 +181,13 @@ def describe_comparison(cube: xr.Dataset, comparison: Comparison | None) -> list
         return [f"{name}: no printed figures" + ("; not the paper's data" if is_foreign else "")]
     lines = [f"{name}: {_tally(comparison)}"]
     apart = [cell for cell in comparison.cells if cell.verdict in (MISMATCH, MISPRINT, INCONCLUSIVE)]
-    columns = dict.fromkeys([*comparison.published.dimensions, "statistic"])
     for cell in apart[:_MOST_LISTED]:
-        place = " ".join(f"{column}={cell.row[column]}" for column in columns if cell.row.get(column))
         figures = f"{cell.simulated:.{cell.decimals}f}, printed {cell.printed}"
         distance = "" if is_single_sample(cube) else f", z = {cell.z:.1f}"
-        lines.append(f"  {cell.verdict}: {place}: {figures}{distance}")
+        lines.append(f"  {cell.verdict}: {_place(cell, comparison.published)}: {figures}{distance}")
     if len(apart) > _MOST_LISTED:
         lines.append(f"  and {len(apart) - _MOST_LISTED} more in comparison.csv")
+    missing = [cell for cell in comparison.cells if cell.verdict == NOT_RUN]
+    if missing and not is_single_sample(cube):
+        lines.append(f"  first not run: {_place(missing[0], comparison.published)}: {missing[0].why_not_run}")
     return lines

@@ -49,6 +49,15 @@ def _figure(value: float, se: float, decimals: int) -> tuple[str, str]:
     return f"{value:z.{decimals}f}", "n/a" if math.isnan(se) else f"{se:.{places}f}".removeprefix("0")
 
 
+def _without_foreign_p(cube: xr.Dataset, summary: xr.Dataset) -> xr.Dataset:
+    """Where P is a formula, each cell of the grid has its own. Leave out those of the other cells."""
+    if "P" not in summary.dims or "${" not in str(config_of(cube).get("P")) or cube.attrs.get("partial"):
+        return summary
+    has_results = summary["used"] + summary["failed"] > 0
+    ran = has_results.any([dim for dim in ("variable", "statistic", "forecaster") if dim in summary.dims])
+    return summary.assign(shows=summary["shows"].where(ran, ""))
+
+
 class _Entries:
     """A summary's entries and headings, by their position along each dimension."""
 
@@ -59,7 +68,7 @@ class _Entries:
         self.labels = {str(dim): summary[dim].values.tolist() for dim in summary["estimate"].dims}
         self._fields = {name: summary[name].transpose(*self.labels).values for name in summary.data_vars}
         self._infeasible = summary.coords["infeasible"].values if "infeasible" in summary.coords else None
-        self._printed = comparison.by_labels(summary.attrs["benchmark"]) if comparison else {}
+        self._printed = comparison.by_labels(summary.attrs["benchmark"], spec.level) if comparison else {}
         self.verdicts: set[str] = set()  # of the printed figures shown
         self.shows_dates = spec.spans and not spec.pool
 
@@ -143,7 +152,7 @@ def _panel(entries: _Entries, place: Place, rows: list[Place], columns: list[Pla
 
 
 def make_table(cube: xr.Dataset, spec: TableSpec, comparison: Comparison | None = None) -> Table:
-    summary = shown_summary(cube, spec)
+    summary = _without_foreign_p(cube, shown_summary(cube, spec))
     require(
         summary["estimate"].size <= 2_000_000, "The table would have over 2 million cells. Use --format csv."
     )

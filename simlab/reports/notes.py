@@ -8,7 +8,15 @@ import numpy as np
 import xarray as xr
 
 from simlab.cube.reading import config_of, is_single_sample
-from simlab.reports.comparison import INCONCLUSIVE, MISMATCH, MISMATCH_Z, MISPRINT, OTHER_DATA, OTHER_SETTINGS
+from simlab.reports.comparison import (
+    INCONCLUSIVE,
+    MISMATCH,
+    MISMATCH_Z,
+    MISPRINT,
+    OTHER_DATA,
+    OTHER_SETTINGS,
+    understates_papers_error,
+)
 from simlab.reports.data_notes import on_cells, on_data, on_pool, on_readings
 from simlab.reports.estimators import on_intervals
 from simlab.reports.spec import PublishedSpec, TableSpec, is_pvalue
@@ -145,12 +153,18 @@ def table_notes(
         notes += [*on_pool(cube, spec.pool), *on_data(cube), *printed, *on_readings(cube), *spec.notes]
         return [*notes, *on_cells(cube), *stored_warnings(cube)]
     notes = [_entries(summary, spec, config), *printed]
+    if published and INCONCLUSIVE in verdicts and understates_papers_error(config, published):
+        notes.append(
+            "The paper's realized losses vary more than these conditional ones, so its own error is larger "
+            "than z allows for. For a verdict on a distant cell, use loss=realized."
+        )
     notes += [*on_tests(spec), *on_estimators(cube, spec)]
     if "infeasible" in summary.coords and summary["infeasible"].any():
         notes.append("†: infeasible. It uses the true break, or the value being forecast.")
     if config.get("loss") == "conditional":
         notes.append("Each squared error is replaced by its conditional expectation (loss=conditional).")
-    is_papers = config.get("published") or config.get("reading") != "corrected"
+    departures = (config.get("published") or {}).get("departures", ())
+    is_papers = "reading" in departures or config.get("reading") != "corrected"
     if "mse" in cube and "reading" in config and "reading" not in cube.dims and is_papers:
         notes.append(_READINGS.get(config["reading"], f"Reading: {config['reading']}."))
     return [*notes, *spec.notes, *_warnings(cube, summary, config)]

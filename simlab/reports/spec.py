@@ -1,15 +1,23 @@
 """The `table` and `published` settings of an experiment."""
 
+import csv
+import io
+import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Any, Literal, Self
 
-from simlab.errors import require, unknown
+from simlab.cube.format import Label
+from simlab.errors import require, require_among, unknown
 from simlab.reports.estimators import COMPANIONS, PERFORMANCE, lacking
 from simlab.reports.labels import find_dimension, find_label
 from simlab.reports.statistics import USUAL_LEVEL, Statistic, find_statistic
 
 POOLED = "summary"  # the dimension that takes the place of a table's `pool`
+
+Row = dict[str, str]  # of a file of printed figures, by column
+_FIGURE = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?\s*")
 
 
 def is_pvalue(variable: str) -> bool:
@@ -159,10 +167,15 @@ class PublishedSpec:
     """How the printed figures, a CSV with the column `value`, or else its last, map onto the cube."""
 
     figures: str
-    replications: int = 1  # the paper's
+    replications: int | None = None  # the paper's; by default, as many as the study's
     decimals: int = 3
     dimensions: dict[str, str] = field(default_factory=dict)  # by column
     scales: dict[str, float] = field(default_factory=dict)  # by column: label = scale × the column's value
+    labels: dict[str, dict[str, Label]] = field(default_factory=dict)  # by column: the label for its text
+    fixed: dict[str, Label] = field(default_factory=dict)  # by dimension: the label of every figure
+    variable: str = ""  # by default, the table's first
+    level: float | None = None  # the size of a test; by default, the table's
+    loss: Literal["realized", "conditional"] = "realized"  # the paper's
     statistic: str = "mean"
     statistics: dict[str, str] = field(default_factory=dict)  # by the value of a column `statistic`
     benchmark: str | None = None
@@ -171,3 +184,37 @@ class PublishedSpec:
     note: str = ""
     reading: str = ""  # for a study on real data that sweeps the reading: the one to compare
     departures: tuple[str, ...] = ()  # overridden keys that take the study away from the paper's
+
+    def _reader(self) -> "csv.DictReader[str]":
+        return csv.DictReader(io.StringIO(self.figures.removeprefix("\ufeff")), skipinitialspace=True)
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self._reader().fieldnames or ())
+
+    @property
+    def rows(self) -> list[Row]:
+        return list(self._reader())
+
+    @property
+    def figure_column(self) -> str:
+        return "value" if "value" in self.columns else self.columns[-1]
+
+    def check(self) -> None:
+        """Refuse what would spoil a simulation's comparison only once it has run."""
+        rows, columns = self.rows, self.columns
+        require(rows, "The CSV of printed figures needs a header, and a row for each figure.")
+        require(self.replications is None or self.replications > 0, "published.replications must be above 0.")
+        require(self.level is None or 0 < self.level < 1, "published.level must lie between 0 and 1.")
+        for column in chain(self.dimensions, self.scales, self.labels, *self.misprints):
+            require_among("column of the printed figures", column, columns)
+        for name in (self.statistic, *self.statistics.values()):
+            find_statistic(name)
+        figure_column = self.figure_column
+        for number, row in enumerate(rows, start=1):
+            place = f"Row {number} of the printed figures"
+            require(None not in (*row, *row.values()), f"{place} does not have {len(columns)} fields.")
+            figure = row[figure_column]
+            require(
+                _FIGURE.fullmatch(figure), f"{place} has '{figure}' as its {figure_column}, not a number."
+            )

@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from simlab.errors import unknown
+from simlab.errors import SimlabError, unknown
 
 Estimated = tuple[np.ndarray, np.ndarray]  # the estimate (..., 1) and its influence values (..., n)
 
@@ -182,6 +182,14 @@ def find_statistic(name: str, level: float = USUAL_LEVEL) -> Statistic:
     if match[3]:
         return Statistic(words + " of {x} over that of {base}", lambda x, b: quantile(x / b), True, match[1])
     return Statistic(words + " of {x}", quantile)
+
+
+def is_statistic(name: str) -> bool:
+    try:
+        find_statistic(name)
+    except SimlabError:
+        return False
+    return True
 
 
 def _error(contributions: np.ndarray, used: np.ndarray) -> np.ndarray:

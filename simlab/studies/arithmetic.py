@@ -33,6 +33,8 @@ _FUNCTIONS: dict[str, Callable[..., np.ndarray]] = {
     "log": np.log,
     "abs": np.abs,
     "floor": _floor,
+    "ceil": lambda value: -_floor(-value),
+    "round": lambda value: np.sign(value) * _floor(np.abs(value) + 0.5),  # halves away from 0, as in MATLAB
 }
 
 

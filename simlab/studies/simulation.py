@@ -208,7 +208,7 @@ class SimulationResolver(Resolver):
             return None
         changed = [key for key in request.overridden if key.partition(".")[0] not in _HARMLESS]
         published["departures"] = [key for key in dict.fromkeys(changed) if key not in request.own_grid]
-        build(PublishedSpec, published, "published")
+        build(PublishedSpec, published, "published").check()
         return published
 
     def config(self) -> Settings:

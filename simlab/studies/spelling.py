@@ -48,7 +48,8 @@ _NAMES = _keys(
     r"executor(\.name|\.kind)?",
     r"table\.(variable|statistic|among|benchmark|rows|columns|pool|tests|tested_against)",
     r"plot\.(kind|x|y|lines|panels|methods|groups\..+|variable|statistic|benchmark|density)",
-    r"published\.(figures|reading|statistic|benchmark|departures|(dimensions|statistics|misprints)\..+)",
+    r"published\.(figures|reading|variable|statistic|benchmark|departures)",
+    r"published\.(dimensions|labels|fixed|statistics|misprints)\..+",
 )
 # In a simulation these could be the parameters of a user's analysis.
 _EMPIRICAL_TEXT = _keys(
