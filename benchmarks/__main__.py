@@ -16,6 +16,7 @@ NAMES = [
     "own_methods",
     "break_tests",
     "generators",
+    "outside_tables",
     "startup",
     "scaling",
     "cpus",
