@@ -31,6 +31,7 @@ MISMATCH_Z = 4
 AGREE, MISMATCH, INCONCLUSIVE, MISPRINT = "agree", "mismatch", "inconclusive", "probable misprint"
 NOT_RUN, OTHER_DATA, OTHER_SETTINGS = "not run", "other data", "other settings"
 _MOST_LISTED = 8
+_RATES = ("reject", "coverage")
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Compared:
     row: Row
     printed: str  # in the cube's units
     labels: dict[str, Label] = field(default_factory=dict)  # in the summary, if the cell ran
-    level: float = math.nan  # if the figure is a test's
+    level: float = math.nan  # if the figure is a test's or an interval's
     simulated: float = math.nan
     mcse: float = math.nan
     z: float = math.nan
@@ -107,7 +108,7 @@ def _judged_on_data(cell: Compared, is_papers_data: bool, published: PublishedSp
 def _z(cell: Compared, used: float, published: PublishedSpec) -> float:
     printed, papers = float(cell.printed), published.replications or used
     variance = cell.mcse**2 * (1 + used / papers)
-    if cell.labels["statistic"] == "reject" and 0 <= printed <= 1:
+    if cell.labels["statistic"] in _RATES and 0 <= printed <= 1:
         pooled = (used * cell.simulated + papers * printed) / (used + papers)
         variance = max(variance, pooled * (1 - pooled) * (1 / used + 1 / papers))
     last_digit = 10.0**-published.decimals * published.scales.get(published.figure_column, 1)
@@ -147,7 +148,7 @@ def compare(cube: xr.Dataset) -> Comparison | None:
         if is_single:
             cells.append(_judged_on_data(cell, bool(found["papers_data"]), published))
             continue
-        if find_statistic(str(labels["statistic"])).of_pvalues:
+        if labels["statistic"] in (*_RATES, "size_adjusted"):
             cell = replace(cell, level=printed_cells.level(row))
         is_z_too_large = published.heavy_tailed or (is_understated and labels["variable"] == "mse")
         cells.append(_judged(cell, found["used"], published, is_z_too_large))

@@ -11,6 +11,7 @@ import xarray as xr
 from simlab.cube.format import Label
 from simlab.cube.reading import is_single_sample
 from simlab.errors import require, unknown
+from simlab.reports.estimators import ESTIMATOR_DIMS
 from simlab.reports.spec import POOLED, PublishedSpec, Row, TableSpec, is_pvalue
 from simlab.reports.statistics import find_statistic, is_statistic
 from simlab.reports.summary import benchmark_of, summary_of, table_spec
@@ -24,7 +25,8 @@ def column_dimensions(cube: xr.Dataset, published: PublishedSpec) -> dict[str, s
     columns = [column for column in published.columns if column != published.figure_column]
     if is_single_sample(cube):
         return {column: published.dimensions.get(column, column) for column in columns}
-    usual = {"method": table_spec(cube).among or "forecaster", "test": "variable"}
+    rivals = [dim for dim in (table_spec(cube).among, *ESTIMATOR_DIMS) if dim and dim in cube.coords]
+    usual = {"method": rivals[0] if rivals else "forecaster", "test": "variable"}
     dimensions = dict(published.dimensions)
     for column in columns:
         dim = column if column in cube.coords else usual.get(column, column)
@@ -113,7 +115,7 @@ class PrintedCells:
         return published.statistics.get(text, text if is_statistic(text) else published.statistic)
 
     def level(self, row: Row) -> float:
-        """The size of the row's test."""
+        """The size of the row's test, or 1 less the nominal coverage of its interval."""
         text = self._wanted(row).get("level")
         if not text or "level" in self._cube.coords:
             return self._published.level or self._table.level
@@ -129,8 +131,8 @@ class PrintedCells:
         if variable:
             return replace(spec, variable=(variable,)).suited(known, ["statistic", "variable"])
         spec = spec.suited(known, ["statistic"])
-        suited = [name for name in spec.variable if is_pvalue(name) or not spec.statistics[0].of_pvalues]
-        return replace(spec, variable=tuple(suited[:1]))
+        suited = [name for name in spec.variable if spec.statistics[0].of_pvalues and is_pvalue(name)]
+        return replace(spec, variable=tuple(suited or spec.variable)[:1])
 
     def _summarise(self, variable: str, statistic: str, level: float) -> _Summary:
         spec = self._table if is_single_sample(self._cube) else self._spec(variable, statistic, level)

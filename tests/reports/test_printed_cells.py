@@ -92,6 +92,18 @@ def test_columns_find_a_case_by_its_settings(run):
     assert "not run" not in simlab.table(cube)
 
 
+def test_an_estimators_printed_performance(tmp_path):
+    study = "{analysis: ols, estimand: x, dgp: stambaugh, replications: 200, published: {decimals: 2}}"
+    (tmp_path / "slope.yaml").write_text(study)
+    (tmp_path / "slope.csv").write_text(
+        "statistic,level,value\nbias,,0.02\ncoverage,0.1,0.85\nreject,,0.09\n"
+    )
+    cube = simlab.run(tmp_path / "slope.yaml")
+    printed = [("bias", 0.05), ("coverage", 0.1), ("reject", 0.05)]
+    assert simulated(cube) == [simlab.summarise(cube, s, level=level).estimate.item() for s, level in printed]
+    assert simlab.table(cube).count("[") == 2
+
+
 def test_a_test_that_always_rejects_can_agree_and_can_disagree(run):
     cube = run("beta,T,rate\n2,50,0.995\n2,80,0.800\n", statistic="reject", variable="cw")
     assert simulated(cube) == [1, 1]
