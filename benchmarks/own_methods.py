@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Callable
 
+import numba
 import numpy as np
 
 from benchmarks.measuring import command_cost
@@ -45,6 +46,13 @@ def average_plain(y, X, x_next):
     return np.mean(np.linalg.solve(squares, products[:, :, None])[:, :, 0] @ np.r_[1, x_next])
 
 
+def smoothed(y, X, x_next, weight=0.05):
+    level = y[0]
+    for value in y:
+        level += weight * (value - level)
+    return level
+
+
 def _work(method: str | Callable, replications: int = REPLICATIONS) -> Callable[[], np.ndarray]:
     samples = [broken_series(seed, SETUP.k, SETUP.first + SETUP.count) for seed in range(replications)]
     y, X = (np.stack(arrays, axis=-1) for arrays in zip(*samples, strict=True))
@@ -77,16 +85,26 @@ def _compare(name: str, on_past: Callable, plain: Callable) -> None:
     )
 
 
+def _compare_compiled() -> None:
+    works = [_work(numba.njit(smoothed)), _work(smoothed, PLAIN_REPLICATIONS)]
+    np.testing.assert_allclose(works[0]()[:, :PLAIN_REPLICATIONS], works[1](), atol=1e-8)
+    compiled, plain = _microseconds(works).T
+    print(
+        f"  {'smoothing':<12}under njit {np.median(compiled):,.0f} µs, plain {np.median(plain):,.0f} µs: "
+        f"{np.median(plain / compiled):,.0f} times as fast."
+    )
+
+
 def main() -> None:
     _compare("dls", discounted_on_past, discounted_plain)
     _compare("ave_window", average_on_past, average_plain)
+    _compare_compiled()
     works = [_work(name, 128) for name in RIVALS]
     for name, microseconds in zip(RIVALS, np.median(_microseconds(works), axis=0), strict=True):
         print(f"  {name:<12}{microseconds:,.0f} µs")
 
 
 def memory() -> None:
-
     study = ["cm_table3", "dgp=1-B1", "sample_size=2000", "holdout=100", "P=100", "replications=256"]
     with tempfile.TemporaryDirectory() as out:
         chosen = [f"methods=recursive,{','.join(RIVALS)}", "chunk_size=128", "executor.workers=2"]

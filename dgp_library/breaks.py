@@ -7,7 +7,7 @@ import numpy as np
 
 from dgp_library.distributions import UnitInterval
 from dgp_library.sample import Span, check, share_of
-from dgp_library.timeline import Timeline, break_date
+from dgp_library.timeline import SampleTimeline, break_date
 
 
 def progress(since: np.ndarray, length: float) -> np.ndarray:
@@ -19,7 +19,7 @@ def progress(since: np.ndarray, length: float) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class Break:
+class FurtherBreak:
     """`change` is added to the coefficients after observation ⌊fraction·R⌋.
 
     The move takes duration·R observations, centred on that date. With `until`, the fraction is
@@ -53,7 +53,7 @@ class Break:
             break_date(span, self._latest, f"breaks.{name}.until")
         return date
 
-    def dates(self, name: str, timeline: Timeline) -> np.ndarray:
+    def dates(self, name: str, timeline: SampleTimeline) -> np.ndarray:
         """The observations before the break: (n,) if that is random, and otherwise one number."""
         span = timeline.span
         if not self.is_random:
@@ -62,7 +62,7 @@ class Break:
         fractions = self.fraction + (self._latest - self.fraction) * uniform
         return np.minimum(share_of(span.estimation, fractions), span.size - 1)
 
-    def path(self, dates: np.ndarray, timeline: Timeline) -> np.ndarray:
+    def path(self, dates: np.ndarray, timeline: SampleTimeline) -> np.ndarray:
         """The share of `change` in force: (rows,) for one date, and (rows, n) for n."""
         since = np.subtract.outer(np.arange(timeline.rows) - timeline.first, dates)
         shares = progress(since, self.duration * timeline.span.estimation)

@@ -8,7 +8,7 @@ import numpy as np
 
 from dgp_library.distributions import Distribution
 from dgp_library.sample import Span, check
-from dgp_library.timeline import Timeline, break_date
+from dgp_library.timeline import SampleTimeline, break_date
 
 _MOST_MA = 60
 
@@ -71,13 +71,13 @@ class Errors:
             return ()
         return (break_date(span, self.sigma_break_fraction, "errors.sigma_break_fraction"),)
 
-    def scales(self, timeline: Timeline) -> np.ndarray:
+    def scales(self, timeline: SampleTimeline) -> np.ndarray:
         """(rows,): s_t."""
         scales = np.ones(timeline.rows)
         for date in self.breaks(timeline.span):
             scales[timeline.first + date :] = self.sigma_ratio
         return scales
 
-    def shocks(self, timeline: Timeline) -> np.ndarray:
+    def shocks(self, timeline: SampleTimeline) -> np.ndarray:
         """(rows, n): z_t."""
         return timeline.take("errors", self._standardised)

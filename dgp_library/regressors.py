@@ -12,7 +12,7 @@ import numpy as np
 from dgp_library.covariance import lower_root
 from dgp_library.distributions import Distribution
 from dgp_library.sample import check
-from dgp_library.timeline import Timeline
+from dgp_library.timeline import SampleTimeline
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,9 @@ def lag_matrix(regressors: Mapping[str, Regressor]) -> np.ndarray:
     return matrix
 
 
-def innovations(regressors: Mapping[str, Regressor], shocks: np.ndarray, timeline: Timeline) -> np.ndarray:
+def innovations(
+    regressors: Mapping[str, Regressor], shocks: np.ndarray, timeline: SampleTimeline
+) -> np.ndarray:
     """(q, rows, n): intercept + v. `shocks`, (rows, n), are y's standardised innovations."""
     x = np.empty((len(regressors), *shocks.shape))
     for i, (name, one) in enumerate(regressors.items()):

@@ -7,7 +7,7 @@ import numpy as np
 from dgp_library.distributions import UnitInterval
 from dgp_library.recursion import compiled
 from dgp_library.sample import check
-from dgp_library.timeline import Timeline
+from dgp_library.timeline import SampleTimeline
 
 
 @compiled
@@ -54,7 +54,7 @@ class Switching:
         _continue_chain(states, np.ascontiguousarray(uniform), *self.transition[:, 1])
         return states
 
-    def states(self, timeline: Timeline) -> np.ndarray:
+    def states(self, timeline: SampleTimeline) -> np.ndarray:
         """(rows, n): whether the chain is in its second state."""
         uniform = timeline.take("switching", UnitInterval())
         # A chain of two states is the same backwards, so a run-in can leave the later states alone.

@@ -9,7 +9,7 @@ from dgp_library.sample import Span, check, share_of
 
 
 @dataclass(frozen=True)
-class Timeline:
+class SampleTimeline:
     """The `run_in` reaches a stationary law that has no formula. The `burn_in` is the user's."""
 
     span: Span

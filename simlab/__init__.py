@@ -15,6 +15,7 @@ _HOMES = {
     "breakpoints": "simlab.breaks.bai_perron",
     "calibrate": "simlab.api.calibrate",
     "cancel": "simlab.api.jobs",
+    "check": "simlab.api.check",
     "compare_methods": "simlab.api.compare_methods",
     "dry_run": "simlab.api.studies",
     "evaluate": "simlab.evaluation.table",

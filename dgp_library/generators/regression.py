@@ -11,7 +11,7 @@ from typing import Literal
 
 import numpy as np
 
-from dgp_library.breaks import Break
+from dgp_library.breaks import FurtherBreak
 from dgp_library.coefficients import CoefficientPaths, by_term
 from dgp_library.dates import BreakDates
 from dgp_library.draws import Draws
@@ -24,7 +24,7 @@ from dgp_library.sample import KnownBreak, Outline, Sample, Span, check
 from dgp_library.start import StationaryStart
 from dgp_library.stationary import StateSpace
 from dgp_library.switching import Switching
-from dgp_library.timeline import Timeline, break_date
+from dgp_library.timeline import SampleTimeline, break_date
 
 _LAG = re.compile(r"ar([1-9]|1[0-9]|2[0-4])")
 
@@ -53,7 +53,7 @@ class Regression:
     # `stationary` is the law of the process before any break or drift.
     start: Literal["zero", "stationary"] = "zero"
     burn_in: int = 0
-    breaks: dict[str, Break] = field(default_factory=dict)
+    breaks: dict[str, FurtherBreak] = field(default_factory=dict)
     drift: dict[str, float] = field(default_factory=dict)
     switching: Switching | None = None
 
@@ -112,7 +112,7 @@ class Regression:
         return {term: self.break_size * size for term, size in change.items() if self.break_size * size}
 
     @cached_property
-    def _further_breaks(self) -> dict[str, Break]:
+    def _further_breaks(self) -> dict[str, FurtherBreak]:
         """Those that move a coefficient."""
         return {name: further for name, further in self.breaks.items() if self._sized(further.change)}
 
@@ -197,7 +197,7 @@ class Regression:
             has_several_breaks=bool(self._switch) or len(dates) + at_random > 1,
         )
 
-    def _paths(self, timeline: Timeline) -> tuple[CoefficientPaths, BreakDates]:
+    def _paths(self, timeline: SampleTimeline) -> tuple[CoefficientPaths, BreakDates]:
         span, n = timeline.span, len(timeline.draws)
         before, after = self._regimes
         first = break_date(span, self.break_fraction, "break_fraction")
@@ -218,7 +218,7 @@ class Regression:
             dates.add_switches(states[timeline.first :])
         return paths, dates
 
-    def _simulated(self, timeline: Timeline, paths: CoefficientPaths) -> tuple[np.ndarray, np.ndarray]:
+    def _simulated(self, timeline: SampleTimeline, paths: CoefficientPaths) -> tuple[np.ndarray, np.ndarray]:
         """y and its conditional moments, (3, lags + rows, n), and the regressors, (q, rows, n)."""
         errors, n = self.errors, len(timeline.draws)
         out, memory = np.empty((3, self._lags + timeline.rows, n)), np.zeros((len(errors.arma), n))
@@ -238,7 +238,7 @@ class Regression:
 
     def sample(self, span: Span, draws: Draws) -> Sample:
         run_in = self._stationary_start.run_in if self._stationary_start else 0
-        timeline, lags = Timeline(span, draws, self.burn_in, run_in), self._lags
+        timeline, lags = SampleTimeline(span, draws, self.burn_in, run_in), self._lags
         paths, dates = self._paths(timeline)
         out, x = self._simulated(timeline, paths)
 

@@ -7,8 +7,9 @@ dgp:
   generator: plugins.py:mean_shift
   date: 120
 
-methods: [recursive, rolling_40, cp, plugins.py:recent_mean]
+methods: [recursive, rolling_40, cp, plugins.py:discounted, plugins.py:recent_mean]
 method:
+  discounted: {discount: 0.95}
   recent_mean: {window: 20}
 
 grid:

@@ -38,6 +38,10 @@ class OneForecast(Measure):
         return self.method.suitable_chunk_size or super().suitable_chunk_size
 
     @property
+    def speed_advice(self) -> str:
+        return self.method.speed_advice
+
+    @property
     def has_pilot(self) -> bool:
         return isinstance(self.method, BestModel)
 

@@ -22,6 +22,7 @@ COMMANDS = {
     "forecast": "compare methods on your own data file, and forecast its next period",
     "breaks": "test your own data file for breaks, and date them",
     "calibrate": "fit a design to your own data file, and write it as a study",
+    "check": "check a method of your own, and time it",
     "new": "write a small working study to start from",
 }
 

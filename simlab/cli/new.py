@@ -18,4 +18,5 @@ def run(arguments: argparse.Namespace) -> None:
     study, plugins, data = simlab.new(arguments.folder)
     print(f"Wrote {study}, {plugins}, {data}. Try:")
     print(f"  simlab run {shlex.quote(f'experiment={study}')}")
+    print(f"  simlab check {shlex.quote(f'{plugins}:discounted')}")
     print(f"  simlab forecast {shlex.quote(str(data))} --target growth --predictors spread --lags 1")

@@ -64,6 +64,11 @@ class Measure:
         return ()
 
     @property
+    def speed_advice(self) -> str:
+        """What would help, if it runs a user's code in the interpreter."""
+        return ""
+
+    @property
     def has_pilot(self) -> bool:
         """Whether even one replication needs a long simulation first."""
         return False

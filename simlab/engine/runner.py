@@ -19,6 +19,7 @@ from simlab.engine.study import Execute, Study
 from simlab.errors import LOG, SimlabError
 
 _ATTEMPTS = 3
+_WORTH_ADVICE = 2  # seconds
 
 
 def check_first_shard(shard: Shard, plan: Plan) -> None:
@@ -67,12 +68,23 @@ def complete(store: Store, plan: Plan, fill: Callable[[Sequence[Gap]], None]) ->
                 shard.path.unlink(missing_ok=True)
 
 
+def _advise(study: Study, store: Store) -> None:
+    """If a plug-in will keep the user waiting on one core, say what would help."""
+    slowest, plan = study.slowest, study.plan
+    if slowest and study.executor.shares_interpreter:
+        seconds = slowest.seconds * sum(gap.size for gap in find_gaps(store, plan.needs(plan.first_counts)))
+        if seconds > _WORTH_ADVICE:
+            cost = f"takes about {slowest.seconds * 1000:,.1f} ms a replication, on one core"
+            LOG.info(f"Note: {slowest.name} {cost}. {slowest.advice}")
+
+
 def run_study(study: Study, store: Store) -> None:
     with store.locked(), ExitStack() as stack:
         study = admitted(study, store)
         for shard in study.carried:
             store.save(shard)
         store.write_plan(study.plan)
+        _advise(study, store)
         # A finished study starts no workers.
         started = cache(lambda: stack.enter_context(study.executor.started()))
         complete(store, study.plan, lambda gaps: fill_gaps(study, store, gaps, started()))

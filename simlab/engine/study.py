@@ -78,7 +78,19 @@ class Workforce(Protocol):
     @property
     def worker_count(self) -> int: ...
 
+    @property
+    def shares_interpreter(self) -> bool: ...
+
     def started(self) -> AbstractContextManager[Execute]: ...
+
+
+@dataclass(frozen=True, order=True)
+class InterpretedCode:
+    """A plug-in that holds the interpreter's lock."""
+
+    seconds: float  # of one replication
+    name: str
+    advice: str
 
 
 @dataclass(frozen=True)
@@ -91,6 +103,7 @@ class Study:
     rechecked: set[Path] = field(default_factory=set, compare=False)
     # Results that it cannot compute, but takes over from a stored cube.
     carried: Sequence[Shard] = ()
+    slowest: InterpretedCode | None = None
 
     def _cut(self, gap: Gap) -> Iterator[Chunk]:
         design = self.designs[gap.design].with_only(gap.measures)

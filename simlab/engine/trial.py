@@ -2,6 +2,7 @@
 
 import pickle
 import random
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -12,13 +13,14 @@ from dgp_library.sample import Sample
 from simlab.engine.agreement import differences
 from simlab.engine.compute import compute
 from simlab.engine.sampling import representatives
-from simlab.engine.study import Chunk, Design, Study
+from simlab.engine.study import Chunk, Design, InterpretedCode, Study
 from simlab.errors import LOG
 from simlab.plugins.streams import callers_streams_kept
 
 _REPLICATIONS = 3  # A method on `past` looks for its slips in so small a batch.
 # For code whose results are all alike on those, or that draws from a global stream.
 _MORE_REPLICATIONS = 16
+_SECONDS_TO_TIME = 0.02
 
 _ADVICE = "Take every random number from the argument rng."
 _UNREPEATABLE = (
@@ -45,6 +47,16 @@ def _global_states() -> tuple[bytes, bytes]:
 class _Findings:
     warnings: dict[str, str] = field(default_factory=dict)  # by plug-in
     use_global_stream: set[str] = field(default_factory=set)
+    costs: list[InterpretedCode] = field(default_factory=list)
+
+    def time(self, code: str, advice: str, run: Callable[[int], object]) -> None:
+        """Note the cost of code for which there is `advice`. `run` takes a number of replications."""
+        for count in (1, 4, 16, 64) if advice else ():
+            began = time.perf_counter()
+            run(count)
+            seconds = time.perf_counter() - began
+            if seconds > _SECONDS_TO_TIME or count == 64:
+                return self.costs.append(InterpretedCode(seconds / count, code, advice))
 
     def warn(self, code: str, template: str) -> None:
         self.warnings.setdefault(code, template.format(code=code))
@@ -77,6 +89,7 @@ def _try_generator(design: Design, code: str, findings: _Findings) -> None:
         return design.generator.sample(design.span, Draws(design.seed, start, stop))
 
     findings.watch_global_streams(code, lambda r: sample(r, r + 1))
+    findings.time(code, getattr(design.generator, "speed_advice", ""), lambda count: sample(0, count))
     drawn = sample(0, _REPLICATIONS)
     if (drawn.y == drawn.y[:, :1]).all():
         more = sample(0, _MORE_REPLICATIONS)
@@ -90,6 +103,9 @@ def _try_measure(design: Design, code: str, findings: _Findings) -> None:
         findings.watch_global_streams(code, lambda r: compute(Chunk(design, r, r + 1)))
     count = _MORE_REPLICATIONS if code in findings.use_global_stream else _REPLICATIONS
     first = compute(Chunk(design, 0, count))
+    (measure,) = design.measures.values()
+    if code not in (cost.name for cost in findings.costs):
+        findings.time(code, measure.speed_advice, lambda count: compute(Chunk(design, 0, count)))
     if differences(first, compute(Chunk(design, 0, count))):
         findings.warnings[code] = unrepeatable(code)
     if findings.warnings.keys().isdisjoint(design.users_generator) and _all_alike(
@@ -149,4 +165,5 @@ def tried(study: Study) -> Study:
     for design in designs:
         if any(name in code for code in findings.use_global_stream for name in design.users_code):
             marked[design.key] = replace(design, uses_global_stream=True)
-    return with_warnings(replace(study, designs=study.designs | marked), list(findings.warnings.values()))
+    study = replace(study, designs=study.designs | marked, slowest=max(findings.costs, default=None))
+    return with_warnings(study, list(findings.warnings.values()))

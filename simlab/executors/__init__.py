@@ -6,6 +6,7 @@ The subpackages hold what several of them share.
 import os
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from typing import ClassVar
 
 from simlab.engine.study import Execute
 from simlab.errors import require
@@ -28,6 +29,8 @@ class Executor:
     """A subclass's fields are the `executor.` keys."""
 
     workers: int | None = None
+
+    shares_interpreter: ClassVar[bool] = False  # whether plain Python then runs on one core
 
     def __post_init__(self) -> None:
         valid = self.workers is None or 1 <= self.workers <= _MOST_WORKERS

@@ -33,6 +33,8 @@ def _execute(pool: ThreadPoolExecutor, chunks: Iterable[Chunk], deliver: Callabl
 class Threads(Executor):
     """Threads of this process."""
 
+    shares_interpreter = True
+
     @contextmanager
     def started(self) -> Iterator[Execute]:
         # Leaving the block waits for running chunks, so an interrupted run still saves them.

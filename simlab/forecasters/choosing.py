@@ -113,7 +113,7 @@ def make_forecaster(
         given = merged(given, as_group(own.get(label, {}), f"method.{label}"))
     method: Method
     if isinstance(choice.source, Plugin):
-        method = UserMethod(choice.source.given(given))
+        method = UserMethod(choice.source.given(given), may_know_breaks=specification.infeasible)
     else:
         method = make_method(choice.source, reading, own, {choice.source: given})
     return Forecaster(method, specification.as_model(), specification.scheme, specification.infeasible)

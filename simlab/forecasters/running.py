@@ -72,8 +72,12 @@ def run_forecasters(
     X: np.ndarray,
     targets: Targets,
     draws: Draws | None = None,
+    breaks: Sequence[Sequence[int]] = (),
 ) -> dict[Forecaster, Forecast]:
-    """Each one's forecasts of y, (T, n), from X, (T, p, n). They are (P, L), of which n columns count."""
+    """Each one's forecasts of y, (T, n), from X, (T, p, n). They are (P, L), of which n columns count.
+
+    A simulation also gives its `draws`, and each series' true `breaks`.
+    """
     alignments: dict[tuple[object, ...], Alignment] = {}
     groups: dict[Alignment, dict[Criterion | None, list[Forecaster]]] = {}
     for forecaster in dict.fromkeys(forecasters):
@@ -86,7 +90,7 @@ def run_forecasters(
     for alignment, by_criterion in groups.items():
         problem = Problem(*alignment.arrays(y, X), alignment.setup, draws)
         for criterion, members in by_criterion.items():
-            methods = [member.method for member in members]
+            methods = [member.method.told(breaks, alignment.offset) for member in members]
             if criterion:
                 forecasts = _with_chosen_lags(problem, alignment, methods, criterion)
             else:

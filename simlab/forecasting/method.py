@@ -59,6 +59,11 @@ class Method:
         return ()
 
     @property
+    def speed_advice(self) -> str:
+        """What would help, if it runs a user's code in the interpreter."""
+        return ""
+
+    @property
     def uses_other_origins(self) -> bool:
         """Whether a forecast rests on more than its own origin's rows, such as on earlier errors."""
         return False
@@ -72,6 +77,10 @@ class Method:
     def runner(self) -> Runner:
         """Methods with the same runner are handed to it together, so that they can share work."""
         return one_by_one
+
+    def told(self, breaks: Sequence[Sequence[int]], offset: int) -> "Method":
+        """For a batch with these true break dates, of whose rows the first `offset` are not handed over."""
+        return self
 
     def scans(self) -> Sequence[Scan]:
         """What `forecast` will ask of the window sweep, so that all methods can share one."""

@@ -14,6 +14,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
 from dgp_library.draws import Draws
 from simlab.errors import SimlabError, require, unknown
 from simlab.plugins.failures import FAILURES, describe_failure
@@ -104,11 +106,34 @@ class Plugin:
             return False
         return name not in list(signature.parameters)[: len(inputs)]
 
+    @property
+    def is_compiled(self) -> bool:
+        """Whether it is a function under `@numba.njit`."""
+        return hasattr(self.target, "py_func")
+
+    def keywords(self, inputs: Sequence[str]) -> dict[str, Any]:
+        """`arguments`; for a compiled function its defaults too, since Numba is slow to fill those in."""
+        if not (self.is_compiled and self.signature):
+            return self.arguments
+        parameters = list(self.signature.parameters.values())[len(inputs) :]
+        given = {one.name: one.default for one in parameters if one.default is not one.empty} | self.arguments
+        return {name: np.array(value) if isinstance(value, list) else value for name, value in given.items()}
+
     def arguments_by_replication(self, inputs: Sequence[str], draws: Draws) -> Iterator[dict[str, Any]]:
         """For each replication, the function's keyword arguments, with its own `rng` if it asks for one."""
+        keywords = self.keywords(inputs)
         if not self.asks_for("rng", inputs):
-            return repeat(self.arguments, len(draws))
-        return (self.arguments | {"rng": rng} for rng in draws.each(f"plug-in {self.name}"))
+            return repeat(keywords, len(draws))
+        return (keywords | {"rng": rng} for rng in draws.each(f"plug-in {self.name}"))
+
+    @property
+    def speed_advice(self) -> str:
+        """What would speed up a generator or an analysis."""
+        return (
+            ""
+            if self.is_compiled
+            else "Put it under @numba.njit, or add executor=processes to use every core."
+        )
 
     def check_call(self, inputs: Sequence[str], offered: Sequence[str] = ("rng",)) -> None:
         """Refuse arguments that the function does not take.

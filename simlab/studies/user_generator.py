@@ -86,6 +86,10 @@ class UserGenerator:
     def users_code(self) -> tuple[str, ...]:
         return (f"the generator {self.plugin.name}",)
 
+    @property
+    def speed_advice(self) -> str:
+        return self.plugin.speed_advice
+
     @cached_property
     def _outlines(self) -> dict[Span, Outline]:
         return {}
@@ -96,10 +100,10 @@ class UserGenerator:
         return {}
 
     def _given(self, span: Span) -> Plugin:
-        signature = self.plugin.signature
-        if signature is None or "estimation_size" not in signature.parameters:
-            return self.plugin
-        return self.plugin.given(self.plugin.arguments | {"estimation_size": span.estimation})
+        keywords, signature = self.plugin.keywords(("rng", "n")), self.plugin.signature
+        if signature is not None and "estimation_size" in signature.parameters:
+            keywords = keywords | {"estimation_size": span.estimation}
+        return self.plugin.given(keywords)
 
     def _try_out(self, span: Span) -> Outline:
         plugin, cause = self._given(span), ""

@@ -144,6 +144,10 @@ class ForecastMeasure(Measure):
         return min((size or usual for size in sizes), default=usual)
 
     @property
+    def speed_advice(self) -> str:
+        return self.method.speed_advice
+
+    @property
     def value_count(self) -> int:
         exercise = self.exercise
         return len(exercise.scores) + 2 * len(exercise.tests) + 2 * self.P * exercise.keep_forecasts
@@ -154,6 +158,7 @@ class ForecastMeasure(Measure):
         for (method, exercise), run in groupby(enumerate(measures), lambda m: (m[1].method, m[1].exercise)):
             column_of = by_horizon.setdefault(exercise.horizon, {}).setdefault((method, exercise), {})
             column_of.update((measure.P, column) for column, measure in run)
+        breaks = sample.own_breaks or [sample.breaks] * len(source.draws)
         undefined: set[str] = set()
         outcome = Outcome({}, may_be_undefined=undefined)
         for horizon, groups in by_horizon.items():
@@ -161,7 +166,9 @@ class ForecastMeasure(Measure):
             targets = simulated_targets(measures[0].span, source.outline, count, horizon)
             own = [Forecaster(method, exercise.model, exercise.scheme) for method, exercise in groups]
             benchmarks = [exercise.benchmark for _, exercise in groups if exercise.benchmark]
-            forecasts = run_forecasters([*own, *benchmarks], sample.y, sample.X, targets, source.draws)
+            forecasts = run_forecasters(
+                [*own, *benchmarks], sample.y, sample.X, targets, source.draws, breaks
+            )
             scorer = _Scorer(sample, targets, outcome, len(measures))
             for forecaster, ((_, exercise), column_of) in zip(own, groups.items(), strict=True):
                 forecast = forecasts[forecaster]

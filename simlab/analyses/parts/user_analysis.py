@@ -85,6 +85,10 @@ class UserMeasure(SeparateMeasure):
     def users_code(self) -> tuple[str, ...]:
         return (f"the analysis {self.plugin.name}",)
 
+    @property
+    def speed_advice(self) -> str:
+        return self.plugin.speed_advice
+
     def _gathered(self, calls: list[Returned], expected: Shapes) -> Outcome:
         outcome = Outcome({})
         for r, returned in enumerate(calls):

@@ -1,7 +1,7 @@
 """A function of `past`, and one pass of several such functions through a block's origins."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,6 +25,10 @@ class Formula:
     lookup: Lookup  # for `past.forecast`
     takes_rng: bool = False
     is_users: bool = True
+    breaks: np.ndarray | None = None  # (m, n): the true dates, for a method that may know them
+
+    def for_columns(self, columns: np.ndarray) -> "Formula":
+        return self if self.breaks is None else replace(self, breaks=self.breaks[:, columns])
 
 
 class WrongResult(SimlabError):
@@ -74,7 +78,7 @@ def attempt(formulas: Sequence[Formula], data: np.ndarray, setup: Setup, draws: 
             if outcome.error is not None:
                 continue
             try:
-                result = formula.function(Past(known, formula.lookup, memory), **own)
+                result = formula.function(Past(known, formula.lookup, memory, formula.breaks), **own)
                 outcome.values[origin] = _as_forecasts(result, block.n)
             except FAILURES as error:
                 outcome.error = error

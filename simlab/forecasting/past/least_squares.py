@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from simlab.errors import SimlabError
 from simlab.forecasting.past.arrays import blank, sealed
 from simlab.forecasting.past.block import Block, Rows
-from simlab.forecasting.past.weighted_kernels import Regression, describe_rows, fit_weighted
+from simlab.forecasting.past.weighted_kernels import WeightedRows, describe_rows, fit_weighted
 from simlab.kernels.lanes import PACKED, WIDTH, LaneArray, packed
 
 
@@ -57,7 +57,7 @@ class WeightedFit:
             raise SimlabError(f"ridge must be one finite number from 0 up, not {ridge!r}.")
         self._block, self._rows = block, rows
         self._weights = _weights_in_lanes(weights, rows.t, block)
-        self._model = Regression(_columns_and_y(columns, block.k - 1), packed(self._weights), float(ridge))
+        self._model = WeightedRows(_columns_and_y(columns, block.k - 1), packed(self._weights), float(ridge))
         self._size = len(self._model.columns) + 1
         self._fits: LaneArray = None
         self._summary: np.ndarray | None = None

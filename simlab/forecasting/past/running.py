@@ -41,10 +41,11 @@ class _Seating:
 
     def attempt(self, formulas: Sequence[Formula]) -> list[Attempt]:
         data = self.problem.data[:, :, self.series.start : self.series.stop]
+        seated = np.zeros(len(self.block), int)
+        seated[self.columns] = range(len(self.series))
         if len(self.series) < len(self.block):
-            seated = np.zeros(len(self.block), int)
-            seated[self.columns] = range(len(self.series))
             data = data.take(seated, axis=2)
+        formulas = [formula.for_columns(self.series.start + seated) for formula in formulas]
         return attempt(formulas, data, self.problem.setup, self.block)
 
     def halves(self) -> list["_Seating"]:

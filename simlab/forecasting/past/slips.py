@@ -60,6 +60,7 @@ def describe(error: BaseException, formula: Formula) -> str:
 
 
 def _run(formula: Formula, problem: Problem, data: np.ndarray) -> Attempt:
+    formula = formula.for_columns(np.zeros(data.shape[2], int))
     with callers_streams_kept():
         return attempt([formula], data, problem.setup, Draws(problem.draws.seed, 0, data.shape[2]))[0]
 
@@ -131,5 +132,6 @@ def check_for_slips(formula: Formula, problem: Problem) -> None:
     """Raise `SimlabError` if the function misuses `past`, or lets one replication affect another."""
     for series in range(problem.series):
         data = problem.data[:, :, series : series + 1]
-        if _check_series(formula, Problem(data[:, -1], data[:, :-1], problem.setup, problem.draws)):
+        own = formula.for_columns(np.array([series]))
+        if _check_series(own, Problem(data[:, -1], data[:, :-1], problem.setup, problem.draws)):
             return

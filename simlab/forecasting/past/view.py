@@ -104,10 +104,10 @@ class Past:
     ...     return past.windows.forecast[shortest:].mean(axis=0)
     """
 
-    __slots__ = ("_known", "_lookup", "_memory")
+    __slots__ = ("_breaks", "_known", "_lookup", "_memory")
 
-    def __init__(self, known: Known, lookup: Lookup, memory: Memory) -> None:
-        self._known, self._lookup, self._memory = known, lookup, memory
+    def __init__(self, known: Known, lookup: Lookup, memory: Memory, breaks: np.ndarray | None) -> None:
+        self._known, self._lookup, self._memory, self._breaks = known, lookup, memory, breaks
 
     def __repr__(self) -> str:
         block = self._known.block
@@ -153,6 +153,13 @@ class Past:
         """This method's own dict, which lasts from one origin to the next, for one block."""
         return self._memory
 
+    @property
+    def breaks(self) -> np.ndarray:
+        """(m, n): the number of rows of y before each true break. It exceeds t for one that is to come."""
+        if self._breaks is None:
+            raise SimlabError("past.breaks is known only in a simulation, to a method with infeasible: true.")
+        return np.maximum(self._breaks - self._known.rows.start, 0)
+
     def ols(
         self, weights: ArrayLike | None = None, columns: Sequence[int] | None = None, ridge: float = 0
     ) -> WeightedFit:
@@ -189,8 +196,8 @@ class Past:
         stop = rows.start + int(s)
         earlier = Rows(rows.start, stop, stop + self.horizon - 1)
         if earlier == rows or (stop == rows.stop and not known.block.is_direct):
-            return Past(known, self._lookup, {})
+            return Past(known, self._lookup, {}, self._breaks)
         if earlier.target > rows.stop and not known.block.is_direct:
             most = rows.t - self.horizon + 1
             raise SimlabError(f"The predictors of past.at({s})'s target are not yet known. Go up to {most}.")
-        return Past(Known(known.block, known.built_in, earlier, None), self._lookup, {})
+        return Past(Known(known.block, known.built_in, earlier, None), self._lookup, {}, self._breaks)

@@ -25,7 +25,7 @@ from simlab.kernels.local import local_fit, local_row
 _OF_SPREAD, _OF_LEVEL, _UNDERFLOW = 1e-3, 1e-12, 1e-200
 
 
-class Regression(NamedTuple):
+class WeightedRows(NamedTuple):
     columns: np.ndarray  # the regressors' positions in the data, and then y's
     weights: LaneArray  # (t, groups), or (t, 1) if all groups share them
     ridge: float
@@ -38,7 +38,7 @@ def _load_chosen(source: LaneArray, columns: np.ndarray, row: LaneArray) -> None
 
 
 @inline
-def _fit_by_rotations(rows: LaneArray, model: Regression, own: int, fit: LaneArray, row: LaneArray) -> None:
+def _fit_by_rotations(rows: LaneArray, model: WeightedRows, own: int, fit: LaneArray, row: LaneArray) -> None:
     clear(fit)
     for j in range(1, len(row) - 1):
         fit[entry(j, j)] = model.ridge
@@ -58,7 +58,7 @@ def _fit_by_rotations(rows: LaneArray, model: Regression, own: int, fit: LaneArr
 
 
 @inline
-def _centred_products(rows: LaneArray, model: Regression, own: int, fit: LaneArray, row: LaneArray) -> None:
+def _centred_products(rows: LaneArray, model: WeightedRows, own: int, fit: LaneArray, row: LaneArray) -> None:
     """Fill `fit` with the total weight and the means, and then with the cross-products about those."""
     n = len(row)
     clear(fit)
@@ -113,7 +113,7 @@ def _is_weighted(weights: LaneArray, own: int) -> Mask:
 
 @SizedKernel
 def fit_weighted(
-    size: int, data: LaneArray, start: int, target: int, model: Regression, fits: LaneArray, out: LaneArray
+    size: int, data: LaneArray, start: int, target: int, model: WeightedRows, fits: LaneArray, out: LaneArray
 ) -> None:
     """Fill `fits`, (groups, triangle), and `out`, (size + 1, groups), from the rows from `start` on.
 
@@ -147,7 +147,7 @@ def fit_weighted(
 
 @SizedKernel
 def describe_rows(
-    size: int, data: LaneArray, start: int, model: Regression, fits: LaneArray, out: LaneArray
+    size: int, data: LaneArray, start: int, model: WeightedRows, fits: LaneArray, out: LaneArray
 ) -> None:
     """Fill `out`, (2, t, groups), with the residuals and the leverages of `fit_weighted`'s `fits`."""
     fit, row, inverse = local_fit(size), local_row(size), local_row(size)

@@ -1,0 +1,26 @@
+"""Check a method of your own: whether it follows the units of y and X, is deterministic, and is fast.
+
+simlab check mine.py:discounted
+simlab check mine.py:ridge penalty=5
+
+The exit code is 1 if it fails a check, and 2 if it cannot run.
+"""
+
+import argparse
+
+import simlab
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("method", metavar="FILE.py:NAME")
+    parser.add_argument("parameters", nargs="*", metavar="KEY=VALUE", help="the method's own")
+    parser.add_argument("--infeasible", action="store_true", help="let it ask for the true break dates")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from simlab.studies.overrides import parse_override
+
+    parameters = dict(map(parse_override, arguments.parameters))
+    report = simlab.check(arguments.method, **{"infeasible": arguments.infeasible} | parameters)
+    print(report)
+    return 0 if report.passed else 1
