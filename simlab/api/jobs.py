@@ -4,14 +4,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from simlab.cube.reading import check_intact
-from simlab.engine.status import describe_gaps, read_status
+from simlab.engine.status import cube_is_current, describe_progress
 from simlab.engine.store import Store
 from simlab.executors.arrays.queued import cancel_jobs
 from simlab.executors.arrays.report import describe_jobs
 from simlab.executors.arrays.submission import submission_folders
 from simlab.reports.formats.text import one_line
-
-_MOST_CAUSES = 5
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,29 +35,21 @@ def status(path: str | Path) -> Notice:
     """
     store = Store(path)
     plan = store.read_plan()
-    if store.cube.exists() and (plan is None or plan.is_single_sample):
+    if store.cube.exists():
         check_intact(store.cube, thorough=True)
-        return Notice(f"Complete: {store.cube}", complete=True)
+        if plan is None or plan.is_single_sample:
+            return Notice(f"Complete: {store.cube}", complete=True)
+    plan = plan or store.existing_plan()
     jobs, will_merge = describe_jobs(store)
-    found = read_status(store)
-    percent = 100 * found.done // found.wanted
-    done = f"{found.done:,} of {found.wanted:,} replications done ({percent}%)"
-    lines = [f"{found.plan.name}: {done}, in {found.shards:,} shards"]
-    if precision := found.plan.config["precision"]:
-        lines.append(
-            f"precision={precision:g} adds replications beyond these; {found.stored:,} are stored in all"
-        )
-    lines += [f"  missing: {line}" for line in describe_gaps(found.plan, found.gaps)]
-    lines.append(f"Failed replications: {found.failed:,}")
-    lines += [f"  {cause}" for cause in found.causes[:_MOST_CAUSES]]
-    lines += jobs
-    if found.merged:
+    lines = [*describe_progress(store, plan), *jobs]
+    merged = cube_is_current(store, plan)
+    if merged:
         lines.append(f"Complete: {store.cube}")
     elif will_merge:
         lines.append("Not merged yet. `simlab table --partial` shows what there is.")
     else:
         lines.append("Not merged yet. If nothing is running, the same command resumes the study.")
-    return Notice("\n".join(map(one_line, lines)), complete=found.merged)
+    return Notice("\n".join(map(one_line, lines)), complete=merged)
 
 
 def cancel(path: str | Path) -> Notice:

@@ -8,6 +8,7 @@ import json
 import math
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import h5py
@@ -37,16 +38,13 @@ def _of_dataset(dataset: h5py.Dataset) -> int:
     return checksum
 
 
-def _of_attribute(value: object) -> int:
-    return zlib.crc32(json.dumps(np.asarray(value).tolist(), default=bytes.hex).encode())
-
-
 def _of_part(file: h5py.File, part: str) -> int:
     """`part` is a variable's path, or GROUP@NAME for an attribute."""
     if part in file:
         return _of_dataset(file[part])
     group, _, name = part.partition("@")
-    return _of_attribute(file[group].attrs[name])
+    value = np.asarray(file[group].attrs[name]).tolist()
+    return zlib.crc32(json.dumps(value, default=bytes.hex).encode())
 
 
 def _parts(group: h5py.Group) -> Iterator[str]:
@@ -63,24 +61,18 @@ def add_checksums(file: h5py.File) -> None:
     file.create_group(CHECKSUMS_GROUP, track_order=True).attrs["crc32"] = json.dumps(checksums)
 
 
-def _damaged_part(file: h5py.File, most_bytes: float) -> str | None:
-    if CHECKSUMS_GROUP not in file:
-        return None
-    for part, expected in json.loads(file[CHECKSUMS_GROUP].attrs["crc32"]).items():
-        try:
-            too_large = part in file and file[part].nbytes > most_bytes
-            intact = too_large or _of_part(file, part) == expected
-        except (OSError, KeyError):
-            intact = False
-        if not intact:
-            return part.lstrip("/@")
-    return None
-
-
 def damaged_part(path: Path, thorough: bool = False) -> str | None:
     """The name of the first part that fails its checksum.
 
     Unless `thorough`, a large variable is not read now. HDF5 checks each piece of it when that is read.
     """
     with path.open("rb") as content, h5py.File(content, "r") as file:
-        return _damaged_part(file, math.inf if thorough else _LARGEST_READ_AT_ONCE)
+        if CHECKSUMS_GROUP not in file:
+            return None
+        for part, expected in json.loads(file[CHECKSUMS_GROUP].attrs["crc32"]).items():
+            with suppress(OSError, KeyError):
+                is_left = not thorough and part in file and file[part].nbytes > _LARGEST_READ_AT_ONCE
+                if is_left or _of_part(file, part) == expected:
+                    continue
+            return part.lstrip("/@")
+    return None

@@ -86,10 +86,7 @@ def _check_plan(store: Store, plan: Plan) -> None:
     old, has_cube = store.read_plan(), store.cube.exists()
     if old is None:
         return _check_vacant(store)
-    kept = {
-        design: {key for shard in store.shards(design) for key in shard.measures}
-        for design in store.designs()
-    }
+    kept = store.stored_measures()
     if has_cube and not any(kept.values()):
         kept = {design: set(wanted) for design, wanted in old.needs(old.first_counts).items()}
     needs = plan.needs(plan.first_counts)

@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from simlab.engine.compute import compute
 from simlab.engine.coverage import Gap, find_gaps
@@ -14,12 +13,6 @@ from simlab.limits import readable_size
 _DESIGNS_TIMED = 5
 _MOST_LABELS = 20
 _LONG_ENOUGH = 0.05  # seconds
-
-
-@dataclass(frozen=True)
-class Estimate:
-    core_seconds: float
-    cube_bytes: int
 
 
 def _time_one_replication(chunk: Chunk) -> tuple[float, float]:
@@ -35,13 +28,13 @@ def _time_one_replication(chunk: Chunk) -> tuple[float, float]:
         size *= 4
 
 
-def estimate(study: Study, gaps: Sequence[Gap]) -> Estimate:
-    """From a few replications of up to five designs, spread over the grid. Nothing is stored."""
+def estimate(study: Study, gaps: Sequence[Gap]) -> tuple[float, int]:
+    """Core seconds and the cube's bytes, from a few replications of up to five designs. None is stored."""
     chosen = gaps[:: -(-len(gaps) // _DESIGNS_TIMED) or 1]
     timings = [_time_one_replication(next(study.chunks([gap]))) for gap in chosen] or [(0, 9)]
     seconds = sum(seconds for seconds, _ in timings) / len(timings) * sum(gap.size for gap in gaps)
     values = study.plan.width * sum(study.plan.first_counts)
-    return Estimate(seconds, int(values * max(size for _, size in timings)))
+    return seconds, int(values * max(size for _, size in timings))
 
 
 def describe_work(study: Study, store: Store) -> list[str]:
@@ -57,13 +50,13 @@ def describe_work(study: Study, store: Store) -> list[str]:
         shown = labels if len(labels) <= _MOST_LABELS else [*labels[: _MOST_LABELS - 2], "...", labels[-1]]
         lines.append(f"  {dim} ({len(labels)}): {', '.join(map(str, shown))}")
     gaps = find_gaps(store, plan.needs(plan.first_counts))
-    found = estimate(study, gaps)
-    seconds = found.core_seconds / workers
+    core_seconds, cube_bytes = estimate(study, gaps)
+    seconds = core_seconds / workers
     duration = f"{seconds:.1f} seconds" if seconds < 120 else f"{math.ceil(seconds / 60):,} minutes"
     return [
         *lines,
         f"To compute: {sum(gap.size for gap in gaps):,} replications, into {store.folder}",
-        f"Size on disk: {readable_size(2 * found.cube_bytes)}, half of it the cube and half its shards",
+        f"Size on disk: {readable_size(2 * cube_bytes)}, half of it the cube and half its shards",
         f"Estimated time: {duration} on {workers} workers, from a timed sample; start-up and merge are extra",
         *(["precision will add replications to these."] if plan.config["precision"] else []),
     ]

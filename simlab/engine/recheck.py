@@ -9,11 +9,10 @@ from collections.abc import Iterator, Sequence
 
 from simlab.engine.agreement import Difference, differences
 from simlab.engine.compute import compute
-from simlab.engine.sampling import representatives
 from simlab.engine.shard import Shard
 from simlab.engine.store import Store, StoredShard
 from simlab.engine.study import Chunk, Design, Study
-from simlab.engine.trial import unrepeatable
+from simlab.engine.trial import representatives, unrepeatable
 from simlab.errors import SimlabError
 
 _FIRST_REPLICATIONS = 4
@@ -92,20 +91,17 @@ def _ends(design: Design, shards: Sequence[StoredShard]) -> Iterator[StoredShard
             yield own[-1]
 
 
-def _stored_designs(study: Study, store: Store) -> list[Design]:
+def _stored_designs(study: Study, store: Store) -> Iterator[Design]:
     """Each with only the measures that have shards."""
-    designs, present = [], set(store.designs())
+    stored = store.stored_measures()
     for design in study.designs.values():
-        sets = {shard.measures for shard in store.shards(design.key)} if design.key in present else set()
-        stored = {key for measures in sets for key in measures}
-        if keys := [key for key in design.measures if key in stored]:
-            designs.append(design.with_only(keys))
-    return designs
+        if keys := [key for key in design.measures if key in stored.get(design.key, ())]:
+            yield design.with_only(keys)
 
 
 def recheck(study: Study, store: Store) -> list[str]:
     """Raise `SimlabError` if the study no longer gives what is stored. Returns any new warnings."""
-    designs = representatives(_stored_designs(study, store))
+    designs = representatives(list(_stored_designs(study, store)))
     check = _Recheck(study, store, _SECONDS_FOR_MORE / max(len(designs), 1))
     for design in designs:
         check.check_design(design)

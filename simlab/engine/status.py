@@ -1,30 +1,14 @@
 """How far a study has come, from its plan and a listing of its shards."""
 
 from collections import Counter
-from dataclasses import dataclass
 
-from simlab.cube.reading import check_intact, stored_config
+from simlab.cube.reading import stored_config
 from simlab.engine.coverage import Gap, find_gaps
 from simlab.engine.plan import Plan
-from simlab.engine.store import Store
+from simlab.engine.store import Store, StoredShard
 
 _SHARDS_READ_FOR_CAUSES = 200
-
-
-@dataclass(frozen=True)
-class Status:
-    plan: Plan
-    wanted: int  # replications over all designs, before `precision` adds any
-    gaps: list[Gap]
-    shards: int
-    stored: int  # replications in them
-    failed: int  # replications in which anything failed
-    causes: list[str]  # the commonest first
-    merged: bool  # whether the cube is that of this plan
-
-    @property
-    def done(self) -> int:
-        return self.wanted - sum(gap.size for gap in self.gaps)
+_MOST_CAUSES = 5
 
 
 def cube_is_current(store: Store, plan: Plan) -> bool:
@@ -32,28 +16,30 @@ def cube_is_current(store: Store, plan: Plan) -> bool:
     return stored is not None and stored[0] == plan.config
 
 
-def read_status(store: Store) -> Status:
-    """Raises `SimlabError` if the cube is damaged."""
-    plan = store.existing_plan()
-    if store.cube.exists():
-        check_intact(store.cube, thorough=True)
-    needs = plan.needs(plan.first_counts)
-    by_design = [store.shards(design) for design in needs]
-    shards = [shard for own in by_design for shard in own]
+def _commonest_causes(shards: list[StoredShard]) -> list[str]:
     causes: Counter[str] = Counter()
     for stored in [shard for shard in shards if shard.failed][:_SHARDS_READ_FOR_CAUSES]:
         if shard := stored.read():
             causes.update(shard.causes[code - 1] for code in shard.failed[shard.failed > 0])
-    return Status(
-        plan=plan,
-        wanted=sum(max(counts.values()) for counts in needs.values()),
-        gaps=find_gaps(store, needs),
-        shards=len(shards),
-        stored=sum(max((shard.stop for shard in own), default=0) for own in by_design),
-        failed=sum(shard.failed for shard in shards),
-        causes=[cause for cause, _ in causes.most_common()],
-        merged=cube_is_current(store, plan),
-    )
+    return [cause for cause, _ in causes.most_common(_MOST_CAUSES)]
+
+
+def describe_progress(store: Store, plan: Plan) -> list[str]:
+    """Lines on the replications that are done, missing and failed, before `precision` adds any."""
+    needs = plan.needs(plan.first_counts)
+    gaps = find_gaps(store, needs)
+    by_design = [store.shards(design) for design in needs]
+    shards = [shard for own in by_design for shard in own]
+    wanted = sum(max(counts.values()) for counts in needs.values())
+    done = wanted - sum(gap.size for gap in gaps)
+    share = f"{done:,} of {wanted:,} replications done ({100 * done // wanted}%)"
+    lines = [f"{plan.name}: {share}, in {len(shards):,} shards"]
+    if precision := plan.config["precision"]:
+        stored = sum(max((shard.stop for shard in own), default=0) for own in by_design)
+        lines.append(f"precision={precision:g} adds replications beyond these; {stored:,} are stored in all")
+    lines += [f"  missing: {line}" for line in describe_gaps(plan, gaps)]
+    lines.append(f"Failed replications: {sum(shard.failed for shard in shards):,}")
+    return lines + [f"  {cause}" for cause in _commonest_causes(shards)]
 
 
 def describe_gaps(plan: Plan, gaps: list[Gap], most: int = 5) -> list[str]:

@@ -89,8 +89,10 @@ class Store:
                     self._sets[name] = tuple(json.loads(content))
         return self._sets.get(name)
 
-    def designs(self) -> list[str]:
-        return [path.name for path in self._shards.glob("*") if path.is_dir()]
+    def stored_measures(self) -> dict[str, set[str]]:
+        """By design, those that have any shard."""
+        designs = [path.name for path in self._shards.glob("*") if path.is_dir()]
+        return {name: set().union(*{shard.measures for shard in self.shards(name)}) for name in designs}
 
     def shards(self, design: str) -> list[StoredShard]:
         """From a listing alone, in order of replication."""

@@ -2,8 +2,8 @@
 
 import pickle
 import random
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,19 +12,16 @@ from dgp_library.draws import Draws
 from dgp_library.sample import Sample
 from simlab.engine.agreement import differences
 from simlab.engine.compute import compute
-from simlab.engine.sampling import representatives
+from simlab.engine.shard import Shard
 from simlab.engine.study import Chunk, Design, Study
 from simlab.errors import LOG
 
+_MOST_WITH_PLUGINS, _MOST_BUILT_IN = 32, 6  # designs
 _REPLICATIONS = 3
 # For code whose results are all alike on those, or that draws from a global stream.
 _MORE_REPLICATIONS = 16
 
 _ADVICE = "Take every random number from the argument rng."
-_UNREPEATABLE = (
-    "{code} gave two results for one replication: it is random without rng, or remembers earlier calls. "
-    "Its numbers change from run to run, and stored ones cannot be checked. " + _ADVICE
-)
 _RESEEDS = "{code} sets a fixed seed, so those draws are identical in every replication. " + _ADVICE
 _IDENTICAL = (
     "{code} gave identical results in every replication tried, so its standard errors mean nothing. "
@@ -34,21 +31,31 @@ _IDENTICAL = (
 
 def unrepeatable(code: str) -> str:
     """The warning for a plug-in that differs from itself."""
-    return _UNREPEATABLE.format(code=code)
+    return (
+        f"{code} gave two results for one replication: it is random without rng, or remembers earlier calls. "
+        f"Its numbers change from run to run, and stored ones cannot be checked. {_ADVICE}"
+    )
+
+
+def _spread(designs: Sequence[Design], most: int) -> Sequence[Design]:
+    if len(designs) <= most:
+        return designs
+    return [designs[i * (len(designs) - 1) // (most - 1)] for i in range(most)]
+
+
+def representatives(designs: Sequence[Design]) -> list[Design]:
+    """Those that stand for a study: one for each plug-in and kind of generator, and others over the grid."""
+    first_of: dict[str, Design] = {}
+    for design in designs:
+        for kind in (type(design.generator).__name__, *design.users_code):
+            first_of.setdefault(kind, design)
+    with_plugins = _spread([design for design in designs if design.users_code], _MOST_WITH_PLUGINS)
+    built_in = _spread([design for design in designs if not design.users_code], _MOST_BUILT_IN)
+    return list({design.key: design for design in (*first_of.values(), *with_plugins, *built_in)}.values())
 
 
 def _global_states() -> tuple[bytes, bytes]:
     return pickle.dumps(np.random.get_state()), pickle.dumps(random.getstate())
-
-
-@contextmanager
-def _callers_streams_kept() -> Iterator[None]:
-    numpy_state, python_state = np.random.get_state(), random.getstate()
-    try:
-        yield
-    finally:
-        np.random.set_state(numpy_state)
-        random.setstate(python_state)
 
 
 @dataclass
@@ -75,11 +82,10 @@ class _Findings:
             self.warn(code, _RESEEDS)
 
 
-def _all_alike(values: Sequence[np.ndarray]) -> bool:
-    """Replications run along the first axis. Whole numbers, such as indicators, may be alike by chance."""
-    if not values or len(values[0]) < 2 or not all((array == array[0]).all() for array in values):
-        return False
-    return any((array != np.round(array)).any() for array in values)
+def _all_alike(shard: Shard) -> bool:
+    """Whether its replications are. Whole numbers, such as indicators, may be alike by chance."""
+    has_fractions = any((array != np.round(array)).any() for array in shard.values.values())
+    return has_fractions and all((array == array[0]).all() for array in shard.values.values())
 
 
 def _try_generator(design: Design, code: str, findings: _Findings) -> None:
@@ -102,12 +108,9 @@ def _try_measure(design: Design, code: str, findings: _Findings) -> None:
     first = compute(Chunk(design, 0, count))
     if differences(first, compute(Chunk(design, 0, count))):
         findings.warnings[code] = unrepeatable(code)
-    if findings.warnings.keys().isdisjoint(design.users_generator) and _all_alike(
-        list(first.values.values())
-    ):
-        more = compute(Chunk(design, 0, _MORE_REPLICATIONS))
-        if _all_alike(list(more.values.values())):
-            findings.warn(code, _IDENTICAL)
+    is_own_fault = findings.warnings.keys().isdisjoint(design.users_generator)
+    if is_own_fault and _all_alike(first) and _all_alike(compute(Chunk(design, 0, _MORE_REPLICATIONS))):
+        findings.warn(code, _IDENTICAL)
 
 
 def _try_design(design: Design, findings: _Findings, tried_keys: set[str]) -> None:
@@ -149,7 +152,9 @@ def tried(study: Study) -> Study:
     if not designs:
         return study
     findings, tried_measures = _Findings(), set[str]()
-    with _callers_streams_kept():
+    with ExitStack() as stack:  # The caller's own streams are left as they were.
+        stack.callback(np.random.set_state, np.random.get_state())
+        stack.callback(random.setstate, random.getstate())
         if study.plan.is_single_sample:
             _try_on_real_data(designs, findings)
         else:

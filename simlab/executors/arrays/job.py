@@ -16,7 +16,7 @@ from simlab.engine.store import Store
 from simlab.engine.study import Chunk, Study
 from simlab.errors import LOG, SimlabError, require
 from simlab.executors import Executor, usable_cpus
-from simlab.executors.arrays.submission import Submission
+from simlab.executors.arrays.submission import Submission, is_part_of
 from simlab.executors.arrays.submitting import settings_of, submit_round
 from simlab.executors.threads import Threads
 from simlab.numerics import numerics
@@ -92,11 +92,7 @@ def _compute(study: Study, store: Store, gaps: Sequence[Gap], executor: Executor
 def run_task(submission: Submission, store: Store, task: int) -> None:
     require(0 <= task < submission.tasks, f"The tasks are 0 to {submission.tasks - 1}, not {task}.")
     study, plan, share = _thaw(submission), store.existing_plan(), submission.rows_of([task])
-    needs = plan.needs(plan.first_counts)
-    require(
-        all(needs.get(gap.design, {}).keys() >= set(gap.measures) for gap in submission.gaps),
-        f"{store.folder} now holds a different study.",
-    )
+    require(is_part_of(plan, submission.gaps), f"{store.folder} now holds a different study.")
     gaps, cpus = submission.as_gaps(submission.unfinished(store, share)), usable_cpus()
     LOG.info(
         f"Task {task} on {socket.gethostname()}: {len(gaps):,} of {len(share):,} chunks to do, CPUs: {cpus}"

@@ -17,6 +17,7 @@ from pathlib import Path
 import numpy as np
 
 from simlab.engine.coverage import Gap, find_gaps
+from simlab.engine.plan import Plan
 from simlab.engine.store import Store
 from simlab.engine.study import Study
 from simlab.errors import SimlabError
@@ -40,6 +41,13 @@ def share_out(study: Study, gaps: Sequence[Gap], tasks: int) -> np.ndarray:
             heapq.heapreplace(loads, (load + chunk.stop - chunk.start, task))
             rows.append((task, number, chunk.start, chunk.stop))
     return np.array(rows, np.int32).reshape(-1, 4)
+
+
+def is_part_of(plan: Plan, gaps: Sequence[Gap]) -> bool:
+    """Whether the plan wants every measure of the `gaps`."""
+    needs = plan.needs(plan.first_counts)
+    work = {(gap.design, gap.measures) for gap in gaps}
+    return all(needs.get(design, {}).keys() >= set(measures) for design, measures in work)
 
 
 @dataclass

@@ -27,6 +27,7 @@ from simlab.executors.arrays.submission import (
     MERGE,
     SUBMISSIONS,
     Submission,
+    is_part_of,
     read_submissions,
     share_out,
     submission_folders,
@@ -54,8 +55,10 @@ def _task_count(study: Study, gaps: Sequence[Gap]) -> int:
     settings = settings_of(study)
     most = commands.most_tasks(next(iter(settings.clusters), None))
     if settings.workers is None:
-        seconds = estimate(study, gaps).core_seconds / settings.cpus
-        return min(max(math.ceil(seconds / _SECONDS_PER_TASK), 1), _MOST_TASKS_UNASKED, most)
+        core_seconds, _ = estimate(study, gaps)
+        return min(
+            max(math.ceil(core_seconds / settings.cpus / _SECONDS_PER_TASK), 1), _MOST_TASKS_UNASKED, most
+        )
     if settings.workers > most:
         LOG.warning(f"MaxArraySize allows {most} tasks, so those share the work.")
     return min(settings.workers, most)
@@ -149,15 +152,6 @@ def submit_round(study: Study, store: Store, gaps: Sequence[Gap]) -> Submission:
     return submission
 
 
-def _check_keeps_queued_work(study: Study, store: Store, queued: Sequence[Gap]) -> None:
-    needs = study.plan.needs(study.plan.first_counts)
-    wanted = {(gap.design, gap.measures) for gap in queued}
-    require(
-        all(needs.get(design, {}).keys() >= set(measures) for design, measures in wanted),
-        f"Tasks of a different study are queued for {store.folder}. Use another --out, or `simlab cancel`.",
-    )
-
-
 def _try_out(study: Study, gaps: Sequence[Gap]) -> None:
     """Catch a broken plug-in before it waits in the queue, and compile once for all nodes like this one."""
     chunk = next(study.chunks(gaps))
@@ -177,7 +171,11 @@ def submit(study: Study, store: Store, dry_run: bool = False) -> Submission | li
         queue = study_queue(store, [] if dry_run else settings_of(study).clusters)
         jobs = live_jobs(queue) if asks_queue else []
         queued = _queued_gaps(store, jobs)
-        _check_keeps_queued_work(study, store, queued)
+        require(
+            is_part_of(study.plan, queued),
+            f"Tasks of a different study are queued for {store.folder}. "
+            "Use another --out, or `simlab cancel`.",
+        )
         gaps = find_gaps(store, study.plan.needs(study.plan.first_counts), queued)
         before = store.read_plan()
         if before and before.to_json() == study.plan.to_json():
