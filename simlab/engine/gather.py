@@ -36,18 +36,17 @@ class Gatherer:
     ) -> Iterator[tuple[StoredShard, list[int], list[int]]]:
         """The shards that overlap, each with its useful columns and where those belong."""
         for design, number in self._plan.points[point]:
-            group, matched = self._plan.groups[number], {}
+            group = self._plan.groups[number]
             for stored in self._listing(design):
                 if stored.start < stop and stored.stop > start:
-                    if stored.measures not in matched:
-                        column = {key: i for i, key in enumerate(stored.measures)}
-                        pairs = list(zip(group.keys, group.positions, strict=True))
-                        matched[stored.measures] = (
-                            [column[key] for key, _ in pairs if key in column],
-                            [position for key, position in pairs if key in column],
+                    column = {key: i for i, key in enumerate(stored.measures)}
+                    held = [i for i, key in enumerate(group.keys) if key in column]
+                    if held:
+                        yield (
+                            stored,
+                            [column[group.keys[i]] for i in held],
+                            [group.positions[i] for i in held],
                         )
-                    if matched[stored.measures][0]:
-                        yield stored, *matched[stored.measures]
 
     def slab(self, point: int, start: int, stop: int) -> Slab:
         slab = Slab({}, np.full((stop - start, self._plan.width), UNPLANNED, np.int32), [])

@@ -23,13 +23,9 @@ _ATTEMPTS = 3
 
 def check_first_shard(shard: Shard, plan: Plan) -> None:
     """Stop a study in whose very first chunk something failed every time."""
+    is_first = shard.start == 0 and not plan.is_single_sample and shard.design == plan.points[0][0][0]
     hopeless = np.flatnonzero(shard.failed.all(axis=0))
-    if (
-        hopeless.size
-        and shard.start == 0
-        and not plan.is_single_sample
-        and shard.design == plan.points[0][0][0]
-    ):
+    if is_first and hopeless.size:
         cause = shard.causes[shard.failed[0, hopeless[0]] - 1]
         raise SimlabError(f"All of the first {shard.stop} replications failed, so the study stopped. {cause}")
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from simlab.errors import SimlabError
 from simlab.readers.date_columns import Axis, find_axes
-from simlab.readers.fields import Grid, Heading, NoTableError, quote
+from simlab.readers.fields import Grid, NoTableError, quote
 from simlab.readers.layout import Layout, dropped_rows
 from simlab.readers.missing_codes import declared_codes, mark_undeclared_codes
 from simlab.readers.numbers import is_number, read_numbers
@@ -29,6 +29,7 @@ class _Placement:
     places: np.ndarray
     problems: dict[int, str]
     notes: list[str]
+    frequency: str = UNDATED
     axis: Axis | None = None
 
 
@@ -43,12 +44,10 @@ def assemble(grid: Grid, path: Path, sheet: str | None, options: ReadOptions) ->
     if any(layout.codes):
         notes.append("has FRED transformation codes (--transform fred applies them)")
 
-    headings: list[Heading] = layout.headings
+    headings = layout.headings
     on_request: list[Column] = []
-    if by_year is None:
-        columns, more = _series(layout, grid, source, options)
-    else:
-        columns, more = _series(layout, grid, source, replace(options, date=None))
+    columns, more = _series(layout, grid, source, replace(options, date=None) if by_year else options)
+    if by_year:
         on_request, _ = _series(by_year, grid, source, replace(options, frequency=None))
         # The file's own columns keep their positions, and the unfolded series follows them.
         headings = [*by_year.headings, layout.headings[1]]
@@ -71,18 +70,12 @@ def _placements(layout: Layout, grid: Grid, options: ReadOptions) -> list[_Place
     if not axes and not options.date:
         check_one_series(layout, options)
     tables = [_dated(layout, axis) for axis in axes] or [_undated(layout, grid)]
-    if not options.frequency:
-        return tables
-    found = [str(axis.line.frequency) for axis in axes] or [UNDATED]
-    fitting = [
-        table
-        for table, frequency in zip(tables, found, strict=True)
-        if options.frequency in (frequency, frequency.removeprefix("business-"))
-    ]
+    wanted = options.frequency
+    fitting = [table for table in tables if not wanted or table.frequency in (wanted, f"business-{wanted}")]
     if not fitting:
+        found = " and ".join(table.frequency for table in tables)
         raise NoTableError(
-            f"the data are {' and '.join(found)}, not {options.frequency}, and frequencies are not "
-            "converted. Leave out --frequency."
+            f"the data are {found}, not {wanted}, and frequencies are not converted. Leave out --frequency."
         )
     return fitting
 
@@ -117,7 +110,7 @@ def _series(layout: Layout, grid: Grid, source: str, options: ReadOptions) -> tu
                     name=layout.names[j],
                     position=j + 1,
                     source=source,
-                    frequency=str(table.axis.line.frequency) if table.axis else UNDATED,
+                    frequency=table.frequency,
                     values=pd.Series(values, table.index, name=layout.names[j]),
                     rows=rows,
                     problems={places[i]: problem for i, problem in read.problems.items()} | shared,
@@ -136,11 +129,9 @@ def _undated(layout: Layout, grid: Grid) -> _Placement:
     count = len(layout.row_numbers) - layout.footer
     if count < 2:
         raise NoTableError("found fewer than two rows of data.")
-    notes = (
-        [dropped_rows("below the data", layout.row_numbers[count:], layout.row(count))]
-        if layout.footer
-        else []
-    )
+    notes = []
+    if layout.footer:
+        notes.append(dropped_rows("below the data", layout.row_numbers[count:], layout.row(count)))
     numbers = np.array(layout.row_numbers[:count])
     blanks = np.setdiff1d(np.arange(numbers[0], numbers[-1]), numbers).tolist()
     # In a lone column, an empty field is a missing value. An empty line has no field at all.
@@ -216,4 +207,4 @@ def _dated(layout: Layout, axis: Axis) -> _Placement:
     if dropped:
         first = [layout.columns[j][dropped[0]] for j in sorted(axis.columns + axis.series)]
         notes.append(dropped_rows("without a date", [numbers[row] for row in dropped], first))
-    return _Placement(axis.series, index, line.rows, places, problems, notes, axis)
+    return _Placement(axis.series, index, line.rows, places, problems, notes, str(line.frequency), axis)

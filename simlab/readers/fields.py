@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from numbers import Real
@@ -47,6 +48,17 @@ class Labelled(Stored):
 
 class NoTableError(SimlabError):
     """A file or sheet holds no table of numbers."""
+
+
+@contextmanager
+def naming_damage(what: str) -> Iterator[None]:
+    """The parser of a binary format may raise anything, according to where the damage is."""
+    try:
+        yield
+    except SimlabError:
+        raise
+    except Exception as error:
+        raise SimlabError(f"the {what} is empty or damaged ({error}). Save it again.") from None
 
 
 @dataclass(frozen=True)

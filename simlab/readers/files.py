@@ -7,7 +7,7 @@ from pathlib import Path
 
 from simlab.errors import SimlabError, require, unknown
 from simlab.readers.assemble import assemble
-from simlab.readers.fields import Grid, NoTableError, find_name
+from simlab.readers.fields import NoTableError, find_name
 from simlab.readers.options import MAX_BYTES, ReadOptions, check_size
 from simlab.readers.periods import UNDATED
 from simlab.readers.table import DataFile
@@ -55,32 +55,32 @@ def read_what_fits(path: Path, options: ReadOptions) -> DataFile:
     with _naming(path):
         data = _load(path)
         if is_stata(data):
-            return _from_grid(read_stata(data), path, None, options)
+            return assemble(read_stata(data), path, None, options)
         if is_parquet(data):
-            return _from_grid(read_parquet(data), path, None, options)
+            return assemble(read_parquet(data), path, None, options)
         if not is_workbook(data):
-            return _from_grid(read_text(data, options), path, None, options)
+            return assemble(read_text(data, options), path, None, options)
         book = Workbook(data)
         if options.sheet is None:
             return _first_table(book, path, options)
         if not (found := find_name(str(options.sheet), book.names)):
             raise unknown("--sheet", options.sheet, book.names)
-        return _from_grid(book.grid(book.names[found[0]]), path, book.names[found[0]], options)
+        return _read_sheet(book, book.names[found[0]], path, options)
 
 
 def sheet_names(path: str | Path) -> list[str]:
     """The visible sheets of a workbook; none for a text file."""
-    with _naming(Path(path)):
+    with _naming(path):
         data = _load(Path(path))
         return Workbook(data).visible if is_workbook(data) else []
 
 
 @contextmanager
-def _naming(path: Path) -> Iterator[None]:
+def _naming(place: str | Path) -> Iterator[None]:
     try:
         yield
     except SimlabError as error:
-        raise SimlabError(f"{path}: {error}") from None
+        raise type(error)(f"{place}: {error}") from None
 
 
 def _load(path: Path) -> bytes:
@@ -95,18 +95,17 @@ def _load(path: Path) -> bytes:
     return data
 
 
-def _from_grid(grid: Grid, path: Path, sheet: str | None, options: ReadOptions) -> DataFile:
-    try:
+def _read_sheet(book: Workbook, sheet: str, path: Path, options: ReadOptions) -> DataFile:
+    grid = book.grid(sheet)
+    with _naming(f"sheet '{sheet}'"):
         return assemble(grid, path, sheet, options)
-    except SimlabError as error:
-        raise type(error)(f"sheet '{sheet}': {error}" if sheet else str(error)) from None
 
 
 def _first_table(book: Workbook, path: Path, options: ReadOptions) -> DataFile:
     tables, reasons = [], []
     for name in book.visible:
         try:
-            table = _from_grid(book.grid(name), path, name, options)
+            table = _read_sheet(book, name, path, options)
         except NoTableError as error:
             reasons.append(str(error))
             continue

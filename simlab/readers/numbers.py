@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -47,12 +48,8 @@ def proven_marks(fields: Iterable[str]) -> dict[str, int]:
         proof = any(to_number(field, ",") is None and to_number(field, ".") is not None for field in marked)
         if proof:
             return {".": 1}
-    counts: dict[str, int] = {}
-    for field in marked:
-        fits = [mark for mark in ".," if to_number(field, mark) is not None]
-        if len(fits) == 1:
-            counts[fits[0]] = counts.get(fits[0], 0) + 1
-    return counts
+    fitting = ([mark for mark in ".," if to_number(field, mark) is not None] for field in marked)
+    return Counter(marks[0] for marks in fitting if len(marks) == 1)
 
 
 @dataclass

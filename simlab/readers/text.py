@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import json
 import re
 from itertools import chain, islice, pairwise
 
@@ -12,13 +13,7 @@ from simlab.readers.flags import is_flagged
 from simlab.readers.numbers import is_number
 from simlab.readers.options import MAX_FIELDS, SEPARATORS, ReadOptions, check_size
 
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
+_BYTE_ORDER_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
 _SAMPLE_CHARACTERS = 30_000
 _LINE = re.compile(r".*\n|.+")
 _COMPACT_DATE = re.compile(r"[12]\d{3}[01]\d([0-3]\d)?")
@@ -41,7 +36,8 @@ def read_text(data: bytes, options: ReadOptions) -> Grid:
     if separator.strip(" "):
         check_size(text.count(separator) + lines, MAX_FIELDS, "cells")
     else:
-        check_size(_count_words(text), MAX_FIELDS, "cells or more")
+        words = islice(re.finditer(r"\S+", text), MAX_FIELDS + 1)
+        check_size(sum(1 for _ in words), MAX_FIELDS, "cells or more")
     text = _plain_lines(text)[declared.end() if declared else 0 :]
     rows = _split(text, separator)
     if separator != "," or re.search(r'\n"[^\n]*\n*$', text[-_SAMPLE_CHARACTERS:]):
@@ -56,13 +52,8 @@ def _plain_lines(text: str) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
-def _count_words(text: str) -> int:
-    """The words in `text`, or some number over the limit on fields."""
-    return sum(1 for _ in islice(re.finditer(r"\S+", text), MAX_FIELDS + 1))
-
-
 def _decode(data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
-    marked = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
+    marked = json.detect_encoding(data) if data.startswith(_BYTE_ORDER_MARKS) else None
     even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
     if not marked and abs(even - odd) > min(len(data), 2000) / 4:
         marked = "utf-16-be" if even > odd else "utf-16-le"

@@ -97,7 +97,7 @@ def _same_periods(one: Timeline, other: Timeline) -> bool:
 
 def _is_modern(line: Timeline) -> bool:
     years = line.periods(line.steps).year
-    return len(years) > 2 and bool(years.min() >= 1500 and years.max() <= 2200)
+    return len(years) > 2 and bool(years.isin(dates.YEARS).all())
 
 
 def _timeline(

@@ -1,13 +1,13 @@
 """Fields from Stata and Parquet files, whose columns have names and types."""
 
 import io
-import struct
 import warnings
 
 import pandas as pd
 
 from simlab.errors import SimlabError
-from simlab.readers.fields import Grid, Labelled, field_text
+from simlab.readers.dates import YEARS
+from simlab.readers.fields import Grid, Labelled, field_text, naming_damage
 from simlab.readers.options import MAX_FIELDS, MAX_UNPACKED_BYTES, check_size
 from simlab.readers.periods import format_period
 
@@ -24,20 +24,15 @@ def is_parquet(data: bytes) -> bool:
 
 def read_stata(data: bytes) -> Grid:
     """Dates follow their display format. A value with a label is its number, and `--where` takes either."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            with pd.read_stata(io.BytesIO(data), iterator=True, convert_categoricals=False) as reader:
-                width = max(len(reader.variable_labels()), 1)
-                frame = reader.read(MAX_FIELDS // width + 1)
-                check_size(frame.size, MAX_FIELDS, "cells or more")
-                has_labels = bool(reader.value_labels())
-            columns = [_fields(frame[name]) for name in frame]
-            if has_labels:
-                columns = [_labelled(data, name, fields) for name, fields in zip(frame, columns, strict=True)]
-    except SimlabError:
-        raise
-    except (ValueError, LookupError, OverflowError, StopIteration, MemoryError, struct.error) as error:
-        raise SimlabError(f"the Stata file is empty or damaged ({error}). Save it again.") from None
+    with naming_damage("Stata file"), warnings.catch_warnings(action="ignore"):
+        with pd.read_stata(io.BytesIO(data), iterator=True, convert_categoricals=False) as reader:
+            width = max(len(reader.variable_labels()), 1)
+            frame = reader.read(MAX_FIELDS // width + 1)
+            check_size(frame.size, MAX_FIELDS, "cells or more")
+            has_labels = bool(reader.value_labels())
+        columns = [_fields(frame[name]) for name in frame]
+        if has_labels:
+            columns = [_labelled(data, name, fields) for name, fields in zip(frame, columns, strict=True)]
     return _grid(list(frame.columns), columns)
 
 
@@ -63,7 +58,7 @@ def read_parquet(data: bytes) -> Grid:
             'Parquet files need pyarrow. Run pip install ".[parquet]" in a clone of simlab, '
             "or pip install pyarrow."
         ) from None
-    try:
+    with naming_damage("Parquet file"):
         about = pq.read_metadata(pa.BufferReader(data))
         check_size(about.num_rows * about.num_columns, MAX_FIELDS, "cells")
         unpacked = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
@@ -73,18 +68,11 @@ def read_parquet(data: bytes) -> Grid:
         # As dictionaries, text that repeats is unpacked once.
         file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=flat)
         frame = file.read(flat, use_pandas_metadata=True).to_pandas()
-    except SimlabError:
-        raise
-    except (pa.ArrowException, OSError, ValueError, TypeError, KeyError) as error:
-        raise SimlabError(f"the Parquet file is damaged ({error}). Save it again.") from None
-    if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index) or _are_years(frame.index):
+    numbers_rows = pd.api.types.is_integer_dtype(frame.index) and not frame.index.isin(YEARS).all()
+    if any(frame.index.names) or not numbers_rows:
         frame = frame.reset_index(allow_duplicates=True)
     names = [" ".join(map(str, name)) if isinstance(name, tuple) else name for name in frame.columns]
     return _grid(names, [_fields(column) for _, column in frame.items()])
-
-
-def _are_years(index: pd.Index) -> bool:
-    return len(index) > 0 and index.min() >= 1500 and index.max() <= 2200
 
 
 def _grid(names: list[object], columns: list[list[str]]) -> Grid:

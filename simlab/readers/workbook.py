@@ -1,16 +1,12 @@
 """Fields from the sheets of an xlsx or xls workbook."""
 
 import io
-import struct
-import zipfile
-import zlib
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
-from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from simlab.errors import SimlabError
-from simlab.readers.fields import Grid, field_text
+from simlab.readers.fields import Grid, field_text, naming_damage
 from simlab.readers.options import MAX_FIELDS, check_size
 from simlab.readers.workbook_size import check_xls, check_xlsx
 
@@ -25,43 +21,25 @@ class Workbook:
     """An open workbook. `names` are its worksheets, and `visible` those that are not hidden."""
 
     def __init__(self, data: bytes) -> None:
-        with _clear_errors():
+        with naming_damage("workbook"):
             if data.startswith(_ZIP):
                 check_xlsx(data)
             else:
                 check_xls(data)
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+            try:
+                self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+            except PasswordError:
+                raise SimlabError("the workbook has a password. Save a copy without one.") from None
         sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self.names = [sheet.name for sheet in sheets]
         self.visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
 
     def grid(self, name: str) -> Grid:
-        with _clear_errors():
+        with naming_damage("workbook"):
             sheet = self._book.get_sheet_by_name(name)
             check_size(sheet.height * sheet.width, MAX_FIELDS, "cells")
             above: list[list[str]] = [[]] * (sheet.start[0] if sheet.start else 0)
             return Grid(above + [_fields(row) for row in sheet.to_python()])
-
-
-@contextmanager
-def _clear_errors() -> Iterator[None]:
-    try:
-        yield
-    except SimlabError:
-        raise
-    except PasswordError:
-        raise SimlabError("the workbook has a password. Save a copy without one.") from None
-    except (
-        CalamineError,
-        zipfile.BadZipFile,
-        zlib.error,
-        EOFError,
-        RuntimeError,
-        OSError,
-        ValueError,
-        struct.error,
-    ) as error:
-        raise SimlabError(f"the workbook is damaged ({error}). Save it again as xlsx or CSV.") from None
 
 
 def _fields(row: Sequence[object]) -> list[str]:

@@ -36,7 +36,7 @@ from simlab.executors.batch import commands
 from simlab.executors.batch.queue import Job, JobQueue, ids_of
 from simlab.executors.batch.resources import Option
 from simlab.executors.batch.scripts import checked_folder, render
-from simlab.executors.remote.shipping import Packer
+from simlab.executors.remote.shipping import own_modules, pack
 from simlab.executors.slurm import Slurm
 from simlab.files import write_atomically
 
@@ -93,7 +93,7 @@ def _queued_gaps(store: Store, jobs: list[Job]) -> list[Gap]:
 
 
 def _freeze(study: Study, store: Store, gaps: Sequence[Gap]) -> Submission:
-    frozen = Packer().pack(study)
+    frozen = pack(study, own_modules())
     shares = share_out(study, gaps, _task_count(study, gaps) if gaps else 0)
     number = max((int(folder.name) for folder in submission_folders(store)), default=0) + 1
     folder = checked_folder(store.folder) / SUBMISSIONS / str(number)

@@ -21,7 +21,7 @@ from simlab.engine.compute import compute
 from simlab.engine.shard import Shard
 from simlab.engine.study import Chunk, Design
 from simlab.errors import LOG, SimlabError, require
-from simlab.executors.remote.shipping import Packer
+from simlab.executors.remote.shipping import own_modules, pack
 from simlab.executors.remote.vetting import refusal, vet_scheduler, vet_workers
 from simlab.numerics import numerics
 
@@ -78,7 +78,7 @@ class Driver:
     def __init__(self, client: Client, tend: Tend = lambda _: None, patience: float = PATIENCE) -> None:
         require(client.status == "running", f"The Dask client is {client.status}.")
         self.client, self._tend, self._patience = client, tend, patience
-        self._address, self._packer = client.scheduler.address, Packer()
+        self._address, self._modules = client.scheduler.address, own_modules()
         # Dask reports a connection's ordinary end with a traceback.
         logging.getLogger("distributed.batched").setLevel(logging.WARNING)
         self._in_flight: dict[Future, _Sent] = {}
@@ -142,7 +142,7 @@ class Driver:
             self._checked = time.monotonic()
 
     def _send(self, chunk: Chunk, losses: int = 0) -> None:
-        packed = _build(), self._packer.pack(chunk.design), chunk.start, chunk.stop
+        packed = _build(), pack(chunk.design, self._modules), chunk.start, chunk.stop
         allowed, key = self._vetted or _NOBODY, f"simlab-{uuid.uuid4().hex}"
         self._require_running()
         future = self.client.submit(compute_packed, *packed, key=key, workers=list(allowed))

@@ -3,6 +3,7 @@
 import io
 import sys
 import threading
+from contextlib import ExitStack
 from dataclasses import fields, replace
 from types import ModuleType
 from typing import Any
@@ -14,11 +15,6 @@ from simlab.plugins import Plugin
 from simlab.plugins.loading import is_users_module
 
 _REGISTRY_IS_GLOBAL = threading.Lock()
-
-
-def _own_modules() -> dict[str, ModuleType]:
-    loaded = list(sys.modules.items())
-    return {name: module for name, module in loaded if is_users_module(module) and module.__name__ == name}
 
 
 class _Pickler(cloudpickle.Pickler):
@@ -40,30 +36,27 @@ class _Pickler(cloudpickle.Pickler):
         return super().reducer_override(thing)
 
 
-class Packer:
-    def __init__(self) -> None:
-        self._own = _own_modules()
+def own_modules() -> dict[str, ModuleType]:
+    """The user's modules that are loaded now."""
+    loaded = list(sys.modules.items())
+    return {name: module for name, module in loaded if is_users_module(module) and module.__name__ == name}
 
-    def pack(self, thing: Any) -> bytes:
-        buffer = io.BytesIO()
-        pickler = _Pickler(buffer)
-        pickler.own = self._own
-        with _REGISTRY_IS_GLOBAL:
-            added = [
-                self._own[name]
-                for name in self._own.keys() - cloudpickle.list_registry_pickle_by_value()
-                if name in sys.modules
-            ]
-            for module in added:
-                cloudpickle.register_pickle_by_value(module)
-            try:
-                pickler.dump(thing)
-            except Exception as error:
-                raise SimlabError(
-                    f"A plug-in cannot be sent to other processes: {error}. "
-                    "Name it as FILE.py:NAME, or use executor=threads."
-                ) from None
-            finally:
-                for module in added:
-                    cloudpickle.unregister_pickle_by_value(module)
-        return buffer.getvalue()
+
+def pack(thing: object, own: dict[str, ModuleType]) -> bytes:
+    """`thing`, with whatever it needs of the `own` modules."""
+    buffer = io.BytesIO()
+    pickler = _Pickler(buffer)
+    pickler.own = own
+    with _REGISTRY_IS_GLOBAL, ExitStack() as stack:
+        for name in own.keys() - cloudpickle.list_registry_pickle_by_value():
+            if name in sys.modules:
+                cloudpickle.register_pickle_by_value(own[name])
+                stack.callback(cloudpickle.unregister_pickle_by_value, own[name])
+        try:
+            pickler.dump(thing)
+        except Exception as error:
+            raise SimlabError(
+                f"A plug-in cannot be sent to other processes: {error}. "
+                "Name it as FILE.py:NAME, or use executor=threads."
+            ) from None
+    return buffer.getvalue()

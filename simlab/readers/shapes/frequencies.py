@@ -23,7 +23,7 @@ def _stamp(field: str) -> dates.Stamp | None:
         return dates.written(field) or dates.written(field, "dmy") or dates.year_only(field)
     stamp = dates.year_only(field) or dates.compact_day(field)
     stamp = stamp or (dates.counted(field, 1) if field.isdecimal() else None)
-    return stamp if stamp and 1500 <= stamp.year <= 2200 else None
+    return stamp if stamp and stamp.year in dates.YEARS else None
 
 
 def frequency_of(field: str) -> str | None:
