@@ -41,10 +41,10 @@ def _difference(old: Shard, new: Shard, measure: str) -> Difference | None:
     if changed.size:
         r = int(changed[0])
         if new_failed[r]:
-            return Difference(
-                measure, new.start + r, f"it ran, and now fails. {new.causes[new_failed[r] - 1]}"
-            )
-        return Difference(measure, new.start + r, f"it now runs, but failed. {old.causes[old_failed[r] - 1]}")
+            text = f"it ran, and now fails. {new.causes[new_failed[r] - 1]}"
+        else:
+            text = f"it now runs, but failed. {old.causes[old_failed[r] - 1]}"
+        return Difference(measure, new.start + r, text)
     for name in dict.fromkeys([*old.values, *new.values]):
         was, now = _vectors(old, name, measure, old_rows), _vectors(new, name, measure, new_rows)
         length = max(was.shape[2], now.shape[2])

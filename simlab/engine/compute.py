@@ -8,7 +8,6 @@ import numpy as np
 from dgp_library.draws import BLOCK, Draws
 from dgp_library.sample import Sample
 from simlab.engine.analysis import Outcome, Source
-from simlab.engine.sample_faults import EXPLOSIVE, is_explosive, unusable_samples
 from simlab.engine.shard import Example, Shard
 from simlab.engine.study import Chunk, Design
 from simlab.engine.variables import put
@@ -18,6 +17,14 @@ _BATCH_OBSERVATIONS = 102_400
 _MOST_BATCH_OBSERVATIONS = 2_000_000
 _EXAMPLES = 3
 _GLOBAL_STREAM = threading.Lock()
+# At this ratio of y to its errors, only four of the errors' sixteen digits are left.
+_MOST_GROWTH = 1e12
+_FIRST_OBSERVATIONS = 10
+
+_EXPLOSIVE = (
+    "y is explosive: it grows more than 1e12-fold, so rounding can swamp its errors and the results. "
+    "Use smaller roots or a shorter sample."
+)
 
 
 def _batch_size(length: int) -> int:
@@ -34,6 +41,32 @@ def _example(sample: Sample, design: Design) -> Example:
     if len(set(own_breaks)) > 1:
         example["own_breaks"] = own_breaks
     return example
+
+
+def _largest(values: np.ndarray) -> np.ndarray:
+    """(n,): the largest size in each column, NaN aside."""
+    return np.fmax(np.fmax.reduce(values), -np.fmin.reduce(values))
+
+
+def _is_explosive(sample: Sample) -> np.ndarray:
+    """(n,): whether y dwarfs its errors or, where those are not known, its first values."""
+    if sample.variance is None:
+        scale = _largest(sample.y[:_FIRST_OBSERVATIONS])
+    else:
+        scale = np.sqrt(np.abs(np.fmax.reduce(sample.variance)))
+    return (scale > 0) & (_largest(sample.y) / _MOST_GROWTH > scale)
+
+
+def _unusable_samples(sample: Sample) -> dict[int, str]:
+    """The causes, by column."""
+    finite = np.isfinite(sample.y).all(axis=0) & np.isfinite(sample.X).all(axis=(0, 1))
+    causes = {}
+    for column in np.flatnonzero(~finite).tolist():
+        y = sample.y[:, column]
+        overflows = np.abs(y[np.isfinite(y)]).max(initial=0) > 1e100
+        fault = "y is explosive, and overflows" if overflows else "the sample has NaN or infinity"
+        causes[column] = f"generator: {fault}"
+    return causes | sample.failures
 
 
 def _not_finite(values: np.ndarray, given: np.ndarray | None) -> np.ndarray:
@@ -85,8 +118,8 @@ def _compute(chunk: Chunk) -> Shard:
         sample = design.generator.sample(design.span, draws)
         if draws.start == 0:
             example = _example(sample, design)
-        unusable, outcome = unusable_samples(sample), Outcome({})
-        explosive = explosive or bool(is_explosive(sample).any())
+        unusable, outcome = _unusable_samples(sample), Outcome({})
+        explosive = explosive or bool(_is_explosive(sample).any())
         if len(unusable) < len(draws):
             with np.errstate(all="ignore"):
                 outcome = type(measures[0]).evaluate(
@@ -95,7 +128,7 @@ def _compute(chunk: Chunk) -> Shard:
         results.add(rows, outcome, unusable)
     results.blank_failures()
     place = design.key, tuple(design.measures), chunk.start, chunk.stop
-    warnings = (EXPLOSIVE,) if explosive else ()
+    warnings = (_EXPLOSIVE,) if explosive else ()
     return Shard(*place, results.values, results.failed, list(results.causes), example, warnings)
 
 

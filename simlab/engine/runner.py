@@ -30,13 +30,20 @@ def check_first_shard(shard: Shard, plan: Plan) -> None:
         raise SimlabError(f"All of the first {shard.stop} replications failed, so the study stopped. {cause}")
 
 
-def fill_gaps(study: Study, store: Store, gaps: Sequence[Gap], execute: Execute) -> None:
+def fill_gaps(
+    study: Study,
+    store: Store,
+    gaps: Sequence[Gap],
+    execute: Execute,
+    after_each: Callable[[], None] = lambda: None,
+) -> None:
     with closing(Progress(study.plan.name, sum(gap.size for gap in gaps))) as progress:
 
         def deliver(shard: Shard) -> None:
             check_first_shard(shard, study.plan)
             store.save(shard)
             progress.advance(shard.stop - shard.start)
+            after_each()
 
         # One chunk goes ahead: it compiles the kernels, and a broken study stores nothing.
         chunks = study.chunks(gaps)

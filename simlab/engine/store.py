@@ -13,17 +13,18 @@ import hashlib
 import json
 import os
 import re
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 from simlab.cube.format import CUBE_FILE
-from simlab.engine.locking import holding
 from simlab.engine.plan import Plan
 from simlab.engine.shard import Shard
-from simlab.errors import SimlabError, require
+from simlab.errors import LOG, SimlabError, require
 from simlab.files import UNFINISHED, write_atomically
 
 _SHARD_NAME = re.compile(r"([0-9a-f]{16})_(\d+)_(\d+)_(\d+)\.npz")
@@ -52,6 +53,27 @@ class StoredShard:
 
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:16]
+
+
+def _acquire(file: BinaryIO, folder: Path) -> bool:
+    """Wait for any other holder of `folder`, and say whether a lock could be had.
+
+    Without locks the run goes ahead. A marker file is no substitute: one left by a job that was
+    killed on another host would hold the directory for ever.
+    """
+    if sys.platform == "win32":
+        return False
+    import fcntl
+
+    try:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            LOG.warning(f"Waiting for another run in {folder} to end.")
+            fcntl.flock(file, fcntl.LOCK_EX)
+    except OSError:  # NFS, Lustre and Cray mounts each refuse with an error of their own.
+        return False
+    return True
 
 
 class Store:
@@ -120,11 +142,12 @@ class Store:
                     path.unlink()
 
     @contextmanager
-    def locked(self) -> Iterator[None]:
-        """Create the directory and hold it, waiting for any other run. A killed run's lock is free."""
+    def locked(self) -> Iterator[bool]:
+        """Create the directory, and yield whether it could be locked. A killed run's lock is free."""
         require(not self.folder.is_file(), f"{self.folder} is a file. --out names a directory.")
         self.folder.mkdir(parents=True, exist_ok=True)
-        with holding(self.folder) as alone:
+        with (self.folder / ".lock").open("ab") as file:
+            alone = _acquire(file, self.folder)
             if alone:
                 self._tidy()
-            yield
+            yield alone

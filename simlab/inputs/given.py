@@ -92,9 +92,7 @@ def _from_xarray(values: xr.DataArray | xr.Dataset, name: str, along: object) ->
         frame = pd.DataFrame({key: pd.Series(variable.data) for key, variable in values.data_vars.items()})
         return Given(frame, _row_labels(values, dims[0]), named=True)
     if len(dims) == 1:
-        data = values.data
-        categorical = isinstance(data, pd.Categorical)
-        frame = pd.DataFrame({0: data}) if categorical else _array_frame(values.values, name)
+        frame = as_given(values.data, name).frame
         named = values.name is not None
         return Given(frame.set_axis([values.name], axis=1), _row_labels(values, dims[0]), named)
     if len(dims) == 2 and isinstance(along, xr.DataArray) and along.dims == (dims[1],):

@@ -9,8 +9,7 @@ from itertools import chain, islice, pairwise
 from simlab.errors import SimlabError
 from simlab.readers.dates import written, year_only
 from simlab.readers.fields import DATE_NAME, Grid, is_missing, tidy
-from simlab.readers.flags import is_flagged
-from simlab.readers.numbers import is_number
+from simlab.readers.numbers import is_flagged, is_number
 from simlab.readers.options import MAX_FIELDS, SEPARATORS, ReadOptions, check_size
 
 _BYTE_ORDER_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)

@@ -10,7 +10,7 @@ import threading
 
 import pytest
 
-from simlab.engine.locking import holding
+from simlab.engine.store import Store
 from tests.cluster.support import assert_same_cube, wait_until
 
 NO_LOCKS = [errno.ENOLCK, errno.ENOSYS, 524]
@@ -59,7 +59,7 @@ def test_without_locks_nobody_waits(number, tmp_path, monkeypatch):
         raise OSError(number, "no locks")
 
     monkeypatch.setattr(fcntl, "flock", refuse)
-    with holding(tmp_path) as first, holding(tmp_path) as second:
+    with Store(tmp_path).locked() as first, Store(tmp_path).locked() as second:
         assert not first and not second
 
 
@@ -67,11 +67,11 @@ def test_with_locks_a_second_run_waits_for_the_first(tmp_path, caplog):
     held = []
 
     def second():
-        with holding(tmp_path) as alone:
+        with Store(tmp_path).locked() as alone:
             held.append(alone)
 
     thread = threading.Thread(target=second)
-    with holding(tmp_path):
+    with Store(tmp_path).locked():
         thread.start()
         wait_until(lambda: "Waiting for another run" in caplog.text, "the second run")
         assert not held

@@ -3,17 +3,16 @@
 import pickle
 import signal
 import socket
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 
 from simlab.cube.reading import load
 from simlab.engine.coverage import Gap, find_gaps
 from simlab.engine.plan import Plan
 from simlab.engine.runner import complete, fill_gaps
-from simlab.engine.shard import Shard
 from simlab.engine.status import describe_gaps
 from simlab.engine.store import Store
-from simlab.engine.study import Chunk, Study
+from simlab.engine.study import Study
 from simlab.errors import LOG, SimlabError, require
 from simlab.executors import Executor, usable_cpus
 from simlab.executors.arrays.submission import Submission, is_part_of
@@ -70,23 +69,17 @@ def _thaw(submission: Submission) -> Study:
 def _compute(study: Study, store: Store, gaps: Sequence[Gap], executor: Executor) -> None:
     """Until done, or until SLURM signals. Then the chunks in hand are still finished, if it allows."""
     received: list[int] = []
+
+    def check() -> None:
+        require(
+            not received, "Stopped by SLURM (time limit, pre-emption or scancel). Finished chunks are kept."
+        )
+
     with ExitStack() as stack:
         for number in (signal.SIGTERM, signal.SIGUSR1):
             previous = signal.signal(number, lambda number, _: received.append(number))
             stack.callback(signal.signal, number, previous)
-        execute = stack.enter_context(executor.started())
-
-        def until_signalled(chunks: Iterable[Chunk], deliver: Callable[[Shard], None]) -> None:
-            def deliver_and_check(shard: Shard) -> None:
-                deliver(shard)
-                require(
-                    not received,
-                    "Stopped by SLURM (time limit, pre-emption or scancel). Finished chunks are kept.",
-                )
-
-            execute(chunks, deliver_and_check)
-
-        fill_gaps(study, store, gaps, until_signalled)
+        fill_gaps(study, store, gaps, stack.enter_context(executor.started()), after_each=check)
 
 
 def run_task(submission: Submission, store: Store, task: int) -> None:

@@ -148,20 +148,16 @@ class JobQueue:
                 return Job(number, script, cluster or None)
         raise SimlabError(f"sbatch printed no clear job id, and the queue has no new job: {printed.strip()}")
 
-    def _sbatch(self, script: Path, arguments: Sequence[str]) -> Job:
-        pauses, repeated = list(commands.PAUSES), False
-        while True:
-            try:
-                printed = commands.call_once("sbatch", "--parsable", *arguments, str(script))
-            except Unanswered:
-                if not pauses:
-                    raise
-            else:
-                return self._identified(script, printed, repeated)
-            commands.wait_for_controller("sbatch", pauses.pop(0))
-            if job := self._arrival(script, [_EVERY_CLUSTER]):  # Only the answer was lost.
-                return job
-            repeated = True
+    def _sbatch(self, script: Path, arguments: Sequence[str], attempt: int = 0) -> Job:
+        try:
+            printed = commands.call_once("sbatch", "--parsable", *arguments, str(script))
+        except Unanswered:
+            if attempt == len(commands.PAUSES):
+                raise
+            commands.wait_for_controller("sbatch", commands.PAUSES[attempt])
+            # Perhaps only the answer was lost.
+            return self._arrival(script, [_EVERY_CLUSTER]) or self._sbatch(script, arguments, attempt + 1)
+        return self._identified(script, printed, repeated=attempt > 0)
 
     def submit(self, script: Path, arguments: Sequence[str]) -> Job:
         """Queue `script` exactly once. If the name has been used before, call `jobs` first.

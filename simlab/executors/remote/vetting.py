@@ -9,7 +9,6 @@ from collections.abc import Callable, Collection
 from functools import partial
 
 from distributed import Client
-from distributed.versions import get_versions
 
 import simlab.version
 from simlab.errors import SimlabError
@@ -63,17 +62,13 @@ def vet_scheduler(client: Client) -> None:
 
 def vet_workers(client: Client, workers: Collection[str]) -> set[str]:
     """Those of the `workers` that answer and are fit. One that is unfit is an error."""
-    question = {"op": "versions", "packages": ["simlab"]}
-    # The version that is installed may be absent, or out of date, where simlab runs from a checkout.
-    own = None, simlab.version.__version__, get_versions(["simlab"])["packages"]["simlab"]
+    question = {"op": "versions", "packages": []}
     ask = partial(client.sync, client.scheduler.broadcast, callback_timeout=_SECONDS_TO_ANSWER)
     run = partial(client.run, on_error="ignore", callback_timeout=_SECONDS_TO_ANSWER)
     try:
         answers = ask(msg=question, workers=list(workers), on_error="ignore")
         for worker, versions in answers.items():
             _require_same_python(f"The worker {worker}", versions["packages"])
-            if versions["packages"].get("simlab") not in own:
-                raise refusal(f"The worker {worker}", f"has simlab {versions['packages']['simlab']}")
         faults = run(fault_finder(), workers=list(answers)) if answers else {}
     except TimeoutError:
         return set()

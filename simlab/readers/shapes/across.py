@@ -7,10 +7,9 @@ from itertools import pairwise
 from simlab.errors import require
 from simlab.readers.dates import year_only
 from simlab.readers.fields import Grid, Heading, listed, spread
-from simlab.readers.flags import is_flagged, without_flags
 from simlab.readers.header import describes_series
 from simlab.readers.layout import Layout, dropped_rows, padded
-from simlab.readers.numbers import is_number
+from simlab.readers.numbers import is_flagged, is_number, without_flags
 from simlab.readers.options import ReadOptions
 from simlab.readers.shapes.frequencies import frequency_of
 from simlab.readers.shapes.long import matching_rows

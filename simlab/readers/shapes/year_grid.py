@@ -5,8 +5,8 @@ import re
 from simlab.errors import require
 from simlab.readers import dates
 from simlab.readers.fields import Heading, spread
-from simlab.readers.flags import without_flags
 from simlab.readers.layout import Layout, dropped_rows, is_text
+from simlab.readers.numbers import without_flags
 from simlab.readers.options import ReadOptions
 
 _PARTS = {"monthly": ("M", 12), "quarterly": ("Q", 4), "half-yearly": ("H", 2)}
