@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cache
+from itertools import compress, pairwise
+
+import numpy as np
 
 from simlab.engine.plan import Needs
 from simlab.engine.store import Store, StoredShard
-
-Range = tuple[int, int]  # of replications: the first, and one past the last
 
 
 @dataclass(frozen=True)
@@ -22,41 +23,21 @@ class Gap:
         return self.stop - self.start
 
 
-def _holes(covered: Iterable[Range], count: int) -> dict[int, int]:
-    """The stretches of the first `count` replications that are not covered: each one's stop, by its start."""
-    holes, reached = {}, 0
-    for start, stop in [*sorted(covered), (count, count)]:
-        if reached < min(start, count):
-            holes[reached] = min(start, count)
-        reached = max(reached, stop)
-    return holes
-
-
 def _design_gaps(
     design: str, wanted: Mapping[str, int], shards: Sequence[StoredShard | Gap]
 ) -> Iterator[Gap]:
-    ranges_of: dict[frozenset[str], list[Range]] = {}
+    """From a table with a column for each measure, and a row for each stretch between two edges."""
+    ends = [edge for shard in shards for edge in (shard.start, shard.stop)]
+    edges = sorted({0, *wanted.values(), *ends})
+    row_of = {edge: row for row, edge in enumerate(edges)}
+    missing = np.less.outer(edges, list(wanted.values()))
+    lacks = cache(lambda measures: np.isin(list(wanted), measures, invert=True))
     for shard in shards:
-        ranges_of.setdefault(frozenset(shard.measures), []).append((shard.start, shard.stop))
-
-    # Measures that were always stored together have the same holes, so those are found once.
-    cohort_of, holes_of = {}, {}
-    for key, count in wanted.items():
-        stored_with = tuple(measures for measures in ranges_of if key in measures)
-        cohort_of[key] = cohort = count, stored_with
-        if cohort not in holes_of:
-            holes_of[cohort] = _holes([own for measures in stored_with for own in ranges_of[measures]], count)
-
-    edges: set[int] = set()
-    for holes in holes_of.values():
-        edges.update(holes.keys(), holes.values())
-    missing_until = dict.fromkeys(holes_of, 0)
-    for start, stop in pairwise(sorted(edges)):
-        for cohort, holes in holes_of.items():
-            missing_until[cohort] = holes.get(start, missing_until[cohort])
-        missing = tuple(key for key in wanted if missing_until[cohort_of[key]] > start)
-        if missing:
-            yield Gap(design, missing, start, stop)
+        missing[row_of[shard.start] : row_of[shard.stop]] &= lacks(shard.measures)
+    changes = np.flatnonzero(np.diff(missing, axis=0, prepend=False).any(axis=1))
+    for first, beyond in pairwise(changes):
+        if measures := tuple(compress(wanted, missing[first])):
+            yield Gap(design, measures, edges[first], edges[beyond])
 
 
 def find_gaps(store: Store, needs: Needs, promised: Iterable[Gap] = ()) -> list[Gap]:

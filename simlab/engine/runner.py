@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from functools import cache
 
 import numpy as np
@@ -12,7 +12,7 @@ from simlab.engine.coverage import Gap, find_gaps
 from simlab.engine.merge import Incomplete, merge
 from simlab.engine.plan import Plan
 from simlab.engine.precision import next_counts
-from simlab.engine.progress import Progress
+from simlab.engine.progress import progress_of
 from simlab.engine.shard import Shard
 from simlab.engine.store import Store
 from simlab.engine.study import Execute, Study
@@ -37,12 +37,12 @@ def fill_gaps(
     execute: Execute,
     after_each: Callable[[], None] = lambda: None,
 ) -> None:
-    with closing(Progress(study.plan.name, sum(gap.size for gap in gaps))) as progress:
+    with progress_of(study.plan.name, sum(gap.size for gap in gaps)) as progress:
 
         def deliver(shard: Shard) -> None:
             check_first_shard(shard, study.plan)
             store.save(shard)
-            progress.advance(shard.stop - shard.start)
+            progress.update(shard.stop - shard.start)
             after_each()
 
         # One chunk goes ahead: it compiles the kernels, and a broken study stores nothing.

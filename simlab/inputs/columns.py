@@ -55,17 +55,13 @@ def only_column(given: Given, name: str, advice: str = "") -> pd.Series:
     return given.frame.iloc[:, 0]
 
 
-def _dummies(
-    column: pd.Series, name: str, labels: pd.Index | None, most: int
-) -> list[tuple[str, np.ndarray]]:
+def _dummies(column: pd.Series, name: str, labels: pd.Index | None, most: int) -> pd.DataFrame:
     """One for each level that occurs, but the first, for which the intercept stands."""
     _refuse_missing(column.isna().to_numpy(), f"Predictor {name}", labels)
-    used = column.cat.remove_unused_categories().cat
-    count = len(used.categories)
+    count = column.nunique()
     require(count > 1, f"Predictor {name} is constant. The intercept is added for you: drop this column.")
     require(count - 1 <= most, f"Predictor {name} has {count} categories. At most {most} dummies fit.")
-    codes = used.codes.to_numpy()
-    return [(f"{name}_{used.categories[code]}", (codes == code).astype(float)) for code in range(1, count)]
+    return pd.get_dummies(column.cat.remove_unused_categories(), name, drop_first=True, dtype=float)
 
 
 def predictor_matrix(given: Given, labels: pd.Index | None, most: int) -> tuple[np.ndarray, tuple[str, ...]]:
@@ -75,7 +71,7 @@ def predictor_matrix(given: Given, labels: pd.Index | None, most: int) -> tuple[
     for position, (label, column) in enumerate(given.frame.items()):
         name = str(label) if given.named else f"x{position + 1}"
         if isinstance(column.dtype, pd.CategoricalDtype):
-            columns += _dummies(column, name, labels, most)
+            columns += _dummies(column, name, labels, most).items()
         else:
             columns.append((name, finite_numbers(column, f"Predictor {name}", labels, is_predictor=True)))
     require(len(columns) <= most, f"At most {most} predictors, not {len(columns)} with the dummies.")
