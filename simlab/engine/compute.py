@@ -100,11 +100,9 @@ class _Results:
             failed[place] = self._code(cause)
         for replication, cause in unusable.items():
             failed[replication] = self._code(cause)
-
-    def blank_failures(self) -> None:
         if self.causes:
             for values in self.values.values():
-                values[self.failed > 0] = np.nan
+                values[rows][failed > 0] = np.nan
 
 
 def _compute(chunk: Chunk) -> Shard:
@@ -126,7 +124,6 @@ def _compute(chunk: Chunk) -> Shard:
                     measures, sample, Source(design.generator, design.outline, draws)
                 )
         results.add(rows, outcome, unusable)
-    results.blank_failures()
     place = design.key, tuple(design.measures), chunk.start, chunk.stop
     warnings = (_EXPLOSIVE,) if explosive else ()
     return Shard(*place, results.values, results.failed, list(results.causes), example, warnings)

@@ -4,8 +4,10 @@ import errno
 import json
 import math
 import os
+import platform
 from collections.abc import Sequence
 from contextlib import suppress
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Self
 
@@ -14,13 +16,27 @@ import h5py
 import numpy as np
 
 from simlab.cube.checksums import add_checksums
-from simlab.cube.format import EXAMPLES_GROUP, NOT_RUN, Label
-from simlab.cube.provenance import provenance
+from simlab.cube.format import EXAMPLES_GROUP, FORMAT_VERSION, NOT_RUN, Label
 from simlab.engine.plan import Plan
 from simlab.errors import require
+from simlab.version import __version__
 
 _MOST_EXAMPLE_VALUES = 2_000_000
 _CHUNK_VALUES = 100_000
+_PACKAGES = ("numpy", "numba", "llvmlite", "scipy", "xarray", "dask", "hydra-core")
+
+
+def _provenance(plan: Plan) -> dict[str, Any]:
+    """The attributes that say how a cube was made. None depends on the time, the executor or the chunks."""
+    versions = {"simlab": __version__, "python": platform.python_version()}
+    return {
+        "format_version": FORMAT_VERSION,
+        "experiment": plan.name,
+        "config": json.dumps(plan.config),
+        "seed": plan.config["grid"].get("seed", plan.config["seed"]),
+        "versions": json.dumps(versions | {package: version(package) for package in _PACKAGES}),
+        "platform": f"{platform.system()} {platform.machine()}",
+    }
 
 
 def _reserve(path: Path, size: int) -> None:
@@ -48,7 +64,7 @@ class CubeWriter:
     """Whatever is never written reads as NaN, with the status "not run"."""
 
     def __init__(self, path: Path, plan: Plan, replications: int) -> None:
-        self._attributes = provenance(plan.name, plan.config)
+        self._attributes = _provenance(plan)
         _reserve(path, len(plan.points) * plan.cell_bytes(replications) + 200_000)
         self._plan = plan
         # No other process knows this file yet, and HDF5's locks fail on NFS.

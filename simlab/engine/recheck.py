@@ -72,7 +72,7 @@ class _Recheck:
             start, size = start + size, 2 * size
 
     def check_design(self, design: Design) -> None:
-        shards = list(_ends(design, self._store.shards(design.key)))
+        shards = _ends(design, self._store.shards(design.key))
         for stored in shards:
             if stored.path not in self._study.rechecked and not self.lines:
                 self._check_shard(design, stored, self._seconds / len(shards))
@@ -80,15 +80,11 @@ class _Recheck:
                     self._study.rechecked.add(stored.path)
 
 
-def _ends(design: Design, shards: Sequence[StoredShard]) -> Iterator[StoredShard]:
+def _ends(design: Design, shards: Sequence[StoredShard]) -> list[StoredShard]:
     """Each set of measures' first shard. With plug-ins, its last too: a later run may have added it."""
-    by_measures: dict[tuple[str, ...], list[StoredShard]] = {}
-    for shard in shards:
-        by_measures.setdefault(shard.measures, []).append(shard)
-    for own in by_measures.values():
-        yield own[0]
-        if design.users_code and len(own) > 1:
-            yield own[-1]
+    firsts = {shard.measures: shard for shard in reversed(shards)}
+    lasts = {shard.measures: shard for shard in shards if design.users_code}
+    return [shard for shard in shards if shard in (firsts[shard.measures], lasts.get(shard.measures))]
 
 
 def _stored_designs(study: Study, store: Store) -> Iterator[Design]:

@@ -1,24 +1,33 @@
 """Run a study to its cube, computing only what its directory lacks."""
 
 import itertools
+import math
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import cache
 
 import numpy as np
 
+from dgp_library.draws import BLOCK
 from simlab.engine.compatibility import admitted
 from simlab.engine.coverage import Gap, find_gaps
+from simlab.engine.gather import MISSING, Gatherer
 from simlab.engine.merge import Incomplete, merge
 from simlab.engine.plan import Plan
-from simlab.engine.precision import next_counts
 from simlab.engine.progress import progress_of
 from simlab.engine.shard import Shard
 from simlab.engine.store import Store
 from simlab.engine.study import Execute, Study
 from simlab.errors import LOG, SimlabError
+from simlab.reports.spec import TableSpec
+from simlab.reports.summary import largest_error
+from simlab.settings import build
 
 _ATTEMPTS = 3
+# For `precision`, aim a little beyond the estimate, so that one more round is usually the last, but trust
+# a small sample's estimate only so far.
+_MARGIN = 1.05
+_MOST_GROWTH = 16
 
 
 def check_first_shard(shard: Shard, plan: Plan) -> None:
@@ -51,6 +60,28 @@ def fill_gaps(
         execute(chunks, deliver)
 
 
+def _next_counts(store: Store, plan: Plan, counts: Sequence[int], unsettled: Sequence[int]) -> list[int]:
+    """`counts`, raised for those of the `unsettled` points that are not yet precise enough.
+
+    Each decision reads only the replications that the previous one asked for. So the path is the same
+    on any executor, and whatever else is already on disk.
+    """
+    precision, cap = plan.config["precision"], int(plan.config["max_replications"])
+    raised, gatherer = list(counts), Gatherer(store, plan)
+    spec = build(TableSpec, plan.config["table"], "table")
+    for point in unsettled if precision else ():
+        count = counts[point]
+        slab = gatherer.slab(point, 0, count)
+        if np.any(slab.status == MISSING):
+            raise Incomplete(gatherer.damaged)
+        error = largest_error(slab.values, plan.inner, spec)
+        if error > precision:
+            wanted = count * min(_MARGIN * (error / precision) ** 2, _MOST_GROWTH)
+            raised[point] = min(math.ceil(wanted / BLOCK) * BLOCK, cap)
+    plan.check_size(max(raised))
+    return raised
+
+
 def complete(store: Store, plan: Plan, fill: Callable[[Sequence[Gap]], None]) -> None:
     """Write the cube, calling `fill` whenever replications are missing, damaged or too few."""
     for attempt in range(1, _ATTEMPTS + 1):
@@ -59,7 +90,7 @@ def complete(store: Store, plan: Plan, fill: Callable[[Sequence[Gap]], None]) ->
             while unsettled:
                 if gaps := find_gaps(store, plan.needs(counts)):
                     fill(gaps)
-                raised = next_counts(store, plan, counts, unsettled)
+                raised = _next_counts(store, plan, counts, unsettled)
                 counts, unsettled = raised, [point for point in unsettled if raised[point] > counts[point]]
             return merge(store, plan, counts)
         except Incomplete as error:

@@ -1,7 +1,7 @@
 """Where experiments and config groups are looked for."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -64,12 +64,9 @@ class SearchPath:
     def option(self, group: str, option: str) -> Settings:
         """The settings of the file `option` in the folder `group`."""
         require_among(group, option, self.options(group))
-        entry: Mapping[str, str] = {f"{group}@chosen": option}
-        written = compose(self._everywhere, entry).get("chosen", {})
-        # A reading holds parts of whole studies, of both kinds.
-        settings = (
-            interpreted(written, "", empirical=True) if group == "reading" else interpreted(written, group)
-        )
+        written = compose(self._everywhere, {f"{group}@chosen": option}).get("chosen", {})
+        is_reading = group == "reading"  # which holds parts of whole studies, of both kinds
+        settings = interpreted(written, "" if is_reading else group, empirical=is_reading)
         return as_group(settings, f"{group}/{option}")
 
     @property
