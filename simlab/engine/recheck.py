@@ -5,7 +5,7 @@ numbers can.
 """
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from simlab.engine.agreement import Difference, differences
 from simlab.engine.compute import compute
@@ -87,17 +87,13 @@ def _ends(design: Design, shards: Sequence[StoredShard]) -> list[StoredShard]:
     return [shard for shard in shards if shard in (firsts[shard.measures], lasts.get(shard.measures))]
 
 
-def _stored_designs(study: Study, store: Store) -> Iterator[Design]:
-    """Each with only the measures that have shards."""
-    stored = store.stored_measures()
-    for design in study.designs.values():
-        if keys := [key for key in design.measures if key in stored.get(design.key, ())]:
-            yield design.with_only(keys)
-
-
 def recheck(study: Study, store: Store) -> list[str]:
     """Raise `SimlabError` if the study no longer gives what is stored. Returns any new warnings."""
-    designs = representatives(list(_stored_designs(study, store)))
+    stored, begun = store.stored_measures(), []
+    for design in study.designs.values():
+        if keys := [key for key in design.measures if key in stored.get(design.key, ())]:
+            begun.append(design.with_only(keys))
+    designs = representatives(begun)
     check = _Recheck(study, store, _SECONDS_FOR_MORE / max(len(designs), 1))
     for design in designs:
         check.check_design(design)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
@@ -96,7 +96,7 @@ class PaperFiles:
         self.tables: list[DataFile] = []
         self.unread: list[str] = []  # why a sheet of a workbook was passed over
         self._paper = paper
-        self._samples: dict[SampleFormulas, FileSample] = {}
+        self.sample = cache(self._sample)
         for path in paths:
             self._read(path, options)
         with flags_as_keys():
@@ -132,13 +132,10 @@ class PaperFiles:
             raise Unavailable(f"no {design.frequency} data were given")
         return columns
 
-    def sample(self, design: SampleFormulas) -> FileSample:
-        if design not in self._samples:
-            with flags_as_keys():
-                self._samples[design] = self._build(design, self._columns(design))
-        return self._samples[design]
+    @flags_as_keys()
+    def _sample(self, design: SampleFormulas) -> FileSample:
+        columns = self._columns(design)
 
-    def _build(self, design: SampleFormulas, columns: Mapping[str, Column]) -> FileSample:
         def find_column(name: str) -> str:
             if fold(name) in columns:
                 return fold(name)

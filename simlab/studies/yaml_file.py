@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -52,17 +52,12 @@ def _refuse_repeated_keys(node: yaml.MappingNode) -> None:
             seen.add(key.value)
 
 
-def _keeping_text(kind: str) -> Callable[[_Loader, yaml.Node], Written]:
-    construct = SafeLoader.yaml_constructors[_TAG + kind]
-
-    def word(loader: _Loader, node: yaml.Node) -> Written:
-        text = _text(loader, node)
-        if len(text) <= _LONGEST_NUMBER:
-            with suppress(ValueError, LookupError):
-                return Unquoted(text, construct(loader, node))
-        return text
-
-    return word
+def _word(loader: _Loader, node: yaml.Node) -> Written:
+    text = _text(loader, node)
+    if len(text) <= _LONGEST_NUMBER:
+        with suppress(ValueError, LookupError):
+            return Unquoted(text, SafeLoader.yaml_constructors[node.tag](loader, node))
+    return text
 
 
 def _text(loader: _Loader, node: yaml.Node) -> str:
@@ -77,7 +72,7 @@ def _path(loader: _Loader, node: yaml.Node) -> str:
 _EXPONENT = re.compile(r"[-+]?[0-9]+(_[0-9]+)*(\.[0-9_]*)?[eE][-+]?[0-9]+$")
 _Loader.add_implicit_resolver(f"{_TAG}float", _EXPONENT, list("-+0123456789"))
 for _kind in ("null", "bool", "int", "float"):
-    _Loader.add_constructor(_TAG + _kind, _keeping_text(_kind))
+    _Loader.add_constructor(_TAG + _kind, _word)
 for _kind in ("timestamp", "value", "merge", "binary"):
     _Loader.add_constructor(_TAG + _kind, _text)
 for _kind in ("Path", "PosixPath", "WindowsPath"):  # as OmegaConf saves them
