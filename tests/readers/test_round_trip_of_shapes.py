@@ -168,3 +168,19 @@ def test_a_shape_gives_back_its_series(tmp_path_factory, shape, data, dialect, h
     found = select(read_file(path, ReadOptions(**options)), [name]).frame.iloc[:, 0]
     assert found.index.equals(expected.index)
     assert found.tolist() == expected.tolist()
+
+
+@pytest.mark.parametrize("number", [1, 2])
+def test_tables_that_write_the_same_months_differently_are_two(tmp_path, number):
+    months, rows = pd.period_range("1950-01", periods=24, freq="M"), []
+    for value, form in [(1.5, "%YM%m"), (2.5, "%Y %b")]:
+        rows += [
+            ["Panel"],
+            ["", "north", "south"],
+            *([date, 0.5, value] for date in months.strftime(form)),
+            [],
+        ]
+    save(rows, tmp_path / "panels.csv", ",")
+    found = select(read_file(tmp_path / "panels.csv", ReadOptions(table=number)), ["south"]).y
+    assert found.index.equals(months)
+    assert set(found) == {number + 0.5}

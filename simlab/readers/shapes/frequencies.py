@@ -18,7 +18,7 @@ _BLS_PERIOD = re.compile(r"[MQSA][01]\d")
 _BLS_AVERAGES = ("M13", "Q05", "S03")
 
 
-def _stamp(field: str) -> dates.Stamp | None:
+def stamp_of(field: str) -> dates.Stamp | None:
     if not is_number(field):
         return dates.written(field) or dates.written(field, "dmy") or dates.year_only(field)
     stamp = dates.year_only(field) or dates.compact_day(field)
@@ -28,7 +28,7 @@ def _stamp(field: str) -> dates.Stamp | None:
 
 def frequency_of(field: str) -> str | None:
     """The frequency that a date's form shows, "daily" for any full date; None for what is no date."""
-    stamp = _stamp(field)
+    stamp = stamp_of(field)
     return _BY_MONTHS[stamp.months] if stamp else None
 
 
@@ -59,13 +59,13 @@ def one_frequency(layout: Layout, options: ReadOptions) -> Layout:
 def _mixed_frequencies(fields: list[str], is_asked: bool) -> list[str | None]:
     """Each field's frequency, if they are dates of several. Unasked, these must cover the same time."""
     sample = [field for field in spread(fields, 12) if field]
-    if not sample or sum(_stamp(field) is not None for field in sample) < 0.7 * len(sample):
+    if not sample or sum(stamp_of(field) is not None for field in sample) < 0.7 * len(sample):
         return []
     # Dates of different frequencies differ in more than their digits.
     forms = {field.translate(_DIGITS_ALIKE): field for field in fields}
     if len({frequency_of(field) for field in [*forms.values(), *sample]} - {None}) < 2:
         return []
-    stamps = {field: _stamp(field) for field in set(fields)}
+    stamps = {field: stamp_of(field) for field in set(fields)}
     years: dict[int, set[int]] = {}
     for stamp in filter(None, stamps.values()):
         years.setdefault(stamp.months, set()).add(stamp.year)

@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from simlab.errors import SimlabError, require
+from simlab.readers.dates import Stamp
 from simlab.readers.fields import Grid, listed, quote, spread
 from simlab.readers.layout import is_text, is_value
 from simlab.readers.numbers import is_number
 from simlab.readers.options import ReadOptions
-from simlab.readers.shapes.frequencies import frequency_of
+from simlab.readers.shapes.frequencies import frequency_of, stamp_of
 
 
 @dataclass
@@ -19,6 +20,7 @@ class _Table:
     first: int
     stop: int
     dates: list[str]
+    stamps: set[Stamp | None]  # the same dates, however each is written
     frequency: str | None
     header: list[str] | None
     has_keys: bool
@@ -67,6 +69,7 @@ def _find_tables(rows: list[list[str]]) -> list[_Table]:
         if table and tables and _continues(tables[-1], table, rows):
             tables[-1].stop = table.stop
             tables[-1].dates += table.dates
+            tables[-1].stamps |= table.stamps
         elif table:
             tables.append(table)
     return tables
@@ -85,17 +88,16 @@ def _dated_table(rows: list[list[str]], run: list[int], top: int) -> _Table | No
     above = next((rows[i] for i in range(dated[0] - 1, top - 1, -1) if any(rows[i])), [])
     is_header = any(above[lead + 1 :]) and (not above[lead] or is_text(above[lead]))
     header = above if is_header else None
-    has_keys = any(rows[dated[0]][:lead])
-    return _Table(top, dated[0], run[-1] + 1, dates, frequency_of(dates[0]), header, has_keys)
+    stamps, has_keys = set(map(stamp_of, dates)), any(rows[dated[0]][:lead])
+    return _Table(top, dated[0], run[-1] + 1, dates, stamps, frequency_of(dates[0]), header, has_keys)
 
 
 def _continues(table: _Table, below: _Table, rows: list[list[str]]) -> bool:
     """Whether only a blank line, a remark or a page's header divides the two."""
     if below.has_keys and not below.header:  # the next series of a long file
         return True
-    dates = set(below.dates)
-    shared = len(dates.intersection(table.dates))
-    restarts = len(dates) > 1 and shared > 1 and 2 * shared >= min(len(dates), len(table.dates))
+    shared = len(below.stamps & table.stamps)
+    restarts = shared > 1 and 2 * shared >= min(len(below.stamps), len(table.dates))
     if restarts:
         return False
     between = rows[table.stop : below.first]
