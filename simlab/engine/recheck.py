@@ -5,15 +5,14 @@ numbers can.
 """
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from simlab.engine.agreement import Difference, differences
 from simlab.engine.compute import compute
-from simlab.engine.sampling import representatives
 from simlab.engine.shard import Shard
 from simlab.engine.store import Store, StoredShard
 from simlab.engine.study import Chunk, Design, Study
-from simlab.engine.trial import unrepeatable
+from simlab.engine.trial import representatives, unrepeatable
 from simlab.errors import SimlabError
 
 _FIRST_REPLICATIONS = 4
@@ -73,7 +72,7 @@ class _Recheck:
             start, size = start + size, 2 * size
 
     def check_design(self, design: Design) -> None:
-        shards = list(_ends(design, self._store.shards(design.key)))
+        shards = _ends(design, self._store.shards(design.key))
         for stored in shards:
             if stored.path not in self._study.rechecked and not self.lines:
                 self._check_shard(design, stored, self._seconds / len(shards))
@@ -81,31 +80,20 @@ class _Recheck:
                     self._study.rechecked.add(stored.path)
 
 
-def _ends(design: Design, shards: Sequence[StoredShard]) -> Iterator[StoredShard]:
+def _ends(design: Design, shards: Sequence[StoredShard]) -> list[StoredShard]:
     """Each set of measures' first shard. With plug-ins, its last too: a later run may have added it."""
-    by_measures: dict[tuple[str, ...], list[StoredShard]] = {}
-    for shard in shards:
-        by_measures.setdefault(shard.measures, []).append(shard)
-    for own in by_measures.values():
-        yield own[0]
-        if design.users_code and len(own) > 1:
-            yield own[-1]
-
-
-def _stored_designs(study: Study, store: Store) -> list[Design]:
-    """Each with only the measures that have shards."""
-    designs, present = [], set(store.designs())
-    for design in study.designs.values():
-        sets = {shard.measures for shard in store.shards(design.key)} if design.key in present else set()
-        stored = {key for measures in sets for key in measures}
-        if keys := [key for key in design.measures if key in stored]:
-            designs.append(design.with_only(keys))
-    return designs
+    firsts = {shard.measures: shard for shard in reversed(shards)}
+    lasts = {shard.measures: shard for shard in shards if design.users_code}
+    return [shard for shard in shards if shard in (firsts[shard.measures], lasts.get(shard.measures))]
 
 
 def recheck(study: Study, store: Store) -> list[str]:
     """Raise `SimlabError` if the study no longer gives what is stored. Returns any new warnings."""
-    designs = representatives(_stored_designs(study, store))
+    stored, begun = store.stored_measures(), []
+    for design in study.designs.values():
+        if keys := [key for key in design.measures if key in stored.get(design.key, ())]:
+            begun.append(design.with_only(keys))
+    designs = representatives(begun)
     check = _Recheck(study, store, _SECONDS_FOR_MORE / max(len(designs), 1))
     for design in designs:
         check.check_design(design)

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -14,6 +15,8 @@ _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _UNIT = re.compile(r" ?[%$€£¥] ?")
 _NEGATIVE = re.compile(r"\((.+)\)|(.+)-")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([, '])(?:\d{3}\1|\d\d,)*\d{3}(\.\d*)?")
+# Letters that agencies write after a value: Eurostat's `7425 p` and `: c`, the BLS's `152.3(P)`.
+_FLAGGED = re.compile(r"(:|-?\d[\d.,]*)(?: +(?!bn$)([bcdefinprsuz]{1,3}|\w*@[A-Z])| ?\(([A-Za-z])\))")
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _TRUTHS = {"true": 1.0, "false": 0.0}
 
@@ -39,6 +42,22 @@ def is_number(field: str) -> bool:
     return to_number(field, ".") is not None or to_number(field, ",") is not None
 
 
+def is_flagged(field: str) -> bool:
+    """Whether `field` is a value with a flag, or Eurostat's mark for none."""
+    return field == ":" or _FLAGGED.fullmatch(field) is not None
+
+
+def without_flags(fields: list[str]) -> tuple[list[str], tuple[str, ...]]:
+    """The bare values, and a note on the flags if there were any."""
+    found = [_FLAGGED.fullmatch(field) for field in fields]
+    counts = Counter(match[2] or match[3] for match in found if match)
+    if not counts:
+        return fields, ()
+    flags = ", ".join(f"'{flag}' on {count}" for flag, count in counts.items())
+    bare = [match[1] if match else field for match, field in zip(found, fields, strict=True)]
+    return bare, (f"dropped the flags after its values ({flags})",)
+
+
 def proven_marks(fields: Iterable[str]) -> dict[str, int]:
     """For each decimal mark, how many fields are numbers with that mark alone."""
     marked = [field for field in fields if ("." in field or "," in field) and not isinstance(field, Stored)]
@@ -47,12 +66,8 @@ def proven_marks(fields: Iterable[str]) -> dict[str, int]:
         proof = any(to_number(field, ",") is None and to_number(field, ".") is not None for field in marked)
         if proof:
             return {".": 1}
-    counts: dict[str, int] = {}
-    for field in marked:
-        fits = [mark for mark in ".," if to_number(field, mark) is not None]
-        if len(fits) == 1:
-            counts[fits[0]] = counts.get(fits[0], 0) + 1
-    return counts
+    fitting = ([mark for mark in ".," if to_number(field, mark) is not None] for field in marked)
+    return Counter(marks[0] for marks in fitting if len(marks) == 1)
 
 
 @dataclass

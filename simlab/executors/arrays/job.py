@@ -3,20 +3,19 @@
 import pickle
 import signal
 import socket
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 
 from simlab.cube.reading import load
 from simlab.engine.coverage import Gap, find_gaps
 from simlab.engine.plan import Plan
 from simlab.engine.runner import complete, fill_gaps
-from simlab.engine.shard import Shard
 from simlab.engine.status import describe_gaps
 from simlab.engine.store import Store
-from simlab.engine.study import Chunk, Study
+from simlab.engine.study import Study
 from simlab.errors import LOG, SimlabError, require
 from simlab.executors import Executor, usable_cpus
-from simlab.executors.arrays.submission import Submission
+from simlab.executors.arrays.submission import Submission, is_part_of
 from simlab.executors.arrays.submitting import settings_of, submit_round
 from simlab.executors.threads import Threads
 from simlab.numerics import numerics
@@ -70,33 +69,23 @@ def _thaw(submission: Submission) -> Study:
 def _compute(study: Study, store: Store, gaps: Sequence[Gap], executor: Executor) -> None:
     """Until done, or until SLURM signals. Then the chunks in hand are still finished, if it allows."""
     received: list[int] = []
+
+    def check() -> None:
+        require(
+            not received, "Stopped by SLURM (time limit, pre-emption or scancel). Finished chunks are kept."
+        )
+
     with ExitStack() as stack:
         for number in (signal.SIGTERM, signal.SIGUSR1):
             previous = signal.signal(number, lambda number, _: received.append(number))
             stack.callback(signal.signal, number, previous)
-        execute = stack.enter_context(executor.started())
-
-        def until_signalled(chunks: Iterable[Chunk], deliver: Callable[[Shard], None]) -> None:
-            def deliver_and_check(shard: Shard) -> None:
-                deliver(shard)
-                require(
-                    not received,
-                    "Stopped by SLURM (time limit, pre-emption or scancel). Finished chunks are kept.",
-                )
-
-            execute(chunks, deliver_and_check)
-
-        fill_gaps(study, store, gaps, until_signalled)
+        fill_gaps(study, store, gaps, stack.enter_context(executor.started()), after_each=check)
 
 
 def run_task(submission: Submission, store: Store, task: int) -> None:
     require(0 <= task < submission.tasks, f"The tasks are 0 to {submission.tasks - 1}, not {task}.")
     study, plan, share = _thaw(submission), store.existing_plan(), submission.rows_of([task])
-    needs = plan.needs(plan.first_counts)
-    require(
-        all(needs.get(gap.design, {}).keys() >= set(gap.measures) for gap in submission.gaps),
-        f"{store.folder} now holds a different study.",
-    )
+    require(is_part_of(plan, submission.gaps), f"{store.folder} now holds a different study.")
     gaps, cpus = submission.as_gaps(submission.unfinished(store, share)), usable_cpus()
     LOG.info(
         f"Task {task} on {socket.gethostname()}: {len(gaps):,} of {len(share):,} chunks to do, CPUs: {cpus}"
