@@ -10,12 +10,14 @@ from dgp_library.sample import Outline, Span
 from simlab.analyses.parts.forecast_measure import KEPT, Exercise, ForecastMeasure, Loss
 from simlab.cube.format import Label
 from simlab.engine.analysis import Analysis, Measure
+from simlab.engine.identity import key_of
 from simlab.engine.plan import Paths
 from simlab.errors import require, unknown
-from simlab.evaluation.criteria import PairTest, Score
+from simlab.evaluation.criteria import ChosenTest, Score
 from simlab.forecasters.alignment import simulated_targets
 from simlab.forecasters.choosing import choose_forecasters, named_methods
 from simlab.forecasters.forecaster import Criterion, Forecaster, Multistep
+from simlab.forecasters.nesting import is_nested
 from simlab.forecasters.running import check_forecasters
 from simlab.forecasting.setup import Scheme
 from simlab.settings import Settings
@@ -45,6 +47,7 @@ class ForecastComparison(Analysis):
     loss: Loss = "realized"
     scores: Any = ("mse",)
     tests: Any = ()
+    test: Settings = field(default_factory=dict)  # their settings, by name
     benchmark: str | None = None  # by default, the first forecaster
     keep_forecasts: bool = False
     reading: Settings = field(default_factory=dict)
@@ -76,20 +79,29 @@ class ForecastComparison(Analysis):
     @cached_property
     def _shared(self) -> Exercise:
         """What all forecasters have in common."""
-        scores, tests = Score.several(self.scores), PairTest.several(self.tests or ())
+        scores, tests = Score.several(self.scores), ChosenTest.with_settings(self.tests or (), self.test)
         require(scores, "scores is empty. Valid choices: mse, mae, or file.py:function.")
         require(not tests or len(self._forecasters) > 1, "tests need a second method, beside the benchmark.")
-        require(
-            not tests or max(self.P) > self.horizon,
-            f"A test at horizon {self.horizon} needs at least {self.horizon + 1} forecasts. Raise P.",
-        )
+        for test in tests:
+            fewest = test.fewest(self.horizon)
+            require(
+                max(self.P) >= fewest,
+                f"The test {test.name} at horizon {self.horizon} needs at least {fewest} forecasts. Raise P.",
+            )
+        # In an order of their own, so that the order of `methods` changes no key.
+        rivals = sorted(set(self._forecasters.values()), key=key_of) if any(t.is_joint for t in tests) else []
         return Exercise(
             loss=self.loss,
             horizon=self.horizon,
             scores=scores,
             tests=tests,
+            rivals=tuple(rivals),
             keep_forecasts=self.keep_forecasts,
         )
+
+    @property
+    def _has_benchmark(self) -> bool:
+        return any(not test.is_joint for test in self._shared.tests)
 
     def _span(self, P: int) -> Span:
         return Span(self.sample_size, self.sample_size - (self.holdout or P))
@@ -113,7 +125,7 @@ class ForecastComparison(Analysis):
     def measures(self) -> Sequence[Measure]:
         measures = []
         for label, forecaster in self._forecasters.items():
-            is_tested = self._shared.tests and label != self._benchmark
+            is_tested = self._has_benchmark and label != self._benchmark
             benchmark = self._forecasters[self._benchmark] if is_tested else None
             exercise = replace(
                 self._shared, scheme=forecaster.scheme, model=forecaster.model, benchmark=benchmark
@@ -149,7 +161,15 @@ class ForecastComparison(Analysis):
         table["variable"] = scores[0] if len(scores) == 1 else scores
         if self.benchmark or tests:
             table["benchmark"] = self._benchmark
-        return table | ({"tests": tests, "tested_against": self._benchmark} if tests else {})
+        if tests:
+            table["tests"] = tests
+        if self._has_benchmark:
+            table["tested_against"] = self._benchmark
+        if any(test.source == "cw" for test in self._shared.tests):
+            others = dict(self._forecasters)
+            benchmark = others.pop(self._benchmark)
+            table["not_nested"] = [label for label, one in others.items() if not is_nested(benchmark, one)]
+        return table
 
 
 ANALYSIS = ForecastComparison

@@ -8,7 +8,7 @@ import pandas as pd
 
 from simlab.api.forecast import holdout_targets, labelled_forecasts
 from simlab.errors import SimlabError, require
-from simlab.evaluation.criteria import PairTest, Score
+from simlab.evaluation.criteria import ChosenTest, Score
 from simlab.evaluation.table import evaluate
 from simlab.forecasters.choosing import Choice, choose_forecasters, named_methods
 from simlab.forecasters.forecaster import Criterion, Forecaster, Multistep, Targets
@@ -159,7 +159,7 @@ def compare_methods(
     require("actual" not in choices, "A method cannot be named 'actual'.")
     shared = {"scheme": scheme, "lags": lags, "max_lags": max_lags, "multistep": multistep}
     forecasters = choose_forecasters(choices, reading_settings(reading), dict(parameters or {}), shared)
-    Score.several(scores), PairTest.several(tests)  # checked before the work
+    Score.several(scores), ChosenTest.several(tests)  # checked before the work
     benchmark = benchmark or ("recursive" if "recursive" in forecasters else next(iter(forecasters)))
 
     series = checked(data.y, data.X, full_rank=False, horizon=len(data.future) or None)

@@ -9,6 +9,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from simlab.errors import SimlabError, require
+from simlab.evaluation.pair import checked_horizon
 from simlab.forecasters.alignment import Alignment
 from simlab.forecasters.choosing import choose_forecasters, named_methods
 from simlab.forecasters.forecaster import Criterion, Forecaster, Multistep, Targets
@@ -17,12 +18,6 @@ from simlab.forecasters.registry import reading_settings
 from simlab.forecasting.inputs import Series, checked
 from simlab.forecasting.setup import Scheme
 from simlab.settings import Setting, convert
-
-
-def checked_horizon(horizon: int) -> int:
-    steps = convert(int, horizon, "horizon")
-    require(steps >= 1, f"horizon must be at least 1, not {steps}.")
-    return steps
 
 
 def holdout_targets(series: Series, holdout: int, horizon: int) -> Targets:

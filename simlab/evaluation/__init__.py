@@ -1,6 +1,17 @@
-"""Compare out-of-sample forecasts with a benchmark's."""
+"""Compare out-of-sample forecasts with a benchmark's, and with each other."""
 
 from simlab.evaluation.accuracy import cdsfe, clark_west, diebold_mariano, r2_os
+from simlab.evaluation.confidence_set import model_confidence_set
+from simlab.evaluation.fluctuation import fluctuation_critical_value, fluctuation_test
 from simlab.evaluation.portfolio import portfolio_gains
 
-__all__ = ["cdsfe", "clark_west", "diebold_mariano", "portfolio_gains", "r2_os"]
+__all__ = [
+    "cdsfe",
+    "clark_west",
+    "diebold_mariano",
+    "fluctuation_critical_value",
+    "fluctuation_test",
+    "model_confidence_set",
+    "portfolio_gains",
+    "r2_os",
+]

@@ -1,7 +1,7 @@
-"""Squared-error comparisons. Each is positive where the forecast beats the benchmark."""
+"""Comparisons of two forecasts. Each is positive where the forecast beats the benchmark."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -9,10 +9,13 @@ import pandas as pd
 from scipy.special import stdtr
 
 from simlab.errors import SimlabError, require
-from simlab.evaluation.accuracy_tests.cw import cw
-from simlab.evaluation.accuracy_tests.dm import dm
+from simlab.evaluation.accuracy_tests import BuiltInTest, PairTest
+from simlab.evaluation.accuracy_tests.cw import ClarkWest
+from simlab.evaluation.accuracy_tests.dm import DieboldMariano
+from simlab.evaluation.criteria import LossChoice, Score
 from simlab.evaluation.pair import Pair, paired
-from simlab.settings import convert
+from simlab.evaluation.studentised import Bandwidth, degrees_of_freedom
+from simlab.settings import build, convert
 
 Alternative = Literal["two-sided", "better", "worse"]
 
@@ -54,12 +57,16 @@ def cdsfe(forecast: Any, benchmark: Any, actual: Any = None) -> pd.Series:
     return pd.Series(np.cumsum(rival - own), index=pair.index, name="cdsfe")
 
 
-def _defined(test: Callable[[Pair], tuple[np.ndarray, np.ndarray]], pair: Pair) -> tuple[float, float]:
-    count, horizon = len(pair.actual), pair.horizon
-    if count <= horizon:
+def require_enough(test: BuiltInTest, count: int, horizon: int) -> None:
+    if count < test.fewest(horizon):
         raise UndefinedTest(
-            f"A test at horizon {horizon} needs at least {horizon + 1} forecasts, not {count}."
+            f"A test at horizon {horizon} needs at least {test.fewest(horizon)} forecasts, not {count}."
         )
+
+
+def defined(test: PairTest, pair: Pair) -> tuple[float, float]:
+    """The statistic and the p-value on one series; or else `UndefinedTest`, with the reason."""
+    require_enough(test, len(pair.actual), pair.horizon)
     statistic, pvalue = map(float, test(pair))
     if np.isnan(statistic):
         raise UndefinedTest(
@@ -69,6 +76,29 @@ def _defined(test: Callable[[Pair], tuple[np.ndarray, np.ndarray]], pair: Pair) 
     return statistic, pvalue
 
 
+def scored_pair(
+    forecast: object, benchmark: object, actual: object, horizon: int | None, loss: LossChoice
+) -> Pair:
+    """As `paired`, with the user's choice of loss."""
+    pair = paired(forecast, benchmark, actual, horizon)
+    if loss == "mse":
+        return pair
+    if callable(loss) and getattr(loss, "__name__", "") == "<lambda>":
+        loss = _named(loss)
+    block, failures = Score.one(loss).applied(pair.as_block())
+    require(not failures, failures.get(0, ""))
+    own, rival = (losses[:, 0] for losses in block.losses)
+    require(np.isfinite([own, rival]).all(), "The loss of some forecast is NaN or infinite.")
+    return replace(pair, other_losses=(own, rival))
+
+
+def _named(function: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> LossChoice:
+    def loss(forecast: np.ndarray, actual: np.ndarray) -> np.ndarray:
+        return function(forecast, actual)
+
+    return loss
+
+
 def diebold_mariano(
     forecast: Any,
     benchmark: Any,
@@ -76,13 +106,33 @@ def diebold_mariano(
     *,
     horizon: int | None = None,
     alternative: Alternative = "two-sided",
+    loss: LossChoice = "mse",
+    bandwidth: Bandwidth = None,
 ) -> AccuracyTest:
-    """Diebold and Mariano's (1995) test of equal MSE, corrected for small samples and read from t(P − 1)."""
-    pair = paired(forecast, benchmark, actual, horizon)
+    """Diebold and Mariano's (1995) test of equal expected loss, corrected for small samples.
+
+    Args:
+        forecast, benchmark, actual: One series each. A result of `simlab.forecast` carries its `actual`.
+        horizon: How far ahead the forecasts were made. By default the forecast's own, or 1.
+        alternative: That the forecast differs ("two-sided"), or is "better" or "worse".
+        loss: "mse", "mae", or a function of (forecast, actual) that returns each forecast's loss.
+        bandwidth: The lags of the long-run variance, with Bartlett's weights. "auto" is ⌊P^(1/3)⌋ +
+            2(horizon − 1), for P forecasts. By default there are horizon − 1, with equal weights.
+
+    Returns:
+        `statistic`, which is positive where the forecast is the better, and `pvalue`.
+
+    Example:
+        >>> y = np.random.default_rng(0).normal(size=100)
+        >>> diebold_mariano(y / 2, np.zeros(100), y, loss="mae", bandwidth=4).pvalue < 0.01
+        True
+    """
     alternative = convert(Alternative, alternative, "alternative")
+    test = build(DieboldMariano, {"bandwidth": bandwidth}, "")
+    pair = scored_pair(forecast, benchmark, actual, horizon, loss)
     count = len(pair.actual)
-    statistic, better = _defined(dm, pair)
-    worse = float(stdtr(count - 1, statistic))
+    statistic, better = defined(test, pair)
+    worse = float(stdtr(degrees_of_freedom(test.bandwidth, count, pair.horizon), statistic))
     pvalue = {"two-sided": 2 * min(worse, better), "better": better, "worse": worse}[alternative]
     return AccuracyTest("Diebold-Mariano", statistic, pvalue, alternative, count, pair.horizon)
 
@@ -96,4 +146,4 @@ def clark_west(
     (forecast − benchmark), and reads their t-statistic from the normal distribution.
     """
     pair = paired(forecast, benchmark, actual, horizon)
-    return AccuracyTest("Clark-West", *_defined(cw, pair), "better", len(pair.actual), pair.horizon)
+    return AccuracyTest("Clark-West", *defined(ClarkWest(), pair), "better", len(pair.actual), pair.horizon)

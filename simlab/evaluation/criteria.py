@@ -1,20 +1,24 @@
 """Scores and tests by name or from the user, applied to a block of replications at once."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
+from numpy.random import Generator
 
-import simlab.evaluation.accuracy_tests
-import simlab.evaluation.scores
 from simlab import catalogue
-from simlab.errors import require
+from simlab.errors import require, require_among
+from simlab.evaluation import accuracy_tests, scores
+from simlab.evaluation.accuracy_tests import BuiltInTest, JointTest, PairTest
 from simlab.evaluation.pair import Pair
 from simlab.plugins import FAILURES, Plugin, describe_failure
+from simlab.settings import Settings, as_group, build, parameters
 
+# "mse", "mae", "file.py:function", or a function of (forecast, actual) that returns each forecast's loss.
+LossChoice = str | Callable[[np.ndarray, np.ndarray], np.ndarray]
 Failures = dict[int, str]  # why the user's function failed, by column
 _TRIAL_SHAPE = 40, 8
 
@@ -73,8 +77,8 @@ class _Criterion:
     def users_code(self) -> tuple[str, ...]:
         return (f"the {self.kind} {self.name}",) if isinstance(self.source, Plugin) else ()
 
-    def _built_in(self) -> Callable[..., np.ndarray]:
-        package = simlab.evaluation.scores if self.kind == "score" else simlab.evaluation.accuracy_tests
+    def _built_in(self) -> Any:
+        package = scores if self.kind == "score" else accuracy_tests
         return catalogue.find(package, self.kind, self.source)
 
     def _users(self, arrays: Sequence[np.ndarray], horizon: int) -> tuple[np.ndarray, Failures]:
@@ -114,23 +118,105 @@ def _takes_blocks(criterion: _Criterion) -> bool:
 class Score(_Criterion):
     kind, inputs = "score", ("forecast", "actual")
 
+    @classmethod
+    def one(cls, given: object) -> Self:
+        found = cls.several(given)
+        require(len(found) == 1, f"A test takes one loss, not {len(found)}.")
+        return found[0]
+
     def losses(self, forecast: np.ndarray, actual: np.ndarray, horizon: int) -> tuple[np.ndarray, Failures]:
         """(P, n), from arrays of that shape."""
         if isinstance(self.source, Plugin):
             return self._users([forecast, actual], horizon)
         return self._built_in()(forecast, actual), {}
 
+    def applied(self, pair: Pair) -> tuple[Pair, Failures]:
+        """A pair of arrays (P, n), with these losses in place of its squared errors."""
+        if self.source == "mse":
+            return pair, {}
+        own, own_failures = self.losses(pair.forecast, pair.actual, pair.horizon)
+        rival, rival_failures = self.losses(pair.benchmark, pair.actual, pair.horizon)
+        return replace(pair, other_losses=(own, rival)), rival_failures | own_failures
+
+
+SQUARED_ERROR = Score("mse")
+
 
 @dataclass(frozen=True)
-class PairTest(_Criterion):
+class ChosenTest(_Criterion):
+    """A built-in test with its settings, or the user's function."""
+
+    built_in: BuiltInTest | None = None
+    loss: Score = SQUARED_ERROR
+
     kind, inputs = "test", ("forecast", "benchmark", "actual")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.built_in is None and isinstance(self.source, str):
+            object.__setattr__(self, "built_in", self._built_in()())
+
+    @classmethod
+    def with_settings(cls, given: object, settings: Settings) -> tuple[Self, ...]:
+        """As `several`. `settings` has a group for any of them, by name."""
+        tests = cls.several(given)
+        for name in settings:
+            require_among("test under `test`", name, [test.name for test in tests])
+        return tuple(test._given(settings.get(test.name, {})) for test in tests)
+
+    def _given(self, settings: Settings) -> Self:
+        where = f"test.{self.name}"
+        own = as_group(settings, where)
+        if isinstance(self.source, Plugin):
+            return replace(self, source=self.source.given({**self.source.arguments, **own}))
+        assert self.built_in is not None
+        kind = type(self.built_in)
+        for key in own:
+            require_among(f"setting of {where}", key, [*parameters(kind), *["loss"] * kind.takes_loss])
+        loss = Score.one(own.pop("loss", "mse"))
+        return replace(self, built_in=build(kind, own, where), loss=loss)
 
     @property
     def variables(self) -> tuple[str, str]:
         return self.name, f"{self.name}_pvalue"
 
+    @property
+    def users_code(self) -> tuple[str, ...]:
+        return *super().users_code, *self.loss.users_code
+
+    @property
+    def is_joint(self) -> bool:
+        return isinstance(self.built_in, JointTest)
+
+    def fewest(self, horizon: int) -> int:
+        return (self.built_in or BuiltInTest()).fewest(horizon)
+
     def results(self, pair: Pair) -> tuple[np.ndarray, Failures]:
         """(2, n): the statistics and the p-values, from a pair of arrays (P, n)."""
         if isinstance(self.source, Plugin):
             return self._users([pair.forecast, pair.benchmark, pair.actual], pair.horizon)
-        return np.array(self._built_in()(pair)), {}
+        assert isinstance(self.built_in, PairTest)
+        if len(pair.actual) < self.fewest(pair.horizon):
+            return np.full((2, pair.actual.shape[1]), np.nan), {}
+        scored, failures = self.loss.applied(pair)
+        return np.array(self.built_in(scored)), failures
+
+    def joint_results(
+        self, forecasts: Sequence[np.ndarray], actual: np.ndarray, horizon: int, rngs: Iterable[Generator]
+    ) -> tuple[np.ndarray, Failures]:
+        """(2, M, n), from M arrays (P, n). A replication is NaN unless it has one of the `rngs`."""
+        assert isinstance(self.built_in, JointTest)
+        results, failures = np.full((2, len(forecasts), actual.shape[1]), np.nan), {}
+        if len(actual) < self.fewest(horizon):
+            return results, {}
+        losses = np.empty((actual.shape[1], len(forecasts), len(actual)))
+        for position, forecast in enumerate(forecasts):
+            own, own_failures = self.loss.losses(forecast, actual, horizon)
+            losses[:, position] = own.T
+            failures |= own_failures
+        for column, rng in enumerate(rngs):
+            if np.isfinite(losses[column]).all():
+                results[:, :, column] = self.built_in(losses[column], horizon, rng)
+            else:
+                failures.setdefault(column, f"{self.name}: some forecaster's loss is NaN or infinite")
+        return results, failures

@@ -1,5 +1,6 @@
 """Check and line up a forecast, its benchmark and the outcomes."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,6 +16,9 @@ from simlab.settings import convert
 
 # Values that differ by less than this share of their size differ by rounding alone.
 ROUNDING = 1e-13
+# The same for losses, which have lost digits to the level of the series.
+LOSS_ROUNDING = 1e-9
+_ID_NAMES = ("id", "unique_id")
 
 
 def _largest(values: np.ndarray) -> np.ndarray:
@@ -30,6 +34,14 @@ class Pair:
     actual: np.ndarray
     index: pd.Index | None
     horizon: int
+    # The losses of the forecast and of the benchmark, if they are not squared errors.
+    other_losses: tuple[np.ndarray, np.ndarray] | None = None
+
+    def as_block(self) -> "Pair":
+        """One series as a block of one."""
+        columns = (one[:, np.newaxis] for one in (self.forecast, self.benchmark, self.actual))
+        forecast, benchmark, actual = columns
+        return Pair(forecast, benchmark, actual, self.index, self.horizon)
 
     def errors(self, forecast: np.ndarray) -> np.ndarray:
         """actual − forecast; all zero if the forecast is exact but for rounding."""
@@ -39,12 +51,14 @@ class Pair:
 
     @cached_property
     def losses(self) -> tuple[np.ndarray, np.ndarray]:
-        """The squared errors of the forecast, and of the benchmark."""
-        return self.errors(self.forecast) ** 2, self.errors(self.benchmark) ** 2
+        """Those of the forecast, and of the benchmark."""
+        return self.other_losses or (self.errors(self.forecast) ** 2, self.errors(self.benchmark) ** 2)
 
     @cached_property
     def rounding_of_losses(self) -> np.ndarray:
-        """For each series, how far rounding alone could move a squared error."""
+        """For each series, how far rounding alone could move a loss."""
+        if self.other_losses:
+            return LOSS_ROUNDING * np.maximum(*map(_largest, self.other_losses))
         size = np.max([_largest(values) for values in (self.actual, self.forecast, self.benchmark)], axis=0)
         return ROUNDING * size * np.sqrt(np.maximum(*(losses.max(axis=0) for losses in self.losses)))
 
@@ -61,6 +75,32 @@ def finite_series(values: object, name: str) -> tuple[np.ndarray, pd.Index | Non
     given = _one_series(values, name)
     check_order(given.labels, name)
     return finite_numbers(given.frame.iloc[:, 0], name, given.labels), given.labels
+
+
+def by_name(table: object, kind: str = "forecasts") -> dict[Hashable, object]:
+    """Each forecaster's column of a `table` of forecasts or losses."""
+    if isinstance(table, dict):
+        return dict(table)
+    if isinstance(table, xr.DataArray) and "forecaster" in table.coords:
+        if "forecaster" not in table.dims:
+            table = table.expand_dims("forecaster")
+        return {name: table.sel(forecaster=name) for name in table["forecaster"].values.tolist()}
+    given = as_given(table, kind).dated_by_column()
+    if given.width == 1 and not isinstance(table, xr.Dataset) and np.asarray(table).ndim == 1:
+        return {"forecast": table}
+    require(given.frame.columns.is_unique, f"Two columns of {kind} have the same name.")
+    check_order(given.labels, kind)
+    for name, column in given.frame.items():
+        is_id = name in _ID_NAMES and column.dtype.kind in "iu"
+        if is_id:
+            raise SimlabError(f"Column '{name}' holds ids, not {kind}. Drop it.")
+    return {name: given.column(position) for position, name in enumerate(given.frame.columns)}
+
+
+def checked_horizon(horizon: int) -> int:
+    steps = convert(int, horizon, "horizon")
+    require(steps >= 1, f"horizon must be at least 1, not {steps}.")
+    return steps
 
 
 def _cut_to(given: Given, index: pd.Index | None, name: str) -> Given:
@@ -102,8 +142,7 @@ def paired(
         actual = forecast.coords.get("actual") if actual is None else actual
         horizon = forecast.attrs.get("horizon") if horizon is None else horizon
     require(actual is not None, "Give the outcomes too, as actual=.")
-    steps = convert(int, 1 if horizon is None else horizon, "horizon")
-    require(steps >= 1, f"horizon must be at least 1, not {steps}.")
+    steps = checked_horizon(1 if horizon is None else horizon)
 
     rival, outcomes = _one_series(benchmark, names[1]), _one_series(actual, names[2])
     pair = Pair(

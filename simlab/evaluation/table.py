@@ -1,6 +1,6 @@
 """`simlab.evaluate`: every forecaster against one benchmark."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -8,34 +8,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from simlab.errors import SimlabError, require, unknown
+from simlab.errors import require, unknown
 from simlab.evaluation.accuracy import UndefinedTest, clark_west, diebold_mariano
-from simlab.evaluation.criteria import Failures, PairTest, Score
-from simlab.evaluation.pair import Pair, paired
-from simlab.inputs.given import as_given
-from simlab.inputs.order import check_order
+from simlab.evaluation.criteria import ChosenTest, Failures, Score
+from simlab.evaluation.pair import Pair, by_name, paired
 
 _TESTS = {"cw": clark_west, "dm": diebold_mariano}
-_ID_NAMES = ("id", "unique_id")
-
-
-def _by_name(forecasts: object) -> dict[Hashable, object]:
-    if isinstance(forecasts, dict):
-        return dict(forecasts)
-    if isinstance(forecasts, xr.DataArray) and "forecaster" in forecasts.coords:
-        if "forecaster" not in forecasts.dims:
-            forecasts = forecasts.expand_dims("forecaster")
-        return {name: forecasts.sel(forecaster=name) for name in forecasts["forecaster"].values.tolist()}
-    given = as_given(forecasts, "forecasts").dated_by_column()
-    if given.width == 1 and not isinstance(forecasts, xr.Dataset) and np.asarray(forecasts).ndim == 1:
-        return {"forecast": forecasts}
-    require(given.frame.columns.is_unique, "Two columns of forecasts have the same name.")
-    check_order(given.labels, "forecasts")
-    for name, column in given.frame.items():
-        is_id = name in _ID_NAMES and column.dtype.kind in "iu"
-        if is_id:
-            raise SimlabError(f"Column '{name}' holds ids, not forecasts. Drop it.")
-    return {name: given.column(position) for position, name in enumerate(given.frame.columns)}
 
 
 def _succeeded(result: tuple[np.ndarray, Failures]) -> np.ndarray:
@@ -44,15 +22,25 @@ def _succeeded(result: tuple[np.ndarray, Failures]) -> np.ndarray:
     return values[:, 0]
 
 
-def _further(pair: Pair, scores: Sequence[Score], tests: Sequence[PairTest]) -> dict[str, float]:
-    forecast, benchmark, actual = (one[:, np.newaxis] for one in (pair.forecast, pair.benchmark, pair.actual))
-    row = {score.name: _succeeded(score.losses(forecast, actual, pair.horizon)).mean() for score in scores}
+def _further(pair: Pair, scores: Sequence[Score], tests: Sequence[ChosenTest]) -> dict[str, float]:
+    """Joint tests are left NaN."""
+    block, row = pair.as_block(), {}
+    for score in scores:
+        row[score.name] = _succeeded(score.losses(block.forecast, block.actual, pair.horizon)).mean()
     for test in tests:
         results = np.full(2, np.nan)
-        if not np.array_equal(forecast, benchmark):
-            results = _succeeded(test.results(Pair(forecast, benchmark, actual, None, pair.horizon)))
+        if not (test.is_joint or np.array_equal(pair.forecast, pair.benchmark)):
+            results = _succeeded(test.results(block))
         row.update(zip(test.variables, results, strict=True))
     return row
+
+
+def _joint(test: ChosenTest, blocks: Sequence[Pair]) -> np.ndarray:
+    """(M, 2): each forecaster's statistic and p-value."""
+    forecasts, rngs = [block.forecast for block in blocks], [np.random.default_rng(0)]
+    results, failures = test.joint_results(forecasts, blocks[0].actual, blocks[0].horizon, rngs)
+    require(not failures, failures.get(0, ""))
+    return results[:, :, 0].T
 
 
 def _row(pair: Pair) -> dict[str, float]:
@@ -85,10 +73,11 @@ def evaluate(
     the rows. The tests are NaN for a forecaster that equals the benchmark, and when there are no more
     forecasts than the horizon. The ratio and R² are NaN if the benchmark makes no errors.
 
-    `scores` and `tests` add columns, and are as in a study: "mae", or your own functions.
+    `scores` and `tests` add columns, and are as in a study: "mae", "fluctuation", "mcs", or your own
+    functions. The Clark–West test is computed for all, and is valid only where the benchmark is nested.
     """
-    further = Score.several(scores), PairTest.several(tests)
-    columns = _by_name(forecasts)
+    further_scores, further_tests = Score.several(scores), ChosenTest.several(tests)
+    columns = by_name(forecasts)
     benchmark_name, actual_name = "benchmark", "actual"
     if np.isscalar(actual):
         actual_name = f"Column '{actual!s}'"
@@ -107,10 +96,15 @@ def evaluate(
         if benchmark not in columns:
             raise unknown("benchmark", benchmark, columns)
         benchmark_name, benchmark = f"Column '{benchmark!s}'", columns[benchmark]
-    rows = []
+    rows, blocks = [], []
     for name, forecast in columns.items():
         names = f"Column '{name}'", benchmark_name, actual_name
         pair = paired(forecast, benchmark, actual, horizon, names)
-        row = _row(pair)
-        rows.append(row | {key: value for key, value in _further(pair, *further).items() if key not in row})
-    return pd.DataFrame(rows, index=pd.Index(list(columns), name="forecaster"))
+        row, further = _row(pair), _further(pair, further_scores, further_tests)
+        rows.append(row | {key: value for key, value in further.items() if key not in row})
+        blocks.append(pair.as_block())
+    table = pd.DataFrame(rows, index=pd.Index(list(columns), name="forecaster"))
+    for test in further_tests:
+        if test.is_joint:
+            table[list(test.variables)] = _joint(test, blocks)
+    return table

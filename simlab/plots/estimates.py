@@ -14,9 +14,8 @@ def without_benchmark(view: View, summary: xr.Dataset) -> tuple[xr.Dataset, floa
     names = list(view.table.statistic)
     others = [name for name in view.shown if name != view.table.benchmark]
     tested = [name for name in view.shown if name != view.table.tested_against]
-    if tested and all(
-        name.removesuffix("_pvalue") in view.table.tests for name in summary["variable"].values
-    ):
+    paired_tests = set(view.table.tests) - {"mcs"}
+    if tested and all(name.removesuffix("_pvalue") in paired_tests for name in summary["variable"].values):
         return summary.sel({view.among: tested}), None
     if not (others and all(find_statistic(name).paired for name in names)):
         return summary, None

@@ -124,6 +124,11 @@ class _Entries:
         cell = {name: values[index] for name, values in self._fields.items()}
         if not (cell["shows"] and self._is_wanted(labels)):
             return None
+        if (
+            labels["variable"] in ("cw", "cw_pvalue")
+            and str(labels.get("forecaster")) in self._spec.not_nested
+        ):
+            return Entry("n/a")
         remark = f"{cell['failed']:,} failed" if cell["failed"] else ""
         printed = ""
         compared = self._printed.get(frozenset((labels | {"statistic": cell["shows"]}).items()))

@@ -33,6 +33,7 @@ _READINGS = {
 _TESTS = {
     "dm": "Diebold–Mariano, one-sided",
     "cw": "Clark–West, one-sided, for a benchmark nested in the method",
+    "fluctuation": "Giacomini–Rossi, two-sided",
 }
 _MOST_CAUSES = 5
 
@@ -86,9 +87,16 @@ def _on_printed(published: PublishedSpec, verdicts: set[str], is_single: bool) -
 
 def on_tests(spec: TableSpec) -> Iterator[str]:
     shown = [name for name in spec.tests if {name, f"{name}_pvalue"} & set(spec.variable)]
-    if shown:
+    if spec.tested_against and set(shown) - {"mcs"}:
         sides = "".join(f" {name}: {_TESTS[name]}." for name in shown if name in _TESTS)
         yield f"Each method is tested against {spec.tested_against}.{sides}"
+    if "cw" in shown and spec.not_nested:
+        yield (
+            f"cw does not apply to {', '.join(spec.not_nested)}, in which {spec.tested_against} is not known "
+            "to be nested. If it is, run with 'table.not_nested=[]'."
+        )
+    if "mcs" in shown:
+        yield f"mcs: to reject is to leave out of the {100 - 100 * spec.level:g}% model confidence set."
     if any(statistic.needs_null for statistic in spec.statistics):
         yield f"Null cell: {', '.join(f'{dim}={label}' for dim, label in spec.null_cell.items())}."
 

@@ -41,6 +41,7 @@ class TableSpec:
     null_cell: dict[str, Any] = field(default_factory=dict)  # for `size_adjusted`: labels, by dimension
     tests: tuple[str, ...] = ()  # those of a forecast study, whose rejections stand beside its losses
     tested_against: str | None = None
+    not_nested: tuple[str, ...] = ()  # the rivals for which the Clark–West test is not printed
     # For a study on real data:
     entries: str = ""  # what the figures are
     pool: str | None = None  # a dimension to replace by the mean and the variance along it

@@ -181,7 +181,9 @@ class SimulationResolver(Resolver):
             )
         if "methods" in values:
             values["methods"] = self._with_plugins(with_own_sets(values["methods"], self._request.search))
-        values |= {key: self._with_plugins(values[key]) for key in ("scores", "tests") if key in values}
+        values |= {
+            key: self._with_plugins(values[key]) for key in ("scores", "tests", "test") if key in values
+        }
         if "reading" in parameters(cls):
             values["reading"] = self._files["reading", settings["reading"]].get("method", {})
         return build(cls, values, "")

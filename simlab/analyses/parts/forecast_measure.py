@@ -8,10 +8,11 @@ from typing import Literal, Self
 
 import numpy as np
 
+from dgp_library.draws import Draws
 from dgp_library.sample import Sample
 from simlab.engine.analysis import Measure, Outcome, Source
 from simlab.engine.variables import put
-from simlab.evaluation.criteria import Failures, PairTest, Score
+from simlab.evaluation.criteria import ChosenTest, Failures, Score
 from simlab.evaluation.pair import Pair
 from simlab.forecasters.alignment import simulated_targets
 from simlab.forecasters.forecaster import Forecaster, Model, Targets
@@ -34,8 +35,9 @@ class Exercise:
     horizon: int = 1
     model: Model = field(default_factory=Model)
     scores: tuple[Score, ...] = (Score("mse"),)
-    tests: tuple[PairTest, ...] = ()
+    tests: tuple[ChosenTest, ...] = ()
     benchmark: Forecaster | None = None  # of the tests. None for the benchmark itself.
+    rivals: tuple[Forecaster, ...] = ()  # of a joint test: every forecaster, this one included
     keep_forecasts: bool = False
 
 
@@ -49,10 +51,11 @@ def _in_lanes(values: np.ndarray | None, targets: Targets) -> np.ndarray:
 class _Scorer:
     """Turns the forecasts of a batch at one horizon into its results."""
 
-    def __init__(self, sample: Sample, targets: Targets, outcome: Outcome, width: int) -> None:
+    def __init__(self, sample: Sample, targets: Targets, outcome: Outcome, width: int, draws: Draws) -> None:
         self._sample, self._targets, self._outcome = sample, targets, outcome
         self._shape = sample.y.shape[1], width
-        self._actual = _in_lanes(sample.y, targets)
+        self._actual, self._draws = _in_lanes(sample.y, targets), draws
+        self._joint: dict[tuple[ChosenTest, tuple[Forecaster, ...], int], tuple[np.ndarray, Failures]] = {}
 
     @cached_property
     def _moments(self) -> tuple[np.ndarray, np.ndarray]:
@@ -99,6 +102,8 @@ class _Scorer:
         self, exercise: Exercise, own: Forecast, rival: Forecast | None, count: int, column: int
     ) -> None:
         for test in exercise.tests:
+            if test.is_joint:
+                continue
             results = np.full((2, self._actual.shape[1]), np.nan)
             if rival:
                 pair = Pair(
@@ -114,6 +119,23 @@ class _Scorer:
                 self._fail(failures, [column], np.isnan(results[:1]))
             for name, values in zip(test.variables, results, strict=True):
                 self._put(name, [column], values[np.newaxis])
+
+    def test_jointly(
+        self, exercise: Exercise, forecasts: Mapping[Forecaster, Forecast], own: int, count: int, column: int
+    ) -> None:
+        """`own` is the forecaster's place among the rivals, who all share one run of each test."""
+        for test in exercise.tests:
+            if not test.is_joint:
+                continue
+            key = test, exercise.rivals, count
+            if key not in self._joint:
+                values = [forecasts[rival].values[:count] for rival in exercise.rivals]
+                rngs = self._draws.each(f"test {test.name}")
+                self._joint[key] = test.joint_results(values, self._actual[:count], exercise.horizon, rngs)
+            results, failures = self._joint[key]
+            self._fail(failures, [column], np.isnan(results[:1, own]))
+            for name, values_of_all in zip(test.variables, results, strict=True):
+                self._put(name, [column], values_of_all[np.newaxis, own])
 
     def keep(self, own: Forecast, count: int, column: int) -> None:
         for name, values in zip(KEPT, (own.values, self._actual), strict=True):
@@ -131,8 +153,9 @@ class ForecastMeasure(Measure):
     @property
     def users_code(self) -> tuple[str, ...]:
         exercise = self.exercise
-        parts: list[Method | Score | PairTest] = [self.method, *exercise.scores, *exercise.tests]
+        parts: list[Method | Score | ChosenTest] = [self.method, *exercise.scores, *exercise.tests]
         parts += [exercise.benchmark.method] if exercise.benchmark else []
+        parts += [rival.method for rival in exercise.rivals]
         return tuple(code for part in parts for code in part.users_code)
 
     @property
@@ -166,10 +189,10 @@ class ForecastMeasure(Measure):
             targets = simulated_targets(measures[0].span, source.outline, count, horizon)
             own = [Forecaster(method, exercise.model, exercise.scheme) for method, exercise in groups]
             benchmarks = [exercise.benchmark for _, exercise in groups if exercise.benchmark]
-            forecasts = run_forecasters(
-                [*own, *benchmarks], sample.y, sample.X, targets, source.draws, breaks
-            )
-            scorer = _Scorer(sample, targets, outcome, len(measures))
+            rivals = [rival for _, exercise in groups for rival in exercise.rivals]
+            needed = [*own, *benchmarks, *rivals]
+            forecasts = run_forecasters(needed, sample.y, sample.X, targets, source.draws, breaks)
+            scorer = _Scorer(sample, targets, outcome, len(measures), source.draws)
             for forecaster, ((_, exercise), column_of) in zip(own, groups.items(), strict=True):
                 forecast = forecasts[forecaster]
                 rival = forecasts[exercise.benchmark] if exercise.benchmark else None
@@ -177,6 +200,8 @@ class ForecastMeasure(Measure):
                 undefined.update(name for test in exercise.tests for name in test.variables)
                 for P, column in column_of.items() if exercise.tests or exercise.keep_forecasts else ():
                     scorer.test(exercise, forecast, rival, P, column)
+                    if exercise.rivals:
+                        scorer.test_jointly(exercise, forecasts, exercise.rivals.index(forecaster), P, column)
                     if exercise.keep_forecasts:
                         scorer.keep(forecast, P, column)
         return outcome

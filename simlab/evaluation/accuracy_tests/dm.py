@@ -1,17 +1,28 @@
-"""Diebold and Mariano's (1995) test of equal MSE, against the forecast's being the better."""
+"""Diebold and Mariano's (1995) test of equal loss, against the forecast's being the better."""
+
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import stdtr
 
+from simlab.evaluation.accuracy_tests import PairTest
 from simlab.evaluation.pair import Pair
-from simlab.evaluation.studentised import studentised
+from simlab.evaluation.studentised import Bandwidth, degrees_of_freedom, fewest_for, studentised
 
 
-def dm(pair: Pair) -> tuple[np.ndarray, np.ndarray]:
-    """The benchmark's squared errors less the forecast's, studentised and read from t(P − 1)."""
-    own, rival = pair.losses
-    statistic = studentised(rival - own, pair)
-    return statistic, stdtr(len(own) - 1, -statistic)
+@dataclass(frozen=True)
+class DieboldMariano(PairTest):
+    """The benchmark's losses less the forecast's, studentised and read from Student's t."""
+
+    bandwidth: Bandwidth = None
+
+    def fewest(self, horizon: int) -> int:
+        return fewest_for(self.bandwidth, horizon)
+
+    def __call__(self, pair: Pair) -> tuple[np.ndarray, np.ndarray]:
+        own, rival = pair.losses
+        statistic = studentised(rival - own, pair, self.bandwidth)
+        return statistic, stdtr(degrees_of_freedom(self.bandwidth, len(own), pair.horizon), -statistic)
 
 
-TEST = dm
+TEST = DieboldMariano
