@@ -7,6 +7,7 @@ errors are sums of h of those.
 import numpy as np
 from scipy.signal import lfilter
 
+import simlab
 from simlab.evaluation.criteria import ChosenTest
 from simlab.evaluation.pair import Pair
 
@@ -62,6 +63,27 @@ def shares(law: str, count: int, horizon: int, rng: np.random.Generator) -> list
     return [*found, np.mean((pvalues > 0.1).all(axis=0)), np.mean(pvalues[0] > 0.1)]
 
 
+def clark_west_sizes() -> str:
+    """Against the mean, where y is GARCH noise and the model holds an irrelevant, persistent predictor."""
+    dgp = {
+        "generator": "regression",
+        "coefficients": {"x": 0},
+        "regressors": {"x": {"ar": 0.9}},
+        "errors": {"arch": 0.1, "garch": 0.8},
+        "model": ["x"],
+    }
+    study = {
+        "dgp": dgp,
+        "methods": "historical_mean,usual",
+        "sample_size": 300,
+        "holdout": 200,
+        "P": [50, 200],
+    }
+    cube = simlab.run(None, "horizon=1,4", "executor.workers=1", replications=SAMPLES, tests="cw", **study)
+    sizes = 100 * (cube["cw_pvalue"] <= 0.05).mean("replication").drop_sel(forecaster="historical_mean")
+    return str(sizes.to_series().unstack("forecaster").round(1).to_string())
+
+
 if __name__ == "__main__":
     print(f"Percent of {SAMPLES:,} samples, for P = 50 / 200")
     print(" | ".join(["horizon", "errors", *PAIR_TESTS, "set keeps all", "set keeps the first"]))
@@ -71,3 +93,4 @@ if __name__ == "__main__":
             short, long = (100 * np.array(shares(name, count, h, generator)) for count in (50, 200))
             cells = [f"{one:.1f} / {other:.1f}" for one, other in zip(short, long, strict=True)]
             print(" | ".join([str(h), name, *cells]).replace("nan", "-"), flush=True)
+    print(f"Clark–West, one-sided\n{clark_west_sizes()}")

@@ -64,6 +64,14 @@ def _loss_table(losses: object) -> pd.DataFrame:
     return pd.DataFrame(table).rename_axis(columns="forecaster")
 
 
+def check_set_settings(level: float, seed: int, name: str = "level") -> None:
+    level, seed = convert(float, level, name), convert(int, seed, "seed")
+    require(
+        0.5 <= level < 1, f"{name} is the set's coverage, from 0.5 to below 1, such as 0.9, not {level:g}."
+    )
+    require(seed >= 0, f"seed must be 0 or more, not {seed}.")
+
+
 def model_confidence_set(
     losses: object,
     level: float = 0.9,
@@ -92,16 +100,12 @@ def model_confidence_set(
         >>> model_confidence_set(pd.DataFrame(errors**2, columns=["a", "b", "c"])).excluded
         ['c']
     """
-    level, seed = convert(float, level, "level"), convert(int, seed, "seed")
-    require(
-        0.5 <= level < 1, f"level is the set's coverage, from 0.5 to below 1, such as 0.9, not {level:g}."
-    )
-    require(seed >= 0, f"seed must be 0 or more, not {seed}.")
+    check_set_settings(level, seed)
     test = build(ConfidenceSetTest, {"draws": draws, "block": block}, "")
     if horizon is None:
         horizon = losses.attrs.get("horizon", 1) if isinstance(losses, xr.DataArray) else 1
     steps, table = checked_horizon(horizon), _loss_table(losses)
     require_enough(test, len(table), steps)
-    _, pvalues = test(table.to_numpy().T, steps, np.random.default_rng(seed))
+    _, pvalues = test(table.to_numpy().T, steps, np.random.default_rng(int(seed)))
     by_forecaster = pd.Series(pvalues, table.columns, name="pvalue")
     return ConfidenceSet(by_forecaster, table.mean(), level, test.block_for(len(table), steps))

@@ -19,15 +19,20 @@ from simlab.cube.reading import load
 from simlab.errors import LOG, require, require_among
 from simlab.outputs import recognise, write_named, write_recorded, write_report
 from simlab.plots.arrangement import suitable_kind
+from simlab.plots.fluctuations import RollingTest, draw_fluctuation
+from simlab.plots.forecasts import draw_forecasts
 from simlab.plots.sheet import Sheet
+from simlab.plots.spec import PlotSpec
 from simlab.plots.view import View
 from simlab.reports.summary import as_cube
+from simlab.settings import build
 
 CubeOrPath = xr.Dataset | str | Path
 FORMATS = ("png", "pdf", "svg")
 # Journals refuse Type 3 fonts; the salt and the absent dates make a file the same each time.
 _SAVING: Any = {"pdf.fonttype": 42, "svg.hashsalt": "simlab"}
 _OF_REPLICATIONS = ("winners", "period", "distribution", "paths")
+_OF_ANY_FIGURE = ("title", "x_label", "y_label", "x_limits", "y_limits", "notes", "size")
 _UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
@@ -79,11 +84,40 @@ def recognise_figure(folder: Path, format: str = "png") -> None:
     recognise(folder, f"*.{format}", write)
 
 
-def plot(cube: CubeOrPath, ax: Any = None, *, out: str | Path | None = None, **choices: Any) -> Any:
-    """The experiment's figure, or one that suits the cube. `out` is a .png, .pdf or .svg file to write."""
+def _of_one_series(
+    result: xr.DataArray | RollingTest, ax: Any, choices: dict[str, Any], for_screen: bool
+) -> Sheet:
+    is_forecasts = isinstance(result, xr.DataArray)
+    for key in choices:
+        require_among(
+            "choice for this figure", key, [*_OF_ANY_FIGURE, *["methods", "benchmark"] * is_forecasts]
+        )
+    spec = build(PlotSpec, choices, "")
+    sheet = Sheet(spec, ax, for_screen)
+    if isinstance(result, xr.DataArray):
+        draw_forecasts(result, sheet, spec)
+    else:
+        draw_fluctuation(result, sheet)
+    return sheet
+
+
+def plot(
+    cube: CubeOrPath | xr.DataArray | RollingTest,
+    ax: Any = None,
+    *,
+    out: str | Path | None = None,
+    **choices: Any,
+) -> Any:
+    """The experiment's figure, or one that suits the cube. `out` is a .png, .pdf or .svg file to write.
+
+    It also draws a result of `simlab.forecast`, with `methods` in colour, or of a fluctuation test.
+    """
     if out is not None:
         format_of(Path(out))
-    _, sheet = draw(cube, ax, choices, for_screen=out is None)
+    if isinstance(cube, xr.DataArray | RollingTest):
+        sheet = _of_one_series(cube, ax, choices, for_screen=out is None)
+    else:
+        _, sheet = draw(cube, ax, choices, for_screen=out is None)
     if out is not None:
         write_recorded(Path(out), rendered(sheet, Path(out)))
     return sheet.axes[0] if len(sheet.axes) == 1 else np.array(sheet.axes, dtype=object)

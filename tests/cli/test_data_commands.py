@@ -54,7 +54,7 @@ def test_the_printed_scores_are_those_of_the_saved_forecasts(file, capsys):
     line = next(line.split() for line in printed.splitlines() if line.startswith("cp "))
     ratio = rmsfe["cp"] / rmsfe["historical_mean"]
     expected = [rmsfe["cp"], ratio, 100 * (1 - ratio**2), found["cp"].iloc[-1]]
-    np.testing.assert_allclose([float(line[i]) for i in (1, 2, 3, 6)], expected, rtol=1e-4, atol=0.006)
+    np.testing.assert_allclose([float(line[i]) for i in (1, 2, 3, -1)], expected, rtol=1e-4, atol=0.006)
     assert "quarterly" in printed and "1980Q1 to 2014Q4" in printed
 
 

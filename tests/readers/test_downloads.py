@@ -10,7 +10,7 @@ import pytest
 
 from simlab.cli import main
 from simlab.errors import SimlabError
-from simlab.plots.series import forecast_sheet
+from simlab.plots.forecasts import Drawn, forecast_sheet
 from simlab.readers import ReadOptions, select
 from simlab.readers.text import read_text
 from tests.readers.downloads import DAYS, DOWNLOADS, HOURS, Y, down
@@ -160,5 +160,5 @@ def test_a_dozen_years_are_enough_for_the_command(tmp_path, capsys):
 
 
 def test_the_hours_of_a_day_are_drawn_apart():
-    sheet = forecast_sheet(pd.DataFrame({"actual": Y, "usual": Y}, HOURS), "usual", "load")
+    sheet = forecast_sheet([Drawn(pd.DataFrame({"actual": Y, "usual": Y}, HOURS))], "usual", "load")
     assert len(set(sheet.axes[0].lines[0].get_xydata()[:, 0])) == len(HOURS)

@@ -17,7 +17,7 @@ _MOST_CELLS = 2**20  # of a table of draws by dates
 
 def _block_sums(centred: np.ndarray, block: int) -> np.ndarray:
     """(M, P): the sum of the `block` losses from each date on, wrapping round at the end."""
-    running = np.concatenate([centred, centred[:, :block]], axis=1).cumsum(axis=1)
+    running = np.hstack([np.zeros((len(centred), 1)), centred, centred[:, : block - 1]]).cumsum(axis=1)
     return running[:, block:] - running[:, :-block]
 
 
