@@ -47,7 +47,7 @@ def _unable(forecasters: Mapping[str, Forecaster], targets: Targets) -> dict[str
 
 
 def _by_horizon(data: Selection | Sequence[Selection]) -> dict[int, Selection]:
-    samples = list(data) if isinstance(data, list | tuple) else [data]
+    samples = data if isinstance(data, Sequence) else [data]
     require(
         samples and all(isinstance(sample, Selection) for sample in samples),
         "data must come from simlab.read. For arrays, use simlab.forecast.",

@@ -206,7 +206,8 @@ class ChosenTest(_Criterion):
     ) -> tuple[np.ndarray, Failures]:
         """(2, M, n), from M arrays (P, n). A replication is NaN unless it has one of the `rngs`."""
         assert isinstance(self.built_in, JointTest)
-        results, failures = np.full((2, len(forecasts), actual.shape[1]), np.nan), {}
+        results = np.full((2, len(forecasts), actual.shape[1]), np.nan)
+        failures: Failures = {}
         if len(actual) < self.fewest(horizon):
             return results, {}
         losses = np.empty((actual.shape[1], len(forecasts), len(actual)))

@@ -28,6 +28,8 @@ class RollingTest(Protocol):
 def draw_bounds(ax: Axes, test: RollingTest) -> tuple[Artist, str]:
     """Returns their entry in the legend."""
     ax.axhline(0, **GUIDE)
+    ax.update_datalim([(0, -test.critical_value), (0, test.critical_value)], updatex=False)
+    ax.autoscale_view()
     ax.axhline(-test.critical_value, linestyle=":", **GUIDE)
     return ax.axhline(test.critical_value, linestyle=":", **GUIDE), f"{100 * test.level:g}% critical values"
 

@@ -56,7 +56,7 @@ def _draw_horizon(
     for name in [*(name for name in coloured if name in losses), *others]:
         is_infeasible = name in drawn.infeasible
         style = _GREY if name in others else line_style(coloured.index(name), is_infeasible)
-        line = style | {"markevery": []}
+        line: dict[str, Any] = style | {"markevery": []}
         label = "other methods" if name in others else name + "†" * is_infeasible
         (legend[label],) = axes[0].plot(at[is_past], forecasts[name][is_past], **line)
         axes[0].plot(at[~is_past], forecasts[name][~is_past], **style)
@@ -96,7 +96,8 @@ def forecast_sheet(
     else:
         captions = [f"{kind}, horizon {one.horizon}" for one in horizons for kind in kinds]
         axes = sheet.open(captions, len(kinds), panel=(4.2, 2.4), share=(True, False))
-    coloured, legend = list(methods) or _brought_out(horizons, benchmark), {}
+    coloured = list(methods) or _brought_out(horizons, benchmark)
+    legend: dict[str, Artist] = {}
     for row, drawn in enumerate(horizons):
         legend |= _draw_horizon(axes[row * len(kinds) :], drawn, benchmark, coloured)
     dates = max(horizons, key=lambda one: one.horizon).forecasts.index

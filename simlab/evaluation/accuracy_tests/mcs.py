@@ -12,7 +12,7 @@ from simlab.evaluation.pair import LOSS_ROUNDING
 from simlab.evaluation.studentised import bartlett_share, degrees_of_freedom, fewest_for, usual_lags
 
 _MOST_DRAWS = 100_000
-_MOST_CELLS = 2**20  # of a table of draws by dates
+_MOST_CELLS = 2**18  # that are gathered at once
 
 
 def _block_sums(centred: np.ndarray, block: int) -> np.ndarray:
@@ -23,14 +23,12 @@ def _block_sums(centred: np.ndarray, block: int) -> np.ndarray:
 
 def _resampled(sums: np.ndarray, blocks: int, draws: int, rng: np.random.Generator) -> np.ndarray:
     """(M, draws): the total of `blocks` random columns of `sums`, over √blocks."""
-    count, totals = sums.shape[1], []
-    batch = max(_MOST_CELLS // count, 1)
-    for done in range(0, draws, batch):
-        size = min(batch, draws - done)
-        cells = rng.integers(count, size=(blocks, size)) * size + np.arange(size)
-        times_drawn = np.bincount(cells.ravel(), minlength=count * size).reshape(count, size)
-        totals.append(sums @ times_drawn.astype(float))
-    return np.concatenate(totals, axis=1) / np.sqrt(blocks)
+    by_date, total = np.ascontiguousarray(sums.T), np.zeros((draws, len(sums)))
+    batch = max(_MOST_CELLS // total.size, 1)
+    for done in range(0, blocks, batch):
+        starts = rng.integers(len(by_date), size=(min(batch, blocks - done), draws))
+        total += by_date.take(starts, axis=0).sum(axis=0)
+    return np.ascontiguousarray(total.T) / np.sqrt(blocks)
 
 
 def _eliminations(t: np.ndarray) -> tuple[list[int], np.ndarray]:
