@@ -1,4 +1,4 @@
-"""`simlab.compare_methods`: the comparison and the next period's forecast that `simlab forecast` prints."""
+"""`simlab.compare_methods`: the ranking and the next period's forecast that `simlab forecast` prints."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace

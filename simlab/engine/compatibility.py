@@ -98,7 +98,9 @@ def _check_plan(store: Store, plan: Plan) -> None:
     elif has_cube and (stored := stored_config(store.cube)) and _asks_less(stored[0], plan.config, stored[1]):
         lines = [f"  {key}: {stored[0][key]} -> {plan.config[key]}" for key in _EFFORT]
         lines = [line for line, key in zip(lines, _EFFORT, strict=True) if stored[0][key] != plan.config[key]]
-    _refuse_changes(store, lines, "more replications, grid values or methods")
+    caveat = " (but not methods with the test mcs, whose results depend on them all)"
+    has_set = "mcs" in plan.config.get("table", {}).get("tests", ())
+    _refuse_changes(store, lines, "more replications, grid values or methods" + caveat * has_set)
 
 
 def _stored_cube(store: Store, old: Plan | None) -> xr.Dataset | None:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from simlab.plots.sheet import Sheet
 from simlab.plots.style import GUIDE, line_style
-from simlab.plots.time_axis import set_time_ticks, time_label, times
+from simlab.plots.time_axis import places_of, set_time_ticks, time_label
 
 
 @runtime_checkable
@@ -43,7 +43,7 @@ def fluctuation_note(test: RollingTest) -> str:
 
 def draw_fluctuation(test: RollingTest, sheet: Sheet) -> None:
     (ax,), dates = sheet.open([""], panel=(6.0, 3.0)), test.path.index
-    (line,) = ax.plot(times(dates), test.path, color=line_style(0)["color"])
+    (line,) = ax.plot(places_of(dates), test.path, color=line_style(0)["color"])
     legend = [(line, "statistic"), draw_bounds(ax, test)]
     set_time_ticks(ax, dates)
     sheet.scale()

@@ -15,7 +15,7 @@ from simlab.plots.fluctuations import RollingTest, draw_bounds, fluctuation_note
 from simlab.plots.sheet import Sheet
 from simlab.plots.spec import PlotSpec
 from simlab.plots.style import GUIDE, line_style
-from simlab.plots.time_axis import set_time_ticks, time_label, times
+from simlab.plots.time_axis import places_of, set_time_ticks, time_label
 from simlab.readers.periods import periods_after
 
 _MOST_COLOURED = 4
@@ -49,7 +49,7 @@ def _draw_horizon(
     axes: Sequence[Axes], drawn: Drawn, benchmark: str, coloured: list[str]
 ) -> dict[str, Artist]:
     """Returns the legend's entries."""
-    forecasts, losses, at = drawn.forecasts, drawn.losses, times(drawn.forecasts.index)
+    forecasts, losses, at = drawn.forecasts, drawn.losses, places_of(drawn.forecasts.index)
     is_past = forecasts["actual"].notna().to_numpy()
     legend: dict[str, Artist] = {"actual": axes[0].plot(at, forecasts["actual"], **_ACTUAL)[0]}
     others = [name for name in losses if name not in coloured]
@@ -63,7 +63,7 @@ def _draw_horizon(
         axes[1].plot(at, (losses[benchmark] - losses[name]).cumsum(), **line)
         if name in drawn.fluctuations:
             path = drawn.fluctuations[name].path
-            axes[2].plot(times(path.index), path, **line)
+            axes[2].plot(places_of(path.index), path, **line)
     if benchmark not in coloured:
         axes[1].axhline(0, **GUIDE)
     if drawn.intervals is not None:

@@ -1,10 +1,9 @@
-"""Pictures of one real series: its forecasts, and its breaks."""
+"""The picture of one real series' breaks."""
 
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, Protocol
 
-import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -12,7 +11,7 @@ from matplotlib.axes import Axes
 from simlab.plots.sheet import Sheet
 from simlab.plots.spec import PlotSpec
 from simlab.plots.style import GUIDE, line_style
-from simlab.readers.periods import is_intraday
+from simlab.plots.time_axis import places_of, set_time_ticks, time_label
 
 _PANEL = (6.5, 2.4)
 _DATA: dict[str, Any] = {"color": "0.55", "linewidth": 0.9}
@@ -31,47 +30,9 @@ class DatedBreaks(Protocol):
     def level(self) -> float: ...
 
 
-def _times(index: pd.Index) -> np.ndarray:
-    """Years as numbers, which any calendar and any century can be drawn in; or else times of day."""
-    if not isinstance(index, pd.PeriodIndex):
-        return index.to_numpy()
-    if is_intraday(index):
-        return np.asarray(index.start_time)
-    days = index.asfreq("D", "start")
-    return np.asarray(days.year + (days.day_of_year - 1) / (365 + days.is_leap_year))
-
-
-def _sheet(captions: list[str]) -> Sheet:
-    sheet = Sheet(PlotSpec(), None, for_screen=False)
-    for ax in sheet.open(captions, panel=_PANEL, share=(True, False)):
-        ax.ticklabel_format(useOffset=False)
-    return sheet
-
-
-def _x_label(index: pd.Index) -> str:
-    if is_intraday(index):
-        return "time"
-    return "year" if isinstance(index, pd.PeriodIndex) else "observation"
-
-
-def forecast_sheet(forecasts: pd.DataFrame, benchmark: str, target: str) -> Sheet:
-    """`forecasts` has `actual` and a column for each method. Its last row is the period to come."""
-    sheet = _sheet(["Forecasts", f"Cumulative squared error of {benchmark} less each method's"])
-    (above, below), times, actual = sheet.axes, _times(forecasts.index), forecasts["actual"]
-    legend = [(above.plot(times, actual, **_DATA)[0], "actual")]
-    for number, name in enumerate(forecasts.columns[1:]):
-        style: dict[str, Any] = line_style(number) | {"markevery": [len(times) - 1]}
-        legend.append((above.plot(times, forecasts[name], **style)[0], name))
-        gains = ((actual - forecasts[benchmark]) ** 2 - (actual - forecasts[name]) ** 2).cumsum()
-        below.plot(times, gains, **style)
-    notes = ["Markers: forecasts of the period to come. Below, a rising line beats the benchmark."]
-    sheet.close(target, _x_label(forecasts.index), "", legend, notes, [])
-    return sheet
-
-
 def _draw_regimes(ax: Axes, frame: pd.DataFrame, found: DatedBreaks) -> dict[str, Artist]:
     """Returns the legend's entries."""
-    times, fit_colour, break_colour = _times(frame.index), line_style(0)["color"], line_style(1)["color"]
+    times, fit_colour, break_colour = places_of(frame.index), line_style(0)["color"], line_style(1)["color"]
     legend: dict[str, Artist] = {}
     edges = pairwise([0, *found.breaks, len(frame)])
     for (start, stop), beta in zip(edges, found.coefficients.fillna(0).to_numpy(), strict=True):
@@ -94,8 +55,9 @@ def breaks_sheet(
 ) -> Sheet:
     """`frame` holds y, then the predictors; `path` is F by candidate date, with its `critical` values."""
     captions = ["Regimes by Bai–Perron" if found else "The series", "F for one break after each date"]
-    sheet = _sheet(captions[:1] if path is None else captions)
-    above, below, times = sheet.axes[0], sheet.axes[-1], _times(frame.index)
+    sheet = Sheet(PlotSpec(), None, for_screen=False)
+    sheet.open(captions[:1] if path is None else captions, panel=_PANEL, share=(True, False))
+    above, below, times = sheet.axes[0], sheet.axes[-1], places_of(frame.index)
     legend: dict[str, Artist] = {"data": above.plot(times, frame.iloc[:, 0], **_DATA)[0]}
     if found:
         legend |= _draw_regimes(above, frame, found)
@@ -103,9 +65,12 @@ def breaks_sheet(
         colour = line_style(3)["color"]
         legend["break in variance"] = above.axvline(times[variance_break - 1], color=colour, linestyle="-.")
     if path is not None:
-        (legend["F"],) = below.plot(_times(path.index), path, color=line_style(2)["color"])
+        (legend["F"],) = below.plot(places_of(path.index), path, color=line_style(2)["color"])
         for (label, value), dashes in zip(critical.items(), (":", "--"), strict=False):
             legend[label] = below.axhline(value, linestyle=dashes, **GUIDE)
+    for ax in sheet.axes:
+        ax.ticklabel_format(axis="y", useOffset=False)
+        set_time_ticks(ax, frame.index)
     entries = [(artist, text) for text, artist in legend.items()]
-    sheet.close(str(frame.columns[0]), _x_label(frame.index), "", entries, [verdict], [])
+    sheet.close(str(frame.columns[0]), time_label(frame.index), "", entries, [verdict], [])
     return sheet

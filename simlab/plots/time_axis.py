@@ -16,7 +16,7 @@ def _is_clock(index: pd.Index) -> bool:
     return is_intraday(index) or isinstance(index, pd.DatetimeIndex)
 
 
-def times(index: pd.Index) -> np.ndarray:
+def places_of(index: pd.Index) -> np.ndarray:
     """Where each label stands. Periods are years as numbers, which serve any calendar and any century."""
     if is_intraday(index):
         return np.asarray(index.start_time)
@@ -36,7 +36,7 @@ def time_label(index: pd.Index) -> str:
 
 def set_time_ticks(ax: Axes, index: pd.Index) -> None:
     """Whole years over a long span, and else some of the labels themselves."""
-    places = times(index)
+    places = places_of(index)
     if _is_clock(index):
         locator = AutoDateLocator(minticks=3, maxticks=8)
         ax.xaxis.set_major_locator(locator)
