@@ -51,8 +51,8 @@ def fluctuation_critical_value(window: float, level: float = 0.05) -> float:
         level: The test's size.
 
     Example:
-        >>> round(fluctuation_critical_value(0.3), 1)
-        3.0
+        >>> round(fluctuation_critical_value(0.5), 1)
+        2.8
     """
     test, level = build(Fluctuation, {"window": window}, ""), convert(float, level, "level")
     require(0.001 <= level <= 0.5, f"level is the test's size, from 0.001 to 0.5, not {level:g}.")
