@@ -14,10 +14,10 @@ from simlab.errors import require, require_among
 from simlab.plots.spec import PlotSpec
 from simlab.reports.data_notes import on_data, on_readings
 from simlab.reports.estimators import ESTIMATOR_DIMS
-from simlab.reports.notes import on_estimators, stored_warnings
+from simlab.reports.notes import on_estimators, on_tails, stored_warnings
 from simlab.reports.spec import TableSpec
 from simlab.reports.statistics import find_statistic
-from simlab.reports.summary import HEAVY_TAIL, summary_of, table_spec
+from simlab.reports.summary import summary_of, table_spec
 from simlab.reports.variable import benchmark_of
 from simlab.settings import build, parameters
 
@@ -199,7 +199,7 @@ class View:
         summary = summary_of(cube.assign_coords(infeasible=(self.among, np.array(barred, int))), self.table)
         return summary.sel({self.among: self.shown})
 
-    def warnings(self, failed: int = 0, concentration: float = 0.0) -> list[str]:
+    def warnings(self, failed: int = 0) -> list[str]:
         found = stored_warnings(self.whole)
         if self.whole.attrs.get("partial"):
             found.append("PARTIAL: the study is not finished, and this shows the replications done so far.")
@@ -209,11 +209,6 @@ class View:
             found.append(
                 f"Warning: {failed:,} results failed and are left out, which may bias the rest.{first}"
             )
-        if concentration > HEAVY_TAIL:
-            found.append(
-                f"Warning: heavy tails. The largest 1% of replications carry up to {concentration:.0%} of a "
-                "mean, so the errors are understated. The statistics median and median_ratio are steadier."
-            )
         return found
 
     def remarks(self, summary: xr.Dataset) -> tuple[list[str], list[str]]:
@@ -222,9 +217,8 @@ class View:
             entries = [f"Entries: {self.table.entries}"] if self.table.entries else []
             return [*entries, *self.data_notes()], self.warnings()
         failed = int(summary["failed"].isel(statistic=0, variable=0).sum())
-        concentration = float(np.nan_to_num(summary["concentration"].values).max())
         notes = self.notes((summary["used"] + summary["failed"]).values)
-        return [*notes, *on_estimators(self.cube, self.table)], self.warnings(failed, concentration)
+        return [*notes, *on_estimators(self.cube, self.table)], [*self.warnings(failed), *on_tails(summary)]
 
     def data_notes(self) -> list[str]:
         return [*on_data(self.cube), *on_readings(self.cube)]

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from itertools import groupby
 
+from simlab.reports.marks import MEANING, PROMISE
+
 Captions = tuple[str, ...]
 
 
@@ -65,5 +67,5 @@ class Table:
 
     def legend(self, best: str, tied: str) -> list[str]:
         """The notes, with the meaning of this format's marks."""
-        marks = f"{best}: the best feasible method. {tied}: within 1.96 paired standard errors of it."
+        marks = f"{best}: the best feasible method here. {tied}: {MEANING}. {PROMISE}"
         return [*self.notes[:1], *([marks] if self.has_best else []), *self.notes[1:]]

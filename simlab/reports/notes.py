@@ -21,7 +21,6 @@ from simlab.reports.data_notes import on_cells, on_data, on_pool, on_readings
 from simlab.reports.estimators import on_intervals
 from simlab.reports.spec import PublishedSpec, TableSpec, is_pvalue
 from simlab.reports.statistics import EXPLOSIVE_SIZE, find_statistic
-from simlab.reports.summary import HEAVY_TAIL
 
 VERDICT_MARKS = {MISMATCH: "!", INCONCLUSIVE: "?", MISPRINT: "#"}
 _READINGS = {
@@ -36,6 +35,9 @@ _TESTS = {
     "fluctuation": "Giacomini–Rossi, two-sided",
 }
 _MOST_CAUSES = 5
+# A mean is suspect when the most extreme 1% of replications carry more than this share of it, or of its
+# variance. For χ²(1), one squared forecast error, the shares are 0.08 and 0.31.
+_HEAVY_MEAN, _HEAVY_VARIANCE = 0.2, 0.45
 
 
 def _entries(summary: xr.Dataset, spec: TableSpec, config: dict[str, Any]) -> str:
@@ -117,6 +119,26 @@ def stored_warnings(cube: xr.Dataset) -> list[str]:
     return [f"Warning: {warning}" for warning in json.loads(cube.attrs.get("warnings", "[]"))]
 
 
+def on_tails(summary: xr.Dataset) -> Iterator[str]:
+    """A root tames the tail's share of a mean, but not that of its variance, which the errors rest on."""
+    of_mean, of_variance, used = (
+        summary[name].values for name in ("concentration", "variance_share", "used")
+    )
+    by_chance = 2 / np.sqrt(np.maximum(used, 1))
+    if (of_mean > _HEAVY_MEAN).any():
+        share = f"{np.nanmax(of_mean):.0%}"
+    elif (of_variance > _HEAVY_VARIANCE + by_chance).any():
+        share = f"{np.nanmax(of_variance):.0%} of a variance"
+    else:
+        return
+    marks = ", and the marks unsure" if summary["best"].any() else ""
+    ratio = ", or median_ratio" if summary.attrs.get("benchmark") else ""
+    yield (
+        "Warning: a few replications carry these means (heavy tails: the largest 1% make up as much as "
+        f"{share}), so the standard errors are too small{marks}. See the median: --statistic median{ratio}."
+    )
+
+
 def _warnings(cube: xr.Dataset, summary: xr.Dataset, config: dict[str, Any]) -> Iterator[str]:
     if cube.attrs.get("partial"):
         yield "PARTIAL: the study is not finished. These entries use only the replications done so far."
@@ -127,11 +149,7 @@ def _warnings(cube: xr.Dataset, summary: xr.Dataset, config: dict[str, Any]) -> 
     for dim in (dim for dim in cube.dims if dim in estimate.dims and cube.sizes[dim] > 1):
         if (estimate.variable == estimate.variable.isel({dim: 0})).all():
             yield f"Warning: no entry changes with {dim}. Check that this study uses it."
-    if (share := float(summary["concentration"].max())) > HEAVY_TAIL:
-        yield (
-            f"Warning: a few replications carry these means (the largest 1% make up as much as {share:.0%}), "
-            "so the standard errors are too small. See the median: --statistic median, or median_ratio."
-        )
+    yield from on_tails(summary)
     if failed := int(summary["failed"].isel(statistic=0, variable=0).sum()):
         causes = json.loads(cube.attrs.get("causes", "[]"))
         more = f"; and {len(causes) - _MOST_CAUSES} more" if len(causes) > _MOST_CAUSES else ""

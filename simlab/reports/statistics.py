@@ -13,6 +13,7 @@ from functools import partial
 import numpy as np
 
 from simlab.errors import SimlabError, unknown
+from simlab.reports.marks import marks
 
 Estimated = tuple[np.ndarray, np.ndarray]  # the estimate (..., 1) and its influence values (..., n)
 
@@ -196,13 +197,21 @@ def _error(contributions: np.ndarray, used: np.ndarray) -> np.ndarray:
     return np.sqrt(np.einsum("...n,...n", contributions, contributions) * used / (used - 1))
 
 
-def _concentration(sizes: np.ndarray, used: np.ndarray) -> np.ndarray:
-    """The share of the total that the largest 1% carry; 0 where that says nothing."""
+def _top_share(sizes: np.ndarray, used: np.ndarray) -> np.ndarray:
+    """The share of the total that the largest 1% carry."""
     sizes = np.nan_to_num(sizes)
     top = min(-(-max(int(used.max()), 1) // 100), sizes.shape[-1])
-    share = np.partition(sizes, -top, axis=-1)[..., -top:].sum(axis=-1) / sizes.sum(axis=-1)
-    is_indicator = ((sizes == 0) | (sizes == 1)).all(axis=-1)
-    return np.where(is_indicator | (used < 50), 0, share)
+    return np.partition(sizes, -top, axis=-1)[..., -top:].sum(axis=-1) / sizes.sum(axis=-1)
+
+
+def _tail_shares(sizes: np.ndarray, used: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """What the most extreme 1% carry of the mean, and of the variance. 0 where that says nothing."""
+    is_indicator = ((sizes == 0) | (sizes == 1) | np.isnan(sizes)).all(axis=-1)
+    says_nothing = is_indicator | (used < 50)
+    mean, deviations = _mean(sizes)
+    is_constant = np.fmax.reduce(abs(deviations), axis=-1) <= 1e-9 * mean[..., 0]
+    of_mean = np.where(says_nothing, 0, _top_share(sizes, used))
+    return of_mean, np.where(says_nothing | is_constant, 0, _top_share(deviations**2, used))
 
 
 # The fields of a summary, with their values for a cell that has none.
@@ -214,6 +223,7 @@ BLANK_SUMMARY = {
     "tied": False,
     "concentration": 0.0,
     "failed": 0,
+    "variance_share": 0.0,
 }
 
 
@@ -245,14 +255,10 @@ def describe(
         if eligible is not None and statistic.ranks and eligible.sum() > 1:
             explosive = np.fmax.reduce(x, axis=-1) > EXPLOSIVE_SIZE
             ranked = np.where(eligible & np.isfinite(estimate) & ~explosive, estimate, np.inf)
-            winner = ranked.argmin(axis=-1, keepdims=True)
-            lead = ranked - np.take_along_axis(ranked, winner, -1)
-            paired_error = _error(influence - np.take_along_axis(influence, winner[..., None], -2), used)
-            best = (np.arange(len(eligible)) == winner) & np.isfinite(ranked)
-            tied = ~best & (lead <= Z_95 * paired_error)
-        concentration = (
-            _concentration(statistic.averages(operands[0]), used) if statistic.averages else 0.0 * used
-        )
+            best, tied = marks(ranked, influence, used)
+        concentration = variance_share = 0.0 * used
+        if statistic.averages:
+            concentration, variance_share = _tail_shares(statistic.averages(operands[0]), used)
     return {
         "estimate": estimate,
         "se": error,
@@ -260,4 +266,5 @@ def describe(
         "best": best,
         "tied": tied,
         "concentration": concentration,
+        "variance_share": variance_share,
     }

@@ -19,9 +19,6 @@ from simlab.reports.statistics import describe, find_statistic
 from simlab.reports.variable import CubeVariable, benchmark_of, results_of
 from simlab.settings import build
 
-# A mean is suspect when the largest 1% of replications carry more than this share of it.
-HEAVY_TAIL = 0.2
-
 
 def as_cube(source: xr.Dataset | str | Path) -> xr.Dataset:
     cube = source if isinstance(source, xr.Dataset) else load(source)
@@ -115,10 +112,11 @@ def summarise(
     """A statistic over replications, for every cell of a cube or of a study's directory.
 
     The defaults are those of the experiment's table. The result holds `estimate`; its Monte Carlo
-    standard error `se`; the replications `used` and `failed`; `best` and `tied`, for the best
-    feasible rival and those within 1.96 paired standard errors of it; and `concentration`, the
-    share of a mean that the largest 1% of replications carry. Several statistics, or several
-    variables, make a dimension. For a study on real data, `estimate` is its `value`, and `se` is NaN.
+    standard error `se`; the replications `used` and `failed`; `best` and `tied`, for the
+    feasible rival with the least loss and the others that may be the best, which together hold the truly
+    best at least 95% of the time; and `concentration` and `variance_share`, the shares of a mean and of its
+    variance that the most extreme 1% of replications carry. Several statistics, or several variables, make
+    a dimension. For a study on real data, `estimate` is its `value`, and `se` is NaN.
 
     The statistic `reject` is the share of p-values at or below `level`, which is 0.05 by default.
     `size_adjusted` takes its critical value from the `null_cell`, such as `{"x": 0}`.

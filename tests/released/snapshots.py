@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import zlib
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import fields, is_dataclass
@@ -95,6 +96,15 @@ def of_markdown(text):
     lines = [line for line in text.splitlines() if line]
     rows = [line for line in lines if line.startswith("|")]
     return {"rows": rows, "other_lines": {line: True for line in lines if line not in rows}}
+
+
+def without_ties(snapshot):
+    """Without the values of `tied`, or Markdown's italics for it. Its rule now allows for many rivals."""
+    if isinstance(snapshot, dict):
+        return {key: None if key == "tied" else without_ties(part) for key, part in snapshot.items()}
+    if isinstance(snapshot, list):
+        return [without_ties(part) for part in snapshot]
+    return re.sub(r"(?<=\| )\*([^* ]+)\*", r"\1", snapshot) if isinstance(snapshot, str) else snapshot
 
 
 def differences(found, expected, place=""):

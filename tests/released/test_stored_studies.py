@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 from tests.released import stored
-from tests.released.snapshots import assert_matches, command, differences, of_dataset, recording
+from tests.released.snapshots import assert_matches, command, differences, of_dataset, recording, without_ties
 
 
 @pytest.fixture
@@ -37,7 +37,7 @@ def test_it_opens_and_tabulates_as_before(name, folder, recorded):
     # A printed table now shows an analysis's vectors too, which the first release left out.
     if name == "own_analysis":
         found["tables"]["markdown"] = [_only_rho(row) for row in found["tables"]["markdown"]]
-    assert_matches(found, recorded["read"])
+    assert_matches(without_ties(found), without_ties(recorded["read"]))
 
 
 @pytest.mark.parametrize("name", [name for name, study in stored.SIMULATED.items() if study.plot])

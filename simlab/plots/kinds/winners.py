@@ -20,6 +20,7 @@ from simlab.plots.estimates import check_drawable
 from simlab.plots.sheet import Sheet
 from simlab.plots.style import FILLS, MEDIUM, OTHER_FILL, literal
 from simlab.plots.view import View
+from simlab.reports.marks import MEANING
 from simlab.reports.statistics import find_statistic
 
 # Cells hold letters, or names when colours cannot tell the winners apart. A fine map has a letter a region.
@@ -30,7 +31,7 @@ _MOST_MARKED = 16  # cells along a side
 _CELL = {"letters": (0.56, 0.42), "names": (0.8, 0.5)}  # inches
 _TIE: dict[str, Any] = {"hatch": "////", "edgecolor": (1, 1, 1, 0.55), "linewidth": 0}
 _CENTRED: dict[str, Any] = {"ha": "center", "va": "center", "linespacing": 1.0}
-_TIE_NOTES = {"letters": " (A~B: B is; A+3: three are)", "names": " (+3: three are)", "regions": ""}
+_TIE_NOTES = {"letters": " (A~B: B cannot; A+3: three cannot)", "names": " (+3: three cannot)", "regions": ""}
 
 
 @dataclass(frozen=True)
@@ -169,7 +170,8 @@ def draw(view: View, sheet: Sheet) -> None:
     guide = [
         f"The best of {feasible} feasible methods by {meaning[0].lower()}{meaning[1:]}"
         + (", which is the number in its cell." if cell else "."),
-        f"Hatched: a rival is within 1.96 paired standard errors{_TIE_NOTES[key.marking]}.",
+        f"Hatched: a rival {MEANING}{_TIE_NOTES[key.marking]}.",
+        "A cell's winner and those rivals hold the truly best method at least 95% of the time.",
         "The legend counts the cells won.",
     ]
     notes = [*guide, notes[0], *layout.notes]
