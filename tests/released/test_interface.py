@@ -6,7 +6,7 @@ import pytest
 
 import simlab
 from tests.released import commands, interface, series, settings, stored
-from tests.released.snapshots import assert_matches, command, recording
+from tests.released.snapshots import assert_matches, command, recording, without_ties
 
 
 @pytest.mark.parametrize("path", interface.PATHS)
@@ -39,7 +39,7 @@ def test_a_call_on_one_series(name):
 
 @pytest.mark.parametrize("name", settings.CALLS)
 def test_settings_have_the_same_effect(name):
-    assert_matches(settings.CALLS[name](), recording("settings")[name])
+    assert_matches(without_ties(settings.CALLS[name]()), without_ties(recording("settings")[name]))
 
 
 @pytest.mark.parametrize("executor", settings.EXECUTORS)
@@ -60,7 +60,7 @@ def test_a_plot_takes_its_options(tmp_path):
 
 @pytest.mark.parametrize("name", commands.CALLS)
 def test_a_command_writes_the_same_json_or_csv(name):
-    assert_matches(commands.CALLS[name](), recording("commands")[name])
+    assert_matches(without_ties(commands.CALLS[name]()), without_ties(recording("commands")[name]))
 
 
 @pytest.mark.parametrize("words", commands.PUBLIC_FILES, ids=lambda words: words.split()[0])

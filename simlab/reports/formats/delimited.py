@@ -33,6 +33,7 @@ def as_csv(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
 
 def summary_csv(summary: xr.Dataset) -> str:
     dims = list(summary["estimate"].dims)
+    summary = summary.drop_vars("variance_share")  # Scripts may read the columns by position.
     frame = summary.to_dataframe(dim_order=[*dims[2:], *dims[:2]]).reset_index()
     frame["benchmark"] = summary.attrs["benchmark"]
     return as_csv(list(frame.columns), frame.itertuples(index=False))
