@@ -209,7 +209,7 @@ class UserAnalysis(Analysis):
             returned.add("truth")
         fitted = FittedAnalysis(tuple(measures), frozenset(returned))
         if "estimate" in returned and "truth" not in returned:
-            advice = f"{self.plugin.name} has no true value, so no bias or coverage. {how_to_choose(truths)}"
+            advice = f"The estimate has no true value, so no bias or coverage. {how_to_choose(truths)}"
             fitted = replace(fitted, advice=advice)
         return self._fitted.setdefault(fitted, fitted)
 
