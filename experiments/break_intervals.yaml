@@ -1,6 +1,6 @@
 title: "Coverage of 95% intervals for a break's date"
 analysis: break_date
-replications: 2000
+replications: 1000
 sample_size: 200
 trim: 0.15
 dgp:

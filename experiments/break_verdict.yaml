@@ -24,12 +24,15 @@ cases:
   random_walk: {dgp.errors.ar: 1}
   power: {dgp.change.intercept: 0.7}
   power_ar_0.5: {dgp.change.intercept: 1.5, dgp.errors.ar: 0.5}
+  power_two_breaks:
+    dgp.breaks.up: {fraction: 0.33, change: {intercept: 2}}
+    dgp.breaks.down: {fraction: 0.67, change: {intercept: -2}}
 table:
   rows: [case]
   notes:
     - >-
-      The coefficients break only in the two power rows, where the mean rises by 0.7 and by 1.5 at
-      mid-sample. The other rows are sizes. Power is not adjusted for size.
+      The coefficients break only in the power rows. The mean rises at mid-sample by 0.7, and by 1.5; in
+      power_two_breaks it is higher by 2 in the middle third. The other rows are sizes. Power is not adjusted for size.
     - >-
       The model is a mean, but for overlapping, which has an AR(0.9) regressor and MA(3) errors, and the lag
       rows, which regress y on its first lag. In lag_too_few, y is an AR(2). That and random_walk are

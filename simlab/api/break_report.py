@@ -12,6 +12,7 @@ import pandas as pd
 from simlab.breaks.bai_perron import Breakpoints
 from simlab.breaks.f_tests import BreakTest
 from simlab.breaks.labels import label_at, place
+from simlab.breaks.segments import rounding_rss
 from simlab.breaks.sup_f_limit import critical_value
 from simlab.breaks.variance import VarianceBreak
 from simlab.outputs import write_named
@@ -22,7 +23,7 @@ _PERSISTENT = 0.9  # the verdict's size holds at this autocorrelation, and fails
 _ASSUMES = {
     "classical": "no autocorrelation, constant variance",
     "HC3": "no autocorrelation (HC3)",
-    "HAC": "a long sample (HAC)",
+    "HAC": "a long sample (HAC), or it rejects too often",
 }
 _TITLES = {
     "robust": "verdict",
@@ -31,6 +32,7 @@ _TITLES = {
     "sup_wald_hac": "robust sup-Wald test (HAC)",
     "residual_checks": "checks of the residuals",
     "variance": "test for a break in variance",
+    "sequential": "sequential tests",
     "breakpoints": "Bai-Perron dates",
 }
 
@@ -67,12 +69,27 @@ class BreakReport:
     def _missing(self, part: str) -> list[str]:
         return [f"No {_TITLES[part]}. {self.left_out[part]}"] if part in self.left_out else []
 
+    def _exact_breaks(self) -> int:
+        """The number of breaks, if the regimes leave no residuals; otherwise 0."""
+        found = self.breakpoints
+        if found is None or found.rss[len(found.breaks)] > rounding_rss(self.frame.to_numpy()[:, 0]):
+            return 0
+        return len(found.breaks)
+
+    def _unconfirmed_breaks(self) -> int:
+        """The number of breaks that are dated although the verdict finds none."""
+        if self.breakpoints is None or self.robust is None or self._exact_breaks():
+            return 0
+        return len(self.breakpoints.breaks) if self.robust.pvalue > _LEVEL else 0
+
     @property
     def verdict(self) -> str:
         """One sentence: is there a break, at the 5% level?"""
         if self.robust is None and self.break_index and not self.tests:
             end = self._place(self.break_index)
             return f"A break after {end} fits exactly, so the tests are undefined: no variance is left."
+        if exact := self._exact_breaks():
+            return f"Verdict: the regimes below fit exactly, with {exact} break{'s' * (exact > 1)}."
         if self.robust is None:
             return self._missing("robust")[0]
         subject = "the mean" if self.robust.k == 1 else "the coefficients"
@@ -84,16 +101,22 @@ class BreakReport:
 
     def _verdict_lines(self) -> list[str]:
         lines = [self.verdict]
-        if self.robust:
+        if self.robust is None or self._exact_breaks():
+            return lines
+        lines += _note(
+            f"By sup-F with a sieve bootstrap ({self.robust.bootstrap} draws), robust to autocorrelation and "
+            "changing variance."
+        )
+        if self._unconfirmed_breaks() > 1:
             lines += _note(
-                f"By sup-F with a sieve bootstrap of {self.robust.bootstrap} draws, which allows for "
-                "autocorrelation and changing variance."
+                "Caution: this test looks for one break, and often mistakes several for autocorrelation. "
+                "Test the stretch around each date below (--start, --end), and look at the series (--plot)."
             )
-        if self.robust and self.persistence > _PERSISTENT:
+        if self.persistence > _PERSISTENT:
             lines += _note(
                 "Caution: without a break the series is near a unit root (its autoregressive "
                 f"coefficients sum to {self.persistence:.2f}). A trend or a random walk can then pass for a "
-                "break, and a large break can hide. If the series trends, test its changes (--transform)."
+                "break. If the series trends, test its changes (--transform)."
             )
         return lines
 
@@ -134,9 +157,7 @@ class BreakReport:
         elif self.variance and self.variance.pvalue <= _LEVEL:
             evidence = "heteroskedastic (see below)"
         else:
-            return lines or _note(
-                "The residuals show no autocorrelation or changing variance at the 5% level."
-            )
+            return lines or _note("Tests of the residuals find no autocorrelation or changing variance.")
         if self.tests["sup_f"].bootstrap:
             return lines + _note(f"The residuals are {evidence}, which the bootstrap allows for.")
         return lines + _note(f"The residuals are {evidence}, which contradicts the three F tests.")
@@ -157,15 +178,19 @@ class BreakReport:
         found = self.breakpoints
         if found is None:
             return self._missing("breakpoints")
-        lines = [repr(found)]
-        if found.breaks and self.robust and self.robust.pvalue > _LEVEL:
-            lines += _note("The verdict does not confirm a break, so these regimes may be chance.")
+        lines = [*self._missing("sequential"), repr(found)]
+        if self._unconfirmed_breaks():
+            lines += _note("The verdict does not confirm a break, so treat these regimes as a description.")
+        if found.covariance == "HAC" and found.tests is not None:
+            lines += _note(
+                "In a few hundred observations, tests with HAC reject too often, UDmax most of all."
+            )
         if found.covariance == "classical" and (
             self._is_found("autocorrelation") or self._is_found("heteroskedasticity")
         ):
             lines += _note(
-                "The standard errors and any intervals assume independent errors, with one variance in each "
-                "regime. The residuals contradict that: use --covariance HAC."
+                "The standard errors, and any intervals or sequential tests, assume independent errors of "
+                "steady variance. The residuals contradict that: use --covariance HAC."
             )
         return lines
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -100,9 +101,13 @@ def find_breaks(
     found, robust, variance, regimes, checks, persistence = None, None, None, [], {}, np.nan
     with _optional(left_out, "breakpoints"):  # first, since it checks the other settings
         shortest = default_min_size(series, trim, hac) if min_size is None else min_size
-        found = breakpoints(
-            y, X, shortest, n_breaks=n_breaks, max_breaks=max_breaks, select=select, covariance=covariance
+        dated = partial(
+            breakpoints, y, X, shortest, n_breaks=n_breaks, max_breaks=max_breaks, covariance=covariance
         )
+        if select != "bic":
+            with _optional(left_out, "sequential"):
+                found = dated(select=select)
+        found = found or dated()
     with _optional(left_out, "robust"):
         robust = one_break_test(series, "sup", Candidates(trim), sieve_draws, seed, "sieve")
         persistence = fit_sieve(series.y, series.X).persistence

@@ -97,7 +97,7 @@ def test_the_verdict_keeps_its_size_and_its_power(tmp_path):
     overrides = ["replications=256", "tests=sup_f_sieve,sup_f", "bootstrap_draws=39", "executor.workers=1"]
     cube = simlab.run("break_verdict", *overrides, out=tmp_path)
     rates = cube["reject"].mean("replication").to_pandas()
-    nulls = rates.drop(["power", "power_ar_0.5", "lag_too_few", "random_walk"])
+    nulls = rates.drop(["power", "power_ar_0.5", "power_two_breaks", "lag_too_few", "random_walk"])
     assert nulls["sup_f_sieve"].mean() == pytest.approx(0.05, abs=0.02)
     assert nulls["sup_f_sieve"].max() < 0.11 and nulls["sup_f"].max() > 0.8
     assert rates.loc[["power", "power_ar_0.5"], "sup_f_sieve"].min() > 0.8

@@ -74,6 +74,16 @@ def test_a_short_series_gets_the_rest(breaks, length, left_out, tmp_path):
     assert ("Coefficients" in printed) == ("breakpoints" not in left_out)
 
 
+def test_several_breaks_are_not_denied_without_a_caution(breaks):
+    assert "mistakes several for autocorrelation" in breaks(NOISE + np.repeat([0, 3, 0], [66, 67, 67]))
+    assert "fit exactly, with 2 breaks" in breaks(np.repeat([1.0, 2.0, 3.0], 40))
+
+
+def test_undefined_sequential_tests_leave_the_dates():
+    report = simlab.find_breaks(NOISE, np.arange(200) > 180, select="sequential", covariance="HAC")
+    assert "No sequential tests" in repr(report) and "chosen by BIC" in repr(report)
+
+
 def test_an_exact_fit_gives_the_reason(breaks):
     assert "No verdict. The predictors fit y exactly" in breaks(np.arange(50.0), "--lags", 1)
 
