@@ -15,13 +15,13 @@ from simlab.errors import require
 from simlab.outputs import write_named
 
 _FORMATS = {"md": "markdown", "tex": "latex", "txt": "text", "terminal": "text"}
-_SUFFIXES = (".md", ".tex", ".txt", ".csv")
+_SUFFIXES = (".md", ".tex", ".txt", ".csv", ".html")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR", help="a study's directory, or its cube.nc")
     parser.add_argument(
-        "--format", help="text, markdown, latex or csv (default: by --out's suffix, else text)"
+        "--format", help="text, markdown, latex, html or csv (default: by --out's suffix, else text)"
     )
     parser.add_argument("--rows", **NAME_LIST, metavar="DIM,...")
     parser.add_argument("--columns", **NAME_LIST, metavar="DIM,...", help="the other dimensions make panels")

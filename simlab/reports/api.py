@@ -9,14 +9,13 @@ import xarray as xr
 from simlab.cube.reading import is_single_sample, load
 from simlab.errors import require, require_among
 from simlab.outputs import recognise, write_report
-from simlab.reports.comparison import Comparison, compare
-from simlab.reports.formats import delimited, latex, markdown, text
+from simlab.reports.formats import delimited, html, latex, markdown, text
 from simlab.reports.layout import make_table
-from simlab.reports.model import Table
 from simlab.reports.spec import TableSpec
 from simlab.reports.summary import as_cube, in_full, summary_of, table_spec
+from simlab.reports.tabulated import Tabulated
 
-RENDERERS = {"text": text.render, "markdown": markdown.render, "latex": latex.render}
+RENDERERS = {"text": text.render, "markdown": markdown.render, "latex": latex.render, "html": html.render}
 Names = str | Sequence[str] | None
 
 
@@ -44,7 +43,7 @@ def table(
     level: float | None = None,
     null_cell: Mapping[str, object] | None = None,
 ) -> str:
-    """The table of a cube or of a study's directory, as `text`, `markdown`, `latex` or tidy `csv`.
+    """The table of a cube or of a study's directory, as `text`, `markdown`, `latex`, `html` or tidy `csv`.
 
     The defaults are the experiment's. Dimensions that are neither rows nor columns make panels.
     `statistic`, `benchmark`, `variable`, `level` and `null_cell` are as for `summarise`.
@@ -72,15 +71,14 @@ def table(
     return RENDERERS[format](make_table(cube, _rearranged(spec, rows, columns)))
 
 
-def write_reports(cube: xr.Dataset, folder: Path) -> tuple[Table, Comparison | None]:
+def write_reports(cube: xr.Dataset, folder: Path) -> Tabulated:
     """Write table.md, table.tex and, if there are printed figures, comparison.csv."""
-    comparison = compare(cube)
-    laid_out = make_table(cube, in_full(cube, table_spec(cube)), comparison)
-    write_report(folder / "table.md", markdown.render(laid_out))
-    write_report(folder / "table.tex", latex.render(laid_out))
-    if comparison:
-        write_report(folder / "comparison.csv", delimited.comparison_csv(comparison))
-    return laid_out, comparison
+    made = Tabulated(cube)
+    write_report(folder / "table.md", markdown.render(made.table))
+    write_report(folder / "table.tex", latex.render(made.table))
+    if made.comparison:
+        write_report(folder / "comparison.csv", delimited.comparison_csv(made.comparison))
+    return made
 
 
 def recognise_reports(folder: Path) -> None:

@@ -156,8 +156,11 @@ def _panel(entries: _Entries, place: Place, rows: list[Place], columns: list[Pla
     )
 
 
-def make_table(cube: xr.Dataset, spec: TableSpec, comparison: Comparison | None = None) -> Table:
-    summary = _without_foreign_p(cube, shown_summary(cube, spec))
+def make_table(
+    cube: xr.Dataset, spec: TableSpec, comparison: Comparison | None = None, shown: xr.Dataset | None = None
+) -> Table:
+    """`shown` is the cube's `shown_summary`, or a part of it, if that is at hand."""
+    summary = _without_foreign_p(cube, shown_summary(cube, spec) if shown is None else shown)
     require(
         summary["estimate"].size <= 2_000_000, "The table would have over 2 million cells. Use --format csv."
     )

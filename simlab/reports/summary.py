@@ -129,12 +129,13 @@ def summarise(
     return summary.squeeze([dim for dim in ("variable", "statistic") if summary.sizes[dim] == 1])
 
 
-def shown_summary(cube: xr.Dataset, spec: TableSpec) -> xr.Dataset:
+def shown_summary(cube: xr.Dataset, spec: TableSpec, made: xr.Dataset | None = None) -> xr.Dataset:
     """`summary_of` as a table shows it: the benchmark's ratio to itself gives way to its level.
 
     The variable `shows` names the statistic in each cell, and is blank for a cell to leave out.
+    A summary already `made` saves reading the cube again.
     """
-    summary = summary_of(cube, spec)
+    summary = summary_of(cube, spec) if made is None else made.copy(deep=True)
     shows = summary["statistic"].broadcast_like(summary["estimate"]).astype(object)
     summary["shows"] = shows.variable.copy()
     if is_single_sample(cube):

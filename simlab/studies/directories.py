@@ -1,7 +1,7 @@
 """Choose a study's directory, run it there, and keep the reports beside its cube up to date."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from simlab.cube.reading import config_of, load
@@ -13,6 +13,7 @@ from simlab.errors import LOG, SimlabError
 from simlab.reports.api import recognise_reports, write_reports
 from simlab.reports.comparison import describe_comparison
 from simlab.reports.formats import text
+from simlab.reports.tabulated import Tabulated
 
 RESULTS = Path("results")
 
@@ -25,6 +26,8 @@ class Reproduced:
     table: str
     verdicts: list[str]  # how many figures agree with print, and then a line for each that does not
     figure: Path | None
+    tabulated: Tabulated = field(repr=False, compare=False)
+    page: Path | None = None  # the report of all the studies reproduced with it
 
 
 def store_for(study: Study, out: Path | None) -> Store:
@@ -50,12 +53,13 @@ def run_with_reports(study: Study, store: Store) -> Reproduced:
         recognise_figure(store.folder)
     run_study(study, store)
     with load(store.folder) as cube:
-        table, comparison = write_reports(cube, store.folder)
+        made = write_reports(cube, store.folder)
         try:
             figure = write_figure(cube, {}, store.folder) if config_of(cube)["plot"] else None
         except SimlabError as error:  # Overrides may leave nothing to draw, and the table still stands.
             LOG.warning(f"No figure was drawn. {error}")
-        return Reproduced(store.folder, text.render(table), describe_comparison(cube, comparison), figure)
+        verdicts = describe_comparison(cube, made.comparison)
+        return Reproduced(store.folder, text.render(made.table), verdicts, figure, made)
 
 
 def run_in(study: Study, store: Store) -> None:

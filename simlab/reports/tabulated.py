@@ -1,0 +1,32 @@
+"""A cube's own table and what it is made of, each computed once for all the outputs that need it."""
+
+from functools import cached_property
+
+import xarray as xr
+
+from simlab.reports.comparison import Comparison, compare
+from simlab.reports.layout import make_table
+from simlab.reports.model import Table
+from simlab.reports.summary import in_full, shown_summary, summary_of, table_spec
+
+
+class Tabulated:
+    def __init__(self, cube: xr.Dataset) -> None:
+        self.cube = cube
+        self.spec = in_full(cube, table_spec(cube))
+
+    @cached_property
+    def summary(self) -> xr.Dataset:
+        return summary_of(self.cube, self.spec)
+
+    @cached_property
+    def shown(self) -> xr.Dataset:
+        return shown_summary(self.cube, self.spec, self.summary)
+
+    @cached_property
+    def comparison(self) -> Comparison | None:
+        return compare(self.cube)
+
+    @cached_property
+    def table(self) -> Table:
+        return make_table(self.cube, self.spec, self.comparison, self.shown)
