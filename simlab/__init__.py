@@ -28,6 +28,7 @@ _HOMES = {
     "new": "simlab.api.new",
     "read": "simlab.api.read",
     "recursive_ols": "simlab.forecasting.regression",
+    "report": "simlab.api.report",
     "reproduce": "simlab.api.studies",
     "run": "simlab.api.studies",
     "sample": "simlab.api.studies",

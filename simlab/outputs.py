@@ -9,7 +9,7 @@ import itertools
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -18,6 +18,9 @@ from simlab.errors import LOG, SimlabError, require
 from simlab.files import write_atomically
 
 _RECORDS = ".written"
+_SOURCES = (".py", ".yaml", ".yml")
+_RESULTS = (".nc", ".json", ".npz")
+_WORKBOOKS = (".xlsx", ".xls")
 
 
 def _digest(content: bytes) -> str:
@@ -120,3 +123,36 @@ def recognise(folder: Path, pattern: str, write: Callable[[Path], object]) -> No
             path = folder / made.name
             if made.is_file() and made.name != CUBE_FILE and not _recorded(path):
                 _record(path, [_digest(made.read_bytes())])
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    """However each is spelled, and through any link."""
+    if one.exists() and other.exists():
+        return one.samefile(other)
+    return os.path.realpath(one) == os.path.realpath(other)
+
+
+def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path]) -> None:
+    """Each output can be written, and is no input, plug-in, experiment, result or edited file."""
+    taken = list(inputs)
+    for path in filter(None, outputs):
+        is_taken = any(_same_file(path, other) for other in taken)
+        require(not is_taken, f"{path} is an input or another output. Choose another name.")
+        real = Path(os.path.realpath(path))
+        suffix = real.suffix.lower()
+        require(suffix not in _WORKBOOKS, f"simlab writes no workbooks, such as {path}. Name a .csv file.")
+        if real.exists():
+            require(not real.is_dir(), f"{path} is a directory. Name a file.")
+            require(real.is_file(), f"{path} is not an ordinary file. Name one.")
+            require(suffix not in _SOURCES, f"{path} is a plug-in or an experiment. Choose another name.")
+            require(suffix not in _RESULTS, f"{path} could hold results. Choose another name.")
+        folder = next(parent for parent in real.parents if parent.exists())
+        require(folder.is_dir() and os.access(folder, os.W_OK), f"Cannot write {path}: check {folder}.")
+        require_unedited(path)
+        taken.append(path)
+
+
+def check_page(path: Path, inputs: Iterable[Path]) -> None:
+    """As `check_outputs`, for a report."""
+    check_outputs([path], inputs)
+    require(path.suffix.lower() in (".html", ".htm"), f"A report is an .html file, and {path} is not.")

@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from dgp_library.draws import Draws
+from simlab.api.report import page_of
 from simlab.cube.reading import load
 from simlab.engine.estimate import describe_work
 from simlab.engine.plan import Plan
@@ -17,9 +18,10 @@ from simlab.engine.runner import run_study
 from simlab.engine.store import Store
 from simlab.errors import require, require_among
 from simlab.files import bundled
+from simlab.outputs import write_report
 from simlab.settings import Setting, convert
 from simlab.studies.building import build_study
-from simlab.studies.directories import Reproduced, run_in, run_with_reports, store_for
+from simlab.studies.directories import RESULTS, Reproduced, run_in, run_with_reports, store_for
 from simlab.studies.request import make_request, make_requests
 
 _LARGEST_IN_MEMORY = 256 * 10**6
@@ -101,12 +103,23 @@ def reproduce(
         out: Each experiment gets a directory of its name in this one, which is `results` by default.
 
     Returns:
-        For each experiment its `folder`, its `table` as text, its `verdicts` and any `figure`.
+        For each experiment its `folder`, its `table` as text, its `verdicts` and any `figure`,
+        and the `page` that reports them all.
 
     Example:
         >>> print(simlab.reproduce("yin_c1", seed=2)[0].verdicts[0])
     """
-    return list(reproductions(experiments, overrides, settings, out, config_dir))
+    studies = list(reproductions(experiments, overrides, settings, out, config_dir))
+    page = write_page(studies, out)
+    return [replace(study, page=page) for study in studies]
+
+
+def write_page(studies: Sequence[Reproduced], out: str | Path | None) -> Path:
+    """Write report.html beside the studies' directories, from the summaries behind their tables."""
+    page = page_of([study.tabulated for study in studies])
+    for study in studies:
+        study.tabulated.cube.close()  # A picture may have opened its file again.
+    return write_report(Path(out or RESULTS, "report.html"), page)
 
 
 def reproductions(

@@ -19,6 +19,7 @@ COMMANDS = {
     "cancel": "cancel a study's SLURM jobs",
     "table": "print a result's table as text, Markdown, LaTeX or CSV",
     "plot": "draw a result as PNG, PDF or SVG",
+    "report": "write results as one HTML page, to read or to send",
     "forecast": "compare methods on your own data file, and forecast its next period",
     "breaks": "test your own data file for breaks, and date them",
     "calibrate": "fit a design to your own data file, and write it as a study",

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import simlab
 from simlab.cli.data_arguments import add_data_arguments, read_sample
-from simlab.cli.outputs import check_outputs
 from simlab.errors import require
+from simlab.outputs import check_outputs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

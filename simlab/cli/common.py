@@ -7,8 +7,6 @@ from typing import Any
 
 from simlab.errors import require
 
-WORKBOOKS = (".xlsx", ".xls")
-
 
 def names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]

@@ -10,8 +10,8 @@ from pathlib import Path
 import simlab
 from simlab.cli.common import NAME_LIST
 from simlab.cli.data_arguments import add_data_arguments, read_sample
-from simlab.cli.outputs import check_outputs
 from simlab.errors import require
+from simlab.outputs import check_outputs
 from simlab.settings import Setting, Settings, merged, nested
 
 _LONGEST_HORIZON = 1000

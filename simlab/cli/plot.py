@@ -11,9 +11,9 @@ from typing import Any
 
 import simlab
 from simlab.cli.common import NAME_LIST, add_test_arguments, names
-from simlab.cli.outputs import check_outputs
 from simlab.cube.format import CUBE_FILE
 from simlab.errors import require
+from simlab.outputs import check_outputs
 
 
 def numbers(text: str) -> list[float]:

@@ -11,7 +11,9 @@ import simlab
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folders", type=Path, nargs="+", metavar="DIR", help="a study's directory, or its cube.nc")
+    parser.add_argument(
+        "folders", type=Path, nargs="+", metavar="DIR", help="a study's directory, or its cube.nc"
+    )
     parser.add_argument("--out", type=Path, required=True, metavar="OUT.html", help="the page to write")
     parser.add_argument("--partial", action="store_true", help="use what an unfinished study has so far")
 

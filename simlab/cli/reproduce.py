@@ -1,6 +1,7 @@
 """Rebuild papers' tables. With no name: Yin's C.1-C.3 and Clark and McCracken's 2-5.
 
 Each experiment gets DIR/EXPERIMENT/ with cube.nc, table.md, table.tex, comparison.csv and any figure.
+DIR/report.html shows them all on one page.
 An empirical one reads data=FILE, which may be repeated; without it, it says which file it needs.
 
   simlab reproduce
@@ -20,14 +21,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from simlab.api.studies import reproductions
+    from simlab.api.studies import reproductions, write_page
 
     experiments, overrides = experiments_and_overrides(arguments.words)
-    verdicts, folders = [], []
+    verdicts, studies = [], []
     for done in reproductions(experiments, overrides, {}, arguments.out, arguments.config_dir):
         print(done.table)
         if done.figure:
             print(f"Wrote {done.figure}")
         verdicts += done.verdicts
-        folders.append(str(done.folder))
-    print("Summary", *verdicts, f"Results are in {', '.join(folders)}", sep="\n")
+        studies.append(done)
+    folders = ", ".join(str(done.folder) for done in studies)
+    print("Summary", *verdicts, f"Results are in {folders}", sep="\n")
+    print(f"To read them in a browser, open {write_page(studies, arguments.out)}")

@@ -9,10 +9,9 @@ from pathlib import Path
 
 import simlab
 from simlab.cli.common import NAME_LIST, add_test_arguments
-from simlab.cli.outputs import check_outputs
 from simlab.cube.format import CUBE_FILE
 from simlab.errors import require
-from simlab.outputs import write_named
+from simlab.outputs import check_outputs, write_named
 
 _FORMATS = {"md": "markdown", "tex": "latex", "txt": "text", "terminal": "text"}
 _SUFFIXES = (".md", ".tex", ".txt", ".csv", ".html")

@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from simlab.cube.format import COMPUTED, FACTS, Label
+from simlab.cube.reading import config_of
 from simlab.engine.plan import Group, Plan
 from simlab.engine.shard import Shard
 from simlab.engine.study import Study
@@ -79,6 +80,8 @@ def with_stored_cells(study: Study, cube: xr.Dataset) -> Study:
     for point, row in carried.items():
         points[point] = [(shards[0].design, len(groups))]
         groups.append(Group([str(stored["key"][row])], [0]))
-    config = plan.config | {"grid": grid}
+    earlier, given = config_of(cube).get("given", {}), plan.config["given"]
+    given = given | {key: earlier.get(key, {}) | given[key] for key in ("methods", "plugins")}
+    config = plan.config | {"grid": grid, "given": given}
     plan = replace(plan, config=config, grid=grid, groups=groups, points=points, facts=facts, paths=paths)
     return replace(study, plan=plan, carried=shards)

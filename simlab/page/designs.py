@@ -137,6 +137,9 @@ def describe_designs(config: Settings) -> list[Described]:
         label, dgp = _generator(config, changes)
         heading = caption if label in caption.split(", ") else ", ".join(filter(None, [label, caption]))
         if len(described) == _MOST_DESIGNS:
-            return [*described, Described("", [sentence("The other designs follow from the settings below.")])]
+            return [
+                *described,
+                Described("", [sentence("The other designs follow from the settings below.")]),
+            ]
         described.append(Described(heading and f"Design {heading}", _lines(dgp)))
     return described

@@ -109,7 +109,10 @@ def _of_data(config: Settings) -> Facts:
         for label in labels:
             changed = design.get("dimensions", {}).get(dim, {}).get(str(label), {})
             own[label] = {k: v for k, v in flattened(merged(own[label], changed)).items() if v != label}
-        yield dim, setting_text([f"{label} ({pairs(own[label])})" if own[label] else label for label in labels])
+        yield (
+            dim,
+            setting_text([f"{label} ({pairs(own[label])})" if own[label] else label for label in labels]),
+        )
 
 
 def facts(cube: xr.Dataset, config: Settings) -> list[tuple[str, str]]:

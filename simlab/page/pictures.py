@@ -165,7 +165,7 @@ def _of_one_cell(cube: xr.Dataset, variables: list[str], spec: TableSpec) -> Pic
 
 
 def cumulative_gains(frames: list[Frame], benchmark: str) -> Picture:
-    """Of frames whose traces are the benchmark's squared errors less each method's, summed up to each date."""
+    """Of frames whose traces are the benchmark's squared errors less each method's, summed to each date."""
     losses = {}
     for trace in (trace for frame in frames for trace in frame.traces):
         losses.setdefault(trace.name, -([value for value in trace.values if value is not None] or [0.0])[-1])

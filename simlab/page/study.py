@@ -51,7 +51,11 @@ def _apart(comparison: Comparison) -> Table | None:
     cells = [cell for cell in comparison.cells if cell.verdict in (MISMATCH, MISPRINT, INCONCLUSIVE)]
     if not cells:
         return None
-    names = [name for name in dict.fromkeys([*comparison.published.dimensions, "statistic"]) if name in cells[0].row]
+    names = [
+        name
+        for name in dict.fromkeys([*comparison.published.dimensions, "statistic"])
+        if name in cells[0].row
+    ]
     has_errors = any(math.isfinite(cell.z) for cell in cells)
     headings = ["simlab", "printed", *(["z"] if has_errors else []), "verdict"]
     rows, entries = [], []
@@ -76,7 +80,9 @@ def _csv(made: Tabulated, kept: dict[str, list[int]]) -> str:
 def _cut_table(made: Tabulated, kept: dict[str, list[int]]) -> Table:
     """Its marks and warnings are those of the whole study."""
     table = make_table(made.cube, made.spec, made.comparison, made.shown.isel(kept))
-    thinned = " and ".join(f"{len(own):,} of the {made.shown.sizes[dim]:,} values of {dim}" for dim, own in kept.items())
+    thinned = " and ".join(
+        f"{len(own):,} of the {made.shown.sizes[dim]:,} values of {dim}" for dim, own in kept.items()
+    )
     cut = f"Warning: the grid is too large for a page, which has only {thinned}. `simlab table` gives all."
     warnings = filter(_is_warning, table_notes(made.cube, made.shown, made.spec, None, set()))
     return replace(table, notes=[*(note for note in table.notes if not _is_warning(note)), cut, *warnings])
@@ -117,4 +123,6 @@ def studies_page(studies: Sequence[tuple[Tabulated, Rerun]]) -> bytes:
         if len(page) < LARGEST_PAGE:
             return page
         most_cells //= 2
-    raise SimlabError(f"These studies do not fit in a page of {LARGEST_PAGE // 10**6} MB. Report fewer at once.")
+    raise SimlabError(
+        f"These studies do not fit in a page of {LARGEST_PAGE // 10**6} MB. Report fewer at once."
+    )

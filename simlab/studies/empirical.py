@@ -19,12 +19,13 @@ from simlab.engine.identity import plain
 from simlab.errors import LOG, SimlabError, require, unknown
 from simlab.executors.threads import EXECUTOR as THREADS
 from simlab.forecasters.choosing import Choice, named_methods
+from simlab.plugins import Plugin
 from simlab.readers import ReadOptions
 from simlab.readers.formulas import Unavailable
 from simlab.readers.sources import FileSample, PaperData, PaperFiles, flags_as_keys
 from simlab.settings import Setting, Settings, as_group, build, convert, flattened, merged, nested, parameters
 from simlab.studies.grid import Dimension, Labels, cells, check_count, dimension_names
-from simlab.studies.method_sets import with_own_sets
+from simlab.studies.method_sets import with_own_sets, without_folders
 from simlab.studies.request import FORECASTER, PRESENTATION, SIMULATION_ONLY, WHOLE_STUDY, Request
 from simlab.studies.resolver import Effort, Resolved, Resolver
 
@@ -165,6 +166,20 @@ class EmpiricalResolver(Resolver):
         if ignored:
             LOG.info(f"{name} simulates nothing, so it has no use for {', '.join(ignored)}.")
 
+    def _given(self) -> Settings:
+        """What the command that reruns the study needs, beyond the rest of its configuration."""
+        methods, plugins = {}, {}
+        for label, choice in self._choices.items():
+            method = choice.source
+            if isinstance(method, Plugin) and method.path:
+                plugins[method.name] = method.source
+                method = without_folders(f"{method.path}:{method.name}")
+            if method != label or choice.settings:
+                methods[label] = {"method": method, **choice.settings} if choice.settings else method
+        keys = dict(zip((dimension.name for dimension in self.dimensions), self._request.grid, strict=True))
+        own = {key: self._own.get(key) for key in ("design", "read")}
+        return own | {"keys": keys, "methods": methods, "plugins": plugins}
+
     def config(self) -> Settings:
         self._report_reading()
         settings, grid = self._settings, {dimension.name: dimension.labels for dimension in self.dimensions}
@@ -185,6 +200,7 @@ class EmpiricalResolver(Resolver):
             "dimensions": self._own.get("dimensions") or {},
             "readings": readings,
             "overrides": overrides,
+            "given": self._given(),
             "departures": [key for key in departures if not key.startswith("read.")],
             "paper_data": asdict(self._paper),
             "table": {"among": FORECASTER} | self._request.table(settings),

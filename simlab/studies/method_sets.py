@@ -40,6 +40,22 @@ def with_own_sets(methods: Setting, search: SearchPath) -> Setting:
     return members
 
 
+def own_sets_among(methods: Setting, search: SearchPath) -> dict[str, Setting]:
+    """The user's sets that `methods` names, written out. A plug-in's file is given without its folder."""
+    names = methods.split(",") if isinstance(methods, str) else methods if isinstance(methods, list) else []
+    own = [name.strip() for name in names if isinstance(name, str)]
+    sets = search.own_options("methods")
+    return {name: without_folders(with_own_sets([name], search)) for name in own if name in sets}
+
+
+def without_folders(methods: Setting) -> Setting:
+    if isinstance(methods, Mapping):
+        return {label: without_folders(item) for label, item in methods.items()}
+    if isinstance(methods, list):
+        return [without_folders(item) for item in methods]
+    return Path(methods).name if isinstance(methods, str) and ".py:" in methods else methods
+
+
 def _members(file: Path) -> list[Setting]:
     content = interpreted(read_yaml(file).content, "methods")
     members = content if isinstance(content, list) else [content]

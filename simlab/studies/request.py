@@ -279,6 +279,11 @@ def make_requests(
     return requests
 
 
+def built_in_request(experiment: str | None) -> Request:
+    """A built-in experiment as it stands, or the bare defaults, whatever folders the user has."""
+    return _request(experiment, (), {}, SearchPath(()))
+
+
 def make_request(
     experiment: str | Path | None,
     overrides: Sequence[str] = (),

@@ -39,7 +39,9 @@ _Dumper.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(r"[-+]?[\d_.
 
 def _yaml(settings: Setting) -> str:
     fresh = json.loads(json.dumps(settings))  # with no object twice, which would make an alias
-    return yaml.dump(fresh, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=100)
+    return yaml.dump(
+        fresh, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=100
+    )
 
 
 class _Needs:
@@ -148,7 +150,11 @@ def _table_overrides(base: Request, stored: Settings) -> list[str]:
     """A stored table has its analysis's defaults too, which need no override."""
     own = plain(base.settings["table"] or {})
     keys = [key for key in stored["table"] if key in own or key in ("level", "null_cell")]
-    return [_override(f"table.{key}", stored["table"][key]) for key in keys if stored["table"][key] != own.get(key)]
+    return [
+        _override(f"table.{key}", stored["table"][key])
+        for key in keys
+        if stored["table"][key] != own.get(key)
+    ]
 
 
 def _by_overrides(name: str, stored: Settings) -> list[str] | None:
@@ -201,12 +207,20 @@ def _experiment_on_data(name: str, config: Settings, needs: _Needs) -> str:
             return name
     keys = ("title", "empirical", "dimensions", "paper_data", "table", "plot")
     whole = {key: config[key] for key in keys} | {key: given.get(key) for key in ("design", "read")}
-    path = needs.add_yaml("", name, needs.localised({k: v for k, v in whole.items() if v} | config["settings"]))
+    path = needs.add_yaml(
+        "", name, needs.localised({k: v for k, v in whole.items() if v} | config["settings"])
+    )
     for reading, parts in config["readings"].items():
         designs = {given.get("design") or "own": parts["design"]}
         if reading != "corrected":
             needs.add_yaml("reading/", reading, {"method": parts["method"], "designs": designs})
     return path
+
+
+def _method(label: str, methods: Settings, needs: _Needs) -> Setting:
+    """A forecaster of real data, as `methods=` takes it."""
+    method = needs.localised(methods.get(label, label))
+    return method if isinstance(method, str) and method.rpartition(":")[2] == label else {label: method}
 
 
 def _on_data(cube: xr.Dataset, config: Settings) -> Rerun:
@@ -230,8 +244,7 @@ def _on_data(cube: xr.Dataset, config: Settings) -> Rerun:
             others = [label for label in labels if label not in own]
             if others and not given:
                 needs.remarks.append(f"If one of {', '.join(others)} is your own, write FILE.py:NAME for it.")
-            labels = [needs.localised(given.get("methods", {}).get(label, label)) for label in labels]
-            needs.objects += [next(iter(label)) for label in labels if isinstance(label, Mapping)]
+            labels = [_method(label, given.get("methods", {}), needs) for label in labels]
         words.append(_override("methods" if key == FORECASTER else key, Sweep(labels), empirical=True))
     needs.remarks.append(f"Run it beside the data, which the page does not hold: {', '.join(data)}.")
     return needs.rerun(words)
@@ -239,4 +252,6 @@ def _on_data(cube: xr.Dataset, config: Settings) -> Rerun:
 
 def rerun_of(cube: xr.Dataset) -> Rerun:
     config = config_of(cube)
-    return _on_data(cube, config) if "empirical" in config else _of_simulation(cube.attrs["experiment"], config)
+    return (
+        _on_data(cube, config) if "empirical" in config else _of_simulation(cube.attrs["experiment"], config)
+    )

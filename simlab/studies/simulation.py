@@ -21,7 +21,7 @@ from simlab.studies.analysis_keys import AnalysisKind, keys_for_others, users_an
 from simlab.studies.arithmetic import LET, check_numbers_are_used
 from simlab.studies.grid import Labels, cells, make_dimensions
 from simlab.studies.interpolation import with_environment, with_references
-from simlab.studies.method_sets import with_own_sets
+from simlab.studies.method_sets import own_sets_among, with_own_sets
 from simlab.studies.overrides import listed, parse_override
 from simlab.studies.request import Request, changed
 from simlab.studies.resolver import Effort, Resolved, Resolver
@@ -225,12 +225,15 @@ class SimulationResolver(Resolver):
             LOG.warning(f"Warning: {warning}")
         if any(key in request.own_grid for key in request.overridden):
             table.pop("only", None)
+        files = {f"{group}/{name}": values for (group, name), values in self._files.items()}
+        for name, members in own_sets_among(settings.get("methods"), request.search).items():
+            files[f"methods/{name}"] = members
         return {key: value for key, value in settings.items() if key not in ("executor", "chunk_size")} | {
             "title": convert(str, settings["title"], "title") or request.name,
             "replications": self.effort.replications,
             "table": table,
             "published": self._published(),
-            "files": {f"{group}/{name}": values for (group, name), values in self._files.items()},
+            "files": files,
             "plugins": {plugin.name: plugin.source for plugin in self._plugins},
             "numerics": numerics(),
             **({"warnings": warnings} if warnings else {}),
