@@ -35,9 +35,13 @@ def lead(config: Settings) -> str:
         return _ON_DATA.get(config["empirical"], "")
     analysis = setting_text(config["grid"].get("analysis", config["analysis"]))
     if analysis == "forecast":
-        held_out = config.get("holdout") is not None or "holdout" in config["grid"]
-        which = "first P of the last holdout observations" if held_out else "last P observations"
-        return f"Each method forecasts the {which} of each sample. R observations come before the first."
+        in_cases = any("holdout" in (case or {}) for case in (config["cases"] or {}).values())
+        held_out = "“holdout”" if in_cases or "holdout" in config["grid"] else config.get("holdout")
+        which = "last P" if held_out is None else f"first P of the last {held_out}"
+        return (
+            f"Each method forecasts the {which} observations of each sample. R is the number of "
+            "observations before those."
+        )
     what = _ANALYSES.get(analysis, f"Each sample is analysed by {analysis}.")
     return f"{what} R is the number of observations used for estimation."
 
@@ -101,7 +105,7 @@ def _of_data(config: Settings) -> Facts:
         elif key not in config["grid"]:
             yield key, setting_text(value)
     if formulas:
-        yield "series", ";\u2002".join(formulas)
+        yield "series", "\n".join(formulas)
     for dim, labels in config["grid"].items():
         groups = config["dimensions"].get(dim)
         groups = groups if isinstance(groups, Mapping) else {}

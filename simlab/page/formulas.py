@@ -1,18 +1,22 @@
 """Formulas as plain HTML. A quantity is a number, or text that stands for one, such as a swept key."""
 
+import re
 from collections.abc import Iterable
 
 from markupsafe import Markup, escape
 
 Quantity = float | str
 NOTHING = Markup()
+_NUMBERED = re.compile(r"([a-zA-Z])(\d+)")
 
 
 def symbol(name: str, lag: int | None = None) -> Markup:
     """`name` in italics, dated t − `lag` if there is one."""
     if lag is None:
         return Markup("<i>{}</i>").format(name)
-    return Markup("<i>{}</i><sub><i>t</i>{}</sub>").format(name, f"−{lag}" if lag else "")
+    numbered = _NUMBERED.fullmatch(name)
+    letter, number = (numbered[1], numbered[2] + ",") if numbered else (name, "")
+    return Markup("<i>{}</i><sub>{}<i>t</i>{}</sub>").format(letter, number, f"−{lag}" if lag else "")
 
 
 def quantity(value: Quantity) -> Markup:

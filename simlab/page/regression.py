@@ -87,11 +87,11 @@ def _mean(dgp: Settings) -> Iterator[Markup]:
         yield sentence(words, *stay, _sized(dgp["switching"].get("change", {}), size))
 
 
-def _variance(errors: Settings) -> Markup | None:
-    """h_t, if it is not constant."""
+def _variance(errors: Settings, shock: str) -> Markup | None:
+    """h_t, if it is not constant. `shock` is the letter of √h_t·z_t."""
     squared = Markup("<sup>2</sup>")
     terms = [
-        (errors.get("arch", 0), symbol("u", 1) + squared),
+        (errors.get("arch", 0), symbol(shock, 1) + squared),
         (errors.get("garch", 0), symbol("h", 1)),
         (errors.get("level", 0), symbol("y", 1) + squared),
     ]
@@ -102,22 +102,30 @@ def _variance(errors: Settings) -> Markup | None:
 
 
 def _errors(errors: Settings) -> Iterator[Markup]:
-    variance, ratio = _variance(errors), errors.get("sigma_ratio", 1)
-    shock = symbol("u", 0) if variance else times(errors.get("sigma", 1), _Z)
-    shock = shock if ratio == 1 else symbol("s", 0) + "·" + shock
+    """From e down to z, with a new letter only for a step that the design has."""
+    equations, letter = [], "e"
     moving = [(theta, symbol("w", lag)) for lag, theta in enumerate(_listed(errors.get("ma")), 1)]
     arma = total([(errors.get("ar", 0), symbol("e", 1)), (1, symbol("w", 0)), *moving])
-    parts = [(_E, shock)] if arma == symbol("w", 0) else [(_E, arma), (symbol("w", 0), shock)]
-    if variance:
-        parts += [(symbol("u", 0), "√" + symbol("h", 0) + "·" + _Z), (symbol("h", 0), variance)]
+    if arma != symbol("w", 0):
+        equations.append(equation(_E, arma))
+        letter = "w"
+    ratio = errors.get("sigma_ratio", 1)
+    if ratio != 1:
+        date = _date(errors.get("sigma_break_fraction", 0.5))
+        scale = Markup("{0}·{1},\u2003{0} = 1 up to observation {2}, and then {3}")
+        right = scale.format(symbol("s", 0), symbol("u", 0), date, quantity(ratio))
+        equations.append(equation(symbol(letter, 0), right))
+        letter = "u"
     law = Markup("N(0, 1)")
     if errors.get("kind") == "t":
         law = Markup("<i>t</i>({}), scaled to variance 1").format(quantity(errors.get("df", 5)))
-    equations = Markup(",\u2002").join(left + " = " + right for left, right in parts)
-    yield sentence("The errors are {}, with {} independent {}.", equations, _Z, law)
-    if ratio != 1:
-        date = _date(errors.get("sigma_break_fraction", 0.5))
-        yield sentence("{} is 1 up to observation {}, and then {}.", symbol("s", 0), date, quantity(ratio))
+    variance = _variance(errors, letter)
+    if variance:
+        right = Markup("{0}<sup>1/2</sup>{1},\u2003{0} = {2}").format(symbol("h", 0), _Z, variance)
+    else:
+        right = times(errors.get("sigma", 1), _Z)
+    yield sentence("With {} independent {}, the errors are", _Z, law)
+    yield from [*equations, equation(symbol(letter, 0), right)]
 
 
 def _law(regressor: Settings) -> Markup:
@@ -134,6 +142,9 @@ def _regressor(name: str, own: Settings) -> Markup:
     """Row t + 1 depends on y[t − 1], so row t does on y[t − 2]."""
     lags = [(value, symbol(other, 2 if other == "y" else 1)) for other, value in own.get("lags", {}).items()]
     terms = [(own.get("intercept", 0), NOTHING), (own.get("ar", 0), symbol(name, 1)), *lags]
+    if total(terms) == "0" and own.get("correlation", 0) == 0:
+        law = times(own.get("scale", 1), _law(own))
+        return Markup('<p class="formula">{} ~ {}</p>').format(symbol(name, 0), law)
     right = total([*terms, (own.get("scale", 1), symbol("v", 0))])
     if own.get("scale", 1) != 0:
         right += Markup(",\u2003{} ~ {}").format(symbol("v", 0), _law(own))
@@ -145,7 +156,7 @@ def _regressor(name: str, own: Settings) -> Markup:
 def describe_regression(dgp: Settings) -> list[Markup]:
     lines = [*_mean(dgp), *_errors(dgp.get("errors", {}))]
     if dgp.get("regressors"):
-        lines.append(sentence("Each regressor is known before {}, and has innovations of its own:", _Y))
+        lines.append(sentence("The regressors are known before {}, and each has its own draws:", _Y))
         lines += [_regressor(name, own or {}) for name, own in dgp["regressors"].items()]
     seen = Markup(", ").join(map(_term, _listed(dgp.get("model"))))
     start = "its stationary law" if dgp.get("start") == "stationary" else "zero"

@@ -25,6 +25,7 @@ from simlab.studies.search import SearchPath
 _BUILT_IN = SearchPath(())
 _REFERENCE = re.compile(r"(?:.*[/\\])?([^/\\]+\.py):(\w+)")
 _PLAIN_NAME = re.compile(r"\w[\w .+-]*")
+_BETWEEN_SOURCES = re.compile(r"(?:(?<=\])|(?<=\.\w{2})|(?<=\.\w{3})|(?<=\.\w{4})|(?<=\.parquet)), ")
 _NO_SETTINGS = ("files", "plugins", "numerics", "warnings", "executor", "chunk_size")
 _PRESENTATION = ("title", "table", "plot", "published")
 _LONGEST_COMMAND = 400
@@ -227,7 +228,12 @@ def _on_data(cube: xr.Dataset, config: Settings) -> Rerun:
     given = config.get("given", {})
     needs = _Needs(given.get("plugins", {}))
     experiment = _experiment_on_data(cube.attrs["experiment"], config, needs)
-    sources = [source for text in cube["source"].values.ravel() for source in str(text).split(", ") if source]
+    sources = [
+        source
+        for text in cube["source"].values.ravel()
+        for source in _BETWEEN_SOURCES.split(str(text))
+        if source
+    ]
     data = list(dict.fromkeys(re.sub(r"\[.*\]$", "", source) for source in sources))
     words = [f"experiment={experiment}", *(f"data={file}" for file in data)]
     for key, value in config["overrides"].items():

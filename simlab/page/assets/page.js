@@ -63,7 +63,8 @@ class Figure {
     this.frames = this.picture.frames.slice(first, first + FRAMES_AT_ONCE);
     this.plots = this.frames.map((frame) => {
       const box = element("div", { className: "frame" }, holder);
-      element("p", { textContent: frame.caption }, box);
+      const caption = element("p", { textContent: frame.caption }, box);
+      element("span", { textContent: frame.value_label }, caption);
       const plot = element("div", { className: "plot" }, box);
       plot.style.height = `${this.height(frame)}px`;
       return plot;
@@ -71,7 +72,7 @@ class Figure {
   }
 
   height(frame) {
-    if (this.picture.kind === "dots") return 70 + 22 * frame.traces.length;
+    if (this.picture.kind === "dots") return 50 + 22 * frame.traces.length;
     return this.frames.length > 1 ? 260 : 360;
   }
 
@@ -168,14 +169,13 @@ class Figure {
   layout(frame, width) {
     const isDots = this.picture.kind === "dots";
     const axis = { automargin: true, zeroline: false, gridcolor: "#eceef0", linecolor: QUIET, tickcolor: QUIET, exponentformat: "power" };
-    const title = { text: literal(shortened(frame.value_label, 44)), standoff: 8 };
-    const values = { ...axis, title, type: this.picture.log_values ? "log" : "linear", range: this.sharedRange() };
+    const values = { ...axis, type: this.picture.log_values ? "log" : "linear", range: this.sharedRange() };
     const places = { ...axis, ...this.placeAxis(frame) };
-    const rule = { type: "line", layer: "between", line: { color: QUIET, width: 1, dash: "dot" } };
+    const rule = { type: "line", opacity: 1, line: { color: QUIET, width: 1, dash: "dot" } };
     const upright = (x) => ({ ...rule, x0: x, x1: x, y0: 0, y1: 1, yref: "paper" });
     const level = (y) => ({ ...rule, y0: y, y1: y, x0: 0, x1: 1, xref: "paper" });
     return {
-      width, height: this.height(frame), margin: { l: 50, r: 12, t: 8, b: 40 },
+      width, height: this.height(frame), margin: { l: 40, r: 12, t: 8, b: 28 },
       xaxis: isDots ? values : places, yaxis: isDots ? places : values,
       shapes: [...frame.references.map(isDots ? upright : level), ...frame.marks.map(upright)],
       font: { family: getComputedStyle(this.root).getPropertyValue("--sans"), size: 11, color: QUIET },

@@ -1,0 +1,165 @@
+"""What a page holds, and what it refuses."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import simlab
+from simlab.page import study
+from tests.page.reading import ParsedPage
+from tests.released.stored import STUDIES, folder_of
+from tests.running import command, small
+
+HOSTILE = '</script><img src=x onerror="alert(1)"><!-- {{ 7*7 }} &amp;'
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def page_of(*results):
+    return ParsedPage(simlab.report(*results, out="page.html"))
+
+
+def test_the_page_has_the_figures_of_the_other_outputs():
+    cube = small()
+    page, summary = page_of(cube), simlab.summarise(cube)
+    assert page.files["table.tex"] == simlab.table(cube, "latex")
+    assert page.files["table.csv"] == simlab.table(cube, "csv")
+    (picture,) = page.pictures
+    cell = summary.sel(dgp="1-B1", break_fraction=0.8, forecaster="bma_equal")
+    (frame,) = (frame for frame in picture["frames"] if frame["caption"] == "P = 30")
+    (trace,) = (trace for trace in frame["traces"] if trace["name"] == "bma_equal")
+    at = frame["places"].index(0.8)
+    assert trace["values"][at] == cell.estimate.sel(P=30) and trace["errors"][at] == cell.se.sel(P=30)
+    assert "recursive" not in [trace["name"] for trace in frame["traces"]]  # Its level is no ratio.
+    assert f"{float(cell.estimate.sel(P=30)):.3f}" in page.text
+
+
+def test_of_many_methods_the_best_feasible_ones_are_brought_out():
+    cube = simlab.run("cm_table3", "dgp=1-B1", replications=100)
+    means = simlab.summarise(cube).estimate.drop_sel(forecaster="recursive")
+    means = means.mean(["dgp", "break_fraction", "P"]).where(means.infeasible == 0).to_series()
+    assert page_of(cube).pictures[0]["picked"] == means.nsmallest(4).index.tolist()
+
+
+def test_every_study_of_the_first_release_is_reported_without_numba_or_its_plugins(tmp_path):
+    folders = [str(folder_of(name)) for name in STUDIES]
+    script = (
+        f"import sys, simlab; simlab.report({folders}, out='page.html');"
+        "print([m for m in sys.modules if m.startswith(('numba', 'plotly', 'matplotlib', 'simlab_plugin'))])"
+    )
+    root = str(folder_of("forecast").parents[4])
+    done = subprocess.run(
+        [sys.executable, "-c", f"import sys; sys.path.insert(0, {root!r}); {script}"],
+        capture_output=True,
+        text=True,
+    )
+    assert done.stdout == "[]\n", done.stderr
+    page = ParsedPage(tmp_path / "page.html")
+    assert page.tags.count("section") == len(STUDIES) <= len(page.pictures)
+    assert "results failed and are left out" in page.text
+    assert "These are NOT the paper's data" in page.text
+    assert "It was run from Python, with the objects shift, recent_mean" in page.text
+
+
+def test_an_estimator_study_has_a_frame_for_each_statistic():
+    page = page_of(simlab.run("stambaugh_bias", replications=100))
+    assert "Least squares estimates one coefficient" in page.text
+    assert {0.0, 0.95} <= {round(x, 9) for frame in page.pictures[0]["frames"] for x in frame["references"]}
+
+
+@pytest.mark.parametrize(
+    ("overrides", "formulas"),
+    [
+        (
+            "dgp=2-B1",
+            ["yt = 0.9 yt−1 + 0.5 x1,t + et up to observation ⌊0.8 R⌋, and after it yt = 0.6 yt−1 + et"],
+        ),
+        ("dgp=2-B1 dgp.break_size=0.5 dgp.delta=0.5", ["after it yt = 0.5625 yt−1 + 0.1875 x1,t + et"]),
+        ("dgp=2-B1 dgp.break_size=0,1", ["0.5 x1,t + break_size·(−0.3 yt−1 − 0.5 x1,t) + et"]),
+        ("dgp=III reading=published", ["− 0.2 yt−2", "⌊0.5 R⌋"]),
+        ("dgp=1-S dgp.errors.ar=0.5 dgp.errors.arch=0.2", ["et = 0.5 et−1 + wt", "ht = 1 + 0.2 wt−12"]),
+        ("dgp=1-S dgp.errors.kind=normal,t", ["1-S, kind = normal", "independent t(5), scaled"]),
+        ("dgp=two_breaks", ["“second” adds −1.5 + 0.4 yt−1 to the mean after observation ⌊0.7 R⌋"]),
+        (
+            "dgp=stambaugh,switching,random_walk",
+            ["correlation −0.9 with zt−1", "Markov chain", "random walk"],
+        ),
+        ("dgp=LK1,LK2,drift", ["k = 5 coefficients", "yt = xt + 0.5 xt−1 + et", "moves from 0 to 4"]),
+    ],
+)
+def test_designs_are_written_as_formulas(overrides, formulas):
+    text = page_of(simlab.run(None, *overrides.split(), methods=["recursive"], P=2, replications=4)).text
+    for formula in formulas:
+        assert formula in text
+
+
+def test_titles_and_labels_stay_text():
+    plain, hostile = (
+        page_of(
+            small(
+                title=text,
+                methods={text: "dls", "b": "recursive", "c": "cp"},
+                cases={text: {}},
+                table={"notes": [text]},
+            )
+        )
+        for text in ("plain", HOSTILE)
+    )
+    assert hostile.tags == plain.tags
+    assert HOSTILE in hostile.text and HOSTILE in hostile.pictures[0]["picked"]
+
+
+def test_a_large_grid_is_cut_down_until_the_page_is_small_enough(monkeypatch, tmp_path):
+    cube = small("dgp.break_fraction=range(0.2,0.9,0.02)", "P=range(1,21)", replications=4)
+    whole = simlab.report(cube, out="whole.html").stat().st_size
+    assert "too large" not in ParsedPage(tmp_path / "whole.html").text
+    monkeypatch.setattr(study, "LARGEST_PAGE", whole - 100_000)
+    page = page_of(cube)
+    assert (tmp_path / "page.html").stat().st_size < whole - 100_000
+    assert "of the 35 values of break_fraction" in page.text and "too large" in page.files["table.tex"]
+    assert set(page.files["table.csv"].splitlines()) < set(simlab.table(cube, "csv").splitlines())
+    assert np.isin([0.2, 0.88], page.pictures[0]["frames"][0]["places"]).all()
+    monkeypatch.setattr(study, "LARGEST_PAGE", 1000)
+    with pytest.raises(simlab.SimlabError, match="Report fewer at once"):
+        page_of(cube)
+
+
+def test_no_input_or_edited_file_is_replaced(capsys, tmp_path):
+    small(out="study")
+    assert "is an input" in command(capsys, "report", "study", "--out", "study/cube.nc", code=2)
+    (tmp_path / "link.html").symlink_to("study/cube.nc")
+    assert "is an input" in command(capsys, "report", "study", "--out", "link.html", code=2)
+    assert "an .html file" in command(capsys, "report", "study", "--out", "page.pdf", code=2)
+    assert "does not exist" in command(capsys, "report", "study", "absent", "--out", "page.html", code=2)
+    assert command(capsys, "report", "study", "--out", "page.html") == "Wrote page.html\n"
+    first = (tmp_path / "page.html").read_bytes()
+    command(capsys, "report", "study", "--out", "page.html")
+    assert (tmp_path / "page.html").read_bytes() == first
+    (tmp_path / "page.html").write_text("mine")
+    assert "was edited" in command(capsys, "report", "study", "--out", "page.html", code=2)
+    with pytest.raises(simlab.SimlabError, match="needs a cube"):
+        simlab.report(simlab.summarise("study"), out="other.html")
+
+
+def test_reproduce_writes_one_page_and_leaves_an_edited_one(capsys, tmp_path):
+    words = ["reproduce", "yin_c3", "cm_table2", "replications=20", "--out", "tables"]
+    assert "tables/report.html" in command(capsys, *words)
+    page = ParsedPage(tmp_path / "tables/report.html")
+    assert page.commands == [f"simlab run experiment={name} replications=20" for name in words[1:3]]
+    for name in ("table.tex", "comparison.csv"):
+        assert page.files[name] == (tmp_path / "tables/cm_table2" / name).read_text()
+    (tmp_path / "tables/report.html").write_text("mine")
+    assert simlab.reproduce("yin_c3", replications=20, out="tables")[0].page.name == "report.new.html"
+    assert (tmp_path / "tables/report.html").read_text() == "mine"
+
+
+def test_a_table_is_written_as_html(capsys, tmp_path):
+    small(out="study", title="a < b")
+    command(capsys, "table", "study", "--out", "table.html")
+    page = ParsedPage(tmp_path / "table.html")
+    assert page.text.startswith("a < b") and page.tags.count("small") >= 12

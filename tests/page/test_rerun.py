@@ -1,0 +1,100 @@
+"""The command on a page, run in an empty folder, gives the study's numbers again."""
+
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+import xarray as xr
+
+import simlab
+from simlab.cli import main
+from simlab.files import bundled
+from simlab.studies.rerun import rerun_of
+from tests.page.reading import ParsedPage
+from tests.released.stored import SIMULATED, folder_of
+
+INPUTS = Path(__file__).parents[1] / "released" / "inputs"
+MEAN = "def recent(y, X, x_next, window=5):\n    # END\n    return y[-window:].mean()  # $HOME `ls`\n"
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def assert_reruns(cube, monkeypatch, data=()):
+    page = ParsedPage(simlab.report(cube, out="page.html"))
+    Path("elsewhere").mkdir()
+    for file in data:
+        shutil.copy(file, "elsewhere")
+    monkeypatch.chdir("elsewhere")
+    # A real shell writes the files. The command itself runs in this process, which is quicker.
+    subprocess.run(["bash", "-c", "simlab() { :; }\n" + page.files.get("rerun.sh", "")], check=True)
+    assert main([*shlex.split(page.commands[0])[1:], "--out", "again"]) == 0
+    with simlab.load("again") as again:
+        names = ["value"] if "papers_data" in cube else list(cube.data_vars)
+        xr.testing.assert_allclose(again[names], cube[names], rtol=1e-9)
+        assert (
+            simlab.table(again, "markdown").splitlines()[:6]
+            == simlab.table(cube, "markdown").splitlines()[:6]
+        )
+    return page
+
+
+@pytest.mark.parametrize("name", [name for name, stored in SIMULATED.items() if not stored.functions])
+def test_a_study_of_the_first_release(name, monkeypatch):
+    with simlab.load(folder_of(name)) as cube:
+        assert_reruns(cube, monkeypatch)
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        ["yin_c3", "reading=corrected", "seed=1,2", "title=It's $HOME, (a)", "table.statistic=median"],
+        ["cm_table3", "grid=null", "dgp=garch", "methods=recursive,dls", "grid.method.dls.discount=0.9"],
+        ["dgp=stambaugh", "sample_size=60,80", "dgp.regressors.x.ar=${1 - 5/sample_size}", "P=5"],
+        ["dgp=switching", "dgp.switching.stay=[0.9,0.9],[0.99,0.95]", "P=5", "tests=dm"],
+        ["stambaugh_bias"],
+    ],
+)
+def test_overrides(overrides, monkeypatch):
+    assert_reruns(simlab.run(*overrides, replications=4), monkeypatch)
+
+
+def test_a_config_folder_with_its_own_design_set_and_plugin(monkeypatch, tmp_path):
+    files = {
+        "conf/dgp/1-S.yaml": "generator: regression\ncoefficients: {ar1: 1e-3}\nmodel: [ar1]",
+        "conf/methods/ours.yaml": "[recursive, mine.py:recent]",
+        "conf/methods/mine.py": MEAN,
+        "conf/own.yaml": "dgp: 1-S\nmethods: [ours]\ncases: {no: {P: 2}, 1e3: {P: 3}}\nreplications: 4",
+    }
+    for name, text in files.items():
+        Path(name).parent.mkdir(exist_ok=True, parents=True)
+        Path(name).write_text(text)
+    cube = simlab.run("own", config_dir="conf")
+    assert str(tmp_path) not in cube.attrs["config"]
+    assert_reruns(cube, monkeypatch)
+
+
+def test_real_data_with_a_plugin_and_a_sweep_added_in_two_runs(monkeypatch):
+    Path("mine.py").write_text(MEAN)
+    data = INPUTS / "macro_quarterly.csv"
+    shared = ["yin_c5", f"data={data}", "P=20", "start=1970,1975", "target=2*Rate"]
+    simlab.run(*shared, "methods=mine.py:recent", out="study")
+    cube = simlab.run(*shared, "methods=cp", out="study")
+    assert str(INPUTS) not in cube.attrs["config"]
+    assert_reruns(cube, monkeypatch, [data])
+
+
+def test_an_experiment_of_ones_own_on_real_data(monkeypatch):
+    data = INPUTS / "stocks_annual.csv"
+    Path("own.yaml").write_text("defaults: [yin_b1, _self_]\npredictors: [dp, tbl]")
+    assert_reruns(simlab.run("own.yaml", f"data={data}", "methods=cp"), monkeypatch, [data])
+
+
+def test_a_stored_name_cannot_lead_the_script_out_of_its_folder():
+    cube = simlab.run(bundled("experiments") / "starter" / "study.yaml", replications=4)
+    rerun = rerun_of(cube.assign_attrs(experiment="../../other"))
+    assert rerun.files and not any("/" in name for name in rerun.files)
