@@ -103,7 +103,7 @@ def test_titles_and_labels_stay_text():
         page_of(
             small(
                 title=text,
-                methods={text: "dls", "b": "recursive", "c": "cp"},
+                methods={"b": "recursive", text: "dls", "c": "cp"},
                 cases={text: {}},
                 table={"notes": [text]},
             )

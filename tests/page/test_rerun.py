@@ -13,15 +13,22 @@ from simlab.cli import main
 from simlab.files import bundled
 from simlab.studies.rerun import rerun_of
 from tests.page.reading import ParsedPage
+from tests.released.invented import write_inputs
 from tests.released.stored import SIMULATED, folder_of
 
-INPUTS = Path(__file__).parents[1] / "released" / "inputs"
 MEAN = "def recent(y, X, x_next, window=5):\n    # END\n    return y[-window:].mean()  # $HOME `ls`\n"
 
 
 @pytest.fixture(autouse=True)
 def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def inputs(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("inputs")
+    write_inputs(folder)
+    return folder
 
 
 def assert_reruns(cube, monkeypatch, data=()):
@@ -78,18 +85,18 @@ def test_a_config_folder_with_its_own_design_set_and_plugin(monkeypatch, tmp_pat
     assert_reruns(cube, monkeypatch)
 
 
-def test_real_data_with_a_plugin_and_a_sweep_added_in_two_runs(monkeypatch):
+def test_real_data_with_a_plugin_and_a_sweep_added_in_two_runs(monkeypatch, inputs):
     Path("mine.py").write_text(MEAN)
-    data = INPUTS / "macro_quarterly.csv"
+    data = inputs / "macro_quarterly.csv"
     shared = ["yin_c5", f"data={data}", "P=20", "start=1970,1975", "target=2*Rate"]
     simlab.run(*shared, "methods=mine.py:recent", out="study")
     cube = simlab.run(*shared, "methods=cp", out="study")
-    assert str(INPUTS) not in cube.attrs["config"]
+    assert str(inputs) not in cube.attrs["config"]
     assert_reruns(cube, monkeypatch, [data])
 
 
-def test_an_experiment_of_ones_own_on_real_data(monkeypatch):
-    data = INPUTS / "stocks_annual.csv"
+def test_an_experiment_of_ones_own_on_real_data(monkeypatch, inputs):
+    data = inputs / "stocks_annual.csv"
     Path("own.yaml").write_text("defaults: [yin_b1, _self_]\npredictors: [dp, tbl]")
     assert_reruns(simlab.run("own.yaml", f"data={data}", "methods=cp"), monkeypatch, [data])
 
