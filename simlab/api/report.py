@@ -52,8 +52,10 @@ def report(results: Result | Sequence[Result], *more: Result, out: str | Path, p
     with ExitStack() as opened:
         studies = []
         for result in given:
-            is_open = isinstance(result, xr.Dataset)
-            cube = result if is_open else opened.enter_context(load(Path(result), partial=partial))
+            if isinstance(result, xr.Dataset):
+                cube = result
+            else:
+                cube = opened.enter_context(load(Path(result), partial=partial))
             is_cube = config_of(cube) and ("replication" in cube.dims or is_single_sample(cube))
             require(is_cube, "A report needs a cube, with its attributes and any replications.")
             studies.append(Tabulated(as_cube(cube)))

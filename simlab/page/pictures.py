@@ -14,6 +14,7 @@ from simlab.page.model import Frame, Picture, Trace
 from simlab.page.settings_text import setting_text
 from simlab.reports.estimators import ESTIMATOR_DIMS
 from simlab.reports.labels import find_dimension
+from simlab.reports.layout import Place
 from simlab.reports.spec import TableSpec
 from simlab.reports.statistics import find_statistic
 
@@ -24,8 +25,6 @@ _BINS = 40
 _VALUES_BY_DATE = 8  # for each cell that a table may have
 _NO_AXIS = ("variable", "statistic", "seed")
 _BARE = ("variable", "statistic", "case", "test", "forecaster", *ESTIMATOR_DIMS)
-
-Place = dict[str, int]
 
 
 def numbers(values: Iterable[float]) -> list[float | None]:
@@ -166,7 +165,7 @@ def _of_one_cell(cube: xr.Dataset, variables: list[str], spec: TableSpec) -> Pic
 
 def cumulative_gains(frames: list[Frame], benchmark: str) -> Picture:
     """Of frames whose traces are the benchmark's squared errors less each method's, summed to each date."""
-    losses = {}
+    losses: dict[str, float] = {}
     for trace in (trace for frame in frames for trace in frame.traces):
         losses.setdefault(trace.name, -([value for value in trace.values if value is not None] or [0.0])[-1])
     note = f"Cumulative squared error: that of {benchmark}, less each method's. A rising line is gaining."
@@ -179,8 +178,8 @@ def _by_date(cube: xr.Dataset, most_cells: int) -> Picture | None:
         return None
     words = _Wording(cube, {})
     rest = [str(dim) for dim in cube["value"].dims if dim != "forecaster"]
-    gains = ((cube["actual"] - cube["benchmark"]) ** 2 - (cube["actual"] - cube["forecast"]) ** 2).load()
-    gains = gains.where(cube["status"] == COMPUTED).transpose(*rest, "forecaster", "date").values
+    gain = ((cube["actual"] - cube["benchmark"]) ** 2 - (cube["actual"] - cube["forecast"]) ** 2).load()
+    gains = gain.where(cube["status"] == COMPUTED).transpose(*rest, "forecaster", "date").values
     dates, names = cube["date"].dt.strftime("%Y-%m-%d").values, cube["forecaster"].values.tolist()
     frames, room, more = [], _VALUES_BY_DATE * most_cells, ""
     for place in _places(cube["value"], rest):

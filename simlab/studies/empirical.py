@@ -170,7 +170,7 @@ class EmpiricalResolver(Resolver):
         """What the command that reruns the study needs, beyond the rest of its configuration."""
         methods, plugins = {}, {}
         for label, choice in self._choices.items():
-            method = choice.source
+            method: Setting | Plugin = choice.source
             if isinstance(method, Plugin) and method.path:
                 plugins[method.name] = method.source
                 method = without_folders(f"{method.path}:{method.name}")

@@ -4,14 +4,11 @@ A cube does not record what was typed, since many commands give the same cube. S
 compared with the built-in experiment's, and what overrides cannot say goes into files beside the command.
 """
 
-import json
 import re
-from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 
 import xarray as xr
-import yaml
 
 from simlab.cube.reading import config_of
 from simlab.engine.identity import plain
@@ -20,102 +17,14 @@ from simlab.page.model import Rerun
 from simlab.settings import Setting, Settings, flattened
 from simlab.studies.overrides import Sweep, listed, parse_override
 from simlab.studies.request import FORECASTER, WHOLE_STUDY, Request, built_in_request
+from simlab.studies.rerun_writing import RerunFiles, as_override
 from simlab.studies.search import SearchPath
 
 _BUILT_IN = SearchPath(())
-_REFERENCE = re.compile(r"(?:.*[/\\])?([^/\\]+\.py):(\w+)")
-_PLAIN_NAME = re.compile(r"\w[\w .+-]*")
 _BETWEEN_SOURCES = re.compile(r"(?:(?<=\])|(?<=\.\w{2})|(?<=\.\w{3})|(?<=\.\w{4})|(?<=\.parquet)), ")
 _NO_SETTINGS = ("files", "plugins", "numerics", "warnings", "executor", "chunk_size")
 _PRESENTATION = ("title", "table", "plot", "published")
 _LONGEST_COMMAND = 400
-
-
-class _Dumper(yaml.SafeDumper):
-    """Quotes text that simlab, unlike YAML 1.1, would read as a number."""
-
-
-_Dumper.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(r"[-+]?[\d_.]+[eE][-+]?\d+$"), None)
-
-
-def _yaml(settings: Setting) -> str:
-    fresh = json.loads(json.dumps(settings))  # with no object twice, which would make an alias
-    return yaml.dump(
-        fresh, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=100
-    )
-
-
-class _Needs:
-    """The files that a command needs, and what it cannot have."""
-
-    def __init__(self, sources: Mapping[str, str]) -> None:
-        self._sources = sources  # of the plug-ins, by function
-        self.files: dict[str, str] = {}
-        self.remarks: list[str] = []
-        self.objects: list[str] = []
-
-    def localised(self, value: Setting) -> Setting:
-        """`value`, with each plug-in's file moved beside the command."""
-        if isinstance(value, Mapping) and {"plugin", "source"} <= set(value):
-            self.objects.append(value["plugin"])
-        elif isinstance(value, Mapping):
-            return {key: self.localised(item) for key, item in value.items()}
-        elif isinstance(value, list):
-            return [self.localised(item) for item in value]
-        elif isinstance(value, str) and ".py:" in value:
-            return ",".join(self._reference(part) for part in value.split(","))
-        return value
-
-    def _reference(self, text: str) -> str:
-        found = _REFERENCE.fullmatch(text.strip())
-        if not found:
-            return text
-        file, function = found.groups()
-        source = self._sources.get(function)
-        if source is None:
-            self.remarks.append(f"It needs your file {file}, which the result does not hold.")
-        else:
-            while self.files.setdefault(file, source) != source:  # two files of one name
-                file = f"other_{file}"
-        return f"{file}:{function}"
-
-    def add_yaml(self, folder: str, name: str, settings: Setting) -> str:
-        """A result may come from anyone, so its names cannot lead out of the folder."""
-        path = f"{folder}{name if _PLAIN_NAME.fullmatch(name) else 'study'}.yaml"
-        self.files[path] = _yaml(settings)
-        return path
-
-    def rerun(self, words: list[str]) -> Rerun:
-        if self.objects:
-            names = ", ".join(dict.fromkeys(self.objects))
-            remark = f"It was run from Python, with the objects {names}. Repeat that call of simlab.run."
-            return Rerun([], remarks=[remark])
-        if any(name.endswith(".py") for name in self.files):
-            self.remarks.append("Anything that your own code imports or reads must be there too.")
-        return Rerun(["simlab", "run", *words], self.files, list(dict.fromkeys(self.remarks)))
-
-
-def _spelled(value: Setting, quoted: bool) -> str:
-    """In Hydra's grammar."""
-    if isinstance(value, Sweep):
-        return ",".join(_spelled(item, quoted) for item in value.values)
-    if isinstance(value, list):
-        return f"[{_spelled(Sweep(value), quoted)}]"
-    if isinstance(value, Mapping):
-        return "{" + ",".join(f"{key}:{_spelled(item, quoted)}" for key, item in value.items()) + "}"
-    if isinstance(value, str):
-        return '"' + value.replace('"', '\\"') + '"' if quoted else value
-    return json.dumps(value)
-
-
-def _override(key: str, value: Setting | Sweep, empirical: bool = False) -> str:
-    """Without quotes, if it then means the same."""
-    bare = f"{key}={_spelled(value, quoted=False)}"
-    is_single = isinstance(value, Sweep) and len(value.values) == 1
-    with suppress(SimlabError):
-        if parse_override(bare, empirical)[1] == (value.values[0] if is_single else value):
-            return bare
-    return f"{key}={_spelled(value, quoted=True)}"
 
 
 @cache
@@ -139,11 +48,11 @@ def _overrides(base: Request, stored: Settings) -> list[str]:
     words, before, grid = [], _computation(base.settings), plain(base.grid)
     for key, value in _computation(stored).items():
         if key != "grid" and (key not in before or before[key] != value):
-            words.append(_override(key.replace("dgp.name", "dgp"), value))
+            words.append(as_override(key.replace("dgp.name", "dgp"), value))
     for key, values in stored["grid"].items():
         if values != grid.get(key):
             is_sweep = len(values) > 1 or key in grid
-            words.append(_override(key, Sweep(values)) if is_sweep else _override(f"grid.{key}", values))
+            words.append(as_override(key, Sweep(values)) if is_sweep else as_override(f"grid.{key}", values))
     return words
 
 
@@ -152,7 +61,7 @@ def _table_overrides(base: Request, stored: Settings) -> list[str]:
     own = plain(base.settings["table"] or {})
     keys = [key for key in stored["table"] if key in own or key in ("level", "null_cell")]
     return [
-        _override(f"table.{key}", stored["table"][key])
+        as_override(f"table.{key}", stored["table"][key])
         for key in keys
         if stored["table"][key] != own.get(key)
     ]
@@ -167,7 +76,7 @@ def _by_overrides(name: str, stored: Settings) -> list[str] | None:
         base = built_in_request(experiment)
         words = _overrides(base, stored) + _table_overrides(base, stored)
         if stored["title"] != (base.settings["title"] or name):
-            words.append(_override("title", stored["title"]))
+            words.append(as_override("title", stored["title"]))
         for word in words:
             base.override(*parse_override(word))
         if _computation(base.settings) == _computation(stored) and len(" ".join(words)) <= _LONGEST_COMMAND:
@@ -176,9 +85,9 @@ def _by_overrides(name: str, stored: Settings) -> list[str] | None:
 
 
 def _of_simulation(name: str, config: Settings) -> Rerun:
-    needs = _Needs(config["plugins"])
+    needs = RerunFiles(config["plugins"])
     stored = {key: value for key, value in config.items() if key not in _NO_SETTINGS}
-    stored |= needs.localised({key: value for key, value in stored.items() if key not in _PRESENTATION})
+    stored |= {key: needs.localised(value) for key, value in stored.items() if key not in _PRESENTATION}
     for file, settings in config["files"].items():
         group, _, option = file.partition("/")
         if group in ("dgp", "reading", "methods") and settings != _built_in_file(file):
@@ -198,7 +107,7 @@ def _of_simulation(name: str, config: Settings) -> Rerun:
     return needs.rerun(words)
 
 
-def _experiment_on_data(name: str, config: Settings, needs: _Needs) -> str:
+def _experiment_on_data(name: str, config: Settings, needs: RerunFiles) -> str:
     """The built-in experiment, if it is as it was. Otherwise a file."""
     given = config.get("given", {})
     if name in _BUILT_IN.experiments():
@@ -218,7 +127,7 @@ def _experiment_on_data(name: str, config: Settings, needs: _Needs) -> str:
     return path
 
 
-def _method(label: str, methods: Settings, needs: _Needs) -> Setting:
+def _method(label: str, methods: Settings, needs: RerunFiles) -> Setting:
     """A forecaster of real data, as `methods=` takes it."""
     method = needs.localised(methods.get(label, label))
     return method if isinstance(method, str) and method.rpartition(":")[2] == label else {label: method}
@@ -226,7 +135,7 @@ def _method(label: str, methods: Settings, needs: _Needs) -> Setting:
 
 def _on_data(cube: xr.Dataset, config: Settings) -> Rerun:
     given = config.get("given", {})
-    needs = _Needs(given.get("plugins", {}))
+    needs = RerunFiles(given.get("plugins", {}))
     experiment = _experiment_on_data(cube.attrs["experiment"], config, needs)
     sources = [
         source
@@ -238,9 +147,9 @@ def _on_data(cube: xr.Dataset, config: Settings) -> Rerun:
     words = [f"experiment={experiment}", *(f"data={file}" for file in data)]
     for key, value in config["overrides"].items():
         if key == "read.where":
-            words += [_override(key, condition, empirical=True) for condition in listed(value)]
+            words += [as_override(key, condition, empirical=True) for condition in listed(value)]
         elif key != "reading" or value != config["settings"].get("reading", "corrected"):
-            words.append(_override(key, needs.localised(value), empirical=True))
+            words.append(as_override(key, needs.localised(value), empirical=True))
     for dim, labels in config["grid"].items():
         key = given.get("keys", {}).get(dim, dim)
         own = list(map(str, config["dimensions"].get(key, ())))
@@ -251,7 +160,7 @@ def _on_data(cube: xr.Dataset, config: Settings) -> Rerun:
             if others and not given:
                 needs.remarks.append(f"If one of {', '.join(others)} is your own, write FILE.py:NAME for it.")
             labels = [_method(label, given.get("methods", {}), needs) for label in labels]
-        words.append(_override("methods" if key == FORECASTER else key, Sweep(labels), empirical=True))
+        words.append(as_override("methods" if key == FORECASTER else key, Sweep(labels), empirical=True))
     needs.remarks.append(f"Run it beside the data, which the page does not hold: {', '.join(data)}.")
     return needs.rerun(words)
 

@@ -225,7 +225,7 @@ class SimulationResolver(Resolver):
             LOG.warning(f"Warning: {warning}")
         if any(key in request.own_grid for key in request.overridden):
             table.pop("only", None)
-        files = {f"{group}/{name}": values for (group, name), values in self._files.items()}
+        files: Settings = {f"{group}/{name}": values for (group, name), values in self._files.items()}
         for name, members in own_sets_among(settings.get("methods"), request.search).items():
             files[f"methods/{name}"] = members
         return {key: value for key, value in settings.items() if key not in ("executor", "chunk_size")} | {

@@ -64,7 +64,9 @@ def test_the_reader_picks_a_method_and_hovers_for_its_figure(opened):
 
     traces = page.evaluate("document.querySelector('.plot').data")
     (coloured,) = (trace for trace in traces if trace["error_y"]["visible"])
-    assert len(traces) == 15 and len({trace["line"]["color"] for trace in traces}) == 2
+    assert (
+        len(traces) == cube.sizes["forecaster"] - 1 and len({trace["line"]["color"] for trace in traces}) == 2
+    )
     expected = simlab.summarise(cube).sel(forecaster="rolling_20").squeeze()
     assert coloured["name"] == "rolling_20" and coloured["y"] == expected.estimate.values.tolist()
     last = expected.sel(P=100)
