@@ -74,10 +74,10 @@ def _partition(series: Series, lags: int, skipped: int = 0, count: int | None = 
 
 
 def _pvalue(y: np.ndarray, X: np.ndarray) -> float:
-    """Of no break in these rows, by a test that allows the variance to move; 1 if there is no test."""
+    """Of no break in these rows, allowing for autocorrelation and a moving variance; 1 with no test."""
     trim = max(_TRIM, (X.shape[1] + 3) / len(y))
     try:
-        return sup_f(y, X, trim, bootstrap=_DRAWS).pvalue
+        return sup_f(y, X, trim, bootstrap=_DRAWS, resample="sieve").pvalue
     except SimlabError:
         return 1.0
 

@@ -111,6 +111,11 @@ def test_a_spell_of_high_variance_is_seldom_taken_for_a_break():
     assert confirmed <= 6 < by_bic  # of 40, a 5% test rejects more than 6 once in 300 times
 
 
+def test_a_missing_lag_is_seldom_taken_for_a_break():
+    series = samples({"coefficients": {"ar1": 0.6}}, 160, 40).y.T
+    assert sum(bool(simlab.calibrate(y, lags=0).breaks) for y in series) <= 8
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_stambaugh_predictor(seed):
     x = {"intercept": 0.15, "ar": 0.95, "scale": 0.16, "correlation": -0.8}
