@@ -29,9 +29,9 @@ def load(path: str | Path, *, partial: bool = False) -> xr.Dataset:
             raise
         LOG.warning(f"The study.json in {path} is unreadable. This is its last finished cube.")
         plan = None
-    if plan is not None and not cube_is_current(store, plan):
-        if partial:
-            return partial_cube(store, plan)
-        if store.cube.exists():
-            LOG.warning("This is the last finished cube. --partial shows the run since.")
-    return reading.load(path)
+    if plan is not None and partial and not cube_is_current(store, plan):
+        return partial_cube(store, plan)
+    cube = reading.load(path)
+    if plan is not None and reading.config_of(cube) != plan.config:
+        LOG.warning("This is the last finished cube. --partial shows the run since.")
+    return cube

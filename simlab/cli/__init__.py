@@ -1,6 +1,8 @@
 """The command line. A command is a module here with `add_arguments(parser)` and `run(arguments)`."""
 
 import argparse
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -26,6 +28,8 @@ COMMANDS = {
     "check": "check a method of your own, and time it",
     "new": "write a small working study to start from",
 }
+_ONLY_READING = ("table", "plot")
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def _usage() -> str:
@@ -52,8 +56,19 @@ def _fail(message: str, code: int) -> int:
     return code
 
 
+def _shorten_start_and_exit(name: str) -> None:
+    """Settings of the whole interpreter, so only for a process that is nothing but this command."""
+    # Imports and the compiler make many lasting objects, which the collector would visit again and again.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+    if name in _ONLY_READING:  # Where xarray finds Dask, it imports that and much of SciPy.
+        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     name, *words = (sys.argv[1:] if argv is None else argv) or ["--help"]
+    if argv is None:
+        _shorten_start_and_exit(name)
     if name in ("-h", "--help", "--version"):
         print(f"simlab {__version__}" if name == "--version" else _usage())
         return 0
