@@ -21,6 +21,7 @@ from simlab.files import bundled
 from simlab.outputs import write_report
 from simlab.settings import Setting, convert
 from simlab.studies.building import build_study
+from simlab.studies.compiling_ahead import compiling_ahead
 from simlab.studies.directories import RESULTS, Reproduced, run_in, run_with_reports, store_for
 from simlab.studies.request import make_request, make_requests
 
@@ -47,7 +48,7 @@ def run(
         from simlab.executors.scheduler import GivenClient
 
         study = replace(study, executor=GivenClient(client=client))
-    with tempfile.TemporaryDirectory(prefix="simlab-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="simlab-") as scratch, compiling_ahead([study]):
         store = Store(scratch if out is None else out)
         if out is None:
             run_study(study, store)
@@ -64,8 +65,9 @@ def run_stored(
 ) -> tuple[Plan, Store]:
     """As `run`, but into results/ if there is no `out`, and without reading the cube."""
     study = build_study(make_request(experiment, overrides, config_dir=config_dir))
-    store = store_for(study, out)
-    run_in(study, store)
+    with compiling_ahead([study]):
+        store = store_for(study, out)
+        run_in(study, store)
     return study.plan, store
 
 
@@ -133,8 +135,9 @@ def reproductions(
     names = [experiments] if isinstance(experiments, str | Path) else experiments
     names = names or (bundled("experiments") / "default.txt").read_text(encoding="utf-8").split()
     studies = [build_study(request) for request in make_requests(names, overrides, settings, config_dir)]
-    stores = [store_for(study, Path(out, study.plan.name) if out else None) for study in studies]
-    return map(run_with_reports, studies, stores)
+    with compiling_ahead(studies):
+        stores = [store_for(study, Path(out, study.plan.name) if out else None) for study in studies]
+        yield from map(run_with_reports, studies, stores)
 
 
 def sample(

@@ -14,7 +14,9 @@ import os
 import pickle
 import sys
 import tempfile
-from contextlib import suppress
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from types import FunctionType
@@ -29,6 +31,8 @@ if TYPE_CHECKING:
     from numba.core.dispatcher import Dispatcher
 
 Signature = tuple[numba.types.Type, ...]
+
+_MOST_SECONDS_WAITED, _SECONDS_BETWEEN_TRIES = 10, 0.02  # A process that holds a lock may be suspended.
 
 
 @cache
@@ -113,14 +117,38 @@ def _save(dispatcher: "Dispatcher", signature: Signature) -> None:
             write_atomically(path, hashlib.sha256(content).digest() + content)
 
 
+@contextmanager
+def _in_turn(path: Path) -> Iterator[None]:
+    """Wait while another process compiles the kernel at `path`, and make others wait meanwhile."""
+    import fcntl
+
+    lock, deadline = path.with_suffix(".lock"), time.monotonic() + _MOST_SECONDS_WAITED
+    with lock.open("ab") as file:
+        while time.monotonic() < deadline:
+            with suppress(BlockingIOError):
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                break
+            time.sleep(_SECONDS_BETWEEN_TRIES)
+        try:
+            yield
+        finally:
+            with suppress(OSError):
+                lock.unlink()
+
+
 def load_or_compile(dispatcher: "Dispatcher", signature: Signature) -> "CompileResult":
     """The stored kernel; or a newly compiled one, which is stored if it can be."""
-    with suppress(Exception):
-        loaded = _load(dispatcher, signature)
-        if loaded:
-            return loaded
-    _announce()
-    dispatcher.compile(signature)
-    with suppress(Exception):
-        _save(dispatcher, signature)
+    with ExitStack() as turn:
+        with suppress(Exception):
+            path = _path(dispatcher, signature)
+            if path and not path.exists():
+                turn.enter_context(_in_turn(path))
+        with suppress(Exception):
+            loaded = _load(dispatcher, signature)
+            if loaded:
+                return loaded
+        _announce()
+        dispatcher.compile(signature)
+        with suppress(Exception):
+            _save(dispatcher, signature)
     return dispatcher.overloads[signature]

@@ -1,8 +1,12 @@
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
+from numba import njit, types
+
+from simlab.kernels import cache
 
 FILES = {
     "constants.py": "OFFSET = 1\n",
@@ -43,3 +47,27 @@ def test_a_kernel_is_compiled_where_numbas_private_interface_has_changed(run):
     changed = "from numba.core.compiler import CompileResult as C; del C._rebuild, C._reduce"
     assert run() == (21, True)
     assert run(between=changed) == (21, True)
+
+
+def test_a_kernel_that_another_process_is_compiling_is_waited_for(monkeypatch, tmp_path):
+    def double(x):
+        return 2 * x
+
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
+    first, second, signature = njit(double), njit(double), (types.int64,)
+    with ThreadPoolExecutor(1) as pool:
+        first.compile(signature)
+        with cache._in_turn(cache._path(first, signature)):
+            waiting = pool.submit(cache.load_or_compile, second, signature)
+            assert wait([waiting], timeout=0.2).not_done
+            cache._save(first, signature)
+        assert waiting.result().entry_point(4) == 8
+    assert not second.signatures
+
+
+def test_a_suspended_process_does_not_hold_a_kernel_for_ever(monkeypatch, tmp_path):
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(cache, "_MOST_SECONDS_WAITED", 0.05)
+    double, signature = njit(lambda x: 2 * x), (types.int64,)
+    with cache._in_turn(cache._path(double, signature)):
+        assert cache.load_or_compile(double, signature).entry_point(4) == 8
