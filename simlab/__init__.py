@@ -1,14 +1,19 @@
-"""Monte Carlo studies of forecasting under structural breaks."""
+"""Monte Carlo studies of forecasting under structural breaks.
+
+`run` makes a study's cube, and `table`, `summarise` and `plots` show it. `forecast`, `evaluate` and
+`find_breaks` work on one series. The examples in `help()` assume `import numpy as np, pandas as pd, simlab`.
+"""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
-from simlab.errors import SimlabError
-from simlab.version import __version__
+from simlab.errors import SimlabError as SimlabError
+from simlab.version import __version__ as __version__
 
 # Imported on first use, so that `simlab --help` and `simlab table` never load Numba.
 _HOMES = {
     "HAC": "simlab.breaks.hac",
+    "Past": "simlab.forecasting.past.view",
     "available": "simlab.api.available",
     "break_date_set": "simlab.breaks.date_set",
     "ave_f": "simlab.breaks.f_tests",
@@ -39,16 +44,52 @@ _HOMES = {
     "table": "simlab.reports.api",
     "variance_break": "simlab.breaks.variance",
 }
+_PACKAGES = ("evaluation", "plots")
 
-__all__ = ["SimlabError", "__version__"]
-__all__ += list(_HOMES)
+if TYPE_CHECKING:  # Editors and checkers see the same names, and no `__getattr__` to excuse a misspelt one.
+    from simlab import evaluation as evaluation
+    from simlab import plots as plots
+    from simlab.api.available import available as available
+    from simlab.api.calibrate import calibrate as calibrate
+    from simlab.api.check import check as check
+    from simlab.api.compare_methods import compare_methods as compare_methods
+    from simlab.api.find_breaks import find_breaks as find_breaks
+    from simlab.api.forecast import forecast as forecast
+    from simlab.api.jobs import cancel as cancel
+    from simlab.api.jobs import status as status
+    from simlab.api.load import load as load
+    from simlab.api.model_weights import model_weights as model_weights
+    from simlab.api.new import new as new
+    from simlab.api.read import read as read
+    from simlab.api.report import report as report
+    from simlab.api.studies import dry_run as dry_run
+    from simlab.api.studies import reproduce as reproduce
+    from simlab.api.studies import run as run
+    from simlab.api.studies import sample as sample
+    from simlab.api.submit import submit as submit
+    from simlab.breaks.bai_perron import breakpoints as breakpoints
+    from simlab.breaks.date_set import break_date_set as break_date_set
+    from simlab.breaks.f_tests import ave_f as ave_f
+    from simlab.breaks.f_tests import exp_f as exp_f
+    from simlab.breaks.f_tests import sup_f as sup_f
+    from simlab.breaks.hac import HAC as HAC
+    from simlab.breaks.variance import variance_break as variance_break
+    from simlab.evaluation.table import evaluate as evaluate
+    from simlab.forecasting.past.view import Past as Past
+    from simlab.forecasting.regression import loo_residuals as loo_residuals
+    from simlab.forecasting.regression import recursive_ols as recursive_ols
+    from simlab.reports.api import table as table
+    from simlab.reports.summary import summarise as summarise
+else:
+    __all__ = ["SimlabError", "__version__"]
+    __all__ += list(_HOMES)
 
+    def __getattr__(name: str) -> object:
+        if name in _PACKAGES:
+            return import_module(f"simlab.{name}")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'simlab' has no attribute '{name}'")
+        return getattr(import_module(_HOMES[name]), name)
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'simlab' has no attribute '{name}'")
-    return getattr(import_module(_HOMES[name]), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return [*__all__, *_PACKAGES]

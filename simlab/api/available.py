@@ -52,8 +52,12 @@ def available(kind: str, config_dir: str | Path | None = None) -> dict[str, str]
         kind: "experiments", "dgps", "methods", "analyses", "executors" or "readings".
         config_dir: A folder of your own experiments and groups.
 
+    Returns:
+        The descriptions, by name.
+
     Example:
-        >>> simlab.available("methods")["cp"]
+        >>> "cp" in simlab.available("methods")
+        True
     """
     require_among("kind", kind, catalogue.LISTED)
     return dict(_entries(kind, SearchPath.of(config_dir)))

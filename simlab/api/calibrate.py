@@ -1,5 +1,7 @@
 """`simlab.calibrate`: a study whose design is fitted to the user's series."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -21,6 +23,7 @@ from simlab.forecasters.forecaster import Targets
 from simlab.forecasters.registry import reading_settings
 from simlab.forecasters.running import check_forecasters
 from simlab.forecasting.inputs import Series, checked
+from simlab.hints import Data
 from simlab.inputs.order import shown
 from simlab.outputs import require_replaceable, write_named
 from simlab.readers import Selection
@@ -175,8 +178,8 @@ def _source(data: object, target: str, index: pd.Index | None) -> str:
 
 
 def calibrate(
-    data: object,
-    X: object = None,
+    data: Selection | Data,
+    X: Data | None = None,
     *,
     lags: int | Literal["bic"] = "bic",
     holdout: int | None = None,
@@ -197,8 +200,11 @@ def calibrate(
         A calibration with `study`, `text`, `lags`, `breaks` and `moments`, and the method `write`.
 
     Example:
-        >>> print(simlab.calibrate(simlab.read("gdp.csv", "GDPC1", transform="growth"), out="gdp.yaml"))
-        >>> print(simlab.table(simlab.run("gdp.yaml")))
+        >>> study, plugins, file = simlab.new("mine")
+        >>> fitted = simlab.calibrate(simlab.read(file, "growth"), lags=1, out="growth.yaml")
+        >>> fitted.study["title"]
+        'Series like growth'
+        >>> cube = simlab.run("growth.yaml", methods=["recursive", "dls"], replications=20)
     """
     if out is not None:
         check_study_path(Path(out))

@@ -1,7 +1,9 @@
 """`simlab.check`: for a user's method, what the built-in ones get from simlab's tests."""
 
+from __future__ import annotations
+
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,10 +18,10 @@ from simlab.forecasters.choosing import choose_forecasters, named_methods
 from simlab.forecasters.forecaster import Forecaster
 from simlab.forecasters.running import check_forecasters, run_forecasters
 from simlab.forecasters.user_method import UserMethod
+from simlab.hints import NameOrFunction, SupportsFit
 from simlab.methods.recursive import Recursive
 from simlab.plugins import forget_files
 from simlab.plugins.streams import callers_streams_kept
-from simlab.settings import Setting
 
 _DESIGN = Regression(
     coefficients={"intercept": 1, "x1": 0.5, "x2": -0.5},
@@ -119,7 +121,12 @@ def _seconds(label: str, forecaster: Forecaster) -> float:
     return elapsed / count
 
 
-def check(method: object, *, infeasible: bool = False, **parameters: Setting) -> MethodCheck:
+def check(
+    method: NameOrFunction | SupportsFit | Mapping[str, object],
+    *,
+    infeasible: bool = False,
+    **parameters: object,
+) -> MethodCheck:
     """Try a method on simulated regressions with a break, and time it.
 
     A method follows the units if rescaling or shifting y does the same to its forecasts, and if doing so

@@ -1,8 +1,10 @@
 """`simlab.compare_methods`: the ranking and the next period's forecast that `simlab forecast` prints."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Self, TypedDict, Unpack, overload
 
 import numpy as np
 import pandas as pd
@@ -22,8 +24,9 @@ from simlab.forecasters.registry import reading_settings
 from simlab.forecasters.running import check_forecasters
 from simlab.forecasting.inputs import Series, checked
 from simlab.forecasting.setup import Scheme
+from simlab.hints import Methods, NamesOrFunctions
 from simlab.readers import Selection, format_period
-from simlab.settings import Setting, convert
+from simlab.settings import convert
 
 
 def _targets(data: Selection, series: Series, holdout: int) -> Targets:
@@ -124,9 +127,36 @@ class _Contest:
         )
 
 
+class _ContestKeywords(TypedDict, total=False):
+    """Those of `compare_methods`, for its overloads."""
+
+    holdout: int | None
+    benchmark: str | None
+    scheme: Scheme
+    lags: int | Criterion
+    max_lags: int | None
+    multistep: Multistep
+    reading: str
+    parameters: Mapping[str, object] | None
+    scores: NamesOrFunctions
+    tests: NamesOrFunctions
+    bandwidth: Bandwidth
+    confidence: float
+    interval: float | None
+    seed: int
+
+
+@overload
+def compare_methods(
+    data: Selection, methods: Methods | None = None, **keywords: Unpack[_ContestKeywords]
+) -> ForecastReport: ...
+@overload
+def compare_methods(
+    data: Sequence[Selection], methods: Methods | None = None, **keywords: Unpack[_ContestKeywords]
+) -> HorizonReports: ...
 def compare_methods(
     data: Selection | Sequence[Selection],
-    methods: object = None,
+    methods: Methods | None = None,
     *,
     holdout: int | None = None,
     benchmark: str | None = None,
@@ -135,9 +165,9 @@ def compare_methods(
     max_lags: int | None = None,
     multistep: Multistep = "direct",
     reading: str = "corrected",
-    parameters: Mapping[str, Setting] | None = None,
-    scores: object = (),
-    tests: object = (),
+    parameters: Mapping[str, object] | None = None,
+    scores: NamesOrFunctions = (),
+    tests: NamesOrFunctions = (),
     bandwidth: Bandwidth = None,
     confidence: float = 0.9,
     interval: float | None = None,
@@ -162,8 +192,11 @@ def compare_methods(
         the same two methods.
 
     Example:
-        >>> data = [simlab.read("gdp.csv", "GDPC1", lags=2, transform="growth", horizon=h) for h in (1, 4)]
-        >>> print(simlab.compare_methods(data, holdout=40, interval=0.9)[4].verdict)
+        >>> study, plugins, file = simlab.new("mine")
+        >>> data = simlab.read(file, "growth", "spread", lags=1)
+        >>> found = simlab.compare_methods(data, ["recursive", "rolling_40"], holdout=40)
+        >>> found.outlook.index.tolist()
+        ['recursive', 'rolling_40']
     """
     samples = _by_horizon(data)
     choices = named_methods(methods or "usual")

@@ -1,12 +1,13 @@
 """`simlab.forecast`: out-of-sample forecasts of one series."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from numpy.typing import ArrayLike
 
 from simlab.errors import SimlabError, require
 from simlab.evaluation.pair import checked_horizon
@@ -17,7 +18,8 @@ from simlab.forecasters.one_series import check_on_series, forecast_series
 from simlab.forecasters.registry import reading_settings
 from simlab.forecasting.inputs import Series, checked
 from simlab.forecasting.setup import Scheme
-from simlab.settings import Setting, convert
+from simlab.hints import Data, DataByName, Methods
+from simlab.settings import convert
 
 
 def holdout_targets(series: Series, holdout: int, horizon: int) -> Targets:
@@ -31,7 +33,7 @@ def origin_labels(series: Series, targets: Targets) -> np.ndarray | pd.Index:
     return np.arange(targets.first, len(series.y)) if series.index is None else series.index[targets.first :]
 
 
-def _future_rows(x_next: ArrayLike | None, series: Series, horizon: int) -> np.ndarray:
+def _future_rows(x_next: float | DataByName | None, series: Series, horizon: int) -> np.ndarray:
     """(horizon, p): X for the periods that follow the data. One row stands for them all."""
     wanted = (
         f"x_next must hold {', '.join(series.names) or 'nothing'}, for the period {horizon} after the last."
@@ -86,21 +88,21 @@ def labelled_forecasts(
 
 
 def forecast(
-    y: object,
-    X: object = None,
+    y: Data,
+    X: Data | None = None,
     holdout: int = 50,
-    methods: object = ("recursive", "cp"),
+    methods: Methods = ("recursive", "cp"),
     *,
     reading: str = "corrected",
     scheme: Scheme = "recursive",
     horizon: int = 1,
-    parameters: Mapping[str, Setting] | None = None,
+    parameters: Mapping[str, object] | None = None,
     details: bool = False,
     lags: int | Criterion = 0,
     max_lags: int | None = None,
     multistep: Multistep = "direct",
     outlook: bool = False,
-    x_next: ArrayLike | None = None,
+    x_next: float | DataByName | None = None,
 ) -> xr.DataArray:
     """Forecast the last `holdout` values of `y`, each from the rows at least `horizon` before it.
 
@@ -128,7 +130,7 @@ def forecast(
 
     Example:
         >>> y = np.random.default_rng(0).standard_normal(120).cumsum()
-        >>> found = forecast(y, holdout=20, methods=["recursive", "dls"], lags=2, horizon=4, outlook=True)
+        >>> found = simlab.forecast(y, holdout=20, methods=["recursive", "dls"], lags=2, outlook=True)
         >>> found.shape, found.outlook.shape
         ((20, 2), (2,))
     """

@@ -25,13 +25,19 @@ class Notice:
 
 
 def status(path: str | Path) -> Notice:
-    """How far the study in the directory `path` has come, the state of its SLURM jobs, and what has failed.
+    """How far a study has come, the state of its SLURM jobs, and what has failed.
+
+    Args:
+        path: The study's directory.
 
     Returns:
         The `text` of `simlab status`, and whether the study is `complete`.
 
     Example:
-        >>> simlab.status("big").complete
+        >>> study, plugins, file = simlab.new("mine")
+        >>> cube = simlab.run(study, replications=20, out="small")
+        >>> simlab.status("small").complete
+        True
     """
     store = Store(path)
     plan = store.read_plan()
@@ -53,13 +59,19 @@ def status(path: str | Path) -> Notice:
 
 
 def cancel(path: str | Path) -> Notice:
-    """Cancel the SLURM jobs of the study in the directory `path`, and no others.
+    """Cancel the SLURM jobs of one study, and no others.
+
+    Args:
+        path: The study's directory.
 
     Returns:
         The `text` of `simlab cancel`, and the jobs' `ids`.
 
     Example:
-        >>> simlab.cancel("big").ids
+        >>> study, plugins, file = simlab.new("mine")
+        >>> cube = simlab.run(study, replications=20, out="small")
+        >>> simlab.cancel("small")
+        The study in ...small was never submitted, so it has no jobs.
     """
     store = Store(path)
     if not submission_folders(store):

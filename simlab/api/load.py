@@ -18,8 +18,15 @@ def load(path: str | Path, *, partial: bool = False) -> xr.Dataset:
         path: A study's directory, or its cube.nc.
         partial: Take what an unfinished study has so far. Its directory is left as it is.
 
+    Returns:
+        The cube, as `run` gives it. Its file stays open until it is closed.
+
     Example:
-        >>> print(simlab.table(simlab.load("results/cm_table3", partial=True)))
+        >>> study, plugins, file = simlab.new("mine")
+        >>> cube = simlab.run(study, replications=20, out="small")
+        >>> with simlab.load("small") as stored:
+        ...     stored.sizes["replication"]
+        20
     """
     store = Store(path)
     try:

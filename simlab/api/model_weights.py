@@ -1,8 +1,9 @@
 """`simlab.model_weights`: what an averaging method gives each candidate model at each origin."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -15,12 +16,13 @@ from simlab.forecasters.running import check_methods
 from simlab.forecasting.inputs import checked
 from simlab.forecasting.problem import Problem
 from simlab.forecasting.setup import Scheme, Setup
+from simlab.hints import Data
 from simlab.methods.parts.candidate_fits import candidate_fits
 from simlab.methods.parts.model_average import DEGENERATE, ModelAverage
 from simlab.settings import convert
 
 
-def _averaging_method(name: Any, parameters: Mapping[str, Any]) -> ModelAverage:
+def _averaging_method(name: object, parameters: Mapping[str, object]) -> ModelAverage:
     classes = {family: method_class(family) for family in method_names()}
     averages = {family: cls for family, cls in classes.items() if issubclass(cls, ModelAverage)}
     if isinstance(name, str) and re.sub(r"_\d+$", "", name) in averages:
@@ -31,20 +33,32 @@ def _averaging_method(name: Any, parameters: Mapping[str, Any]) -> ModelAverage:
 
 
 def model_weights(
-    y: Any,
-    X: Any = None,
+    y: Data,
+    X: Data | None = None,
     holdout: int = 50,
     method: str = "pia2",
     *,
     scheme: Scheme = "recursive",
     horizon: int = 1,
-    parameters: Mapping[str, Any] | None = None,
+    parameters: Mapping[str, object] | None = None,
 ) -> xr.DataArray:
-    """The weights (origin, model) behind `simlab.forecast` with one model-averaging `method`.
+    """The weights behind `simlab.forecast` with one model-averaging method.
 
-    A model's label joins its regressors, as in "1 + dp + tbl"; "0" has none. The coordinate `forecast`
-    holds each model's own forecast, and `model_size` its number of regressors. Where several weightings
-    minimise a criterion, this is one of them.
+    Where several weightings minimise a criterion, this is one of them.
+
+    Args:
+        y, X, holdout, scheme, horizon, parameters: As for `forecast`.
+        method: A model average, such as "pia2", "mma", "jma", "saic" or "sbic".
+
+    Returns:
+        An array (origin, model). A model's label joins its regressors, as in "1 + dp + tbl"; "0" has none.
+        The coordinate `forecast` holds each model's own forecast, and `model_size` its number of regressors.
+
+    Example:
+        >>> x, errors = np.random.default_rng(0).normal(size=(2, 100))
+        >>> weights = simlab.model_weights(1 + 2 * x + errors, x, holdout=10, method="sbic")
+        >>> weights.mean("origin").idxmax().item()
+        '1 + x1'
     """
     series = checked(y, X, horizon=checked_horizon(horizon))
     targets, scheme = holdout_targets(series, holdout, horizon), convert(Scheme, scheme, "scheme")

@@ -10,11 +10,15 @@ from simlab.files import bundled
 def new(folder: str | Path) -> list[Path]:
     """Write a small working study into `folder`, and replace no file.
 
+    Args:
+        folder: It is made if need be, and gives the study its name.
+
     Returns:
-        Its experiment, its plug-ins and its example data.
+        The paths of its experiment, its plug-ins and its example data.
 
     Example:
-        >>> cube = simlab.run(simlab.new("mine")[0])
+        >>> [path.name for path in simlab.new("mine")]
+        ['mine.yaml', 'plugins.py', 'example.csv']
     """
     folder, starter = Path(folder), bundled("experiments") / "starter"
     files = {name: folder / name for name in ("study.yaml", "plugins.py", "example.csv")}

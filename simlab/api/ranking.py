@@ -17,6 +17,7 @@ from simlab.evaluation.intervals import errors_needed, half_widths
 from simlab.evaluation.pair import Pair
 from simlab.evaluation.studentised import Bandwidth
 from simlab.evaluation.table import evaluate
+from simlab.hints import NamesOrFunctions
 from simlab.settings import convert
 
 _TEST_SIZE = 0.05
@@ -26,8 +27,8 @@ _TEST_SIZE = 0.05
 class Judging:
     """The user's choices for the comparison, as `compare_methods` describes them."""
 
-    scores: object
-    tests: object
+    scores: NamesOrFunctions
+    tests: NamesOrFunctions
     bandwidth: Bandwidth
     confidence: float
     interval: float | None

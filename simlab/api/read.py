@@ -1,14 +1,34 @@
 """`simlab.read`: a regression's y and X from the user's files."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TypedDict, Unpack
 
 from simlab.errors import require
 from simlab.readers import Column, DataFile, ReadOptions, Selection, Variable, find_column, read_files, select
 from simlab.readers.fields import fold, listed
-from simlab.settings import Setting, build, convert
+from simlab.settings import build, convert
 
 _MOST_LAGS = 100
+
+
+class ReadKeywords(TypedDict, total=False):
+    """The fields of `ReadOptions`, as a caller may give them."""
+
+    sheet: str | None
+    date: str | None
+    date_order: str | None
+    century: int | None
+    decimal: str | None
+    separator: str | None
+    encoding: str | None
+    header_row: int | None
+    missing: str | Sequence[str]
+    where: str | Sequence[str]
+    frequency: str | None
+    table: int | None
 
 
 def _only_series(files: list[DataFile]) -> str:
@@ -51,11 +71,11 @@ def read(
     predictors: str | Sequence[str] = (),
     *,
     lags: int = 0,
-    transform: str | int | Sequence[str] | Mapping[str, str | int] = (),
+    transform: str | int | Sequence[str] | Mapping[str, object] = (),
     horizon: int = 1,
     start: str | int | None = None,
     end: str | int | None = None,
-    **options: Setting,
+    **options: Unpack[ReadKeywords],
 ) -> Selection:
     """The sample that `simlab forecast` and `simlab breaks` take from data files.
 
@@ -68,14 +88,25 @@ def read(
         horizon: Row t of X holds what was known at t − `horizon`. With 0, as for a break test, the
             predictors stand as given and the lags start at 1.
         start, end: The first and last date to use.
-        options: The command line's options for reading, such as `sheet`, `date_order` or `where`.
+        options: How to read the files. Each is detected when left out.
+            sheet: A sheet's name, or its position from "1".
+            table: Which of several tables, one below another, from 1.
+            header_row: The number of the row of column names, or 0 if there is none.
+            date: The date column, or several such as "year,month"; "none" numbers the rows.
+            date_order, century: "mdy", "dmy" or "ymd"; and that of two-digit years, such as 1900.
+            decimal, separator, encoding: Such as "comma", "semicolon" and "cp1251".
+            missing: Further marks of a missing value, such as "-999".
+            where: Conditions that choose one series of a long file, such as "country=FR".
+            frequency: The one to take from a file that has several, such as "monthly".
 
     Returns:
         `y`, `X`, and `X_future` for the `horizon` periods to come. `describe()` tells what was assumed.
 
     Example:
-        >>> data = simlab.read("gdp.csv", "GDPC1", lags=2, transform="400*diff(log(x))")
-        >>> simlab.forecast(data.y, data.X)
+        >>> study, plugins, file = simlab.new("mine")
+        >>> data = simlab.read(file, "growth", "spread", lags=1, transform={"spread": "diff"})
+        >>> data.X.columns.tolist()
+        ['growth(-1)', 'diff(spread)(-1)']
     """
     lags, horizon = convert(int, lags, "lags"), convert(int, horizon, "horizon")
     require(0 <= lags <= _MOST_LAGS, f"--lags must be from 0 to {_MOST_LAGS}, not {lags}.")

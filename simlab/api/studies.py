@@ -1,10 +1,12 @@
 """`simlab.run`, `simlab.dry_run`, `simlab.reproduce` and `simlab.sample`."""
 
+from __future__ import annotations
+
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
@@ -19,11 +21,14 @@ from simlab.engine.store import Store
 from simlab.errors import require, require_among
 from simlab.files import bundled
 from simlab.outputs import write_report
-from simlab.settings import Setting, convert
+from simlab.settings import Settings, convert
 from simlab.studies.building import build_study
 from simlab.studies.compiling_ahead import compiling_ahead
 from simlab.studies.directories import RESULTS, Reproduced, run_in, run_with_reports, store_for
 from simlab.studies.request import make_request, make_requests
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 _LARGEST_IN_MEMORY = 256 * 10**6
 
@@ -33,15 +38,31 @@ def run(
     *overrides: str,
     out: str | Path | None = None,
     config_dir: str | Path | None = None,
-    client: Any = None,
-    **settings: Any,
+    client: Client | None = None,
+    **settings: object,
 ) -> xr.Dataset:
-    """Run a study, or the part of it that `out` lacks, and return its cube.
+    """Run a study, or the part of it that `out` lacks.
 
-    `experiment` is a name or a YAML file, and `overrides` are as on the command line. Keyword
-    `settings` are top-level keys of an experiment; `dgp`, `methods` and `analysis` take functions.
-    Without `out`, nothing stays on disk. A `dask.distributed.Client` takes the place of the executor,
-    and is left open.
+    Args:
+        experiment: A name from `available("experiments")`, or a YAML file. It may be left out if the
+            settings say everything.
+        overrides: As on the command line. A list sweeps: "dgp.delta=0.1,0.5".
+        out: The study's directory. Without it, nothing stays on disk.
+        config_dir: A folder of your own experiments and groups.
+        client: A `dask.distributed.Client`. It takes the place of the executor, and is left open.
+        settings: Top-level keys of an experiment, such as `replications`, `seed`, `sample_size`, `P` or
+            `grid`. `dgp`, `methods` and `analysis` also take functions.
+
+    Returns:
+        The cube: each result, such as `mse`, for every cell and replication. `summarise`, `table` and
+        `plots.plot` take it.
+
+    Example:
+        >>> def recent_mean(past, window=20):
+        ...     return past.y[-window:].mean(axis=0)
+        >>> cube = simlab.run("yin_c1", "dgp.delta=0.1,0.5", methods=["cp", recent_mean], replications=20)
+        >>> cube.sizes["delta"], cube.sizes["replication"], cube["forecaster"].values.tolist()
+        (2, 20, ['cp', 'recent_mean'])
     """
     study = build_study(make_request(experiment, overrides, settings, config_dir))
     if client is not None:
@@ -76,26 +97,31 @@ def dry_run(
     *overrides: str,
     out: str | Path | None = None,
     config_dir: str | Path | None = None,
-    **settings: Setting,
+    **settings: object,
 ) -> str:
-    """Check a study, given as for `run`, and time a few replications. Nothing is stored.
+    """Check a study, and time a few replications. Nothing is stored.
+
+    Args:
+        experiment, overrides, config_dir, settings: As for `run`.
+        out: The directory whose stored results count as done. By default, results/NAME.
 
     Returns:
-        Lines on its cells, and on the size and time of what `out` (by default results/NAME) lacks.
+        Lines on the study's cells, and on the size and time of what `out` lacks.
 
     Example:
-        >>> print(simlab.dry_run("yin_c1", "dgp.delta=range(0.1,1,0.1)"))
+        >>> "all valid" in simlab.dry_run("yin_c1", "dgp.delta=0.1,0.5")
+        True
     """
     study = build_study(make_request(experiment, overrides, settings, config_dir))
     return "\n".join(describe_work(study, store_for(study, Path(out) if out else None)))
 
 
 def reproduce(
-    experiments: str | Sequence[str] = (),
+    experiments: str | Path | Sequence[str | Path] = (),
     *overrides: str,
     out: str | Path | None = None,
     config_dir: str | Path | None = None,
-    **settings: Setting,
+    **settings: object,
 ) -> list[Reproduced]:
     """Run experiments, and write each one's table, comparison with print and figure beside its cube.
 
@@ -109,7 +135,9 @@ def reproduce(
         and the `page` that reports them all.
 
     Example:
-        >>> print(simlab.reproduce("yin_c1", seed=2)[0].verdicts[0])
+        >>> (done,) = simlab.reproduce("yin_c1", replications=20, out="tables")
+        >>> (done.folder / "table.tex").exists()
+        True
     """
     studies = list(reproductions(experiments, overrides, settings, out, config_dir))
     page = write_page(studies, out)
@@ -125,9 +153,9 @@ def write_page(studies: Sequence[Reproduced], out: str | Path | None) -> Path:
 
 
 def reproductions(
-    experiments: str | Sequence[str],
+    experiments: str | Path | Sequence[str | Path],
     overrides: Sequence[str],
-    settings: Mapping[str, Setting],
+    settings: Settings,
     out: str | Path | None,
     config_dir: str | Path | None,
 ) -> Iterator[Reproduced]:
@@ -144,15 +172,27 @@ def sample(
     experiment: str | Path | None = None,
     *overrides: str,
     replication: int = 0,
-    at: Mapping[str, Any] | None = None,
+    at: Mapping[str, object] | None = None,
     config_dir: str | Path | None = None,
-    **settings: Any,
+    **settings: object,
 ) -> xr.Dataset:
     """The exact sample that `run`, given the same arguments, analyses in one replication.
 
-    `at` picks the cell by its labels in the cube: `{"delta": 0.1, "P": 30}`. The result has `y` and
-    `X`, the conditional moments if the generator knows them, and the breaks as attributes. An
-    exception in a user's generator is raised here, with its traceback.
+    An exception in a user's generator is raised here, with its traceback.
+
+    Args:
+        experiment, overrides, config_dir, settings: As for `run`.
+        replication: Its number, from 0.
+        at: The cell, by its labels in the cube: `{"delta": 0.1, "P": 30}`.
+
+    Returns:
+        `y` and `X`, the conditional moments if the generator knows them, and the breaks as attributes.
+
+    Example:
+        >>> study, plugins, file = simlab.new("mine")
+        >>> drawn = simlab.sample(study, replication=3, at={"size": 2})
+        >>> drawn["y"].shape, list(drawn.attrs["breaks"])
+        ((200,), [120])
     """
     study = build_study(make_request(experiment, overrides, settings, config_dir))
     replication = convert(int, replication, "replication")

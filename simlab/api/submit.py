@@ -1,5 +1,7 @@
 """`simlab.submit`: a study as a SLURM job array."""
 
+from __future__ import annotations
+
 import shlex
 from pathlib import Path
 
@@ -9,7 +11,7 @@ from simlab.errors import require
 from simlab.executors.arrays import submitting
 from simlab.executors.arrays.submission import ARRAY, MERGE, Submission
 from simlab.executors.batch.queue import ids_of
-from simlab.settings import Setting, convert
+from simlab.settings import convert
 from simlab.studies.building import build_study
 from simlab.studies.request import Request, make_request
 
@@ -51,7 +53,7 @@ def submit(
     tasks: int | None = None,
     dry_run: bool = False,
     config_dir: str | Path | None = None,
-    **settings: Setting,
+    **settings: object,
 ) -> Notice:
     """Submit what `out` lacks of a study as a job array, with a job that merges it. It does not wait.
 
@@ -65,7 +67,9 @@ def submit(
         The `text` of `simlab submit`, the new jobs' `ids`, and whether the study was `complete` already.
 
     Example:
-        >>> simlab.submit("cm_table3", "executor.time=2:00:00", replications=10**6, out="big").ids
+        >>> notice = simlab.submit("yin_c1", "executor.time=2:00:00", out="big", tasks=4, dry_run=True)
+        >>> "Nothing was submitted" in notice.text
+        True
     """
     request, store = make_request(experiment, overrides, settings, config_dir), Store(out)
     require(not request.is_empirical, f"{request.name} has one sample, and needs no cluster. Use simlab run.")

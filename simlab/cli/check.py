@@ -20,7 +20,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from simlab.studies.overrides import parse_override
 
-    parameters = dict(map(parse_override, arguments.parameters))
-    report = simlab.check(arguments.method, **{"infeasible": arguments.infeasible} | parameters)
+    keywords = {"infeasible": arguments.infeasible}
+    keywords.update(map(parse_override, arguments.parameters))
+    report = simlab.check(arguments.method, **keywords)
     print(report)
     return 0 if report.passed else 1

@@ -1,8 +1,10 @@
 """Comparisons of two forecasts. Each is positive where the forecast beats the benchmark."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ from simlab.evaluation.accuracy_tests.dm import DieboldMariano
 from simlab.evaluation.criteria import LossChoice, Score
 from simlab.evaluation.pair import Pair, paired
 from simlab.evaluation.studentised import Bandwidth, degrees_of_freedom
+from simlab.hints import Data
 from simlab.settings import build, convert
 
 Alternative = Literal["two-sided", "better", "worse"]
@@ -43,15 +46,37 @@ class AccuracyTest:
         )
 
 
-def r2_os(forecast: Any, benchmark: Any, actual: Any = None) -> float:
-    """Out-of-sample R², 1 − MSE/MSE of the benchmark, as a fraction (Campbell and Thompson 2008)."""
+def r2_os(forecast: Data, benchmark: Data, actual: Data | None = None) -> float:
+    """Out-of-sample R², 1 − MSE/MSE of the benchmark, as a fraction (Campbell and Thompson 2008).
+
+    Args:
+        forecast, benchmark, actual: One series each. A result of `simlab.forecast` carries its `actual`.
+
+    Returns:
+        A number that is at most 1, and positive where the forecast is the better.
+
+    Example:
+        >>> simlab.evaluation.r2_os([1, 2, 2], [0, 0, 0], actual=[2, 2, 2])  # 1 − 1/12
+        0.916...
+    """
     own, rival = paired(forecast, benchmark, actual).losses
     require(rival.any(), "The benchmark makes no errors, so there is no variance to compare with.")
     return float(1 - own.sum() / rival.sum())
 
 
-def cdsfe(forecast: Any, benchmark: Any, actual: Any = None) -> pd.Series:
-    """The running sum of the benchmark's squared errors less the forecast's (Yin 2019, equation 20)."""
+def cdsfe(forecast: Data, benchmark: Data, actual: Data | None = None) -> pd.Series:
+    """The running sum of the benchmark's squared errors less the forecast's (Yin 2019, equation 20).
+
+    Args:
+        forecast, benchmark, actual: One series each. A result of `simlab.forecast` carries its `actual`.
+
+    Returns:
+        A Series by date, which rises while the forecast is the better.
+
+    Example:
+        >>> simlab.evaluation.cdsfe([1, 2, 2], [0, 0, 0], actual=[2, 2, 2]).tolist()
+        [3.0, 7.0, 11.0]
+    """
     pair = paired(forecast, benchmark, actual)
     own, rival = pair.losses
     return pd.Series(np.cumsum(rival - own), index=pair.index, name="cdsfe")
@@ -100,9 +125,9 @@ def _named(function: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> LossChoi
 
 
 def diebold_mariano(
-    forecast: Any,
-    benchmark: Any,
-    actual: Any = None,
+    forecast: Data,
+    benchmark: Data,
+    actual: Data | None = None,
     *,
     horizon: int | None = None,
     alternative: Alternative = "two-sided",
@@ -124,7 +149,8 @@ def diebold_mariano(
 
     Example:
         >>> y = np.random.default_rng(0).normal(size=100)
-        >>> diebold_mariano(y / 2, np.zeros(100), y, loss="mae", bandwidth=4).pvalue < 0.01
+        >>> test = simlab.evaluation.diebold_mariano(y / 2, np.zeros(100), y, loss="mae", bandwidth=4)
+        >>> test.pvalue < 0.01
         True
     """
     alternative = convert(Alternative, alternative, "alternative")
@@ -138,12 +164,24 @@ def diebold_mariano(
 
 
 def clark_west(
-    forecast: Any, benchmark: Any, actual: Any = None, *, horizon: int | None = None
+    forecast: Data, benchmark: Data, actual: Data | None = None, *, horizon: int | None = None
 ) -> AccuracyTest:
     """Clark and West's (2007) one-sided test, for a benchmark nested in the forecast's model.
 
     It adds (forecast − benchmark)² to each loss difference, which makes it 2·(actual − benchmark)·
     (forecast − benchmark), and reads their t-statistic from the normal distribution.
+
+    Args:
+        forecast, benchmark, actual: One series each. A result of `simlab.forecast` carries its `actual`.
+        horizon: How far ahead the forecasts were made. By default the forecast's own, or 1.
+
+    Returns:
+        `statistic`, which is positive where the forecast is the better, and `pvalue`.
+
+    Example:
+        >>> x, errors = np.random.default_rng(0).normal(size=(2, 100))
+        >>> simlab.evaluation.clark_west(x, np.zeros(100), actual=x + errors).pvalue < 0.01
+        True
     """
     pair = paired(forecast, benchmark, actual, horizon)
     return AccuracyTest("Clark-West", *defined(ClarkWest(), pair), "better", len(pair.actual), pair.horizon)

@@ -1,5 +1,7 @@
 """The model confidence set on one series."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable
 from dataclasses import dataclass
 
@@ -11,6 +13,7 @@ from simlab.errors import require
 from simlab.evaluation.accuracy import require_enough
 from simlab.evaluation.accuracy_tests.mcs import ConfidenceSetTest
 from simlab.evaluation.pair import by_name, checked_horizon, finite_series, paired
+from simlab.hints import DataByName
 from simlab.settings import build, convert
 
 DRAWS = 4999
@@ -73,7 +76,7 @@ def check_set_settings(level: float, seed: int, name: str = "level") -> None:
 
 
 def model_confidence_set(
-    losses: object,
+    losses: DataByName,
     level: float = 0.9,
     seed: int = 0,
     *,
@@ -97,7 +100,7 @@ def model_confidence_set(
 
     Example:
         >>> errors = np.random.default_rng(0).normal(size=(200, 3)) * [1, 1, 2]
-        >>> model_confidence_set(pd.DataFrame(errors**2, columns=["a", "b", "c"])).excluded
+        >>> simlab.evaluation.model_confidence_set(pd.DataFrame(errors**2, columns=["a", "b", "c"])).excluded
         ['c']
     """
     check_set_settings(level, seed)

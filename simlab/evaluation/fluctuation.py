@@ -1,5 +1,7 @@
 """Giacomini and Rossi's (2010) fluctuation test on one series."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +12,7 @@ from simlab.evaluation.accuracy import defined, scored_pair
 from simlab.evaluation.accuracy_tests.fluctuation import Fluctuation, limit_draws
 from simlab.evaluation.criteria import LossChoice
 from simlab.evaluation.studentised import Bandwidth
+from simlab.hints import Data
 from simlab.inputs.order import shown
 from simlab.settings import build, convert
 
@@ -50,8 +53,11 @@ def fluctuation_critical_value(window: float, level: float = 0.05) -> float:
         window: The share of the forecasts in a window.
         level: The test's size.
 
+    Returns:
+        The value that the path's largest absolute value exceeds with probability `level`, under the null.
+
     Example:
-        >>> round(fluctuation_critical_value(0.5), 1)
+        >>> round(simlab.evaluation.fluctuation_critical_value(0.5), 1)
         2.8
     """
     test, level = build(Fluctuation, {"window": window}, ""), convert(float, level, "level")
@@ -60,9 +66,9 @@ def fluctuation_critical_value(window: float, level: float = 0.05) -> float:
 
 
 def fluctuation_test(
-    forecast: object,
-    benchmark: object,
-    actual: object = None,
+    forecast: Data,
+    benchmark: Data,
+    actual: Data | None = None,
     *,
     window: float = 0.3,
     level: float = 0.05,
@@ -82,7 +88,7 @@ def fluctuation_test(
 
     Example:
         >>> y = np.random.default_rng(0).normal(size=100) + np.repeat([0, 1], 50)
-        >>> fluctuation_test(np.ones(100), np.zeros(100), y).path.size
+        >>> simlab.evaluation.fluctuation_test(np.ones(100), np.zeros(100), y).path.size
         71
     """
     test = build(Fluctuation, {"window": window, "bandwidth": bandwidth}, "")

@@ -1,8 +1,8 @@
 """Check and line up a forecast, its benchmark and the outcomes."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -77,7 +77,7 @@ def finite_series(values: object, name: str) -> tuple[np.ndarray, pd.Index | Non
     return finite_numbers(given.frame.iloc[:, 0], name, given.labels), given.labels
 
 
-def by_name(table: object, kind: str = "forecasts") -> dict[Hashable, object]:
+def by_name(table: object, kind: str = "forecasts") -> dict[Any, Any]:
     """Each forecaster's column of a `table` of forecasts or losses."""
     if isinstance(table, dict):
         return dict(table)

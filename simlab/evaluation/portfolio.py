@@ -1,13 +1,15 @@
 """The worth of excess-return forecasts to a mean-variance investor (Yin 2019, section 4)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from simlab.errors import require
 from simlab.evaluation.pair import Pair, beside, finite_series, paired
+from simlab.hints import Data
 from simlab.inputs.order import are_dated
 from simlab.settings import convert
 
@@ -37,7 +39,7 @@ class PortfolioGains:
         )
 
 
-def _past_variances(history: Any, pair: Pair, window: int | None) -> np.ndarray:
+def _past_variances(history: Data, pair: Pair, window: int | None) -> np.ndarray:
     """(P,): the sample variance of the returns known at each origin, or of the last `window` of them."""
     past, labels = finite_series(history, "history")
     count = len(pair.actual)
@@ -59,22 +61,43 @@ def _past_variances(history: Any, pair: Pair, window: int | None) -> np.ndarray:
 
 
 def portfolio_gains(
-    forecast: Any,
-    benchmark: Any,
-    actual: Any = None,
+    forecast: Data,
+    benchmark: Data,
+    actual: Data | None = None,
     *,
-    history: Any,
+    history: Data,
     periods_per_year: float,
-    risk_free: Any = 0.0,
+    risk_free: float | Data = 0.0,
     risk_aversion: float = 5.0,
     window: int | None = None,
     bounds: tuple[float, float] | None = None,
 ) -> PortfolioGains:
     """Hold w = forecast/(γσ̂²) in the risky asset, for a return p = risk_free + w·actual.
 
-    `actual` are excess returns, as fractions. `history` holds those before the first forecast; the
-    whole series will do, since σ̂² uses only what precedes each origin. `bounds` limit w.
     The certainty equivalent is mean(p) − γ·var(p)/2; the Sharpe ratio is that of w·actual.
+
+    Args:
+        forecast, benchmark, actual: One series each, of excess returns as fractions. A result of
+            `simlab.forecast` carries its `actual`.
+        history: The returns before the first forecast. The whole series will do, since σ̂² uses only what
+            precedes each origin.
+        periods_per_year: 12 for monthly returns, 4 for quarterly ones.
+        risk_free: The safe return in one period: a number, or one for each forecast.
+        risk_aversion: γ.
+        window: The number of returns behind σ̂². By default, all that are known.
+        bounds: The lowest and the highest w, such as (0, 1.5). By default there are none.
+
+    Returns:
+        `cer`, `benchmark_cer` and `cer_gain`; `sharpe`, `benchmark_sharpe` and `sharpe_gain`. All are annual.
+
+    Example:
+        >>> signal, noise = np.random.default_rng(0).normal(0, 0.02, size=(2, 200))
+        >>> returns = signal + noise
+        >>> gains = simlab.evaluation.portfolio_gains(
+        ...     signal[100:], np.zeros(100), returns[100:], history=returns[:100], periods_per_year=12
+        ... )
+        >>> gains.sharpe_gain > 0
+        True
     """
     pair = paired(forecast, benchmark, actual)
     count = len(pair.actual)
@@ -87,7 +110,7 @@ def portfolio_gains(
     require(gamma > 0, f"risk_aversion must be positive, not {gamma:g}.")
     require(window is None or window >= 2, f"window must be at least 2, not {window}.")
     require(len(limits) == 2 and limits[0] < limits[1], f"bounds must be (lowest, highest), not {bounds}.")
-    if np.ndim(risk_free) == 0:
+    if np.asarray(risk_free).ndim == 0:
         risk_free = np.full(count, convert(float, risk_free, "risk_free"))
     safe = beside(risk_free, "risk_free", count, pair.index)
 

@@ -1,8 +1,9 @@
 """`simlab.evaluate`: every forecaster against one benchmark."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from simlab.errors import require, unknown
 from simlab.evaluation.accuracy import UndefinedTest, clark_west, diebold_mariano
 from simlab.evaluation.criteria import ChosenTest, Failures, Score
 from simlab.evaluation.pair import Pair, by_name, paired
+from simlab.hints import Data, DataByName, NamesOrFunctions
 
 _TESTS = {"cw": clark_west, "dm": diebold_mariano}
 
@@ -57,24 +59,38 @@ def _row(pair: Pair) -> dict[str, float]:
 
 
 def evaluate(
-    forecasts: Any,
-    benchmark: Any = None,
-    actual: Any = None,
+    forecasts: DataByName,
+    benchmark: str | int | Data | None = None,
+    actual: str | int | Data | None = None,
     *,
     horizon: int | None = None,
-    scores: object = (),
-    tests: object = (),
+    scores: NamesOrFunctions = (),
+    tests: NamesOrFunctions = (),
 ) -> pd.DataFrame:
-    """A row per forecaster: mse, mse_ratio, r2_os, and the Clark–West and Diebold–Mariano tests.
+    """Score every forecaster against one benchmark, with the Clark–West and Diebold–Mariano tests.
 
-    `forecasts` is a result of `simlab.forecast`, or a DataFrame, dict or array with a column per
-    forecaster. `benchmark` names one of them (by default the first), or is a series of forecasts.
-    `actual` is the outcomes, or the name of their column: by default "actual". A column of dates labels
-    the rows. The tests are NaN for a forecaster that equals the benchmark, and when there are no more
-    forecasts than the horizon. The ratio and R² are NaN if the benchmark makes no errors.
+    The Clark–West test is computed for all, and is valid only where the benchmark is nested.
 
-    `scores` and `tests` add columns, and are as in a study: "mae", "fluctuation", "mcs", or your own
-    functions. The Clark–West test is computed for all, and is valid only where the benchmark is nested.
+    Args:
+        forecasts: A result of `simlab.forecast`, or a DataFrame, dict or array with a column for each
+            forecaster. A column of dates labels the rows.
+        benchmark: The name of one of them, by default the first; or a series of forecasts.
+        actual: The outcomes, or the name of their column: by default "actual".
+        horizon: How far ahead the forecasts were made. By default their own, or 1.
+        scores, tests: Further columns, as in a study: "mae", "fluctuation", "mcs", or your own functions.
+
+    Returns:
+        A row for each forecaster, with `mse`, `mse_ratio`, `r2_os`, `cw`, `cw_pvalue`, `dm` and `dm_pvalue`.
+        The tests are NaN for a forecaster that equals the benchmark, and when there are no more forecasts
+        than the horizon. The ratio and R² are NaN if the benchmark makes no errors.
+
+    Example:
+        >>> forecasts = {"zero": [0, 0, 0, 0], "mine": [1, 2, 2, 1], "actual": [2, 2, 2, 2]}
+        >>> simlab.evaluate(forecasts, benchmark="zero", scores="mae")[["mse", "r2_os", "mae"]]
+                    mse  r2_os  mae
+        forecaster
+        zero        4.0  0.000  2.0
+        mine        0.5  0.875  0.5
     """
     further_scores, further_tests = Score.several(scores), ChosenTest.several(tests)
     columns = by_name(forecasts)

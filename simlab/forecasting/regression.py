@@ -1,12 +1,14 @@
 """`simlab.recursive_ols` and `simlab.loo_residuals`."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from simlab.forecasting.inputs import checked
 from simlab.forecasting.problem import stack
+from simlab.hints import Data
 from simlab.kernels.expanding import left_out_residuals, ols_paths
 
 
@@ -20,8 +22,20 @@ class RecursiveOLS:
     residuals: np.ndarray  # (T,): (y[t] − forecast) / √(1 + x′(X′X)⁻¹x)
 
 
-def recursive_ols(y: Any, X: Any = None) -> RecursiveOLS:
-    """OLS of `y` on an intercept and `X` over every leading sample, with the recursive residuals."""
+def recursive_ols(y: Data, X: Data | None = None) -> RecursiveOLS:
+    """OLS of `y` on an intercept and `X` over every leading sample, with the recursive residuals.
+
+    Args:
+        y, X: Row t of X explains y[t]. The intercept is added.
+
+    Returns:
+        `coefficients`, (T, k), and `rss`, (T,), of OLS on rows 0..t; `forecasts` of y[t] from the rows before
+        it; and those forecasts' standardised errors, `residuals`. Each is NaN until it is identified.
+
+    Example:
+        >>> simlab.recursive_ols([1, 3, 5, 7]).coefficients[:, 0]  # the running mean
+        array([1., 2., 3., 4.])
+    """
     series = checked(y, X)
     paths = ols_paths(stack(*series.as_batch()))
     coefficients, pivots, forecasts, leverage = (path[..., 0].copy() for path in paths)
@@ -32,9 +46,17 @@ def recursive_ols(y: Any, X: Any = None) -> RecursiveOLS:
     return RecursiveOLS(coefficients, pivots[:, -1], forecasts, residuals)
 
 
-def loo_residuals(y: Any, X: Any = None) -> np.ndarray:
-    """(T,): each y less its prediction by OLS on all the other rows, e_i / (1 − h_i).
+def loo_residuals(y: Data, X: Data | None = None) -> np.ndarray:
+    """Each y less its prediction by OLS on all the other rows, e_i / (1 − h_i).
 
-    NaN for a row that alone determines a coefficient.
+    Args:
+        y, X: Row t of X explains y[t]. The intercept is added.
+
+    Returns:
+        An array (T,). It is NaN for a row that alone determines a coefficient.
+
+    Example:
+        >>> simlab.loo_residuals([1, 2, 6])
+        array([-3. , -1.5,  4.5])
     """
     return left_out_residuals(stack(*checked(y, X).as_batch()))[:, 0].copy()

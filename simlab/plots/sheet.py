@@ -27,10 +27,14 @@ class _PlainLog(LogFormatter):
         return f"{x:g}" if super().__call__(x, pos) else ""
 
 
+# A user's own axes, one for each panel.
+Panels = Axes | Sequence[Axes] | Sequence[Sequence[Axes]] | np.ndarray | None
+
+
 class Sheet:
     """Draws on the user's axes, or on a figure of its own. A kind calls `open`, draws, and calls `close`."""
 
-    def __init__(self, spec: PlotSpec, given: Any, for_screen: bool) -> None:
+    def __init__(self, spec: PlotSpec, given: Panels, for_screen: bool) -> None:
         self._spec, self._given, self._for_screen = spec, given, for_screen
         self.is_own = given is None
         self.axes: list[Axes] = []
@@ -53,7 +57,7 @@ class Sheet:
         self._across, self._down = across, math.ceil(count / across)
         self._panel = panel or ((5.0, 3.5) if count == 1 else (3.4, 2.7) if across < 3 else (2.7, 2.6))
         if not self.is_own:
-            self.axes = list(np.ravel(self._given))
+            self.axes = list(np.array(self._given, dtype=object).ravel())
             require(all(isinstance(ax, Axes) for ax in self.axes), "ax must be Matplotlib axes.")
             listed = "; ".join(captions[:3]) + "; ..." * (count > 3)
             panels = f"{count} panels ({listed})" if count > 1 else "one panel"

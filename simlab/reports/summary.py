@@ -1,5 +1,7 @@
 """Summaries of a cube, as xarray, read one cell at a time."""
 
+from __future__ import annotations
+
 import itertools
 import math
 from collections.abc import Mapping, Sequence
@@ -109,18 +111,33 @@ def summarise(
     level: float | None = None,
     null_cell: Mapping[str, object] | None = None,
 ) -> xr.Dataset:
-    """A statistic over replications, for every cell of a cube or of a study's directory.
+    """A statistic over replications, for every cell. The defaults are those of the experiment's table.
 
-    The defaults are those of the experiment's table. The result holds `estimate`; its Monte Carlo
-    standard error `se`; the replications `used` and `failed`; `best` and `tied`, for the
-    feasible rival with the least loss and the others that may be the best, which together hold the truly
-    best at least 95% of the time; and `concentration` and `variance_share`, the shares of a mean and of its
-    variance that the most extreme 1% of replications carry. Several statistics, or several variables, make
-    a dimension. For a study on real data, `estimate` is its `value`, and `se` is NaN.
+    Args:
+        cube: A result of `run`, or a study's directory.
+        statistic: One name or several, such as "mean", "ratio", "difference", "rmsfe", "rmsfe_ratio" or
+            "median". "reject" is the share of p-values at or below `level`. An estimator study has "bias",
+            "sd", "rmse" and "coverage" too.
+        benchmark: The rival behind ratios and differences.
+        variable: One or several of the cube's results, such as "mse".
+        level: The size of a test, 0.05 by default. Intervals cover 1 − `level`.
+        null_cell: The cell from which "size_adjusted" takes its critical value, such as `{"x": 0}`.
 
-    The statistic `reject` is the share of p-values at or below `level`, which is 0.05 by default.
-    `size_adjusted` takes its critical value from the `null_cell`, such as `{"x": 0}`.
-    An estimator study has `bias`, `sd`, `rmse` and `coverage` too, of intervals that cover 1 − `level`.
+    Returns:
+        `estimate`, and its Monte Carlo standard error `se`. The replications `used` and `failed`. `best` and
+        `tied`, for the feasible rival with the least loss and the others that may be the best, which
+        together hold the truly best at least 95% of the time. `concentration` and `variance_share`, the
+        shares of a mean and of its variance that the most extreme 1% of replications carry.
+
+        Several statistics, or several variables, make a dimension. For a study on real data, `estimate` is
+        its `value`, and `se` is NaN.
+
+    Example:
+        >>> study, plugins, file = simlab.new("mine")
+        >>> cube = simlab.run(study, replications=20)
+        >>> summary = simlab.summarise(cube, "ratio", benchmark="recursive")
+        >>> summary["estimate"].sel(forecaster="rolling_40", size=2).item() < 1
+        True
     """
     cube = cube if isinstance(cube, xr.Dataset) else load(cube)
     choices = {"statistic": statistic, "benchmark": benchmark, "variable": variable}

@@ -261,7 +261,7 @@ def _request(
 def make_requests(
     experiments: Sequence[str | Path | None],
     overrides: Sequence[str] = (),
-    keywords: Mapping[str, Setting] | None = None,
+    keywords: Settings | None = None,
     config_dir: str | Path | None = None,
 ) -> list[Request]:
     """The same overrides over each experiment. `data` goes to those that read any.
@@ -287,7 +287,7 @@ def built_in_request(experiment: str | None) -> Request:
 def make_request(
     experiment: str | Path | None,
     overrides: Sequence[str] = (),
-    keywords: Mapping[str, Setting] | None = None,
+    keywords: Settings | None = None,
     config_dir: str | Path | None = None,
 ) -> Request:
     return make_requests([experiment], overrides, keywords, config_dir)[0]

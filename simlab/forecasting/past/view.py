@@ -1,5 +1,7 @@
 """`past`: what a method knows of a block of replications at one origin."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -96,12 +98,17 @@ class Heads:
 
 
 class Past:
-    """n replications at one origin, with time along the first axis and replications along the last.
+    """What a method knows of n replications at one origin. Time runs down the first axis of each array.
 
-    Every array is read-only, holds nothing of later rows, and is computed when first asked for.
+    Replications run along the last axis, and a method returns one forecast for each. Every array is
+    read-only, holds nothing of later rows, and is computed when first asked for. simlab makes the view:
+    the name `simlab.Past` is for annotations.
 
-    >>> def average_of_windows(past, shortest=10):
-    ...     return past.windows.forecast[shortest:].mean(axis=0)
+    Example:
+        >>> def average_of_windows(past: simlab.Past, shortest: int = 10) -> np.ndarray:
+        ...     return past.windows.forecast[shortest:].mean(axis=0)
+        >>> simlab.check(average_of_windows).passed
+        True
     """
 
     __slots__ = ("_breaks", "_known", "_lookup", "_memory")
@@ -165,18 +172,37 @@ class Past:
     ) -> WeightedFit:
         """Least squares with an intercept.
 
-        `weights` are (t,) or (t, n), and at least zero. `columns` are those of X to use, counted from 0.
-        `ridge` penalises the squares of the unscaled slopes. The result has `forecast`, `coefficients`,
-        `rss`, `residuals` and `leverage`.
+        Args:
+            weights: (t,) or (t, n), and at least zero. By default they are equal.
+            columns: Those of X to use, counted from 0. By default, all.
+            ridge: The penalty on the squares of the unscaled slopes.
 
-        >>> past.ols(weights=0.99 ** np.arange(past.t)[::-1], columns=[0]).forecast
+        Returns:
+            A fit with `forecast`, `coefficients`, `rss`, `residuals` and `leverage`.
+
+        Example:
+            >>> def discounted(past):
+            ...     return past.ols(weights=0.95 ** np.arange(past.t)[::-1]).forecast
+            >>> simlab.check(discounted).passed
+            True
         """
         return WeightedFit(self._known.block, self._known.rows, weights, columns, ridge)
 
     def forecast(self, name: str, **parameters: Setting) -> np.ndarray:
-        """(n,): the forecast of the feasible built-in method `name`, with `parameters` or their defaults.
+        """The forecast of a built-in method.
 
-        >>> past.forecast("rolling", window=past.t // 2)
+        Args:
+            name: A feasible one from `simlab.available("methods")`.
+            parameters: Its own. The others keep their defaults.
+
+        Returns:
+            An array (n,).
+
+        Example:
+            >>> def later_half(past):
+            ...     return past.forecast("rolling", window=past.t // 2)
+            >>> simlab.check(later_half).passed
+            True
         """
         known, method = self._known, self._lookup(name, parameters)
         if known.origin is None:
@@ -185,10 +211,21 @@ class Past:
             values = known.built_in.at_origin(name, method, known.origin)
         return sealed_copy(values, known.block.n)
 
-    def at(self, s: int) -> "Past":
-        """The view of only the first `s` rows, with an empty memory. Its target is row s + horizon − 1.
+    def at(self, s: int) -> Past:
+        """The view from an earlier origin.
 
-        >>> error = past.y[-1] - past.at(past.t - past.horizon).ols().forecast
+        Args:
+            s: The number of rows known there, from 1 to t.
+
+        Returns:
+            A `Past` of the first `s` rows, with an empty memory. Its target is row s + horizon − 1.
+
+        Example:
+            >>> def corrected(past):
+            ...     last_error = past.y[-1] - past.at(past.t - past.horizon).ols().forecast
+            ...     return past.ols().forecast + last_error / 2
+            >>> simlab.check(corrected).passed
+            True
         """
         known, rows = self._known, self._known.rows
         if not (isinstance(s, int | np.integer) and 1 <= s <= rows.t):
