@@ -64,7 +64,8 @@ class BreakReport:
     frame: pd.DataFrame  # y, then the predictors
 
     def _place(self, observation: int) -> str:
-        return place(observation, label_at(self.frame.index, observation))
+        label = label_at(self.frame.index, observation)
+        return place(observation, None if label == observation else label)
 
     def _missing(self, part: str) -> list[str]:
         return [f"No {_TITLES[part]}. {self.left_out[part]}"] if part in self.left_out else []

@@ -1,5 +1,7 @@
 """`simlab.find_breaks`: the verdict, tests, dates and regimes that `simlab breaks` prints."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -7,7 +9,6 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from simlab.api.break_report import BreakReport
 from simlab.breaks.bai_perron import CountRule, as_hac, breakpoints, default_min_size, regimes_by_bic
@@ -22,6 +23,7 @@ from simlab.breaks.undefined import ExactBreak, UndefinedForSeries
 from simlab.breaks.variance import variance_test
 from simlab.errors import LOG, require
 from simlab.forecasting.inputs import Series, checked
+from simlab.hints import Data
 from simlab.settings import convert
 
 _SIEVE_DRAWS = 999
@@ -62,8 +64,8 @@ def _tests(
 
 @showing_progress()
 def find_breaks(
-    y: ArrayLike,
-    X: ArrayLike | None = None,
+    y: Data,
+    X: Data | None = None,
     *,
     trim: float = 0.15,
     min_size: float | None = None,
@@ -87,8 +89,9 @@ def find_breaks(
         `breakpoints` and `left_out`, and the methods `to_dict` and `plot`.
 
     Example:
-        >>> data = simlab.read("Nile.csv", "value", horizon=0)
-        >>> print(simlab.find_breaks(data.y, data.X))
+        >>> y = np.random.default_rng(0).normal(size=100) + np.repeat([0, 3], 50)
+        >>> print(simlab.find_breaks(y).verdict)
+        Verdict: a break in the mean (p = ...), most likely after observation 47.
     """
     series, hac = checked(y, X), as_hac(covariance)
     trim = Candidates(convert(float, trim, "trim")).trim

@@ -1,5 +1,7 @@
 """`simlab.report`: one HTML page for one or several studies."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Sequence
 from contextlib import ExitStack

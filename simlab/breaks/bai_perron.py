@@ -1,12 +1,13 @@
 """`simlab.breakpoints`: the number and dates of several breaks (Bai and Perron 1998, 2003)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from dgp_library.sample import share_of
 from simlab.breaks.date_interval import date_interval
@@ -20,6 +21,7 @@ from simlab.breaks.undefined import require_defined
 from simlab.errors import require, require_among
 from simlab.forecasting.inputs import Series, checked
 from simlab.forecasting.problem import stack
+from simlab.hints import Data
 from simlab.inputs.order import shown
 from simlab.settings import convert
 
@@ -182,8 +184,8 @@ def as_hac(covariance: Literal["classical", "HAC"] | HAC) -> HAC | None:
 
 
 def breakpoints(
-    y: ArrayLike,
-    X: ArrayLike | None = None,
+    y: Data,
+    X: Data | None = None,
     min_size: float = 15,
     *,
     n_breaks: int | None = None,
@@ -200,7 +202,8 @@ def breakpoints(
         min_size: The shortest regime, in observations. Below 1 it is a share of the sample.
         n_breaks, max_breaks: Fix the number of breaks, or cap it.
         level: The coverage of the dates' intervals.
-        select: "bic", or "sequential", which adds a break while a test at `test_level` asks for one.
+        select: "bic", or "sequential", which adds a break while a test asks for one.
+        test_level: The size of each such test.
         covariance: "HAC", or a `simlab.HAC`, allows for autocorrelation and heteroskedasticity in the
             standard errors, the intervals and the tests.
 
@@ -209,7 +212,11 @@ def breakpoints(
         `bic`. Under "sequential", `tests` holds UDmax and the sequential tests.
 
     Example:
-        >>> simlab.breakpoints(y, X, 0.15, select="sequential", covariance="HAC").dates
+        >>> y = np.random.default_rng(0).normal(size=120) + np.repeat([0, 6, 0], 40)
+        >>> quarters = pd.period_range("1990Q1", periods=120, freq="Q")
+        >>> found = simlab.breakpoints(pd.Series(y, quarters), min_size=0.15)
+        >>> found.breaks, str(found.dates[0])
+        ((40, 80), '1999Q4')
     """
     series, hac = checked(y, X), as_hac(covariance)
     shortest = _shortest(min_size, series, hac)

@@ -1,7 +1,9 @@
 """`simlab.break_date_set`: Koo and Seo's (2013) likelihood-ratio confidence set for a break date."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ import pandas as pd
 from simlab.breaks.likelihood_ratio import check_coverage, profiles, quantile_rank
 from simlab.errors import require
 from simlab.forecasting.inputs import checked
+from simlab.hints import Data
 from simlab.inputs.order import shown
 from simlab.settings import convert
 
@@ -70,13 +73,31 @@ class BreakDateSet:
 
 
 def break_date_set(
-    y: Any, X: Any = None, level: float | None = None, *, c: float | str | None = None, trim: float = 0.05
+    y: Data,
+    X: Data | None = None,
+    level: float | None = None,
+    *,
+    c: float | Literal["quantile"] | None = None,
+    trim: float = 0.05,
 ) -> BreakDateSet:
-    """The dates m with LR(m) = t^(2/3)·(ln S₁(m) − ln S₁(m̂)) ≤ c, in a regression of `y` on 1 and `X`.
+    """The dates m with LR(m) = t^(2/3)·(ln S₁(m) − ln S₁(m̂)) ≤ c (Koo and Seo 2013).
 
-    The one-break model need only approximate the truth, which may change smoothly. By default c is
-    estimated so that the set covers the best approximating date with probability `level` (0.95), in
-    large samples. Or give `c`, as `ave_lr` does: a number, or "quantile" for the 4t^(−1/3) quantile of LR.
+    The one-break model need only approximate the truth, which may change smoothly.
+
+    Args:
+        y, X, trim: As for `sup_f`.
+        level: c is estimated so that the set covers the best approximating date with this probability, in
+            large samples. It is 0.95 by default.
+        c: In place of `level`, as `ave_lr` has it: a number, or "quantile" for the 4t^(−1/3) quantile of LR.
+
+    Returns:
+        The set as `indices`, `intervals` and `dates`; the best split as `break_index` and `break_date`; c as
+        `critical_value`; and LR at each candidate as `ratios`.
+
+    Example:
+        >>> y = np.random.default_rng(0).normal(size=100) + np.repeat([0, 3], 50)
+        >>> 50 in simlab.break_date_set(y, level=0.9).indices
+        True
     """
     series, trim = checked(y, X), convert(float, trim, "trim")
     require(level is None or c is None, "Give level or c, not both.")

@@ -1,11 +1,12 @@
 """`simlab.sup_f`, `ave_f` and `exp_f`: tests for one break at an unknown date."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from simlab.breaks.bootstrap import (
     FixedRegressors,
@@ -31,6 +32,7 @@ from simlab.breaks.undefined import ExactBreak, UndefinedForSeries
 from simlab.errors import require
 from simlab.forecasting.inputs import Series, checked
 from simlab.forecasting.problem import stack
+from simlab.hints import Data
 from simlab.settings import convert
 
 
@@ -161,8 +163,8 @@ def one_break_test(
 
 def _test(
     functional: Functional,
-    y: ArrayLike,
-    X: ArrayLike | None,
+    y: Data,
+    X: Data | None,
     trim: float,
     covariance: CovarianceName | HAC,
     bootstrap: int,
@@ -178,8 +180,8 @@ def _test(
 
 
 def sup_f(
-    y: ArrayLike,
-    X: ArrayLike | None = None,
+    y: Data,
+    X: Data | None = None,
     trim: float = 0.15,
     *,
     covariance: CovarianceName | HAC = "classical",
@@ -202,14 +204,17 @@ def sup_f(
         `statistic`, `pvalue`, `break_index`, `break_date`, and `path`, the statistic at each date.
 
     Example:
-        >>> simlab.sup_f(y, X, bootstrap=999, resample="sieve").pvalue
+        >>> y = np.random.default_rng(0).normal(size=100) + np.repeat([0, 3], 50)
+        >>> test = simlab.sup_f(y, bootstrap=199, resample="sieve")
+        >>> test.pvalue < 0.05, test.break_index  # the true break is at 50
+        (True, 47)
     """
     return _test("sup", y, X, trim, covariance, bootstrap, seed, resample)
 
 
 def ave_f(
-    y: ArrayLike,
-    X: ArrayLike | None = None,
+    y: Data,
+    X: Data | None = None,
     trim: float = 0.15,
     *,
     covariance: CovarianceName | HAC = "classical",
@@ -217,13 +222,25 @@ def ave_f(
     seed: int = 0,
     resample: Resampling = "fixed",
 ) -> BreakTest:
-    """The mean of F(m) (Andrews and Ploberger 1994). The arguments are those of `sup_f`."""
+    """The mean of F(m) over the candidate dates (Andrews and Ploberger 1994).
+
+    Args:
+        y, X, trim, covariance, bootstrap, seed, resample: As for `sup_f`.
+
+    Returns:
+        `statistic`, `pvalue`, `break_index`, `break_date`, and `path`, which is F(m) at each date.
+
+    Example:
+        >>> y = np.random.default_rng(0).normal(size=100) + np.repeat([0, 3], 50)
+        >>> simlab.ave_f(y).pvalue < 0.01
+        True
+    """
     return _test("ave", y, X, trim, covariance, bootstrap, seed, resample)
 
 
 def exp_f(
-    y: ArrayLike,
-    X: ArrayLike | None = None,
+    y: Data,
+    X: Data | None = None,
     trim: float = 0.15,
     *,
     covariance: CovarianceName | HAC = "classical",
@@ -231,5 +248,17 @@ def exp_f(
     seed: int = 0,
     resample: Resampling = "fixed",
 ) -> BreakTest:
-    """The log of the mean of exp(F(m)/2) (Andrews and Ploberger 1994). The arguments are those of `sup_f`."""
+    """The log of the mean of exp(F(m)/2) over the candidate dates (Andrews and Ploberger 1994).
+
+    Args:
+        y, X, trim, covariance, bootstrap, seed, resample: As for `sup_f`.
+
+    Returns:
+        `statistic`, `pvalue`, `break_index`, `break_date`, and `path`, which is F(m) at each date.
+
+    Example:
+        >>> y = np.random.default_rng(0).normal(size=100) + np.repeat([0, 3], 50)
+        >>> simlab.exp_f(y).pvalue < 0.01
+        True
+    """
     return _test("exp", y, X, trim, covariance, bootstrap, seed, resample)

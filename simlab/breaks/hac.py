@@ -32,7 +32,10 @@ class HAC:
         adjust: Whether to multiply by n/(n − the number of coefficients).
 
     Example:
-        >>> simlab.sup_f(y, X, covariance=simlab.HAC("bartlett", bandwidth=5, prewhite=False))
+        >>> y = np.random.default_rng(0).normal(size=100) + np.repeat([0, 3], 50)
+        >>> newey_west = simlab.HAC("bartlett", bandwidth=5, prewhite=False)
+        >>> simlab.sup_f(y, covariance=newey_west).name
+        'sup-Wald'
     """
 
     kernel: Weighting = "quadratic_spectral"

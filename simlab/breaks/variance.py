@@ -1,9 +1,11 @@
 """`simlab.variance_break`: a test for one break in the errors' variance."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from simlab.breaks.bai_perron import regimes_by_bic
 from simlab.breaks.bootstrap import check_draws
@@ -14,6 +16,7 @@ from simlab.breaks.sieve import check_sieve
 from simlab.breaks.statistics import Candidates
 from simlab.breaks.undefined import ExactBreak, UndefinedForSeries, require_defined
 from simlab.forecasting.inputs import Series, checked
+from simlab.hints import Data
 from simlab.settings import convert
 
 
@@ -22,7 +25,7 @@ class VarianceBreak:
     statistic: float
     pvalue: float
     break_index: int  # the number of observations before the break
-    break_date: object  # the label of the last of them, if pandas was given
+    break_date: Any  # the label of the last of them, if pandas was given
     sd_before: float  # the residuals' root mean square
     sd_after: float
     nobs: int
@@ -55,7 +58,7 @@ def variance_test(series: Series, regimes: list[Regime], trim: float, draws: int
 
 
 def variance_break(
-    y: ArrayLike, X: ArrayLike | None = None, trim: float = 0.15, *, bootstrap: int = 999, seed: int = 0
+    y: Data, X: Data | None = None, trim: float = 0.15, *, bootstrap: int = 999, seed: int = 0
 ) -> VarianceBreak:
     """Test for one break in the errors' variance: sup-F for a break in the mean of the absolute residuals.
 
@@ -70,8 +73,10 @@ def variance_break(
         `statistic`, `pvalue`, `break_index`, `break_date`, `sd_before` and `sd_after`.
 
     Example:
-        >>> data = simlab.read("GDPC1.csv", "GDPC1", transform="growth", lags=1, end="2006", horizon=0)
-        >>> simlab.variance_break(data.y, data.X).break_date
+        >>> y = np.random.default_rng(0).normal(size=200) * np.repeat([1, 3], 100)
+        >>> test = simlab.variance_break(y, bootstrap=199)
+        >>> test.pvalue < 0.05, test.sd_after > test.sd_before
+        (True, True)
     """
     series = checked(y, X)
     trim = Candidates(convert(float, trim, "trim")).trim

@@ -1,5 +1,7 @@
 """`simlab.table`, and the report files that stand beside a cube."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -43,10 +45,24 @@ def table(
     level: float | None = None,
     null_cell: Mapping[str, object] | None = None,
 ) -> str:
-    """The table of a cube or of a study's directory, as `text`, `markdown`, `latex`, `html` or tidy `csv`.
+    """A study's table. The defaults are the experiment's.
 
-    The defaults are the experiment's. Dimensions that are neither rows nor columns make panels.
-    `statistic`, `benchmark`, `variable`, `level` and `null_cell` are as for `summarise`.
+    Args:
+        cube: A result of `run`, or a study's directory.
+        format: "text", "markdown", "latex", "html", or "csv" for a row for each figure.
+        rows, columns: The dimensions on each side. Those left over make panels.
+        statistic, benchmark, variable, level, null_cell: As for `summarise`.
+        decimals: The digits after the point.
+
+    Returns:
+        A string. A notebook shows it as a table, or as text to copy if it is LaTeX or CSV.
+
+    Example:
+        >>> study, plugins, file = simlab.new("mine")
+        >>> cube = simlab.run(study, replications=20)
+        >>> latex = simlab.table(cube, "latex", rows="forecaster", columns="size", decimals=2)
+        >>> "tabular" in latex
+        True
     """
     require_among("format", format, [*RENDERERS, "csv"])
     cube = as_cube(cube)
