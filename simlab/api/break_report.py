@@ -15,6 +15,7 @@ from simlab.breaks.labels import label_at, place
 from simlab.breaks.segments import rounding_rss
 from simlab.breaks.sup_f_limit import critical_value
 from simlab.breaks.variance import VarianceBreak
+from simlab.notebook import Displayed, named_values, stacked
 from simlab.outputs import write_named
 from simlab.readers.periods import format_period
 
@@ -50,7 +51,7 @@ def _note(text: str) -> list[str]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BreakReport:
+class BreakReport(Displayed):
     """A part that the series cannot give is None or absent, and `left_out` has the reason."""
 
     robust: BreakTest | None  # sup-F with the sieve bootstrap, on which the verdict rests
@@ -127,15 +128,15 @@ class BreakReport:
         trim, draws = self.tests["sup_f"].trim, self.tests["sup_f"].bootstrap
         source = f"bootstrap p-values, {draws} draws" if draws else "asymptotic p-values"
         lines = [f"Tests for one break in all coefficients ({100 * trim:g}% trimmed at each end, {source})"]
+        rows = {}
         for test in self.tests.values():
             assumes = (
                 "no autocorrelation"
                 if draws and test.covariance == "classical"
                 else _ASSUMES[test.covariance]
             )
-            lines.append(
-                f"  {test.name:<9}{test.statistic:12.4f}   p = {test.pvalue:<9.3g} assumes {assumes}"
-            )
+            rows[test.name] = f"{test.statistic:12.4f}   p = {test.pvalue:<9.3g} assumes {assumes}"
+        lines.append(named_values(rows, 9))
         for reason in self._missing("sup_wald") + self._missing("sup_wald_hac"):
             lines += _note(reason)
         lines.append(f"  With one break, the first regime ends at {self._place(self.break_index)}.")
@@ -196,8 +197,10 @@ class BreakReport:
         return lines
 
     def __repr__(self) -> str:
-        parts = [self._verdict_lines(), self._test_lines(), self._variance_lines(), self._regime_lines()]
-        return "\n\n".join("\n".join(lines) for lines in parts if lines)
+        lines = self._verdict_lines()
+        for part in (self._test_lines(), self._variance_lines(), self._regime_lines()):
+            lines += ["", *part]
+        return stacked(lines)
 
     def _date(self, observation: int) -> str:
         return format_period(self.frame.index[observation - 1])

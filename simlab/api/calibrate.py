@@ -25,6 +25,7 @@ from simlab.forecasters.running import check_forecasters
 from simlab.forecasting.inputs import Series, checked
 from simlab.hints import Data
 from simlab.inputs.order import shown
+from simlab.notebook import Displayed, stacked, tabular
 from simlab.outputs import require_replaceable, write_named
 from simlab.readers import Selection
 from simlab.settings import Settings, convert
@@ -37,7 +38,7 @@ _CLAIM = "This study shows which methods suit series like this one, not which wi
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Calibration:
+class Calibration(Displayed):
     """It prints as `simlab calibrate` does.
 
     Attributes:
@@ -163,12 +164,15 @@ def _meanings(series: Series, terms: list[str], weights: np.ndarray) -> dict[str
     return comments
 
 
-def _summary(findings: Findings) -> list[str]:
-    table = findings.moments.to_string(float_format="{:.4g}".format, col_space=10).splitlines()
-    cautions = [f"Caution: {note}" for note in findings.cautions()]
-    heading = f"The data, and {SAMPLES} samples of the fitted design:"
+def _summary(findings: Findings, source: str) -> tuple[list[str], str]:
+    """As paragraphs for the study's opening comment, and as it is printed."""
     fitted = [findings.lags(), *findings.breaks(), *findings.predictors(), findings.errors()]
-    return [*fitted, "", heading, *table, "", *cautions]
+    above = [*fitted, "", f"The data, and {SAMPLES} samples of the fitted design:"]
+    table = findings.moments.to_string(float_format="{:.4g}".format, col_space=10)
+    cautions = ["", *(f"Caution: {note}" for note in findings.cautions())]
+    below = wrapped([*cautions, f"Sweep: {findings.sweep()}", _CLAIM])
+    printed = stacked([*wrapped(above), tabular(findings.moments.map("{:.4g}".format), table), *below])
+    return [source, *above, *table.splitlines(), *cautions, _CLAIM], printed
 
 
 def _source(data: object, target: str, index: pd.Index | None) -> str:
@@ -229,8 +233,7 @@ def calibrate(
     index = None if series.index is None else series.index[first:]
     findings = Findings(design, index, span.estimation, orders, moments)
     comments = _comments(findings, unable) | _meanings(series, terms, weights)
-    comments["title"] = [_source(data, target, index), *_summary(findings), _CLAIM]
-    printed = "\n".join(wrapped([*_summary(findings), f"Sweep: {findings.sweep()}", _CLAIM]))
+    comments["title"], printed = _summary(findings, _source(data, target, index))
     found = Calibration(study, study_text(study, comments), first, specification.breaks, moments, printed)
     if out is not None:
         found.write(out)

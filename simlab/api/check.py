@@ -20,6 +20,7 @@ from simlab.forecasters.running import check_forecasters, run_forecasters
 from simlab.forecasters.user_method import UserMethod
 from simlab.hints import NameOrFunction, SupportsFit
 from simlab.methods.recursive import Recursive
+from simlab.notebook import Displayed, named_values, stacked
 from simlab.plugins import forget_files
 from simlab.plugins.streams import callers_streams_kept
 
@@ -37,7 +38,7 @@ _ENOUGH_SECONDS = 0.2
 
 
 @dataclass(frozen=True, repr=False)
-class MethodCheck:
+class MethodCheck(Displayed):
     """It prints as `simlab check` does.
 
     Attributes:
@@ -57,13 +58,10 @@ class MethodCheck:
         return not any(self.faults.values())
 
     def __repr__(self) -> str:
-        lines = [f"{self.name}: {self.form}"]
-        lines += [
-            f"  {check:<26}{f'NO. {fault}' if fault else 'yes'}" for check, fault in self.faults.items()
-        ]
+        found = {check: f"NO. {fault}" if fault else "yes" for check, fault in self.faults.items()}
         times = f"{self.seconds * 1e6:,.0f} µs; recursive takes {self.seconds_of_recursive * 1e6:,.1f}"
-        lines.append(f"  {'time a replication':<26}{times} (k = 3, T = 200, {_ORIGINS} origins)")
-        return "\n".join([*lines, *filter(None, [self.advice])])
+        found["time a replication"] = f"{times} (k = 3, T = 200, {_ORIGINS} origins)"
+        return stacked(filter(None, [f"{self.name}: {self.form}", named_values(found, 26), self.advice]))
 
 
 def _forecasts(label: str, forecaster: Forecaster, sample: Sample, first: int = 0) -> np.ndarray:

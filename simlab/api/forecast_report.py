@@ -10,6 +10,7 @@ import pandas as pd
 
 from simlab.evaluation.confidence_set import ConfidenceSet
 from simlab.evaluation.fluctuation import FluctuationResult
+from simlab.notebook import Displayed, stacked, tabular
 from simlab.outputs import write_named
 from simlab.readers import format_period
 from simlab.reports.formats.delimited import as_csv
@@ -26,8 +27,8 @@ def _texts(values: pd.Series, form: str) -> pd.Series:
     return values.map(lambda value: "-" if pd.isna(value) else format(value, form))
 
 
-def _tables(columns: Mapping[str, pd.Series], stubs: pd.Series) -> list[str]:
-    """The lines of a table with a row for each of the `stubs`. Columns that do not fit go below."""
+def _table(columns: Mapping[str, pd.Series], stubs: pd.Series) -> str:
+    """A row for each of the `stubs`. In print, columns that do not fit go below."""
     margin = stubs.str.len().max()
     start = [text.ljust(margin) for text in ("", *stubs)]
     done: list[str] = []
@@ -38,11 +39,12 @@ def _tables(columns: Mapping[str, pd.Series], stubs: pd.Series) -> list[str]:
         if lines is not start and len(lines[0]) + width > _WIDTH:
             done, lines = [*done, *lines, ""], start
         lines = [line + cell.rjust(width) for line, cell in zip(lines, cells, strict=True)]
-    return [*done, *lines]
+    whole = pd.DataFrame(columns).loc[stubs.index].set_axis(stubs)
+    return tabular(whole, "\n".join([*done, *lines]))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ForecastReport:
+class ForecastReport(Displayed):
     """The comparison at one horizon. It prints as `simlab forecast` does.
 
     Attributes:
@@ -110,16 +112,16 @@ class ForecastReport:
             columns[name] = _texts(scores[name], ".3f" if name.endswith("_pvalue") else ".6g")
         return columns
 
-    def _table_lines(self) -> list[str]:
+    def _tables(self) -> list[str]:
         names = self.scores.index
         stubs = pd.Series([name + "†" * (name in self.infeasible) for name in names], names)
         outlook = {f"forecast for {format_period(self.forecasts.index[-1])}": _texts(self.outlook, ".6g")}
         if self.intervals is None or self.interval is None:
-            return _tables(self._score_columns() | outlook, stubs)
+            return [_table(self._score_columns() | outlook, stubs)]
         for end in ("lower", "upper"):
             outlook[f"{end} {100 * self.interval:g}%"] = _texts(self.intervals[end].iloc[-1], ".6g")
         outlook["covered"] = _texts(self.coverage, ".0%")
-        return [*_tables(self._score_columns(), stubs), "", *_tables(outlook, stubs)]
+        return [_table(self._score_columns(), stubs), "", _table(outlook, stubs)]
 
     def findings(self) -> str:
         """The table, the verdict and the warnings."""
@@ -129,7 +131,7 @@ class ForecastReport:
             f"{count} forecast{'s' * (count > 1)}, {first} to {last}, each {self.horizon} {periods} ahead"
         )
         words = _wrapped([self.verdict, *self.warnings, *self.remarks])
-        return "\n".join([heading, *self._table_lines(), "", *words])
+        return stacked([heading, *self._tables(), "", *words])
 
     def legend(self) -> Iterator[str]:
         """What the table's headings mean."""
@@ -154,7 +156,7 @@ class ForecastReport:
         yield self.settings
 
     def __repr__(self) -> str:
-        return "\n".join([self.findings(), "", *_wrapped(self.legend())])
+        return stacked([self.findings(), "", *_wrapped(self.legend())])
 
     def to_frame(self) -> pd.DataFrame:
         """The rows of `to_csv`: the date, the forecasts, and then any METHOD_lower and METHOD_upper."""
@@ -175,12 +177,15 @@ class ForecastReport:
         _write_picture([self], out)
 
 
-class HorizonReports(dict[int, ForecastReport]):
+class HorizonReports(Displayed, dict[int, ForecastReport]):
     """A report for each horizon. It prints as `simlab forecast` does."""
 
     def __repr__(self) -> str:
         legend = dict.fromkeys(line for report in self.values() for line in report.legend())
-        return "\n\n".join([*(report.findings() for report in self.values()), "\n".join(_wrapped(legend))])
+        parts = []
+        for report in self.values():
+            parts += [report.findings(), ""]
+        return stacked([*parts, *_wrapped(legend)])
 
     def to_frame(self) -> pd.DataFrame:
         """The horizons' rows one below another, with the column `horizon` after the date."""

@@ -9,11 +9,12 @@ from simlab.engine.store import Store
 from simlab.executors.arrays.queued import cancel_jobs
 from simlab.executors.arrays.report import describe_jobs
 from simlab.executors.arrays.submission import submission_folders
+from simlab.notebook import Displayed
 from simlab.reports.formats.text import one_line
 
 
 @dataclass(frozen=True, repr=False)
-class Notice:
+class Notice(Displayed):
     """What a command prints, and what a program may want of it."""
 
     text: str

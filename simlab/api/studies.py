@@ -20,6 +20,7 @@ from simlab.engine.runner import run_study
 from simlab.engine.store import Store
 from simlab.errors import require, require_among
 from simlab.files import bundled
+from simlab.notebook import verbatim
 from simlab.outputs import write_report
 from simlab.settings import Settings, convert
 from simlab.studies.building import build_study
@@ -113,7 +114,7 @@ def dry_run(
         True
     """
     study = build_study(make_request(experiment, overrides, settings, config_dir))
-    return "\n".join(describe_work(study, store_for(study, Path(out) if out else None)))
+    return verbatim("\n".join(describe_work(study, store_for(study, Path(out) if out else None))))
 
 
 def reproduce(

@@ -23,6 +23,7 @@ from simlab.forecasting.inputs import Series, checked
 from simlab.forecasting.problem import stack
 from simlab.hints import Data
 from simlab.inputs.order import shown
+from simlab.notebook import Displayed, named_values, stacked, tabular
 from simlab.settings import convert
 
 CountRule = Literal["bic", "sequential"]
@@ -33,7 +34,7 @@ _FIRST_TRIED = 16
 
 
 @dataclass(frozen=True, repr=False)
-class Breakpoints:
+class Breakpoints(Displayed):
     breaks: tuple[int, ...]  # the number of observations before each break
     intervals: tuple[tuple[int, int], ...]  # for each of `breaks`, at `level`
     dates: tuple[Any, ...] | None  # the label of the last observation before each, if pandas was given
@@ -62,18 +63,19 @@ class Breakpoints:
             f"({self.nobs} observations, regimes of at least {self.min_size})"
         ]
         if self.tests is not None:
-            for name, statistic, pvalue in self.tests.itertuples():
-                lines.append(
-                    f"  {name:<13}{statistic:12.4f}   p = {shown_pvalue(pvalue)}".replace("= <", "<")
-                )
+            tests = {
+                name: f"{statistic:12.4f}   p = {shown_pvalue(pvalue)}".replace("= <", "<")
+                for name, statistic, pvalue in self.tests.itertuples()
+            }
+            lines.append(named_values(tests, 13))
         kind = "" if self.covariance == "classical" else f"{self.covariance} "
         dates = self.dates or (None,) * count
         for i, (lower, upper) in enumerate(self.date_intervals or self.intervals):
             interval = f"{100 * self.level:g}% {kind}interval {shown(lower)} to {shown(upper)}"
             lines.append(f"  after {place(self.breaks[i], dates[i])}, {interval}")
         cells = self.coefficients.map("{:.4g}".format) + self.standard_errors.map(" ({:.3g})".format)
-        table = cells.where(self.coefficients.notna(), "not identified").rename_axis(None).to_string()
-        return "\n".join([*lines, "", f"Coefficients ({kind}standard errors) by regime", table])
+        table = tabular(cells.where(self.coefficients.notna(), "not identified"))
+        return stacked([*lines, "", f"Coefficients ({kind}standard errors) by regime", table])
 
 
 def _rejections(tests: pd.DataFrame, test_level: float) -> int:

@@ -13,13 +13,14 @@ from simlab.errors import require
 from simlab.forecasting.inputs import checked
 from simlab.hints import Data
 from simlab.inputs.order import shown
+from simlab.notebook import Displayed
 from simlab.settings import convert
 
 _MOST_SHOWN = 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BreakDateSet:
+class BreakDateSet(Displayed):
     """An index is the number of observations in the first regime; a date labels the last of them."""
 
     break_index: int  # the best split

@@ -33,11 +33,12 @@ from simlab.errors import require
 from simlab.forecasting.inputs import Series, checked
 from simlab.forecasting.problem import stack
 from simlab.hints import Data
+from simlab.notebook import Displayed, named_values, stacked
 from simlab.settings import convert
 
 
 @dataclass(frozen=True, repr=False)
-class BreakTest:
+class BreakTest(Displayed):
     name: str
     statistic: float
     pvalue: float
@@ -56,13 +57,14 @@ class BreakTest:
     def __repr__(self) -> str:
         kind = "sieve" if self.resample == "sieve" else "fixed-regressor"
         source = f"{kind} bootstrap, {self.bootstrap} draws" if self.bootstrap else "asymptotic"
-        return (
-            f"{self.name} test for a break in {self.k} coefficient{'s' * (self.k > 1)}\n"
-            f"  statistic   {self.statistic:.4f} ({self.covariance} covariance)\n"
-            f"  p-value     {shown_pvalue(self.pvalue)} ({source})\n"
-            f"  best break  after {place(self.break_index, self.break_date)}\n"
-            f"  sample      {self.nobs} observations, {100 * self.trim:g}% trimmed at each end"
-        ) + f"\n{self.caveat}" * bool(self.caveat)
+        found = {
+            "statistic": f"{self.statistic:.4f} ({self.covariance} covariance)",
+            "p-value": f"{shown_pvalue(self.pvalue)} ({source})",
+            "best break": f"after {place(self.break_index, self.break_date)}",
+            "sample": f"{self.nobs} observations, {100 * self.trim:g}% trimmed at each end",
+        }
+        heading = f"{self.name} test for a break in {self.k} coefficient{'s' * (self.k > 1)}"
+        return stacked(filter(None, [heading, named_values(found, 12), self.caveat]))
 
 
 def _has_full_rank(X: np.ndarray, rows: slice) -> bool:

@@ -17,11 +17,12 @@ from simlab.breaks.statistics import Candidates
 from simlab.breaks.undefined import ExactBreak, UndefinedForSeries, require_defined
 from simlab.forecasting.inputs import Series, checked
 from simlab.hints import Data
+from simlab.notebook import Displayed, named_values, stacked
 from simlab.settings import convert
 
 
 @dataclass(frozen=True, repr=False)
-class VarianceBreak:
+class VarianceBreak(Displayed):
     statistic: float
     pvalue: float
     break_index: int  # the number of observations before the break
@@ -32,13 +33,13 @@ class VarianceBreak:
     bootstrap: int
 
     def __repr__(self) -> str:
-        return (
-            "Test for a break in the errors' variance\n"
-            f"  statistic   {self.statistic:.4f} (sup-F on the absolute residuals)\n"
-            f"  p-value     {shown_pvalue(self.pvalue)} (sieve bootstrap, {self.bootstrap} draws)\n"
-            f"  best break  after {place(self.break_index, self.break_date)}\n"
-            f"  std. dev.   {self.sd_before:.4g} before, {self.sd_after:.4g} after"
-        )
+        found = {
+            "statistic": f"{self.statistic:.4f} (sup-F on the absolute residuals)",
+            "p-value": f"{shown_pvalue(self.pvalue)} (sieve bootstrap, {self.bootstrap} draws)",
+            "best break": f"after {place(self.break_index, self.break_date)}",
+            "std. dev.": f"{self.sd_before:.4g} before, {self.sd_after:.4g} after",
+        }
+        return stacked(["Test for a break in the errors' variance", named_values(found, 12)])
 
 
 def variance_test(series: Series, regimes: list[Regime], trim: float, draws: int, seed: int) -> VarianceBreak:

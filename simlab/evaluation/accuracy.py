@@ -18,6 +18,7 @@ from simlab.evaluation.criteria import LossChoice, Score
 from simlab.evaluation.pair import Pair, paired
 from simlab.evaluation.studentised import Bandwidth, degrees_of_freedom
 from simlab.hints import Data
+from simlab.notebook import Displayed
 from simlab.settings import build, convert
 
 Alternative = Literal["two-sided", "better", "worse"]
@@ -28,7 +29,7 @@ class UndefinedTest(SimlabError):
 
 
 @dataclass(frozen=True, repr=False)
-class AccuracyTest:
+class AccuracyTest(Displayed):
     name: str
     statistic: float
     pvalue: float

@@ -14,13 +14,14 @@ from simlab.evaluation.accuracy import require_enough
 from simlab.evaluation.accuracy_tests.mcs import ConfidenceSetTest
 from simlab.evaluation.pair import by_name, checked_horizon, finite_series, paired
 from simlab.hints import DataByName
+from simlab.notebook import Displayed, stacked, tabular
 from simlab.settings import build, convert
 
 DRAWS = 4999
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ConfidenceSet:
+class ConfidenceSet(Displayed):
     """The forecasters that the data cannot tell from the best.
 
     Attributes:
@@ -47,8 +48,8 @@ class ConfidenceSet:
     def __repr__(self) -> str:
         table = pd.DataFrame({"mean loss": self.mean_losses, "p-value": self.pvalues.round(3)})
         table["in set"] = np.where(table.index.isin(self.included), "yes", "no")
-        rows = table.sort_values("mean loss", kind="stable").rename_axis(None).to_string()
-        return f"{100 * self.level:g}% model confidence set: {len(self.included)} of {len(table)}\n{rows}"
+        heading = f"{100 * self.level:g}% model confidence set: {len(self.included)} of {len(table)}"
+        return stacked([heading, tabular(table.sort_values("mean loss", kind="stable"))])
 
 
 def _loss_table(losses: object) -> pd.DataFrame:

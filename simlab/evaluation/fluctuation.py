@@ -14,11 +14,12 @@ from simlab.evaluation.criteria import LossChoice
 from simlab.evaluation.studentised import Bandwidth
 from simlab.hints import Data
 from simlab.inputs.order import shown
+from simlab.notebook import Displayed
 from simlab.settings import build, convert
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FluctuationResult:
+class FluctuationResult(Displayed):
     """`simlab.plots.plot` draws it.
 
     Attributes:

@@ -11,11 +11,12 @@ from simlab.errors import require
 from simlab.evaluation.pair import Pair, beside, finite_series, paired
 from simlab.hints import Data
 from simlab.inputs.order import are_dated
+from simlab.notebook import Displayed, tabular
 from simlab.settings import convert
 
 
 @dataclass(frozen=True, repr=False)
-class PortfolioGains:
+class PortfolioGains(Displayed):
     """Annualised. Certainty equivalents are in the returns' units: 0.01 is 1% a year."""
 
     cer: float
@@ -32,11 +33,16 @@ class PortfolioGains:
         return self.sharpe - self.benchmark_sharpe
 
     def __repr__(self) -> str:
-        return (
-            f"{'annualised':20}{'forecast':>11}{'benchmark':>11}{'gain':>11}\n"
-            f"certainty equivalent{self.cer:11.3%}{self.benchmark_cer:11.3%}{self.cer_gain:11.3%}\n"
-            f"Sharpe ratio        {self.sharpe:11.3f}{self.benchmark_sharpe:11.3f}{self.sharpe_gain:11.3f}"
+        cer = [f"{value:.3%}" for value in (self.cer, self.benchmark_cer, self.cer_gain)]
+        sharpe = [f"{value:.3f}" for value in (self.sharpe, self.benchmark_sharpe, self.sharpe_gain)]
+        headings, rows = (
+            ["forecast", "benchmark", "gain"],
+            {"certainty equivalent": cer, "Sharpe ratio": sharpe},
         )
+        lines = []
+        for name, cells in ({"annualised": headings} | rows).items():
+            lines.append(name.ljust(20) + "".join(cell.rjust(11) for cell in cells))
+        return tabular(pd.DataFrame(rows, headings).T.add_suffix(", annualised", axis=0), "\n".join(lines))
 
 
 def _past_variances(history: Data, pair: Pair, window: int | None) -> np.ndarray:

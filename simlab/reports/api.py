@@ -10,6 +10,7 @@ import xarray as xr
 
 from simlab.cube.reading import is_single_sample, load
 from simlab.errors import require, require_among
+from simlab.notebook import RichText, verbatim
 from simlab.outputs import recognise, write_report
 from simlab.reports.formats import delimited, html, latex, markdown, text
 from simlab.reports.layout import make_table
@@ -82,9 +83,12 @@ def table(
     if format == "csv":
         summary = summary_of(cube, spec)
         if is_single_sample(cube):
-            return delimited.cells_csv(cube)
-        return delimited.summary_csv(summary.assign(partial=True) if cube.attrs.get("partial") else summary)
-    return RENDERERS[format](make_table(cube, _rearranged(spec, rows, columns)))
+            return verbatim(delimited.cells_csv(cube))
+        marked = summary.assign(partial=True) if cube.attrs.get("partial") else summary
+        return verbatim(delimited.summary_csv(marked))
+    laid_out = make_table(cube, _rearranged(spec, rows, columns))
+    written = RENDERERS[format](laid_out)
+    return verbatim(written) if format == "latex" else RichText(written, html.render(laid_out))
 
 
 def write_reports(cube: xr.Dataset, folder: Path) -> Tabulated:

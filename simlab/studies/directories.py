@@ -10,9 +10,10 @@ from simlab.engine.runner import run_study
 from simlab.engine.store import Store
 from simlab.engine.study import Study
 from simlab.errors import LOG, SimlabError
+from simlab.notebook import RichText
 from simlab.reports.api import recognise_reports, write_reports
 from simlab.reports.comparison import describe_comparison
-from simlab.reports.formats import text
+from simlab.reports.formats import html, text
 from simlab.reports.tabulated import Tabulated
 
 RESULTS = Path("results")
@@ -59,7 +60,8 @@ def run_with_reports(study: Study, store: Store) -> Reproduced:
         except SimlabError as error:  # Overrides may leave nothing to draw, and the table still stands.
             LOG.warning(f"No figure was drawn. {error}")
         verdicts = describe_comparison(cube, made.comparison)
-        return Reproduced(store.folder, text.render(made.table), verdicts, figure, made)
+        table = RichText(text.render(made.table), html.render(made.table))
+        return Reproduced(store.folder, table, verdicts, figure, made)
 
 
 def run_in(study: Study, store: Store) -> None:
