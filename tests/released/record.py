@@ -1,12 +1,12 @@
-"""Write `recorded/` with the code of the first release. From the top of this checkout:
+"""Write `recorded/` with the code of a release. For the first, from the top of this checkout:
 
     git worktree add ../release 7aa38d7
     cd tests && PYTHONPATH=../../release python -m released.record PUBLIC_DATA_FOLDER [PART ...]
 
 That Python needs the release's dependencies, which include filelock.
 
-The parts are the keys of `PARTS`; all by default. Record again only to cover more. A test that fails
-against a recording has found a broken promise, unless the release's number was wrong.
+`PARTS` names each release's parts; all are recorded by default. Record again only to cover more. A test
+that fails against a recording has found a broken promise, unless the release's number was wrong.
 """
 
 import shutil
@@ -24,20 +24,29 @@ from .snapshots import RECORDED, of_dataset, save_recording
 
 def _keep(name):
     Path(name, ".lock").unlink(missing_ok=True)
+    shutil.rmtree(stored.folder_of(name), ignore_errors=True)
     shutil.copytree(name, stored.folder_of(name))
 
 
-def record_studies(public_data):
-    shutil.rmtree(RECORDED / "studies", ignore_errors=True)
+def _store(studies):
+    """Keep each study's directory, and return what a reader sees of each."""
     snapshots = {}
-    for name, study in stored.STUDIES.items():
+    for name, study in studies.items():
         study.run(name)
         _keep(name)
         snapshots[name] = {"read": stored.as_read(name, name)}
         if name in stored.SIMULATED and study.plot:
             snapshots[name]["lines"] = stored.lines_drawn(name, study.plot)
         snapshots[name]["extended"] = of_dataset(study.run(name, extended=True))
+    return snapshots
 
+
+def record_second_studies(public_data):
+    save_recording("second_studies", _store(stored.SECOND))
+
+
+def record_studies(public_data):
+    snapshots = _store(stored.FIRST)
     snapshots["unfinished"] = {"finished": of_dataset(stored.UNFINISHED.run("unfinished"))}
     Path("unfinished/cube.nc").unlink()
     (middle,) = Path("unfinished").glob("shards/*/*_128_256_*.npz")
@@ -75,25 +84,30 @@ def record_public_files(public_data):
     )
 
 
+# By the version that records them.
 PARTS = {
-    "studies": record_studies,
-    "simulated": record_simulated,
-    "empirical": record_empirical,
-    "interface": record_interface,
-    "public_files": record_public_files,
+    "0.1.0": {
+        "studies": record_studies,
+        "simulated": record_simulated,
+        "empirical": record_empirical,
+        "interface": record_interface,
+        "public_files": record_public_files,
+    },
+    "0.2.0": {"second_studies": record_second_studies},
 }
 
 
 def main(public_data, *parts):
-    if Path(simlab.__file__).is_relative_to(Path(__file__).parents[2]):
-        sys.exit("This is today's simlab. Put a checkout of the release on PYTHONPATH.")
+    if simlab.__version__ not in PARTS:
+        sys.exit(f"This is simlab {simlab.__version__}. Put one of {', '.join(PARTS)} on PYTHONPATH.")
+    recorders = PARTS[simlab.__version__]
     public_data = Path(public_data).resolve()
     RECORDED.mkdir(exist_ok=True)
-    for part in parts or PARTS:
+    for part in parts or recorders:
         # Every path is relative, so that no recording names a folder of this machine.
         with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
             write_inputs(Path(scratch))
-            PARTS[part](public_data)
+            recorders[part](public_data)
 
 
 if __name__ == "__main__":

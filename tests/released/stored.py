@@ -35,7 +35,7 @@ class Stored:
         return simlab.run(experiment, *overrides, out=out, **objects)
 
 
-SIMULATED = {
+FIRST_SIMULATED = {
     "forecast": Stored(
         "experiment=cm_table3 dgp=1-B1 dgp.break_fraction=0.6,0.8 sample_size=70 holdout=10 P=5,10"
         " methods=recursive,rolling_20,rolling_known_rstar,dls method.dls.discount=0.9,0.99 replications=10",
@@ -95,7 +95,7 @@ SIMULATED = {
 # Stored without its cube and without one of its shards, as a killed run leaves it.
 UNFINISHED = Stored("dgp=2-B1 methods=recursive,cp sample_size=50 P=5 replications=384 chunk_size=128")
 
-EMPIRICAL = {
+FIRST_EMPIRICAL = {
     "empirical_forecasts": Stored(
         "experiment=yin_b1 data=stocks_annual.csv methods=cp,stable",
         "data=stocks_annual.csv,other_quarterly.csv methods=cp,stable,equal",
@@ -110,7 +110,49 @@ EMPIRICAL = {
     ),
 }
 
-STUDIES = SIMULATED | EMPIRICAL
+# The kinds of result that 0.2.0 added, stored by that release.
+SECOND_SIMULATED = {
+    "forecasters": Stored(
+        "experiment=forecasters.yaml",
+        "horizon=1,2,3 dgp.coefficients.x=0,0.2,0.4 replications=14",
+    ),
+    "confidence_set": Stored(
+        "dgp=1-B1 methods=recursive,rolling_20,dls sample_size=70 P=30 tests=mcs,fluctuation"
+        " test.mcs.draws=49 replications=10",
+        "dgp=1-B1,1-S replications=14",
+    ),
+    "past": Stored(
+        "dgp=1-B1 methods=recursive,cv_window,newer.py:ridge,newer.py:jittered sample_size=60 P=4"
+        " method.ridge.penalty=1,10 replications=10",
+        "method.ridge.penalty=1,10,100 replications=14",
+        "curve",
+    ),
+    "designs": Stored(
+        "dgp=stambaugh,var_break,two_breaks,random_walk,garch,switching methods=recursive,rolling_20"
+        " sample_size=50 P=4 replications=10",
+        "methods=recursive,rolling_20,dls replications=14",
+    ),
+    "estimators": Stored(
+        "dgp=stambaugh analysis=ols,newer.py:shrunk_slope estimand=x sample_size=30,60 replications=10",
+        "sample_size=30,60,90 replications=14",
+    ),
+    "sieve": Stored(
+        "analysis=break_tests dgp=garch sample_size=60 bootstrap_draws=19 tests=sup_f_sieve replications=10",
+        "tests=sup_f_sieve,sup_f replications=14",
+    ),
+}
+SECOND_EMPIRICAL = {
+    "empirical_shards": Stored(
+        "experiment=yin_c5 data=macro_quarterly.csv P=20 methods=cp,newer.py:ridge",
+        "P=20,25 methods=cp,newer.py:ridge,sic",
+    ),
+}
+
+FIRST = FIRST_SIMULATED | FIRST_EMPIRICAL
+SECOND = SECOND_SIMULATED | SECOND_EMPIRICAL
+SIMULATED = FIRST_SIMULATED | SECOND_SIMULATED
+EMPIRICAL = FIRST_EMPIRICAL | SECOND_EMPIRICAL
+STUDIES = FIRST | SECOND
 
 
 def folder_of(name):

@@ -1,4 +1,4 @@
-"""Directories that the first release wrote open whole, are reused, and can be extended."""
+"""Directories that a release wrote open whole, are reused, and can be extended."""
 
 import shutil
 
@@ -17,7 +17,7 @@ def folder(name, tmp_path):
 
 @pytest.fixture
 def recorded(name):
-    return recording("studies")[name]
+    return recording("second_studies" if name in stored.SECOND else "studies")[name]
 
 
 def _only_rho(row):
