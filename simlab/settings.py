@@ -3,6 +3,7 @@
 import dataclasses
 import itertools
 import math
+import re
 import reprlib
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -24,7 +25,21 @@ Setting: TypeAlias = (
 Settings: TypeAlias = dict[str, Any]
 
 _WANTED = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}
-
+_METHODS_HINT = " Did you mean 'methods'? That key chooses them, and method.NAME.KEY sets one's parameter."
+# Keys that belong to the whole study, and so cannot be swept.
+STUDY_KEYS = (
+    "title",
+    "replications",
+    "precision",
+    "max_replications",
+    "grid",
+    "cases",
+    "table",
+    "plot",
+    "published",
+    "executor",
+    "chunk_size",
+)
 
 _type_hints = cache(get_type_hints)
 
@@ -38,7 +53,8 @@ def brief(value: object) -> str:
 
 def as_group(value: object, where: str) -> Settings:
     if not isinstance(value, Mapping):
-        raise SimlabError(f"{where} must be a group of settings, not {brief(value)}.")
+        hint = _METHODS_HINT if where == "method" else ""
+        raise SimlabError(f"{where} must be a group of settings, not {brief(value)}.{hint}")
     return dict(value)
 
 
@@ -85,6 +101,8 @@ def convert(kind: Any, value: Any, where: str) -> Any:
     if origin in (Union, UnionType):
         return _convert_union(arguments, value, where)
     if origin is Literal:
+        if isinstance(value, list):
+            raise SimlabError(f"{where} takes one value, not {brief(value)}.{hint_on(value, where)}")
         require_among(f"value of {where}", value, arguments)
         return value
     if origin is tuple:
@@ -105,9 +123,32 @@ def convert(kind: Any, value: Any, where: str) -> Any:
         return float(value)
     if kind in (bool, str) and isinstance(value, kind):
         return value
-    several = isinstance(value, list | tuple | range) and "." in where
-    hint = f" To sweep it in a study, write {where}=a,b or put it under `grid`." if several else ""
-    raise SimlabError(f"{where} must be {_WANTED.get(kind, kind)}, not {brief(value)}.{hint}")
+    raise SimlabError(
+        f"{where} must be {_WANTED.get(kind, kind)}, not {brief(value)}.{hint_on(value, where)}"
+    )
+
+
+def hint_on(value: object, key: str) -> str:
+    """How to write a `value` that was given where `key` takes a single one. It starts with a space."""
+    text = value.strip() if isinstance(value, str) else ""
+    if re.fullmatch(r"[1-9]\d{0,2}([, ]\d{3})+", text):
+        return f" Write a number with no separator: {re.sub('[, ]', '', text)}."
+    if re.fullmatch(r"\d+(\.\d+)? ?%", text):
+        return f" Write a share as a fraction: {float(text[:-1]) / 100:g}."
+    is_list = isinstance(value, list | tuple | range)
+    if key.partition(".")[0] in STUDY_KEYS:
+        return " It takes one value for the whole study." * is_list
+    if re.fullmatch(r"-?[\d.]+((:|\.\.)-?[\d.]+)+", text):
+        return f" To sweep it in a study, write '{key}=range(START,STOP,STEP)', which excludes STOP."
+    if re.fullmatch(r"-?[\d.]+(, *-?[\d.]+)+", text):
+        return f" A decimal has a point, and a list in a file has brackets: [{text}], under `grid`."
+    if not isinstance(value, list | tuple | range):
+        return ""
+    items = [str(item) for item in value[:3]] + ["..."] * (len(value) > 3)
+    return (
+        f" To sweep it in a study, write {key}={','.join(items)} or put it under `grid`, "
+        f"as in grid: {{{key}: [{', '.join(items)}]}}."
+    )
 
 
 def _convert_union(kinds: tuple[Any, ...], value: Any, where: str) -> Any:

@@ -1,3 +1,4 @@
+import os
 import signal
 from pathlib import Path
 
@@ -8,6 +9,9 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 # A background job ignores Ctrl-C, and so would the commands that tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+# Text is as wide as in a pipe, whatever the terminal. Readline may set this behind `os.environ`.
+os.environ.pop("COLUMNS", None)
+os.unsetenv("COLUMNS")
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -1,7 +1,6 @@
 """The result of `simlab.find_breaks`: as text, as JSON and as a picture."""
 
 import math
-import textwrap
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -18,6 +17,7 @@ from simlab.breaks.variance import VarianceBreak
 from simlab.notebook import Displayed, named_values, stacked
 from simlab.outputs import write_named
 from simlab.readers.periods import format_period
+from simlab.terminal import wrapped
 
 _LEVEL = 0.05
 _PERSISTENT = 0.9  # the verdict's size holds at this autocorrelation, and fails on the way to 1
@@ -47,7 +47,7 @@ def _numbers(row: pd.Series) -> dict[str, float | None]:
 
 
 def _note(text: str) -> list[str]:
-    return textwrap.wrap(text, 100, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False)
+    return wrapped(f"  {text}")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,6 +1,5 @@
 """What `simlab.compare_methods` returns, and how it prints."""
 
-import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,13 +13,13 @@ from simlab.notebook import Displayed, stacked, tabular
 from simlab.outputs import write_named
 from simlab.readers import format_period
 from simlab.reports.formats.delimited import as_csv
+from simlab.terminal import prose_width, wrapped
 
-_WIDTH = 100
 _USUAL_SCORES = ("mse", "mse_ratio", "r2_os", "cw", "cw_pvalue", "dm", "dm_pvalue", "mcs_pvalue")
 
 
 def _wrapped(lines: Iterable[str]) -> list[str]:
-    return [textwrap.fill(line, _WIDTH, subsequent_indent="  ", break_on_hyphens=False) for line in lines]
+    return ["\n".join(wrapped(line)) for line in lines]
 
 
 def _texts(values: pd.Series, form: str) -> pd.Series:
@@ -36,7 +35,7 @@ def _table(columns: Mapping[str, pd.Series], stubs: pd.Series) -> str:
     for heading, texts in columns.items():
         cells = [heading, *texts[stubs.index]]
         width = max(6, *map(len, cells)) + 2
-        if lines is not start and len(lines[0]) + width > _WIDTH:
+        if lines is not start and len(lines[0]) + width > prose_width():
             done, lines = [*done, *lines, ""], start
         lines = [line + cell.rjust(width) for line, cell in zip(lines, cells, strict=True)]
     whole = pd.DataFrame(columns).loc[stubs.index].set_axis(stubs)

@@ -22,6 +22,7 @@ from simlab.errors import require, require_among
 from simlab.files import bundled
 from simlab.notebook import verbatim
 from simlab.outputs import write_report
+from simlab.reports.verdict import verdict
 from simlab.settings import Settings, convert
 from simlab.studies.building import build_study
 from simlab.studies.compiling_ahead import compiling_ahead
@@ -133,7 +134,7 @@ def reproduce(
 
     Returns:
         For each experiment its `folder`, its `table` as text, its `verdicts` and any `figure`,
-        and the `page` that reports them all.
+        and the `conclusion` and the `page` that cover them all.
 
     Example:
         >>> (done,) = simlab.reproduce("yin_c1", replications=20, out="tables")
@@ -141,8 +142,15 @@ def reproduce(
         True
     """
     studies = list(reproductions(experiments, overrides, settings, out, config_dir))
-    page = write_page(studies, out)
-    return [replace(study, page=page) for study in studies]
+    page, conclusion = write_page(studies, out), "\n".join(verdict_on(studies))
+    return [replace(study, page=page, conclusion=conclusion) for study in studies]
+
+
+def verdict_on(studies: Sequence[Reproduced]) -> list[str]:
+    """Paragraphs on whether the studies, taken together, agree with print."""
+    comparisons = [study.tabulated.comparison for study in studies]
+    counts = [study.tabulated.cube.sizes.get("replication", 0) for study in studies]
+    return verdict(list(filter(None, comparisons)), min(filter(None, counts), default=None))
 
 
 def write_page(studies: Sequence[Reproduced], out: str | Path | None) -> Path:

@@ -9,7 +9,10 @@ import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
 
-from simlab.errors import SimlabError, require_among
+from simlab.cli.slips import not_understood, slip_in
+from simlab.errors import SimlabError, require, require_among
+from simlab.files import bundled
+from simlab.terminal import fitted
 from simlab.version import __version__
 
 COMMANDS = {
@@ -42,17 +45,31 @@ def _usage() -> str:
 
 
 def _dispatch(name: str, words: Sequence[str]) -> int:
+    is_experiment = name.endswith(".yaml") or name.startswith("experiment=")
+    is_experiment |= name in (file.stem for file in bundled("experiments").glob("*.yaml"))
+    require(not is_experiment, f"A command comes first, as in: simlab run {name}")
     require_among("command", name, COMMANDS)
     command = import_module(f"simlab.cli.{name}")
     parser = argparse.ArgumentParser(
         f"simlab {name}", description=command.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     command.add_arguments(parser)
-    return command.run(parser.parse_intermixed_args(words)) or 0
+    arguments, extra = parser.parse_known_intermixed_args(words)
+    try:
+        if extra:
+            raise not_understood(parser, words, extra[0], takes_keys="words" in arguments)
+        return command.run(arguments) or 0
+    except SimlabError as error:
+        raise SimlabError(slip_in(parser, words) or str(error)) from None
+
+
+class _Fitted(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return fitted(super().format(record), sys.stderr)
 
 
 def _fail(message: str, code: int) -> int:
-    print(f"simlab: {message}", file=sys.stderr)
+    print(fitted(f"simlab: {message}", sys.stderr), file=sys.stderr)
     return code
 
 
@@ -69,8 +86,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     name, *words = (sys.argv[1:] if argv is None else argv) or ["--help"]
     if argv is None:
         _shorten_start_and_exit(name)
-    if name in ("-h", "--help", "--version"):
-        print(f"simlab {__version__}" if name == "--version" else _usage())
+    if name == "help" and words:
+        name, words = words[0], ["--help"]
+    if name in ("-h", "--help", "help", "--version", "version"):
+        print(f"simlab {__version__}" if name.endswith("version") else fitted(_usage()))
         return 0
     return guarded(lambda: _dispatch(name, words))
 
@@ -80,6 +99,7 @@ def guarded(command: Callable[[], int | None]) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace", line_buffering=True)
     log, handler = logging.getLogger("simlab"), logging.StreamHandler(sys.stderr)
+    handler.setFormatter(_Fitted())
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:

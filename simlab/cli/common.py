@@ -44,7 +44,8 @@ def single_experiment(words: list[str]) -> tuple[str | None, list[str]]:
     require(words, "Name an experiment: experiment=NAME. `simlab list` shows them.")
     require(
         len(experiments) <= 1,
-        f"One experiment at a time, not {' and '.join(experiments)}. An override is KEY=VALUE.",
+        f"One experiment at a time, not {' and '.join(experiments)}. An override is KEY=VALUE, "
+        "with no spaces, as in seed=3 or methods=cp,cv.",
     )
     return next(iter(experiments), None), overrides
 

@@ -4,10 +4,13 @@ import argparse
 
 import simlab
 from simlab.catalogue import LISTED
+from simlab.terminal import table_width, wrapped
+
+_WIDEST_NAME = 26
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("kind", nargs="?", choices=LISTED, help="default: all")
+    parser.add_argument("kind", nargs="?", help=f"{', '.join(LISTED)} (default: all)")
     parser.add_argument(
         "--config-dir", "-cd", metavar="DIR", help="a folder of your own experiments and groups"
     )
@@ -16,5 +19,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     for kind in [arguments.kind] if arguments.kind else LISTED:
         entries = simlab.available(kind, arguments.config_dir)
-        width = max(map(len, entries))
-        print(f"{kind}:", *(f"  {name:<{width}}  {text}" for name, text in entries.items()), "", sep="\n")
+        margin = min(max(map(len, entries)), _WIDEST_NAME) + 4
+        print(f"{kind}:")
+        for name, text in entries.items():
+            line = f"  {name}  ".ljust(margin) + text
+            print(*wrapped(line, table_width(), " " * margin), sep="\n")
+        print()

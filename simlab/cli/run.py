@@ -11,6 +11,7 @@ from pathlib import Path
 
 import simlab
 from simlab.cli.common import add_study_arguments, single_experiment
+from simlab.terminal import fitted
 
 _MOST_ENTRIES_PRINTED = 600
 
@@ -28,11 +29,10 @@ def run(arguments: argparse.Namespace) -> None:
 
     experiment, overrides = single_experiment(arguments.words)
     if arguments.dry_run:
-        return print(
-            simlab.dry_run(experiment, *overrides, out=arguments.out, config_dir=arguments.config_dir)
-        )
+        work = simlab.dry_run(experiment, *overrides, out=arguments.out, config_dir=arguments.config_dir)
+        return print(fitted(work))
     plan, store = run_stored(experiment, overrides, arguments.out, arguments.config_dir)
     if plan.is_single_sample or len(plan.points) * plan.width <= _MOST_ENTRIES_PRINTED:
         print(simlab.table(store.folder))
     quoted = shlex.quote(str(store.folder))
-    print(f"Wrote {store.cube}. Next: simlab table {quoted}, or simlab plot {quoted}")
+    print(fitted(f"Wrote {store.cube}. Next: simlab table {quoted}, or simlab plot {quoted}"))

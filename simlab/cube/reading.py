@@ -44,7 +44,11 @@ def check_intact(file: Path, thorough: bool = False) -> None:
 def load(path: str | Path) -> xr.Dataset:
     """The cube in a study's directory, or in a file, read lazily."""
     path = Path(path)
-    require(path.exists(), f"{path} does not exist.")
+    if not path.exists():
+        usual = Path("results", path.stem)
+        hint = f"Did you mean {usual}?" if usual.is_dir() else "Name the directory that `simlab run` wrote."
+        raise SimlabError(f"{path} does not exist. {hint}")
+    require(path.suffix != ".yaml", f"{path} describes a study. `simlab run {path}` writes its result.")
     file = path / CUBE_FILE if path.is_dir() else path
     if not file.exists():
         if (path / "study.json").exists():

@@ -1,6 +1,5 @@
 """What a file holds once it is read."""
 
-import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +8,7 @@ import pandas as pd
 
 from simlab.readers.fields import Heading, listed
 from simlab.readers.periods import UNDATED, format_span
+from simlab.terminal import wrapped
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,4 +96,4 @@ class DataFile:
 
 
 def indented(text: str) -> list[str]:
-    return textwrap.wrap(text, 100, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False)
+    return wrapped(f"  {text}", indent="    ")

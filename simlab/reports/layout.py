@@ -49,6 +49,15 @@ def _figure(value: float, se: float, decimals: int) -> tuple[str, str]:
     return f"{value:z.{decimals}f}", "n/a" if math.isnan(se) else f"{se:.{places}f}".removeprefix("0")
 
 
+def _level(labels: dict[str, Label], shows: str) -> str:
+    """The words under a benchmark's own figure, which stands among ratios or differences."""
+    if shows == labels["statistic"]:
+        return ""
+    if labels["variable"] != "mse":
+        return "level"
+    return "RMSE level" if shows == "rmsfe" else "MSE level"
+
+
 def _without_foreign_p(cube: xr.Dataset, summary: xr.Dataset) -> xr.Dataset:
     """Where P is a formula, each cell of the grid has its own. Leave out those of the other cells."""
     if "P" not in summary.dims or "${" not in str(config_of(cube).get("P")) or cube.attrs.get("partial"):
@@ -140,7 +149,8 @@ class _Entries:
             return Entry("" if np.isnan(cell["estimate"]) else value, printed=printed)
         if np.isnan(cell["estimate"]):
             return Entry("NaN" if cell["failed"] or cell["used"] else "not run", remark=remark)
-        return Entry(value, se, printed, remark, bool(cell["best"]), bool(cell["tied"]))
+        level = _level(labels, cell["shows"])
+        return Entry(value, se, printed, remark, bool(cell["best"]), bool(cell["tied"]), level)
 
 
 def _panel(entries: _Entries, place: Place, rows: list[Place], columns: list[Place]) -> Panel:

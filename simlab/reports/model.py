@@ -16,6 +16,7 @@ class Entry:
     remark: str = ""
     best: bool = False
     tied: bool = False
+    level: str = ""  # what a benchmark's entry is, where its rivals' are relative to it
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,8 @@ def _designs(resolver: Resolver, wanted: Iterable[Labels]) -> Designs:
             designs.add(resolver.resolve(labels))
         except SimlabError as error:
             place = ", ".join(f"{dim}={label}" for dim, label in labels.items())
-            raise SimlabError(f"{error} (In the cell {place}.)" if place else str(error)) from None
+            is_general = not place or str(error).startswith(("Unknown key", "Unknown method", "method must"))
+            raise SimlabError(str(error) if is_general else f"{error} (In the cell {place}.)") from None
     return designs
 
 

@@ -29,6 +29,7 @@ class Reproduced:
     figure: Path | None
     tabulated: Tabulated = field(repr=False, compare=False)
     page: Path | None = None  # the report of all the studies reproduced with it
+    conclusion: str = ""  # one verdict on them all, with what chance allows
 
 
 def store_for(study: Study, out: Path | None) -> Store:

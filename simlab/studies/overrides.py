@@ -68,8 +68,9 @@ def _parsed(text: str) -> Override:
         override.validate()
     except (HydraException, ValueError) as error:
         reason = str(error).partition("\n")[0][:200] or "it has a character that needs quotes"
+        hint = "Separate values by commas, and put text in quotes" if ";" in text else "Put text in quotes"
         raise SimlabError(
-            f"Cannot read the override {brief(text)}: {reason}. Put text in quotes, as in \"key='a (b)'\"."
+            f"Cannot read the override {brief(text)}: {reason}. {hint}, as in \"key='a (b)'\"."
         ) from None
     return override
 

@@ -54,6 +54,10 @@ class SearchPath:
             if path.name in yaml_files(folder):
                 return yaml_files(folder)[path.name].resolve()
         require(not is_yaml, f"Cannot find the experiment file {name}.")
+        require(
+            not path.is_file(),
+            f"{name} is not an experiment's YAML file. For a data file, see `simlab forecast --help`.",
+        )
         raise unknown("experiment", name, known)
 
     def read(self, file: Path) -> Settings:

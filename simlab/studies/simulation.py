@@ -11,12 +11,22 @@ from dgp_library.sample import Generator
 from simlab import catalogue, limits
 from simlab.engine.analysis import Analysis
 from simlab.engine.identity import key_of
-from simlab.errors import LOG, require, unknown
+from simlab.errors import LOG, SimlabError, require, unknown
 from simlab.numerics import numerics
 from simlab.plugins import Plugin
 from simlab.reports.estimators import lacking
-from simlab.reports.spec import PublishedSpec
-from simlab.settings import Setting, Settings, as_group, build, convert, merged, parameters
+from simlab.reports.spec import PublishedSpec, TableSpec
+from simlab.settings import (
+    STUDY_KEYS,
+    Setting,
+    Settings,
+    as_group,
+    build,
+    convert,
+    hint_on,
+    merged,
+    parameters,
+)
 from simlab.studies.analysis_keys import AnalysisKind, keys_for_others, users_analysis
 from simlab.studies.arithmetic import LET, check_numbers_are_used
 from simlab.studies.grid import Labels, cells, make_dimensions
@@ -27,20 +37,7 @@ from simlab.studies.request import Request, changed
 from simlab.studies.resolver import Effort, Resolved, Resolver
 from simlab.studies.user_generator import UserGenerator
 
-# Keys that belong to the whole study, and those that the engine reads in each cell.
-STUDY_KEYS = (
-    "title",
-    "replications",
-    "precision",
-    "max_replications",
-    "grid",
-    "cases",
-    "table",
-    "plot",
-    "published",
-    "executor",
-    "chunk_size",
-)
+# The keys that the engine reads in each cell.
 CELL_KEYS = ("analysis", "dgp", "dgps", "reading", "seed")
 # Overriding these leaves a cell comparable with its printed figure.
 _HARMLESS = (*STUDY_KEYS, "seed", "methods", "P", "loss", "keep_forecasts")
@@ -105,11 +102,11 @@ class SimulationResolver(Resolver):
 
     def _check_swept(self, keys: Iterable[str]) -> None:
         for key in keys:
-            require(
-                key.partition(".")[0] not in STUDY_KEYS,
-                f"{key} takes one value for the whole study; it cannot be swept. "
-                f"Write a list as '{key}=[a,b]', and text with a comma as \"{key}='a,b'\".",
-            )
+            if key.partition(".")[0] in STUDY_KEYS:
+                hint = f"Write a list as '{key}=[a,b]', and text with a comma as \"{key}='a,b'\"."
+                if key in parameters(Effort):
+                    hint = "A comma makes a list, so write a number without one, as in 2500 or 0.01."
+                raise SimlabError(f"{key} takes one value for the whole study; it cannot be swept. {hint}")
             require(
                 key in self._settings["grid"] or key not in self._request.overridden,
                 f"{key} is set by the cases, so an override cannot set it too. Edit the cases.",
@@ -117,7 +114,9 @@ class SimulationResolver(Resolver):
 
     def _read_files(self, variants: list[Settings]) -> dict[tuple[str, str], Settings]:
         """Those of the generators and readings that any cell names."""
-        own = _own_generators(self._settings)
+        own, reading = _own_generators(self._settings), variants[0]["reading"]
+        if isinstance(reading, list):
+            raise SimlabError(f"reading takes one name.{hint_on(reading, 'reading')}")
         names = [variant["dgp"].get("name") for variant in variants]
         labels = [str(name) for name in names if name is not None and not Plugin.is_one(name)]
         wanted = [("dgp", name) for name in labels if not own.get(name, {}).get("generator")]
@@ -167,6 +166,16 @@ class SimulationResolver(Resolver):
             return Plugin.of(analysis)
         return catalogue.find(simlab.analyses, "analysis", analysis)
 
+    def _inner_keys(self, settings: Mapping[str, Any]) -> list[str]:
+        """Those that a user may write without their group, as break_size for dgp.break_size."""
+        from simlab.methods.parts.by_name import method_class, method_names
+
+        groups = [("dgp", type(self._generator(settings))), ("table", TableSpec)]
+        groups += [("method", method_class(name)) for name in method_names()]
+        return [f"{group}.{name}" for group, kind in groups for name in parameters(kind)] + [
+            "executor.workers"
+        ]
+
     def _analysis(self, settings: Mapping[str, Any]) -> Analysis:
         cls = self._kind(settings["analysis"])
         swept = [self._kind(other) for other in self._settings["grid"].get("analysis", ())]
@@ -176,9 +185,8 @@ class SimulationResolver(Resolver):
             return users_analysis(cls, values)
         for key in values.keys() - parameters(cls):
             nested_keys = [f"dgp.{name}" for name in self._generator_settings(settings)]
-            raise unknown(
-                "key", key, dict.fromkeys([*parameters(cls), *STUDY_KEYS, *CELL_KEYS, LET, *nested_keys])
-            )
+            valid = dict.fromkeys([*parameters(cls), *STUDY_KEYS, *CELL_KEYS, LET, *nested_keys])
+            raise unknown("key", key, valid, self._inner_keys(settings))
         if "methods" in values:
             values["methods"] = self._with_plugins(with_own_sets(values["methods"], self._request.search))
         values |= {

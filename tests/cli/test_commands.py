@@ -14,7 +14,7 @@ from tests.running import SMALL, command
 def test_the_seven_tables_agree_with_print(tmp_path, capsys):
     output = command(capsys, "reproduce", "seed=1", "--out", tmp_path)
     rows = []
-    for folder in tmp_path.iterdir():
+    for folder in tmp_path.glob("*/"):
         assert all((folder / name).stat().st_size for name in ("cube.nc", "table.md", "table.tex"))
         with (folder / "comparison.csv").open() as file:
             rows += csv.DictReader(file)
@@ -23,7 +23,9 @@ def test_the_seven_tables_agree_with_print(tmp_path, capsys):
     assert len(rows) == 1086
     assert verdicts["probable misprint"] == 4 and verdicts["mismatch"] <= 1 and not verdicts["not run"]
     assert {row["table"] for row in rows if row["verdict"] == "inconclusive"} <= {"C.2"}
-    assert output.count("add reading=corrected") + output.count("add\n  reading=corrected") == 7
+    assert all("add reading=corrected" in file.read_text() for file in tmp_path.glob("*/table.md"))
+    assert len(output.splitlines()) < 90 and "cm_table3: 272 of 272 cells agree\n" in output
+    assert "Verdict: the results agree with print." in output and output.endswith("report.html\n")
     assert "4 probable misprint" in output.partition("Summary")[2]
 
 
@@ -63,7 +65,7 @@ def test_another_study_gets_its_own_default_directory(tmp_path, capsys, monkeypa
 
 def test_a_new_study_works_as_written(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    _, suggested, _ = command(capsys, "new", "mine").splitlines()
+    _, suggested, *_ = command(capsys, "new", "mine").splitlines()
     assert "recent_mean" in command(capsys, *suggested.split()[1:], "replications=30")
     command(capsys, "table", "results/mine", "--out", "t.tex")
     assert r"\toprule" in (tmp_path / "t.tex").read_text()

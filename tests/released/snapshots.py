@@ -91,9 +91,14 @@ def of_csv(text):
     return {name: of_array(column) for name, column in pd.read_csv(io.StringIO(text)).items()}
 
 
+def without_level_words(markdown):
+    """A benchmark's own figure now says that it is a level. The figure itself stays."""
+    return re.sub(r"(?<=[)\]]) (R?MSE )?level(?= )", "", markdown)
+
+
 def of_markdown(text):
     """A table's rows in order, and its titles and notes, to which a later release may add."""
-    lines = [line for line in text.splitlines() if line]
+    lines = [line for line in without_level_words(text).splitlines() if line]
     rows = [line for line in lines if line.startswith("|")]
     return {"rows": rows, "other_lines": {line: True for line in lines if line not in rows}}
 

@@ -10,7 +10,7 @@ import xarray as xr
 import simlab
 from simlab import plots
 
-from .snapshots import RECORDED, command, of_array, of_csv, of_dataset
+from .snapshots import RECORDED, command, of_array, of_csv, of_dataset, without_level_words
 
 
 @dataclass(frozen=True)
@@ -160,7 +160,7 @@ def folder_of(name):
 
 
 def _tables(folder):
-    markdown = command("table", folder, "--format", "markdown")
+    markdown = without_level_words(command("table", folder, "--format", "markdown"))
     return {
         "csv": of_csv(simlab.table(folder, "csv")),
         "markdown": [line for line in markdown.splitlines() if line.startswith("|")],

@@ -25,6 +25,8 @@ def _cell(entry: Entry) -> str:
     if entry.printed:
         kind = "printed" if entry.printed[-1].isdigit() else "printed apart"
         lines.append(f'<small class="{kind}">[{escape(entry.printed).replace("-", "−")}]</small>')
+    if entry.level:
+        lines.append(f"<small>{escape(entry.level)}</small>")
     if entry.remark:
         lines.append(f'<small class="apart">{escape(entry.remark)}</small>')
     return f"<td>{'<br>'.join(lines)}</td>"

@@ -45,6 +45,7 @@ _LINES_OF_A_ROW: list[Callable[[Entry], str]] = [
     _value,
     lambda entry: entry.se and f"({entry.se})",
     lambda entry: entry.printed and escape(f"[{entry.printed}]"),
+    lambda entry: entry.level,
     lambda entry: escape(entry.remark),
 ]
 
@@ -86,11 +87,15 @@ def _tabular(table: Table, panel: Panel) -> list[str]:
     ]
 
 
+def _width(entry: Entry) -> int:
+    return max(len(entry.value), len(entry.se) + 2, len(entry.level) - 1)  # Letters are narrower than digits.
+
+
 def _pieces(table: Table) -> Iterator[list[str]]:
     for panel in table.panels:
         stub = max(len(" ".join(labels)) for labels in (table.row_names, *panel.rows))
         widths = [
-            2 + max(len(labels[-1]), *(max(len(row[j].value), len(row[j].se) + 2) for row in panel.entries))
+            2 + max(len(labels[-1]), *(_width(row[j]) for row in panel.entries))
             for j, labels in enumerate(panel.columns)
         ]
         for part in panel.split(widths, _CHARACTERS - stub):

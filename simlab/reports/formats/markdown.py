@@ -17,7 +17,7 @@ def escape(text: str) -> str:
 def _cell(entry: Entry) -> str:
     emphasis = "**" if entry.best else "*" if entry.tied else ""
     se, printed = (f"({entry.se})" if entry.se else ""), (f"[{entry.printed}]" if entry.printed else "")
-    return " ".join(filter(None, [emphasis + entry.value + emphasis, se, printed, entry.remark]))
+    return " ".join(filter(None, [emphasis + entry.value + emphasis, se, printed, entry.level, entry.remark]))
 
 
 def _row(cells: Iterable[str]) -> str:

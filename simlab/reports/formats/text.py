@@ -1,13 +1,9 @@
 """A table for the terminal."""
 
-import shutil
-import sys
-import textwrap
-
 from simlab.reports.model import Entry, Panel, Table
+from simlab.terminal import table_width, wrapped
 
 _GAP = "  "
-_LOG_WIDTH = 150
 
 
 def one_line(text: str) -> str:
@@ -15,20 +11,29 @@ def one_line(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
-def _parts(entry: Entry) -> list[str]:
+def _parts(entry: Entry, is_stacked: bool) -> list[str]:
     mark = "*" if entry.best else "~" if entry.tied else " "
-    se, printed = (f"({entry.se})" if entry.se else ""), (f" [{entry.printed}]" if entry.printed else "")
+    se = f"({entry.se})" if entry.se else ""
+    printed = f" [{entry.printed}]" if entry.printed and not is_stacked else ""
     return [entry.value + mark, se, printed, f" {entry.remark}" if entry.remark else ""]
 
 
-def _column(panel: Panel, j: int) -> list[str]:
-    """The innermost heading and the entries, aligned part by part, all of one width."""
-    parts = [_parts(row[j]) for row in panel.entries]
+def _column(panel: Panel, j: int, is_stacked: bool) -> list[list[str]]:
+    """The innermost heading and the entries, aligned part by part, all of one width.
+
+    Each has three lines: itself, its printed figure if that `is_stacked` beneath it, and its `level`.
+    """
+    entries = [row[j] for row in panel.entries]
+    parts = [_parts(entry, is_stacked) for entry in entries]
     first, *rest = (max(map(len, column)) for column in zip(*parts, strict=True))
-    cells = [value.rjust(first) + "".join(map(str.ljust, others, rest)) for value, *others in parts]
     headings = [one_line(label) for label in panel.columns[j]]
-    width = max(len(cells[0]), *map(len, headings))
-    return [text.ljust(width) for text in (headings[-1], *cells)]
+    cells = [[headings[-1], "", ""]]
+    for entry, (value, *others) in zip(entries, parts, strict=True):
+        line = value.rjust(first) + "".join(map(str.ljust, others, rest))
+        printed = f"[{entry.printed}]" if entry.printed and is_stacked else ""
+        cells.append([line, printed, f"^ {entry.level}" if entry.level else ""])
+    width = max(*map(len, headings), *(len(line) for cell in cells for line in cell))
+    return [[line.ljust(width) for line in cell] for cell in cells]
 
 
 def _stub(table: Table, panel: Panel) -> list[str]:
@@ -37,29 +42,43 @@ def _stub(table: Table, panel: Panel) -> list[str]:
     return [_GAP.join(map(str.ljust, row, widths)) for row in rows]
 
 
-def _lines(stub: list[str], panel: Panel) -> list[str]:
-    columns = [_column(panel, j) for j in range(len(panel.columns))]
-    lines = [one_line(panel.caption)] if panel.caption else []
+def _lines(stub: list[str], panel: Panel, is_stacked: bool) -> list[str]:
+    columns = [_column(panel, j, is_stacked) for j in range(len(panel.columns))]
+    lines, blank = wrapped(one_line(panel.caption), table_width()), " " * len(stub[0])
     for level in range(len(panel.columns[0]) - 1):
-        widths = (len(column[0]) + len(_GAP) for column in columns)
+        widths = (len(column[0][0]) + len(_GAP) for column in columns)
         headings = (
             one_line(text).ljust(sum(next(widths) for _ in range(n))) for text, n in panel.spans(level)
         )
-        lines.append(" " * len(stub[0]) + _GAP + "".join(headings))
-    header, *body = (_GAP.join(cells) for cells in zip(stub, *columns, strict=True))
+        lines.append(blank + _GAP + "".join(headings))
+    rows = []
+    for label, *cells in zip(stub, *columns, strict=True):
+        first, *below = (_GAP.join(texts) for texts in zip([label, blank, blank], *cells, strict=True))
+        rows += [first, *filter(str.strip, below)]
+    header, *body = rows
     return [line.rstrip() for line in (*lines, header, "-" * len(header), *body, "")]
 
 
-def render(table: Table) -> str:
-    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else _LOG_WIDTH
-    lines = [one_line(table.title), ""] if table.title else []
+def _fitted(table: Table, is_stacked: bool) -> list[str]:
+    """Every panel, cut between its columns where it is too wide."""
+    lines = []
     for panel in table.panels:
         stub = _stub(table, panel)
-        widths = [len(_column(panel, j)[0]) + len(_GAP) for j in range(len(panel.columns))]
-        for part in panel.split(widths, width - len(stub[0])):
-            lines += _lines(stub, part)
+        widths = [len(_column(panel, j, is_stacked)[0][0]) + len(_GAP) for j in range(len(panel.columns))]
+        for part in panel.split(widths, table_width() - len(stub[0])):
+            lines += _lines(stub, part, is_stacked)
+    return lines
+
+
+def render(table: Table) -> str:
+    lines = [*wrapped(one_line(table.title), table_width()), ""] if table.title else []
+    body = _fitted(table, is_stacked=False)
+    if any(entry.printed for panel in table.panels for row in panel.entries for entry in row):
+        # Printed figures go beneath the simulated ones where that saves more lines than it adds.
+        stacked = _fitted(table, is_stacked=True)
+        if len(stacked) < len(body) or max(map(len, body)) > table_width():
+            body = stacked
+    lines += body
     for note in table.legend("*", "~"):
-        lines += textwrap.wrap(
-            one_line(note), min(width, 120), subsequent_indent="  ", break_on_hyphens=False
-        )
+        lines += wrapped(one_line(note))
     return "\n".join(lines) + "\n"
