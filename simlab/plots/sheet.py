@@ -128,14 +128,15 @@ class Sheet:
         self._finish_page(heading, legend, [" ".join(notes)] * (spec.notes and bool(notes)) + list(warnings))
 
     def _finish_page(self, title: str, legend: Sequence[tuple[Artist, str]], notes: Sequence[str]) -> None:
-        """Size the figure to what it holds. The legend takes an empty panel's place if it fits there."""
+        """Size the figure to what it holds. The legend takes the empty panels' place if it fits there."""
         spec, first, slots = self._spec, self.axes[0], self._down * self._across
         figure: Any = first.figure
         columns = math.ceil(len(legend) / _LEGEND_ROWS)
         legend_width = columns * (0.7 + _width([text[:40] for _, text in legend]))
         legend_height = math.ceil(len(legend) / max(columns, 1)) * 1.25 * _LINE * SMALL
-        if slots > len(self.axes) and legend_width < self._panel[0] and legend_height < self._panel[1] - 0.3:
-            spare = figure.add_subplot(self._down, self._across, len(self.axes) + 1)
+        empty = slots - len(self.axes)
+        if legend_width < empty * self._panel[0] and legend_height < self._panel[1] - 0.3:
+            spare = figure.add_subplot(self._down, self._across, (len(self.axes) + 1, slots))
             spare.set_axis_off()
             _add_legend(spare, legend, loc="center")
             legend_width = legend_height = 0
@@ -144,7 +145,8 @@ class Sheet:
         ticks = _width([label.get_text() for label in first.get_yticklabels()])
         width = spec.size[0] if spec.size else self._across * self._panel[0] + 0.5 + ticks + legend_width
         heading = literal(title, int(width / _CHARACTER / LARGE))
-        footer = literal("\n".join(notes), int(width / (0.95 * _CHARACTER) / SMALL))
+        unbroken = "\n".join(notes).replace("†: ", "†:\N{NO-BREAK SPACE}")
+        footer = literal(unbroken, int(width / (0.95 * _CHARACTER) / SMALL))
         if heading:
             figure.suptitle(heading, fontsize=LARGE)
         if footer:

@@ -38,7 +38,7 @@ def set_time_ticks(ax: Axes, index: pd.Index) -> None:
     """Whole years over a long span, and else some of the labels themselves."""
     places = places_of(index)
     if _is_clock(index):
-        locator = AutoDateLocator(minticks=3, maxticks=8)
+        locator = AutoDateLocator(minticks=3, maxticks=7)
         ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
     elif (isinstance(index, pd.PeriodIndex) or index.dtype.kind in "iuf") and np.ptp(places) >= _FEWEST_YEARS:

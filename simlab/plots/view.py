@@ -46,6 +46,7 @@ _OUTDATED_BY = {
     "methods": ("groups",),
     "lines": ("groups",),
 }
+INFEASIBLE_NOTE = "†: infeasible."
 _ROLES = ("x", "y", "lines")
 
 
@@ -242,4 +243,4 @@ class View:
         if config.get("loss") == "conditional":
             facts.append("conditional loss")
         marked = any(name in self.shown for name in self.infeasible)
-        return [", ".join(facts) + ".", *(["†: infeasible."] if marked else [])]
+        return [", ".join(facts) + ".", *([INFEASIBLE_NOTE] if marked else [])]

@@ -9,7 +9,7 @@ from simlab.plots.view import View
 
 
 def draw(view: View, sheet: Sheet) -> None:
-    label = "cumulative squared error, the benchmark's less own"
+    label = "Cumulative squared error: benchmark less method"
     draw_by_date(view, sheet, lambda own, rival: np.cumsum(rival - own), label)
     for ax in sheet.axes:
         ax.axhline(0, **GUIDE)

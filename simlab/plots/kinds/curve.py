@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from simlab.errors import require
 from simlab.plots.arrangement import LEGIBLE_LINES, arrange, free_dims, line_dim, numeric_dims
+from simlab.plots.emphasis import GREY, emphasis
 from simlab.plots.estimates import check_drawable, in_one_unit, references, without_benchmark
 from simlab.plots.sheet import Sheet
 from simlab.plots.style import GUIDE, line_style, literal
@@ -19,10 +21,10 @@ from simlab.reports.statistics import Z_95
 
 _MOST_MARKERS = 12
 _MOST_TICKS = 6
-_MOST_NAMED = 24  # among more rivals, only the best few are named
-_BEST_FEW = 7
+_MOST_IN_A_PANEL = 7
 _MOST_SPLIT_PANELS = 12
-_UNNAMED = {"color": "0.78", "linewidth": 0.7, "zorder": 1}
+_COINCIDENT = 0.005  # of the range of the figure's values
+_SHARES = ("reject", "size_adjusted", "coverage", "pr_equal", "pr_less")
 
 
 def _draw_line(ax: Axes, x: np.ndarray, cell: xr.Dataset, style: dict[str, Any], log: bool) -> Any:
@@ -32,11 +34,14 @@ def _draw_line(ax: Axes, x: np.ndarray, cell: xr.Dataset, style: dict[str, Any],
     if "marker" not in style:
         return ax.plot(x, y, **style)[0]
     low = np.where(y > reach, y - reach, y / 10) if log else y - reach
-    ax.fill_between(x, low, y + reach, color=style["color"], alpha=0.18, linewidth=0)
+    high = y + reach
+    if cell["statistic"].size == 1 and cell["statistic"].item() in _SHARES:
+        low, high = np.maximum(low, 0), np.minimum(high, 1)
+    ax.fill_between(x, low, high, color=style["color"], alpha=0.18, linewidth=0)
     # A point with no neighbour has no band, and might get no marker.
     known = np.pad(np.isfinite(y), 1)
     if (alone := known[1:-1] & ~known[:-2] & ~known[2:]).any():
-        ax.vlines(x[alone], low[alone], (y + reach)[alone], color=style["color"], linewidth=1)
+        ax.vlines(x[alone], low[alone], high[alone], color=style["color"], linewidth=1)
     marked = alone | (np.arange(len(x)) % math.ceil(len(x) / _MOST_MARKERS) == 0)
     return ax.plot(x, y, markevery=marked.tolist(), **style)[0]
 
@@ -56,6 +61,9 @@ def _draw_slopes(ax: Axes, x: np.ndarray, panel: xr.DataArray, slopes: Sequence[
 def _set_ticks(view: View, ax: Axes, x: xr.DataArray) -> None:
     """At the labels themselves, if they are text or few."""
     spec, labels = view.spec, x.values.tolist()
+    if x.dtype.kind in "iu" and not spec.log_x:  # No year or count is 2002.5.
+        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+        ax.xaxis.set_major_formatter("{x:.0f}")
     if x.dtype.kind not in "iuf":
         names = [view.tick(str(x.name), label) for label in labels]
         slant: Any = {"rotation": 45, "ha": "right"} if len("".join(names)) > 30 else {}
@@ -67,27 +75,25 @@ def _set_ticks(view: View, ax: Axes, x: xr.DataArray) -> None:
             ax.set_xticks([], minor=True)
 
 
-def _by_height(summary: xr.Dataset, lines: str) -> list[Any]:
-    """The lines' labels, lowest first. A line with no values comes last."""
-    estimates = summary["estimate"].transpose(lines, ...).values.reshape(summary.sizes[lines], -1)
-    heights = np.ma.masked_invalid(estimates).mean(axis=1).filled(np.inf)
-    return summary[lines].values[np.argsort(heights, kind="stable")].tolist()
-
-
-def _uncrowded(
-    view: View, summary: xr.Dataset, lines: str, places: int
-) -> tuple[Mapping[str, Sequence[Any]], list[Any], list[str]]:
-    """For many rivals: the groups that get panels, the labels for the legend, and a note."""
-    labels, ranked = summary[lines].values.tolist(), _by_height(summary, lines)
-    count = math.ceil(len(labels) / _BEST_FEW)
-    if len(labels) > _MOST_NAMED and view.table.lower_is_better and not view.spec.methods:
-        note = f"The {_BEST_FEW} lowest on average are named; `methods` chooses others."
-        return {"": labels}, ranked[:_BEST_FEW][::-1], [note]
+def _split(view: View, labels: list[Any], places: int) -> Mapping[str, Sequence[Any]]:
+    """Many rivals that the user chose get several panels, if there is room."""
+    count = math.ceil(len(labels) / _MOST_IN_A_PANEL)
     if count * places > _MOST_SPLIT_PANELS:
-        return {"": labels}, ranked[::-1], ["The legend runs from the highest on average to the lowest."]
+        return {"": labels}
     parts = np.array_split(np.arange(len(labels)), count)
     names = (f"{view.name(labels[part[0]])} to {view.name(labels[part[-1]])}" for part in parts)
-    return {name: [labels[i] for i in part] for name, part in zip(names, parts, strict=True)}, labels, []
+    return {name: [labels[i] for i in part] for name, part in zip(names, parts, strict=True)}
+
+
+def _on_hidden_lines(heights: Mapping[str, np.ndarray]) -> list[str]:
+    """A note on each set of lines that lie on top of each other, in every panel."""
+    reach = _COINCIDENT * np.ma.masked_invalid(list(heights.values())).ptp()
+    sets: dict[str, list[str]] = {}
+    for name, values in heights.items():
+        first = next((other for other in sets if (abs(heights[other] - values) <= reach).all()), name)
+        sets.setdefault(first, []).append(name)
+    hidden = [names for names in sets.values() if len(names) > 1]
+    return [f"The lines of {', '.join(names[:-1])} and {names[-1]} all but coincide." for names in hidden]
 
 
 def draw_summary(
@@ -107,10 +113,15 @@ def draw_summary(
 
     labels: list[Any] = summary[lines].values[layout.lines].tolist() if lines else [None]
     groups: Mapping[str, Sequence[Any]] = spec.groups or {"": labels}
-    named = labels
-    if lines and lines == view.among and len(labels) > LEGIBLE_LINES and not spec.groups and sheet.is_own:
-        groups, named, note = _uncrowded(view, summary, lines, len(layout.places))
-        remarks += note
+    heights = {label: summary["estimate"].sel({lines: label} if lines else {}).values for label in labels}
+    is_loss = view.table.lower_is_better and all(one.ranks for one in view.table.statistics)
+    shown = emphasis(view, lines, heights, is_loss and not view.is_single_sample)
+    named = shown.named
+    if lines == view.among and len(named) > LEGIBLE_LINES and not spec.groups and sheet.is_own:
+        groups = _split(view, labels, len(layout.places))
+    remarks = shown.added_to(remarks)
+    if len(named) > 1 and len(groups) == 1 and in_one_unit(summary, x, lines):
+        remarks += _on_hidden_lines({view.entry(lines, label): heights[label] for label in named})
     numbers = {label: number for number, label in enumerate(label for label in labels if label in named)}
     panels = list(itertools.product(groups, zip(layout.places, layout.captions, strict=True)))
     captions = [", ".join(filter(None, [group, caption])) for group, (_, caption) in panels]
@@ -125,14 +136,12 @@ def draw_summary(
             if label not in groups[group]:
                 continue
             cell = panel.isel({lines: i} if lines else {})
+            name = {"label": literal(view.entry(lines, label) if lines else "")}
             if label in numbers:
                 style = line_style(numbers[label], lines == view.among and label in view.infeasible)
-                style["label"] = literal(view.entry(lines, label) if lines else "")
-                drawn[label] = _draw_line(ax, along, cell, style, spec.log_y)
+                drawn[label] = _draw_line(ax, along, cell, style | name, spec.log_y)
             else:
-                guides[f"{len(labels) - len(named)} others"] = _draw_line(
-                    ax, along, cell, _UNNAMED, spec.log_y
-                )
+                guides[shown.others] = _draw_line(ax, along, cell, GREY | name, spec.log_y)
         if level is not None:
             guides[view.entry(view.among, view.table.benchmark)] = ax.axhline(level, **GUIDE)
         for value in references(view, panel):

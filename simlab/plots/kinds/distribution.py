@@ -9,6 +9,7 @@ import xarray as xr
 from simlab.cube.format import FIRST_CAUSE
 from simlab.errors import require, require_among
 from simlab.plots.arrangement import arrange, line_dim
+from simlab.plots.emphasis import GREY, emphasis
 from simlab.plots.estimates import check_drawable
 from simlab.plots.sheet import Sheet
 from simlab.plots.spec import PlotSpec
@@ -110,6 +111,10 @@ def draw(view: View, sheet: Sheet) -> None:
     warnings = view.warnings(sum(draws.failed for draws in every))
     warnings += check_drawable(pooled, spec.log_x)
 
+    drawn = labels[lines].values[layout.lines].tolist() if lines else [None]
+    heights = {label: np.concatenate([one[i].values for one in panels]) for i, label in enumerate(drawn)}
+    shown = emphasis(view, lines, heights, view.table.lower_is_better)
+
     legend: dict[str, Any] = {}
     outside = 0.0
     axes = sheet.open(layout.captions, layout.across, share=(False, spec.cumulative))
@@ -118,12 +123,14 @@ def draw(view: View, sheet: Sheet) -> None:
         middles = (edges[1:] + edges[:-1]) / 2
         # On a log axis, area is probability only if the density is that of the logarithm.
         widths = np.diff(np.log10(edges) if spec.log_x else edges)
-        for number, (i, draws) in enumerate(zip(layout.lines, panel, strict=True)):
+        for label, draws in zip(drawn, panel, strict=True):
             if not (count := len(draws.values)):
                 continue
-            label = labels[lines].values[i].item() if lines else None
             name = view.entry(lines, label) if lines else "simulated"
-            style = line_style(number, lines == view.among and label in view.infeasible)
+            style, key = GREY, shown.others
+            if label in shown.named:
+                is_infeasible = lines == view.among and label in view.infeasible
+                style, key = line_style(shown.named.index(label), is_infeasible), name
             shares = np.histogram(draws.values, edges)[0] / count
             outside = max(outside, 1 - shares.sum())
             if spec.cumulative:
@@ -135,7 +142,7 @@ def draw(view: View, sheet: Sheet) -> None:
                 continue
             else:
                 x, y = middles, shares / widths
-            legend[name] = ax.plot(x, y, markevery=max(len(x) // 10, 1), label=literal(name), **style)[0]
+            legend[key] = ax.plot(x, y, markevery=max(len(x) // 10, 1), label=literal(name), **style)[0]
         for number, (law, name) in enumerate(map(_law, spec.density)):
             # Averaged over the same bins, which also tames a pole such as that of χ²(1).
             x, y = (edges, law.cdf(edges)) if spec.cumulative else (middles, np.diff(law.cdf(edges)) / widths)
@@ -150,6 +157,9 @@ def draw(view: View, sheet: Sheet) -> None:
             ax.set_ylim(bottom=0)
     sheet.scale()
     notes = view.notes(np.array([len(draws.values) + draws.failed for draws in every])) + layout.notes
+    notes = shown.added_to(notes)
+    if shown.others in legend:
+        legend[shown.others] = legend.pop(shown.others)
     if outside > 1e-9:
         notes.append(f"Up to {100 * outside:.2g}% of a distribution lies outside the range shown.")
     x_label = view.name(names[0]) if len(names) == 1 else "Value"

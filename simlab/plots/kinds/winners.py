@@ -12,26 +12,36 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba_array
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from simlab.errors import require
 from simlab.plots.arrangement import arrange, free_dims, numeric_dims
 from simlab.plots.estimates import check_drawable
 from simlab.plots.sheet import Sheet
-from simlab.plots.style import FILLS, MEDIUM, OTHER_FILL, literal
+from simlab.plots.style import FILLS, MEDIUM, OTHER_FILL, SMALL, literal
 from simlab.plots.view import View
 from simlab.reports.marks import MEANING
 from simlab.reports.statistics import find_statistic
 
-# Cells hold letters, or names when colours cannot tell the winners apart. A fine map has a letter a region.
-Marking = Literal["letters", "names", "regions"]
+# Cells hold letters, or names when colours cannot tell the winners apart. Where there are too many cells for
+# names, they hold the letter of the winner's group. A fine map has a letter a region.
+Marking = Literal["letters", "names", "groups", "regions"]
 
 _MOST_LETTERED_TIES = 2
 _MOST_MARKED = 16  # cells along a side
-_CELL = {"letters": (0.56, 0.42), "names": (0.8, 0.5)}  # inches
-_TIE: dict[str, Any] = {"hatch": "////", "edgecolor": (1, 1, 1, 0.55), "linewidth": 0}
+_MOST_NAMED = 48  # cells in all
+_CELL = {"letters": (0.56, 0.42), "names": (0.95, 0.62), "groups": (0.52, 0.44)}  # inches
+# A tie is a dark corner, which no text reaches.
+_CORNER = np.array([(0.48, 0.48), (0.28, 0.48), (0.48, 0.24)])
+_TIE_COLOUR = "0.25"
 _CENTRED: dict[str, Any] = {"ha": "center", "va": "center", "linespacing": 1.0}
-_TIE_NOTES = {"letters": " (A~B: B cannot; A+3: three cannot)", "names": " (+3: three cannot)", "regions": ""}
+_TIE_NOTES = {
+    "letters": f"a rival {MEANING} (A~B: B cannot; A+3: three cannot)",
+    "names": f"a rival {MEANING} (+3: three cannot)",
+    "groups": f"a method of another group {MEANING}",
+    "regions": f"a rival {MEANING}",
+}
 
 
 @dataclass(frozen=True)
@@ -48,9 +58,23 @@ def _letter(number: int) -> str:
 
 def _folded(name: str) -> str:
     """In short lines, broken after underscores."""
-    return literal(
-        textwrap.fill(name.replace("_", "_ "), 15, max_lines=2, placeholder="…").replace("_ ", "_")
-    )
+    return literal(textwrap.fill(name.replace("_", "_ "), 16).replace("_ ", "_"))
+
+
+def _key_of_groups(view: View, wins: np.ndarray) -> _Key:
+    """A letter and a colour for each group. A method in none is among the others."""
+    rivals, groups = view.shown, dict(view.spec.groups)
+    groups["others"] = tuple(name for name in rivals if not any(name in group for group in groups.values()))
+    marks: dict[int, str] = {}
+    fills, legend = [OTHER_FILL] * len(rivals), []
+    for number, (name, group) in enumerate(groups.items()):
+        members = [i for i, rival in enumerate(rivals) if rival in group and i not in marks]
+        fill = FILLS[number] if number < min(len(FILLS), len(groups) - 1) else OTHER_FILL
+        for i in members:
+            marks[i], fills[i] = _letter(number), fill
+        if members:
+            legend.append((Patch(facecolor=fill), f"{_letter(number)}  {name} ({wins[members].sum()})"))
+    return _Key("groups", marks, fills, legend)
 
 
 def _key(view: View, panels: Sequence[xr.Dataset]) -> _Key:
@@ -62,6 +86,8 @@ def _key(view: View, panels: Sequence[xr.Dataset]) -> _Key:
     marking: Marking = "names" if groups or len(winners) > len(FILLS) else "letters"
     if max(panels[0]["best"].shape[:2]) > _MOST_MARKED:
         marking = "regions"
+    elif groups and len(best) > _MOST_NAMED:
+        return _key_of_groups(view, wins)
     families = {name: [i for i in winners if rivals[i] in group] for name, group in groups.items()}
     families = families or {view.name(rivals[i]): [i] for i in winners}
     fills, legend = [OTHER_FILL] * len(rivals), []
@@ -79,7 +105,7 @@ def _key(view: View, panels: Sequence[xr.Dataset]) -> _Key:
             (Patch(facecolor=fills[i] if wins[i] else "none"), f"{mark}  {view.name(rivals[i])} ({wins[i]})")
             for i, mark in marks.items()
         ]
-    return _Key(marking, marks, fills, legend + [(Patch(facecolor="0.6", **_TIE), "tie")] * bool(tied.any()))
+    return _Key(marking, marks, fills, legend)
 
 
 def _axes_of(view: View, summary: xr.Dataset) -> tuple[str, str]:
@@ -102,13 +128,25 @@ def _mark_cell(
 ) -> None:
     (i, j), mark, count = place, key.marks[winner], f"+{len(ties)}" * bool(ties)
     number = f"{value:.3f}" if 0.01 <= abs(value) < 10 else f"{value:.3g}"
-    if key.marking == "names":
-        ax.text(j, i + 0.14, mark, fontsize=7.5, **_CENTRED)
-        ax.text(j, i - 0.3, f"{number}  {count}".strip(), fontsize=7, color="0.15", **_CENTRED)
+    if key.marking == "groups":
+        ax.text(j, i + 0.16, mark, fontsize=MEDIUM + 1, fontweight="bold", **_CENTRED)
+        ax.text(j, i - 0.24, number, fontsize=SMALL, **_CENTRED)
+    elif key.marking == "names":
+        ax.text(j, i + 0.08, mark, fontsize=7.5, **_CENTRED)
+        ax.text(j, i - 0.34, f"{number}  {count}".strip(), fontsize=7, color="0.15", **_CENTRED)
     else:
         mark += count if len(ties) > _MOST_LETTERED_TIES else "".join(f"~{key.marks[t]}" for t in ties)
-        ax.text(j, i + 0.16, mark, fontsize=8.5, fontweight="normal" if ties else "bold", **_CENTRED)
-        ax.text(j, i - 0.22, number, fontsize=7, **_CENTRED)
+        ax.text(j, i + 0.1, mark, fontsize=8.5, fontweight="normal" if ties else "bold", **_CENTRED)
+        ax.text(j, i - 0.25, number, fontsize=7, **_CENTRED)
+
+
+def _tied_cells(panel: xr.Dataset, key: _Key) -> np.ndarray:
+    """Where the cell's mark is in doubt."""
+    tied = panel["tied"].values.astype(bool)
+    if key.marking == "groups":
+        marks = np.array([key.marks[rival] for rival in range(tied.shape[-1])])
+        tied &= marks != marks[panel["best"].values.argmax(axis=-1)][..., None]
+    return np.asarray(tied.any(axis=-1))
 
 
 def _draw_map(ax: Axes, panel: xr.Dataset, key: _Key) -> None:
@@ -119,14 +157,15 @@ def _draw_map(ax: Axes, panel: xr.Dataset, key: _Key) -> None:
     colours = np.where(known[..., None], to_rgba_array(key.fills)[winner], 1.0)
     edges = np.arange(columns + 1) - 0.5, np.arange(rows + 1) - 0.5
     ax.pcolormesh(*edges, colours, edgecolors="white", linewidth=0 if key.marking == "regions" else 1)
-    corners = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
-    squares = [corners + cell[::-1] for cell in np.argwhere(tied.any(axis=-1))]
-    ax.add_collection(PolyCollection(squares, facecolor="none", **_TIE))
+    corner = 2 * _CORNER - _CORNER[0] if key.marking == "regions" else _CORNER
+    corners = [corner + cell[::-1] for cell in np.argwhere(_tied_cells(panel, key))]
+    ax.add_collection(PolyCollection(corners, facecolor=_TIE_COLOUR, linewidth=0))
     if key.marking == "regions":
         for rival in np.unique(winner[known]).tolist():
             cells = np.argwhere(known & (winner == rival))
             i, j = cells[np.square(cells - cells.mean(axis=0)).sum(axis=1).argmin()]
-            ax.text(j, i, key.marks[rival], fontsize=MEDIUM, fontweight="bold", **_CENTRED)
+            box = {"facecolor": key.fills[rival], "linewidth": 0, "pad": 1}
+            ax.text(j, i, key.marks[rival], fontsize=MEDIUM, fontweight="bold", bbox=box, **_CENTRED)
         return
     for i, j in np.ndindex(rows, columns):
         if known[i, j]:
@@ -170,9 +209,13 @@ def draw(view: View, sheet: Sheet) -> None:
     guide = [
         f"The best of {feasible} feasible methods by {meaning[0].lower()}{meaning[1:]}"
         + (", which is the number in its cell." if cell else "."),
-        f"Hatched: a rival {MEANING}{_TIE_NOTES[key.marking]}.",
-        "A cell's winner and those rivals hold the truly best method at least 95% of the time.",
+        f"Dark corner: {_TIE_NOTES[key.marking]}.",
+        "The methods not ruled out hold the truly best method at least 95% of the time.",
         "The legend counts the cells won.",
     ]
+    if key.marking == "groups":
+        guide.append("The table names each winner.")
     notes = [*guide, notes[0], *layout.notes]
-    sheet.close(layout.title, view.name(x), view.name(y), key.legend, notes, warnings)
+    corner = Line2D([], [], marker=_CORNER - _CORNER.mean(axis=0), color=_TIE_COLOUR, linestyle="none")
+    legend = key.legend + [(corner, "tie")] * any(_tied_cells(panel, key).any() for panel in panels)
+    sheet.close(layout.title, view.name(x), view.name(y), legend, notes, warnings)
