@@ -9,6 +9,7 @@ import numpy as np
 from simlab.cube.reading import config_of
 from simlab.plots.arrangement import LEGIBLE_LINES
 from simlab.plots.view import INFEASIBLE_NOTE, View
+from simlab.settings import Settings
 
 GREY: dict[str, Any] = {"color": "0.8", "linewidth": 0.7, "zorder": 1}
 _FEW = 4
@@ -26,6 +27,15 @@ class Emphasis:
         if not self.note:
             return list(notes)
         return [*(note for note in notes if note != INFEASIBLE_NOTE), self.note]
+
+
+def _defined_by_user(config: Settings) -> set[str]:
+    """The names of a study's plug-ins, and the labels that it gives to methods."""
+    names, methods = set(config.get("plugins", ())), config.get("methods")
+    for item in methods if isinstance(methods, list) else [methods]:
+        if isinstance(item, Mapping):
+            names |= {str(item["plugin"])} if "source" in item and "plugin" in item else set(item)
+    return names
 
 
 def emphasis(view: View, lines: str | None, heights: Mapping[Any, np.ndarray], is_loss: bool) -> Emphasis:
@@ -46,7 +56,8 @@ def emphasis(view: View, lines: str | None, heights: Mapping[Any, np.ndarray], i
     else:
         few = [part[0] for part in np.array_split(np.array(ranked[:-1], object), _FEW - 1) if len(part)]
         few, reasons = few + ranked[-1:], [f"{_FEW} methods from the lowest on average to the highest"]
-    own = [label for label in ranked if label in config_of(view.whole).get("plugins", {})][:_MOST_OWN]
+    defined = _defined_by_user(config_of(view.whole))
+    own = [label for label in ranked if label in defined][:_MOST_OWN]
     if set(own) - set(few):
         reasons.append("the study's own")
     if view.table.benchmark in labels:
