@@ -12,7 +12,6 @@ import pandas as pd
 from simlab.api.forecast import holdout_targets, labelled_forecasts
 from simlab.api.forecast_report import ForecastReport, HorizonReports
 from simlab.api.ranking import Judging, Ranking
-from simlab.engine.progress import still_working
 from simlab.errors import SimlabError, require
 from simlab.evaluation.cautions import decisive_period, far_forecasts
 from simlab.evaluation.studentised import Bandwidth
@@ -27,6 +26,7 @@ from simlab.forecasting.setup import Scheme
 from simlab.hints import Methods, NamesOrFunctions
 from simlab.readers import Selection, format_period
 from simlab.settings import convert
+from simlab.waiting import still_working
 
 
 def _targets(data: Selection, series: Series, holdout: int) -> Targets:

@@ -16,7 +16,6 @@ from simlab.breaks.bootstrap import check_draws
 from simlab.breaks.diagnostics import residual_tests
 from simlab.breaks.f_tests import BreakTest, one_break_test
 from simlab.breaks.hac import HAC
-from simlab.breaks.progress import showing_progress
 from simlab.breaks.sieve import fit_sieve
 from simlab.breaks.statistics import Candidates
 from simlab.breaks.undefined import ExactBreak, UndefinedForSeries
@@ -25,6 +24,7 @@ from simlab.errors import LOG, require
 from simlab.forecasting.inputs import Series, checked
 from simlab.hints import Data
 from simlab.settings import convert
+from simlab.waiting import still_working
 
 _SIEVE_DRAWS = 999
 
@@ -62,7 +62,7 @@ def _tests(
     return tests, tests["sup_f"].break_index
 
 
-@showing_progress()
+@still_working(lambda: "Testing for breaks")
 def find_breaks(
     y: Data,
     X: Data | None = None,

@@ -17,12 +17,12 @@ from typing import Literal
 import numpy as np
 
 from simlab.breaks.hac import HAC
-from simlab.breaks.progress import tracked
 from simlab.breaks.sieve import Sieve
 from simlab.breaks.statistics import Candidates, Functional, reduced
 from simlab.errors import require
 from simlab.forecasting.problem import stack
 from simlab.kernels.expanding import ols_paths
+from simlab.waiting import tracked
 
 Resampling = Literal["fixed", "sieve"]
 

@@ -8,7 +8,6 @@ So time is O(T²(k² + breaks)) and memory O(T·breaks).
 
 import numpy as np
 
-from simlab.breaks.progress import tracked
 from simlab.breaks.segments import tail_rss
 from simlab.kernels.compiler import inline, kernel
 from simlab.kernels.expanding import load_row
@@ -26,6 +25,7 @@ from simlab.kernels.lanes import (
     workspace,
 )
 from simlab.kernels.local import local_fit, local_row
+from simlab.waiting import tracked
 
 _BLOCKS_A_CALL = 128
 

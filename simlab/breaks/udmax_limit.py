@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simlab.breaks import sup_f_limit
-from simlab.breaks.progress import tracked
 from simlab.kernels.compiler import kernel
 from simlab.kernels.lanes import LaneArray, empty, fma, maximum, packed, spread, workspace
+from simlab.waiting import tracked
 
 _STEPS, _WALKS, _BATCH = 200, 8192, 256
 

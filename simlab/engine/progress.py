@@ -3,10 +3,6 @@
 import io
 import logging
 import sys
-import threading
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from functools import partial
 
 from tqdm import tqdm
@@ -14,7 +10,6 @@ from tqdm import tqdm
 from simlab.errors import LOG
 
 _SECONDS_BETWEEN_LINES = 10
-_SECONDS_OF_SILENCE = 2
 _BAR = "{desc} {percentage:3.0f}% |{bar}| {n_fmt}/{total_fmt} replications, {remaining} left"
 _LINE = "{desc}: {n:,} of {total:,} replications, {remaining} left"
 
@@ -34,23 +29,3 @@ def progress_of(name: str, total: int) -> tqdm:
     LOG.info(f"{name}: {total:,} replications to compute")
     pause = _SECONDS_BETWEEN_LINES
     return counter(bar_format=_LINE, smoothing=0, file=_Log(), delay=pause, mininterval=pause, miniters=1)
-
-
-@contextmanager
-def still_working(task: Callable[[], str]) -> Iterator[None]:
-    """For work that cannot be counted, such as one compiled call: a line after two seconds, and then more."""
-    began, is_done = time.monotonic(), threading.Event()
-
-    def report() -> None:
-        wait = _SECONDS_OF_SILENCE
-        while not is_done.wait(wait):
-            LOG.info(f"{task()}: {time.monotonic() - began:.0f} s so far")
-            wait = _SECONDS_BETWEEN_LINES
-
-    reporter = threading.Thread(target=report, daemon=True)
-    reporter.start()
-    try:
-        yield
-    finally:
-        is_done.set()
-        reporter.join()

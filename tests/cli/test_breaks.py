@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import simlab
-from simlab.breaks import progress
+from simlab import waiting
 from simlab.cli import main
 from tests.running import command
 from tests.series import autocorrelated_series
@@ -100,6 +100,6 @@ def test_a_bad_setting_is_still_an_error(words, breaks, tmp_path, capsys):
 def test_only_long_work_shows_progress(monkeypatch, caplog):
     caplog.set_level(logging.INFO, "simlab")
     for seconds, shown in ((1e6, False), (0, True)):
-        monkeypatch.setattr(progress, "_FIRST_AFTER", seconds)
+        monkeypatch.setattr(waiting, "_SECONDS_OF_SILENCE", seconds)
         simlab.find_breaks(y, X)
-        assert ("% done" in caplog.text) == shown
+        assert ("s so far" in caplog.text) == shown

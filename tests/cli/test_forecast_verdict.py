@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import simlab
 from benchmarks.interval_coverage import coverages
-from simlab.engine import progress
+from simlab import waiting
 from simlab.evaluation.intervals import half_widths
 from tests.running import command
 
@@ -142,13 +142,13 @@ def test_bad_input(options, message, saved, capsys):
 
 def test_long_work_shows_progress(saved, monkeypatch, caplog):
     reported = threading.Event()
-    monkeypatch.setattr(progress, "_SECONDS_OF_SILENCE", 0)
+    monkeypatch.setattr(waiting, "_SECONDS_OF_SILENCE", 0)
     monkeypatch.setattr(caplog.handler, "filters", [lambda record: reported.set() or True])
 
-    def waiting(y, X, x_next):
+    def slow(y, X, x_next):
         reported.wait(5)
         return y[-1]
 
     with caplog.at_level(logging.INFO, "simlab"):
-        simlab.compare_methods(simlab.read(saved(NOISE)), ["recursive", waiting], holdout=2)
+        simlab.compare_methods(simlab.read(saved(NOISE)), ["recursive", slow], holdout=2)
     assert "Comparing 2 methods over 2 forecasts" in caplog.text
