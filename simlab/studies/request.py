@@ -236,6 +236,20 @@ def _from_experiment(name: str, defaults: Settings, search: SearchPath) -> Reque
     return request
 
 
+def _groups_first(
+    parsed: Sequence[tuple[str, Setting | Sweep]], keywords: Mapping[str, Setting]
+) -> list[tuple[str, Setting | Sweep]]:
+    """Overrides, then keywords. But a group such as `dgp={...}` precedes what sets or sweeps its parts."""
+    grid = keywords.get("grid")
+    keys = [*(key for key, _ in parsed), *keywords, *(grid if isinstance(grid, Mapping) else ())]
+    heads = {str(key).removeprefix("grid.").partition(".")[0] for key in keys if "." in str(key)}
+    first, last = [], []
+    for key, value in keywords.items():
+        is_group = isinstance(value, Mapping) or key == "methods"
+        (first if is_group and key in heads else last).append((key, value))
+    return [*first, *parsed, *last]
+
+
 def _request(
     experiment: str | Path | None,
     overrides: Sequence[str],
@@ -252,7 +266,7 @@ def _request(
     if experiment is not None:
         request = _from_experiment(str(experiment), request.settings, search)
     parsed = [parse_override(text, request.is_empirical) for text in overrides]
-    for key, value in [*parsed, *keywords.items()]:
+    for key, value in _groups_first(parsed, keywords):
         if key != "experiment":
             request.override(key, value)
     return request

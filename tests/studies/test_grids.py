@@ -187,3 +187,17 @@ def test_an_override_is_never_lost_to_the_grid_or_the_cases():
     cases = {"small": {"dgp.break_size": 0.5}, "large": {"dgp.break_size": 2}}
     with pytest.raises(simlab.SimlabError, match="set by the cases"):
         simlab.run("dgp=1-B1", "dgp.break_size=1", cases=cases)
+
+
+def test_a_group_given_as_a_keyword_does_not_undo_what_sets_its_parts():
+    dgp = {"generator": "regression", "errors": {"sigma": 1}}
+    assert make_request(None, ["dgp.errors.sigma=2"], {"dgp": dgp}).settings["dgp"]["errors"] == {"sigma": 2}
+    swept = {"dgp.errors.sigma": [2, 3]}
+    assert make_request(None, ["dgp.errors.sigma=2,3"], {"dgp": dgp}).grid == swept
+    assert make_request(None, [], {"grid": swept, "dgp": dgp}).grid == swept
+    methods = {"own": {"method": "recursive", "lags": 1}}
+    mse = [
+        simlab.run(None, *words, dgp=dgp, methods=methods, replications=2).mse
+        for words in ([], ["methods.own.lags=2"])
+    ]
+    assert (mse[0] != mse[1]).all()
