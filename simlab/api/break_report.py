@@ -63,6 +63,7 @@ class BreakReport(Displayed):
     breakpoints: Breakpoints | None
     left_out: dict[str, str]
     frame: pd.DataFrame  # y, then the predictors
+    breaks_by_bic: int = 0  # whatever number the user has asked to date
 
     def _place(self, observation: int) -> str:
         label = label_at(self.frame.index, observation)
@@ -84,6 +85,11 @@ class BreakReport(Displayed):
             return 0
         return len(self.breakpoints.breaks) if self.robust.pvalue > _LEVEL else 0
 
+    def _may_hide_several(self) -> bool:
+        """The verdict has no power against breaks that cancel."""
+        is_denied = self.robust is not None and self.robust.pvalue > _LEVEL
+        return is_denied and max(self.breaks_by_bic, self._unconfirmed_breaks()) > 1
+
     @property
     def verdict(self) -> str:
         """One sentence: is there a break, at the 5% level?"""
@@ -97,7 +103,10 @@ class BreakReport(Displayed):
         subject = "the mean" if self.robust.k == 1 else "the coefficients"
         pvalue = f"p = {self.robust.pvalue:.3g}"
         if self.robust.pvalue > _LEVEL:
-            return f"Verdict: no evidence of a break in {subject} at the 5% level ({pvalue})."
+            finding = f"in {subject} at the 5% level ({pvalue})"
+            if self._may_hide_several():
+                return f"Verdict: no evidence of a single break {finding}, but there may be several."
+            return f"Verdict: no evidence of a break {finding}."
         end = self._place(self.robust.break_index)
         return f"Verdict: a break in {subject} ({pvalue}), most likely after {end}."
 
@@ -109,7 +118,7 @@ class BreakReport(Displayed):
             f"By sup-F with a sieve bootstrap ({self.robust.bootstrap} draws), robust to autocorrelation and "
             "changing variance."
         )
-        if self._unconfirmed_breaks() > 1:
+        if self._may_hide_several():
             lines += _note(
                 "Caution: this test looks for one break, and often mistakes several for autocorrelation. "
                 "Test the stretch around each date below (--start, --end), and look at the series (--plot)."
@@ -150,9 +159,10 @@ class BreakReport(Displayed):
             return _note(self._missing("residual_checks")[0])
         lines = []
         if self._is_found("autocorrelation"):
+            advice = "" if self._may_hide_several() else " Go by the verdict."
             lines += _note(
                 f"The residuals are autocorrelated (p = {self.residual_checks['autocorrelation']:.2g}), "
-                "which contradicts the tests that assume otherwise. Go by the verdict."
+                f"which contradicts the tests that assume otherwise.{advice}"
             )
         if self._is_found("heteroskedasticity"):
             evidence = f"heteroskedastic (p = {self.residual_checks['heteroskedasticity']:.2g})"

@@ -126,4 +126,5 @@ def find_breaks(
     index = pd.RangeIndex(1, len(series.y) + 1) if series.index is None else series.index
     names = [getattr(y, "name", None) or "y", *series.names]
     frame = pd.DataFrame(np.column_stack([series.y, series.X]), index, names)
-    return BreakReport(robust, persistence, tests, split, checks, variance, found, left_out, frame)
+    by_bic = max(len(regimes) - 1, 0)
+    return BreakReport(robust, persistence, tests, split, checks, variance, found, left_out, frame, by_bic)

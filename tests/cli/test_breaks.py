@@ -75,7 +75,10 @@ def test_a_short_series_gets_the_rest(breaks, length, left_out, tmp_path):
 
 
 def test_several_breaks_are_not_denied_without_a_caution(breaks):
-    assert "mistakes several for autocorrelation" in breaks(NOISE + np.repeat([0, 3, 0], [66, 67, 67]))
+    cancelling = NOISE + np.repeat([0, 3, 0], [66, 67, 67])
+    assert "mistakes several for autocorrelation" in breaks(cancelling)
+    assert "there may be several" in breaks(cancelling, "--json", "--n-breaks", 1)["verdict"]
+    assert "several" not in breaks(NOISE)
     assert "fit exactly, with 2 breaks" in breaks(np.repeat([1.0, 2.0, 3.0], 40))
 
 
