@@ -119,8 +119,9 @@ def one_break_test(
     draws: int = 0,
     seed: int = 0,
     resample: Resampling = "fixed",
+    sieve: Sieve | None = None,
 ) -> BreakTest:
-    """`sup_f`, `ave_f` or `exp_f` on a series that has been checked."""
+    """`sup_f`, `ave_f` or `exp_f` on a series that has been checked. `sieve` replaces the usual one."""
     check_draws(draws, "bootstrap", 0)
     require(seed >= 0, f"seed cannot be negative, as {seed} is.")
     length, k = len(series.y), series.k
@@ -136,7 +137,7 @@ def one_break_test(
     statistic, date = float(reduced(statistics, functional)), edge + int(split.argmin())
     drawn = None
     if draws:
-        source = _source(series, data, candidates, resample)
+        source = sieve or _source(series, data, candidates, resample)
         drawn = bootstrap_statistics(functional, candidates, source, draws, np.random.default_rng(seed))
         pvalue = bootstrap_pvalue(statistic, drawn)
     else:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,13 +12,16 @@ from simlab.breaks.bootstrap import check_draws
 from simlab.breaks.f_tests import one_break_test
 from simlab.breaks.labels import place, shown_pvalue
 from simlab.breaks.regimes import Regime
-from simlab.breaks.sieve import check_sieve
+from simlab.breaks.sieve import Sieve, check_sieve, fit_sieve
 from simlab.breaks.statistics import Candidates
 from simlab.breaks.undefined import ExactBreak, UndefinedForSeries, require_defined
 from simlab.forecasting.inputs import Series, checked
 from simlab.hints import Data
 from simlab.notebook import Displayed, named_values, stacked
 from simlab.settings import convert
+
+# Chosen by simulation: a lower limit costs size under GARCH, and a higher one costs power.
+_MOST_PERSISTENCE = 0.4
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,14 +45,26 @@ class VarianceBreak(Displayed):
         return stacked(["Test for a break in the errors' variance", named_values(found, 12)])
 
 
+def _sieve_of(sizes: Series) -> Sieve:
+    """Its coefficients sum to at most 0.4, or to the first autocorrelation if that is more.
+
+    Unchecked, the autoregression takes a large break for persistence, and power stops rising with its size.
+    """
+    sieve = fit_sieve(sizes.y, sizes.X)
+    centred = sieve.residuals
+    most = max(_MOST_PERSISTENCE, centred[1:] @ centred[:-1] / (centred @ centred))
+    return replace(sieve, coefficients=sieve.coefficients * (most / max(sieve.coefficients.sum(), most)))
+
+
 def variance_test(series: Series, regimes: list[Regime], trim: float, draws: int, seed: int) -> VarianceBreak:
     """`variance_break`, given the regimes."""
     residuals = np.concatenate([regime.residuals for regime in regimes])
     length, sizes = len(residuals), np.abs(residuals)
     require_defined(np.ptp(sizes) > 1e-9 * sizes.max(), "The residuals are all of one size.")
     of_sizes = Series(sizes, np.empty((length, 0)), (), series.index)
+    check_sieve(length)
     try:
-        test = one_break_test(of_sizes, "sup", Candidates(trim), draws, seed, "sieve")
+        test = one_break_test(of_sizes, "sup", Candidates(trim), draws, seed, "sieve", _sieve_of(of_sizes))
     except ExactBreak:
         raise UndefinedForSeries("The residuals are all of one size on each side of a date.") from None
     before, after = (float(np.sqrt(np.mean(part**2))) for part in np.split(residuals, [test.break_index]))

@@ -40,6 +40,11 @@ def test_a_break_in_variance_is_dated():
     assert (test.sd_before, test.sd_after) == pytest.approx((3, 1), rel=0.15)
 
 
+def test_a_large_break_in_variance_is_not_taken_for_persistence():
+    samples = np.random.default_rng(0).normal(size=(20, 100)) * np.repeat([10, 1], 50)
+    assert max(simlab.variance_break(sample, bootstrap=99).pvalue for sample in samples) <= 0.05
+
+
 def test_a_break_in_mean_is_no_break_in_variance():
     errors = np.random.default_rng(0).normal(size=200)
     step = np.arange(200) >= 50
