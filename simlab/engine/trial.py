@@ -21,7 +21,7 @@ _MOST_WITH_PLUGINS, _MOST_BUILT_IN = 32, 6  # designs
 _REPLICATIONS = 3  # A method on `past` looks for its slips in so small a batch.
 # For code whose results are all alike on those, or that draws from a global stream.
 _MORE_REPLICATIONS = 16
-_SECONDS_TO_TIME = 0.02
+_SECONDS_TO_TIME, _SECONDS_TO_TRUST = 0.02, 0.5
 
 _ADVICE = "Take every random number from the argument rng."
 _RESEEDS = "{code} sets a fixed seed, so those draws are identical in every replication. " + _ADVICE
@@ -60,6 +60,12 @@ def _global_states() -> tuple[bytes, bytes]:
     return pickle.dumps(np.random.get_state()), pickle.dumps(random.getstate())
 
 
+def _timed(run: Callable[[int], object], count: int) -> float:
+    began = time.perf_counter()
+    run(count)
+    return time.perf_counter() - began
+
+
 @dataclass
 class _Findings:
     warnings: dict[str, str] = field(default_factory=dict)  # by plug-in
@@ -69,9 +75,9 @@ class _Findings:
     def time(self, code: str, advice: str, run: Callable[[int], object]) -> None:
         """Note the cost of code for which there is `advice`. `run` takes a number of replications."""
         for count in (1, 4, 16, 64) if advice else ():
-            began = time.perf_counter()
-            run(count)
-            seconds = time.perf_counter() - began
+            seconds = _timed(run, count)
+            if _SECONDS_TO_TIME < seconds < _SECONDS_TO_TRUST:  # It may have been an import, or a busy core.
+                seconds = min(seconds, _timed(run, count))
             if seconds > _SECONDS_TO_TIME or count == 64:
                 return self.costs.append(InterpretedCode(seconds / count, code, advice))
 
