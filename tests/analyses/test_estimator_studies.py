@@ -204,3 +204,11 @@ def test_a_standard_error_is_the_spread_of_repeated_studies(name, law):
     )
     found = describe(find_statistic(name), x, 0, None)
     assert np.mean(found["se"] ** 2) ** 0.5 == pytest.approx(found["estimate"].std(), rel=0.06)
+
+
+def test_a_test_alone_shows_its_rejections():
+    def t_test(y, X):
+        return {"pvalue": stats.ttest_1samp(y, 0).pvalue}
+
+    cube = simlab.run(dgp=normal, analysis=t_test, **SMALL)
+    assert simlab.summarise(cube)["estimate"].item() == (cube.pvalue <= 0.05).mean()

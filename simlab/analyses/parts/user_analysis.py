@@ -238,4 +238,6 @@ class FittedAnalysis(Analysis):
     def table(self) -> Settings:
         if self.returned == {"value", "truth"}:
             return default_table("value")
+        if self.returned == {"pvalue", "truth"}:
+            return {"variable": ["pvalue"], "statistic": ["reject"]}
         return default_table() if {"estimate", "truth"} <= self.returned else {}
