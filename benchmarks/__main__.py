@@ -8,13 +8,14 @@ import sys
 from llvmlite.binding import get_host_cpu_name
 
 NAMES = [
+    "beside_release",
     "clark_mccracken",
+    "break_tests",
     "yin",
     "liu_kuo",
     "nested_models",
     "long_series",
     "own_methods",
-    "break_tests",
     "generators",
     "outside_tables",
     "startup",

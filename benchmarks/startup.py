@@ -30,9 +30,6 @@ def main() -> None:
 
         commands = {
             "one table, nothing compiled": ["reproduce", "cm_table2", "--out", folder / "first"],
-            "seven tables, compiling the rest": ["reproduce", "--out", folder / "second"],
-            "seven tables": ["reproduce", "--out", folder / "third"],
-            "simlab table": ["table", folder / "third" / "cm_table3"],
             "simlab --help": ["--help"],
             "forecast, 1,000 rows, compiling the rest": forecast(1000),
             "forecast, 1,000 rows": forecast(1000),
