@@ -36,6 +36,11 @@ def _block(seed: int, stream: str, index: int, law: Law, rows: int) -> np.ndarra
 _kept_block = lru_cache(maxsize=192)(_block)
 
 
+def forget_blocks() -> None:
+    """Free the kept blocks. They would be drawn again the same."""
+    _kept_block.cache_clear()
+
+
 @dataclass(frozen=True)
 class Draws:
     """For the replications `start`..`stop` − 1."""

@@ -26,7 +26,7 @@ from simlab.reports.verdict import verdict
 from simlab.settings import Settings, convert
 from simlab.studies.building import build_study
 from simlab.studies.compiling_ahead import compiling_ahead
-from simlab.studies.directories import RESULTS, Reproduced, run_in, run_with_reports, store_for
+from simlab.studies.directories import RESULTS, Reproduced, run_in, run_in_turn, store_for
 from simlab.studies.request import make_request, make_requests
 
 if TYPE_CHECKING:
@@ -174,7 +174,7 @@ def reproductions(
     studies = [build_study(request) for request in make_requests(names, overrides, settings, config_dir)]
     with compiling_ahead(studies):
         stores = [store_for(study, Path(out, study.plan.name) if out else None) for study in studies]
-        yield from map(run_with_reports, studies, stores)
+        yield from run_in_turn(studies, stores)
 
 
 def sample(

@@ -1,14 +1,13 @@
 """The command line. A command is a module here with `add_arguments(parser)` and `run(arguments)`."""
 
 import argparse
-import atexit
-import gc
 import logging
 import os
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
 
+from simlab.cli.interpreter import suit_to
 from simlab.cli.slips import not_understood, slip_in
 from simlab.errors import SimlabError, require, require_among
 from simlab.files import bundled
@@ -31,8 +30,6 @@ COMMANDS = {
     "check": "check a method of your own, and time it",
     "new": "write a small working study to start from",
 }
-_ONLY_READING = ("table", "plot")
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def _usage() -> str:
@@ -73,19 +70,10 @@ def _fail(message: str, code: int) -> int:
     return code
 
 
-def _shorten_start_and_exit(name: str) -> None:
-    """Settings of the whole interpreter, so only for a process that is nothing but this command."""
-    # Imports and the compiler make many lasting objects, which the collector would visit again and again.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)
-    if name in _ONLY_READING:  # Where xarray finds Dask, it imports that and much of SciPy.
-        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
-
-
 def main(argv: Sequence[str] | None = None) -> int:
     name, *words = (sys.argv[1:] if argv is None else argv) or ["--help"]
     if argv is None:
-        _shorten_start_and_exit(name)
+        suit_to(name)
     if name == "help" and words:
         name, words = words[0], ["--help"]
     if name in ("-h", "--help", "help", "--version", "version"):

@@ -7,6 +7,7 @@ import os
 import platform
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Self
@@ -24,6 +25,7 @@ from simlab.version import __version__
 _MOST_EXAMPLE_VALUES = 2_000_000
 _CHUNK_VALUES = 100_000
 _PACKAGES = ("numpy", "numba", "llvmlite", "scipy", "xarray", "dask", "hydra-core")
+_version_of = cache(version)
 
 
 def _provenance(plan: Plan) -> dict[str, Any]:
@@ -34,7 +36,7 @@ def _provenance(plan: Plan) -> dict[str, Any]:
         "experiment": plan.name,
         "config": json.dumps(plan.config),
         "seed": plan.config["grid"].get("seed", plan.config["seed"]),
-        "versions": json.dumps(versions | {package: version(package) for package in _PACKAGES}),
+        "versions": json.dumps(versions | {package: _version_of(package) for package in _PACKAGES}),
         "platform": f"{platform.system()} {platform.machine()}",
     }
 

@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from dgp_library.draws import BLOCK
+from dgp_library.draws import BLOCK, forget_blocks
 from simlab.engine.compatibility import admitted
 from simlab.engine.coverage import Gap, find_gaps
 from simlab.engine.gather import MISSING, Gatherer
@@ -55,9 +55,16 @@ def fill_gaps(
             progress.update(shard.stop - shard.start)
             after_each()
 
-        # One chunk goes ahead: it compiles the kernels, and a broken study stores nothing.
-        chunks = study.chunks(gaps)
-        execute(itertools.islice(chunks, 1), deliver)
+        ready = {(shard.design, shard.measures, shard.start, shard.stop) for shard in study.ready}
+        chunks = (
+            chunk
+            for chunk in study.chunks(gaps)
+            if (chunk.design.key, tuple(chunk.design.measures), chunk.start, chunk.stop) not in ready
+        )
+        if not ready:  # One chunk goes ahead: it compiles the kernels, and a broken study stores nothing.
+            execute(itertools.islice(chunks, 1), deliver)
+        while study.ready:
+            deliver(study.ready.pop(0))
         execute(chunks, deliver)
 
 
@@ -83,7 +90,12 @@ def _next_counts(store: Store, plan: Plan, counts: Sequence[int], unsettled: Seq
     return raised
 
 
-def complete(store: Store, plan: Plan, fill: Callable[[Sequence[Gap]], None]) -> None:
+def complete(
+    store: Store,
+    plan: Plan,
+    fill: Callable[[Sequence[Gap]], None],
+    before_merge: Callable[[], None] = lambda: None,
+) -> None:
     """Write the cube, calling `fill` whenever replications are missing, damaged or too few."""
     for attempt in range(1, _ATTEMPTS + 1):
         counts, unsettled = plan.first_counts, list(range(len(plan.points)))
@@ -93,6 +105,8 @@ def complete(store: Store, plan: Plan, fill: Callable[[Sequence[Gap]], None]) ->
                     fill(gaps)
                 raised = _next_counts(store, plan, counts, unsettled)
                 counts, unsettled = raised, [point for point in unsettled if raised[point] > counts[point]]
+            forget_blocks()
+            before_merge()
             return merge(store, plan, counts)
         except Incomplete as error:
             if attempt == _ATTEMPTS:
@@ -112,7 +126,7 @@ def _advise(study: Study, store: Store) -> None:
             LOG.info(f"Note: {slowest.name} {cost}. {slowest.advice}")
 
 
-def run_study(study: Study, store: Store) -> None:
+def run_study(study: Study, store: Store, before_merge: Callable[[], None] = lambda: None) -> None:
     with store.locked(), ExitStack() as stack:
         study = admitted(study, store)
         for shard in study.carried:
@@ -121,4 +135,4 @@ def run_study(study: Study, store: Store) -> None:
         _advise(study, store)
         # A finished study starts no workers.
         started = cache(lambda: stack.enter_context(study.executor.started()))
-        complete(store, study.plan, lambda gaps: fill_gaps(study, store, gaps, started()))
+        complete(store, study.plan, lambda gaps: fill_gaps(study, store, gaps, started()), before_merge)

@@ -42,14 +42,22 @@ class Design:
         measured = [name for measure in self.measures.values() for name in measure.users_code]
         return list(dict.fromkeys([*self.users_generator, *measured]))
 
+    @property
+    def can_run_unseen(self) -> bool:
+        """Whether it may be computed out of turn: it has no user's code, and no pilot run to repeat."""
+        return not self.users_code and not any(measure.has_pilot for measure in self.measures.values())
+
+    @property
+    def value_count(self) -> int:
+        return sum(measure.value_count for measure in self.measures.values())
+
     def with_only(self, keys: Iterable[str]) -> "Design":
         return replace(self, measures={key: self.measures[key] for key in keys})
 
     @property
     def suitable_chunk_size(self) -> int:
         sizes = [measure.suitable_chunk_size for measure in self.measures.values()]
-        values = sum(measure.value_count for measure in self.measures.values())
-        sizes.append(max(_CHUNK_VALUES // values // 8 * 8, 8))
+        sizes.append(max(_CHUNK_VALUES // self.value_count // 8 * 8, 8))
         return min(*sizes, getattr(self.generator, "suitable_chunk_size", sizes[0]))
 
 
@@ -104,6 +112,8 @@ class Study:
     # Results that it cannot compute, but takes over from a stored cube.
     carried: Sequence[Shard] = ()
     slowest: InterpretedCode | None = None
+    # Its first chunks, if they were computed before its turn. The run takes them out as it stores them.
+    ready: list[Shard] = field(default_factory=list, compare=False)
 
     def _cut(self, gap: Gap) -> Iterator[Chunk]:
         design = self.designs[gap.design].with_only(gap.measures)

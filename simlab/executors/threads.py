@@ -20,6 +20,16 @@ _CHUNKS_IN_A_GRAPH = 2048
 _STACK_BYTES = 16 * 2**20
 
 
+@contextmanager
+def deep_stacks() -> Iterator[None]:
+    """Threads that compute must start within this block."""
+    usual = threading.stack_size(_STACK_BYTES)
+    try:
+        yield
+    finally:
+        threading.stack_size(usual)
+
+
 def _execute(pool: ThreadPoolExecutor, chunks: Iterable[Chunk], deliver: Callable[[Shard], None]) -> None:
     remaining = iter(chunks)
     while batch := list(itertools.islice(remaining, _CHUNKS_IN_A_GRAPH)):
@@ -38,12 +48,8 @@ class Threads(Executor):
     @contextmanager
     def started(self) -> Iterator[Execute]:
         # Leaving the block waits for running chunks, so an interrupted run still saves them.
-        usual = threading.stack_size(_STACK_BYTES)
-        try:
-            with ThreadPoolExecutor(self.worker_count) as pool:
-                yield partial(_execute, pool)
-        finally:
-            threading.stack_size(usual)
+        with deep_stacks(), ThreadPoolExecutor(self.worker_count) as pool:
+            yield partial(_execute, pool)
 
 
 EXECUTOR = Threads

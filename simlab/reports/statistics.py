@@ -8,7 +8,7 @@ method), and the spread of two estimates' differences gives the paired one.
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -185,6 +185,7 @@ def find_statistic(name: str, level: float = USUAL_LEVEL) -> Statistic:
     return Statistic(words + " of {x}", quantile)
 
 
+@cache
 def is_statistic(name: str) -> bool:
     try:
         find_statistic(name)

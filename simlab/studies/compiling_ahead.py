@@ -19,16 +19,16 @@ from numba.core import event
 
 from simlab.engine.compute import compute
 from simlab.engine.study import Chunk, Design, Study
-from simlab.executors import usable_cpus
 from simlab.kernels.cache import cache_folder
+from simlab.studies.head_start import spare_cores
 
 
 def _distinct_designs(studies: Sequence[Study]) -> list[Design]:
-    """One for each model size and set of measures. A user's code and pilot runs stay in this process."""
+    """One for each model size and set of measures."""
     distinct = {}
     for study in studies:
         for design in study.designs.values():
-            if not design.users_code and not any(measure.has_pilot for measure in design.measures.values()):
+            if design.can_run_unseen:
                 distinct[design.outline.predictors, *design.measures] = design
     return list(distinct.values())
 
@@ -74,9 +74,7 @@ class _Helper(event.Listener):
 @contextmanager
 def compiling_ahead(studies: Sequence[Study]) -> Iterator[None]:
     """Run `studies` within this block. If their kernels are all cached, nothing is started."""
-    in_threads = [study for study in studies if study.executor.shares_interpreter]
-    simulated = [study for study in in_threads if not study.plan.is_single_sample]
-    helper = _Helper([study for study in simulated if min(study.executor.worker_count, usable_cpus()) > 1])
+    helper = _Helper([study for study in studies if spare_cores(study)])
     try:
         with event.install_listener("numba:compile", helper):
             yield

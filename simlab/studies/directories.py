@@ -1,6 +1,7 @@
 """Choose a study's directory, run it there, and keep the reports beside its cube up to date."""
 
 import itertools
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from simlab.reports.api import recognise_reports, write_reports
 from simlab.reports.comparison import describe_comparison
 from simlab.reports.formats import html, text
 from simlab.reports.tabulated import Tabulated
+from simlab.studies.head_start import HeadStart
 
 RESULTS = Path("results")
 
@@ -45,7 +47,9 @@ def store_for(study: Study, out: Path | None) -> Store:
     return store
 
 
-def run_with_reports(study: Study, store: Store) -> Reproduced:
+def run_with_reports(
+    study: Study, store: Store, before_merge: Callable[[], None] = lambda: None
+) -> Reproduced:
     """Beside the cube go table.md, table.tex, and any comparison.csv and figure."""
     figure = None
     recognise_reports(store.folder)
@@ -53,7 +57,7 @@ def run_with_reports(study: Study, store: Store) -> Reproduced:
         from simlab.plots.api import recognise_figure, write_figure
 
         recognise_figure(store.folder)
-    run_study(study, store)
+    run_study(study, store, before_merge)
     with load(store.folder) as cube:
         made = write_reports(cube, store.folder)
         try:
@@ -63,6 +67,18 @@ def run_with_reports(study: Study, store: Store) -> Reproduced:
         verdicts = describe_comparison(cube, made.comparison)
         table = RichText(text.render(made.table), html.render(made.table))
         return Reproduced(store.folder, table, verdicts, figure, made)
+
+
+def run_in_turn(studies: Sequence[Study], stores: Sequence[Store]) -> Iterator[Reproduced]:
+    """Each with its reports. While those are made, spare cores begin on the next study."""
+    study = studies[0]
+    for following, store, following_store in zip(studies[1:], stores, stores[1:], strict=False):
+        head_start = HeadStart(following, following_store)
+        try:
+            yield run_with_reports(study, store, head_start.begin)
+        finally:
+            study = head_start.end()
+    yield run_with_reports(study, stores[-1])
 
 
 def run_in(study: Study, store: Store) -> None:

@@ -4,6 +4,7 @@ import pytest
 from numba import njit
 
 from simlab.studies import compiling_ahead as module
+from simlab.studies import head_start
 from simlab.studies.building import build_study
 from simlab.studies.compiling_ahead import compiling_ahead
 from simlab.studies.request import make_request
@@ -27,7 +28,7 @@ def started(monkeypatch, tmp_path):
         return processes[-1]
 
     monkeypatch.setenv("SIMLAB_CACHE", str(tmp_path))
-    monkeypatch.setattr(module, "usable_cpus", lambda: 2)
+    monkeypatch.setattr(head_start, "usable_cpus", lambda: 2)
     monkeypatch.setattr(subprocess, "Popen", noted)
     return processes
 
@@ -58,10 +59,12 @@ def test_the_helper_gives_up_when_its_parent_is_gone(started, tmp_path):
     assert not list(tmp_path.glob("*losses*.kernel"))
 
 
-@pytest.mark.parametrize("lacking", [("usable_cpus", lambda: 1), ("cache_folder", lambda: None), None])
+@pytest.mark.parametrize(
+    "lacking", [(head_start, "usable_cpus", lambda: 1), (module, "cache_folder", lambda: None), None]
+)
 def test_no_helper_starts_without_a_second_core_or_a_cache(started, monkeypatch, lacking):
     if lacking:
-        monkeypatch.setattr(module, *lacking)
+        monkeypatch.setattr(*lacking)
     with compiling_ahead([study(workers=2 if lacking else 1)]):
         compile_something()
     assert not started

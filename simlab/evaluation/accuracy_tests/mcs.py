@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from simlab.errors import require
 from simlab.evaluation.accuracy_tests import JointTest
@@ -69,6 +68,8 @@ class ConfidenceSetTest(JointTest):
     def __call__(
         self, losses: np.ndarray, horizon: int, rng: np.random.Generator
     ) -> tuple[np.ndarray, np.ndarray]:
+        from scipy.spatial.distance import cdist  # slow to import, and most studies have no such test
+
         count = losses.shape[1]
         block = self.block_for(count, horizon)
         losses = losses / (np.abs(losses).max() or 1)  # so that their squares cannot overflow
