@@ -134,7 +134,8 @@ class UserMethod(Method):
     def formula(self) -> Formula:
         plugin = self.plugin
         takes_rng = plugin.asks_for("rng", _PAST)
-        return Formula(plugin.name, plugin.target, plugin.arguments, look_up, takes_rng, breaks=self.breaks)
+        function = getattr(plugin.target, "py_func", plugin.target)  # Numba cannot take `past`.
+        return Formula(plugin.name, function, plugin.arguments, look_up, takes_rng, breaks=self.breaks)
 
     @property
     def suitable_chunk_size(self) -> int | None:

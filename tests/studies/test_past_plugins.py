@@ -1,5 +1,6 @@
 """Users' functions of `past` in studies and on one series: blocks, failures and slips."""
 
+import numba
 import numpy as np
 import pytest
 
@@ -235,3 +236,11 @@ def test_horizons_lags_and_iterated_forecasts(model):
     mse = study([methods], "replications=10", "horizon=3").mse
     np.testing.assert_array_equal(mse.sel(forecaster="mine"), mse.sel(forecaster="built_in"))
     assert np.isfinite(mse).all()
+
+
+def test_a_function_of_past_runs_as_written_under_njit():
+    @numba.njit
+    def last(past):
+        return past.y[-1]
+
+    np.testing.assert_array_equal(simlab.forecast(Y, X, 3, last)[:, 0], Y[-4:-1])
