@@ -16,6 +16,10 @@ from simlab.settings import Setting, Settings, brief, flattened
 LET = "let"
 
 _BRACED = re.compile(r"""\$\{([^${}:'"\\]+)\}""")
+_SEVERAL_P = (
+    "P must be one number. For the same R at every P, set holdout to the largest P, and sample_size to "
+    "R + holdout."
+)
 _KEY = re.compile(r"[\w.\[\]]+|\.+[^\W\d][\w.\[\]-]*")
 # A whole dotted name that is neither the tail of a number, as in 1e-3, nor a function.
 _NAME = re.compile(r"(?<![\w.])[^\W\d][\w.]*(?![\w.]|\s*\()")
@@ -93,6 +97,7 @@ def calculated(formula: str, value_of: Callable[[str], object]) -> int | float:
     term, values = _parsed(formula), {}
     for leaf in leaves(term):
         value = value_of(leaf.column)
+        require(leaf.column != "P" or not isinstance(value, list), f"In {formula}, {_SEVERAL_P}")
         if not isinstance(value, Real) or isinstance(value, bool):
             raise SimlabError(f"In {formula}, {leaf.column} must be a number, not {brief(value)}.")
         values[leaf] = np.array(float(value))

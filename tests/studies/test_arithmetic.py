@@ -89,3 +89,10 @@ def test_a_named_number_is_swept_and_gives_the_cells_that_its_values_would():
 def test_a_named_number_that_nothing_uses_is_refused():
     with pytest.raises(SimlabError, match=r"let\.gama changes nothing"):
         simlab.run("dgp=random_walk", "dgp.drift.x=${2*gamma}", "let.gamma=0.1", "let.gama=0.2,0.3")
+
+
+def test_a_formula_of_several_p_points_to_holdout():
+    words = "dgp=garch", "let.R=30,60", "P=5,10"
+    with pytest.raises(SimlabError, match="set holdout to the largest P"):
+        simlab.run(*words, sample_size="${R + P}")
+    assert simlab.run(*words, sample_size="${R + holdout}", holdout=10, replications=2).mse.notnull().all()
