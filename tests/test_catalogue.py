@@ -32,7 +32,8 @@ def test_the_reference_lists_exactly_the_methods_that_exist():
 
 def test_the_reference_lists_every_public_function():
     page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
-    assert [name for name in simlab.__all__ if name != "__version__" and name not in page] == []
+    names = {*simlab.__all__, *simlab.plots.__all__, *simlab.evaluation.__all__} - {"__version__"}
+    assert names - set(re.findall(r"`(?:simlab\.)?(\w+)[(`]", page)) == set()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
