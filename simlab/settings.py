@@ -78,7 +78,7 @@ def parameters(cls: Any) -> dict[str, Any]:
     return {field.name: hints[field.name] for field in dataclasses.fields(cls) if field.init}
 
 
-def build(cls: type[T], values: Any, where: str) -> T:
+def build(cls: type[T], values: object, where: str) -> T:
     """`cls(**values)`, with names and types checked. `where` is the settings' key, for messages."""
     values = as_group(values, where)
     kinds = parameters(cls)
@@ -151,7 +151,7 @@ def hint_on(value: object, key: str) -> str:
     )
 
 
-def _convert_union(kinds: tuple[Any, ...], value: Any, where: str) -> Any:
+def _convert_union(kinds: tuple[object, ...], value: object, where: str) -> object:
     if value is None and NoneType in kinds:
         return None
     errors = []
@@ -188,14 +188,14 @@ def _laid_over(base: Setting, value: Setting, key: str) -> Setting:
     return list(merged(items, value).values())
 
 
-def nested(key: str, value: Any) -> dict[str, Any]:
+def nested(key: str, value: object) -> Settings:
     """{"a": {"b": value}} for the key "a.b"."""
     limits.check_settings(depth=key.count("."))
     head, _, rest = key.partition(".")
     return {head: nested(rest, value) if rest else value}
 
 
-def flattened(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+def flattened(settings: Mapping[str, Any], prefix: str = "") -> Settings:
     """The inverse of `nested`, for a whole group."""
     flat = {}
     for key, value in settings.items():

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from simlab.breaks.likelihood_ratio import Profile, candidates, check_coverage, 
 from simlab.breaks.regimes import fit_regimes
 from simlab.engine.analysis import Analysis, Measure, Outcome, Source
 from simlab.errors import require
+from simlab.settings import Settings
 
 DateSetKind = Literal["koo_seo", "bai", "bai_hac"]
 
@@ -87,7 +88,7 @@ class BreakDate(Analysis):
         )
         candidates(span.size, outline.predictors + 1, self.trim)
 
-    def table(self) -> dict[str, Any]:
+    def table(self) -> Settings:
         return {"variable": list(_VARIABLES), "columns": ["variable"]}
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, Literal, Self, get_args
+from typing import Literal, Self, get_args
 
 import numpy as np
 
@@ -24,10 +24,12 @@ from simlab.breaks.sequential import UDMAX_BREAKS, one_more_test, udmax_test
 from simlab.breaks.sieve import check_sieve, fit_sieve
 from simlab.breaks.statistics import Candidates, Covariance, Functional, asymptotic_pvalue, reduced
 from simlab.breaks.variance import variance_test
+from simlab.cube.format import Label
 from simlab.engine.analysis import Analysis, Measure, Outcome, Source
 from simlab.errors import SimlabError, require, require_among
 from simlab.forecasting.inputs import Series
 from simlab.forecasting.problem import stack
+from simlab.settings import Settings
 
 # By name: the functional, the statistic at each date, and the source of its p-value.
 _ONE_BREAK = {
@@ -159,7 +161,7 @@ class BreakTests(Analysis):
                 self.bootstrap_draws, "bootstrap_draws", max(int(np.ceil(1 / self.level - 1e-9)) - 1, 1)
             )
 
-    def axes(self) -> dict[str, list[Any]]:
+    def axes(self) -> dict[str, list[Label]]:
         return {"test": list(self.tests)}
 
     def _measure(self, name: str) -> Rejection:
@@ -193,7 +195,7 @@ class BreakTests(Analysis):
             if measure.resample == "sieve":
                 check_sieve(span.size)
 
-    def table(self) -> dict[str, Any]:
+    def table(self) -> Settings:
         return {"variable": "reject", "statistic": "mean", "among": "test", "columns": ["test"]}
 
 

@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from dgp_library.sample import Outline, Sample, Span
+from simlab.cube.format import Label
 from simlab.engine.analysis import Analysis, Measure, Outcome, Source
 from simlab.errors import require
 from simlab.forecasters.alignment import simulated_targets
@@ -21,6 +22,7 @@ from simlab.methods.combination_known import CombinationKnown
 from simlab.methods.parts.break_size import TrueBreak
 from simlab.methods.parts.combination import predicted_gain
 from simlab.methods.recursive import Recursive
+from simlab.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ class CombinationGain(Analysis):
             )
         return chosen
 
-    def axes(self) -> dict[str, list[Any]]:
+    def axes(self) -> dict[str, list[Label]]:
         return {"forecaster": list(self._chosen)}
 
     def measures(self) -> Sequence[Measure]:
@@ -91,7 +93,7 @@ class CombinationGain(Analysis):
         )
         check_methods(self._chosen, simulated_targets(span, outline, 1))
 
-    def table(self) -> dict[str, Any]:
+    def table(self) -> Settings:
         variables = ["simulated", "predicted", "window", "weight"]
         return {"variable": variables, "rows": ["forecaster"], "columns": ["variable"]}
 

@@ -10,6 +10,7 @@ import numpy as np
 from dgp_library.redrawable import Redrawable
 from dgp_library.sample import Outline, Sample, Span
 from simlab.analyses.parts.best_model import BestModel, last_row, last_row_loss
+from simlab.cube.format import Label
 from simlab.engine.analysis import Analysis, Measure, Outcome, Source
 from simlab.errors import require
 from simlab.forecasters.alignment import simulated_targets
@@ -17,7 +18,7 @@ from simlab.forecasters.choosing import choose_methods
 from simlab.forecasters.running import check_methods
 from simlab.forecasting.method import Method
 from simlab.methods.parts.model_average import ModelAverage, PlugInAverage
-from simlab.settings import build, parameters
+from simlab.settings import Settings, build, parameters
 
 _BENCHMARK = "best_model"
 
@@ -98,7 +99,7 @@ class ModelAveraging(Analysis):
         candidates = {key: value for key, value in shared.items() if key in parameters(BestModel)}
         return {_BENCHMARK: build(BestModel, candidates | {"pilot": self.pilot}, "method")} | methods
 
-    def axes(self) -> dict[str, list[Any]]:
+    def axes(self) -> dict[str, list[Label]]:
         return {"forecaster": list(self._chosen)}
 
     def measures(self) -> Sequence[Measure]:
@@ -120,10 +121,10 @@ class ModelAveraging(Analysis):
             "Relative risk needs dgp=LK1 or LK2. For other generators use analysis=forecast.",
         )
 
-    def flags(self) -> dict[str, tuple[str, list[Any]]]:
+    def flags(self) -> dict[str, tuple[str, list[Label]]]:
         return {"infeasible": ("forecaster", [name for name, m in self._chosen.items() if m.infeasible])}
 
-    def table(self) -> dict[str, Any]:
+    def table(self) -> Settings:
         if self.measure == "model_size":
             return {"variable": "model_size", "statistic": "mean", "among": "forecaster", "decimals": 2}
         relative = {

@@ -12,7 +12,7 @@ def label_at(index: pd.Index | None, observation: int) -> Any:
     return None if index is None else index[observation - 1 : observation].tolist()[0]
 
 
-def place(observation: int, label: Any) -> str:
+def place(observation: int, label: object) -> str:
     return f"observation {observation}" if label is None else f"{shown(label)} (observation {observation})"
 
 

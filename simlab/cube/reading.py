@@ -3,13 +3,13 @@
 import json
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import xarray as xr
 
 from simlab.cube.checksums import damaged_part
 from simlab.cube.format import CUBE_FILE, check_version
 from simlab.errors import SimlabError, require
+from simlab.settings import Settings
 
 
 def open_group(file: str | Path, group: str | None = None) -> xr.Dataset:
@@ -71,7 +71,7 @@ def load(path: str | Path) -> xr.Dataset:
     return cube
 
 
-def config_of(cube: xr.Dataset) -> dict[str, Any]:
+def config_of(cube: xr.Dataset) -> Settings:
     """The resolved configuration; empty for a dataset that has lost its attributes."""
     return json.loads(cube.attrs.get("config", "{}"))
 
@@ -81,7 +81,7 @@ def is_single_sample(cube: xr.Dataset) -> bool:
     return "papers_data" in cube and "replication" not in cube.coords
 
 
-def stored_config(path: Path) -> tuple[dict[str, Any], int] | None:
+def stored_config(path: Path) -> tuple[Settings, int] | None:
     """A cube's configuration and its number of replications, or None if it cannot be read."""
     try:
         with load(path) as cube:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from dgp_library.sample import Generator, Outline, Sample, Span
 from simlab.cube.format import Label
 from simlab.engine.plan import Paths
 from simlab.engine.variables import put
+from simlab.settings import Settings
 
 PLUGIN_CHUNK_SIZE = 64
 
@@ -107,7 +108,7 @@ class Analysis:
         """What to tell the user before any work, and under the tables."""
         return []
 
-    def axes(self) -> dict[str, list[Any]]:
+    def axes(self) -> dict[str, list[Label]]:
         """The dimensions that follow `replication` in the cube, with their labels."""
         return {}
 
@@ -118,7 +119,7 @@ class Analysis:
     def check(self, span: Span, outline: Outline) -> None:
         """Raise `SimlabError` if the measures with this span cannot run on such samples."""
 
-    def flags(self) -> dict[str, tuple[str, list[Any]]]:
+    def flags(self) -> dict[str, tuple[str, list[Label]]]:
         """Yes-or-no coordinates: for each, its axis and the labels that have it."""
         return {}
 
@@ -133,6 +134,6 @@ class Analysis:
     def paths(self) -> Paths | None:
         return None
 
-    def table(self) -> dict[str, Any]:
+    def table(self) -> Settings:
         """Defaults for the `table` settings."""
         return {}

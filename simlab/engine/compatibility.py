@@ -2,7 +2,6 @@
 
 import difflib
 from contextlib import suppress
-from typing import Any
 
 import xarray as xr
 
@@ -16,14 +15,14 @@ from simlab.engine.store import Store
 from simlab.engine.study import Study
 from simlab.engine.trial import with_warnings
 from simlab.errors import SimlabError, require
-from simlab.settings import flattened
+from simlab.settings import Settings, flattened
 
 _PRESENTATION = ("title", "table", "plot", "published", "warnings")
 _EFFORT = ("replications", "precision", "max_replications")
 _MOST_LINES = 30
 
 
-def _differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
+def _differences(old: Settings, new: Settings) -> list[str]:
     skipped = (*_PRESENTATION, *_EFFORT)
     before, after = (
         flattened({k: v for k, v in config.items() if k not in skipped}) for config in (old, new)
@@ -44,7 +43,7 @@ def _differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
     return lines[:_MOST_LINES]
 
 
-def _sources(value: Any) -> list[str]:
+def _sources(value: object) -> list[str]:
     """The lines of any plug-in source within a setting."""
     if isinstance(value, list | dict):
         return [
@@ -53,7 +52,7 @@ def _sources(value: Any) -> list[str]:
     return value.splitlines() if isinstance(value, str) and "\n" in value else []
 
 
-def _brief(value: Any) -> str:
+def _brief(value: object) -> str:
     if isinstance(value, list):
         return ",".join(map(_brief, value))
     if isinstance(value, dict):
@@ -61,7 +60,7 @@ def _brief(value: Any) -> str:
     return "(source)" if _sources(value) else str(value)
 
 
-def _asks_less(old: dict[str, Any], new: dict[str, Any], stored: int) -> bool:
+def _asks_less(old: Settings, new: Settings, stored: int) -> bool:
     if new["replications"] >= stored:
         return False
     if None in (old["precision"], new["precision"]) or new["replications"] < old["replications"]:
@@ -114,7 +113,7 @@ def _stored_cube(store: Store, old: Plan | None) -> xr.Dataset | None:
         return cube.load() if "value" in cube else None
 
 
-def _shaping_settings(config: dict[str, Any]) -> dict[str, Any]:
+def _shaping_settings(config: Settings) -> Settings:
     """Of a study on real data. How the files are read shows in the cells' own keys."""
     overrides = {key: value for key, value in config["overrides"].items() if not key.startswith("read.")}
     return overrides | {"dimensions": ",".join(sorted(config["grid"]))}

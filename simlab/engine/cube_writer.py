@@ -19,6 +19,7 @@ import numpy as np
 from simlab.cube.checksums import add_checksums
 from simlab.cube.format import EXAMPLES_GROUP, FORMAT_VERSION, NOT_RUN, Label
 from simlab.engine.plan import Plan
+from simlab.engine.shard import Example
 from simlab.errors import require
 from simlab.version import __version__
 
@@ -28,7 +29,7 @@ _PACKAGES = ("numpy", "numba", "llvmlite", "scipy", "xarray", "dask", "hydra-cor
 _version_of = cache(version)
 
 
-def _provenance(plan: Plan) -> dict[str, Any]:
+def _provenance(plan: Plan) -> dict[str, object]:
     """The attributes that say how a cube was made. None depends on the time, the executor or the chunks."""
     versions = {"simlab": __version__, "python": platform.python_version()}
     return {
@@ -159,7 +160,7 @@ class CubeWriter:
                 block = array.reshape(len(array), *dataset.shape[len(place) + 1 :])
                 dataset[(*place, slice(start, start + len(array)))] = block
 
-    def write_example(self, point: int, example: dict[str, Any]) -> None:
+    def write_example(self, point: int, example: Example) -> None:
         self._example_values += example["y"].size
         if self._example_values <= _MOST_EXAMPLE_VALUES:
             self._examples[point] = example

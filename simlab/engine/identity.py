@@ -17,7 +17,7 @@ def _default(field: dataclasses.Field[Any]) -> Any:
     return field.default if field.default_factory is dataclasses.MISSING else field.default_factory()
 
 
-def plain(value: Any) -> Any:
+def plain(value: object) -> Any:
     """`value` as JSON data. Fields at their defaults are left out, so a new parameter changes no key.
 
     A class that has been renamed keeps its first name in the attribute `stored_as`.
@@ -46,7 +46,7 @@ def plain(value: Any) -> Any:
     return described
 
 
-def key_of(*parts: Any) -> str:
+def key_of(*parts: object) -> str:
     # Read back with every number as a float, so that 1 and 1.0 are one value.
     data = json.loads(
         json.dumps(plain(parts)), parse_int=lambda text: float(text) if len(text) < 15 else text

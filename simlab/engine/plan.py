@@ -87,10 +87,10 @@ class Plan:
                 wanted.update({key: max(count, wanted.get(key, 0)) for key in self.groups[group].keys})
         return needs
 
-    def designs_at(self, labels: Mapping[str, Any]) -> list[str]:
+    def designs_at(self, labels: Mapping[str, object]) -> list[str]:
         """The designs behind the part of the cube that has these labels."""
 
-        def matching(axes: dict[str, list[Any]]) -> set[int]:
+        def matching(axes: dict[str, list[Label]]) -> set[int]:
             places = (dict(zip(axes, place, strict=True)) for place in itertools.product(*axes.values()))
             return {
                 i for i, place in enumerate(places) if all(labels.get(d, v) == v for d, v in place.items())

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cache
-from typing import Any
 
 import yaml
 
@@ -10,7 +9,7 @@ from simlab.errors import require, unknown
 from simlab.files import bundled
 from simlab.methods.parts.by_name import family_of, method_class, method_names, method_sets, require_free
 from simlab.methods.parts.by_name import make_method as make_method
-from simlab.settings import parameters
+from simlab.settings import Settings, parameters
 
 # The first release refused these as labels of a user's method. Any name added since gives way to the user's.
 _RESERVED = """
@@ -42,7 +41,7 @@ def check_parameter_names(name: str, given: Iterable[str], where: str, others: I
         require_free(key, [name])
 
 
-def check_settings(settings: Mapping[str, Any], names: Iterable[str], own: Iterable[str] = ()) -> None:
+def check_settings(settings: Settings, names: Iterable[str], own: Iterable[str] = ()) -> None:
     """Refuse a setting that none of the methods `names` would read. `own` are the user's methods."""
     own = list(own)
     built_in = [name for name in names if name not in own]
@@ -64,7 +63,7 @@ def check_settings(settings: Mapping[str, Any], names: Iterable[str], own: Itera
 
 
 @cache
-def reading_settings(reading: str) -> dict[str, Any]:
+def reading_settings(reading: str) -> Settings:
     """The method parameters that a reading in `conf/reading` sets."""
     files = {file.stem: file for file in sorted((bundled("conf") / "reading").glob("*.yaml"))}
     if reading not in files:

@@ -19,6 +19,7 @@ from simlab.forecasting.past import Formula, forecasts_on_past
 from simlab.forecasting.problem import Problem
 from simlab.methods.parts.by_name import look_up
 from simlab.plugins import FAILURES, Plugin, describe_failure
+from simlab.settings import Settings
 
 _INPUTS = ("y", "X", "x_next")
 _PAST = ("past",)
@@ -150,7 +151,7 @@ class UserMethod(Method):
     def users_code(self) -> tuple[str, ...]:
         return (f"the method {self.plugin.name}",)
 
-    def _keywords(self, problem: Problem) -> Iterator[dict[str, Any]]:
+    def _keywords(self, problem: Problem) -> Iterator[Settings]:
         """Those of each series."""
         keywords = self.plugin.arguments_by_replication(_INPUTS, problem.draws)
         if not self._asks_for_breaks:

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -19,7 +18,7 @@ from simlab.reports.spec import TableSpec
 from simlab.reports.statistics import find_statistic
 from simlab.reports.summary import summary_of, table_spec
 from simlab.reports.variable import benchmark_of
-from simlab.settings import build, parameters
+from simlab.settings import Settings, build, parameters
 
 _FOR_ANY_KIND = (
     "methods",
@@ -50,7 +49,7 @@ INFEASIBLE_NOTE = "†: infeasible."
 _ROLES = ("x", "y", "lines")
 
 
-def _settings(stored: Mapping[str, Any], choices: Mapping[str, Any]) -> dict[str, Any]:
+def _settings(stored: Settings, choices: Settings) -> Settings:
     kept, own = dict(stored), build(PlotSpec, stored, "plot")
     own_kind = own.kind or "curve"
     if choices.get("kind", own_kind) != own_kind:
@@ -70,7 +69,7 @@ def _settings(stored: Mapping[str, Any], choices: Mapping[str, Any]) -> dict[str
     return kept | dict(choices) | groups
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
@@ -90,7 +89,7 @@ class View:
     shown: list[str]  # the rivals chosen
 
     @classmethod
-    def of(cls, whole: xr.Dataset, choices: Mapping[str, Any]) -> "View":
+    def of(cls, whole: xr.Dataset, choices: Mapping[str, object]) -> "View":
         is_cube = "replication" in whole.dims or is_single_sample(whole)
         require(is_cube, "A plot needs a cube, with its dimension 'replication'.")
         choices = {key: _plain(value) for key, value in choices.items() if value is not None}
@@ -160,12 +159,12 @@ class View:
         swept = [self.cube[name] for name in ("holdout", "case_holdout") if name in self.cube.coords]
         return swept[0].dtype.kind in "iuf" if swept else config_of(self.whole).get("holdout") is not None
 
-    def name(self, label: Any) -> str:
+    def name(self, label: object) -> str:
         """What to print for a dimension, a variable or a label."""
         text = f"{label:.12g}" if isinstance(label, float) else str(label)
         return self.spec.labels.get(text, {"mse": "MSE"}.get(text, text))
 
-    def entry(self, dim: str | None, label: Any) -> str:
+    def entry(self, dim: str | None, label: object) -> str:
         """A label that can be read without its dimension."""
         if dim == self.among:
             return self.name(label) + ("†" if label in self.infeasible else "")
@@ -174,7 +173,7 @@ class View:
         )
         return self.name(label) if bare else f"{self.name(dim)} = {self.name(label)}"
 
-    def tick(self, dim: str, label: Any) -> str:
+    def tick(self, dim: str, label: object) -> str:
         """A label on an axis that names its dimension."""
         return self.entry(dim, label) if dim == self.among else self.name(label)
 

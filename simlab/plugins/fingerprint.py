@@ -7,12 +7,11 @@ import sys
 from collections.abc import Iterator, Mapping
 from functools import cache, partial
 from types import CodeType, FunctionType, MethodType, ModuleType
-from typing import Any
 
 import numpy as np
 
 
-def _installed(thing: Any) -> bool:
+def _installed(thing: object) -> bool:
     """Whether a function or class belongs to Python or to an installed package, not to the user."""
     name = getattr(thing, "__module__", None) or ""
     file = getattr(sys.modules.get(name), "__file__", None) or ""
@@ -45,7 +44,7 @@ def _function(function: FunctionType, seen: set[int]) -> str:
     return "\n".join([*lines, *(f"{name} = {_describe(value, seen)}" for name, value in used.items())])
 
 
-def _describe(thing: Any, seen: set[int]) -> str:
+def _describe(thing: object, seen: set[int]) -> str:
     if thing is None or isinstance(thing, bool | int | float | complex | str | bytes | np.generic):
         return repr(thing)
     if isinstance(thing, ModuleType):
@@ -83,7 +82,7 @@ def _describe(thing: Any, seen: set[int]) -> str:
     return _describe((type(thing), getattr(thing, "__name__", ""), state), seen)
 
 
-def describe_code(thing: Any) -> str:
+def describe_code(thing: object) -> str:
     """A function's source with the globals, closures and defaults that it uses; an estimator's settings."""
     return _describe(thing, set())
 

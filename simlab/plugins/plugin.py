@@ -21,6 +21,7 @@ from simlab.errors import SimlabError, require, unknown
 from simlab.plugins.failures import FAILURES, describe_failure
 from simlab.plugins.fingerprint import describe_code, part_in_use
 from simlab.plugins.loading import module_of
+from simlab.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +34,13 @@ class Plugin:
     arguments: dict[str, Any] = field(default_factory=dict)
 
     @staticmethod
-    def is_one(given: Any) -> bool:
+    def is_one(given: object) -> bool:
         if isinstance(given, str):
             return ":" in given or given.endswith(".py")
         return isinstance(given, Plugin) or callable(given) or hasattr(given, "fit")
 
     @classmethod
-    def of(cls, given: Any, folder: Path = Path()) -> "Plugin":
+    def of(cls, given: object, folder: Path = Path()) -> "Plugin":
         """From an object, "file.py:name" (looked for in `folder` first) or "package.module:name"."""
         if isinstance(given, Plugin):
             return given
@@ -70,7 +71,7 @@ class Plugin:
         return self.source if self.path is None else part_in_use(self.source, self.name)
 
     @property
-    def changed_arguments(self) -> dict[str, Any]:
+    def changed_arguments(self) -> Settings:
         """`arguments`, without the numbers and texts that only repeat a function's defaults."""
         if not inspect.isfunction(self.target):
             return self.arguments
@@ -82,7 +83,7 @@ class Plugin:
             if not (isinstance(value, int | float | str) and value == plain.get(name))
         }
 
-    def given(self, arguments: Mapping[str, Any]) -> "Plugin":
+    def given(self, arguments: Mapping[str, object]) -> "Plugin":
         return replace(self, arguments=dict(arguments))
 
     @property
@@ -111,7 +112,7 @@ class Plugin:
         """Whether it is a function under `@numba.njit`."""
         return hasattr(self.target, "py_func")
 
-    def keywords(self, inputs: Sequence[str]) -> dict[str, Any]:
+    def keywords(self, inputs: Sequence[str]) -> Settings:
         """`arguments`; for a compiled function its defaults too, since Numba is slow to fill those in."""
         if not (self.is_compiled and self.signature):
             return self.arguments
@@ -119,7 +120,7 @@ class Plugin:
         given = {one.name: one.default for one in parameters if one.default is not one.empty} | self.arguments
         return {name: np.array(value) if isinstance(value, list) else value for name, value in given.items()}
 
-    def arguments_by_replication(self, inputs: Sequence[str], draws: Draws) -> Iterator[dict[str, Any]]:
+    def arguments_by_replication(self, inputs: Sequence[str], draws: Draws) -> Iterator[Settings]:
         """For each replication, the function's keyword arguments, with its own `rng` if it asks for one."""
         keywords = self.keywords(inputs)
         if not self.asks_for("rng", inputs):

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Collection, Sequence
-from typing import Any
+
+from simlab.cube.format import Label
 
 
 def find_dimension(name: str, dims: Collection[str]) -> str | None:
@@ -10,7 +11,7 @@ def find_dimension(name: str, dims: Collection[str]) -> str | None:
     return next((n for n in (name, name.replace(".", "_"), name.rpartition(".")[2]) if n in dims), None)
 
 
-def find_label(wanted: Any, labels: Sequence[Any]) -> int | None:
+def find_label(wanted: object, labels: Sequence[Label]) -> int | None:
     """The position of a label. Numbers may come as text, as they do from a command line."""
     text = str(wanted).lower() if isinstance(wanted, bool) else str(wanted)
     try:

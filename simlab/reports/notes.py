@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -21,6 +20,7 @@ from simlab.reports.data_notes import on_cells, on_data, on_pool, on_readings
 from simlab.reports.estimators import on_intervals
 from simlab.reports.spec import PublishedSpec, TableSpec, is_pvalue
 from simlab.reports.statistics import EXPLOSIVE_SIZE, find_statistic
+from simlab.settings import Settings
 
 VERDICT_MARKS = {MISMATCH: "!", INCONCLUSIVE: "?", MISPRINT: "#"}
 _READINGS = {
@@ -40,7 +40,7 @@ _MOST_CAUSES = 5
 _HEAVY_MEAN, _HEAVY_VARIANCE = 0.2, 0.45
 
 
-def _entries(summary: xr.Dataset, spec: TableSpec, config: dict[str, Any]) -> str:
+def _entries(summary: xr.Dataset, spec: TableSpec, config: Settings) -> str:
     names = summary["variable"].values.tolist()
     names = [name for name in names if not is_pvalue(name)] or names
     judged = {"x": "estimate"} if "estimate" in spec.variable else {}
@@ -139,7 +139,7 @@ def on_tails(summary: xr.Dataset) -> Iterator[str]:
     )
 
 
-def _warnings(cube: xr.Dataset, summary: xr.Dataset, config: dict[str, Any]) -> Iterator[str]:
+def _warnings(cube: xr.Dataset, summary: xr.Dataset, config: Settings) -> Iterator[str]:
     if cube.attrs.get("partial"):
         yield "PARTIAL: the study is not finished. These entries use only the replications done so far."
     yield from stored_warnings(cube)

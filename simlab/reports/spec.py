@@ -132,7 +132,7 @@ class TableSpec:
             return self
         return replace(self, variable=("estimate", *others), statistic=(*self.statistic, "mean"))
 
-    def null_place(self, coordinates: Mapping[str, list[Any]]) -> dict[str, int]:
+    def null_place(self, coordinates: Mapping[str, list[Label]]) -> dict[str, int]:
         """The null cell's position along each dimension that it names."""
         place = {}
         for name, label in self.null_cell.items():
@@ -145,7 +145,7 @@ class TableSpec:
             place[dim] = position
         return place
 
-    def check(self, coordinates: Mapping[str, list[Any]], chosen: Iterable[str]) -> None:
+    def check(self, coordinates: Mapping[str, list[Label]], chosen: Iterable[str]) -> None:
         """Refuse names that the cube lacks, among the keys (`table.rows`, ...) that the user has `chosen`."""
         chosen = set(chosen)
         if any(statistic.needs_null for statistic in self.statistics):

@@ -7,11 +7,11 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from simlab.cube.format import Label
 from simlab.cube.reading import config_of, damaged, is_single_sample, load
 from simlab.errors import require, unknown
 from simlab.reports.estimators import companions_of, judges, lacking, operand
@@ -29,7 +29,7 @@ def as_cube(source: xr.Dataset | str | Path) -> xr.Dataset:
     return cube
 
 
-def table_spec(cube: xr.Dataset, **choices: Any) -> TableSpec:
+def table_spec(cube: xr.Dataset, **choices: object) -> TableSpec:
     """The experiment's table settings, with those of the user's `choices` that are not None."""
     choices = {key: value for key, value in choices.items() if value is not None}
     rivals = {"among": "forecaster" if "forecaster" in cube.dims else None}
@@ -179,7 +179,9 @@ def shown_summary(cube: xr.Dataset, spec: TableSpec, made: xr.Dataset | None = N
     return summary.assign(shows=summary["shows"].where(is_shown, ""))
 
 
-def largest_error(values: Mapping[str, np.ndarray], inner: Mapping[str, list[Any]], spec: TableSpec) -> float:
+def largest_error(
+    values: Mapping[str, np.ndarray], inner: Mapping[str, list[Label]], spec: TableSpec
+) -> float:
     """The largest standard error that the table shows for one cell, from its (n, width) `values`."""
     rivals = list(map(str, inner.get(spec.among or "", [""])))
     base = rivals.index(str(spec.benchmark)) if spec.benchmark in rivals else 0

@@ -43,7 +43,7 @@ CELL_KEYS = ("analysis", "dgp", "dgps", "reading", "seed")
 _HARMLESS = (*STUDY_KEYS, "seed", "methods", "P", "loss", "keep_forecasts")
 
 
-def _own_generators(settings: Mapping[str, Any]) -> dict[str, Settings]:
+def _own_generators(settings: Mapping[str, object]) -> dict[str, Settings]:
     return convert(dict[str, dict[str, Any]], settings["dgps"], "dgps")
 
 
@@ -131,7 +131,7 @@ class SimulationResolver(Resolver):
         self._plugins.append(Plugin.of(reference, self._request.folder))
         return self._plugins[-1]
 
-    def _with_plugins(self, value: Any) -> Any:
+    def _with_plugins(self, value: Setting) -> Any:
         """Each reference "file.py:name" replaced by its plug-in, which is read once."""
         if isinstance(value, Mapping):
             return {key: self._with_plugins(item) for key, item in value.items()}
@@ -139,7 +139,7 @@ class SimulationResolver(Resolver):
             return [self._with_plugins(item) for item in value]
         return self._from_file(value) if isinstance(value, str) and Plugin.is_one(value) else value
 
-    def _generator_settings(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+    def _generator_settings(self, settings: Settings) -> Settings:
         own = dict(settings["dgp"])
         name = own.pop("name", None)
         if name is None or Plugin.is_one(name):
@@ -151,7 +151,7 @@ class SimulationResolver(Resolver):
         file = self._files.get(("dgp", str(name)), {})
         return merged(file, reading.get(str(name), {}), _own_generators(settings).get(str(name), {}), own)
 
-    def _generator(self, settings: Mapping[str, Any]) -> Generator:
+    def _generator(self, settings: Settings) -> Generator:
         values = self._generator_settings(settings)
         kind = self._with_plugins(values.pop("generator", None))
         if Plugin.is_one(kind):
@@ -166,7 +166,7 @@ class SimulationResolver(Resolver):
             return Plugin.of(analysis)
         return catalogue.find(simlab.analyses, "analysis", analysis)
 
-    def _inner_keys(self, settings: Mapping[str, Any]) -> list[str]:
+    def _inner_keys(self, settings: Settings) -> list[str]:
         """Those that a user may write without their group, as break_size for dgp.break_size."""
         from simlab.methods.parts.by_name import method_class, method_names
 
@@ -176,7 +176,7 @@ class SimulationResolver(Resolver):
             "executor.workers"
         ]
 
-    def _analysis(self, settings: Mapping[str, Any]) -> Analysis:
+    def _analysis(self, settings: Settings) -> Analysis:
         cls = self._kind(settings["analysis"])
         swept = [self._kind(other) for other in self._settings["grid"].get("analysis", ())]
         skipped = {*CELL_KEYS, *keys_for_others(cls, swept)}

@@ -6,7 +6,6 @@ import threading
 from contextlib import ExitStack
 from dataclasses import fields, replace
 from types import ModuleType
-from typing import Any
 
 import cloudpickle
 
@@ -28,7 +27,7 @@ class _Pickler(cloudpickle.Pickler):
         }
         return any(home in self.own and home != namespace["__name__"] for home in homes)
 
-    def reducer_override(self, thing: Any) -> Any:
+    def reducer_override(self, thing: object) -> object:
         # A file's text is not enough if it imports another of the user's files.
         if isinstance(thing, Plugin) and thing.path and self._imports_own_code(thing):
             loaded = replace(thing, path=None, loaded=thing.target)

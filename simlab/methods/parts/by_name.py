@@ -79,7 +79,7 @@ def _with_own(name: str, own: Mapping[str, Setting]) -> Method:
 
 
 @lru_cache(maxsize=1024, typed=True)
-def _remembered(name: str, /, **own: Any) -> Method:
+def _remembered(name: str, /, **own: Setting) -> Method:
     return _with_own(name, own)
 
 

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from simlab.cube.format import Label
 from simlab.errors import require
 from simlab.plots.arrangement import LEGIBLE_LINES, arrange, free_dims, line_dim, numeric_dims
 from simlab.plots.emphasis import GREY, emphasis
@@ -27,7 +29,7 @@ _COINCIDENT = 0.005  # of the range of the figure's values
 _SHARES = ("reject", "size_adjusted", "coverage", "pr_equal", "pr_less")
 
 
-def _draw_line(ax: Axes, x: np.ndarray, cell: xr.Dataset, style: dict[str, Any], log: bool) -> Any:
+def _draw_line(ax: Axes, x: np.ndarray, cell: xr.Dataset, style: dict[str, Any], log: bool) -> Line2D:
     order = np.argsort(x, kind="stable")
     x, y, reach = x[order], cell["estimate"].values[order], Z_95 * cell["se"].values[order]
     y = np.where(y > 0, y, np.nan) if log else y
@@ -46,7 +48,7 @@ def _draw_line(ax: Axes, x: np.ndarray, cell: xr.Dataset, style: dict[str, Any],
     return ax.plot(x, y, markevery=marked.tolist(), **style)[0]
 
 
-def _draw_slopes(ax: Axes, x: np.ndarray, panel: xr.DataArray, slopes: Sequence[float]) -> dict[str, Any]:
+def _draw_slopes(ax: Axes, x: np.ndarray, panel: xr.DataArray, slopes: Sequence[float]) -> dict[str, Line2D]:
     """Each guide starts at the first point of the line whose own slope is nearest."""
     ends = panel.values.reshape(-1, len(x))[:, [x.argmin(), x.argmax()]]
     ends, span, guides = ends[(ends > 0).all(axis=1)], np.array([x.min(), x.max()]), {}
@@ -75,7 +77,7 @@ def _set_ticks(view: View, ax: Axes, x: xr.DataArray) -> None:
             ax.set_xticks([], minor=True)
 
 
-def _split(view: View, labels: list[Any], places: int) -> Mapping[str, Sequence[Any]]:
+def _split(view: View, labels: list[Label], places: int) -> Mapping[str, Sequence[Label]]:
     """Many rivals that the user chose get several panels, if there is room."""
     count = math.ceil(len(labels) / _MOST_IN_A_PANEL)
     if count * places > _MOST_SPLIT_PANELS:

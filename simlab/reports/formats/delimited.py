@@ -4,14 +4,13 @@ import csv
 import io
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import xarray as xr
 
 from simlab.reports.comparison import Comparison
 
 
-def _field(value: Any) -> Any:
+def _field(value: object) -> object:
     """NaN is blank. Text that a spreadsheet would run as a formula gets the apostrophe that keeps it text."""
     if isinstance(value, float) and math.isnan(value):
         return ""
@@ -23,7 +22,7 @@ def _field(value: Any) -> Any:
     return value
 
 
-def as_csv(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
+def as_csv(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_field, header))
