@@ -4,6 +4,7 @@ import dataclasses
 import inspect
 import os
 import runpy
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -34,7 +35,7 @@ def test_mypy_passes_correct_use_and_finds_each_mistake(tmp_path):
     packages = simlab, simlab.plots, simlab.evaluation
     names = [f"{package.__name__}.{name}" for package in packages for name in package.__all__]
     (tmp_path / "names.py").write_text("\n".join(["import simlab", *names]))
-    scripts = HERE / "correct.py", HERE / "mistakes.py", "names.py"
+    scripts = ["names.py", *(shutil.copy(HERE / name, tmp_path) for name in ("correct.py", "mistakes.py"))]
     assert "Success" in python(
         "-m",
         "mypy",
