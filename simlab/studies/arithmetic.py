@@ -97,7 +97,7 @@ def calculated(formula: str, value_of: Callable[[str], object]) -> int | float:
     term, values = _parsed(formula), {}
     for leaf in leaves(term):
         value = value_of(leaf.column)
-        require(leaf.column != "P" or not isinstance(value, list), f"In {formula}, {_SEVERAL_P}")
+        require(leaf.column != "P" or isinstance(value, Real), f"In {formula}, {_SEVERAL_P}")
         if not isinstance(value, Real) or isinstance(value, bool):
             raise SimlabError(f"In {formula}, {leaf.column} must be a number, not {brief(value)}.")
         values[leaf] = np.array(float(value))
