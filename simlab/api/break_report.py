@@ -1,6 +1,7 @@
 """The result of `simlab.find_breaks`: as text, as JSON and as a picture."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -46,8 +47,8 @@ def _numbers(row: pd.Series) -> dict[str, float | None]:
     return {str(name): _finite(value) for name, value in row.items()}
 
 
-def _note(text: str) -> list[str]:
-    return wrapped(f"  {text}")
+def _indented(sentences: Sequence[str]) -> list[str]:
+    return [line for sentence in sentences for line in wrapped(f"  {sentence}")]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -114,53 +115,59 @@ class BreakReport(Displayed):
         lines = [self.verdict]
         if self.robust is None or self._exact_breaks():
             return lines
-        lines += _note(
+        lines.append(
             f"By sup-F with a sieve bootstrap ({self.robust.bootstrap} draws), robust to autocorrelation and "
             "changing variance."
         )
         if self._may_hide_several():
-            lines += _note(
+            lines.append(
                 "Caution: this test looks for one break, and often mistakes several for autocorrelation. "
                 "Test the stretch around each date below (--start, --end), and look at the series (--plot)."
             )
         if self.persistence > _PERSISTENT:
-            lines += _note(
+            lines.append(
                 "Caution: without a break the series is near a unit root (its autoregressive "
                 f"coefficients sum to {self.persistence:.2f}). A trend or a random walk can then pass for a "
                 "break. If the series trends, test its changes (--transform)."
             )
         return lines
 
-    def _test_lines(self) -> list[str]:
-        if not self.tests or self.break_index is None:
-            return self._missing("tests")
+    @property
+    def tests_heading(self) -> str:
         trim, draws = self.tests["sup_f"].trim, self.tests["sup_f"].bootstrap
         source = f"bootstrap p-values, {draws} draws" if draws else "asymptotic p-values"
-        lines = [f"Tests for one break in all coefficients ({100 * trim:g}% trimmed at each end, {source})"]
-        rows = {}
-        for test in self.tests.values():
-            assumes = (
-                "no autocorrelation"
-                if draws and test.covariance == "classical"
-                else _ASSUMES[test.covariance]
-            )
-            rows[test.name] = f"{test.statistic:12.4f}   p = {test.pvalue:<9.3g} assumes {assumes}"
-        lines.append(named_values(rows, 9))
-        for reason in self._missing("sup_wald") + self._missing("sup_wald_hac"):
-            lines += _note(reason)
-        lines.append(f"  With one break, the first regime ends at {self._place(self.break_index)}.")
+        return f"Tests for one break in all coefficients ({100 * trim:g}% trimmed at each end, {source})"
+
+    def assumptions(self, test: BreakTest) -> str:
+        is_bootstrapped = self.tests["sup_f"].bootstrap and test.covariance == "classical"
+        return "no autocorrelation" if is_bootstrapped else _ASSUMES[test.covariance]
+
+    def on_tests(self) -> list[str]:
+        """The sentences under the tests."""
+        lines = self._missing("sup_wald") + self._missing("sup_wald_hac")
+        if self.break_index is not None:
+            lines.append(f"With one break, the first regime ends at {self._place(self.break_index)}.")
         return lines + self._contradictions()
+
+    def _test_lines(self) -> list[str]:
+        if not self.tests:
+            return self._missing("tests")
+        rows = {
+            test.name: f"{test.statistic:12.4f}   p = {test.pvalue:<9.3g} assumes {self.assumptions(test)}"
+            for test in self.tests.values()
+        }
+        return [self.tests_heading, named_values(rows, 9), *_indented(self.on_tests())]
 
     def _is_found(self, fault: str) -> bool:
         return self.residual_checks.get(fault, 1) <= _LEVEL
 
     def _contradictions(self) -> list[str]:
         if not self.residual_checks:
-            return _note(self._missing("residual_checks")[0])
+            return self._missing("residual_checks")
         lines = []
         if self._is_found("autocorrelation"):
             advice = "" if self._may_hide_several() else " Go by the verdict."
-            lines += _note(
+            lines.append(
                 f"The residuals are autocorrelated (p = {self.residual_checks['autocorrelation']:.2g}), "
                 f"which contradicts the tests that assume otherwise.{advice}"
             )
@@ -169,10 +176,10 @@ class BreakReport(Displayed):
         elif self.variance and self.variance.pvalue <= _LEVEL:
             evidence = "heteroskedastic (see below)"
         else:
-            return lines or _note("Tests of the residuals find no autocorrelation or changing variance.")
+            return lines or ["Tests of the residuals find no autocorrelation or changing variance."]
         if self.tests["sup_f"].bootstrap:
-            return lines + _note(f"The residuals are {evidence}, which the bootstrap allows for.")
-        return lines + _note(f"The residuals are {evidence}, which contradicts the three F tests.")
+            return [*lines, f"The residuals are {evidence}, which the bootstrap allows for."]
+        return [*lines, f"The residuals are {evidence}, which contradicts the three F tests."]
 
     def _variance_lines(self) -> list[str]:
         test = self.variance
@@ -182,33 +189,44 @@ class BreakReport(Displayed):
             return [f"Variance: no evidence of a break at the 5% level (p = {test.pvalue:.3g})."]
         return [
             f"Variance: a break (p = {test.pvalue:.3g}), most likely after {self._place(test.break_index)}.",
-            f"  The errors' standard deviation goes from {test.sd_before:.4g} to {test.sd_after:.4g}.",
-            "  A long spell of high or low volatility, as under GARCH, can pass for such a break.",
+            f"The errors' standard deviation goes from {test.sd_before:.4g} to {test.sd_after:.4g}.",
+            "A long spell of high or low volatility, as under GARCH, can pass for such a break.",
         ]
 
     def _regime_lines(self) -> list[str]:
+        if self.breakpoints is None:
+            return self._missing("breakpoints")
+        return [*self._missing("sequential"), repr(self.breakpoints), *_indented(self.on_regimes())]
+
+    def on_regimes(self) -> list[str]:
+        """The sentences under the regimes."""
         found = self.breakpoints
         if found is None:
-            return self._missing("breakpoints")
-        lines = [*self._missing("sequential"), repr(found)]
+            return []
+        lines = []
         if self._unconfirmed_breaks():
-            lines += _note("The verdict does not confirm a break, so treat these regimes as a description.")
+            lines.append("The verdict does not confirm a break, so treat these regimes as a description.")
         if found.covariance == "HAC" and found.tests is not None:
-            lines += _note(
-                "In a few hundred observations, tests with HAC reject too often, UDmax most of all."
-            )
+            lines.append("In a few hundred observations, tests with HAC reject too often, UDmax most of all.")
         if found.covariance == "classical" and (
             self._is_found("autocorrelation") or self._is_found("heteroskedasticity")
         ):
-            lines += _note(
+            lines.append(
                 "The standard errors, and any intervals or sequential tests, assume independent errors of "
                 "steady variance. The residuals contradict that: use --covariance HAC."
             )
         return lines
 
+    def findings(self) -> list[str]:
+        """A paragraph each: the verdict, that on the variance, and why any part is missing."""
+        paragraphs = [self._verdict_lines(), self._variance_lines()]
+        paragraphs += [self._missing(part) for part in ("tests", "sequential", "breakpoints")]
+        return [" ".join(sentences) for sentences in paragraphs if sentences]
+
     def __repr__(self) -> str:
-        lines = self._verdict_lines()
-        for part in (self._test_lines(), self._variance_lines(), self._regime_lines()):
+        verdict, variance = self._verdict_lines(), self._variance_lines()
+        lines = verdict[:1] + _indented(verdict[1:])
+        for part in (self._test_lines(), variance[:1] + _indented(variance[1:]), self._regime_lines()):
             lines += ["", *part]
         return stacked(lines)
 
@@ -265,17 +283,28 @@ class BreakReport(Displayed):
             "left_out": self.left_out,
         }
 
+    def critical_values(self) -> dict[str, float]:
+        """Of sup-F, by name."""
+        critical = {}
+        if test := self.tests.get("sup_f"):
+            critical["5% point, independent errors"] = float(critical_value(_LEVEL, test.k, test.trim))
+        if self.robust and self.robust.drawn is not None:
+            critical["5% point, sieve bootstrap"] = float(np.nanquantile(self.robust.drawn, 1 - _LEVEL))
+        return critical
+
     def plot(self, out: str | Path) -> None:
         """Draw the regimes, and F by date, into a .png, .pdf or .svg file."""
         from simlab.plots.api import rendered
         from simlab.plots.series import breaks_sheet
 
-        path, critical = None, {}
-        if test := self.tests.get("sup_f"):
-            path = test.path
-            critical["5% point, independent errors"] = float(critical_value(_LEVEL, test.k, test.trim))
-        if self.robust and self.robust.drawn is not None:
-            critical["5% point, sieve bootstrap"] = float(np.nanquantile(self.robust.drawn, 1 - _LEVEL))
+        path = self.tests["sup_f"].path if self.tests else None
         shift = self.variance.break_index if self.variance and self.variance.pvalue <= _LEVEL else None
-        sheet = breaks_sheet(self.frame, self.breakpoints, path, critical, shift, self.verdict)
+        sheet = breaks_sheet(self.frame, self.breakpoints, path, self.critical_values(), shift, self.verdict)
         write_named(Path(out), rendered(sheet, Path(out)))
+
+    def to_html(self, out: str | Path, about: str = "", command: Sequence[str] = ()) -> None:
+        """Write one self-contained page. `about` describes the data, and `command` would run it again."""
+        from simlab.api.break_page import breaks_section
+        from simlab.page.series import write_series_page
+
+        write_series_page(breaks_section(self), Path(out), about, command)

@@ -111,26 +111,35 @@ class ForecastReport(Displayed):
             columns[name] = _texts(scores[name], ".3f" if name.endswith("_pvalue") else ".6g")
         return columns
 
-    def _tables(self) -> list[str]:
+    @property
+    def stubs(self) -> pd.Series:
+        """Each method's name as a table has it, from the least MSE up."""
         names = self.scores.index
-        stubs = pd.Series([name + "†" * (name in self.infeasible) for name in names], names)
+        return pd.Series([name + "†" * (name in self.infeasible) for name in names], names)
+
+    @property
+    def heading(self) -> str:
+        first, last = map(format_period, self.forecasts.index[[0, -2]])
+        count, periods = len(self.forecasts) - 1, "period" if self.horizon == 1 else "periods"
+        return f"{count} forecast{'s' * (count > 1)}, {first} to {last}, each {self.horizon} {periods} ahead"
+
+    def table_columns(self) -> list[dict[str, pd.Series]]:
+        """The texts of one table by heading, or of two if there are intervals."""
         outlook = {f"forecast for {format_period(self.forecasts.index[-1])}": _texts(self.outlook, ".6g")}
         if self.intervals is None or self.interval is None:
-            return [_table(self._score_columns() | outlook, stubs)]
+            return [self._score_columns() | outlook]
         for end in ("lower", "upper"):
             outlook[f"{end} {100 * self.interval:g}%"] = _texts(self.intervals[end].iloc[-1], ".6g")
         outlook["covered"] = _texts(self.coverage, ".0%")
-        return [_table(self._score_columns(), stubs), "", _table(outlook, stubs)]
+        return [self._score_columns(), outlook]
 
     def findings(self) -> str:
         """The table, the verdict and the warnings."""
-        first, last = map(format_period, self.forecasts.index[[0, -2]])
-        count, periods = len(self.forecasts) - 1, "period" if self.horizon == 1 else "periods"
-        heading = (
-            f"{count} forecast{'s' * (count > 1)}, {first} to {last}, each {self.horizon} {periods} ahead"
-        )
+        lines = [self.heading]
+        for columns in self.table_columns():
+            lines += [_table(columns, self.stubs), ""]
         words = _wrapped([self.verdict, *self.warnings, *self.remarks])
-        return stacked([heading, *self._tables(), "", *words])
+        return stacked([*lines, *words])
 
     def legend(self) -> Iterator[str]:
         """What the table's headings mean."""
@@ -175,6 +184,10 @@ class ForecastReport(Displayed):
         """Draw the forecasts, and their gains over the benchmark, into a .png, .pdf or .svg file."""
         _write_picture([self], out)
 
+    def to_html(self, out: str | Path, about: str = "", command: Sequence[str] = ()) -> None:
+        """Write one self-contained page. `about` describes the data, and `command` would run it again."""
+        _write_page([self], self.to_frame(), Path(out), about, command)
+
 
 class HorizonReports(Displayed, dict[int, ForecastReport]):
     """A report for each horizon. It prints as `simlab forecast` does."""
@@ -201,9 +214,26 @@ class HorizonReports(Displayed, dict[int, ForecastReport]):
         """Draw a row of panels for each horizon, into a .png, .pdf or .svg file."""
         _write_picture(list(self.values()), out)
 
+    def to_html(self, out: str | Path, about: str = "", command: Sequence[str] = ()) -> None:
+        """Write one self-contained page. `about` describes the data, and `command` would run it again."""
+        _write_page(list(self.values()), self.to_frame(), Path(out), about, command)
+
+
+def _csv(frame: pd.DataFrame) -> str:
+    return as_csv(list(frame.columns), frame.itertuples(index=False, name=None))
+
 
 def _write_csv(frame: pd.DataFrame, out: str | Path) -> None:
-    write_named(Path(out), as_csv(list(frame.columns), frame.itertuples(index=False, name=None)))
+    write_named(Path(out), _csv(frame))
+
+
+def _write_page(
+    reports: Sequence[ForecastReport], frame: pd.DataFrame, out: Path, about: str, command: Sequence[str]
+) -> None:
+    from simlab.api.forecast_page import forecast_section
+    from simlab.page.series import write_series_page
+
+    write_series_page(forecast_section(reports, _csv(frame)), out, about, command)
 
 
 def _write_picture(reports: Sequence[ForecastReport], out: str | Path) -> None:

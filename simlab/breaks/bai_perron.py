@@ -56,7 +56,14 @@ class Breakpoints(Displayed):
             return f"chosen by sequential tests at {100 * self.test_level:g}%"
         return "chosen by BIC" if len(self.breaks) == by_bic else f"where BIC chooses {by_bic}"
 
-    def __repr__(self) -> str:
+    def fitted(self, X: np.ndarray) -> np.ndarray:
+        """(T,): each regime's fit, given the (T, p) predictors."""
+        lengths = np.diff([0, *self.breaks, self.nobs])
+        beta = np.repeat(self.coefficients.fillna(0).to_numpy(), lengths, axis=0)
+        return beta[:, 0] + (X * beta[:, 1:]).sum(axis=1)
+
+    def dating_lines(self) -> list[str]:
+        """How many breaks there are, any sequential tests, and each date with its interval."""
         count = len(self.breaks)
         lines = [
             f"Bai-Perron: {count or 'no'} break{'s' * (count != 1)}, {self._choice()} "
@@ -73,9 +80,13 @@ class Breakpoints(Displayed):
         for i, (lower, upper) in enumerate(self.date_intervals or self.intervals):
             interval = f"{100 * self.level:g}% {kind}interval {shown(lower)} to {shown(upper)}"
             lines.append(f"  after {place(self.breaks[i], dates[i])}, {interval}")
+        return lines
+
+    def __repr__(self) -> str:
+        kind = "" if self.covariance == "classical" else f"{self.covariance} "
         cells = self.coefficients.map("{:.4g}".format) + self.standard_errors.map(" ({:.3g})".format)
         table = tabular(cells.where(self.coefficients.notna(), "not identified"))
-        return stacked([*lines, "", f"Coefficients ({kind}standard errors) by regime", table])
+        return stacked([*self.dating_lines(), "", f"Coefficients ({kind}standard errors) by regime", table])
 
 
 def _rejections(tests: pd.DataFrame, test_level: float) -> int:

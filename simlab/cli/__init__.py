@@ -52,6 +52,8 @@ def _dispatch(name: str, words: Sequence[str]) -> int:
     )
     command.add_arguments(parser)
     arguments, extra = parser.parse_known_intermixed_args(words)
+    if "report" in arguments:  # A page shows the command that wrote it.
+        arguments.typed = ["simlab", name, *words]
     try:
         if extra:
             raise not_understood(parser, words, extra[0], takes_keys="words" in arguments)

@@ -13,7 +13,7 @@ from pathlib import Path
 import simlab
 from simlab.cli.data_arguments import add_data_arguments, read_sample
 from simlab.errors import require
-from simlab.outputs import check_outputs
+from simlab.outputs import check_outputs, check_page
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,10 +53,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0, help="of the bootstraps")
     add("--json", action="store_true", help="print the results as JSON; the rest goes to standard error")
     add("--plot", type=Path, metavar="OUT", help="save a picture: .png, .pdf or .svg")
+    add("--report", type=Path, metavar="OUT.html", help="save everything as one page, for a browser")
 
 
 def run(arguments: argparse.Namespace) -> None:
     check_outputs([arguments.plot], arguments.files)
+    if arguments.report:
+        check_page(arguments.report, arguments.files)
     if arguments.plot:
         from simlab.plots.api import format_of
 
@@ -75,3 +78,6 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.plot:
         report.plot(arguments.plot)
         print(f"Wrote {arguments.plot}", file=aside)
+    if arguments.report:
+        report.to_html(arguments.report, sample.describe(), arguments.typed)
+        print(f"Wrote {arguments.report}", file=aside)

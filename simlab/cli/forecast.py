@@ -11,7 +11,7 @@ import simlab
 from simlab.cli.common import NAME_LIST
 from simlab.cli.data_arguments import add_data_arguments, read_sample
 from simlab.errors import require
-from simlab.outputs import check_outputs
+from simlab.outputs import check_outputs, check_page
 from simlab.settings import Setting, Settings, merged, nested
 
 _LONGEST_HORIZON = 1000
@@ -71,6 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0, help="of that set's bootstrap (default: 0)")
     add("--csv", type=Path, metavar="OUT", help="save the forecasts")
     add("--plot", type=Path, metavar="OUT", help="save a picture: .png, .pdf or .svg")
+    add("--report", type=Path, metavar="OUT.html", help="save everything as one page, for a browser")
 
 
 def _methods_and_parameters(arguments: argparse.Namespace) -> tuple[list[Setting], Settings]:
@@ -96,7 +97,9 @@ def run(arguments: argparse.Namespace) -> None:
             f"--horizon must be from 1 to {_LONGEST_HORIZON}, not {horizon}.",
         )
     methods, parameters = _methods_and_parameters(arguments)
-    check_outputs([arguments.csv, arguments.plot], arguments.files)
+    check_outputs([arguments.csv, arguments.plot, arguments.report], arguments.files)
+    if arguments.report:
+        check_page(arguments.report, arguments.files)
     if arguments.plot:
         from simlab.plots.api import format_of
 
@@ -119,3 +122,6 @@ def run(arguments: argparse.Namespace) -> None:
         if path:
             write(path)
             print(f"Wrote {path}")
+    if arguments.report:
+        report.to_html(arguments.report, samples[0].describe(), arguments.typed)
+        print(f"Wrote {arguments.report}")

@@ -29,6 +29,7 @@ class Frame:
     value_label: str = ""
     references: list[float] = field(default_factory=list)  # values to mark with a line
     marks: list[Label] = field(default_factory=list)  # places to mark with a line
+    place_names: list[str] = field(default_factory=list)  # dates as the user wrote them
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class Picture:
     log_places: bool = False
     log_values: bool = False
     shares_scale: bool = False
+    data: str | None = None  # a trace that is no method, and is always drawn in black
 
 
 @dataclass(frozen=True)
@@ -90,6 +92,7 @@ class Section:
     about: str = "What was simulated"
     lead: str = ""
     facts: list[tuple[str, str]] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)  # in words, at the top
     designs: list[Described] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     pictures: list[Picture] = field(default_factory=list)

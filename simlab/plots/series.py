@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, Protocol
 
+import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -25,19 +26,17 @@ class DatedBreaks(Protocol):
     @property
     def intervals(self) -> Sequence[tuple[int, int]]: ...
     @property
-    def coefficients(self) -> pd.DataFrame: ...
-    @property
     def level(self) -> float: ...
+    def fitted(self, X: np.ndarray) -> np.ndarray: ...
 
 
 def _draw_regimes(ax: Axes, frame: pd.DataFrame, found: DatedBreaks) -> dict[str, Artist]:
     """Returns the legend's entries."""
     times, fit_colour, break_colour = places_of(frame.index), line_style(0)["color"], line_style(1)["color"]
     legend: dict[str, Artist] = {}
-    edges = pairwise([0, *found.breaks, len(frame)])
-    for (start, stop), beta in zip(edges, found.coefficients.fillna(0).to_numpy(), strict=True):
-        fitted = beta[0] + frame.to_numpy()[start:stop, 1:] @ beta[1:]
-        (legend["fitted"],) = ax.plot(times[start:stop], fitted, color=fit_colour, linewidth=1.5)
+    fitted = found.fitted(frame.to_numpy()[:, 1:])
+    for start, stop in pairwise([0, *found.breaks, len(frame)]):
+        (legend["fitted"],) = ax.plot(times[start:stop], fitted[start:stop], color=fit_colour, linewidth=1.5)
     for index, (lower, upper) in zip(found.breaks, found.intervals, strict=True):
         legend["end of a regime"] = ax.axvline(times[index - 1], color=break_colour, linestyle="--")
         band = ax.axvspan(times[lower - 1], times[upper - 1], color=break_colour, alpha=0.15, linewidth=0)

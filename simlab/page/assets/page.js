@@ -1,11 +1,11 @@
 // Draws each figure from its JSON (a Picture of model.py), once it comes into view or is printed.
 "use strict";
 
-// Okabe and Ito's palette, as in simlab's other figures. Signs and dashes tell lines apart in greyscale.
-const COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"];
+// Okabe and Ito's palette, with purple for the black that data take. Signs and dashes tell lines apart in greyscale.
+const COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#6B4C9A"];
 const SIGNS = [["circle", "●"], ["square", "■"], ["triangle-up", "▲"], ["diamond", "◆"], ["triangle-down", "▼"]];
 const DASHES = ["solid", "8px,3px", "8px,3px,2px,3px", "3px,3px"];
-const GREY = "#c2c6cb", QUIET = "#5f6770", Z_95 = 1.959964;
+const INK = "#1d2125", GREY = "#c2c6cb", QUIET = "#5f6770", Z_95 = 1.959964;
 const FRAMES_AT_ONCE = 6, MOST_MARKERS = 25, PRINTED_WIDTH = 660;
 
 // Plotly reads tags and entities in any text that it shows.
@@ -26,7 +26,8 @@ class Figure {
   constructor(root) {
     this.root = root;
     this.picture = JSON.parse(root.querySelector("script").textContent);
-    this.names = [...new Set(this.picture.frames.flatMap((frame) => frame.traces.map((trace) => trace.name)))];
+    const names = this.picture.frames.flatMap((frame) => frame.traces.map((trace) => trace.name));
+    this.names = [...new Set(names)].filter((name) => name !== this.picture.data);
     this.styles = new Map(this.picture.picked.map((name, style) => [name, style]));
     this.buttons = new Map();
     if (this.names.length > 1) this.addButtons();
@@ -90,7 +91,8 @@ class Figure {
 
   style(name) {
     const number = this.styles.get(name);
-    if (number === undefined) return { isPicked: false, colour: GREY, symbol: "circle", sign: "○", dash: "solid" };
+    const plain = name === this.picture.data ? INK : GREY;
+    if (number === undefined) return { isPicked: false, colour: plain, symbol: "circle", sign: "○", dash: "solid" };
     const [symbol, sign] = SIGNS[number % SIGNS.length];
     const dash = this.picture.kind === "curve" ? DASHES[number % DASHES.length] : "solid";
     return { isPicked: true, colour: COLOURS[number % COLOURS.length], symbol, sign, dash };
@@ -109,7 +111,7 @@ class Figure {
     const { decimals, place_label, kind } = this.picture;
     if (trace.values[i] === null) return "";
     const error = trace.errors?.[i] == null ? "" : ` (s.e. ${figure(trace.errors[i], decimals + 1)})`;
-    const place = kind === "dots" ? "" : [place_label, frame.places[i]].filter((part) => part !== "").join(" = ");
+    const place = kind === "dots" ? "" : [place_label, frame.place_names[i] ?? frame.places[i]].filter((part) => part !== "").join(" = ");
     const lines = [trace.name, place, figure(trace.values[i], decimals) + error];
     return lines.filter(Boolean).map(literal).join("<br>");
   }
@@ -179,7 +181,7 @@ class Figure {
       xaxis: isDots ? values : places, yaxis: isDots ? places : values,
       shapes: [...frame.references.map(isDots ? upright : level), ...frame.marks.map(upright)],
       font: { family: getComputedStyle(this.root).getPropertyValue("--sans"), size: 11, color: QUIET },
-      hoverlabel: { bgcolor: "#fff", bordercolor: QUIET, font: { color: "#1d2125", size: 12 } },
+      hoverlabel: { bgcolor: "#fff", bordercolor: QUIET, font: { color: INK, size: 12 } },
       showlegend: false, hovermode: "closest",
       // On a phone a drag must scroll the page.
       dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
@@ -191,7 +193,8 @@ class Figure {
     const printedWidth = PRINTED_WIDTH / Math.min(this.frames.length, 2) - 8;
     this.frames.forEach((frame, i) => {
       const traces = frame.traces.map((trace, row) => this.plotlyTrace(frame, trace, row));
-      traces.sort((one, other) => this.styles.has(one.meta) - this.styles.has(other.meta));
+      const layer = (trace) => (this.styles.has(trace.meta) ? 2 : Number(trace.meta === this.picture.data));
+      traces.sort((one, other) => layer(one) - layer(other));
       const width = isForPrint ? printedWidth : this.plots[i].parentElement.clientWidth;
       Plotly.react(this.plots[i], traces, this.layout(frame, width), { displayModeBar: false });
     });
