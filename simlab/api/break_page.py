@@ -37,7 +37,7 @@ def _regimes_table(report: "BreakReport", found: Breakpoints) -> Table:
     errors = "Standard errors" if found.covariance == "classical" else f"{found.covariance} standard errors"
     notes = [
         f"{errors} in parentheses.",
-        *(" ".join(line.split()).replace("after", "A break after") for line in dates),
+        *(" ".join(line.split()).replace("after", "A break after") + "." for line in dates),
     ]
     return Table(heading, ("regime",), [panel], notes + report.on_regimes())
 

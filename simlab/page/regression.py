@@ -120,6 +120,9 @@ def _errors(errors: Settings) -> Iterator[Markup]:
     if errors.get("kind") == "t":
         law = Markup("<i>t</i>({}), scaled to variance 1").format(quantity(errors.get("df", 5)))
     variance = _variance(errors, letter)
+    if not (variance or equations) and errors.get("sigma", 1) == 1:
+        yield sentence("The errors {} are independent {}.", _E, law)
+        return
     if variance:
         right = Markup("{0}<sup>1/2</sup>{1},\u2003{0} = {2}").format(symbol("h", 0), _Z, variance)
     else:
@@ -138,8 +141,8 @@ def _law(regressor: Settings) -> Markup:
     return laws[regressor.get("kind", "normal")]
 
 
-def _regressor(name: str, own: Settings) -> Markup:
-    """Row t + 1 depends on y[t − 1], so row t does on y[t − 2]."""
+def _regressor(name: str, own: Settings, innovation: Markup) -> Markup:
+    """Row t + 1 depends on y[t − 1], so row t does on y[t − 2]. `innovation` is y's, a period back."""
     lags = [(value, symbol(other, 2 if other == "y" else 1)) for other, value in own.get("lags", {}).items()]
     terms = [(own.get("intercept", 0), NOTHING), (own.get("ar", 0), symbol(name, 1)), *lags]
     if total(terms) == "0" and own.get("correlation", 0) == 0:
@@ -149,15 +152,16 @@ def _regressor(name: str, own: Settings) -> Markup:
     if own.get("scale", 1) != 0:
         right += Markup(",\u2003{} ~ {}").format(symbol("v", 0), _law(own))
     if own.get("correlation", 0) != 0:
-        right += Markup(", with correlation {} with {}").format(quantity(own["correlation"]), symbol("z", 1))
+        right += Markup(", with correlation {} with {}").format(quantity(own["correlation"]), innovation)
     return equation(symbol(name, 0), right)
 
 
 def describe_regression(dgp: Settings) -> list[Markup]:
-    lines = [*_mean(dgp), *_errors(dgp.get("errors", {}))]
+    errors = list(_errors(dgp.get("errors", {})))
+    lines, innovation = [*_mean(dgp), *errors], symbol("z" if len(errors) > 1 else "e", 1)
     if dgp.get("regressors"):
         lines.append(sentence("The regressors are known before {}, and each has its own draws:", _Y))
-        lines += [_regressor(name, own or {}) for name, own in dgp["regressors"].items()]
+        lines += [_regressor(name, own or {}, innovation) for name, own in dgp["regressors"].items()]
     seen = Markup(", ").join(map(_term, _listed(dgp.get("model"))))
     start = "its stationary law" if dgp.get("start") == "stationary" else "zero"
     burn_in = dgp.get("burn_in", 0)

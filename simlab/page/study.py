@@ -91,11 +91,11 @@ def _cut_table(made: Tabulated, kept: dict[str, list[int]]) -> Table:
 def study_section(made: Tabulated, rerun: Rerun, most_cells: int = _MOST_CELLS) -> Section:
     cube, config, kept = made.cube, config_of(made.cube), _kept(made, most_cells)
     table = _cut_table(made, kept) if kept else made.table
-    copies = {"table.tex": latex.render(table), "table.csv": _csv(made, kept)}
+    copies = {"table.tex": latex.render(table) if kept else made.latex, "table.csv": _csv(made, kept)}
     verdict = ""
     if made.comparison:
         verdict = describe_comparison(cube, made.comparison)[0].removeprefix(f"{cube.attrs['experiment']}: ")
-        copies["comparison.csv"] = delimited.comparison_csv(made.comparison)
+        copies["comparison.csv"] = made.comparison_csv
     if len(rerun.script) > _LONGEST_SCRIPT:
         rerun = Rerun([], remarks=["The study's files are too long for a page. Its study.json holds them."])
     return Section(

@@ -95,9 +95,9 @@ def write_reports(cube: xr.Dataset, folder: Path) -> Tabulated:
     """Write table.md, table.tex and, if there are printed figures, comparison.csv."""
     made = Tabulated(cube)
     write_report(folder / "table.md", markdown.render(made.table))
-    write_report(folder / "table.tex", latex.render(made.table))
+    write_report(folder / "table.tex", made.latex)
     if made.comparison:
-        write_report(folder / "comparison.csv", delimited.comparison_csv(made.comparison))
+        write_report(folder / "comparison.csv", made.comparison_csv)
     return made
 
 

@@ -5,6 +5,7 @@ from functools import cached_property
 import xarray as xr
 
 from simlab.reports.comparison import Comparison, compare
+from simlab.reports.formats import delimited, latex
 from simlab.reports.layout import make_table
 from simlab.reports.model import Table
 from simlab.reports.summary import in_full, shown_summary, summary_of, table_spec
@@ -30,3 +31,11 @@ class Tabulated:
     @cached_property
     def table(self) -> Table:
         return make_table(self.cube, self.spec, self.comparison, self.shown)
+
+    @cached_property
+    def latex(self) -> str:
+        return latex.render(self.table)
+
+    @cached_property
+    def comparison_csv(self) -> str:
+        return delimited.comparison_csv(self.comparison) if self.comparison else ""

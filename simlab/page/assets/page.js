@@ -190,7 +190,8 @@ class Figure {
 
   draw(isForPrint = false) {
     this.isDrawn = true;
-    const printedWidth = PRINTED_WIDTH / Math.min(this.frames.length, 2) - 8;
+    const across = this.picture.kind === "dates" ? 1 : Math.min(this.frames.length, 2);
+    const printedWidth = PRINTED_WIDTH / across - 8;
     this.frames.forEach((frame, i) => {
       const traces = frame.traces.map((trace, row) => this.plotlyTrace(frame, trace, row));
       const layer = (trace) => (this.styles.has(trace.meta) ? 2 : Number(trace.meta === this.picture.data));
