@@ -71,7 +71,7 @@ def _of_simulation(cube: xr.Dataset, config: Settings) -> Facts:
         yield key, setting_text(values)
     cases = list((config["cases"] or {}).items())
     for label, case in cases[:_MOST_CASES]:
-        yield f"case {label}", pairs(flattened(case or {}))
+        yield f"case {label}", pairs(flattened(case or {})) or "changes nothing"
     if len(cases) > _MOST_CASES:
         yield "further cases", f"{len(cases) - _MOST_CASES:,}"
     varied = {*config["grid"], *(key for _, case in cases for key in flattened(case or {}))}

@@ -11,7 +11,7 @@ _NUMBERED = re.compile(r"([a-zA-Z])(\d+)")
 
 
 def symbol(name: str, lag: int | None = None) -> Markup:
-    """`name` in italics, dated t − `lag` if there is one."""
+    """`name` in italics, dated t − `lag` if there is one. The number of x1 then joins the subscript."""
     if lag is None:
         return Markup("<i>{}</i>").format(name)
     numbered = _NUMBERED.fullmatch(name)

@@ -131,8 +131,9 @@ def _of_summary(cube: xr.Dataset, shown: xr.Dataset, spec: TableSpec, plot: Mapp
     losses = _losses(frames, spec.lower_is_better and lines == spec.among and spec.statistics[0].ranks)
     notes = [f"Shown: {spec.entries}" if spec.entries else "", "" if is_single else "Bars are 95% intervals."]
     if len(losses) > _ALL_PICKED:
-        few = "feasible methods that are lowest on average" if min(losses.values()) < math.inf else "first"
-        notes.append(f"The page opens with the {_FEW} {few} in colour, and the rest in grey.")
+        is_ranked = min(losses.values()) < math.inf
+        few = f"{_FEW} feasible methods that are lowest on average" if is_ranked else f"first {_FEW}"
+        notes.append(f"The page opens with the {few} in colour, and the rest in grey.")
     is_planned = along is not None and along == find_dimension(str(plot.get("x")), [along])
     return Picture(
         "curve" if along else "dots",

@@ -150,9 +150,9 @@ def _regressor(name: str, own: Settings, innovation: Markup) -> Markup:
         return Markup('<p class="formula">{} ~ {}</p>').format(symbol(name, 0), law)
     right = total([*terms, (own.get("scale", 1), symbol("v", 0))])
     if own.get("scale", 1) != 0:
-        right += Markup(",\u2003{} ~ {}").format(symbol("v", 0), _law(own))
+        right += Markup(",\u2003with its own {} ~ {}").format(symbol("v", 0), _law(own))
     if own.get("correlation", 0) != 0:
-        right += Markup(", with correlation {} with {}").format(quantity(own["correlation"]), innovation)
+        right += Markup(", correlated {} with {}").format(quantity(own["correlation"]), innovation)
     return equation(symbol(name, 0), right)
 
 
@@ -160,7 +160,7 @@ def describe_regression(dgp: Settings) -> list[Markup]:
     errors = list(_errors(dgp.get("errors", {})))
     lines, innovation = [*_mean(dgp), *errors], symbol("z" if len(errors) > 1 else "e", 1)
     if dgp.get("regressors"):
-        lines.append(sentence("The regressors are known before {}, and each has its own draws:", _Y))
+        lines.append(sentence("The regressors, known before {}, are", _Y))
         lines += [_regressor(name, own or {}, innovation) for name, own in dgp["regressors"].items()]
     seen = Markup(", ").join(map(_term, _listed(dgp.get("model"))))
     start = "its stationary law" if dgp.get("start") == "stationary" else "zero"

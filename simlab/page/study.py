@@ -83,7 +83,7 @@ def _cut_table(made: Tabulated, kept: dict[str, list[int]]) -> Table:
     thinned = " and ".join(
         f"{len(own):,} of the {made.shown.sizes[dim]:,} values of {dim}" for dim, own in kept.items()
     )
-    cut = f"Warning: the grid is too large for a page, which has only {thinned}. `simlab table` gives all."
+    cut = f"Warning: the grid is too large for a page, which has only {thinned}. simlab table gives all."
     warnings = filter(_is_warning, table_notes(made.cube, made.shown, made.spec, None, set()))
     return replace(table, notes=[*(note for note in table.notes if not _is_warning(note)), cut, *warnings])
 

@@ -33,5 +33,5 @@ class ParsedPage(HTMLParser):
             self.files[self._name] = data.removeprefix("\n")
         elif self._inside == "command":
             self.commands.append(data)
-        elif self._inside not in ("script", "style"):
+        elif self._inside not in ("script", "text/plain", "style"):
             self._words.append(data)

@@ -26,12 +26,12 @@ def browser():
 def opened(browser, tmp_path):
     """Opens a cube's page. The test then fails on any error, dialog, or request for another file."""
     context, faults, path = browser.new_context(offline=True), [], tmp_path / "page.html"
-    page = context.new_page()
+    page, own = context.new_page(), (path.as_uri(), "blob:")
     page.set_default_timeout(120_000)
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(error))
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda request: request.url != path.as_uri() and faults.append(request.url))
+    page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
 
     def open_page(*cubes):
         page.goto(simlab.report(*cubes, out=path).as_uri())
@@ -81,6 +81,14 @@ def test_labels_stay_text_in_buttons_captions_and_hover_labels(opened):
     page.locator(".picks button").first.click()
     assert hover_over_last_point(page)[0] == label
     assert page.locator("img").count() == 0
+
+
+def test_the_latex_is_saved_as_it_is(opened):
+    cube = small()
+    page = opened(cube)
+    with page.expect_download() as saving:
+        page.get_by_role("button", name="Save").first.click()
+    assert saving.value.path().read_text(encoding="utf-8") == simlab.table(cube, "latex")
 
 
 def test_a_page_fits_a_phone_and_prints_the_pictures_not_yet_seen(opened):

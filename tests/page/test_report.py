@@ -87,7 +87,7 @@ def test_an_estimator_study_has_a_frame_for_each_statistic():
         ("dgp=two_breaks", ["“second” adds −1.5 + 0.4 yt−1 to the mean after observation ⌊0.7 R⌋"]),
         (
             "dgp=stambaugh,switching,random_walk",
-            ["correlation −0.9 with et−1", "Markov chain", "random walk"],
+            ["correlated −0.9 with et−1", "Markov chain", "random walk"],
         ),
         ("dgp=LK1,LK2,drift", ["k = 5 coefficients", "yt = xt + 0.5 xt−1 + et", "moves from 0 to 4"]),
     ],

@@ -16,6 +16,11 @@ function element(tag, properties, parent) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
 }
 
+// Plotly takes a second to start, so the page opens first.
+function startPlotly() {
+  if (!window.Plotly) element("script", { textContent: document.getElementById("plotly").textContent }, document.body);
+}
+
 function figure(value, decimals) {
   const size = Math.abs(value);
   const isExtreme = size >= 1e7 || (size > 0 && size < 10 ** -decimals);
@@ -59,7 +64,7 @@ class Figure {
   // Make room for the frames from `first` on, so that nothing moves when they are drawn.
   show(first) {
     const holder = this.root.querySelector(".frames");
-    this.plots?.forEach((plot) => Plotly.purge(plot));
+    if (this.isDrawn) this.plots.forEach((plot) => Plotly.purge(plot));
     holder.replaceChildren();
     this.frames = this.picture.frames.slice(first, first + FRAMES_AT_ONCE);
     this.plots = this.frames.map((frame) => {
@@ -189,6 +194,7 @@ class Figure {
   }
 
   draw(isForPrint = false) {
+    startPlotly();
     this.isDrawn = true;
     const across = this.picture.kind === "dates" ? 1 : Math.min(this.frames.length, 2);
     const printedWidth = PRINTED_WIDTH / across - 8;
@@ -208,8 +214,8 @@ const watcher = new IntersectionObserver((sightings) => {
     watcher.unobserve(target);
     if (!figures.get(target).isDrawn) figures.get(target).draw();
   }
-}, { rootMargin: "300px" });
-figures.forEach((_, root) => watcher.observe(root));
+}, { rootMargin: "600px" });
+addEventListener("load", () => setTimeout(() => figures.forEach((_, root) => watcher.observe(root)), 50));
 
 const redraw = () => figures.forEach((one) => one.isDrawn && one.draw());
 let drawnWidth = innerWidth, isPrinting = false;
