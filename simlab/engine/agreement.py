@@ -9,6 +9,7 @@ from simlab.engine.variables import lengthened
 
 # Kinds of CPU differ by about 1e-14, which an ill-conditioned sample can magnify.
 _ROUNDING = 1e-8
+_NOISE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -27,9 +28,11 @@ def _vectors(shard: Shard, name: str, measure: str, rows: slice) -> np.ndarray:
 
 
 def _apart(old: np.ndarray, new: np.ndarray) -> np.ndarray:
-    sizes = np.abs(old[np.isfinite(old)])
-    typical = float(np.median(sizes)) if sizes.size else 0.0
-    return ~np.isclose(new, old, rtol=_ROUNDING, atol=_ROUNDING * typical, equal_nan=True)
+    """Each element of a vector has its own scale, unless it is mere rounding beside the others."""
+    sizes = np.ma.masked_invalid(np.abs(old))
+    typical = np.ma.filled(np.ma.median(sizes, axis=0), 0.0)
+    slack = np.maximum(_ROUNDING * typical, _NOISE * np.median(typical))
+    return ~np.isclose(new, old, rtol=_ROUNDING, atol=slack, equal_nan=True)
 
 
 def _difference(old: Shard, new: Shard, measure: str) -> Difference | None:

@@ -19,6 +19,7 @@ _FIRST_REPLICATIONS = 4
 # A change may show in few replications, so plug-ins go on to more, for as long as that is cheap.
 _MOST_REPLICATIONS = 256
 _SECONDS_FOR_MORE = 0.5
+_SECONDS_FOR_OTHERS = 3  # designs with plug-ins, beyond those that stand for the study
 _REPEATS = 10  # since a random indicator often repeats by chance
 _MOST_LINES = 8
 
@@ -97,6 +98,11 @@ def recheck(study: Study, store: Store) -> list[str]:
     check = _Recheck(study, store, _SECONDS_FOR_MORE / max(len(designs), 1))
     for design in designs:
         check.check_design(design)
+    # One line of a data file may serve one design alone.
+    checked, deadline = {design.key for design in designs}, time.monotonic() + _SECONDS_FOR_OTHERS
+    for design in begun:
+        if design.users_code and design.key not in checked and time.monotonic() < deadline:
+            check.check_design(design)
     if not check.lines:
         return check.warnings
     cause = "simlab, NumPy or another library has changed"

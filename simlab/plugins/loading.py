@@ -6,30 +6,77 @@ import linecache
 import sys
 import sysconfig
 import threading
+import traceback
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 
 from simlab.errors import SimlabError
 from simlab.plugins.failures import FAILURES, describe_failure
 
+_PREFIX = "simlab_plugin_"
 _modules: dict[tuple[str, str], ModuleType] = {}  # by path and text
 _imported: set[str] = set()  # the user's other modules that those files were the first to import
 _folders: set[str] = set()  # those put on sys.path for them
 _loading = threading.RLock()
 
 
-def is_users_module(module: object) -> bool:
-    """Whether it is a Python file that belongs neither to Python, nor to simlab, nor to a package."""
-    file = vars(module).get("__file__") if type(module) is ModuleType else None
+def _is_users_file(name: str, file: object) -> bool:
     if not (isinstance(file, str) and file.endswith(".py")):
         return False
-    if vars(module)["__name__"].partition(".")[0] in ("simlab", "dgp_library", "__main__", "__mp_main__"):
+    if name.partition(".")[0] in ("simlab", "dgp_library", "__main__", "__mp_main__"):
         return False
     return "-packages" not in file and not file.startswith(sysconfig.get_path("stdlib"))
 
 
+def is_users_module(module: object) -> bool:
+    """Whether it is a Python file that belongs neither to Python, nor to simlab, nor to a package."""
+    members = vars(module) if type(module) is ModuleType else {}
+    return _is_users_file(members.get("__name__", ""), members.get("__file__"))
+
+
+class _SourceLoader(SourceFileLoader):
+    """Reads no cached bytecode, which misses an edit within one second that keeps the file's size."""
+
+    def get_code(self, fullname: str) -> CodeType:
+        return self.source_to_code(self.get_data(self.path), self.path)
+
+
+def _plugin_is_importing() -> bool:
+    names = (str(frame.f_globals.get("__name__")) for frame, _ in traceback.walk_stack(None))
+    return any(name.startswith(_PREFIX) or name in _imported for name in names)
+
+
+class _PluginImports:
+    """Notes each module of the user's that a plug-in imports, even within a function, long after loading."""
+
+    @staticmethod
+    def find_spec(name: str, path: Sequence[str] | None = None, target: object = None) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(name, path) if _plugin_is_importing() else None
+        if spec is None or not _is_users_file(name, spec.origin):
+            return spec
+        package = name.rpartition(".")[0]
+        # A package that the user imported keeps its submodules.
+        if package in _imported or not getattr(sys.modules.get(package), "__file__", None):
+            _imported.update(filter(None, (name, package)))
+        spec.loader = _SourceLoader(name, str(spec.origin))
+        return spec
+
+
+@contextmanager
+def noting_imports() -> Iterator[None]:
+    """The user's modules that are first imported within are read afresh for the next study."""
+    before = set(sys.modules)
+    try:
+        yield
+    finally:
+        _imported.update(name for name in set(sys.modules) - before if is_users_module(sys.modules[name]))
+
+
 def _run(path: str, source: str) -> ModuleType:
-    module = ModuleType("simlab_plugin_" + hashlib.sha256(source.encode()).hexdigest()[:16])
+    module = ModuleType(_PREFIX + hashlib.sha256(source.encode()).hexdigest()[:16])
     module.__file__ = path
     sys.modules[module.__name__] = module
     linecache.cache[path] = (len(source), None, source.splitlines(keepends=True), path)
@@ -38,13 +85,13 @@ def _run(path: str, source: str) -> ModuleType:
         # Last, so that a neighbour such as code.py cannot hide the standard library's.
         sys.path.append(folder)
         _folders.add(folder)
-    before = set(sys.modules)
+    if _PluginImports not in sys.meta_path:
+        sys.meta_path.insert(sys.meta_path.index(PathFinder), _PluginImports)
     try:
-        exec(compile(source, path, "exec"), module.__dict__)
+        with noting_imports():
+            exec(compile(source, path, "exec"), module.__dict__)
     except FAILURES as error:
         raise SimlabError(f"Cannot load {path}. {describe_failure(error)}") from None
-    finally:
-        _imported.update(name for name in set(sys.modules) - before if is_users_module(sys.modules[name]))
     return module
 
 

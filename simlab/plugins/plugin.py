@@ -20,7 +20,7 @@ from dgp_library.draws import Draws
 from simlab.errors import SimlabError, require, unknown
 from simlab.plugins.failures import FAILURES, describe_failure
 from simlab.plugins.fingerprint import describe_code, part_in_use
-from simlab.plugins.loading import module_of
+from simlab.plugins.loading import module_of, noting_imports
 from simlab.settings import Settings
 
 
@@ -163,7 +163,8 @@ class Plugin:
 
 def _installed_module(name: str) -> ModuleType:
     try:
-        return import_module(name)
+        with noting_imports():
+            return import_module(name)
     except ImportError as error:
         raise SimlabError(f"Cannot import '{name}': {error}. A file is named FILE.py:NAME.") from None
     except FAILURES as error:

@@ -1,6 +1,7 @@
 """Stored numbers are computed again before they are reused."""
 
 import dataclasses
+import os
 
 import numpy as np
 import pytest
@@ -64,6 +65,32 @@ def test_a_change_that_the_source_does_not_show_is_refused(folder, words, file, 
         with pytest.raises(simlab.SimlabError, match=named):
             simlab.run(*words, replications=replications, out="out")
     assert before == {path: path.read_bytes() for path in (folder / "out").rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize("start", ["import edited\ndef f(y, X):", "def f(y, X):\n    import edited"])
+def test_a_quick_edit_of_an_imported_module_is_seen_in_one_session(folder, monkeypatch, start):
+    monkeypatch.setattr("sys.dont_write_bytecode", False)
+    (folder / "vector.py").write_text(f"{start}\n    return {{'v': y[:3] * [1e9, 1e9, edited.A]}}")
+    words, edited = ["dgp=1-S", "analysis=vector.py:f", "replications=4"], folder / "edited.py"
+    for value in (1, 2):
+        edited.write_text(f"A = {value}")
+        os.utime(edited, (0, 0))
+        if value == 1:
+            simlab.run(*words, out="out")
+    with pytest.raises(simlab.SimlabError, match="v is stored as"):
+        simlab.run(*words, out="out")
+
+
+def test_a_change_in_one_design_of_many_is_refused(folder, monkeypatch):
+    monkeypatch.setattr("simlab.engine.trial._MOST_WITH_PLUGINS", 2)
+    monkeypatch.setattr("simlab.engine.recheck._SECONDS_FOR_OTHERS", 600)
+    text = "import neighbour\ndef g(rng, n, k): return neighbour.FACTOR ** (k == 1) * rng.random(n)"
+    (folder / "rows.py").write_text(text)
+    words = ["dgp.generator=rows.py:g", "dgp.k=0,1,2", "replications=4"]
+    simlab.run(*words, out="out")
+    (folder / "neighbour.py").write_text("FACTOR = 3")
+    with pytest.raises(simlab.SimlabError, match="k=1"):
+        simlab.run(*words, out="out")
 
 
 def test_a_change_within_rounding_is_not(folder):
