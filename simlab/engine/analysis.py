@@ -36,6 +36,8 @@ class Outcome:
     given: dict[str, np.ndarray] = field(default_factory=dict)
     # Variables in which NaN is an answer, such as a test of two forecasts that are the same.
     may_be_undefined: Collection[str] = ()
+    # As `failures`, but these explain only the values that are NaN already. The measure's others stand.
+    partial_failures: dict[tuple[int, int], str] = field(default_factory=dict)
 
     @classmethod
     def side_by_side(cls, outcomes: Sequence["Outcome"]) -> "Outcome":

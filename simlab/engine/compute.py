@@ -103,6 +103,8 @@ class _Results:
         if self.causes:
             for values in self.values.values():
                 values[rows][failed > 0] = np.nan
+        for place, cause in outcome.partial_failures.items():
+            failed[place] = failed[place] or self._code(cause)
 
 
 def _compute(chunk: Chunk) -> Shard:

@@ -91,8 +91,9 @@ class _Criterion:
 
     def _bound(self, horizon: int) -> Callable[..., np.ndarray]:
         assert isinstance(self.source, Plugin)
-        asks = self.source.asks_for("horizon", self.inputs)
-        return partial(_call, self.source.given({"horizon": horizon}) if asks else self.source)
+        if self.source.asks_for("horizon", self.inputs):
+            return partial(_call, self.source.given(self.source.arguments | {"horizon": horizon}))
+        return partial(_call, self.source)
 
     def _length(self, count: int) -> int:
         """Of one replication's result, from `count` forecasts."""
@@ -114,6 +115,15 @@ def _takes_blocks(criterion: _Criterion) -> bool:
     )
 
 
+@lru_cache(maxsize=64)
+def _is_pointwise(score: "Score") -> bool:
+    """Whether, on invented forecasts, a loss ignores those that follow, as a scaled error does not."""
+    forecast, actual = np.random.default_rng(0).uniform(1, 2, (2, *_TRIAL_SHAPE))
+    few = _TRIAL_SHAPE[0] // 4
+    among_all, alone = score.losses(forecast, actual, 1)[0], score.losses(forecast[:few], actual[:few], 1)[0]
+    return np.allclose(among_all[:few], alone, rtol=1e-12, atol=0)
+
+
 @dataclass(frozen=True)
 class Score(_Criterion):
     kind, inputs = "score", ("forecast", "actual")
@@ -129,6 +139,21 @@ class Score(_Criterion):
         if isinstance(self.source, Plugin):
             return self._users([forecast, actual], horizon)
         return self._built_in()(forecast, actual), {}
+
+    def mean_losses(
+        self, forecast: np.ndarray, actual: np.ndarray, horizon: int, counts: np.ndarray
+    ) -> tuple[np.ndarray, Failures]:
+        """(len(counts), n): the means over the first `counts` forecasts, each as if no others were made."""
+        if not isinstance(self.source, Plugin) or _is_pointwise(self):
+            losses, failures = self.losses(forecast, actual, horizon)
+            if not failures:
+                return losses.cumsum(axis=0)[counts - 1] / counts[:, np.newaxis], {}
+        means, failures = np.empty((len(counts), actual.shape[1])), {}
+        for row, count in enumerate(counts):
+            losses, own_failures = self.losses(forecast[:count], actual[:count], horizon)
+            means[row] = losses.cumsum(axis=0)[-1] / count
+            failures |= own_failures
+        return means, failures
 
     def applied(self, pair: Pair) -> tuple[Pair, Failures]:
         """A pair of arrays (P, n), with these losses in place of its squared errors."""

@@ -150,7 +150,7 @@ def _warnings(cube: xr.Dataset, summary: xr.Dataset, config: Settings) -> Iterat
         if (estimate.variable == estimate.variable.isel({dim: 0})).all():
             yield f"Warning: no entry changes with {dim}. Check that this study uses it."
     yield from on_tails(summary)
-    if failed := int(summary["failed"].isel(statistic=0, variable=0).sum()):
+    if failed := int(summary["failed"].isel(statistic=0).max("variable").sum()):
         causes = json.loads(cube.attrs.get("causes", "[]"))
         more = f"; and {len(causes) - _MOST_CAUSES} more" if len(causes) > _MOST_CAUSES else ""
         yield (

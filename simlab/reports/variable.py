@@ -94,7 +94,12 @@ class CubeVariable:
         status = None if self._cube.attrs.get("causes") == "[]" else self._status(place)
         if status is None:
             return np.zeros(tuple(sizes.values()), int)
-        return (status >= FIRST_CAUSE).sum("replication").set_dims(dict(sizes)).values
+        # A test may fail beside a score that stands, and the benchmark's own test is never made.
+        is_missing = self._data.isel(place).isnull()
+        is_failed = is_missing & (status >= FIRST_CAUSE)
+        if self._name.removesuffix("_pvalue") in self._spec.tests:
+            is_failed &= ~(is_missing.all("replication") & (status == COMPUTED).any("replication"))
+        return is_failed.sum("replication").set_dims(dict(sizes)).values
 
     def summary(self) -> dict[str, xr.Variable]:
         sizes = {dim: self._data.sizes[dim] for dim in (*self._others, *self._among)}

@@ -201,6 +201,37 @@ def test_a_failing_benchmark_or_test_fails_only_its_replication():
     assert "the benchmark: ZeroDivisionError" in cube.attrs["causes"]
 
 
+@pytest.mark.parametrize("benchmark, test", [("fragile", "dm"), ("recursive", "mcs")])
+def test_a_failing_rival_leaves_the_others_scores(benchmark, test):
+    def fragile(y, X, x_next):
+        return 1 / int(y[0] < 2.5)
+
+    usual = {"methods": ["recursive", fragile, "cp"], "replications": 20, "benchmark": benchmark}
+    plain, tested = run(**usual), run(**usual, tests=[test])
+    xr.testing.assert_equal(tested.mse, plain.mse)
+    lost = plain.mse.sel(forecaster="fragile").isnull().sum().item()
+    scores = simlab.summarise(tested, "mean").sel(forecaster="cp").squeeze()
+    rejections = simlab.summarise(tested, "reject").sel(forecaster="cp").squeeze()
+    assert lost > 0 and (scores.used, scores.failed) == (20, 0)
+    assert (rejections.used, rejections.failed) == (20 - lost, lost)
+
+
+def test_a_score_over_few_forecasts_ignores_the_later_ones():
+    def scaled(forecast, actual):
+        return abs(forecast - actual) / actual.std(axis=0)
+
+    alone, among = (run(scores=[scaled], holdout=12, P=P) for P in ([5], [5, 12]))
+    xr.testing.assert_equal(among.scaled.sel(P=[5]), alone.scaled)
+
+
+def test_a_test_that_asks_for_the_horizon_keeps_its_settings():
+    def echo(forecast, benchmark, actual, horizon, factor=1):
+        return horizon * factor, 0.5
+
+    cube = run("test.echo.factor=10", tests=[echo], horizon=2)
+    assert (cube.echo.sel(forecaster="large") == 20).all()
+
+
 def test_overrides_pick_labels_and_reach_their_settings(tmp_path):
     file = tmp_path / "study.yaml"
     file.write_text(

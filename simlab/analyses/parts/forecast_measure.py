@@ -71,19 +71,24 @@ class _Scorer:
         put(self._outcome.values, name, self._shape, (slice(None), columns), values)
         self._outcome.given.setdefault(name, np.zeros(self._shape[1], int))[columns] = values[0, 0].size
 
-    def _fail(self, failures: Failures, columns: list[int], is_lost: np.ndarray, prefix: str = "") -> None:
+    def _fail(self, failures: Failures, columns: list[int], is_lost: np.ndarray) -> None:
         """`is_lost`, (len(columns), L), spares the results that end before a failure."""
         for lane, cause in failures.items():
             for column in np.compress(is_lost[:, lane], columns) if lane < self._shape[0] else ():
-                self._outcome.failures.setdefault((lane, int(column)), prefix + cause)
+                self._outcome.failures.setdefault((lane, int(column)), cause)
+
+    def _fail_test(self, failures: Failures, column: int, statistics: np.ndarray) -> None:
+        """The scores stand, or a rival's failures would select the replications behind them."""
+        for lane, cause in failures.items():
+            if lane < self._shape[0] and np.isnan(statistics[lane]):
+                self._outcome.partial_failures.setdefault((lane, column), cause)
 
     def _mean_losses(
         self, score: Score, loss: Loss, forecast: np.ndarray, counts: np.ndarray
     ) -> tuple[np.ndarray, Failures]:
         """(len(counts), L), for ascending `counts`. Sums run in order, so no mean depends on the others."""
         if score.source != "mse":
-            losses, failures = score.losses(forecast, self._actual, self._targets.horizon)
-            return losses.cumsum(axis=0)[counts - 1] / counts[:, np.newaxis], failures
+            return score.mean_losses(forecast, self._actual, self._targets.horizon, counts)
         if loss == "realized":
             return mean_squared_errors(self._actual, forecast, counts), {}
         mean, variances = self._moments
@@ -110,13 +115,11 @@ class _Scorer:
                     own.values[:count], rival.values[:count], self._actual[:count], None, exercise.horizon
                 )
                 results, failures = test.results(pair)
-                is_missing = ~np.isfinite(pair.benchmark).all(axis=0, keepdims=True)
-                causes = {
-                    lane: rival.failures.get(lane, "its forecast is NaN or infinite")
-                    for lane in np.flatnonzero(is_missing).tolist()
-                }
-                self._fail(causes, [column], is_missing, "the benchmark: ")
-                self._fail(failures, [column], np.isnan(results[:1]))
+                for lane in np.flatnonzero(~np.isfinite(pair.benchmark).all(axis=0)).tolist():
+                    results[:, lane] = np.nan
+                    cause = rival.failures.get(lane, "its forecast is NaN or infinite")
+                    failures[lane] = f"the benchmark: {cause}"
+                self._fail_test(failures, column, results[0])
             for name, values in zip(test.variables, results, strict=True):
                 self._put(name, [column], values[np.newaxis])
 
@@ -133,7 +136,7 @@ class _Scorer:
                 rngs = self._draws.each(f"test {test.name}")
                 self._joint[key] = test.joint_results(values, self._actual[:count], exercise.horizon, rngs)
             results, failures = self._joint[key]
-            self._fail(failures, [column], np.isnan(results[:1, own]))
+            self._fail_test(failures, column, results[0, own])
             for name, values_of_all in zip(test.variables, results, strict=True):
                 self._put(name, [column], values_of_all[np.newaxis, own])
 
