@@ -58,6 +58,8 @@ def without_folders(methods: Setting) -> Setting:
 
 def _members(file: Path) -> list[Setting]:
     content = interpreted(read_yaml(file).content, "methods")
+    if isinstance(content, Mapping) and list(content) == ["methods"]:  # as it would stand in an experiment
+        content = content["methods"]
     members = content if isinstance(content, list) else [content]
     require(content and members, f"{file} must list methods, as in [recursive, cp].")
     return [_located(member, file) for member in members]

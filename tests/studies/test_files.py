@@ -94,7 +94,8 @@ def test_a_plug_in_can_be_the_only_method(tmp_path):
 
 
 def test_a_config_folder_adds_sets_of_methods(tmp_path, capsys):
-    sets = {"mine": "[dls, own.py:mean]", "both": "[mine, cp, mine]", "yin": "[yin, dls]", "pair": "[cp, cv]"}
+    sets = {"mine": "[dls, own.py:mean]", "both": "[mine, cp, mine]", "yin": "[yin, dls]"}
+    sets["pair"] = "methods: [cp, cv]"
     write(tmp_path, {f"methods/{name}.yaml": text for name, text in sets.items()} | {"own.py": MEAN})
     assert forecasters("methods=mine", config_dir=tmp_path) == ["dls", "mean"]
     assert forecasters("methods=sic,both", config_dir=tmp_path) == ["sic", "dls", "mean", "cp"]
