@@ -15,6 +15,7 @@ from simlab.cube.reading import config_of
 from simlab.engine.plan import Group, Plan
 from simlab.engine.shard import Shard
 from simlab.engine.study import Study
+from simlab.plugins.fingerprint import part_in_use
 
 GridPoint = tuple[Label, ...]  # of a cell, in the order of the plan's grid
 
@@ -43,6 +44,22 @@ def changed_data(cube: xr.Dataset, plan: Plan) -> list[str]:
             line = f"data: {was} -> {now}" if was != now else f"{was} or the experiment's file has changed"
             lines[f"  {line}"] = None
     return list(lines)
+
+
+def changed_forecasters(cube: xr.Dataset, plan: Plan) -> list[str]:
+    """A line for each label that would mean one thing in carried cells, and another in new ones."""
+    was, now = config_of(cube).get("given"), plan.config["given"]
+    if not was or "forecaster" not in plan.grid:
+        return []
+    lines = []
+    for label in map(str, plan.grid["forecaster"]):
+        is_stored = label in cube["forecaster"].values.astype(str)
+        if is_stored and was["methods"].get(label, label) != now["methods"].get(label, label):
+            lines.append(f"  methods.{label}: its method or settings changed")
+    for name in sorted(was["plugins"].keys() & now["plugins"].keys()):
+        if part_in_use(was["plugins"][name], name) != part_in_use(now["plugins"][name], name):
+            lines.append(f"  {name}: the source changed")
+    return lines
 
 
 def _shard(stored: dict[str, np.ndarray], rows: list[int], plan: Plan) -> Shard:

@@ -7,7 +7,7 @@ import xarray as xr
 
 from simlab.cube.format import CUBE_FILE, REPORT_FILES
 from simlab.cube.reading import config_of, is_single_sample, load, stored_config
-from simlab.engine.carrying import changed_data, with_stored_cells
+from simlab.engine.carrying import changed_data, changed_forecasters, with_stored_cells
 from simlab.engine.merge import partial_cube
 from simlab.engine.plan import Plan
 from simlab.engine.recheck import recheck
@@ -107,6 +107,8 @@ def _stored_cube(store: Store, old: Plan | None) -> xr.Dataset | None:
     with suppress(SimlabError), load(store.cube) as cube:
         return cube.load()
     if old is None:
+        advice = "and has no shards to be rebuilt from. Move it and its tables away, or use another --out."
+        require(not store.cube.exists(), f"{store.cube} cannot be read, {advice}")
         _check_vacant(store)
         return None
     with partial_cube(store, old) as cube:
@@ -129,9 +131,8 @@ def _joined_with_stored(study: Study, store: Store) -> Study:
     if cube.attrs["experiment"] != plan.name or not is_single_sample(cube):
         lines = [f"  experiment: {cube.attrs['experiment']} -> {plan.name}"]
     else:
-        lines = _differences(*map(_shaping_settings, (config_of(cube), plan.config))) or changed_data(
-            cube, plan
-        )
+        lines = _differences(*map(_shaping_settings, (config_of(cube), plan.config)))
+        lines = lines or changed_forecasters(cube, plan) or changed_data(cube, plan)
     _refuse_changes(store, lines, "more files, labels or methods")
     return with_stored_cells(study, cube)
 

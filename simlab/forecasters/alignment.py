@@ -11,6 +11,7 @@ from simlab.forecasters.forecaster import Model, Targets
 from simlab.forecasting.setup import Scheme, Setup
 
 _OWN_LAG = re.compile(r"ar([1-9]\d*)")
+_LONGEST_FOUND_LAG = 100
 
 
 def simulated_targets(span: Span, outline: Outline, count: int, horizon: int = 1) -> Targets:
@@ -19,6 +20,12 @@ def simulated_targets(span: Span, outline: Outline, count: int, horizon: int = 1
     own_lags = tuple(int(match[1]) if match else 0 for match in matches)
     targets = Targets(span.estimation, count, horizon, outline.columns, own_lags)
     return replace(targets, known_break=outline.known_break, why_no_known_break=outline.why_no_known_break)
+
+
+def own_lags_of(y: np.ndarray, X: np.ndarray) -> tuple[int, ...]:
+    """For each column of X, (T, p), which lag of y, (T,), it is, or 0."""
+    lags = range(1, min(_LONGEST_FOUND_LAG, len(y) // 2) + 1)
+    return tuple(next((lag for lag in lags if np.array_equal(x[lag:], y[:-lag])), 0) for x in X.T)
 
 
 def _positions(model: Model, names: tuple[str, ...]) -> list[int]:

@@ -1,4 +1,4 @@
-"""One-step forecasts from a growing sample, against a benchmark's."""
+"""Out-of-sample forecasts of a real series, against a benchmark's."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -22,11 +22,13 @@ from simlab.errors import SimlabError, require
 from simlab.evaluation import clark_west, r2_os
 from simlab.evaluation.accuracy import UndefinedTest
 from simlab.evaluation.investor import Investor
+from simlab.forecasters.alignment import own_lags_of
 from simlab.forecasters.choosing import Choice, check_parameters, make_forecaster
-from simlab.forecasters.forecaster import Forecaster, Targets
+from simlab.forecasters.forecaster import Criterion, Forecaster, Multistep, Targets
 from simlab.forecasters.one_series import check_on_series, forecast_series
 from simlab.forecasting.inputs import checked
 from simlab.forecasting.method import Method
+from simlab.forecasting.setup import Scheme
 from simlab.readers.periods import format_span, locate
 from simlab.readers.sources import FileSample
 from simlab.readers.spans import months_of, mostly_inside
@@ -84,7 +86,7 @@ class _AgainstBenchmark(DataMeasure):
 
     @property
     def users_code(self) -> tuple[str, ...]:
-        return self.runs[0].forecaster.method.users_code
+        return tuple(dict.fromkeys(code for run in self.runs for code in run.forecaster.method.users_code))
 
     def _outcome(self, forecasts: Mapping[_Run, pd.Series]) -> Outcome:
         own, rival = self.runs
@@ -107,6 +109,7 @@ class _AgainstBenchmark(DataMeasure):
 class Forecasts(DataExercise):
     """Forecasts begin at `first_forecast`; else they are the last `P`; else they begin after the share
     `estimation_share` of the sample. Those `during` some spans count, or with `outside` the others.
+    As in a simulation, a `horizon` of h takes the predictors a further h − 1 periods back.
     """
 
     forecaster: str = "recursive"
@@ -120,6 +123,12 @@ class Forecasts(DataExercise):
     statistic: StatisticName = "r2_os"
     scale: float = 1.0
     investor: Investor = field(default_factory=Investor)
+    horizon: int = 1
+    # For each forecaster that has none of its own:
+    scheme: Scheme = "recursive"
+    lags: int | Criterion = 0
+    max_lags: int | None = None
+    multistep: Multistep = "direct"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -128,6 +137,8 @@ class Forecasts(DataExercise):
         require(0 < self.estimation_share < 1, "estimation_share must lie between 0 and 1.")
         require(self.during or not self.outside, "outside needs the spans in during.")
         require(not self.during or self.statistic not in _ECONOMIC, "A portfolio is held at every date.")
+        require(self.horizon >= 1, f"horizon must be at least 1, not {self.horizon}.")
+        require(self.horizon == 1 or self.statistic not in _ECONOMIC, "A portfolio needs horizon=1.")
         for span in self.during:
             months_of(span)
 
@@ -163,11 +174,13 @@ class Forecasts(DataExercise):
 
     def _run(self, name: str, sample: FileSample, first: pd.Period, context: DataContext) -> _Run:
         choice = context.choices.get(name, Choice(name))
-        forecaster = make_forecaster(name, choice, context.reading, self.method, {})
+        shared = {key: getattr(self, key) for key in ("scheme", "lags", "max_lags", "multistep")}
+        forecaster = make_forecaster(name, choice, context.reading, self.method, shared)
         known = int(sample.y.index.searchsorted(first))
         try:
             series = checked(sample.y, sample.X, full_rank=False)
-            targets = Targets(known, len(sample.y) - known, 1, self.predictors, is_aligned=True)
+            own_lags = own_lags_of(series.y, series.X)
+            targets = Targets(known, len(sample.y) - known, self.horizon, self.predictors, own_lags)
             check_on_series({name: forecaster}, series, targets)
         except SimlabError as error:
             where = f"{', '.join(sample.sources)}, {format_span(sample.y.index)}"
@@ -208,7 +221,7 @@ class Forecasts(DataExercise):
         forecast, benchmark, actual = (paths[name].to_numpy() for name in ("forecast", "benchmark", "actual"))
         if self.statistic == "clark_west_pvalue":
             try:
-                return clark_west(forecast, benchmark, actual).pvalue
+                return clark_west(forecast, benchmark, actual, horizon=self.horizon).pvalue
             except UndefinedTest:
                 return np.nan
         r2, mse = r2_os(forecast, benchmark, actual), float(np.mean((actual - forecast) ** 2))
