@@ -27,14 +27,14 @@ def split_rss(at: Origin, m: Lanes) -> Lanes:
 
 
 @inline
-def describe_split(at: Origin, m: Lanes, out: LaneArray) -> None:
-    """Fill `out` with `BestSplit.outputs` for a break after observation m."""
-    rss, stable_rss = split_rss(at, m), at.rss[at.t]
+def describe_split(at: Origin, m: Lanes, rss: Lanes, post_break: Lanes, out: LaneArray) -> None:
+    """Fill `out` with `BestSplit.outputs` for a break after observation m, which leaves S₁ = `rss`."""
+    stable_rss = at.rss[at.t]
     out[0] = m
     out[1] = rss
     out[2] = maximum((at.t - 2 * (at.size - 1)) * (stable_rss - rss) / rss, 0.0)
     out[3] = stable_rss
-    out[4] = pick(at.forecast, at.t - m)
+    out[4] = post_break
     out[5] = at.forecast[at.t]
 
 
@@ -47,7 +47,7 @@ def _best_split(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneArr
         m = where(rss < best, candidate, m)
         best = minimum(rss, best)
         candidate += 1.0
-    describe_split(at, m, out)
+    describe_split(at, m, split_rss(at, m), pick(at.forecast, at.t - m), out)
 
 
 @dataclass(frozen=True)

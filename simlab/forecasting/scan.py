@@ -23,8 +23,12 @@ class Scan:
     outputs: ClassVar[tuple[str, ...]]
 
     def given(self) -> "Scan | None":
-        """The scan whose outputs the rule receives, in their order, as `given`."""
+        """The scan whose `out` the rule receives as `given`."""
         return None
+
+    def private(self, setup: Setup) -> int:
+        """How many places of `out` follow the outputs, for rules alone to read."""
+        return 0
 
     def settings(self, setup: Setup) -> Sequence[ArrayLike]:
         """The rule's `settings`: each one number, or one for each origin."""
@@ -51,7 +55,7 @@ def with_givens(scans: Sequence[Scan]) -> tuple[Scan, ...]:
 def _program(scans: tuple[Scan, ...], setup: Setup) -> Program:
     for scan in scans:
         scan.check(setup)
-    starts = np.cumsum([0, *(len(scan.outputs) for scan in scans)])
+    starts = np.cumsum([0, *(len(scan.outputs) + scan.private(setup) for scan in scans)])
     start_of: dict[Scan | None, int] = {None: 0, **dict(zip(scans, starts, strict=False))}
     values = [scan.settings(setup) for scan in scans]
     settings = np.zeros((setup.count, len(scans), max(1, *map(len, values))))
@@ -65,6 +69,8 @@ def _program(scans: tuple[Scan, ...], setup: Setup) -> Program:
         depth=depth,
         addresses=np.array([scan.rule.address(setup.k + 1) for scan in scans], dtype=np.int64),
         slots=np.array([(start_of[scan.given()], start_of[scan]) for scan in scans], dtype=np.int64),
+        places=int(starts[-1]),
+        outputs=np.concatenate([start_of[scan] + np.arange(len(scan.outputs)) for scan in scans]),
         settings=settings,
         keep_fits=any(scan.rule.uses_fits for scan in scans),
     )
@@ -73,5 +79,5 @@ def _program(scans: tuple[Scan, ...], setup: Setup) -> Program:
 def run_scans(scans: Sequence[Scan], data: np.ndarray, setup: Setup) -> dict[Scan, Outputs]:
     """Each scan's outputs, (P, L), from one sweep over `data`, (T, k, L)."""
     ordered = with_givens(scans)
-    arrays = iter(sweep(data, _program(ordered, setup), sum(len(scan.outputs) for scan in ordered)))
+    arrays = iter(sweep(data, _program(ordered, setup)))
     return {scan: {name: next(arrays) for name in scan.outputs} for scan in ordered}

@@ -6,7 +6,7 @@
 import numpy as np
 
 from simlab.kernels.compiler import Size, inline, kernel
-from simlab.kernels.fit import add_row, clear, entry, invert_pivots, leverage, predict, solve
+from simlab.kernels.fit import add_row, clear, entry, invert_pivots, leverage, predict, reweigh, solve
 from simlab.kernels.lanes import LaneArray, empty, packed, spread, where
 from simlab.kernels.local import local_fit, local_row
 
@@ -22,8 +22,7 @@ def load_row(data: LaneArray, i: int, group: int, row: LaneArray) -> None:
 
 @inline
 def _add_newest(fit: LaneArray, row: LaneArray, discount: float) -> None:
-    for j in range(len(row)):
-        fit[entry(j, j)] *= discount
+    reweigh(fit, discount, row)
     add_row(fit, row, spread(1.0), 1.0 / (fit[0] + 1.0))
 
 

@@ -24,6 +24,11 @@ _EMPTY = 1e-250
 _ROUNDING = 1e-12
 
 
+def fit_length(k: int) -> int:
+    """The number of entries in a fit with k coefficients."""
+    return (k + 1) * (k + 2) // 2
+
+
 @inline
 def entry(i: int, j: int) -> int:
     """Where element (i, j), i ≤ j, lies in a packed triangle."""
@@ -131,8 +136,15 @@ def add_observation(fit: LaneArray, source: LaneArray, count: int, row: LaneArra
 
 
 @inline
+def reweigh(fit: LaneArray, factor: Lanes, row: LaneArray) -> None:
+    """Multiply every observation's weight by `factor`. `row` only gives the size."""
+    for i in range(len(row)):
+        fit[entry(i, i)] *= factor
+
+
+@inline
 def merge(fit: LaneArray, other: LaneArray, row: LaneArray) -> None:
-    """Add all of `other`'s observations to `fit`, in O(k³). `row` is workspace."""
+    """Add all of `other`'s observations to `fit`, with their weights, in O(k³). `row` is workspace."""
     n = len(row)
     for j in range(1, n):
         row[j] = other[entry(0, j)]

@@ -10,11 +10,22 @@ from typing import NamedTuple
 import numpy as np
 
 from simlab.kernels.compiler import Size, inline, kernel
-from simlab.kernels.fit import add_observation, add_row, clear, entry, has_full_rank, load, predict, store
+from simlab.kernels.fit import (
+    add_observation,
+    add_row,
+    clear,
+    fit_length,
+    has_full_rank,
+    load,
+    predict,
+    store,
+)
 from simlab.kernels.lanes import WIDTH, LaneArray, empty, packed, prefetch, spread, workspace
 from simlab.kernels.local import local_fit, local_row
 from simlab.kernels.origin import CHECKPOINT_EVERY, Origin
 from simlab.kernels.rules import address_of, call_rule
+
+_ROWS_AHEAD = 4
 
 
 class Program(NamedTuple):
@@ -23,7 +34,9 @@ class Program(NamedTuple):
     rows: np.ndarray  # (P, 3): the first row known, one past the last, and the row to forecast
     depth: np.ndarray  # (P,): the longest window wanted, short of the whole sample
     addresses: np.ndarray  # (S,)
-    slots: np.ndarray  # (S, 2): where the rule's `given` and `out` start among the outputs
+    slots: np.ndarray  # (S, 2): where the rule's `given` and `out` start among all rules' places
+    places: int
+    outputs: np.ndarray  # the places to return
     settings: np.ndarray  # (P, S, most settings of any rule)
     keep_fits: bool
 
@@ -36,20 +49,29 @@ class _Workspace(NamedTuple):
     head_rss: LaneArray
     head_fits: LaneArray
     checkpoints: LaneArray
-    outputs: LaneArray
+    places: LaneArray
     shares: np.ndarray  # [r]: 1/r, since the divider is the busiest part of the CPU
 
 
 @inline
 def _lengthen(
-    at: Origin, window: int, shares: np.ndarray, fit: LaneArray, row: LaneArray, full_rank: bool
+    at: Origin,
+    window: int,
+    program: Program,
+    shares: np.ndarray,
+    fit: LaneArray,
+    row: LaneArray,
+    full_rank: bool,
 ) -> None:
     # An unsigned index saves Numba's test for one that counts from the end.
     r = np.uintp(window)
     load(row, at.rows[np.uintp(at.t - window)])
+    fit[0] = window - 1  # as it is already; but so told, the compiler need not carry it along
     add_row(fit, row, spread(1.0), spread(shares[r]), full_rank)
     at.rss[r] = fit[len(fit) - 1]
     at.forecast[r] = predict(fit, at.next_row, row)
+    if program.keep_fits and window % CHECKPOINT_EVERY == 0:
+        store(fit, at.checkpoints[np.uintp(window // CHECKPOINT_EVERY)])
 
 
 @inline
@@ -57,18 +79,14 @@ def _backwards(
     at: Origin, depth: int, program: Program, shares: np.ndarray, fit: LaneArray, row: LaneArray
 ) -> None:
     clear(fit)
-    done, full_rank = 0, False
-    while done < depth:
-        if full_rank and done + CHECKPOINT_EVERY <= depth:
-            for step in range(CHECKPOINT_EVERY):
-                _lengthen(at, done + step + 1, shares, fit, row, True)
-        else:
-            for window in range(done + 1, min(done + CHECKPOINT_EVERY, depth) + 1):
-                _lengthen(at, window, shares, fit, row, False)
-            full_rank = has_full_rank(fit, row)
-        done += CHECKPOINT_EVERY
-        if program.keep_fits:
-            store(fit, at.checkpoints[done // CHECKPOINT_EVERY])
+    checked = 0
+    while checked < depth and not has_full_rank(fit, row):
+        checked += 1
+        _lengthen(at, checked, program, shares, fit, row, False)
+    for window in range(checked + 1, depth + 1):
+        for j in range(1, len(row)):
+            prefetch(at.rows[np.uintp(max(at.t - window - _ROWS_AHEAD, 0))], j)
+        _lengthen(at, window, program, shares, fit, row, True)
 
 
 @kernel
@@ -83,7 +101,7 @@ def _sweep(size: int, data: LaneArray, program: Program, work: _Workspace, out: 
         first, seen = -1, 0
         for p in range(len(program.rows)):
             start, stop, target = program.rows[p, 0], program.rows[p, 1], program.rows[p, 2]
-            t, place = stop - start, p * data.shape[2] + group
+            t, case = stop - start, p * data.shape[2] + group
             if start != first:
                 clear(whole)
                 first, seen = start, 0
@@ -93,8 +111,8 @@ def _sweep(size: int, data: LaneArray, program: Program, work: _Workspace, out: 
                 work.head_rss[seen] = whole[len(fit) - 1]
                 if program.keep_fits:
                     store(whole, work.head_fits[seen])
-            for slot in range(len(work.outputs)):
-                prefetch(out[slot], place)
+            for i in range(len(out)):
+                prefetch(out[i], case)
             for j in range(size - 1):
                 work.next_row[j] = work.rows[target, j]
             at = Origin(
@@ -107,19 +125,20 @@ def _sweep(size: int, data: LaneArray, program: Program, work: _Workspace, out: 
             at.forecast[t] = predict(whole, at.next_row, row)
             origin = address_of(at)
             for s in range(len(program.addresses)):
-                given, own = work.outputs[program.slots[s, 0] :], work.outputs[program.slots[s, 1] :]
+                given, own = work.places[program.slots[s, 0] :], work.places[program.slots[s, 1] :]
                 call_rule(program.addresses[s], origin, program.settings[p, s], given, own)
-            for slot in range(len(work.outputs)):
-                out[slot, place] = work.outputs[slot]
+            for i in range(len(out)):
+                out[np.uintp(i), np.uintp(case)] = work.places[np.uintp(program.outputs[i])]
 
 
-def sweep(data: np.ndarray, program: Program, outputs: int) -> np.ndarray:
+def sweep(data: np.ndarray, program: Program) -> np.ndarray:
     """Run `program` on `data`, (T, k, L): the k − 1 regressors, then y. Returns (outputs, P, L)."""
     length, k, lanes = data.shape
-    triangle = entry.py_func(k, k) + 1
+    outputs = len(program.outputs)
+    triangle = fit_length(k)
     kept = length + 1 if program.keep_fits else 1
     by_window = [(length + 1,)] * 3 + [(kept, triangle), (kept // CHECKPOINT_EVERY + 2, triangle)]
-    shapes = [(length, k + 1), (k + 1,), *by_window, (outputs,)]
+    shapes = [(length, k + 1), (k + 1,), *by_window, (program.places,)]
     # The spare line after each output keeps them out of the same cache set.
     out = empty(outputs, len(program.rows) * lanes + WIDTH)
     shares = 1 / np.arange(length + 1.0).clip(1)

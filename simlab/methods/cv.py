@@ -20,44 +20,61 @@ from simlab.methods.parts.break_average import BreakAverage, break_penalty
 
 
 @rule_on_fits
-def _leveraged_squares(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneArray) -> None:
+def _of_stable_model(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneArray) -> None:
+    whole, row, inverse = local_fit(at.size), local_row(at.size), local_row(at.size)
+    load(whole, at.head_fits[at.t])
+    invert_pivots(whole, inverse)
+    total = spread(0.0)
+    for i in range(at.t):
+        observation = at.rows[np.uintp(i)]
+        residual = observation[len(row) - 1] - predict(whole, observation, row)
+        total = fma(leverage(inverse, row) * residual, residual, total)
+    out[0] = total
+
+
+@rule_on_fits
+def _of_break_model(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneArray) -> None:
     whole, before, after = local_fit(at.size), local_fit(at.size), local_fit(at.size)
-    row, inverse = local_row(at.size), local_row(at.size)
-    m, by_regime = given[BREAK_INDEX], settings[0]
+    m, row, inverse = given[BREAK_INDEX], local_row(at.size), local_row(at.size)
     load(whole, at.head_fits[at.t])
     invert_pivots(whole, inverse)
     pick_fit(at.head_fits, m, before)
     window_fit(at, at.t - m, after)
     total = spread(0.0)
     for i in range(at.t):
-        observation = at.rows[i]
-        fitted = predict(whole, observation, row)
-        h = leverage(inverse, row)
-        if by_regime:
-            fitted = where(m > i, predict(before, observation, row), predict(after, observation, row))
+        observation = at.rows[np.uintp(i)]
+        fitted = where(m > i, predict(before, observation, row), predict(after, observation, row))
         residual = observation[len(row) - 1] - fitted
-        total = fma(h * residual, residual, total)
+        predict(whole, observation, row)
+        total = fma(leverage(inverse, row) * residual, residual, total)
     out[0] = total
 
 
 @dataclass(frozen=True)
-class _LeveragedSquares(Scan):
-    """Σ h_i·e_i², with the break model's residuals or with the stable model's."""
+class _StableSquares(Scan):
+    """Σ h_i·e_i², with the stable model's residuals."""
+
+    rule = _of_stable_model
+    outputs = ("sum",)
+
+    def depth(self, setup: Setup) -> ArrayLike:
+        return 0
+
+
+@dataclass(frozen=True)
+class _BreakSquares(Scan):
+    """The same with the break model's."""
 
     split: BestSplit
-    by_regime: bool
 
-    rule = _leveraged_squares
+    rule = _of_break_model
     outputs = ("sum",)
 
     def given(self) -> Scan:
         return self.split
 
-    def settings(self, setup: Setup) -> Sequence[ArrayLike]:
-        return [self.by_regime]
-
     def depth(self, setup: Setup) -> ArrayLike:
-        return self.split.depth(setup)
+        return setup.t - self.split.edge(setup)
 
 
 @dataclass(frozen=True)
@@ -72,11 +89,11 @@ class Cv(BreakAverage):
     form: Literal["scaled", "unscaled"] = "scaled"
 
     def scans(self) -> Sequence[Scan]:
-        return [_LeveragedSquares(self.split, by_regime=self.form == "scaled")]
+        return [self.split, _BreakSquares(self.split) if self.form == "scaled" else _StableSquares()]
 
     def weight(self, problem: Problem, split: Outputs) -> np.ndarray:
         t, k = problem.t, problem.setup.k
-        squares, excess = problem.scan(self.scans()[0])["sum"], 2 * break_penalty(k, self.trim) - k
+        squares, excess = problem.scan(self.scans()[-1])["sum"], 2 * break_penalty(k, self.trim) - k
         if self.form == "scaled":
             penalty = squares + split["break_rss"] / (t - 2 * k) * excess
         else:

@@ -10,7 +10,7 @@ from simlab.breaks.split import BREAK_INDEX, BREAK_RSS, BestSplit
 from simlab.forecasting.method import Method
 from simlab.forecasting.scan import Scan
 from simlab.forecasting.setup import Setup
-from simlab.kernels.fit import entry, invert_pivots, leverage, merge, pick_fit, predict
+from simlab.kernels.fit import invert_pivots, leverage, merge, pick_fit, predict, reweigh
 from simlab.kernels.lanes import LaneArray, maximum
 from simlab.kernels.local import local_fit, local_row
 from simlab.kernels.origin import Origin, window_fit
@@ -30,8 +30,7 @@ def _reweighted(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneArr
     noise = given[BREAK_RSS] / (at.t - 2 * k) * at.t * leverage(inverse, row)
     # The earlier regime is scaled down, which stays finite when the break model fits exactly.
     earlier = 1 / (1 + m * maximum(shift * shift / noise, 0.0))
-    for i in range(len(row)):
-        before[entry(i, i)] *= earlier
+    reweigh(before, earlier, row)
     merge(after, before, row)
     out[0], out[1], out[2] = predict(after, at.next_row, row), m, 1 / earlier
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from simlab.forecasting.method import Method
 from simlab.forecasting.scan import Scan
-from simlab.methods.parts.windows import ShrunkWindow
+from simlab.methods.parts.windows import FixedShrunk, Window
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Shrinkage(Method):
     numbered = "window"
 
     def scans(self) -> Sequence[Scan]:
-        return [ShrunkWindow(self.window)]
+        return [FixedShrunk(Window(self.window))]
 
 
 METHOD = Shrinkage

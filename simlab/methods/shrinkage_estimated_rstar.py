@@ -8,6 +8,7 @@ from simlab.forecasting.method import Method
 from simlab.forecasting.scan import Scan
 from simlab.methods.parts.break_size import EstimatedBreak
 from simlab.methods.parts.optimal_window import ShrinkageWindow
+from simlab.methods.parts.windows import Shrunk
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,8 @@ class ShrinkageEstimatedRStar(Method):
     min_segment: int = 20
 
     def scans(self) -> Sequence[Scan]:
-        return [ShrinkageWindow(EstimatedBreak(BestSplit(min_segment=self.min_segment)), self.min_segment)]
+        estimated = EstimatedBreak(BestSplit(min_segment=self.min_segment))
+        return [Shrunk(ShrinkageWindow(estimated, self.min_segment))]
 
 
 METHOD = ShrinkageEstimatedRStar

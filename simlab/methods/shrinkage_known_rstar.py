@@ -7,6 +7,7 @@ from simlab.forecasting.method import Method
 from simlab.forecasting.scan import Scan
 from simlab.methods.parts.break_size import TrueBreak
 from simlab.methods.parts.optimal_window import ShrinkageWindow
+from simlab.methods.parts.windows import Shrunk
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class ShrinkageKnownRStar(Method):
     oracle = True
 
     def scans(self) -> Sequence[Scan]:
-        return [ShrinkageWindow(TrueBreak(), self.min_segment)]
+        return [Shrunk(ShrinkageWindow(TrueBreak(), self.min_segment))]
 
 
 METHOD = ShrinkageKnownRStar

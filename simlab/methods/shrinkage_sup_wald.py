@@ -11,24 +11,26 @@ from simlab.forecasting.scan import Scan
 from simlab.forecasting.setup import Setup
 from simlab.kernels.lanes import LaneArray, where
 from simlab.kernels.origin import Origin
-from simlab.kernels.rules import rule_on_fits
+from simlab.kernels.rules import rule
 from simlab.methods.parts.pretest import Pretested, critical_values
-from simlab.methods.parts.windows import shrunk_forecast
+from simlab.methods.parts.windows import WINDOW, Shrunk
 
 
-@rule_on_fits
-def _shrink_if_rejected(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneArray) -> None:
-    out[1] = where(given[F] > settings[0], at.t - given[BREAK_INDEX], at.t)
-    out[0] = shrunk_forecast(at, out[1])
+@rule
+def _window_if_rejected(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneArray) -> None:
+    out[WINDOW] = where(given[F] > settings[0], at.t - given[BREAK_INDEX], at.t)
 
 
 @dataclass(frozen=True)
-class _ShrinkIfRejected(Scan):
+class _WindowIfRejected(Scan):
     split: BestSplit
     level: float
 
-    rule = _shrink_if_rejected
-    outputs = ("forecast", "window")
+    rule = _window_if_rejected
+    outputs = ()
+
+    def private(self, setup: Setup) -> int:
+        return WINDOW + 1
 
     def given(self) -> Scan:
         return self.split
@@ -42,7 +44,7 @@ class ShrinkageSupWald(Pretested):
     """OLS with the post-break observations counted twice if sup-F rejects, else recursive."""
 
     def scans(self) -> Sequence[Scan]:
-        return [_ShrinkIfRejected(self.split, self.level)]
+        return [Shrunk(_WindowIfRejected(self.split, self.level))]
 
 
 METHOD = ShrinkageSupWald

@@ -17,55 +17,56 @@ from simlab.forecasting.problem import Problem
 from simlab.forecasting.scan import Scan
 from simlab.forecasting.setup import Setup
 from simlab.kernels.compiler import inline
+from simlab.kernels.fit import load
 from simlab.kernels.lanes import LaneArray, fma, minimum, spread, sqrt
 from simlab.kernels.local import local_row
 from simlab.kernels.origin import Origin
 from simlab.kernels.rules import rule
 
-# Dates raised to their power together: enough independent products to hide each one's latency.
-_TOGETHER = 8
+# Dates raised to their power together: enough to hide each product's latency, and few enough for registers.
+_TOGETHER = 4
 
 
 @inline
-def _raise_to_half(values: LaneArray, halves: int, powers: LaneArray) -> None:
-    """powers = values^(halves/2), for halves ≥ 2, by repeated squaring. `values` is overwritten."""
-    for i in range(len(values)):
-        powers[i] = sqrt(values[i]) if halves & 1 else spread(1.0)
-    remaining = halves >> 1
-    while remaining > 1:
-        if remaining & 1:
+def _raise_to_half(values: LaneArray, halves: int, second_bit: int, powers: LaneArray) -> None:
+    """powers = values^(halves/2), by repeated squaring. `second_bit` is the next below `halves`' highest."""
+    load(powers, values)
+    bit = second_bit
+    while bit > 1:
+        for i in range(len(values)):
+            powers[i] *= powers[i]
+        if halves & bit:
             for i in range(len(values)):
                 powers[i] *= values[i]
-        remaining >>= 1
+        bit >>= 1
+    if halves & 1:
         for i in range(len(values)):
-            values[i] *= values[i]
-    for i in range(len(values)):
-        powers[i] *= values[i]
+            powers[i] *= sqrt(values[i])
 
 
 @rule
 def _average_over_dates(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneArray) -> None:
-    edge, phi = int(settings[0]), settings[1]
+    edge, phi, second_bit = int(settings[0]), settings[1], int(settings[3])
     last, stable_rss = at.t - edge, at.rss[at.t]
     # Likelihoods are taken relative to the best date's, so that none overflows.
     best = fma(phi, given[BREAK_RSS], stable_rss)
     ratios, likelihoods = local_row(_TOGETHER), local_row(_TOGETHER)
+    stable_ratio, stable_likelihood = local_row(1), local_row(1)
     total, weighted = spread(0.0), spread(0.0)
     for first in range(edge, last + 1, _TOGETHER):
-        count = min(last + 1 - first, _TOGETHER)
         for i in range(_TOGETHER):
-            if i < count:
-                rss = at.head_rss[np.uintp(first + i)] + at.rss[np.uintp(at.t - first - i)]
-                ratios[i] = minimum(best / fma(phi, rss, stable_rss), 1.0)
-        _raise_to_half(ratios, at.t + 1, likelihoods)
+            m = min(first + i, last)
+            rss = at.head_rss[np.uintp(m)] + at.rss[np.uintp(at.t - m)]
+            ratios[i] = minimum(best / fma(phi, rss, stable_rss), 1.0)
+        _raise_to_half(ratios, at.t + 1, second_bit, likelihoods)
         for i in range(_TOGETHER):
-            if i < count:
+            if first + i <= last:
                 total += likelihoods[i]
                 weighted = fma(likelihoods[i], at.forecast[np.uintp(at.t - first - i)], weighted)
-    ratios[0] = minimum(best / ((1 + phi) * stable_rss), 1.0)
-    _raise_to_half(ratios, at.t + 1, likelihoods)
+    stable_ratio[0] = minimum(best / ((1 + phi) * stable_rss), 1.0)
+    _raise_to_half(stable_ratio, at.t + 1, second_bit, stable_likelihood)
     out[0] = weighted / total
-    out[1] = likelihoods[0] * settings[2] / total
+    out[1] = stable_likelihood[0] * settings[2] / total
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,8 @@ class _Posterior(Scan):
         return self.split
 
     def settings(self, setup: Setup) -> Sequence[ArrayLike]:
-        return [self.split.edge(setup), self.phi, (1 + self.phi) ** (setup.k / 2)]
+        second_bit = [1 << (halves.bit_length() - 2) for halves in (setup.t + 1).tolist()]
+        return [self.split.edge(setup), self.phi, (1 + self.phi) ** (setup.k / 2), second_bit]
 
 
 @dataclass(frozen=True)

@@ -11,17 +11,21 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.breaks.split import BREAK_INDEX, BestSplit, describe_split, split_rss
+from simlab.breaks.split import BestSplit, describe_split, split_rss
+from simlab.forecasting.scan import Scan
 from simlab.forecasting.setup import Setup
 from simlab.kernels.compiler import inline
+from simlab.kernels.fit import add_row, fit_length, load, pick, predict
 from simlab.kernels.lanes import LaneArray, Lanes, any_lane, floor, maximum, minimum, spread, where
+from simlab.kernels.local import local_fit, local_row
 from simlab.kernels.origin import Origin
-from simlab.kernels.rules import rule
+from simlab.kernels.rules import rule, rule_on_fits
 
 _GOLDEN = (3 - 5**0.5) / 2
 _RELATIVE = 2.2e-16**0.5
 _ABSOLUTE = float(np.finfo(float).eps) ** 0.25 / 3
 _MOST_STEPS = 500
+_FIT = len(BestSplit.outputs)  # where the post-break fit lies in `out`
 
 
 @inline
@@ -69,25 +73,69 @@ def _search(at: Origin, trim: float) -> Lanes:
 
 
 @rule
-def _first_split(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneArray) -> None:
+def _first_date(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneArray) -> None:
     is_first, trim, edge, dropped = settings[0], settings[1], settings[2], settings[3]
-    m = _search(at, trim) if is_first else out[BREAK_INDEX] - dropped
-    describe_split(at, maximum(m, edge), out)
+    m = _search(at, trim) if is_first else out[0] - dropped
+    out[0] = maximum(m, edge)
+
+
+@rule_on_fits
+def _grow_post_break(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneArray) -> None:
+    fit, row = local_fit(at.size), local_row(at.size)
+    m, seen = given[0], int(settings[0])
+    for j in range(len(fit) if seen else 0):
+        fit[j] = out[_FIT + j]
+    for i in range(seen, at.t):
+        after = m <= i
+        if any_lane(after):
+            # In the other lanes the fit is still empty, and a row of no weight leaves it so.
+            load(row, at.rows[i])
+            add_row(fit, row, where(after, 1.0, 0.0), where(after, 1 / (fit[0] + 1), 0.0))
+    for j in range(len(fit)):
+        out[_FIT + j] = fit[j]
+    rss = pick(at.head_rss, m) + fit[len(fit) - 1]
+    describe_split(at, m, rss, predict(fit, at.next_row, row), out)
+
+
+@dataclass(frozen=True)
+class _BrentDate(Scan):
+    split: BestSplit
+
+    rule = _first_date
+    outputs = ()
+
+    def private(self, setup: Setup) -> int:
+        return 1
+
+    def settings(self, setup: Setup) -> Sequence[ArrayLike]:
+        dropped = np.diff(setup.rows[:, 0], prepend=0)
+        return [np.arange(setup.count) == 0, self.split.trim, self.split.edge(setup), dropped]
+
+    def depth(self, setup: Setup) -> ArrayLike:
+        return (np.arange(setup.count) == 0) * (setup.t - self.split.edge(setup))
 
 
 @dataclass(frozen=True)
 class BrentSplit(BestSplit):
-    """The date stays put; in a rolling sample, until it meets the trimmed edge."""
+    """The date stays put; in a rolling sample, until it meets the trimmed edge.
 
-    rule = _first_split
+    So only the first origin needs the sweep. The post-break fit passes from each origin to the next.
+    """
+
+    rule = _grow_post_break
 
     def edge(self, setup: Setup) -> np.ndarray:
         return np.full(setup.count, super().edge(setup)[0])
 
+    def given(self) -> Scan:
+        return _BrentDate(self)
+
+    def private(self, setup: Setup) -> int:
+        return fit_length(setup.k)
+
     def settings(self, setup: Setup) -> Sequence[ArrayLike]:
-        return [
-            np.arange(setup.count) == 0,
-            self.trim,
-            self.edge(setup),
-            np.diff(setup.rows[:, 0], prepend=0),
-        ]
+        """How many rows the fit has seen: none, if the sample has lost its first."""
+        return [np.r_[0, setup.t[:-1] * (np.diff(setup.rows[:, 0]) == 0)]]
+
+    def depth(self, setup: Setup) -> ArrayLike:
+        return 0

@@ -12,10 +12,10 @@ from simlab.forecasting.setup import Setup
 from simlab.kernels.fit import pick
 from simlab.kernels.lanes import LaneArray, where
 from simlab.kernels.origin import Origin
-from simlab.kernels.rules import rule, rule_on_fits
+from simlab.kernels.rules import rule
 from simlab.methods.parts.break_size import SIZE, EstimatedBreak, TrueBreak
 from simlab.methods.parts.pretest import critical_values
-from simlab.methods.parts.windows import rounded_window, shrunk_forecast
+from simlab.methods.parts.windows import WINDOW, rounded_window
 
 
 @rule
@@ -30,21 +30,18 @@ def _rolling(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneArray)
     out[0] = pick(at.forecast, out[1])
 
 
-@rule_on_fits
-def _shrunk(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneArray) -> None:
+@rule
+def _to_shrink(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneArray) -> None:
     d, q = given[BREAK_INDEX] / at.t, given[SIZE]
     interior = 2 * at.t * (1 - d) * (1 - 2 * d) / (2 * (1 - d) - 1 / q)
     optimal = where(2 * d * q < 1, interior, at.t * (1 - d))
-    out[1] = where(4 * d * (1 - d) * q > 1, rounded_window(optimal, settings[0], at.t), at.t)
-    out[0] = shrunk_forecast(at, out[1])
+    out[WINDOW] = where(4 * d * (1 - d) * q > 1, rounded_window(optimal, settings[0], at.t), at.t)
 
 
 @dataclass(frozen=True)
 class _OptimalWindow(Scan):
     source: EstimatedBreak | TrueBreak
     shortest: int
-
-    outputs = ("forecast", "window")
 
     def given(self) -> Scan:
         return self.source
@@ -64,6 +61,7 @@ class RollingWindow(_OptimalWindow):
     recursive_if_short: bool = False
 
     rule = _rolling
+    outputs = ("forecast", "window")
 
     def settings(self, setup: Setup) -> Sequence[ArrayLike]:
         critical: ArrayLike = 0
@@ -76,7 +74,11 @@ class RollingWindow(_OptimalWindow):
 class ShrinkageWindow(_OptimalWindow):
     """Equation 9: t if 4d(1 − d)q ≤ 1; 2t(1 − d)(1 − 2d)/(2(1 − d) − 1/q) if 2dq < 1; else t(1 − d)."""
 
-    rule = _shrunk
+    rule = _to_shrink
+    outputs = ()
+
+    def private(self, setup: Setup) -> int:
+        return WINDOW + 1
 
     def settings(self, setup: Setup) -> Sequence[ArrayLike]:
         return [self.shortest]
