@@ -69,8 +69,8 @@ def model_weights(
     weights, forecasts = np.empty((2, setup.count, len(models)))
     for fits in candidate_fits(Problem(*series.as_batch(), setup), models):
         require(not (average.needs_variance and fits.exact.any()), f"Method '{method}' failed: {DEGENERATE}")
-        weights[fits.place[0]] = average.weights(fits)
-        forecasts[fits.place[0]] = fits.full_forecast + fits.extra_forecast
+        weights[fits.place[0]] = fits.by_origin(average.weights(fits))[..., 0].T
+        forecasts[fits.place[0]] = fits.by_origin(fits.full_forecast + fits.extra_forecast)[..., 0].T
     names = ("1", *series.names)
     coordinates = {
         "origin": ("origin", origin_labels(series, targets)),

@@ -54,6 +54,14 @@ def clear(target: LaneArray) -> None:
 
 
 @inline
+def inner(local: LaneArray, other: LaneArray) -> Lanes:
+    total = spread(0.0)
+    for i in range(len(local)):
+        total = fma(local[i], other[i], total)
+    return total
+
+
+@inline
 def pick(values: LaneArray, index: Lanes) -> Lanes:
     """`values[index]`, each lane with its own index."""
     return gather(values, index, 1, 0)

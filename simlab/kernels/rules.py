@@ -12,6 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import models, register_model
 
+from simlab.kernels.calls import emit_call, entry_of
 from simlab.kernels.compiler import Kernel, Size, numba_type
 from simlab.kernels.lanes import LANES, lane_array_type, primitive
 from simlab.kernels.origin import Origin
@@ -51,8 +52,7 @@ class Rule:
 
     def _address(self, size: int) -> int:
         origin = _OriginByAddress(numba_type(Size(size)) if self.uses_fits else types.intp)
-        compiled = self._kernel.compiled((origin, *_POINTERS))
-        return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+        return entry_of(self._kernel, (origin, *_POINTERS))
 
 
 def rule(function: Callable[..., None]) -> Rule:
@@ -82,11 +82,6 @@ def call_rule(typingctx: Any, address: Any, at: Any, settings: Any, given: Any, 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         arrays = zip((settings, given, out), args[2:], strict=True)
         pointers = [context.make_array(kind)(context, builder, array).data for kind, array in arrays]
-        operands = types.voidptr, *_POINTERS
-        function = builder.inttoptr(
-            args[0], context.call_conv.get_function_type(types.none, operands).as_pointer()
-        )
-        context.call_conv.call_function(builder, function, types.none, operands, [args[1], *pointers])
-        return context.get_dummy_value()
+        return emit_call(context, builder, args[0], (types.voidptr, *_POINTERS), [args[1], *pointers])
 
     return types.none(types.intp, types.voidptr, settings, given, out), emit

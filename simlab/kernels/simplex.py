@@ -1,166 +1,299 @@
-"""The exact minimum of ‖Σ w_m p_m‖² + Σ w_m c_m over weights w ≥ 0 that sum to one.
+"""The exact minimum of w′Kw over weights w ≥ 0 that sum to one, for a problem in each lane.
 
-This is Wolfe's (1976) nearest-point method with a linear term. The points with positive weight (the
-*support*) are kept affinely independent, so there are at most d + 1 of them in d dimensions however
-many points there are, and the M × M matrix of the quadratic program, usually singular, is never
-formed. Each round admits the point with the steepest slope, then moves to the minimum on the
-support's affine hull, dropping any point whose weight reaches zero on the way.
+K_lm = p_l′p_m + (c_l + c_m)/2 for some points p and costs c ≥ 0, so the criterion is
+‖Σ w_m p_m‖² + Σ w_m c_m. This is Wolfe's (1976) nearest-point method. The points with positive weight
+(the *support*) are kept affinely independent, so there are at most d + 1 of them in d dimensions however
+many points there are, and only their columns of K are ever formed. Each round admits the point with the
+steepest slope, then moves to the minimum on the support's affine hull, dropping any point whose weight
+reaches zero on the way.
 
-Slopes are halved throughout: that of point m is p_m′x + c_m/2, at x = Σ w_m p_m.
+The caller supplies K, as `minimise_each` shows. A lane keeps its support in its own *places*. An empty
+place adds exact zeros, so no lane's result depends on how many its neighbours use.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from simlab.kernels.compiler import inline, kernel
-from simlab.kernels.lanes import empty
-from simlab.kernels.vectors import dot, remove_component, set_multiple, set_sum, set_zero
+from simlab.kernels.calls import call, entry_for
+from simlab.kernels.compiler import Size, inline, kernel
+from simlab.kernels.fit import clear, inner, load, pick, pick_fit
+from simlab.kernels.lanes import (
+    LaneArray,
+    Lanes,
+    Mask,
+    any_lane,
+    empty,
+    fma,
+    gather,
+    maximum,
+    minimum,
+    packed,
+    spread,
+    sqrt,
+    where,
+    workspace,
+)
+from simlab.kernels.local import local_row
 
 _ROUNDING = 1e-14
+# In `Simplex.state`: the point whose column is wanted, the lowest criterion so far, and the least slope
+# that counts, relative to its terms.
+WANTED, _LOWEST, _TOLERANCE = 0, 1, 2
+# In place of a point's number.
+_NONE, _SOLVED = -1.0, -2.0
 
 
 class Simplex(NamedTuple):
     """The solver's workspace."""
 
-    support: np.ndarray  # the first is the anchor
-    edges: np.ndarray  # Q of the QR factors of the support's differences from the anchor
-    triangle: np.ndarray  # R, transposed
-    step: np.ndarray
-    lengths: np.ndarray  # ‖p_m‖
-    x: np.ndarray
+    address: int  # of the compiled step, which all criteria and all k share
+    state: LaneArray
+    places: np.ndarray  # (1,): how many any lane has used; −1 before the start
+    # By point:
+    column: LaneArray  # what the caller fills
+    sizes: LaneArray  # √K_mm
+    # By place:
+    support: LaneArray
+    weights: LaneArray
+    own_sizes: LaneArray
+    levels: LaneArray  # Kw. Less w′Kw, it is half the slope towards a point.
+    step: LaneArray
+    products: LaneArray
+    columns: LaneArray
+    gram: LaneArray  # K within the support
+    triangle: LaneArray  # the edges' cross-products as LDL′, with 1/D on the diagonal
 
 
-def simplex_workspace(count: int, width: int) -> Simplex:
-    """For `count` points, each a padded vector of `width`."""
-    most = min(count, width + 2)
-    support = np.empty(most, dtype=np.int64)
-    return Simplex(support, empty(most, width), empty(most, most), empty(most), empty(count), empty(width))
-
-
-@inline
-def _factor(points: np.ndarray, costs: np.ndarray, first: int, size: int, work: Simplex) -> None:
-    """Renew the QR factors from place `first` of the support on."""
-    anchor = work.support[0]
-    for i in range(max(first, 1), size):
-        m, edge = work.support[i], work.edges[i]
-        set_sum(edge, points[m], -1.0, points[anchor])
-        for j in range(1, i):
-            work.triangle[i, j] = remove_component(edge, work.edges[j])
-        length = np.sqrt(dot(edge, edge))
-        # A point within the others' hull gets a token length. The step then runs far along the flat
-        # direction, until some weight reaches zero and independence is restored.
-        scale = work.lengths[m] + work.lengths[anchor] + np.sqrt(abs(costs[m]) + abs(costs[anchor]))
-        work.triangle[i, i] = max(length, _ROUNDING * scale)
-        set_multiple(edge, 1.0 / work.triangle[i, i], edge)
+def simplex_workspace(count: int, dimensions: int) -> Simplex:
+    """For `count` points in so many `dimensions`."""
+    most = min(count, dimensions + 2)
+    vectors, squares = workspace(6, most), workspace(2, most, most)
+    by_place = [*vectors, workspace(most, count), *squares]
+    work = Simplex._make([0, workspace(3), np.zeros(1, np.int64), *workspace(2, count), *by_place])
+    return work._replace(address=entry_for(_ADVANCE, work))
 
 
 @inline
-def _combine(points: np.ndarray, weights: np.ndarray, size: int, work: Simplex) -> None:
-    set_zero(work.x)
+def _start(work: Simplex) -> None:
+    lowest, best, total = spread(np.inf), spread(_SOLVED), spread(0.0)
+    for m in range(len(work.column)):
+        value = work.column[m]
+        work.sizes[m] = sqrt(abs(value))
+        lowest, best = where(value < lowest, value, lowest), where(value < lowest, m, best)
+        total += value
+    work.state[WANTED] = where(total < np.inf, best, _SOLVED)
+    work.state[_LOWEST], work.state[_TOLERANCE], work.places[0] = np.inf, _ROUNDING, 0
+
+
+@inline
+def is_unsolved(work: Simplex) -> bool:
+    return any_lane(work.state[WANTED] > _SOLVED)
+
+
+@inline
+def _admit(work: Simplex) -> None:
+    """Put each lane's wanted point in its first empty place."""
+    entering, support = work.state[WANTED], work.support
+    waiting = entering >= 0
+    for place in range(len(support)):
+        if not any_lane(waiting):
+            break
+        if place == work.places[0]:
+            support[place], work.own_sizes[place] = _NONE, 0.0
+            work.weights[place] = where(waiting, 1.0 if place == 0 else 0.0, 0.0)
+            clear(work.columns[place])
+            for other in range(place + 1):
+                work.gram[place, other] = work.gram[other, place] = 0.0
+            work.places[0] += 1
+        here = waiting & (support[place] == _NONE)
+        if any_lane(here):
+            waiting = waiting & ~here
+            support[place] = where(here, entering, support[place])
+            work.own_sizes[place] = where(here, pick(work.sizes, entering), work.own_sizes[place])
+            for m in range(len(work.column)):
+                work.columns[place, m] = where(here, work.column[m], work.columns[place, m])
+            for other in range(work.places[0]):
+                value = where(here, pick(work.column, support[other]), work.gram[place, other])
+                work.gram[place, other] = work.gram[other, place] = value
+
+
+@inline
+def _weighted(values: LaneArray, work: Simplex) -> Lanes:
+    total = spread(0.0)
+    for place in range(work.places[0]):
+        total = fma(work.weights[place], values[place], total)
+    return total
+
+
+@inline
+def _criterion(work: Simplex) -> Lanes:
+    """w′Kw. It renews `work.levels`."""
+    for place in range(work.places[0]):
+        work.levels[place] = _weighted(work.gram[place], work)
+    return _weighted(work.levels, work)
+
+
+@inline
+def _newton_step(work: Simplex, moving: Mask) -> None:
+    """The change of weights that leads to the minimum on the support's affine hull.
+
+    The hull is spanned by the *edges* from the present mixture to each point but the heaviest.
+    """
+    size, step, triangle, levels = work.places[0], work.step, work.triangle, work.levels
+    value, extent = _criterion(work), _weighted(work.own_sizes, work)
+    most, heaviest = spread(0.0), spread(_NONE)
     for i in range(size):
-        set_sum(work.x, work.x, weights[work.support[i]], points[work.support[i]])
+        heaviest = where(work.weights[i] > most, work.support[i], heaviest)
+        most = maximum(work.weights[i], most)
+    for i in range(size):
+        has_edge = moving & (work.support[i] >= 0) & ~(work.support[i] == heaviest)
+        descent = where(has_edge, value - levels[i], 0.0)
+        pivot, left = work.gram[i, i] - levels[i] + descent, descent
+        for j in range(i):
+            product = where(has_edge, work.gram[i, j] - levels[j] + descent, 0.0)
+            for earlier in range(j):
+                product = fma(-triangle[j, earlier], work.products[earlier], product)
+            factor = product * triangle[j, j]
+            work.products[j], triangle[i, j] = product, factor
+            pivot, left = fma(-factor, product, pivot), fma(-factor, step[j], left)
+        # A point within the others' hull gets a token pivot. The step then runs far along the flat
+        # direction, until some weight reaches zero and independence is restored.
+        scale = work.own_sizes[i] + extent
+        triangle[i, i] = where(has_edge, 1.0 / maximum(pivot, 0.1 * _ROUNDING * scale * scale), 0.0)
+        step[i] = left
+    total = spread(0.0)
+    for i in range(size):
+        step[i] *= triangle[i, i]
+    for back in range(size):
+        last = np.uintp(size - 1 - back)
+        along = step[last]
+        for j in range(size - 1 - back):
+            step[j] = fma(-triangle[last, j], along, step[j])
+        total += along
+    for i in range(size):
+        step[i] = fma(-total, work.weights[i], step[i])
 
 
 @inline
-def _newton_step(points: np.ndarray, costs: np.ndarray, size: int, work: Simplex) -> None:
-    """The change of the support's weights that leads from x to the minimum on its affine hull."""
-    step, triangle, anchor = work.step, work.triangle, work.support[0]
-    base = dot(points[anchor], work.x) + 0.5 * costs[anchor]
-    for i in range(1, size):
-        m = work.support[i]
-        value = base - dot(points[m], work.x) - 0.5 * costs[m]
-        for j in range(1, i):
-            value -= triangle[i, j] * step[j]
-        step[i] = value / triangle[i, i]
-    step[0] = 0.0
-    for i in range(size - 1, 0, -1):
-        value = step[i]
-        for j in range(i + 1, size):
-            value -= triangle[j, i] * step[j]
-        step[i] = value / triangle[i, i]
-        step[0] -= step[i]
+def _take_step(work: Simplex) -> Mask:
+    """Go as far as the weights allow. Returns the lanes that stopped short, and so dropped a point."""
+    weights, step = work.weights, work.step
+    reach, blocking = spread(1.0), spread(_NONE)
+    for i in range(work.places[0]):
+        limit = -weights[i] / step[i]
+        blocks = (step[i] < 0) & (limit < reach)
+        reach, blocking = where(blocks, limit, reach), where(blocks, i, blocking)
+    for i in range(work.places[0]):
+        weights[i] = where(blocking == i, 0.0, maximum(fma(reach, step[i], weights[i]), 0.0))
+        work.support[i] = where(blocking == i, _NONE, work.support[i])
+    return blocking >= 0
 
 
 @inline
-def _descend(points: np.ndarray, costs: np.ndarray, weights: np.ndarray, size: int, work: Simplex) -> int:
-    """Move to the minimum over a face of the support. Returns the size of that face."""
-    support, step, stale = work.support, work.step, size - 1
-    while True:
-        _factor(points, costs, stale, size, work)
-        _newton_step(points, costs, size, work)
-        reach, blocking = 1.0, -1
-        for i in range(size):
-            if weights[support[i]] + reach * step[i] < 0:
-                reach, blocking = -weights[support[i]] / step[i], i
-        total = 0.0
-        for i in range(size):
-            weights[support[i]] = 0.0 if i == blocking else max(weights[support[i]] + reach * step[i], 0.0)
-            total += weights[support[i]]
-        for i in range(size):
-            weights[support[i]] /= total
-        _combine(points, weights, size, work)
-        if blocking < 0:
-            return size
-        size -= 1
-        support[blocking], stale = support[size], blocking
+def _steepest(work: Simplex, settled: Mask) -> Lanes:
+    """The point to admit next, in the lanes that are `settled` at the minimum on their hull."""
+    state, value, extent = work.state, _criterion(work), _weighted(work.own_sizes, work)
+    # A round that gains nothing is lost in rounding. Asking for less each time rules out cycles.
+    gained = settled & (value < state[_LOWEST])
+    tolerance = where(settled & ~gained, 4 * state[_TOLERANCE], state[_TOLERANCE])
+    state[_LOWEST], state[_TOLERANCE] = where(gained, value, state[_LOWEST]), tolerance
+    bound, margin = value - tolerance * fma(extent, extent, abs(value)), tolerance * extent
+    least, entering = spread(np.inf), spread(_SOLVED)
+    for m in range(len(work.sizes)):
+        level = spread(0.0)
+        for place in range(work.places[0]):
+            level = fma(work.weights[place], work.columns[place, m], level)
+        level = where(level < fma(-margin, work.sizes[m], bound), level, np.inf)
+        least, entering = minimum(level, least), where(level < least, m, entering)
+    # If it is in the support already, the next step only refines the last.
+    for place in range(work.places[0]):
+        entering = where(work.support[place] == entering, _NONE, entering)
+    return where(tolerance < 1, entering, _SOLVED)
 
 
-@inline
-def minimise(points: np.ndarray, costs: np.ndarray, weights: np.ndarray, work: Simplex) -> None:
-    """Fill `weights`, (M,), from the first M `points` and `costs`; with NaN if any is not finite."""
-    count, support, lengths, x = len(weights), work.support, work.lengths, work.x
-    lowest, total = np.inf, 0.0
-    for m in range(count):
-        square = dot(points[m], points[m])
-        lengths[m], weights[m] = np.sqrt(square), 0.0
-        total += square + costs[m]
-        if square + costs[m] < lowest:
-            lowest, support[0] = square + costs[m], m
-    if not abs(total) < np.inf:
-        for m in range(count):
-            weights[m] = np.nan
+def _advance(work: Simplex) -> None:
+    if work.places[0] < 0:
+        _start(work)
         return
-    size, tolerance, weights[support[0]] = 1, _ROUNDING, 1.0
-    _combine(points, weights, size, work)
-    lowest = np.inf
-    while tolerance < 1:
-        square, cost, extent = dot(x, x), 0.0, 0.0
-        for i in range(size):
-            cost += weights[support[i]] * costs[support[i]]
-            extent += weights[support[i]] * lengths[support[i]]
-        # A round that gains nothing is lost in rounding. Asking for less each time rules out cycles.
-        if square + cost < lowest:
-            lowest = square + cost
-        else:
-            tolerance *= 4
-        level, noise = square + 0.5 * cost, extent * extent + abs(cost)
-        steepest, entering = 0.0, -1
-        for m in range(count):
-            slope = dot(points[m], x) + 0.5 * costs[m] - level
-            if slope < steepest and -slope > tolerance * (noise + lengths[m] * extent + abs(costs[m])):
-                steepest, entering = slope, m
-        if entering < 0:
-            return
-        # If it is in the support already, the step only refines the last one.
-        known = size == len(support)
-        for i in range(size):
-            known |= support[i] == entering
-        if not known:
-            support[size] = entering
-            size += 1
-        size = _descend(points, costs, weights, size, work)
+    moving = work.state[WANTED] > _SOLVED
+    _admit(work)
+    settled = moving
+    if work.places[0] > 1:
+        _newton_step(work, moving)
+        settled = moving & ~_take_step(work)
+    work.state[WANTED] = where(settled, _steepest(work, settled), where(moving, _NONE, _SOLVED))
+
+
+_ADVANCE = kernel(_advance, no_cpython_wrapper=True)
+
+
+@inline
+def start(work: Simplex) -> None:
+    """Begin from the best single point. `work.column` holds K's diagonal."""
+    work.places[0] = -1
+    advance(work)
+
+
+@inline
+def advance(work: Simplex) -> None:
+    """One step. `work.column` holds K's column `work.state[WANTED]`, in the lanes where that is ≥ 0."""
+    call(work.address, work)
+
+
+@inline
+def read_weights(work: Simplex, out: LaneArray, group: int) -> None:
+    """Fill `out[:, group]`; with NaN in the lanes whose diagonal was not finite."""
+    total = spread(0.0)
+    for place in range(work.places[0]):
+        total += work.weights[place]
+    scale = 1 / total
+    for m in range(len(out)):
+        weight = spread(0.0)
+        for place in range(work.places[0]):
+            weight = where(work.support[place] == m, work.weights[place], weight)
+        out[m, group] = weight * scale
+
+
+@inline
+def fill_squares(points: LaneArray, point: LaneArray, out: LaneArray) -> None:
+    """out[m] = ‖p_m‖². `point` is workspace."""
+    for m in range(len(out)):
+        load(point, points[m])
+        out[m] = inner(point, point)
+
+
+@inline
+def fill_products(points: LaneArray, other: Lanes, chosen: LaneArray, out: LaneArray) -> None:
+    """out[m] = p_m′p_other, each lane with its own `other`. `chosen` is workspace for a point."""
+    pick_fit(points, other, chosen)
+    for m in range(len(out)):
+        out[m] = inner(chosen, points[m])
 
 
 @kernel
-def _minimise_each(points: np.ndarray, costs: np.ndarray, weights: np.ndarray, work: Simplex) -> None:
-    for case in range(len(weights)):
-        minimise(points[case], costs[case], weights[case], work)
+def minimise_each(
+    dimensions: int, points: LaneArray, costs: LaneArray, work: Simplex, out: LaneArray
+) -> None:
+    chosen = local_row(dimensions)
+    for group in range(len(points)):
+        fill_squares(points[group], chosen, work.column)
+        for m in range(len(costs)):
+            work.column[m] += costs[m, group]
+        start(work)
+        while is_unsolved(work):
+            wanted = work.state[WANTED]
+            fill_products(points[group], wanted, chosen, work.column)
+            cost = gather(costs, wanted, len(points), group)
+            for m in range(len(costs)):
+                work.column[m] = fma(0.5, costs[m, group] + cost, work.column[m])
+            advance(work)
+        read_weights(work, out, group)
 
 
-def simplex_weights(points: np.ndarray, costs: np.ndarray) -> np.ndarray:
-    """The weights (n, M) of n problems: `costs` is (n, M); `points` is (n, M or more, padded d)."""
-    weights = np.empty(costs.shape)
-    work = simplex_workspace(costs.shape[1], points.shape[2])
-    _minimise_each(points, np.ascontiguousarray(costs, dtype=float), weights, work)
+def simplex_weights(points: LaneArray, costs: np.ndarray) -> np.ndarray:
+    """The weights (M, 8g) of 8g problems: `costs` is (M, 8g), and `points` is (g, M or more, d) in lanes."""
+    weights, dimensions = empty(*costs.shape), points.shape[2]
+    work = simplex_workspace(len(costs), dimensions)
+    minimise_each(Size(dimensions), points, packed(np.ascontiguousarray(costs, float)), work, packed(weights))
     return weights

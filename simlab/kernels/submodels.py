@@ -6,19 +6,18 @@ sum of squares is the full model's plus ‖gap‖², and its forecast the full m
 the coordinates of the row to forecast. Z's first column is the intercept, so a model that has one
 never meets the level of the data.
 
-Each model adds one regressor to a parent. `steps`, (N, 3), lists (model, parent, regressor), parents
-first; its first row is the model with no regressor. A *case* is one series at one origin. Vectors
-are padded as in `vectors`.
+Each model adds one regressor to a parent. `steps`, (N, 4), lists (model, parent, regressor, number of
+regressors), depth first from the model with none. A *case* is one series at one origin. Here eight cases
+share the lanes, so that even one series fills them.
 """
 
 import numpy as np
 
 from simlab.kernels.compiler import inline, kernel
 from simlab.kernels.expanding import load_row
-from simlab.kernels.fit import add_observation, clear, entry, invert_pivots, predict
-from simlab.kernels.lanes import LaneArray, sqrt
+from simlab.kernels.fit import add_observation, clear, entry, inner, invert_pivots, load, predict
+from simlab.kernels.lanes import LaneArray, Mask, any_lane, fma, sqrt, where
 from simlab.kernels.local import local_fit, local_row
-from simlab.kernels.vectors import dot, remove_component, set_multiple, set_sum, set_zero
 
 # What is left of a collinear regressor, relative to its spread and to its level.
 _OF_SPREAD, _OF_LEVEL = 1e-11, 1e-14
@@ -56,74 +55,60 @@ def factor_full_model(
 
 @inline
 def _new_direction(
-    column: np.ndarray, parent: int, parents: np.ndarray, directions: np.ndarray, out: np.ndarray
-) -> bool:
+    column: LaneArray, parent: int, parents: np.ndarray, directions: LaneArray, out: LaneArray
+) -> Mask:
     """Fill `out` with the unit vector that `column` adds to a parent's span; with zeros if none."""
-    set_multiple(out, 1.0, column)
-    before = dot(out, out)
+    load(out, column)
+    before = after = inner(out, out)
+    unsure = before == before
     for _ in range(2):
         ancestor = parent
         while parents[ancestor] >= 0:
-            remove_component(out, directions[ancestor])
+            unit = directions[ancestor]
+            part = where(unsure, inner(out, unit), 0.0)
+            for i in range(len(out)):
+                out[i] = fma(-part, unit[i], out[i])
             ancestor = parents[ancestor]
-        after = dot(out, out)
+        after = inner(out, out)
         # Gram–Schmidt needs its second pass only after heavy cancellation.
-        if after > 1e-3 * before:
+        unsure = after <= 1e-3 * before
+        if not any_lane(unsure):
             break
     level = column[0] * column[0]
     is_new = after > _OF_SPREAD**2 * (before - level) + _OF_LEVEL**2 * level
-    set_multiple(out, 1.0 / np.sqrt(after) if is_new else 0.0, out)
+    scale = where(is_new, 1.0 / sqrt(after), 0.0)
+    for i in range(len(out)):
+        out[i] *= scale
     return is_new
 
 
 @kernel
 def project(
-    frames: np.ndarray,
+    frames: LaneArray,
     steps: np.ndarray,
     parents: np.ndarray,
-    directions: np.ndarray,
-    gaps: np.ndarray,
-    summary: np.ndarray,
+    directions: LaneArray,
+    gaps: LaneArray,
+    summary: LaneArray,
 ) -> None:
-    """Fill each model's last direction and its gap, (n, N, k), and `summary`, (3, n, N): its number of
-    identified coefficients, ‖gap‖² and −z′gap.
+    """From `frames`, (groups, k + 2, k), fill each model's last direction and its gap, (groups, N, k), and
+    `summary`, (3, N, groups): its number of identified coefficients, ‖gap‖² and −z′gap.
     """
-    k = frames.shape[1] - 2
-    for case in range(len(frames)):
-        frame, direction, gap, sizes = frames[case], directions[case], gaps[case], summary[0, case]
+    k = frames.shape[2]
+    for group in range(len(frames)):
+        frame = frames[group]
         for s in range(len(steps)):
             m, parent = steps[s, 0], steps[s, 1]
+            direction, gap = directions[group, m], gaps[group, m]
             if s == 0:
-                set_zero(direction[m])
-                set_multiple(gap[m], 1.0, frame[k])
-                sizes[m] = 0.0
+                clear(direction)
+                load(gap, frame[k])
+                summary[0, m, group] = 0.0
             else:
-                is_new = _new_direction(frame[steps[s, 2]], parent, parents, direction, direction[m])
-                set_sum(gap[m], gap[parent], -dot(gap[parent], direction[m]), direction[m])
-                sizes[m] = sizes[parent] + is_new
-            summary[1, case, m], summary[2, case, m] = dot(gap[m], gap[m]), -dot(gap[m], frame[k + 1])
-
-
-@kernel
-def orthonormalise(
-    data: np.ndarray, rows: np.ndarray, first_series: int, frames: np.ndarray, bases: np.ndarray
-) -> None:
-    """Fill `bases`, (n, k + 1, t), with Z's columns and the full model's residuals."""
-    k, series = data.shape[1], len(frames) // len(rows)
-    for case in range(len(frames)):
-        frame, basis = frames[case], bases[case]
-        start, stop, lane = rows[case // series, 0], rows[case // series, 1], first_series + case % series
-        for j in range(k + 1):
-            column = basis[j]
-            set_zero(column)
-            if j == 0:
-                for i in range(stop - start):
-                    column[i] = 1.0
-            else:
-                mean = frame[j, 0] / frame[0, 0]
-                for i in range(stop - start):
-                    column[i] = data[start + i, j - 1, lane] - mean
-            for earlier in range(1, j):
-                set_sum(column, column, -frame[j, earlier], basis[earlier])
-            if j < k:
-                set_multiple(column, 0.0 if frame[j, j] == 0 else 1.0 / frame[j, j], column)
+                is_new = _new_direction(frame[steps[s, 2]], parent, parents, directions[group], direction)
+                inherited = gaps[group, parent]
+                part = inner(inherited, direction)
+                for i in range(k):
+                    gap[i] = fma(-part, direction[i], inherited[i])
+                summary[0, m, group] = summary[0, parent, group] + where(is_new, 1.0, 0.0)
+            summary[1, m, group], summary[2, m, group] = inner(gap, gap), -inner(gap, frame[k + 1])

@@ -25,6 +25,7 @@ from simlab.kernels.local import local_fit, local_row
 from simlab.kernels.origin import CHECKPOINT_EVERY, Origin
 from simlab.kernels.rules import address_of, call_rule
 
+# A long sample is not in the fastest cache, and each step would wait for its row.
 _ROWS_AHEAD = 4
 
 

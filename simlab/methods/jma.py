@@ -4,11 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simlab.kernels.averaging_criteria import jackknife_weights
-from simlab.kernels.lanes import empty
+from simlab.kernels.compiler import Size
+from simlab.kernels.lanes import WIDTH, empty, workspace
+from simlab.kernels.observations import Submodels, jackknife_weights
 from simlab.kernels.simplex import simplex_workspace
 from simlab.methods.parts.candidate_fits import CandidateFits
 from simlab.methods.parts.model_average import CriterionAverage
+
+# Held at once, unless one case has more.
+_MOST_RESIDUALS = 2**20
+# Up to t + 1 models may have weight, but the solver gets that much memory only if this proves too little.
+_USUAL_SUPPORT = 62
 
 
 @dataclass(frozen=True)
@@ -20,12 +26,20 @@ class Jma(CriterionAverage):
     """
 
     def weights(self, fits: CandidateFits) -> np.ndarray:
-        steps, count, width = fits.models.steps, len(fits.models), fits.bases.shape[2]
-        leverages, points = empty(2, len(steps), width)
-        weights, work = np.empty(fits.sizes.shape), simplex_workspace(count, width)
-        jackknife_weights(
-            fits.bases, steps, fits.directions, fits.gaps, leverages, points, np.zeros(count), work, weights
-        )
+        count, length = len(fits.models), fits.observations.basis.shape[1]
+        complements = empty(fits.k + 1, length)
+        complements.fill(1.0)
+        directions, gaps = (array[..., None].view(float) for array in (fits.directions, fits.gaps))
+        models = Submodels(fits.models.steps, directions, gaps, complements)
+        points = empty(min(max(_MOST_RESIDUALS // (count * length), 1), WIDTH), count, length)
+        weights, spare = np.zeros(fits.sizes.shape), workspace(count, 1)
+        for dimensions in (min(_USUAL_SUPPORT, length), length):
+            work = simplex_workspace(count, dimensions)
+            used = jackknife_weights(
+                Size(fits.k + 1), fits.observations, models, points, work, spare, weights
+            )
+            if used <= dimensions:
+                break
         return weights
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simlab.kernels.averaging_criteria import variance_traces
+from simlab.kernels.lanes import empty, packed, workspace
 from simlab.kernels.simplex import simplex_weights
 from simlab.methods.parts.candidate_fits import CandidateFits
 from simlab.methods.parts.model_average import PlugInAverage
@@ -19,9 +20,9 @@ class Pia1(PlugInAverage):
     """
 
     def weights(self, fits: CandidateFits) -> np.ndarray:
-        traces = np.empty(fits.gaps.shape[:2])
-        variance_traces(self.score_roots(fits), fits.models.steps, fits.directions, traces)
-        return simplex_weights(fits.gaps, 2 * traces[:, : len(fits.models)])
+        steps, traces = fits.models.steps, empty(*fits.sizes.shape)
+        variance_traces(self.covariances(fits), steps, fits.directions, workspace(len(steps)), packed(traces))
+        return simplex_weights(fits.gaps, 2 * traces)
 
 
 METHOD = Pia1

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simlab.kernels.averaging_criteria import plug_in_weights
-from simlab.kernels.lanes import empty
+from simlab.kernels.averaging_criteria import PlugInWork, plug_in_weights
+from simlab.kernels.compiler import Size
+from simlab.kernels.lanes import WIDTH, empty, packed, workspace
 from simlab.kernels.simplex import simplex_workspace
 from simlab.methods.parts.candidate_fits import CandidateFits
 from simlab.methods.parts.model_average import PlugInAverage
@@ -19,10 +20,21 @@ class Pia2(PlugInAverage):
     """
 
     def weights(self, fits: CandidateFits) -> np.ndarray:
-        steps, count, width = fits.models.steps, len(fits.models), (fits.k + 1) * fits.gaps.shape[2]
-        roots, points = self.score_roots(fits), empty(len(steps), width)
-        weights, work = np.empty(fits.sizes.shape), simplex_workspace(count, width)
-        plug_in_weights(roots, steps, fits.directions, fits.gaps, points, np.zeros(count), work, weights)
+        models, k, weights = fits.models, fits.k, empty(*fits.sizes.shape)
+        parents = packed(np.repeat(models.parents.astype(float), WIDTH))
+        work = PlugInWork(parents, workspace(len(parents)), workspace(k, k))
+        # A model is a point with a gap and a symmetric P_m.
+        solver = simplex_workspace(len(models), k + k * (k + 1) // 2)
+        plug_in_weights(
+            Size(k),
+            self.covariances(fits),
+            models.steps,
+            fits.directions,
+            fits.gaps,
+            work,
+            solver,
+            packed(weights),
+        )
         return weights
 
 

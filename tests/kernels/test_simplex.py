@@ -5,17 +5,20 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from simlab.kernels.lanes import WIDTH, packed
 from simlab.kernels.simplex import simplex_weights
-from simlab.kernels.vectors import padded
 from tests.reference.liu_kuo import general_solver, optimality_gap
 
 SHAPES = ["plain", "repeated", "lattice", "flat", "sphere", "graded", "clustered"]
 
 
+def solve_each(points, costs):
+    """Eight problems, along the last axis."""
+    return simplex_weights(packed(np.ascontiguousarray(points[None], float))[..., 0], costs)
+
+
 def solve(points, costs):
-    wide = np.zeros((1, len(points), padded(points.shape[1])))
-    wide[0, :, : points.shape[1]] = points
-    return simplex_weights(wide, costs[None])[0]
+    return solve_each(*(np.stack([array] * WIDTH, axis=-1) for array in (points, costs)))[:, 0]
 
 
 def problem(seed, count, width, shape, with_costs):
@@ -60,6 +63,15 @@ def test_a_general_solver_finds_the_same_minimum(shape, costly):
     ours, theirs = solve(points, costs), general_solver(C)
     assert ours @ C @ ours == pytest.approx(theirs @ C @ theirs, abs=1e-10)
     np.testing.assert_allclose(ours @ points, theirs @ points, atol=1e-5)
+
+
+@settings(max_examples=30)
+@given(seed=st.integers(0, 10**6), count=st.integers(1, 60), width=st.integers(1, 12))
+def test_a_problem_does_not_depend_on_its_neighbours(seed, count, width):
+    problems = [problem(seed + i, count, width, shape, i % 2) for i, shape in enumerate(SHAPES)]
+    problems.append((np.full((count, width), np.nan), np.zeros(count)))
+    together = solve_each(*(np.stack(arrays, axis=-1) for arrays in zip(*problems, strict=True)))
+    np.testing.assert_array_equal(together.T, [solve(*one) for one in problems])
 
 
 def test_a_point_inside_the_hull_replaces_a_dearer_one():

@@ -8,6 +8,7 @@ import simlab
 from simlab.forecasters.registry import make_method
 from simlab.forecasting.problem import Problem
 from simlab.forecasting.setup import Setup
+from simlab.methods import jma
 from simlab.methods.parts import candidate_fits
 from tests.reference import liu_kuo as reference
 
@@ -127,7 +128,8 @@ def test_results_do_not_depend_on_blocks_or_on_other_methods(monkeypatch):
     methods, setup = [make_method(name) for name in [*AVERAGES, "csr_2", "mma"]], Setup(5, 40, 20)
     alone = [Problem(y, X, setup).forecasts([method])[0].values for method in methods]
     monkeypatch.setattr(candidate_fits, "_BLOCK", 3000)
-    monkeypatch.setattr(candidate_fits, "_KEPT", 60_000)
+    monkeypatch.setattr(jma, "_MOST_RESIDUALS", 3000)
+    monkeypatch.setattr(jma, "_USUAL_SUPPORT", 1)
     np.testing.assert_array_equal(
         [result.values for result in Problem(y, X, setup).forecasts(methods)], alone
     )

@@ -55,7 +55,7 @@ class BestModel(CriterionAverage):
 
     def weights(self, fits: CandidateFits) -> np.ndarray:
         weights = np.zeros(fits.sizes.shape)
-        weights[:, self.position] = 1
+        weights[self.position] = 1
         return weights
 
 
@@ -76,8 +76,10 @@ def _lowest_risk(benchmark: BestModel, outline: Redrawable, span: Span) -> int:
         draws = Draws(_PILOT_SEED, start, min(start + _PILOT_CHUNK, benchmark.pilot))
         sample = outline.generator.sample(span, draws)
         blocks = candidate_fits(last_row(sample, draws), models)
-        forecasts = np.concatenate([fits.full_forecast + fits.extra_forecast for fits in blocks])
-        totals.append(last_row_loss(sample, forecasts.T, "conditional").sum(axis=1))
+        forecasts = np.hstack(
+            [fits.by_origin(fits.full_forecast + fits.extra_forecast)[:, 0] for fits in blocks]
+        )
+        totals.append(last_row_loss(sample, forecasts, "conditional").sum(axis=1))
         if len(totals) >= _FEWEST_CHUNKS and _is_settled(np.array(totals)):
             break
     return int(np.sum(totals, axis=0).argmin())

@@ -23,7 +23,7 @@ class ModelSet:
     """The candidates, and the order in which `kernels.submodels` builds them."""
 
     models: tuple[Regressors, ...]
-    steps: np.ndarray  # (N, 3)
+    steps: np.ndarray  # (N, 4)
     parents: np.ndarray  # (N,)
 
     @classmethod
@@ -32,7 +32,9 @@ class ModelSet:
         nodes = dict.fromkeys([*models, *(model[:i] for model in models for i in range(len(model)))])
         place = {node: i for i, node in enumerate(nodes)}
         parents = np.array([place[node[:-1]] if node else -1 for node in nodes], dtype=np.int64)
-        steps = [(place[node], parents[place[node]], node[-1] if node else -1) for node in sorted(nodes)]
+        steps = [
+            (place[node], parents[place[node]], node[-1] if node else -1, len(node)) for node in sorted(nodes)
+        ]
         return cls(models, np.array(steps, dtype=np.int64), parents)
 
     def __len__(self) -> int:

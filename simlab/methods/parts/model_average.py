@@ -1,14 +1,16 @@
 """Forecasts that average over candidate regressions (Liu and Kuo 2014)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
 import numpy as np
 
 from simlab.errors import require
-from simlab.forecasting.method import Forecast, Method
+from simlab.forecasting.method import Forecast, Method, Runner
 from simlab.forecasting.problem import Problem
 from simlab.forecasting.setup import Setup
+from simlab.kernels.lanes import LaneArray
 from simlab.methods.parts.candidate_fits import CandidateFits, candidate_fits
 from simlab.methods.parts.candidates import CandidateModels, Intercept, ModelSet, candidate_set
 
@@ -31,25 +33,43 @@ class ModelAverage(Method):
         raise NotImplementedError
 
     def weights(self, fits: CandidateFits) -> np.ndarray:
-        """(n, M), each row summing to one."""
+        """(M, n), each column summing to one."""
         raise NotImplementedError
 
     def check(self, setup: Setup) -> None:
         self.models(setup.k)
 
+    @property
+    def runner(self) -> Runner:
+        return _averages
+
     def forecast(self, problem: Problem) -> Forecast:
-        values, sizes = np.full((2, *problem.actual.shape), np.nan)
-        failures = {}
-        for fits in candidate_fits(problem, self.models(problem.setup.k)):
-            weights = self.weights(fits)
-            if self.needs_variance and fits.exact.any():
-                weights[fits.exact] = np.nan
-                columns = fits.place[1].start + np.flatnonzero(fits.exact) % fits.shape[1]
-                failures.update(dict.fromkeys(columns.tolist(), DEGENERATE))
-            average = fits.full_forecast[:, 0] + (weights * fits.extra_forecast).sum(axis=1)
-            values[fits.place] = average.reshape(fits.shape)
-            sizes[fits.place] = (weights * fits.sizes).sum(axis=1).reshape(fits.shape)
-        return Forecast(values, {"model_size": sizes}, failures)
+        return _averages([self], problem)[0]
+
+    def fill(self, fits: CandidateFits, result: Forecast) -> None:
+        """Write one block's part of `result`."""
+        weights = self.weights(fits)
+        if self.needs_variance and fits.exact.any():
+            weights[:, fits.exact] = np.nan
+            columns = fits.place[1].start + np.flatnonzero(fits.by_origin(fits.exact).any(axis=0))
+            result.failures.update(dict.fromkeys(columns.tolist(), DEGENERATE))
+        average = fits.full_forecast + (weights * fits.extra_forecast).sum(axis=0)
+        result.values[fits.place] = fits.by_origin(average)
+        result.details["model_size"][fits.place] = fits.by_origin((weights * fits.sizes).sum(axis=0))
+
+
+def _averages(methods: Sequence[ModelAverage], problem: Problem) -> list[Forecast]:
+    """Methods with the same candidates pass through each block of fits while it is in cache."""
+    blank = np.full((len(methods), 2, *problem.actual.shape), np.nan)
+    results = [Forecast(values, {"model_size": sizes}) for values, sizes in blank]
+    users: dict[ModelSet, list[int]] = {}
+    for i, method in enumerate(methods):
+        users.setdefault(method.models(problem.setup.k), []).append(i)
+    for models, own in users.items():
+        for fits in candidate_fits(problem, models):
+            for i in own:
+                methods[i].fill(fits, results[i])
+    return results
 
 
 @dataclass(frozen=True)
@@ -82,12 +102,12 @@ class PlugInAverage(CriterionAverage):
             most = setup.shortest - 1
             require(0 <= self.hac_lags <= most, f"hac_lags must be from 0 to {most}, not {self.hac_lags}.")
 
-    def score_roots(self, fits: CandidateFits) -> np.ndarray:
-        return fits.score_roots(0 if self.covariance == "white" else self.hac_lags)
+    def covariances(self, fits: CandidateFits) -> LaneArray:
+        return fits.covariances(0 if self.covariance == "white" else self.hac_lags)
 
 
 def smoothed_weights(fits: CandidateFits, penalty: np.ndarray | float) -> np.ndarray:
     """Weights in proportion to exp(−½[t·ln(RSS_m) + penalty·k_m])."""
     criterion = fits.t * np.log1p(fits.extra_rss / fits.full_rss) + penalty * fits.sizes
-    weights = np.exp(0.5 * (criterion.min(axis=1, keepdims=True) - criterion))
-    return weights / weights.sum(axis=1, keepdims=True)
+    weights = np.exp(0.5 * (criterion.min(axis=0) - criterion))
+    return weights / weights.sum(axis=0)
