@@ -34,7 +34,9 @@ def plain(value: object) -> Any:
         return str(value)
     if isinstance(value, Plugin):
         return {"plugin": value.name, "source": value.code, "arguments": plain(value.changed_arguments)}
-    if Plugin.is_one(value):
+    # A built-in test is callable too, but its key must outlast its source and Python's bytecode.
+    is_built_in = type(value).__module__.startswith("simlab.") and dataclasses.is_dataclass(value)
+    if Plugin.is_one(value) and not is_built_in:
         return plain(Plugin.of(value))
     if not dataclasses.is_dataclass(value):
         return describe_code(value)

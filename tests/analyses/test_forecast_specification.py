@@ -8,6 +8,8 @@ import xarray as xr
 import simlab
 from dgp_library.sample import KnownBreak
 from simlab import SimlabError, evaluation
+from simlab.engine.identity import plain
+from simlab.evaluation.criteria import ChosenTest
 from simlab.forecasters.alignment import Alignment
 from simlab.forecasters.forecaster import Model, Targets
 from tests.reference import horizons
@@ -207,13 +209,18 @@ def test_a_failing_rival_leaves_the_others_scores(benchmark, test):
         return 1 / int(y[0] < 2.5)
 
     usual = {"methods": ["recursive", fragile, "cp"], "replications": 20, "benchmark": benchmark}
-    plain, tested = run(**usual), run(**usual, tests=[test])
-    xr.testing.assert_equal(tested.mse, plain.mse)
-    lost = plain.mse.sel(forecaster="fragile").isnull().sum().item()
+    untested, tested = run(**usual), run(**usual, tests=[test])
+    xr.testing.assert_equal(tested.mse, untested.mse)
+    lost = untested.mse.sel(forecaster="fragile").isnull().sum().item()
     scores = simlab.summarise(tested, "mean").sel(forecaster="cp").squeeze()
     rejections = simlab.summarise(tested, "reject").sel(forecaster="cp").squeeze()
     assert lost > 0 and (scores.used, scores.failed) == (20, 0)
     assert (rejections.used, rejections.failed) == (20 - lost, lost)
+
+
+def test_a_built_in_test_is_keyed_by_its_name_and_settings_alone():
+    (test,) = ChosenTest.with_settings("dm", {"dm": {"bandwidth": 3}})
+    assert plain(test)["built_in"] == {"class": "DieboldMariano", "bandwidth": 3}
 
 
 def test_a_score_over_few_forecasts_ignores_the_later_ones():
