@@ -12,7 +12,6 @@ import numpy as np
 import xarray as xr
 
 from dgp_library.draws import Draws
-from simlab.api.report import page_of
 from simlab.cube.reading import load
 from simlab.engine.estimate import describe_work
 from simlab.engine.plan import Plan
@@ -155,6 +154,8 @@ def verdict_on(studies: Sequence[Reproduced]) -> list[str]:
 
 def write_page(studies: Sequence[Reproduced], out: str | Path | None) -> Path:
     """Write report.html beside the studies' directories, from the summaries behind their tables."""
+    from simlab.api.report import page_of  # A plain run need not load the page.
+
     page = page_of([study.tabulated for study in studies])
     for study in studies:
         study.tabulated.cube.close()  # A picture may have opened its file again.

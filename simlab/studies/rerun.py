@@ -35,10 +35,10 @@ def _built_in_file(name: str) -> Setting:
 
 
 def _computation(settings: Settings) -> Settings:
-    """The settings that decide the cube's numbers, by dotted key. A list of one is that one."""
+    """The settings that decide the cube's numbers, by dotted key."""
     own = {key: value for key, value in settings.items() if key not in (*_NO_SETTINGS, *_PRESENTATION)}
     flat = flattened(plain(own | {"grid": {}}))
-    if isinstance(flat.get("P"), str) and flat["P"].startswith("range("):
+    if isinstance(flat.get("P"), str):  # a range or a formula, which a study stores as a list
         flat["P"] = listed(flat["P"])
     return flat | {"grid": list(plain(settings["grid"]).items())}
 
