@@ -27,8 +27,9 @@ def _meant(name: str, valid: list[str], elsewhere: list[str]) -> list[str]:
     if whole:
         return whole
     by_letters = {choice.lower(): choice for choice in valid}
-    # A short name is near many others: ols is not a slip for dls.
-    cutoff = 0.75 if own_names(name) else 0.65
+    cutoff = 0.5 if len(name) == 2 else 0.65
+    if own_names(name):  # It is spelt as it was meant: ols is not a slip for dls.
+        cutoff = 0.75
     return [by_letters[near] for near in get_close_matches(name.lower(), by_letters, n=1, cutoff=cutoff)]
 
 
