@@ -14,6 +14,7 @@ import simlab
 from simlab.cli.data_arguments import add_data_arguments, read_sample
 from simlab.errors import require
 from simlab.outputs import check_outputs, check_page
+from simlab.terminal import fitted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -74,7 +75,7 @@ def run(arguments: argparse.Namespace) -> None:
     names = ("trim", "min_size", "n_breaks", "max_breaks", "select", "bootstrap", "seed")
     choices = {name: getattr(arguments, name) for name in names}
     report = simlab.find_breaks(sample.y, sample.X, covariance=covariance, **choices)
-    print(json.dumps(report.to_dict(), indent=2, default=int) if arguments.json else report)
+    print(json.dumps(report.to_dict(), indent=2, default=int) if arguments.json else fitted(str(report)))
     if arguments.plot:
         report.plot(arguments.plot)
         print(f"Wrote {arguments.plot}", file=aside)

@@ -84,6 +84,12 @@ def _conclusion(strays: Sequence[float], figures: int, is_rough: bool) -> str:
     return "the results differ from print by more than chance explains"
 
 
+def _can_stray(comparison: Comparison) -> bool:
+    """A table whose distant cells are all inconclusive tests nothing, and earns no allowance."""
+    counts = comparison.verdicts
+    return bool(counts[MISMATCH]) or not (comparison.published.heavy_tailed or counts[INCONCLUSIVE])
+
+
 def verdict(comparisons: Sequence[Comparison], replications: int | None = None) -> list[str]:
     """A sentence, and then one for each kind of figure that does not agree. Nothing if none was printed.
 
@@ -98,13 +104,14 @@ def verdict(comparisons: Sequence[Comparison], replications: int | None = None) 
         return [f"Verdict: none. These are {settings}."]
     cells = [cell for one in own for cell in one.cells]
     counts = Counter(cell.verdict for cell in cells)
-    # A heavy-tailed table has no strays, only inconclusive cells, so it earns no allowance.
-    judged = [cell for one in own if not one.published.heavy_tailed for cell in one.cells]
+    judged = [cell for one in own if _can_stray(one) for cell in one.cells]
     simulated = [cell for cell in judged if cell.verdict in (AGREE, MISMATCH) and not math.isnan(cell.z)]
     strays = [cell.z for cell in simulated if cell.verdict == MISMATCH]
     on_data = counts[MISMATCH] - len(strays)
     if on_data:
         conclusion = "some results differ from print"
+    elif counts[INCONCLUSIVE] and not simulated:
+        conclusion = "undecided"
     elif not counts[AGREE] and not strays:
         conclusion = "none"
     else:
@@ -116,7 +123,9 @@ def verdict(comparisons: Sequence[Comparison], replications: int | None = None) 
         for is_data in sorted(units)
     ]
     within = f"are within {' or '.join(rules)}" if rules else "agree"
-    lines = [f"Verdict: {conclusion}. {counts[AGREE]:,} of {len(cells):,} figures {within}."]
+    compared = len(cells) - counts[NOT_RUN] - counts[OTHER_DATA]
+    tally = f"{counts[AGREE]:,} of the {compared:,} figures compared {within}"
+    lines = [f"Verdict: {conclusion}. {tally if compared else 'No figure can be compared with print'}."]
     if simulated:
         lines.append(_on_strays(strays, len(simulated)))
     if on_data:

@@ -53,6 +53,7 @@ def judged(*strays, others=(), figures=1000, **published):
         (judged(), "agree with print"),
         (judged(-4.1), "agree with print"),
         (judged(4.1, 4.2, 4.1), "undecided"),
+        (judged(others=[INCONCLUSIVE], heavy_tailed=True), "undecided"),
         (judged(9), "more than chance"),
         (judged(*[4.01] * 7), "more than chance"),
         (judged(4.1, figures=20), "more than chance"),
@@ -67,7 +68,12 @@ def test_the_verdict(comparison, words):
 def test_the_verdict_explains_each_kind_of_figure():
     heavy = judged(others=[INCONCLUSIVE], figures=49, heavy_tailed=True)
     text = " ".join(verdict([judged(4.1, others=[MISPRINT] * 2), heavy]))
-    for words in ("1,048 of 1,052", "Among 1,000 figures chance allows 1", "misprints: 2", "Inconclusive: 1"):
+    for words in (
+        "1,048 of the 1,052",
+        "Among 1,000 figures chance allows 1",
+        "misprints: 2",
+        "Inconclusive: 1",
+    ):
         assert words in text
     assert "too few" in verdict([judged(9)], 20)[0]
 

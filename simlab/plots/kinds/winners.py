@@ -157,7 +157,9 @@ def _draw_map(ax: Axes, panel: xr.Dataset, key: _Key) -> None:
     colours = np.where(known[..., None], to_rgba_array(key.fills)[winner], 1.0)
     edges = np.arange(columns + 1) - 0.5, np.arange(rows + 1) - 0.5
     ax.pcolormesh(*edges, colours, edgecolors="white", linewidth=0 if key.marking == "regions" else 1)
-    corner = 2 * _CORNER - _CORNER[0] if key.marking == "regions" else _CORNER
+    corner = _CORNER
+    if key.marking == "regions":  # Its cells may be of any shape.
+        corner = _CORNER[0] + 2 * (_CORNER - _CORNER[0]) * np.divide([columns, rows], max(rows, columns))
     corners = [corner + cell[::-1] for cell in np.argwhere(_tied_cells(panel, key))]
     ax.add_collection(PolyCollection(corners, facecolor=_TIE_COLOUR, linewidth=0))
     if key.marking == "regions":
