@@ -8,9 +8,10 @@ dgp:
   date: 120
 
 methods: [recursive, rolling_40, cp, plugins.py:discounted, plugins.py:recent_mean]
-method:
-  discounted: {discount: 0.95}
-  recent_mean: {window: 20}
+# To change their parameters:
+# method:
+#   discounted: {discount: 0.9}
+#   recent_mean: {window: 30}
 
 grid:
   dgp.size: [0, 0.5, 1, 2]
