@@ -38,11 +38,12 @@ class Outcome:
     may_be_undefined: Collection[str] = ()
     # As `failures`, but these explain only the values that are NaN already. The measure's others stand.
     partial_failures: dict[tuple[int, int], str] = field(default_factory=dict)
+    may_be_infinite: Collection[str] = ()  # such as the ends of an interval
 
     @classmethod
     def side_by_side(cls, outcomes: Sequence["Outcome"]) -> "Outcome":
         """From outcomes of one measure each, whose variables and their lengths may differ."""
-        joined = cls({})
+        joined = cls({}, may_be_infinite={name for outcome in outcomes for name in outcome.may_be_infinite})
         for column, outcome in enumerate(outcomes):
             for name, own in outcome.values.items():
                 put(joined.values, name, (len(own), len(outcomes)), np.s_[:, column : column + 1], own)

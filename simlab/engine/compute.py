@@ -93,7 +93,8 @@ class _Results:
         failed = self.failed[rows]
         for name, values in outcome.values.items():
             put(self.values, name, self.failed.shape, (rows, slice(None)), values)
-            faulty = _not_finite(values, outcome.given.get(name))
+            checked = np.where(np.isinf(values), 0, values) if name in outcome.may_be_infinite else values
+            faulty = _not_finite(checked, outcome.given.get(name))
             if faulty.any() and name not in outcome.may_be_undefined:
                 failed[faulty & (failed == 0)] = self._code(f"{name} is NaN or infinite")
         for place, cause in outcome.failures.items():

@@ -45,12 +45,13 @@ def _interval(estimate: np.ndarray, results: ByName, level: float) -> tuple[np.n
         critical = students[places].reshape(results["df"].shape)
     reach = critical * results.get("std_error", np.nan)
     lower, upper = results.get("lower", np.nan), results.get("upper", np.nan)
-    is_own = ~np.isnan(lower + upper)
+    is_own = ~(np.isnan(lower) | np.isnan(upper))
     return np.where(is_own, lower, estimate - reach), np.where(is_own, upper, estimate + reach)
 
 
 def _holds(lower: np.ndarray, upper: np.ndarray, value: np.ndarray | float) -> np.ndarray:
-    return np.where(np.isnan(lower + upper + value), np.nan, (lower <= value) & (value <= upper))
+    is_missing = np.isnan(lower) | np.isnan(upper) | np.isnan(value)
+    return np.where(is_missing, np.nan, (lower <= value) & (value <= upper))
 
 
 def _judged(statistic: str, estimate: np.ndarray, results: ByName, level: float) -> np.ndarray:

@@ -212,3 +212,19 @@ def test_a_test_alone_shows_its_rejections():
 
     cube = simlab.run(dgp=normal, analysis=t_test, **SMALL)
     assert simlab.summarise(cube)["estimate"].item() == (cube.pvalue <= 0.05).mean()
+
+
+def test_an_interval_may_be_unbounded(tmp_path):
+    def sometimes_everything(y, X):
+        return {"estimate": y.mean(), "lower": y.mean() if y[0] < 1 else -np.inf, "upper": np.inf}
+
+    for _ in range(2):  # The second run checks the stored numbers.
+        cube = simlab.run(dgp=normal, analysis=sometimes_everything, out=tmp_path, **SMALL)
+    assert np.isinf(cube.lower).any() and not cube.status.any()
+    assert simlab.summarise(cube, "coverage")["estimate"].item() == (cube.lower <= 0.3).mean()
+    assert "coverage" in simlab.table(cube)
+
+
+def test_a_negative_standard_error_is_a_failure():
+    with pytest.raises(SimlabError, match="std_error is negative"):
+        simlab.run(dgp=normal, analysis=lambda y, X: {"estimate": y.mean(), "std_error": -1}, **SMALL)

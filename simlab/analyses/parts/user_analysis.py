@@ -103,6 +103,9 @@ class UserMeasure(SeparateMeasure):
             if change := shape_change(shapes_of(results), expected):
                 outcome.failures[r, 0] = change
                 continue
+            if self.estimand != () and (results.get("std_error", np.zeros(0)) < 0).any():
+                outcome.failures[r, 0] = "std_error is negative"
+                continue
             for name, shape in expected.items():
                 if name not in outcome.values:
                     outcome.values[name] = np.full((len(calls), 1, *shape), np.nan)
@@ -123,6 +126,8 @@ class UserMeasure(SeparateMeasure):
         outcome = self._gathered(calls, shapes_of(first.get(self.estimator, {})))
         if self.estimand != () and outcome.values:
             outcome.values["truth"] = truth_of(self.estimand, sample)[:, None]
+        if "estimate" in outcome.values and "truth" in outcome.values:
+            return replace(outcome, may_be_infinite=("lower", "upper"))
         return outcome
 
 
