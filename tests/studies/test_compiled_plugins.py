@@ -8,6 +8,7 @@ import pytest
 
 import simlab
 from simlab import SimlabError
+from simlab.engine import trial
 from simlab.forecasters import user_method
 from tests.running import command
 
@@ -143,6 +144,12 @@ def test_the_command_checks_a_file(tmp_path, capsys):
     assert simlab.cli.main(["check", f"{tmp_path}/m.py:ridge", "penalty=3"]) == 1
     assert "NO. With a predictor times 1000" in capsys.readouterr().out
     assert "axis=0" in command(capsys, "check", f"{tmp_path}/m.py:slip", code=2)
+
+
+def test_one_slow_call_earns_no_advice():
+    pauses, findings = [0.05], trial._Findings()
+    findings.time("code", "advice", lambda count: time.sleep(pauses.pop() if pauses else 0))
+    assert findings.costs[0].seconds < 0.05 / 4
 
 
 def test_a_slow_plain_method_gets_advice_once(caplog, monkeypatch):
