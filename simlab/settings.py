@@ -167,7 +167,10 @@ def merged(*layers: Mapping[str, Any]) -> Settings:
     """Each layer laid over those before it, group by group. None is altered."""
     result: Settings = {}
     for layer in layers:
-        for key, value in layer.items():
+        # A dotted key has only text, though YAML may have read the name, as in `breaks.1`, as a number.
+        numbers: dict[str, Any] = {str(key): key for key in result if isinstance(key, int)}
+        for name, value in layer.items():
+            key = numbers.get(name, name)
             result[key] = _laid_over(result.get(key), value, key)
     return result
 

@@ -243,12 +243,13 @@ def _groups_first(
     grid = keywords.get("grid")
     keys = [*(key for key, _ in parsed), *keywords, *(grid if isinstance(grid, Mapping) else ())]
     heads = {str(key).removeprefix("grid.").partition(".")[0] for key in keys if "." in str(key)}
-    first: list[tuple[str, Setting]] = []
-    last: list[tuple[str, Setting]] = []
+    first: Settings = {}
     for key, value in keywords.items():
         is_group = isinstance(value, Mapping) or key == "methods"
-        (first if is_group and key in heads else last).append((key, value))
-    return [*first, *parsed, *last]
+        if is_group and key in heads:
+            first[key] = value
+    last = {key: value for key, value in keywords.items() if key not in first}
+    return [*first.items(), *parsed, *last.items()]
 
 
 def _request(

@@ -201,3 +201,11 @@ def test_a_group_given_as_a_keyword_does_not_undo_what_sets_its_parts():
         for words in ([], ["methods.own.lags=2"])
     ]
     assert (mse[0] != mse[1]).all()
+
+
+def test_a_break_named_by_a_number_is_swept():
+    def mse(name):
+        dgp = {"generator": "regression", "breaks": {name: {"fraction": 0.5, "change": {"intercept": 1}}}}
+        return simlab.run(None, f"dgp.breaks.{name}.fraction=0.3,0.7", dgp=dgp, replications=2).mse
+
+    np.testing.assert_array_equal(mse(1), mse("first"))
