@@ -21,7 +21,7 @@ from simlab.errors import require, require_among
 from simlab.files import bundled
 from simlab.notebook import verbatim
 from simlab.outputs import write_report
-from simlab.reports.verdict import verdict
+from simlab.reports.tabulated import joint_verdict
 from simlab.settings import Settings, convert
 from simlab.studies.building import build_study
 from simlab.studies.compiling_ahead import compiling_ahead
@@ -147,9 +147,7 @@ def reproduce(
 
 def verdict_on(studies: Sequence[Reproduced]) -> list[str]:
     """Paragraphs on whether the studies, taken together, agree with print."""
-    comparisons = [study.tabulated.comparison for study in studies]
-    counts = [study.tabulated.cube.sizes.get("replication", 0) for study in studies]
-    return verdict(list(filter(None, comparisons)), min(filter(None, counts), default=None))
+    return joint_verdict([study.tabulated for study in studies])
 
 
 def write_page(studies: Sequence[Reproduced], out: str | Path | None) -> Path:

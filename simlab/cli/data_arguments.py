@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import simlab
 from simlab.cli.common import NAME_LIST
+from simlab.errors import require
 from simlab.settings import parameters
 
 if TYPE_CHECKING:
@@ -70,9 +71,20 @@ def add_data_arguments(
     add("--table", type=int, metavar="N", help="which of several tables, one below another")
 
 
+def _check_files(arguments: argparse.Namespace) -> None:
+    """In `--predictors a b`, the parser takes b for a further file."""
+    strays = [str(file) for file in arguments.files[1:] if not file.suffix and not file.exists()]
+    joined = ",".join([*arguments.predictors, *strays])
+    require(
+        not (strays and arguments.predictors),
+        f"There is no file {', '.join(strays)}. For several predictors, write --predictors {joined}.",
+    )
+
+
 def read_sample(arguments: argparse.Namespace, horizon: int) -> "Selection":
     """The target, then its lags, then the predictors, as `simlab.read` gives them."""
     from simlab.readers import ReadOptions
 
+    _check_files(arguments)
     keys = ["files", "target", "predictors", "lags", "transform", "start", "end", *parameters(ReadOptions)]
     return simlab.read(horizon=horizon, **{key: getattr(arguments, key) for key in keys})

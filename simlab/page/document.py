@@ -42,11 +42,12 @@ def _template() -> Template:
     return environment.from_string(_asset("page.html"))
 
 
-def document(sections: Sequence[Section]) -> bytes:
-    """The same sections always give the same bytes."""
+def document(sections: Sequence[Section], verdict: Sequence[str] = ()) -> bytes:
+    """`verdict` is that on all the printed figures. The same arguments always give the same bytes."""
     has_pictures = any(section.pictures for section in sections)
     page = _template().render(
         sections=sections,
+        verdict=verdict,
         version=__version__,
         style=Markup(_asset("page.css")),
         script=Markup(_asset("page.js")),

@@ -19,7 +19,7 @@ from simlab.reports.formats import delimited, latex
 from simlab.reports.layout import make_table
 from simlab.reports.model import Entry, Panel, Table
 from simlab.reports.notes import table_notes
-from simlab.reports.tabulated import Tabulated
+from simlab.reports.tabulated import Tabulated, joint_verdict
 
 _MOST_CELLS = 4000  # of one study
 _FEWEST_CELLS = 15
@@ -117,9 +117,10 @@ def study_section(made: Tabulated, rerun: Rerun, most_cells: int = _MOST_CELLS) 
 
 def studies_page(studies: Sequence[tuple[Tabulated, Rerun]]) -> bytes:
     """The page, with each study's grid cut down until the whole is small enough."""
+    verdict = joint_verdict([made for made, _ in studies])
     most_cells = _MOST_CELLS
     while most_cells >= _FEWEST_CELLS:
-        page = document([study_section(made, rerun, most_cells) for made, rerun in studies])
+        page = document([study_section(made, rerun, most_cells) for made, rerun in studies], verdict)
         if len(page) < LARGEST_PAGE:
             return page
         most_cells //= 2

@@ -1,5 +1,6 @@
 """A cube's own table and what it is made of, each computed once for all the outputs that need it."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import xarray as xr
@@ -9,6 +10,7 @@ from simlab.reports.formats import delimited, latex
 from simlab.reports.layout import make_table
 from simlab.reports.model import Table
 from simlab.reports.summary import in_full, shown_summary, summary_of, table_spec
+from simlab.reports.verdict import verdict
 
 
 class Tabulated:
@@ -39,3 +41,10 @@ class Tabulated:
     @cached_property
     def comparison_csv(self) -> str:
         return delimited.comparison_csv(self.comparison) if self.comparison else ""
+
+
+def joint_verdict(studies: Sequence[Tabulated]) -> list[str]:
+    """Paragraphs on whether the studies, taken together, agree with print."""
+    comparisons = [study.comparison for study in studies if study.comparison]
+    counts = [study.cube.sizes["replication"] for study in studies if "replication" in study.cube.sizes]
+    return verdict(comparisons, min(counts, default=None))

@@ -42,6 +42,7 @@ STUDY = "run cm_table3 "
         ("table here format=latex", "Write --format latex"),
         ("plot here --methods dls, cp", "Write dls,cp"),
         ("forecast data.csv target=y", "Write --target y"),
+        ("forecast data.csv --predictors a b", "write --predictors a,b"),
     ],
 )
 def test_a_mistake_on_the_command_line(line, hint, capsys, tmp_path, monkeypatch):

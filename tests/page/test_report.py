@@ -136,6 +136,8 @@ def test_no_input_or_edited_file_is_replaced(capsys, tmp_path):
     assert "is an input" in command(capsys, "report", "study", "--out", "link.html", code=2)
     assert "an .html file" in command(capsys, "report", "study", "--out", "page.pdf", code=2)
     assert "does not exist" in command(capsys, "report", "study", "absent", "--out", "page.html", code=2)
+    assert "--out" in command(capsys, "report", "study", "study", code=2)
+    assert command(capsys, "report", "study") == "Wrote study/report.html\n"
     assert command(capsys, "report", "study", "--out", "page.html") == "Wrote page.html\n"
     first = (tmp_path / "page.html").read_bytes()
     command(capsys, "report", "study", "--out", "page.html")
@@ -151,6 +153,7 @@ def test_reproduce_writes_one_page_and_leaves_an_edited_one(capsys, tmp_path):
     assert "tables/report.html" in command(capsys, *words)
     page = ParsedPage(tmp_path / "tables/report.html")
     assert page.commands == [f"simlab run experiment={name} replications=20" for name in words[1:3]]
+    assert page.text.count("Verdict: ") == 1 and "of the 186 figures compared" in page.text
     for name in ("table.tex", "comparison.csv"):
         assert page.files[name] == (tmp_path / "tables/cm_table2" / name).read_text()
     (tmp_path / "tables/report.html").write_text("mine")
