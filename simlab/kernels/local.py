@@ -36,6 +36,12 @@ def _constant_length(context: Any, builder: Any, signature: Any, args: Any) -> A
     return context.get_constant(types.intp, signature.args[0].length)
 
 
+def _align_stack(function: Any) -> None:
+    """Registers that run out go to the stack, where LLVM would let half of them straddle two cache lines."""
+    function.attributes.alignstack = PACKED.itemsize
+    function.attributes.add("nounwind")  # llvmlite writes the alignment only beside some other attribute
+
+
 def _zeroed(size: types.Type, triangle: bool) -> Any:
     array_type = lane_array_type(1)
     if isinstance(size, types.IntegerLiteral):
@@ -43,6 +49,7 @@ def _zeroed(size: types.Type, triangle: bool) -> Any:
         array_type = _FixedLength(n * (n + 1) // 2 if triangle else n)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        _align_stack(builder.function)
         length, vector = args[0], context.get_value_type(LANES)
         word = length.type
         if isinstance(array_type, _FixedLength):
