@@ -12,16 +12,8 @@ from simlab.kernels.compiler import inline, kernel
 from simlab.kernels.fit import inner, load, pick, pick_fit
 from simlab.kernels.lanes import LaneArray, Lanes, any_lane, fma, where
 from simlab.kernels.local import local_row
-from simlab.kernels.simplex import (
-    WANTED,
-    Simplex,
-    advance,
-    fill_products,
-    fill_squares,
-    is_unsolved,
-    read_weights,
-    start,
-)
+from simlab.kernels.simplex import WANTED, Simplex, advance, is_unsolved, read_weights, start
+from simlab.kernels.simplex_points import fill_products, fill_squares
 
 
 @inline

@@ -186,7 +186,7 @@ def first_lane(typingctx: Any, a: Any) -> Any:
 
 @primitive
 def prefetch(typingctx: Any, array: Any, index: Any) -> Any:
-    """Start bringing `array[index]` into the cache."""
+    """Start bringing `array[index]` into the cache, to be written."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         element = builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])

@@ -7,34 +7,31 @@ many points there are, and only their columns of K are ever formed. Each round a
 steepest slope, then moves to the minimum on the support's affine hull, dropping any point whose weight
 reaches zero on the way.
 
-The caller supplies K, as `minimise_each` shows. A lane keeps its support in its own *places*. An empty
+The caller supplies K, as `simplex_points` shows. A lane keeps its support in its own *places*. An empty
 place adds exact zeros, so no lane's result depends on how many its neighbours use.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from simlab.kernels.calls import call, entry_for
-from simlab.kernels.compiler import Size, inline, kernel
-from simlab.kernels.fit import clear, inner, load, pick, pick_fit
+from simlab.kernels.compiler import inline, kernel
+from simlab.kernels.fit import clear, pick
 from simlab.kernels.lanes import (
     LaneArray,
     Lanes,
     Mask,
     any_lane,
-    empty,
     fma,
-    gather,
     maximum,
     minimum,
-    packed,
     spread,
     sqrt,
     where,
     workspace,
 )
-from simlab.kernels.local import local_row
 
 _ROUNDING = 1e-14
 # In `Simplex.state`: the point whose column is wanted, the lowest criterion so far, and the least slope
@@ -65,13 +62,20 @@ class Simplex(NamedTuple):
     triangle: LaneArray  # the edges' cross-products as LDL′, with 1/D on the diagonal
 
 
-def simplex_workspace(count: int, dimensions: int) -> Simplex:
-    """For `count` points in so many `dimensions`."""
-    most = min(count, dimensions + 2)
+def _allocate(count: int, most: int) -> Simplex:
     vectors, squares = workspace(6, most), workspace(2, most, most)
     by_place = [*vectors, workspace(most, count), *squares]
-    work = Simplex._make([0, workspace(3), np.zeros(1, np.int64), *workspace(2, count), *by_place])
-    return work._replace(address=entry_for(_ADVANCE, work))
+    return Simplex._make([0, workspace(3), np.zeros(1, np.int64), *workspace(2, count), *by_place])
+
+
+@cache
+def _address() -> int:
+    return entry_for(_ADVANCE, _allocate(1, 1))
+
+
+def simplex_workspace(count: int, dimensions: int) -> Simplex:
+    """For `count` points in so many `dimensions`."""
+    return _allocate(count, min(count, dimensions + 2))._replace(address=_address())
 
 
 @inline
@@ -253,47 +257,3 @@ def read_weights(work: Simplex, out: LaneArray, group: int) -> None:
         for place in range(work.places[0]):
             weight = where(work.support[place] == m, work.weights[place], weight)
         out[m, group] = weight * scale
-
-
-@inline
-def fill_squares(points: LaneArray, point: LaneArray, out: LaneArray) -> None:
-    """out[m] = ‖p_m‖². `point` is workspace."""
-    for m in range(len(out)):
-        load(point, points[m])
-        out[m] = inner(point, point)
-
-
-@inline
-def fill_products(points: LaneArray, other: Lanes, chosen: LaneArray, out: LaneArray) -> None:
-    """out[m] = p_m′p_other, each lane with its own `other`. `chosen` is workspace for a point."""
-    pick_fit(points, other, chosen)
-    for m in range(len(out)):
-        out[m] = inner(chosen, points[m])
-
-
-@kernel
-def minimise_each(
-    dimensions: int, points: LaneArray, costs: LaneArray, work: Simplex, out: LaneArray
-) -> None:
-    chosen = local_row(dimensions)
-    for group in range(len(points)):
-        fill_squares(points[group], chosen, work.column)
-        for m in range(len(costs)):
-            work.column[m] += costs[m, group]
-        start(work)
-        while is_unsolved(work):
-            wanted = work.state[WANTED]
-            fill_products(points[group], wanted, chosen, work.column)
-            cost = gather(costs, wanted, len(points), group)
-            for m in range(len(costs)):
-                work.column[m] = fma(0.5, costs[m, group] + cost, work.column[m])
-            advance(work)
-        read_weights(work, out, group)
-
-
-def simplex_weights(points: LaneArray, costs: np.ndarray) -> np.ndarray:
-    """The weights (M, 8g) of 8g problems: `costs` is (M, 8g), and `points` is (g, M or more, d) in lanes."""
-    weights, dimensions = empty(*costs.shape), points.shape[2]
-    work = simplex_workspace(len(costs), dimensions)
-    minimise_each(Size(dimensions), points, packed(np.ascontiguousarray(costs, float)), work, packed(weights))
-    return weights

@@ -25,9 +25,6 @@ from simlab.kernels.local import local_fit, local_row
 from simlab.kernels.origin import CHECKPOINT_EVERY, Origin
 from simlab.kernels.rules import address_of, call_rule
 
-# A long sample is not in the fastest cache, and each step would wait for its row.
-_ROWS_AHEAD = 4
-
 
 class Program(NamedTuple):
     """What to do at each of P origins, for S rules."""
@@ -85,8 +82,6 @@ def _backwards(
         checked += 1
         _lengthen(at, checked, program, shares, fit, row, False)
     for window in range(checked + 1, depth + 1):
-        for j in range(1, len(row)):
-            prefetch(at.rows[np.uintp(max(at.t - window - _ROWS_AHEAD, 0))], j)
         _lengthen(at, window, program, shares, fit, row, True)
 
 
@@ -94,6 +89,7 @@ def _backwards(
 def _sweep(size: int, data: LaneArray, program: Program, work: _Workspace, out: LaneArray) -> None:
     whole, fit, row = local_fit(size), local_fit(size), local_row(size)
     clear(work.checkpoints[0])
+    per_rule = len(out) // len(program.addresses) + 1
     for group in range(data.shape[2]):
         for i in range(data.shape[0]):
             work.rows[i, 0] = 1.0
@@ -112,8 +108,6 @@ def _sweep(size: int, data: LaneArray, program: Program, work: _Workspace, out: 
                 work.head_rss[seen] = whole[len(fit) - 1]
                 if program.keep_fits:
                     store(whole, work.head_fits[seen])
-            for i in range(len(out)):
-                prefetch(out[i], case)
             for j in range(size - 1):
                 work.next_row[j] = work.rows[target, j]
             at = Origin(
@@ -126,6 +120,9 @@ def _sweep(size: int, data: LaneArray, program: Program, work: _Workspace, out: 
             at.forecast[t] = predict(whole, at.next_row, row)
             origin = address_of(at)
             for s in range(len(program.addresses)):
+                # A few lines of the results with each rule: all at once would stall.
+                for i in range(s * per_rule, min((s + 1) * per_rule, len(out))):
+                    prefetch(out[np.uintp(i)], case)
                 given, own = work.places[program.slots[s, 0] :], work.places[program.slots[s, 1] :]
                 call_rule(program.addresses[s], origin, program.settings[p, s], given, own)
             for i in range(len(out)):

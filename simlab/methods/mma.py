@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simlab.kernels.simplex import simplex_weights
+from simlab.kernels.simplex_points import simplex_weights
 from simlab.methods.parts.candidate_fits import CandidateFits
 from simlab.methods.parts.model_average import CriterionAverage
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from simlab.kernels.averaging_criteria import variance_traces
 from simlab.kernels.lanes import empty, packed, workspace
-from simlab.kernels.simplex import simplex_weights
+from simlab.kernels.simplex_points import simplex_weights
 from simlab.methods.parts.candidate_fits import CandidateFits
 from simlab.methods.parts.model_average import PlugInAverage
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from simlab.kernels.lanes import WIDTH, packed
-from simlab.kernels.simplex import simplex_weights
+from simlab.kernels.simplex_points import simplex_weights
 from tests.reference.liu_kuo import general_solver, optimality_gap
 
 SHAPES = ["plain", "repeated", "lattice", "flat", "sphere", "graded", "clustered"]
