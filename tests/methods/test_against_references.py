@@ -75,6 +75,29 @@ def test_a_once_found_date_keeps_its_place_in_a_rolling_sample():
     np.testing.assert_array_equal(dates, np.maximum(dates[0], np.arange(30) + 12))
 
 
+@pytest.mark.parametrize("scheme", ["recursive", "rolling", "fixed"])
+def test_the_fit_after_a_once_found_date_is_ols_on_that_window_in_any_lane(scheme):
+    samples = [broken_series(seed, 3, size=3, at=0.2 + seed / 10) for seed in range(5)]
+    y, X = (np.stack(arrays, axis=-1) for arrays in zip(*samples, strict=True))
+    setup, method = Setup(3, len(y) - 30, 30, scheme), make_method("break", {"break_date": "brent_once"})
+    found = method.forecast(Problem(y, X, setup))
+    for lane, sample in enumerate(samples):
+        origins = zip(pasts(*sample, 30, scheme), found.details["break_index"][:, lane], strict=True)
+        expected = [past.window(past.t - int(m)) for past, m in origins]
+        np.testing.assert_allclose(found.values[:, lane], expected, rtol=0, atol=1e-12)
+        alone = method.forecast(Problem(y[:, [lane]], X[..., [lane]], setup))
+        np.testing.assert_array_equal(found.values[:, lane], alone.values[:, 0])
+
+
+@pytest.mark.parametrize("huge", [slice(0, 50), slice(85, None)])
+def test_shrinkage_keeps_its_digits_whichever_regime_is_huge(huge):
+    y, X = broken_series(0, 3)
+    y[huge] *= 1e6
+    X[huge] *= 1e6
+    expected = [past.weighted(1.0 + (np.arange(past.t) >= past.t - 30)) for past in pasts(y, X, HOLDOUT)]
+    np.testing.assert_allclose(simlab.forecast(y, X, HOLDOUT, ["shrinkage_30"])[:, 0], expected, rtol=1e-8)
+
+
 def test_every_sample_length_through_a_doubling():
     """BMA's power follows the bits of t, and the sweep keeps a fit at every fourth window."""
     y, X = broken_series(0, 2, 125)
