@@ -11,8 +11,8 @@ from simlab.kernels.simplex import simplex_workspace
 from simlab.methods.parts.candidate_fits import CandidateFits
 from simlab.methods.parts.model_average import CriterionAverage
 
-# Held at once, unless one case has more.
-_MOST_RESIDUALS = 2**20
+# Held at once, so as to stay in cache, unless one case has more.
+_MOST_RESIDUALS = 2**18
 # Up to t + 1 models may have weight, but the solver gets that much memory only if this proves too little.
 _USUAL_SUPPORT = 62
 
