@@ -152,6 +152,8 @@ def main() -> None:
         one_table(sides)
         yin = ["yin_c1", "reading=published", "dgp.delta=0.2", "P=50"]
         one_study(sides, "Yin's design I, published, a replication", yin, 30_000)
+        table3 = ["cm_table3", "reading=corrected", "dgp=1-B1", "dgp.break_fraction=0.8"]
+        one_study(sides, "The 17 approaches, a replication", table3, 30_000)
         methods = feasible_methods(sides[0])
         cell = ["dgp=1-B1", "dgp.break_size=1", "dgp.break_fraction=0.5", f"methods=[{','.join(methods)}]"]
         one_study(

@@ -79,12 +79,13 @@ def check_mallows(y: np.ndarray, predictors: np.ndarray, forecast: float) -> Non
 
 
 def main() -> None:
-    sample = CorrelatedPredictors(r2=0.3, rho_u=0.5).sample(Span(T + 1, T), Draws(0, 0, REPLICATIONS))
+    draws = Draws(0, 0, REPLICATIONS)
+    sample = CorrelatedPredictors(r2=0.3, rho_u=0.5).sample(Span(T + 1, T), draws)
     methods = [make_method(name, {"intercept": "optional"}) for name in METHODS]
     series = [(sample.y[:, r].copy(), sample.X[..., r].copy()) for r in range(PEER_REPLICATIONS)]
     print(f"Liu and Kuo's first design (T={T}, {2**K} models, {len(METHODS)} methods):")
     contenders = {
-        "simlab": Contender(lambda: last_row(sample).forecasts(methods), REPLICATIONS),
+        "simlab": Contender(lambda: last_row(sample, draws).forecasts(methods), REPLICATIONS),
         "NumPy with SLSQP": Contender(lambda: np.array([peer(y, X) for y, X in series]), PEER_REPLICATIONS),
     }
     found, expected = contest("replication", contenders).values()
