@@ -27,7 +27,7 @@ def _vectors(shard: Shard, name: str, measure: str, rows: slice) -> np.ndarray:
     return np.atleast_3d(shard.values[name][rows, column : column + 1])
 
 
-def _apart(old: np.ndarray, new: np.ndarray) -> np.ndarray:
+def apart(old: np.ndarray, new: np.ndarray) -> np.ndarray:
     """Each element of a vector has its own scale, unless it is mere rounding beside the others."""
     sizes = np.ma.masked_invalid(np.abs(old))
     typical = np.ma.filled(np.ma.median(sizes, axis=0), 0.0)
@@ -52,7 +52,7 @@ def _difference(old: Shard, new: Shard, measure: str) -> Difference | None:
         was, now = _vectors(old, name, measure, old_rows), _vectors(new, name, measure, new_rows)
         length = max(was.shape[2], now.shape[2])
         was, now = lengthened(was, length), lengthened(now, length)
-        places = np.argwhere(_apart(was, now))
+        places = np.argwhere(apart(was, now))
         if len(places):
             first = tuple(places[0])
             text = f"{name} is stored as {was[first]:.10g}, and is now {now[first]:.10g}"

@@ -12,12 +12,15 @@ import xarray as xr
 
 from simlab.cube.format import COMPUTED, FACTS, Label
 from simlab.cube.reading import config_of
+from simlab.engine.agreement import apart
+from simlab.engine.compute import compute
 from simlab.engine.plan import Group, Plan
 from simlab.engine.shard import Shard
-from simlab.engine.study import Study
+from simlab.engine.study import Chunk, Study
 from simlab.plugins.fingerprint import part_in_use
 
 GridPoint = tuple[Label, ...]  # of a cell, in the order of the plan's grid
+_DATES = ("first", "last", "sample_first", "sample_last")
 
 
 def _positions(grid: dict[str, list[Label]]) -> dict[GridPoint, int]:
@@ -33,17 +36,43 @@ def _flattened(cube: xr.Dataset, plan: Plan) -> tuple[dict[GridPoint, int], dict
     }
 
 
-def changed_data(cube: xr.Dataset, plan: Plan) -> list[str]:
-    """A line for each source on which a cell would now differ from the stored one."""
+def _gives_the_same(study: Study, point: int, cell: dict[str, np.ndarray]) -> bool:
+    """Whether the study's cell has the stored `cell`'s dates and, to rounding, its numbers."""
+    plan = study.plan
+    if any(plan.facts[name][point] != cell[name] for name in _DATES):
+        return False
+    ((design, group),) = plan.points[point]
+    fresh = compute(Chunk(study.designs[design].with_only(plan.groups[group].keys), 0, 1))
+    for name in ["value", *(plan.paths.variables if plan.paths else ())]:
+        if name not in fresh.values:
+            return False
+        # The cube pads a path with NaN, to the dates of all cells.
+        was, now = (values[~np.isnan(values)] for values in (np.ravel(cell[name]), fresh.values[name]))
+        if len(was) != len(now) or (len(was) and apart(was[np.newaxis], now[np.newaxis]).any()):
+            return False
+    return True
+
+
+def changed_data(cube: xr.Dataset, study: Study) -> list[str]:
+    """A line for each source on which a cell would now differ from the stored one.
+
+    Another key is no proof of that: kinds of CPU differ in the last bit of a logarithm.
+    """
+    plan = study.plan
     positions, stored = _flattened(cube, plan)
-    lines: dict[str, None] = {}
+    lines: list[str] = []
     for labels, point in _positions(plan.grid).items():
-        keys = stored["key"][positions[labels]] if labels in positions else "", plan.facts["key"][point]
-        if all(keys) and keys[0] != keys[1]:
-            was, now = stored["source"][positions[labels]], plan.facts["source"][point]
-            line = f"data: {was} -> {now}" if was != now else f"{was} or the experiment's file has changed"
-            lines[f"  {line}"] = None
-    return list(lines)
+        if labels not in positions:
+            continue
+        cell = {name: values[positions[labels]] for name, values in stored.items()}
+        key = plan.facts["key"][point]
+        if not key or cell["key"] in ("", key):
+            continue
+        was, now = cell["source"], plan.facts["source"][point]
+        line = f"  data: {was} -> {now}" if was != now else f"  {was} or the experiment's file has changed"
+        if line not in lines and not _gives_the_same(study, point, cell):
+            lines.append(line)
+    return lines
 
 
 def changed_forecasters(cube: xr.Dataset, plan: Plan) -> list[str]:

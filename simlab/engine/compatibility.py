@@ -132,7 +132,7 @@ def _joined_with_stored(study: Study, store: Store) -> Study:
         lines = [f"  experiment: {cube.attrs['experiment']} -> {plan.name}"]
     else:
         lines = _differences(*map(_shaping_settings, (config_of(cube), plan.config)))
-        lines = lines or changed_forecasters(cube, plan) or changed_data(cube, plan)
+        lines = lines or changed_forecasters(cube, plan) or changed_data(cube, study)
     _refuse_changes(store, lines, "more files, labels or methods")
     return with_stored_cells(study, cube)
 

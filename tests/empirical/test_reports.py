@@ -176,3 +176,19 @@ def test_a_changed_plug_in_is_noticed_on_real_data(growth, tmp_path):
     (tmp_path / "share.txt").write_text("0.9")
     with pytest.raises(simlab.SimlabError, match="the method shrunk has changed"):
         study("yin_c5", growth, *words, out=tmp_path / "out")
+
+
+@pytest.mark.parametrize(("factor", "is_rounding"), [(1 + 1e-14, True), (1 + 1e-4, False)])
+def test_data_may_differ_from_the_stored_by_rounding_alone(tmp_path, factor, is_rounding):
+    rates = noise("1962Q1", "1985Q4", "Q", ["Rate"])
+    path, out = saved(rates, tmp_path / "gdp.csv"), tmp_path / "out"
+    first = study("yin_c5", path, "P=20", "model=ar1", out=out)
+    rates.iloc[-5] *= factor
+    saved(rates, path)
+    if is_rounding:
+        both = study("yin_c5", path, "P=20,30", "model=ar1", out=out)
+        assert (both.key.sel(P=[20]) != first.key).all()
+        np.testing.assert_allclose(both.value.sel(P=[20]), first.value, rtol=1e-10)
+    else:
+        with pytest.raises(simlab.SimlabError, match=r"gdp\.csv or the experiment's file has changed"):
+            study("yin_c5", path, "P=20,30", "model=ar1", out=out)
