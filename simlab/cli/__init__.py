@@ -41,7 +41,7 @@ def _usage() -> str:
     )
 
 
-def _dispatch(name: str, words: Sequence[str]) -> int:
+def _dispatch(name: str, words: Sequence[str], owns_process: bool) -> int:
     is_experiment = name.endswith(".yaml") or name.startswith("experiment=")
     is_experiment |= name in (file.stem for file in bundled("experiments").glob("*.yaml"))
     require(not is_experiment, f"A command comes first, as in: simlab run {name}")
@@ -57,6 +57,8 @@ def _dispatch(name: str, words: Sequence[str]) -> int:
     try:
         if extra:
             raise not_understood(parser, words, extra[0], takes_keys="words" in arguments)
+        if owns_process:
+            suit_to(name)
         return command.run(arguments) or 0
     except SimlabError as error:
         raise SimlabError(slip_in(parser, words) or str(error)) from None
@@ -74,14 +76,12 @@ def _fail(message: str, code: int) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     name, *words = (sys.argv[1:] if argv is None else argv) or ["--help"]
-    if argv is None:
-        suit_to(name)
     if name == "help" and words:
         name, words = words[0], ["--help"]
     if name in ("-h", "--help", "help", "--version", "version"):
         print(f"simlab {__version__}" if name.endswith("version") else fitted(_usage()))
         return 0
-    return guarded(lambda: _dispatch(name, words))
+    return guarded(lambda: _dispatch(name, words, owns_process=argv is None))
 
 
 def guarded(command: Callable[[], int | None]) -> int:

@@ -2,6 +2,7 @@
 
 import threading
 from contextlib import nullcontext
+from functools import cache
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from simlab.engine.variables import put
 # Observations in a batch, over all its replications: enough to hide Python, few enough to stay in cache.
 _BATCH_OBSERVATIONS = 102_400
 _MOST_BATCH_OBSERVATIONS = 2_000_000
+_LARGEST_HEAP_BLOCK = 31 * 2**20  # bytes; glibc adapts to none above 32 MB
 _EXAMPLES = 3
 _GLOBAL_STREAM = threading.Lock()
 # At this ratio of y to its errors, only four of the errors' sixteen digits are left.
@@ -31,6 +33,12 @@ def _batch_size(length: int) -> int:
     """Whole blocks of draws where memory allows, since a part of one costs as much to draw."""
     blocks = max(_BATCH_OBSERVATIONS // length // BLOCK, 1)
     return min(blocks * BLOCK, _MOST_BATCH_OBSERVATIONS // length // 8 * 8)
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """glibc keeps twice the largest block yet freed. With less, each batch would fault its pages in anew."""
+    np.empty(_LARGEST_HEAP_BLOCK, np.uint8)
 
 
 def _example(sample: Sample, design: Design) -> Example:
@@ -133,6 +141,7 @@ def _compute(chunk: Chunk) -> Shard:
 
 
 def compute(chunk: Chunk) -> Shard:
+    _keep_freed_memory()
     # Another thread's draws would come between a plug-in's `np.random.seed` and its own.
     with _GLOBAL_STREAM if chunk.design.uses_global_stream else nullcontext():
         return _compute(chunk)
