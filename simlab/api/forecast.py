@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from simlab.errors import SimlabError, require
-from simlab.evaluation.pair import checked_horizon
+from simlab.evaluation.pair import UNALTERED, checked_horizon
 from simlab.forecasters.alignment import Alignment
 from simlab.forecasters.choosing import choose_forecasters, named_methods
 from simlab.forecasters.forecaster import Criterion, Forecaster, Multistep, Targets
@@ -19,6 +19,7 @@ from simlab.forecasters.registry import reading_settings
 from simlab.forecasting.inputs import Series, checked
 from simlab.forecasting.setup import Scheme
 from simlab.hints import Data, DataByName, Methods
+from simlab.inputs.given import as_given, is_polars
 from simlab.settings import convert
 
 
@@ -33,16 +34,29 @@ def origin_labels(series: Series, targets: Targets) -> np.ndarray | pd.Index:
     return np.arange(targets.first, len(series.y)) if series.index is None else series.index[targets.first :]
 
 
+def _by_predictor(x_next: object) -> dict[str, object]:
+    """The values by name, if they have names."""
+    if isinstance(x_next, xr.DataArray) and x_next.ndim in (1, 2):
+        x_next = x_next.to_pandas()
+    elif is_polars(x_next):
+        x_next = as_given(x_next, "x_next").frame
+    if isinstance(x_next, pd.DataFrame | pd.Series | Mapping):
+        return {str(name): values for name, values in x_next.items()}
+    return {}
+
+
 def _future_rows(x_next: float | DataByName | None, series: Series, horizon: int) -> np.ndarray:
     """(horizon, p): X for the periods that follow the data. One row stands for them all."""
     wanted = (
         f"x_next must hold {', '.join(series.names) or 'nothing'}, for the period {horizon} after the last."
     )
-    if isinstance(x_next, pd.DataFrame | pd.Series | dict) and set(series.names) <= set(x_next.keys()):
-        x_next = np.transpose([x_next[name] for name in series.names])
+    named = _by_predictor(x_next)
     try:
+        # Names that are all strange are mere labels, such as dates. Some strange ones are slips.
+        if named.keys() & set(series.names):
+            x_next = np.transpose([named[name] for name in series.names])
         rows = np.atleast_2d(np.asarray([] if x_next is None else x_next, dtype=float))
-    except (TypeError, ValueError):
+    except (KeyError, TypeError, ValueError):
         raise SimlabError(wanted) from None
     require(rows.shape in ((1, series.k - 1), (horizon, series.k - 1)), wanted)
     return np.broadcast_to(rows, (horizon, series.k - 1))
@@ -141,4 +155,5 @@ def forecast(
     targets = holdout_targets(series, holdout, horizon)
     future = _future_rows(x_next, series, targets.horizon) if outlook or x_next is not None else None
     found = labelled_forecasts(series, targets, forecasters, future, details)
+    found.encoding[UNALTERED] = True
     return found.assign_attrs(reading=reading, scheme=scheme, horizon=horizon)

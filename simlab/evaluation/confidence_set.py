@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -12,8 +13,9 @@ import xarray as xr
 from simlab.errors import require
 from simlab.evaluation.accuracy import require_enough
 from simlab.evaluation.accuracy_tests.mcs import ConfidenceSetTest
-from simlab.evaluation.pair import by_name, checked_horizon, finite_series, paired
+from simlab.evaluation.pair import UNALTERED, by_name, finite_series, paired, shared_horizon
 from simlab.hints import DataByName
+from simlab.inputs.order import are_dated, check_aligned
 from simlab.notebook import Displayed, stacked, tabular
 from simlab.settings import build, convert
 
@@ -52,19 +54,33 @@ class ConfidenceSet(Displayed):
         return stacked([heading, tabular(table.sort_values("mean loss", kind="stable"))])
 
 
-def _loss_table(losses: object) -> pd.DataFrame:
-    columns, table = by_name(losses, "losses"), {}
-    holds_forecasts = isinstance(losses, xr.DataArray) and losses.name == "forecast"
+def _holds_forecasts(column: object) -> bool:
+    if not isinstance(column, xr.DataArray) or column.name != "forecast":
+        return False
+    require(
+        column.encoding.get(UNALTERED),
+        "This array was computed from a result of simlab.forecast, so it may hold forecasts or losses. "
+        "Pass losses as a table, such as ((found - found.actual) ** 2).to_pandas().",
+    )
+    return True
+
+
+def _loss_table(columns: dict[Hashable, object]) -> pd.DataFrame:
+    table: dict[Hashable, np.ndarray] = {}
+    labels = {}
     for name, column in columns.items():
-        if holds_forecasts:
+        table[name], index = finite_series(column, f"Column '{name}'")
+        if _holds_forecasts(column):
             table[name] = paired(column, column, None).losses[0]
-        else:
-            table[name] = finite_series(column, f"Column '{name}'")[0]
+        if are_dated(index):
+            labels[name] = index
     require(
         "actual" not in table, "These look like forecasts. Pass each one's losses, such as squared errors."
     )
     require(len(table) > 1, "A confidence set needs the losses of at least 2 forecasters, a column each.")
     require(len(set(map(len, table.values()))) == 1, "Every forecaster needs the same number of losses.")
+    for one, other in pairwise(labels):
+        check_aligned(labels[one], labels[other], f"Columns '{one}' and '{other}'")
     return pd.DataFrame(table).rename_axis(columns="forecaster")
 
 
@@ -106,9 +122,8 @@ def model_confidence_set(
     """
     check_set_settings(level, seed)
     test = build(ConfidenceSetTest, {"draws": draws, "block": block}, "")
-    if horizon is None:
-        horizon = losses.attrs.get("horizon", 1) if isinstance(losses, xr.DataArray) else 1
-    steps, table = checked_horizon(horizon), _loss_table(losses)
+    columns = by_name(losses, "losses")
+    steps, table = shared_horizon(columns.values(), horizon), _loss_table(columns)
     require_enough(test, len(table), steps)
     _, pvalues = test(table.to_numpy().T, steps, np.random.default_rng(int(seed)))
     by_forecaster = pd.Series(pvalues, table.columns, name="pvalue")

@@ -1,5 +1,7 @@
 """Check and line up a forecast, its benchmark and the outcomes."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -18,7 +20,9 @@ from simlab.settings import convert
 ROUNDING = 1e-13
 # The same for losses, which have lost digits to the level of the series.
 LOSS_ROUNDING = 1e-9
-_ID_NAMES = ("id", "unique_id")
+_ID_NAME = re.compile(r"(.*[_ ])?id|index|level_\d|unnamed: \d+|horizon", re.IGNORECASE)
+# In the encoding of a result of `simlab.forecast`. Selecting keeps that, and arithmetic drops it.
+UNALTERED = "holds_forecasts"
 
 
 def _largest(values: np.ndarray) -> np.ndarray:
@@ -85,14 +89,13 @@ def by_name(table: object, kind: str = "forecasts") -> dict[Any, Any]:
         if "forecaster" not in table.dims:
             table = table.expand_dims("forecaster")
         return {name: table.sel(forecaster=name) for name in table["forecaster"].values.tolist()}
-    given = as_given(table, kind).dated_by_column()
+    given = as_given(table, kind).dated_by_column(numbers_too=True)
     if given.width == 1 and not isinstance(table, xr.Dataset) and np.asarray(table).ndim == 1:
         return {"forecast": table}
     require(given.frame.columns.is_unique, f"Two columns of {kind} have the same name.")
     check_order(given.labels, kind)
     for name, column in given.frame.items():
-        is_id = name in _ID_NAMES and column.dtype.kind in "iu"
-        if is_id:
+        if _ID_NAME.fullmatch(str(name)) and column.dtype.kind in "iu":
             raise SimlabError(f"Column '{name}' holds ids, not {kind}. Drop it.")
     return {name: given.column(position) for position, name in enumerate(given.frame.columns)}
 
@@ -101,6 +104,12 @@ def checked_horizon(horizon: int) -> int:
     steps = convert(int, horizon, "horizon")
     require(steps >= 1, f"horizon must be at least 1, not {steps}.")
     return steps
+
+
+def shared_horizon(series: Iterable[object], horizon: int | None) -> int:
+    """`horizon`; or else the longest that any of the `series` carries from `simlab.forecast`; or else 1."""
+    carried = [one.attrs.get("horizon", 1) for one in series if isinstance(one, xr.DataArray)]
+    return checked_horizon(max(carried, default=1) if horizon is None else horizon)
 
 
 def _cut_to(given: Given, index: pd.Index | None, name: str) -> Given:
@@ -138,11 +147,11 @@ def paired(
     values, index = finite_series(forecast, names[0])
     count = len(values)
     require(count, "There are no forecasts to evaluate.")
-    if isinstance(forecast, xr.DataArray):
-        actual = forecast.coords.get("actual") if actual is None else actual
-        horizon = forecast.attrs.get("horizon") if horizon is None else horizon
+    for one in (forecast, benchmark):
+        if actual is None and isinstance(one, xr.DataArray):
+            actual = one.coords.get("actual")
     require(actual is not None, "Give the outcomes too, as actual=.")
-    steps = checked_horizon(1 if horizon is None else horizon)
+    steps = shared_horizon((forecast, benchmark), horizon)
 
     rival, outcomes = _one_series(benchmark, names[1]), _one_series(actual, names[2])
     pair = Pair(

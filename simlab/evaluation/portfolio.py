@@ -45,6 +45,14 @@ class PortfolioGains(Displayed):
         return tabular(pd.DataFrame(rows, headings).T.add_suffix(", annualised", axis=0), "\n".join(lines))
 
 
+def _before(outcomes: np.ndarray, history: np.ndarray) -> np.ndarray:
+    """`history` up to the `outcomes`, if it holds them. It may run on beyond them."""
+    for start in np.flatnonzero(history == outcomes[0])[::-1]:
+        if np.array_equal(history[start : start + len(outcomes)], outcomes):
+            return history[:start]
+    return history
+
+
 def _past_variances(history: Data, pair: Pair, window: int | None) -> np.ndarray:
     """(P,): the sample variance of the returns known at each origin, or of the last `window` of them."""
     past, labels = finite_series(history, "history")
@@ -53,8 +61,8 @@ def _past_variances(history: Data, pair: Pair, window: int | None) -> np.ndarray
     by_label = isinstance(history, pd.Series) or are_dated(labels)
     if by_label and labels is not None and pair.index is not None and pair.index[0] in labels:
         past = past[: np.argmax(labels == pair.index[0])]
-    elif np.array_equal(past[-count:], pair.actual):
-        past = past[:-count]
+    else:
+        past = _before(pair.actual, past)
     needed = pair.horizon + 1
     require(
         len(past) >= needed, f"history needs {needed} returns before the first forecast, not {len(past)}."

@@ -12,7 +12,7 @@ import xarray as xr
 from simlab.errors import require, unknown
 from simlab.evaluation.accuracy import UndefinedTest, clark_west, diebold_mariano
 from simlab.evaluation.criteria import ChosenTest, Failures, Score
-from simlab.evaluation.pair import Pair, by_name, paired
+from simlab.evaluation.pair import Pair, by_name, paired, shared_horizon
 from simlab.hints import Data, DataByName, NamesOrFunctions
 
 _TESTS = {"cw": clark_west, "dm": diebold_mariano}
@@ -112,7 +112,7 @@ def evaluate(
         if benchmark not in columns:
             raise unknown("benchmark", benchmark, columns)
         benchmark_name, benchmark = f"Column '{benchmark!s}'", columns[benchmark]
-    rows, blocks = [], []
+    rows, blocks, horizon = [], [], shared_horizon([*columns.values(), benchmark], horizon)
     for name, forecast in columns.items():
         names = f"Column '{name}'", benchmark_name, actual_name
         pair = paired(forecast, benchmark, actual, horizon, names)

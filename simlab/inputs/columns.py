@@ -64,6 +64,15 @@ def _dummies(column: pd.Series, name: str, labels: pd.Index | None, most: int) -
     return pd.get_dummies(column.cat.remove_unused_categories(), name, drop_first=True, dtype=float)
 
 
+def _distinct(names: list[str]) -> tuple[str, ...]:
+    """A second x becomes x.1, as when pandas reads a file, so that no coefficient hides another."""
+    taken = ["intercept"]
+    for name in names:
+        spellings = (f"{name}.{number}" if number else name for number in range(len(names) + 1))
+        taken.append(next(one for one in spellings if one not in taken and (one == name or one not in names)))
+    return tuple(taken[1:])
+
+
 def predictor_matrix(given: Given, labels: pd.Index | None, most: int) -> tuple[np.ndarray, tuple[str, ...]]:
     """(T, p) numbers and their p names, where p is at most `most`."""
     require(given.width <= most, f"At most {most} predictors, not {given.width}.")
@@ -76,4 +85,4 @@ def predictor_matrix(given: Given, labels: pd.Index | None, most: int) -> tuple[
             columns.append((name, finite_numbers(column, f"Predictor {name}", labels, is_predictor=True)))
     require(len(columns) <= most, f"At most {most} predictors, not {len(columns)} with the dummies.")
     matrix = np.column_stack([values for _, values in columns] or [np.empty((len(given), 0))])
-    return matrix, tuple(name for name, _ in columns)
+    return matrix, _distinct([name for name, _ in columns])

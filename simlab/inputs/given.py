@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from simlab.errors import SimlabError, require
-from simlab.inputs.times import holds_dates
+from simlab.inputs.times import holds_dates, is_time_name, times_of
 
 if TYPE_CHECKING:
     import polars as pl
@@ -33,16 +33,31 @@ class Given:
     def column(self, position: int) -> "Given":
         return replace(self, frame=self.frame.iloc[:, [position]])
 
-    def dated_by_column(self) -> "Given":
-        """With its first column of dates as the labels, if it has one beside other columns."""
+    def dated_by_column(self, numbers_too: bool = False) -> "Given":
+        """With its first column of dates as the labels, if it has one beside other columns.
+
+        With `numbers_too`, numbers under a name such as `year` are dates. Among predictors they are a trend.
+        """
         if self.width < 2 or (self.labels is not None and holds_dates(self.labels)):
             return self
         for position in range(self.width):
             column = self.frame.iloc[:, position]
-            if holds_dates(column):
+            if _are_dates(column, numbers_too):
                 others = [j for j in range(self.width) if j != position]
                 return Given(self.frame.iloc[:, others], pd.Index(column), self.named)
         return self
+
+
+def _are_dates(column: pd.Series, numbers_too: bool) -> bool:
+    if holds_dates(column):
+        return True
+    if pd.to_numeric(column.dropna(), errors="coerce").notna().all():
+        return numbers_too and is_time_name(column.name)
+    return column.dtype.kind == "O" and times_of(pd.Index(column)) is not None
+
+
+def is_polars(values: object) -> bool:
+    return type(values).__module__.startswith("polars.")
 
 
 def as_given(values: object, name: str, along: object = None) -> Given:
@@ -57,7 +72,7 @@ def as_given(values: object, name: str, along: object = None) -> Given:
         return Given(pd.DataFrame({0: values}))
     if isinstance(values, xr.DataArray | xr.Dataset):
         return _from_xarray(values, name, along)
-    if type(values).__module__.startswith("polars."):
+    if is_polars(values):
         return _from_polars(values, name)
     return Given(_array_frame(values, name))
 

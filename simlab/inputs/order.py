@@ -5,8 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from simlab.errors import SimlabError
+from simlab.errors import LOG, SimlabError, require
 from simlab.inputs.times import are_years, holds_dates, times_of
+from simlab.readers.dates import years_fall
 
 _PART_NAME = re.compile(r"half|season|quarter|qtr|month|week|day|hour|minute|period|time|^(q|m|mo|mon|h)$")
 _PART_LABEL = re.compile(r"[qmhw]\d\d?|\d\d?:\d\d.*|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*")
@@ -51,12 +52,16 @@ def _check_times(times: pd.Index, labels: pd.Index, name: str) -> None:
     _check_forward(times, labels, name)
 
 
+def _is_unnamed(level: pd.Index) -> bool:
+    return level.name is None or "_level_" in str(level.name)  # as xarray names one
+
+
 def _divides_time(level: pd.Index, follows_date: bool) -> bool:
     """Whether a level is the month of (year, month), and not the id of (year, id)."""
     if level.dtype.kind == "m" or _PART_NAME.search(str(level.name).lower()):
         return True
     if level.dtype.kind in "iu":
-        return follows_date and level.name is None and level.max() <= 366
+        return follows_date and _is_unnamed(level) and level.max() <= 366
     return all(_PART_LABEL.fullmatch(str(label).lower()) for label in level.unique())
 
 
@@ -102,6 +107,11 @@ def check_order(labels: pd.Index | None, name: str) -> None:
         _check_levels(labels, name)
     elif (times := times_of(labels)) is not None:
         _check_times(times, labels if len(times) == len(labels) else labels.dropna(), name)
+    elif labels.dtype.kind == "O" and years_fall(map(str, labels)):
+        raise SimlabError(
+            f"The dates must run from oldest to newest, but {name} runs from {labels[0]} to {labels[-1]}. "
+            "Sort them by date."
+        )
 
 
 def are_dated(labels: pd.Index | None) -> bool:
@@ -135,14 +145,30 @@ def check_aligned(first: pd.Index, second: pd.Index, names: str) -> None:
     raise SimlabError(f"{names} have different indexes{example}. Align them.")
 
 
+def _calendar_steps(labels: pd.Index) -> np.ndarray | None:
+    """The months or years from each row to the next, if the rows are years, quarters or months."""
+    if isinstance(labels, pd.PeriodIndex):
+        return np.diff(labels.asi8) if labels.freqstr[0] in "YQM" else None
+    times = times_of(labels)
+    if times is None:
+        return None
+    if are_years(times):
+        steps = np.round(12 * np.diff(times))
+    elif isinstance(times, pd.DatetimeIndex):
+        steps = np.diff(12 * times.year + times.month)
+    else:
+        return None
+    return steps if steps.min() > 0 and np.median(steps) == steps.min() else None
+
+
 def check_no_gaps(labels: pd.Index | None) -> None:
-    """Refuse a missing year, quarter or month among periods."""
-    if not isinstance(labels, pd.PeriodIndex) or labels.freqstr[0] not in "YQM":
+    """Refuse a missing year, quarter or month among periods. Other dates claim no frequency: warn."""
+    steps = None if labels is None else _calendar_steps(labels)
+    if labels is None or steps is None or steps.max() == steps.min():
         return
-    steps = np.diff(labels.asi8)
-    if steps.max() > steps.min():
-        gap = np.argmax(steps > steps.min())
-        raise SimlabError(
-            f"Periods are missing between {labels[gap]} and {labels[gap + 1]}. "
-            "To take the rows as consecutive, pass arrays."
-        )
+    gap = np.argmax(steps > steps.min())
+    missing = f"Periods are missing between {shown(labels[gap])} and {shown(labels[gap + 1])}."
+    require(
+        not isinstance(labels, pd.PeriodIndex), f"{missing} To take the rows as consecutive, pass arrays."
+    )
+    LOG.warning(f"Warning: {missing} The rows are taken as consecutive.")

@@ -30,6 +30,10 @@ def holds_dates(values: pd.Index | pd.Series) -> bool:
     return len(present) > 0 and all(hasattr(value, "year") for value in present)
 
 
+def is_time_name(name: object) -> bool:
+    return str(name).lower() in _TIME_NAMES
+
+
 def are_years(times: pd.Index) -> bool:
     return times.dtype.kind in "iuf" and times.min() >= FIRST_YEAR and times.max() <= LAST_YEAR
 
@@ -72,7 +76,7 @@ def times_of(labels: pd.Index) -> pd.Index | None:
         labels = pd.Index(labels.tolist(), name=labels.name, tupleize_cols=False)
     if labels.dtype.kind == "m" or holds_dates(labels) or are_years(labels):
         return labels
-    if labels.dtype.kind in "iuf" and str(labels.name).lower() in _TIME_NAMES:
+    if labels.dtype.kind in "iuf" and is_time_name(labels.name):
         return labels
     readings = list(_text_readings([str(label).strip() for label in labels.dropna()] or [""]))
     forward = [times for times in readings if times.is_monotonic_increasing]

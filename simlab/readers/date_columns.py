@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from simlab.errors import SimlabError, require, unknown
 from simlab.readers.clock import TIME
-from simlab.readers.dates import compact_day, whole, written, year_only
+from simlab.readers.dates import compact_day, whole, written, year_only, years_fall
 from simlab.readers.fields import DATE_NAME, find_heading, fold, quote, spread
 from simlab.readers.layout import Layout
 from simlab.readers.numbers import is_number
@@ -226,6 +226,12 @@ def _check_undated(layout: Layout) -> None:
     for j, name in enumerate(layout.names):
         if DATE_NAME.fullmatch(name) and any(layout.columns[j]) and not _is_counter(layout, j):
             raise _not_dates(layout, j)
+        labels = [field for field in layout.columns[j] if field]
+        if not any(map(is_number, spread(labels, 12))) and years_fall(labels):
+            raise SimlabError(
+                f"column '{name}' runs back from {quote(labels[0])} to {quote(labels[-1])}, in a form that "
+                "is not read. Write the dates like 1961, 1961Q1 or 1961-01, or put the oldest row first."
+            )
 
 
 def _check(axis: Axis, layout: Layout) -> None:

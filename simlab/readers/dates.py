@@ -1,7 +1,7 @@
 """The ways to read one field as a date. `timeline` chooses among them for a whole column."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date, timedelta
 from functools import partial
 from typing import NamedTuple
@@ -25,6 +25,7 @@ _MONTH_NAMES = (
 )  # fmt: skip
 _MONTH = re.compile("|".join(f"({names})" for names in _MONTH_NAMES))
 YEARS = range(1500, 2201)  # A bare number outside these is no year.
+_YEAR_IN_TEXT = re.compile(r"(?<!\d)(1[5-9]|20)\d\d(?!\d)")
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _MONTHS_IN = {"q": 3, "qtr": 3, "quarter": 3, "t": 3, "k": 3, "h": 6, "s": 6, "m": 1}
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
@@ -160,3 +161,14 @@ NUMERIC: tuple[Reading, ...] = (
 )
 # Ordinary counts fit these, so they are tried only in a column that is known to hold dates.
 LOOSE: tuple[Reading, ...] = (_serial, _short_year, _grouped_year)
+
+
+def years_fall(texts: Iterable[str]) -> bool:
+    """Whether labels in a form that is not read, such as FY1999 or 1999/00, run from newest to oldest."""
+    years: list[str] = []
+    for text in texts:
+        found = _YEAR_IN_TEXT.search(text)
+        if found is None or (years and found[0] > years[-1]):
+            return False
+        years.append(found[0])
+    return len(set(years)) > 2

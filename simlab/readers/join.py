@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from simlab.errors import SimlabError, require, unknown
-from simlab.readers.fields import Heading, find_heading, find_name, fold, listed
+from simlab.readers.fields import Heading, find_heading, fold, listed
 from simlab.readers.periods import BUSINESS_DAILY, UNDATED, is_intraday
 from simlab.readers.table import Column, DataFile
 
@@ -84,7 +84,10 @@ def _aliases(file: DataFile, number: int) -> list[str]:
 
 
 def _spelling(files: Sequence[DataFile], file: DataFile, j: int) -> str:
-    name = file.names[j] if len(find_name(file.names[j], file.names)) == 1 else str(j + 1)
+    # A position can be another row's label, as are the numbers of the BEA's lines.
+    labels = [label for aliases in file.headings[j].aliases[:1] for label in aliases] if file.headings else []
+    spellings = (file.names[j], *labels, str(j + 1), f"column{j + 1}")
+    name = next((one for one in spellings if _matches([file], one) == [(file, j)]), spellings[-1])
     if len(files) == 1:
         return name
     others = {alias for n, other in enumerate(files, 1) if other is not file for alias in _aliases(other, n)}

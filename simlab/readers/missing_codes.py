@@ -34,20 +34,26 @@ def declared_codes(grid: Grid) -> tuple[str, ...]:
 
 
 def mark_undeclared_codes(column: Numbers, are_numbers: bool) -> None:
-    """Note a usual code among the values, and make a run of one unusable unless they `are_numbers`."""
+    """Note a usual code among the values, and make a repeated one unusable unless they `are_numbers`."""
     values = column.values
-    repeated = np.unique(values[1:][values[1:] == values[:-1]]).tolist()
-    for code in [] if are_numbers else repeated:
-        if code in _USUAL_CODES or (_CODE.fullmatch(repr(code)) and _stands_apart(code, values)):
+    distinct, counts = np.unique(values, return_counts=True)
+    for code in [] if are_numbers else filter(_is_nines, distinct[counts > 1].tolist()):
+        is_run = bool(((values[1:] == code) & (values[:-1] == code)).any())
+        if (is_run and code in _USUAL_CODES) or _stands_apart(code, values):
+            how = "a run of" if is_run else "the repeated"
             problem = (
-                f"a run of {code:.10g} looks like a code for missing values. Give --missing={code:.10g} "
-                "if it is one and --missing=none if it is a number"
+                f"{how} {code:.10g} looks like a code for missing values. "
+                f"Give --missing={code:.10g} if it is one and --missing=none if it is a number"
             )
             column.problems |= dict.fromkeys(np.flatnonzero(values == code).tolist(), problem)
             values[values == code] = np.nan
     for code in _USUAL_CODES:
         if code in values:
             column.notes.append(f"took {code:g} as a number (--missing={code:g} makes it a missing value)")
+
+
+def _is_nines(value: float) -> bool:
+    return _CODE.fullmatch(repr(value)) is not None
 
 
 def _stands_apart(code: float, values: np.ndarray) -> bool:

@@ -19,6 +19,10 @@ def format_period(period: pd.Period | int) -> str:
 
     A week is written as the day that its file gave it.
     """
+    if isinstance(period, pd.Timestamp) and period == period.normalize():
+        return str(period.date())
+    if isinstance(period, tuple):
+        return f"({', '.join(map(format_period, period))})"
     if not isinstance(period, pd.Period):
         return str(period)
     if period.freqstr.startswith("2Q"):

@@ -116,3 +116,28 @@ def test_polars_is_not_imported():
         "import sys, simlab.inputs.given as g; g.as_given([1.0], 'y'); sys.exit('polars' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
+
+
+@pytest.mark.parametrize("form", ["FY{}", "{}/xx", "harvest of {}"])
+def test_labels_whose_years_fall_are_refused(form):
+    series = pd.Series(y, [form.format(year) for year in range(1950, 1950 + T)])
+    assert simlab.sup_f(series).statistic == simlab.sup_f(y).statistic
+    with pytest.raises(SimlabError, match="oldest to newest"):
+        simlab.sup_f(series[::-1])
+
+
+@pytest.mark.parametrize("dates", [MONTHS, MONTHS.astype(str), pd.RangeIndex(1950, 1950 + T)])
+def test_a_gap_among_timestamps_or_years_is_named(dates, monkeypatch):
+    said = []
+    monkeypatch.setattr(simlab.errors.LOG, "warning", said.append)
+    simlab.sup_f(pd.Series(y, dates))
+    simlab.sup_f(pd.Series(y, pd.bdate_range("2020-01-01", periods=T)))
+    assert not said
+    simlab.sup_f(pd.Series(y, dates).drop(dates[20:23]))
+    assert f"missing between {str(dates[19])[:10]} and" in said[0]
+
+
+def test_forecasts_by_unnamed_years_and_months_can_be_evaluated():
+    dates = pd.MultiIndex.from_arrays([MONTHS.year.tolist(), MONTHS.month.tolist()])
+    tables = [simlab.evaluate(simlab.forecast(one, holdout=30)) for one in (y, pd.Series(y, dates))]
+    pd.testing.assert_frame_equal(*tables)

@@ -85,3 +85,24 @@ HONEST = {
 @pytest.mark.parametrize("kind", HONEST)
 def test_honest_predictors_pass(kind):
     assert check(*HONEST[kind], horizon=4).k == 2
+
+
+def test_predictors_of_one_name_keep_their_own_coefficients():
+    values = np.random.default_rng(0).normal(size=(60, 5))
+    X = pd.DataFrame(values[:, 1:], columns=["x", "x", "x.1", "intercept"])
+    (regime,) = simlab.find_breaks(values[:, 0], X, n_breaks=0).to_dict()["regimes"]
+    assert list(regime["coefficients"]) == ["intercept", "x", "x.2", "x.1", "intercept.1"]
+
+
+def test_the_next_row_is_matched_by_name():
+    pl, xr = pytest.importorskip("polars"), pytest.importorskip("xarray")
+    values = np.random.default_rng(0).normal(size=(60, 3))
+    X = pd.DataFrame(values[:, 1:], columns=["a", "b"])
+
+    def outlook(row):
+        return simlab.forecast(values[:, 0], X, 5, "recursive", x_next=row).outlook.item()
+
+    for row in (pl.DataFrame({"b": [2.0], "a": [1.0]}), xr.DataArray([2, 1], {"name": ["b", "a"]})):
+        assert outlook(row) == outlook([1, 2])
+    with pytest.raises(simlab.SimlabError, match="must hold a, b"):
+        outlook(pd.Series({"b": 2, "A": 1}))

@@ -157,3 +157,25 @@ def test_files_join_on_dates_and_shared_names_are_qualified(read):
 def test_impossible_joins(read, other, message):
     with pytest.raises(SimlabError, match=message):
         select([read(QUARTERLY), read(other, "other.csv")], ["x", "z"])
+
+
+def test_advice_on_a_repeated_name_leads_to_that_row(read):
+    rows = [f"{line},{name},{line},{line},{line},{line}" for line, name in enumerate("ABCB", 1)]
+    file = read("\n".join(["Line,,2001,2002,2003,2004", *rows]))
+    with pytest.raises(SimlabError, match="Write '2' or '4'"):
+        select(file, ["B"])
+    assert [select(file, [line]).y.iloc[0] for line in "24"] == [2, 4]
+
+
+def test_a_code_that_recurs_apart_from_the_data_is_refused(read):
+    text = "year,x\n" + "".join(f"{1990 + i},{-9999 if i in (3, 9) else i}\n" for i in range(20))
+    with pytest.raises(SimlabError, match=r"1993.*--missing=-9999"):
+        select(read(text), ["x"])
+    assert select(read(text, missing=("none",)), ["x"]).y.min() == -9999
+
+
+def test_unread_dates_that_run_backwards_are_refused(read):
+    rows = [f"FY{1990 + i},{i}\n" for i in range(20)]
+    assert select(read("label,x\n" + "".join(rows)), ["x"]).y.tolist() == list(range(20))
+    with pytest.raises(SimlabError, match="runs back from 'FY2009' to 'FY1990'"):
+        read("label,x\n" + "".join(rows[::-1]))
