@@ -4,7 +4,10 @@ import json
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from simlab.breaks.bai_perron import Breakpoints
+from simlab.breaks.labels import shown_pvalue
 from simlab.page.model import Picture, Section
 from simlab.page.series import dated_frame, decimals_for, plain_panel
 from simlab.reports.formats import latex
@@ -26,6 +29,16 @@ def _tests_table(report: "BreakReport") -> Table:
     return Table(report.tests_heading, ("test",), [panel], report.on_tests())
 
 
+def _sequential_table(tests: pd.DataFrame) -> Table:
+    columns = {
+        "statistic": [f"{statistic:.4f}" for statistic in tests["statistic"]],
+        "p": [shown_pvalue(pvalue) for pvalue in tests["pvalue"]],
+    }
+    return Table(
+        "Tests of the number of breaks", ("test",), [plain_panel("", columns, list(tests.index))], []
+    )
+
+
 def _regimes_table(report: "BreakReport", found: Breakpoints) -> Table:
     entries = []
     for values, errors in zip(found.coefficients.to_numpy(), found.standard_errors.to_numpy(), strict=True):
@@ -33,7 +46,8 @@ def _regimes_table(report: "BreakReport", found: Breakpoints) -> Table:
         entries.append([Entry("not identified") if entry.value == "nan" else entry for entry in row])
     columns: list[tuple[str, ...]] = [(str(name),) for name in found.coefficients.columns]
     panel = Panel("", columns, [(str(regime),) for regime in found.coefficients.index], entries)
-    heading, *dates = found.dating_lines()
+    heading, *lines = found.dating_lines()
+    dates = lines if found.tests is None else lines[1:]
     errors = "Standard errors" if found.covariance == "classical" else f"{found.covariance} standard errors"
     notes = [
         f"{errors} in parentheses.",
@@ -59,6 +73,8 @@ def _pictures(report: "BreakReport") -> list[Picture]:
     if "sup_f" in report.tests:
         critical = report.critical_values()
         path = dated_frame("", report.tests["sup_f"].path.to_frame("F"))
+        first = (len(y) - len(path.places)) // 2  # the candidates are trimmed alike at both ends
+        path = replace(path, places=frame.places[first : first + len(path.places)])
         path = replace(
             path, value_label="F for one break after each date", references=list(critical.values())
         )
@@ -71,6 +87,8 @@ def breaks_section(report: "BreakReport") -> Section:
     found, tables, copies = report.breakpoints, [], {}
     if report.tests:
         tables.append(_tests_table(report))
+    if found and found.tests is not None:
+        tables.append(_sequential_table(found.tests))
     if found:
         tables.append(_regimes_table(report, found))
         copies["regimes.csv"] = _regimes_csv(found)

@@ -206,6 +206,8 @@ class BreakReport(Displayed):
         lines = []
         if self._unconfirmed_breaks():
             lines.append("The verdict does not confirm a break, so treat these regimes as a description.")
+        elif found.breaks and self.robust is None and not self._exact_breaks():
+            lines.append("There is no verdict to confirm a break, so treat these regimes as a description.")
         if found.covariance == "HAC" and found.tests is not None:
             lines.append("In a few hundred observations, tests with HAC reject too often, UDmax most of all.")
         if found.covariance == "classical" and (

@@ -214,9 +214,11 @@ def compare_methods(
         holdout = max(min(len(sample.y) for sample in samples.values()) // 4, 1)
     optional = [] if methods else [label for label in forecasters if label != benchmark]
     contests = [_Contest.of(sample, holdout, forecasters, optional) for sample in samples.values()]
-    settings = f"Reading: {reading}. Scheme: {scheme}." + f" Bandwidth: {bandwidth}." * (
-        bandwidth is not None
-    )
+    settings = f"Reading: {reading}. Scheme: {scheme}."
+    if lags:
+        settings += f" Lags: {lags}{f', up to {max_lags}' * isinstance(lags, str)}. Multistep: {multistep}."
+    if bandwidth is not None:
+        settings += f" Bandwidth: {bandwidth}."
     reports = HorizonReports()
 
     def task() -> str:

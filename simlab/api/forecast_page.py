@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from simlab.page.model import Picture, Section
 from simlab.page.pictures import brought_out, cumulative_gains
 from simlab.page.series import dated_frame, decimals_for, plain_panel
@@ -23,6 +25,20 @@ def _table(reports: Sequence["ForecastReport"]) -> Table:
             panels.append(plain_panel("" if number else report.heading, texts, stubs.tolist()))
     notes = dict.fromkeys(line for report in reports for line in report.legend())
     return Table("", ("method",), panels, list(notes))
+
+
+def _fluctuations(reports: Sequence["ForecastReport"]) -> list[Picture]:
+    frames = []
+    for report in (report for report in reports if report.fluctuations):
+        paths = pd.DataFrame({report.stubs[name]: test.path for name, test in report.fluctuations.items()})
+        bound = next(iter(report.fluctuations.values())).critical_value
+        frame = dated_frame(f"Horizon {report.horizon}" if len(reports) > 1 else "", paths)
+        frames.append(replace(frame, value_label="Fluctuation test", references=[-bound, bound]))
+    note = (
+        f"Each statistic covers a window that ends at its date. Above the upper 5% bound the method beat "
+        f"{reports[0].benchmark}, and below the lower it lost."
+    )
+    return [Picture("dates", frames, [], note, decimals=2)] if frames else []
 
 
 def _pictures(reports: Sequence["ForecastReport"]) -> list[Picture]:
@@ -45,7 +61,9 @@ def _pictures(reports: Sequence["ForecastReport"]) -> list[Picture]:
     if not gains[0].traces:
         return [forecasts]
     # With the same picks, a method has one colour in both pictures.
-    return [forecasts, replace(cumulative_gains(gains, first.benchmark), picked=forecasts.picked)]
+    gained = replace(cumulative_gains(gains, first.benchmark), decimals=decimals_for(squares[benchmark]))
+    pictures = [forecasts, gained, *_fluctuations(reports)]
+    return [replace(picture, picked=forecasts.picked) for picture in pictures]
 
 
 def forecast_section(reports: Sequence["ForecastReport"], csv: str) -> Section:

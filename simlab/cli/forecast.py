@@ -96,6 +96,10 @@ def run(arguments: argparse.Namespace) -> None:
             1 <= horizon <= _LONGEST_HORIZON,
             f"--horizon must be from 1 to {_LONGEST_HORIZON}, not {horizon}.",
         )
+    require(
+        arguments.lags not in ("aic", "bic") or arguments.max_lags is not None,
+        f"--lags {arguments.lags} needs --max-lags N, the most lags to choose among.",
+    )
     methods, parameters = _methods_and_parameters(arguments)
     check_outputs([arguments.csv, arguments.plot, arguments.report], arguments.files)
     if arguments.report:
@@ -109,10 +113,10 @@ def run(arguments: argparse.Namespace) -> None:
     if isinstance(arguments.lags, str) or arguments.multistep != "direct":
         lags, arguments.lags = arguments.lags, 0
     samples = [read_sample(arguments, horizon) for horizon in arguments.horizon]
-    print(samples[0].describe())
+    about = samples[0].describe()
     if len(samples) > 1 and samples[0].X.size:
-        print(f"  that is for horizon {arguments.horizon[0]}; longer horizons take older lags")
-    print()
+        about += f"\n  that is for horizon {arguments.horizon[0]}; longer horizons take older lags"
+    print(about, end="\n\n")
     data = samples if len(samples) > 1 else samples[0]
     keys = "holdout", "benchmark", "scheme", "max_lags", "multistep", "reading", "scores", "tests"
     choices = {key: getattr(arguments, key) for key in (*keys, "bandwidth", "confidence", "interval", "seed")}
@@ -123,5 +127,5 @@ def run(arguments: argparse.Namespace) -> None:
             write(path)
             print(f"Wrote {path}")
     if arguments.report:
-        report.to_html(arguments.report, samples[0].describe(), arguments.typed)
+        report.to_html(arguments.report, about, arguments.typed)
         print(f"Wrote {arguments.report}")

@@ -64,7 +64,8 @@ def breaks_sheet(
         colour = line_style(3)["color"]
         legend["break in variance"] = above.axvline(times[variance_break - 1], color=colour, linestyle="-.")
     if path is not None:
-        (legend["F"],) = below.plot(places_of(path.index), path, color=line_style(2)["color"])
+        first = (len(frame) - len(path)) // 2  # the candidates are trimmed alike at both ends
+        (legend["F"],) = below.plot(times[first : first + len(path)], path, color=line_style(2)["color"])
         for (label, value), dashes in zip(critical.items(), (":", "--"), strict=False):
             legend[label] = below.axhline(value, linestyle=dashes, **GUIDE)
     for ax in sheet.axes:

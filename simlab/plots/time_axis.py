@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.ticker import MaxNLocator
 
+from simlab.inputs.times import are_years
 from simlab.plots.style import literal
 from simlab.readers.periods import format_period, is_intraday
 
@@ -31,7 +32,7 @@ def places_of(index: pd.Index) -> np.ndarray:
 def time_label(index: pd.Index) -> str:
     if is_intraday(index):
         return "time"
-    return "observation" if index.dtype.kind in "iu" else "date"
+    return "observation" if index.dtype.kind in "iu" and not are_years(index) else "date"
 
 
 def set_time_ticks(ax: Axes, index: pd.Index) -> None:

@@ -71,3 +71,43 @@ def test_a_long_series_is_thinned_with_a_note(monkeypatch, y):
     frame = page.pictures[0]["frames"][0]
     assert "only one date in 4" in page.text and frame["traces"][0]["values"] == y.iloc[3::4].tolist()
     assert frame["place_names"] == [str(date) for date in y.index[3::4]]
+
+
+def test_sequential_tests_have_a_table(y):
+    found = simlab.find_breaks(y, select="sequential")
+    found.to_html("page.html")
+    statistic = found.breakpoints.tests.at["2 against 1", "statistic"]
+    assert f"2 against 1 & {statistic:.4f}" in ParsedPage(Path("page.html")).files["tables.tex"]
+
+
+def test_the_fluctuation_test_is_drawn():
+    found = simlab.compare_methods(simlab.read("my data.csv"), "recursive,dls", tests="fluctuation")
+    found.to_html("page.html")
+    frame, test = ParsedPage(Path("page.html")).pictures[-1]["frames"][0], found.fluctuations["dls"]
+    assert frame["traces"][0]["values"] == pytest.approx(test.path.tolist())
+    assert frame["references"] == [-test.critical_value, test.critical_value]
+
+
+def test_f_peaks_under_the_break_when_dates_are_text(y, monkeypatch):
+    found, sheets = simlab.find_breaks(y.set_axis(y.index.astype(str))), []
+    found.to_html("page.html")
+    regimes, path = (picture["frames"][0] for picture in ParsedPage(Path("page.html")).pictures)
+    assert regimes["marks"] == [path["places"][np.argmax(path["traces"][0]["values"])]]
+    monkeypatch.setattr("simlab.plots.api.rendered", lambda sheet, out: sheets.append(sheet) or b"")
+    found.plot("breaks.png")
+    places, values = sheets[0].axes[-1].lines[0].get_data()
+    assert places[np.argmax(values)] == found.break_index - 1
+
+
+def test_dates_lose_their_midnight(y):
+    assert simlab.find_breaks(y.to_timestamp()).to_dict()["break_date"] == "1997-04-01"
+
+
+def test_breaks_without_a_verdict_are_only_a_description(y):
+    assert "no verdict to confirm a break" in str(simlab.find_breaks(y[24:36]))
+
+
+def test_chosen_lags_are_named(capsys):
+    words = ["forecast", "my data.csv", "--methods", "recursive", "--lags", "bic"]
+    assert "needs --max-lags N" in command(capsys, *words, code=2)
+    assert "Lags: bic, up to 2." in command(capsys, *words, "--max-lags", "2")
