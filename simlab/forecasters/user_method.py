@@ -103,7 +103,8 @@ class UserMethod(Method):
     def told(self, breaks: Sequence[Sequence[int]], offset: int) -> "UserMethod":
         if not (self.may_know_breaks and breaks):
             return self
-        dates = np.full((max(map(len, breaks)), len(breaks)), _NEVER)
+        most = max(1, *map(len, breaks))  # so that past.breaks[0] serves a batch that has none
+        dates = np.full((most, len(breaks)), _NEVER)
         for column, own in enumerate(breaks):
             dates[: len(own), column] = np.maximum(np.array(own, int) - offset, 0)
         return replace(self, breaks=dates)

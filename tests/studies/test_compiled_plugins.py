@@ -108,6 +108,18 @@ def test_an_infeasible_method_is_told_the_dates_in_its_own_rows(function, scheme
         )
 
 
+def test_a_design_without_a_break_has_one_that_never_comes():
+    marked = {"method": lambda past: past.breaks[0] > past.t, "infeasible": True}
+    assert (forecasts(marked, dgp="1-S") == 1).all()
+
+
+def test_a_method_may_not_depend_on_the_number_of_its_neighbours_breaks():
+    marked = {"method": lambda past: np.minimum(past.breaks[-1], past.t), "infeasible": True}
+    assert np.isfinite(forecasts(marked, dgp="two_breaks")).all()
+    with pytest.raises(SimlabError, match="how many breaks the other replications have"):
+        forecasts(marked, dgp="switching")
+
+
 @pytest.mark.parametrize("function", [plain_oracle, oracle_on_past])
 def test_the_dates_are_refused_to_others(function):
     with pytest.raises(SimlabError, match="infeasible"):

@@ -163,6 +163,23 @@ def test_a_slip_is_named_with_its_line_before_any_work(function, message, tmp_pa
     assert not shard_files(tmp_path)
 
 
+def filtered(past, axis=None):
+    forecast = past.ols().forecast
+    is_wild = abs(forecast - past.y.mean(axis=0)) > 5 * past.y.std(axis=0)
+    return np.where(is_wild, past.y.mean(axis=axis), forecast)
+
+
+def clipped(past, axis=None):
+    return np.clip(past.ols().forecast, past.y.min(axis=axis), past.y.max(axis=axis))
+
+
+@pytest.mark.parametrize("function", [filtered, clipped])
+def test_mixing_in_a_rare_branch_is_found(function):
+    with pytest.raises(SimlabError, match="mixes replications"):
+        study([{"mine": function}])
+    assert np.isfinite(study([{"mine": {"method": function, "axis": 0}}]).mse).all()
+
+
 def test_the_command_line_gives_the_line_and_no_traceback(tmp_path, capsys):
     (tmp_path / "mine.py").write_text("def f(past):\n    level = past.y.mean()\n    return level\n")
     error = command(capsys, "run", *STUDY, f"methods={tmp_path}/mine.py:f", "--out", tmp_path / "out", code=2)
@@ -197,6 +214,12 @@ SOUND = [
 @pytest.mark.parametrize("function", SOUND)
 def test_a_sound_function_raises_no_alarm(function):
     assert np.isfinite(simlab.forecast(Y, 1 / (1 + np.exp(X)), 3, {"mine": function})).all()
+
+    def shares(rng, n):
+        return rng.normal(size=n), rng.random((n, 2))
+
+    cube = simlab.run(dgp=shares, methods={"mine": function}, sample_size=30, P=3, replications=4)
+    assert np.isfinite(cube.mse).all()
 
 
 def test_the_form_follows_from_the_parameters():

@@ -2,11 +2,13 @@
 
 The function is tried on a narrow block of copies of a sample that it will really be given, since made-up
 data could fail a sound function. Then all copies but one are changed, and that one's forecasts must stay.
+A study's trial does the same to variants of the sample, which reach the branches that it seldom takes.
 """
 
 import dis
 import inspect
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -21,6 +23,8 @@ from simlab.plugins.streams import callers_streams_kept
 
 _WATCHED = 2  # a column with neighbours on both sides
 _REPEATS = 3  # before a difference is put down to the neighbours, and not to chance
+_VARIANTS = 16
+_OUTLIER = 1e3  # times a predictor, so that the forecast leaves the range of y
 
 _AXES = "Time is the first axis and replications are the last: y is (t, n), X (t, p, n) and x_next (p, n)."
 _READ_ONLY = "The arrays of past are read-only. Write y = y - 1 for y -= 1, or change a .copy()."
@@ -35,6 +39,11 @@ _ADVICE = {
 _MIXES = (
     "mixes replications: one's forecast changed when only the others' data did{place}. "
     "Give every mean, sum, max, std and the like an axis: past.y.mean(axis=0), not past.y.mean(). " + _AXES
+)
+_COUNTS_BREAKS = (
+    "depends on how many breaks the other replications have{place}. past.breaks is padded with dates "
+    "beyond the sample. For the latest break, write "
+    "np.where(past.breaks < past.t, past.breaks, 0).max(axis=0), not past.breaks[-1]."
 )
 _FIXED_DRAWS = " Take the same number of draws from rng whatever the data, and transform them afterwards."
 
@@ -109,7 +118,49 @@ def _mixes(formula: Formula, problem: Problem, copies: np.ndarray, alone: Attemp
     return False
 
 
-def _check_series(formula: Formula, problem: Problem) -> bool:
+def _variants(problem: Problem) -> Iterator[np.ndarray]:
+    """The series from other starting rows, with outliers and either sign; then less changed."""
+    series = problem.data[:, :, 0]
+    starts = np.arange(_VARIANTS) * len(series) // _VARIANTS
+    rolled = np.stack([np.roll(series, start, axis=0) for start in starts], axis=2)
+    with_outliers = rolled.copy()
+    first_target = problem.setup.rows[0, 2]
+    with_outliers[first_target, :-1] *= np.resize([1, _OUTLIER, -_OUTLIER], _VARIANTS)
+    yield with_outliers * np.resize([1, -1], _VARIANTS)
+    yield with_outliers
+    yield rolled
+
+
+def _agree(first: Attempt, second: Attempt, columns: slice = slice(None)) -> bool:
+    return np.allclose(first.values[:, columns], second.values[:, columns], rtol=1e-6, atol=0, equal_nan=True)
+
+
+def _seldom_mixes(formula: Formula, problem: Problem) -> bool:
+    """As a filter does that replaces only the wild forecasts, by past.y.mean()."""
+    watched = slice(_VARIANTS)
+    for variants in _variants(problem):
+        blocks = [np.concatenate([variants, factor * variants[::-1]], axis=2) for factor in (1, 7.3)]
+        first, second = (_run(formula, problem, block) for block in blocks)
+        if first.error is None and second.error is None:
+            return not _agree(first, second, watched) and all(
+                _agree(first, _run(formula, problem, blocks[0])) for _ in range(_REPEATS)
+            )
+    return False
+
+
+def _counts_others_breaks(formula: Formula, problem: Problem) -> bool:
+    """Where the number of breaks varies, the rows of past.breaks are as many as the batch's most."""
+    breaks = formula.breaks
+    if breaks is None or breaks.max() <= len(problem.data):
+        return False
+    most = int(breaks[-1].argmin())
+    data, own = problem.data[:, :, most : most + 1], breaks[:, [most]]
+    padded = np.vstack([own, [[breaks.max()]]])
+    first, again, second = (_run(replace(formula, breaks=b), problem, data) for b in (own, own, padded))
+    return _agree(first, again) and not _agree(first, second)
+
+
+def _check_series(formula: Formula, problem: Problem, is_thorough: bool) -> bool:
     """Raise `SimlabError` for a slip on the problem's first series. Returns whether the function ran."""
     # A width that equals a count of coefficients would hide a transposed array.
     width = 5 if problem.setup.k not in (4, 5, 6) else 8
@@ -122,7 +173,7 @@ def _check_series(formula: Formula, problem: Problem) -> bool:
                 f"Method '{formula.name}' failed: {describe(alone.error, formula)}. {advice}".strip()
             )
         return False
-    if _mixes(formula, problem, copies, alone):
+    if _mixes(formula, problem, copies, alone) or (is_thorough and _seldom_mixes(formula, problem)):
         message = _MIXES.format(place=_place_of_return(formula)) + _FIXED_DRAWS * formula.takes_rng
         raise SimlabError(f"Method '{formula.name}' {message}")
     return bool(np.isfinite(alone.values).any())
@@ -130,8 +181,11 @@ def _check_series(formula: Formula, problem: Problem) -> bool:
 
 def check_for_slips(formula: Formula, problem: Problem) -> None:
     """Raise `SimlabError` if the function misuses `past`, or lets one replication affect another."""
+    is_thorough = problem.is_simulated and problem.series > 1
     for series in range(problem.series):
         data = problem.data[:, :, series : series + 1]
         own = formula.for_columns(np.array([series]))
-        if _check_series(own, Problem(data[:, -1], data[:, :-1], problem.setup, problem.draws)):
-            return
+        if _check_series(own, Problem(data[:, -1], data[:, :-1], problem.setup, problem.draws), is_thorough):
+            break
+    if _counts_others_breaks(formula, problem):
+        raise SimlabError(f"Method '{formula.name}' {_COUNTS_BREAKS.format(place=_place_of_return(formula))}")
