@@ -14,7 +14,8 @@ from simlab.reports.comparison import Comparison, compare
 from simlab.reports.estimators import ESTIMATOR_DIMS
 from simlab.reports.model import Captions, Entry, Panel, Table
 from simlab.reports.notes import VERDICT_MARKS, table_notes
-from simlab.reports.spec import TableSpec
+from simlab.reports.spec import TableSpec, is_pvalue
+from simlab.reports.statistics import find_statistic
 from simlab.reports.summary import shown_summary
 
 Place = dict[str, int]  # a position along some dimensions
@@ -41,11 +42,19 @@ def _arrangement(sizes: dict[str, int], spec: TableSpec) -> tuple[list[str], lis
     return [dim for dim in sizes if dim not in (*rows, *columns)], rows, columns
 
 
-def _figure(value: float, se: float, decimals: int) -> tuple[str, str]:
-    """A value and its standard error, in exponent form where fixed decimals would hide or bloat them."""
-    if abs(value) >= 1e7 or (0 < abs(value) < 10.0**-decimals and se < 10.0 ** -(decimals + 2)):
-        return f"{value:.{decimals}e}", f"{se:.1e}"
+def _figure(value: float, se: float, decimals: int, is_loss: bool = False) -> tuple[str, str]:
+    """A value and its standard error, with more decimals or an exponent where `decimals` would hide them.
+
+    A loss is in the data's units, which may be small, so it always keeps that many significant digits.
+    """
     places = max(decimals, 4) if decimals >= 3 else decimals + 1
+    is_tiny = 0 < abs(value) < 10.0**-decimals
+    if abs(value) >= 1e7 or (is_tiny and (is_loss or se < 10.0 ** -(decimals + 2))):
+        return f"{value:.{decimals}e}", f"{se:.1e}"
+    hides_error = 1e-9 * abs(value) < se < 10.0**-places / 2  # a constant has only rounding error
+    if 10.0**-decimals <= abs(value) < 0.1 and (is_loss or hides_error):
+        zeros = -1 - math.floor(math.log10(abs(value)))
+        decimals, places = decimals + zeros, places + zeros
     return f"{value:z.{decimals}f}", "n/a" if math.isnan(se) else f"{se:.{places}f}".removeprefix("0")
 
 
@@ -127,6 +136,14 @@ class _Entries:
                 return True
         return not self._spec.only
 
+    def _is_loss(self, variable: str, shows: str) -> bool:
+        """Whether the entry is the level of a simulated loss, and not a ratio, a share or a test's."""
+        if self._is_single or not self._spec.lower_is_better:
+            return False
+        statistic = find_statistic(shows)
+        is_test = variable in self._spec.tests or is_pvalue(variable)
+        return statistic.ranks and not (statistic.paired or is_test)
+
     def entry(self, place: Place) -> Entry | None:
         """None for a cell that the table leaves out."""
         labels, index = self._labels_at(place), tuple(place[dim] for dim in self.labels)
@@ -144,7 +161,8 @@ class _Entries:
         if compared:
             self.verdicts.add(compared.verdict)
             printed = compared.printed + VERDICT_MARKS.get(compared.verdict, "")
-        value, se = _figure(cell["estimate"], cell["se"], self._spec.decimals)
+        is_loss = self._is_loss(str(labels["variable"]), cell["shows"])
+        value, se = _figure(cell["estimate"], cell["se"], self._spec.decimals, is_loss)
         if self._is_single:
             return Entry("" if np.isnan(cell["estimate"]) else value, printed=printed)
         if np.isnan(cell["estimate"]):

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -22,6 +23,17 @@ FIXTURE = Path(__file__).with_name("format_1")
 def awkward():
     cases = {label: {"dgp.break_size": i} for i, label in enumerate(AWKWARD)}
     return small("replications=20", cases=cases, title="100% of R&D_x")
+
+
+@pytest.mark.parametrize("scale", [1, 0.2, 0.07, 0.02, 1e-5])
+@pytest.mark.parametrize("statistic", ["ratio", "mean"])
+def test_a_loss_on_a_small_scale_keeps_its_digits(scale, statistic):
+    cube = simlab.run(dgp={"generator": "regression", "errors": {"sigma": scale}}, replications=400)
+    (row,) = (row for row in simlab.table(cube, statistic=statistic).splitlines() if row[:9] == "recursive")
+    value, se = re.findall(r"[\d.]+(?:e-\d+)?", row)
+    level = simlab.summarise(cube, "mean").sel(forecaster="recursive")
+    assert float(value) == pytest.approx(level.estimate.item(), rel=0.005, abs=0)
+    assert float(se) == pytest.approx(level.se.item(), rel=0.05, abs=0)
 
 
 def test_labels_stay_text_in_csv(awkward):
