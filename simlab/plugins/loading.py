@@ -45,8 +45,11 @@ class _SourceLoader(SourceFileLoader):
 
 
 def _plugin_is_importing() -> bool:
-    names = (str(frame.f_globals.get("__name__")) for frame, _ in traceback.walk_stack(None))
-    return any(name.startswith(_PREFIX) or name in _imported for name in names)
+    for frame, _ in traceback.walk_stack(None):
+        name = str(frame.f_globals.get("__name__"))
+        if name.startswith(_PREFIX) or name in _imported or frame.f_code is module_named.__code__:
+            return True
+    return False
 
 
 class _PluginImports:
@@ -66,8 +69,10 @@ class _PluginImports:
 
 
 @contextmanager
-def noting_imports() -> Iterator[None]:
+def _noting_imports() -> Iterator[None]:
     """The user's modules that are first imported within are read afresh for the next study."""
+    if _PluginImports not in sys.meta_path:
+        sys.meta_path.insert(sys.meta_path.index(PathFinder), _PluginImports)
     before = set(sys.modules)
     try:
         yield
@@ -85,10 +90,8 @@ def _run(path: str, source: str) -> ModuleType:
         # Last, so that a neighbour such as code.py cannot hide the standard library's.
         sys.path.append(folder)
         _folders.add(folder)
-    if _PluginImports not in sys.meta_path:
-        sys.meta_path.insert(sys.meta_path.index(PathFinder), _PluginImports)
     try:
-        with noting_imports():
+        with _noting_imports():
             exec(compile(source, path, "exec"), module.__dict__)
     except FAILURES as error:
         raise SimlabError(f"Cannot load {path}. {describe_failure(error)}") from None
@@ -101,6 +104,17 @@ def module_of(path: str, source: str) -> ModuleType:
         if (path, source) not in _modules:
             _modules[path, source] = _run(path, source)
         return _modules[path, source]
+
+
+def module_named(name: str) -> ModuleType:
+    """As in "package.module:function"."""
+    try:
+        with _noting_imports():
+            return importlib.import_module(name)
+    except ImportError as error:
+        raise SimlabError(f"Cannot import '{name}': {error}. A file is named FILE.py:NAME.") from None
+    except FAILURES as error:
+        raise SimlabError(f"Cannot import '{name}'. {describe_failure(error)}") from None
 
 
 def forget_files() -> None:

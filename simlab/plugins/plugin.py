@@ -8,7 +8,6 @@ import inspect
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from importlib import import_module
 from itertools import repeat
 from pathlib import Path
 from types import ModuleType
@@ -18,9 +17,8 @@ import numpy as np
 
 from dgp_library.draws import Draws
 from simlab.errors import SimlabError, require, unknown
-from simlab.plugins.failures import FAILURES, describe_failure
 from simlab.plugins.fingerprint import describe_code, part_in_use
-from simlab.plugins.loading import module_of, noting_imports
+from simlab.plugins.loading import module_named, module_of
 from simlab.settings import Settings
 
 
@@ -51,7 +49,7 @@ class Plugin:
         place, _, name = given.rpartition(":")
         require(place and name.isidentifier(), f"'{given}' must name a function, as in file.py:function.")
         if not place.endswith(".py"):
-            return replace(cls.of(_member(_installed_module(place), name, place)), name=name)
+            return replace(cls.of(_member(module_named(place), name, place)), name=name)
         path = next((path for path in (folder / place, Path(place)) if path.is_file()), None)
         if path is None:
             raise SimlabError(f"Cannot find the file {place}, named in '{given}'.")
@@ -159,16 +157,6 @@ class Plugin:
         except TypeError as error:
             call = f"{self.name}({', '.join([*inputs, *keywords])})"
             raise SimlabError(f"simlab calls {call}, which fails: {error}.") from None
-
-
-def _installed_module(name: str) -> ModuleType:
-    try:
-        with noting_imports():
-            return import_module(name)
-    except ImportError as error:
-        raise SimlabError(f"Cannot import '{name}': {error}. A file is named FILE.py:NAME.") from None
-    except FAILURES as error:
-        raise SimlabError(f"Cannot import '{name}'. {describe_failure(error)}") from None
 
 
 def _member(module: ModuleType, name: str, place: str) -> Any:

@@ -8,6 +8,7 @@ import pytest
 
 import simlab
 from simlab.methods import dls
+from simlab.plugins import forget_files
 from tests.running import assert_same_cube, command, shard_files, small
 
 PLUGINS = """
@@ -78,6 +79,24 @@ def test_a_quick_edit_of_an_imported_module_is_seen_in_one_session(folder, monke
         if value == 1:
             simlab.run(*words, out="out")
     with pytest.raises(simlab.SimlabError, match="v is stored as"):
+        simlab.run(*words, out="out")
+
+
+def test_an_edit_of_a_module_named_without_its_file_is_seen_in_one_session(folder, monkeypatch):
+    monkeypatch.setattr("sys.dont_write_bytecode", False)
+    forget_files()  # or the path that monkeypatch restores would hold another test's folder
+    monkeypatch.syspath_prepend(folder)
+    words = ["dgp=1-S", "analysis=named_module:f", "replications=4"]
+
+    def write(factor):
+        (folder / "named_module.py").write_text(f"def f(y, X): return {factor} * y[0]")
+        os.utime(folder / "named_module.py", (0, 0))
+
+    write(1)
+    first = simlab.run(*words, out="out")
+    write(2)
+    np.testing.assert_array_equal(simlab.run(*words).value, 2 * first.value)
+    with pytest.raises(simlab.SimlabError):
         simlab.run(*words, out="out")
 
 
