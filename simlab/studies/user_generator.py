@@ -9,6 +9,7 @@ import numpy as np
 
 from dgp_library.draws import Draws
 from dgp_library.sample import Outline, Sample, Span
+from simlab.analyses.parts.user_results import labelled
 from simlab.engine.analysis import PLUGIN_CHUNK_SIZE
 from simlab.errors import SimlabError, require
 from simlab.plugins import FAILURES, Plugin, describe_failure
@@ -48,7 +49,7 @@ def _truths(result: object) -> Parts:
     truth = _by_name(result).get("truth")
     if truth is None:
         return {}
-    named = truth if isinstance(truth, Mapping) else {"truth": truth}
+    named = truth if isinstance(truth, Mapping) else labelled(truth) or {"truth": truth}
     truths = {str(name): np.asarray(value, dtype=float) for name, value in named.items()}
     if any(value.ndim > 1 or not value.size for value in truths.values()):
         raise ValueError("truth must be a number, a vector, or a dict of those")

@@ -1,5 +1,7 @@
 """Studies of estimators: their true values, their rows, and their statistics against plain NumPy."""
 
+from collections import namedtuple
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -228,3 +230,38 @@ def test_an_interval_may_be_unbounded(tmp_path):
 def test_a_negative_standard_error_is_a_failure():
     with pytest.raises(SimlabError, match="std_error is negative"):
         simlab.run(dgp=normal, analysis=lambda y, X: {"estimate": y.mean(), "std_error": -1}, **SMALL)
+
+
+Fit = namedtuple("Fit", "std_error estimate")
+
+
+def by_series(rng, n):
+    return {"y": 2 + rng.standard_normal(n), "truth": pd.Series({"centre": 2, "spread": 1})}
+
+
+def backwards(y, X):
+    return pd.Series({"spread": y.std(), "centre": y.mean()})
+
+
+@pytest.mark.parametrize("form", [pd.Series, lambda fit: Fit(**fit), lambda fit: {"mean": pd.Series(fit)}])
+def test_a_labelled_result_is_read_by_its_labels(form):
+    found = simlab.run(dgp=normal, analysis=lambda y, X: form(mean(y, X)), chunk_size=25, **SMALL)
+    expected = simlab.run(dgp=normal, analysis=mean, **SMALL)
+    for name in ("estimate", "std_error", "truth"):
+        np.testing.assert_array_equal(found[name].squeeze(), expected[name])
+
+
+@pytest.mark.parametrize("analysis", [backwards, lambda y, X: {"estimate": backwards(y, X)}])
+def test_estimates_meet_their_true_values_by_label(analysis):
+    bias = simlab.summarise(simlab.run(dgp=by_series, analysis=analysis, chunk_size=25, **SMALL), "bias")
+    assert list(bias.estimator) == ["spread", "centre"] and (abs(bias.estimate) < 0.1).all()
+
+
+def test_without_a_true_value_a_series_stays_a_vector():
+    cube = simlab.run(dgp="1-S", analysis=lambda y, X: pd.Series(mean(y, X)), **SMALL)
+    assert cube.value.shape == (60, 2)
+
+
+def test_a_statistic_in_place_of_the_pvalue_is_a_failure():
+    cube = simlab.run(dgp=normal, analysis=lambda y, X: mean(y, X) | {"pvalue": y[0]}, **SMALL)
+    assert "pvalue is not between 0 and 1" in cube.attrs["causes"]

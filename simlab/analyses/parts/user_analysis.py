@@ -24,7 +24,9 @@ from simlab.analyses.parts.user_results import (
     Shapes,
     by_estimator,
     holds_several,
+    impossible_value,
     named_arrays,
+    read_by_label,
     shape_change,
     shapes_of,
 )
@@ -43,10 +45,25 @@ _INPUTS = ("y", "X")
 _TRIES = 64
 
 
-def _calls(
-    plugin: Plugin, sample: Sample, draws: Draws, is_several: bool, estimator_names: Sequence[str] = ()
-) -> Iterator[Returned]:
-    """For each replication. Plain values that all bear `estimator_names` are estimates too."""
+@dataclass(frozen=True)
+class _Expectation:
+    """How to read what the function returns."""
+
+    is_several: bool = False
+    has_truth: bool = False  # Without one, a Series or a named tuple is a vector, as in the first release.
+    names: Sequence[str] = ()  # Plain values that all bear these are estimates too.
+
+    def read(self, result: object, truths: Truths) -> dict[str, Results]:
+        if self.has_truth or self.is_several:
+            result = read_by_label(result, truths if self.is_several else self.names)
+        is_named = isinstance(result, Mapping) and result and set(result) <= set(self.names)
+        if self.is_several or is_named or holds_several(result):
+            return by_estimator(result)
+        return {"": named_arrays(result)}
+
+
+def _calls(plugin: Plugin, sample: Sample, draws: Draws, expected: _Expectation) -> Iterator[Returned]:
+    """For each replication."""
     function = plugin.target
     for r, arguments in enumerate(plugin.arguments_by_replication(_INPUTS, draws)):
         if r in sample.failures:
@@ -54,22 +71,18 @@ def _calls(
             continue
         try:
             result = function(sample.y[:, r].copy(), sample.X[:, :, r].copy(), **arguments)
-            is_named = isinstance(result, Mapping) and result and set(result) <= set(estimator_names)
-            if is_several or is_named or holds_several(result):
-                yield by_estimator(result)
-            else:
-                yield {"": named_arrays(result)}
+            yield expected.read(result, sample.truth)
         except FAILURES as error:
             yield describe_failure(error)
 
 
 def _first_results(
-    plugin: Plugin, generator: Generator, span: Span, seed: int, is_several: bool, names: Sequence[str] = ()
+    plugin: Plugin, generator: Generator, span: Span, seed: int, expected: _Expectation
 ) -> dict[str, Results]:
     """Those of the first replication that works. They bind all others, however the study is cut up."""
     for replication in range(_TRIES):
         draws = Draws(seed, replication, replication + 1)
-        (first,) = _calls(plugin, generator.sample(span, draws), draws, is_several, names)
+        (first,) = _calls(plugin, generator.sample(span, draws), draws, expected)
         if not isinstance(first, str):
             return first
     return {}
@@ -103,8 +116,8 @@ class UserMeasure(SeparateMeasure):
             if change := shape_change(shapes_of(results), expected):
                 outcome.failures[r, 0] = change
                 continue
-            if self.estimand != () and (results.get("std_error", np.zeros(0)) < 0).any():
-                outcome.failures[r, 0] = "std_error is negative"
+            if self.estimand != () and (fault := impossible_value(results)):
+                outcome.failures[r, 0] = fault
                 continue
             for name, shape in expected.items():
                 if name not in outcome.values:
@@ -114,10 +127,11 @@ class UserMeasure(SeparateMeasure):
 
     def _call(self, sample: Sample, source: Source) -> tuple[list[Returned], dict[str, Results]]:
         """What each replication returns, and what the study's first does if that is not among them."""
-        draws, is_several, first = source.draws, bool(self.estimator), {}
+        draws, first = source.draws, {}
+        expected = _Expectation(is_several=bool(self.estimator), has_truth=self.estimand != ())
         if draws.start:
-            first = _first_results(self.plugin, source.generator, self.span, draws.seed, is_several)
-        return list(_calls(self.plugin, sample, draws, is_several)), first
+            first = _first_results(self.plugin, source.generator, self.span, draws.seed, expected)
+        return list(_calls(self.plugin, sample, draws, expected)), first
 
     def outcome(self, sample: Sample, source: Source, shared: dict[Hashable, Any]) -> Outcome:
         if self.plugin not in shared:  # Estimators that one function returns share its calls.
@@ -201,7 +215,9 @@ class UserAnalysis(Analysis):
             truths = trial_truths(generator, self.span)
             if not self._trial:
                 names = list(truths) if is_users and "estimate" not in truths else []
-                self._trial.update(_first_results(self.plugin, generator, self.span, 0, False, names))
+                has_truth = self.estimand != () or bool(is_users and truths)
+                expected = _Expectation(has_truth=has_truth, names=names)
+                self._trial.update(_first_results(self.plugin, generator, self.span, 0, expected))
         measures = []
         for estimator in self._trial or [""]:
             estimand = self._estimand_of(estimator, truths, is_users)
