@@ -9,7 +9,7 @@ import xarray as xr
 from simlab.cube.format import COMPUTED, FIRST_CAUSE
 from simlab.errors import require
 from simlab.reports.estimators import companions_of, judges, operand
-from simlab.reports.spec import TableSpec
+from simlab.reports.spec import TableSpec, is_pvalue
 from simlab.reports.statistics import BLANK_SUMMARY, describe
 
 _BLOCK_VALUES = 3_000_000
@@ -26,10 +26,13 @@ def results_of(cube: xr.Dataset) -> list[str]:
     return [str(name) for name, v in cube.data_vars.items() if name != "status" and "replication" in v.dims]
 
 
-def _undefined_as_accepting(pvalues: xr.Variable, status: xr.Variable | None) -> xr.Variable:
+def _undefined_as_accepting(name: str, pvalues: xr.Variable, status: xr.Variable | None) -> xr.Variable:
     """A test that is undefined, as of two equal forecasts, has not rejected. One never made stays NaN."""
     is_probability = ((pvalues >= 0) & (pvalues <= 1)) | pvalues.isnull()
-    require(is_probability.all(), "reject needs p-values. Add tests to the study, or choose their variable.")
+    advice = "Add tests to the study, or choose their variable."
+    if is_pvalue(name):
+        advice = "Check the function behind it: a test returns (statistic, p-value), in that order."
+    require(is_probability.all(), f"reject needs p-values, and {name} has values outside [0, 1]. {advice}")
     if status is None:
         return pvalues
     is_undefined = pvalues.isnull() & (status == COMPUTED) & pvalues.notnull().any("replication")
@@ -63,7 +66,7 @@ class CubeVariable:
         """(..., rivals, replications)."""
         block = self._data.isel(place).load()
         if any(one and one.of_pvalues and not judges(one, self._name) for one in self._statistics):
-            block = _undefined_as_accepting(block, self._status(place))
+            block = _undefined_as_accepting(self._name, block, self._status(place))
         return self._arranged(block)
 
     def _companion(self, name: str, place: Mapping[str, int]) -> np.ndarray:

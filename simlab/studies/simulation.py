@@ -68,6 +68,21 @@ def executor_settings(request: Request) -> Settings:
     return as_group(with_environment(merged(file, own), "executor"), "executor")
 
 
+def _default_table(analyses: Iterable[Analysis]) -> Settings:
+    """That of the first cell, unless the tests' benchmark is swept."""
+    tables = filter(None, (analysis.table() for analysis in analyses))
+    first: Settings = next(tables, {})
+    if "tested_against" not in first:
+        return first
+    by_benchmark = {first["tested_against"]: first}
+    for table in tables:
+        by_benchmark.setdefault(table.get("tested_against"), table)
+    if len(by_benchmark) == 1:
+        return first
+    not_nested = {label for table in by_benchmark.values() for label in table.get("not_nested", ())}
+    return first | {"tested_against": "the benchmark of its cell", "not_nested": sorted(not_nested)}
+
+
 def _check_statistics(asked: list[Setting], analyses: list[Analysis]) -> None:
     """Refuse those of an estimator, if no cell's results would give them."""
     known = {name for analysis in analyses for name in analysis.variables()}
@@ -224,8 +239,7 @@ class SimulationResolver(Resolver):
     def config(self) -> Settings:
         request, settings = self._request, self._settings
         analyses = list(self._fitted.values())
-        defaults = next(filter(None, (analysis.table() for analysis in analyses)), {})
-        table = merged(defaults, request.table(settings))
+        table = merged(_default_table(analyses), request.table(settings))
         warnings = list(dict.fromkeys(text for analysis in analyses for text in analysis.warnings()))
         asked = listed(request.table(settings).get("statistic"))
         _check_statistics(asked, analyses)

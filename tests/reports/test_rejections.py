@@ -85,3 +85,9 @@ def test_precision_counts_the_rejections(folder):
         folder.parent / "study.yaml", "dgp.coefficients.x=0.2", "replications=100", "precision=0.02"
     )
     assert 0.015 < simlab.summarise(cube, "reject").se.max() <= 0.02
+
+
+def test_a_swept_benchmark_is_not_named_as_the_first_cells(folder):
+    cube = simlab.run(folder.parent / "study.yaml", "benchmark=small,large", replications=20)
+    text = " ".join(simlab.table(cube, statistic="reject").split())
+    assert "tested against the benchmark of its cell" in text and "cw does not apply to small" in text
