@@ -41,6 +41,7 @@ class Outline:
     names: tuple[str, ...] = ()  # of X's columns, if they have any. `arN` is y's own lag N.
     why_no_known_break: str = ""  # a clause about the design, such as "its coefficients drift"
     has_several_breaks: bool = False  # whether a sample is known to be able to report more than one
+    own_lags: tuple[int, ...] = ()  # if the names cannot be trusted: which lag of y each column is, or 0
 
     @property
     def columns(self) -> tuple[str, ...]:

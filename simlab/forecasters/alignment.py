@@ -17,7 +17,7 @@ _LONGEST_FOUND_LAG = 100
 def simulated_targets(span: Span, outline: Outline, count: int, horizon: int = 1) -> Targets:
     """The first `count` forecasts of a generator's samples."""
     matches = map(_OWN_LAG.fullmatch, outline.columns)
-    own_lags = tuple(int(match[1]) if match else 0 for match in matches)
+    own_lags = outline.own_lags or tuple(int(match[1]) if match else 0 for match in matches)
     targets = Targets(span.estimation, count, horizon, outline.columns, own_lags)
     return replace(targets, known_break=outline.known_break, why_no_known_break=outline.why_no_known_break)
 

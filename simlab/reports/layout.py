@@ -14,7 +14,7 @@ from simlab.reports.comparison import Comparison, compare
 from simlab.reports.estimators import ESTIMATOR_DIMS
 from simlab.reports.model import Captions, Entry, Panel, Table
 from simlab.reports.notes import VERDICT_MARKS, table_notes
-from simlab.reports.spec import TableSpec, is_pvalue
+from simlab.reports.spec import TableSpec
 from simlab.reports.statistics import find_statistic
 from simlab.reports.summary import shown_summary
 
@@ -138,11 +138,10 @@ class _Entries:
 
     def _is_loss(self, variable: str, shows: str) -> bool:
         """Whether the entry is the level of a simulated loss, and not a ratio, a share or a test's."""
-        if self._is_single or not self._spec.lower_is_better:
+        if self._is_single or not self._spec.is_loss(variable):
             return False
         statistic = find_statistic(shows)
-        is_test = variable in self._spec.tests or is_pvalue(variable)
-        return statistic.ranks and not (statistic.paired or is_test)
+        return statistic.ranks and not statistic.paired
 
     def entry(self, place: Place) -> Entry | None:
         """None for a cell that the table leaves out."""

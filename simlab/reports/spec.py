@@ -17,6 +17,7 @@ from simlab.reports.statistics import USUAL_LEVEL, Statistic, find_statistic
 POOLED = "summary"  # the dimension that takes the place of a table's `pool`
 
 Row = dict[str, str]  # of a file of printed figures, by column
+_KEPT = ("forecast", "actual")
 _FIGURE = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?\s*")
 
 
@@ -73,6 +74,10 @@ class TableSpec:
             return bool(set(self.statistic) & set(PERFORMANCE))
         return bool(set(self.statistic) & {"bias", "rmse", "coverage"})
 
+    def is_loss(self, variable: str) -> bool:
+        """Whether less of it is better, which is not so for a test's results or for kept forecasts."""
+        return self.lower_is_better and variable not in (*self.tests, *_KEPT) and not is_pvalue(variable)
+
     def suits(self, statistic: Statistic, variable: str) -> bool:
         """Where rejections stand beside other statistics, p-values have only the former.
 
@@ -105,7 +110,7 @@ class TableSpec:
             return self._suited_to_estimates(known, chosen)
         of_pvalues = [statistic.of_pvalues for statistic in self.statistics]
         if not any(of_pvalues):
-            results = [*self.tests, *(f"{name}_pvalue" for name in self.tests)]
+            results = [*self.tests, *(f"{name}_pvalue" for name in self.tests), *_KEPT]
             if "statistic" in chosen or not self.variable or not set(self.variable) <= set(results):
                 return self
             return replace(self, statistic=("reject" if all(map(is_pvalue, self.variable)) else "mean",))

@@ -54,7 +54,7 @@ class CubeVariable:
         if self._among:
             rivals = cube[spec.among]
             self._benchmark = list(map(str, rivals.values)).index(str(benchmark_of(cube, spec)))
-            if spec.lower_is_better and name not in spec.tests:
+            if spec.is_loss(name):
                 self._eligible = cube.coords.get("infeasible", xr.zeros_like(rivals, int)).values == 0
 
     def _status(self, place: Mapping[str, int | slice]) -> xr.Variable | None:

@@ -12,6 +12,7 @@ from dgp_library.sample import Outline, Sample, Span
 from simlab.analyses.parts.user_results import labelled
 from simlab.engine.analysis import PLUGIN_CHUNK_SIZE
 from simlab.errors import SimlabError, require
+from simlab.forecasters.alignment import own_lags_of
 from simlab.plugins import FAILURES, Plugin, describe_failure
 
 Parts = dict[str, np.ndarray]
@@ -126,7 +127,12 @@ class UserGenerator:
                     f"The generator {plugin.name} gave two samples from one seed, so its study could not be "
                     "repeated. Draw only from its argument rng, never from np.random.",
                 )
-            return Outline(parts["X"].shape[1], parts.keys() >= set(_MOMENTS), names=_column_names(result))
+            return Outline(
+                parts["X"].shape[1],
+                knows_moments=parts.keys() >= set(_MOMENTS),
+                names=_column_names(result),
+                own_lags=own_lags_of(parts["y"], parts["X"]),
+            )
         raise SimlabError(f"The generator {plugin.name} failed on each of {_TRIES} trial samples. {cause}")
 
     def outline(self, span: Span) -> Outline:

@@ -293,3 +293,19 @@ def test_bad_input_is_refused_before_any_work(settings, message, tmp_path):
     with pytest.raises(SimlabError, match=message):
         run(**settings, out=tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def _with_a_lag(rng, n, names=("lag", "x")):
+    y, x = rng.standard_normal(n + 1).cumsum(), rng.standard_normal(n)
+    return y[1:], pd.DataFrame(dict(zip(names, (y[:-1], x), strict=True)))
+
+
+def test_a_generators_column_is_a_lag_by_its_values_and_not_its_name():
+    def mse(names, **settings):
+        dgp = {"generator": _with_a_lag, "names": names}
+        return simlab.run(dgp=dgp, methods="recursive", replications=8, **settings).mse.values
+
+    for lags in ({"lags": 1}, {"lags": "bic", "max_lags": 3}):
+        np.testing.assert_array_equal(mse(["lag", "ar2"], **lags), mse(["ar1", "x"], **lags))
+    with pytest.raises(simlab.SimlabError, match="future values of ar2"):
+        mse(["ar1", "ar2"], horizon=2, multistep="iterated")

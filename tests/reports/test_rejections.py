@@ -91,3 +91,11 @@ def test_a_swept_benchmark_is_not_named_as_the_first_cells(folder):
     cube = simlab.run(folder.parent / "study.yaml", "benchmark=small,large", replications=20)
     text = " ".join(simlab.table(cube, statistic="reject").split())
     assert "tested against the benchmark of its cell" in text and "cw does not apply to small" in text
+
+
+@pytest.mark.parametrize("variable", ["forecast", "dm", "dm_pvalue"])
+def test_only_a_loss_has_a_best_method(folder, variable):
+    methods = ["small", "large", "dls"]
+    cube = simlab.run(folder.parent / "study.yaml", methods=methods, keep_forecasts=True, replications=20)
+    assert simlab.summarise(cube, variable=variable).statistic != "ratio"
+    assert not simlab.summarise(cube, "mean", variable=variable).best.any()
