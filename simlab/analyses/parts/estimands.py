@@ -35,7 +35,7 @@ def trial_truths(generator: Generator, span: Span) -> Truths:
 
 def how_to_choose(truths: Truths) -> str:
     if not truths:
-        return "The generator gives no true value. Have it return `truth`, or set estimand=NUMBER."
+        return "Have the generator return `truth`, or set estimand=NUMBER."
     return f"Say what is estimated with estimand=NAME, among {', '.join(truths)}, or with estimand=NUMBER."
 
 
