@@ -65,6 +65,7 @@ class BreakReport(Displayed):
     left_out: dict[str, str]
     frame: pd.DataFrame  # y, then the predictors
     breaks_by_bic: int = 0  # whatever number the user has asked to date
+    cautions: tuple[str, ...] = ()  # why the verdict may find a break where there is none
 
     def _place(self, observation: int) -> str:
         label = label_at(self.frame.index, observation)
@@ -130,7 +131,7 @@ class BreakReport(Displayed):
                 f"coefficients sum to {self.persistence:.2f}). A trend or a random walk can then pass for a "
                 "break. If the series trends, test its changes (--transform)."
             )
-        return lines
+        return [*lines, *self.cautions] if self.robust.pvalue <= _LEVEL else lines
 
     @property
     def tests_heading(self) -> str:

@@ -17,6 +17,7 @@ from simlab.breaks.diagnostics import residual_tests
 from simlab.breaks.f_tests import BreakTest, one_break_test
 from simlab.breaks.hac import HAC
 from simlab.breaks.sieve import fit_sieve
+from simlab.breaks.sieve_limits import sieve_cautions
 from simlab.breaks.statistics import Candidates
 from simlab.breaks.undefined import ExactBreak, UndefinedForSeries
 from simlab.breaks.variance import variance_test
@@ -101,6 +102,7 @@ def find_breaks(
     sieve_draws = max(draws, _SIEVE_DRAWS)
 
     left_out: dict[str, str] = {}
+    cautions: tuple[str, ...] = ()
     found, robust, variance, regimes, checks, persistence = None, None, None, [], {}, np.nan
     with _optional(left_out, "breakpoints"):  # first, since it checks the other settings
         shortest = default_min_size(series, trim, hac) if min_size is None else min_size
@@ -113,7 +115,8 @@ def find_breaks(
         found = found or dated()
     with _optional(left_out, "robust"):
         robust = one_break_test(series, "sup", Candidates(trim), sieve_draws, seed, "sieve")
-        persistence = fit_sieve(series.y, series.X).persistence
+        sieve = fit_sieve(series.y, series.X)
+        persistence, cautions = sieve.persistence, sieve_cautions(sieve, series.names)
     tests, split = _tests(series, trim, hac, draws, seed, left_out)
     with _optional(left_out, "residual_checks", "variance"):
         regimes = regimes_by_bic(series, trim)
@@ -127,4 +130,6 @@ def find_breaks(
     names = [getattr(y, "name", None) or "y", *series.names]
     frame = pd.DataFrame(np.column_stack([series.y, series.X]), index, names)
     by_bic = max(len(regimes) - 1, 0)
-    return BreakReport(robust, persistence, tests, split, checks, variance, found, left_out, frame, by_bic)
+    return BreakReport(
+        robust, persistence, tests, split, checks, variance, found, left_out, frame, by_bic, cautions
+    )

@@ -17,6 +17,7 @@ from simlab.kernels.compiler import kernel
 
 _HIGHEST_ORDER = 6
 _LONGEST_OWN_LAG = 100
+_MISFIT = 1e-6
 FEWEST_OBSERVATIONS = 20
 
 
@@ -42,7 +43,7 @@ class Sieve:
     X: np.ndarray  # (T, k − 1)
     residuals: np.ndarray  # (T,), of the model with no break
     coefficients: np.ndarray  # of the residuals' autoregression, lag 1 first
-    own_lags: dict[int, int]  # for each column of X that is a lag of y, which
+    own_lags: dict[int, tuple[int, float]]  # for each column of X that is a + b·(a lag of y), the lag and b
     feedback: np.ndarray  # y's coefficients on its own lags, lag 1 first
 
     @property
@@ -50,29 +51,42 @@ class Sieve:
         """The sum of the coefficients in the autoregression that this implies for y."""
         return float(1 - (1 - self.coefficients.sum()) * (1 - self.feedback.sum()))
 
+    @property
+    def innovations(self) -> np.ndarray:
+        return np.convolve(self.residuals, np.append(1, -self.coefficients))[: len(self.y)]
+
     def draw(self, count: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """y, (T, count), and X, (T, k − 1, count or 1). With no sign flipped, a draw is the sample itself."""
         length = len(self.y)
-        innovations = np.convolve(self.residuals, np.append(1, -self.coefficients))[:length]
         flipped = rng.random((count, length)) < 0.5
-        change = np.ascontiguousarray((flipped * (-2 * innovations)).T)
+        change = np.ascontiguousarray((flipped * (-2 * self.innovations)).T)
         _filter(self.coefficients, change)  # the change in the errors
         _filter(self.feedback, change)  # the change in y
         X = self.X[:, :, None]
         if self.own_lags:
             X = np.repeat(X, count, axis=2)
-        for column, lag in self.own_lags.items():
-            X[lag:, column] += change[:-lag]
+        for column, (lag, units) in self.own_lags.items():
+            X[lag:, column] += units * change[:-lag]
         return self.y[:, None] + change, X
 
 
-def _own_lags(y: np.ndarray, X: np.ndarray) -> dict[int, int]:
+def _units(past: np.ndarray, predictor: np.ndarray) -> float | None:
+    """b, if the predictor is a + b·past to single precision."""
+    past, predictor = past - past.mean(), predictor - predictor.mean()
+    slope = float(past @ predictor / (past @ past or 1.0))
+    return slope if np.linalg.norm(predictor - slope * past) < _MISFIT * np.linalg.norm(predictor) else None
+
+
+def _own_lags(y: np.ndarray, X: np.ndarray) -> dict[int, tuple[int, float]]:
     lags = np.arange(1, min(_LONGEST_OWN_LAG, len(y) // 2) + 1)
+    last, before = y[-1 - lags] - y[-2 - lags], y[-2 - lags] - y[-3 - lags]
     found = {}
-    for column, predictor in enumerate(X.T):
-        for lag in lags[predictor[-1] == y[-1 - lags]]:
-            if np.array_equal(predictor[lag:], y[:-lag]):
-                found[column] = int(lag)
+    for column, x in enumerate(X.T):
+        # Only lags whose last two moves are in the predictor's proportion are worth a fit.
+        mismatch = np.abs(last * (x[-2] - x[-3]) - before * (x[-1] - x[-2]))
+        for lag in lags[mismatch <= 10 * _MISFIT * np.ptp(x) * np.ptp(y)].tolist():
+            if units := _units(y[:-lag], x[lag:]):
+                found[column] = lag, units
                 break
     return found
 
@@ -91,7 +105,7 @@ def _autoregression(residuals: np.ndarray) -> np.ndarray:
 def fit_sieve(y: np.ndarray, X: np.ndarray) -> Sieve:
     """From y, (T,), and X, (T, k − 1)."""
     stable, own_lags = fit_regime(y, X), _own_lags(y, X)
-    feedback = np.zeros(max(own_lags.values(), default=0))
-    for column, lag in own_lags.items():
-        feedback[lag - 1] = stable.coefficients[1 + column]
+    feedback = np.zeros(max((lag for lag, _ in own_lags.values()), default=0))
+    for column, (lag, units) in own_lags.items():
+        feedback[lag - 1] = units * stable.coefficients[1 + column]
     return Sieve(y, X, stable.residuals, _autoregression(stable.residuals), own_lags, feedback)

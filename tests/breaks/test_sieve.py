@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 import simlab
 from simlab import SimlabError
@@ -66,3 +67,22 @@ def test_a_break_in_mean_is_no_break_in_variance():
 def test_bad_input(call, message):
     with pytest.raises(SimlabError, match=message):
         call()
+
+
+def test_a_lag_of_y_is_rebuilt_in_any_units():
+    def drawn(lag):
+        return simlab.sup_f(y[1:], lag, bootstrap=9, resample="sieve").drawn
+
+    np.testing.assert_allclose(drawn(3 - 400 * y[:-1]), drawn(y[:-1]), rtol=1e-8)
+    np.testing.assert_allclose(drawn(y[:-1].astype("float32")), drawn(y[:-1]), rtol=1e-4)
+
+
+def test_a_verdict_names_what_the_sieve_cannot_reproduce():
+    shocks, noise = np.random.default_rng(0).normal(size=(2, 241))
+    ratio, step = lfilter([1], [1, -0.98], shocks), 4 * (np.arange(241) > 120)
+    seasonal = lfilter([1], [1, *[0] * 11, -0.7], noise)
+    assert "autocorrelated at lag 12" in simlab.find_breaks(seasonal + step).findings()[0]
+    returns = (step - 2 * shocks + 0.3 * noise)[1:]
+    assert "x1 is persistent" in simlab.find_breaks(returns, ratio[:-1]).findings()[0]
+    assert not simlab.find_breaks((step + noise)[1:], ratio[:-1]).cautions
+    assert not simlab.find_breaks(ratio[1:], ratio[:-1]).cautions
