@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import xarray as xr
+from numpy.typing import NDArray
 from sklearn.linear_model import Ridge
 
 import simlab
@@ -15,22 +16,22 @@ from simlab import plots
 from simlab.evaluation import diebold_mariano
 
 
-def discounted(past: simlab.Past, discount: float = 0.95) -> np.ndarray:
+def discounted(past: simlab.Past, discount: float = 0.95) -> NDArray[np.float64]:
     return past.ols(weights=discount ** np.arange(past.t)[::-1], columns=[0]).forecast
 
 
-def last_value(y: np.ndarray, X: np.ndarray, x_next: np.ndarray) -> float:
+def last_value(y: NDArray[np.float64], X: NDArray[np.float64], x_next: NDArray[np.float64]) -> float:
     return float(y[-1])
 
 
-def worst(forecast: np.ndarray, actual: np.ndarray) -> np.ndarray:
+def worst(forecast: NDArray[np.float64], actual: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.abs(forecast - actual) ** 3
 
 
 class Zero:
-    def fit(self, X: np.ndarray, y: np.ndarray) -> None: ...
+    def fit(self, X: NDArray[np.float64], y: NDArray[np.float64]) -> None: ...
 
-    def predict(self, X: np.ndarray) -> np.ndarray:
+    def predict(self, X: NDArray[np.float64]) -> NDArray[np.float64]:
         return np.zeros(len(X))
 
 

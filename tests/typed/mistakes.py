@@ -1,6 +1,7 @@
 """mypy must find each mistake: under --warn-unused-ignores, it fails a marked line in which it finds none."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 import simlab
 from simlab import forcast  # type: ignore[attr-defined]  # noqa: F401
@@ -33,6 +34,6 @@ simlab.table(y)  # type: ignore[arg-type]
 simlab.plots.dots("out", log_x="yes")  # type: ignore[arg-type]
 
 
-def mine(past: simlab.Past) -> np.ndarray:
+def mine(past: simlab.Past) -> NDArray[np.float64]:
     past.ols(weight=y)  # type: ignore[call-arg]
     return past.windows.forecasts  # type: ignore[attr-defined]
