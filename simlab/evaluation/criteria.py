@@ -84,7 +84,7 @@ class _Criterion:
     def _users(self, arrays: Sequence[np.ndarray], horizon: int) -> tuple[np.ndarray, Failures]:
         """The whole block in one call, if the function can take one and does not fail on it."""
         call, length = self._bound(horizon), self._length(len(arrays[0]))
-        if _takes_blocks(self):
+        if _takes_blocks(self, len(arrays[0]), horizon):
             with suppress(*FAILURES):
                 return call(arrays, length), {}
         return _one_by_one(call, arrays, length)
@@ -100,28 +100,41 @@ class _Criterion:
         return count if self.kind == "score" else 2
 
 
-@lru_cache(maxsize=64)
-def _takes_blocks(criterion: _Criterion) -> bool:
+def _invented(inputs: int, count: int) -> list[np.ndarray]:
+    """Positive values, which suit any loss; then either sign and many sizes, for its other branches."""
+    rng, shape = np.random.default_rng(0), (inputs, count, _TRIAL_SHAPE[1])
+    return [rng.uniform(1, 2, shape), rng.normal(size=shape) * np.geomspace(0.01, 100, shape[2])]
+
+
+@lru_cache(maxsize=1024)
+def _takes_blocks(criterion: _Criterion, count: int, horizon: int) -> bool:
     """Whether, on invented forecasts, the function gives a block what it gives each of its columns."""
-    arrays = np.random.default_rng(0).uniform(1, 2, (len(criterion.inputs), *_TRIAL_SHAPE))
-    call, length = criterion._bound(1), criterion._length(_TRIAL_SHAPE[0])
-    try:
-        together = call(arrays, length)
-    except FAILURES:
-        return False
-    apart, failures = _one_by_one(call, list(arrays), length)
-    return len(failures) == _TRIAL_SHAPE[1] or np.allclose(
-        together, apart, rtol=1e-9, atol=1e-12, equal_nan=True
-    )
+    call, length = criterion._bound(horizon), criterion._length(count)
+    for trial, arrays in enumerate(_invented(len(criterion.inputs), count)):
+        with np.errstate(all="ignore"):
+            try:
+                together = call(arrays, length)
+            except FAILURES:
+                return trial > 0  # It may refuse negative values.
+            apart, failures = _one_by_one(call, list(arrays), length)
+        is_alike = np.allclose(together, apart, rtol=1e-9, atol=1e-12, equal_nan=True)
+        if not (is_alike or len(failures) == _TRIAL_SHAPE[1]):
+            return False
+    return True
 
 
 @lru_cache(maxsize=64)
 def _is_pointwise(score: "Score") -> bool:
     """Whether, on invented forecasts, a loss ignores those that follow, as a scaled error does not."""
-    forecast, actual = np.random.default_rng(0).uniform(1, 2, (2, *_TRIAL_SHAPE))
     few = _TRIAL_SHAPE[0] // 4
-    among_all, alone = score.losses(forecast, actual, 1)[0], score.losses(forecast[:few], actual[:few], 1)[0]
-    return np.allclose(among_all[:few], alone, rtol=1e-12, atol=0)
+    for forecast, actual in _invented(2, _TRIAL_SHAPE[0]):
+        with np.errstate(all="ignore"):
+            among_all = score.losses(forecast, actual, 1)[0]
+            alone = score.losses(forecast[:few], actual[:few], 1)[0]
+        is_defined = np.isfinite(alone)
+        if not np.allclose(among_all[:few][is_defined], alone[is_defined], rtol=1e-12, atol=0):
+            return False
+    return True
 
 
 @dataclass(frozen=True)

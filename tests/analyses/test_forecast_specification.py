@@ -309,3 +309,16 @@ def test_a_generators_column_is_a_lag_by_its_values_and_not_its_name():
         np.testing.assert_array_equal(mse(["lag", "ar2"], **lags), mse(["ar1", "x"], **lags))
     with pytest.raises(simlab.SimlabError, match="future values of ar2"):
         mse(["ar1", "ar2"], horizon=2, multistep="iterated")
+
+
+def _wrong_sign(forecast, actual):
+    return (forecast * actual < 0) * abs(actual - forecast) / np.std(actual)
+
+
+def test_a_score_for_one_series_is_not_given_a_block_because_it_is_0_on_positive_values():
+    settings = {"methods": "recursive", "holdout": 20, "P": [10, 20], "replications": 9}
+    cube = simlab.run(dgp="1-B1", scores=_wrong_sign, keep_forecasts=True, **settings).squeeze()
+    for P in (10, 20):
+        cell = cube.sel(P=P).isel(origin=slice(P), replication=5)
+        expected = _wrong_sign(cell.forecast.values, cell.actual.values).mean()
+        np.testing.assert_allclose(cell["_wrong_sign"], expected, rtol=1e-12)
