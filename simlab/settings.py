@@ -106,6 +106,7 @@ def convert(kind: Any, value: Any, where: str) -> Any:
         require_among(f"value of {where}", value, arguments)
         return value
     if origin is tuple:
+        refuse_items(value, where)
         limits.check_array(value)
         value = value.tolist() if hasattr(value, "tolist") else value
         items = value if isinstance(value, Sequence) and not isinstance(value, str) else [value]
@@ -126,6 +127,21 @@ def convert(kind: Any, value: Any, where: str) -> Any:
     raise SimlabError(
         f"{where} must be {_WANTED.get(kind, kind)}, not {brief(value)}.{hint_on(value, where)}"
     )
+
+
+def _names_items(value: object) -> bool:
+    """Whether it is a group whose keys are all places in a list, as `stay.0` makes."""
+    keys = list(value) if isinstance(value, Mapping) else []
+    return bool(keys) and all(isinstance(key, str) and key.isdecimal() for key in keys)
+
+
+def refuse_items(value: Any, key: str) -> None:
+    """For a `key` that takes a list. Items are left as a group only if there was no list to change."""
+    if _names_items(value):
+        raise SimlabError(
+            f"{key}.{next(iter(value))} changes one item of a list, but no list is given for {key}. "
+            f"Give the whole list, as in '{key}=[A,B]'."
+        )
 
 
 def hint_on(value: object, key: str) -> str:
@@ -181,8 +197,7 @@ def _laid_over(base: Setting, value: Setting, key: str) -> Setting:
         return value
     if isinstance(base, Mapping):
         return merged(base, value)
-    names_items = value and all(isinstance(place, str) and place.isdecimal() for place in value)
-    if not (names_items and isinstance(base, list | tuple)):
+    if not (_names_items(value) and isinstance(base, list | tuple)):
         return value
     items = {str(place): item for place, item in enumerate(base)}
     for place in value:

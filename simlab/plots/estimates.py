@@ -40,7 +40,10 @@ def in_one_unit(summary: xr.Dataset, *within_panel: str | None) -> bool:
 
 def check_drawable(values: np.ndarray, log: bool = False) -> list[str]:
     """Refuse an empty figure, and warn of values that a log axis cannot show."""
-    require(np.isfinite(values).any(), "There is nothing to plot: every chosen result failed or was not run.")
+    require(
+        np.isfinite(values).any(),
+        "There is nothing to plot: every chosen result failed, is undefined or was not run.",
+    )
     hidden = int((values <= 0).sum()) if log else 0
     require(hidden < np.isfinite(values).sum(), "A log axis needs positive values, and there are none.")
     return [f"Warning: {hidden:,} values are not positive, and the log axis omits them."] if hidden else []

@@ -13,7 +13,7 @@ from simlab.errors import require, require_among
 from simlab.plots.spec import PlotSpec
 from simlab.reports.data_notes import on_data, on_readings
 from simlab.reports.estimators import ESTIMATOR_DIMS
-from simlab.reports.notes import on_estimators, on_tails, stored_warnings
+from simlab.reports.notes import on_estimators, on_tails, on_undefined_tests, stored_warnings
 from simlab.reports.spec import TableSpec
 from simlab.reports.statistics import find_statistic
 from simlab.reports.summary import summary_of, table_spec
@@ -218,7 +218,12 @@ class View:
             return [*entries, *self.data_notes()], self.warnings()
         failed = int(summary["failed"].isel(statistic=0, variable=0).sum())
         notes = self.notes((summary["used"] + summary["failed"]).values)
-        return [*notes, *on_estimators(self.cube, self.table)], [*self.warnings(failed), *on_tails(summary)]
+        warnings = [
+            *self.warnings(failed),
+            *on_tails(summary),
+            *on_undefined_tests(self.cube, summary, self.table),
+        ]
+        return [*notes, *on_estimators(self.cube, self.table)], warnings
 
     def data_notes(self) -> list[str]:
         return [*on_data(self.cube), *on_readings(self.cube)]

@@ -19,7 +19,7 @@ from dgp_library.draws import Draws
 from simlab.errors import SimlabError, require, unknown
 from simlab.plugins.fingerprint import describe_code, part_in_use
 from simlab.plugins.loading import module_named, module_of
-from simlab.settings import Settings
+from simlab.settings import Settings, refuse_items
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,6 +149,8 @@ class Plugin:
         for name in self.arguments:
             if name not in names and not open_ended and "__" not in name:
                 raise unknown(f"parameter of {self.name}", name, names)
+            if name in names and isinstance(signature.parameters[name].default, list | tuple | np.ndarray):
+                refuse_items(self.arguments[name], name)
         if not inputs:
             return
         keywords = [*self.arguments, *(name for name in offered if self.asks_for(name, inputs))]

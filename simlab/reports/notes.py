@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from simlab.cube.format import COMPUTED
 from simlab.cube.reading import config_of, is_single_sample
 from simlab.reports.comparison import (
     INCONCLUSIVE,
@@ -103,6 +104,37 @@ def on_tests(spec: TableSpec) -> Iterator[str]:
         yield f"Null cell: {', '.join(f'{dim}={label}' for dim, label in spec.null_cell.items())}."
 
 
+def _untested(cube: xr.Dataset, summary: xr.Dataset, spec: TableSpec, variable: str) -> list[str]:
+    """The rivals that ran in some cell where this test has no value, though they are not its benchmark."""
+    is_blank = (summary["used"] + summary["failed"]).sel(variable=variable).max("statistic") == 0
+    rivals = is_blank[spec.among]
+    if variable.removesuffix("_pvalue") == "mcs":
+        pass  # It has no benchmark.
+    elif spec.tested_against in cube[spec.among].values:
+        is_blank &= rivals != spec.tested_against
+    elif "benchmark" in is_blank.coords:
+        is_blank &= rivals != is_blank["benchmark"]
+    else:  # Cases choose the benchmark, so one blank in a cell is its own.
+        is_blank &= is_blank.sum(spec.among) > 1
+    if not is_blank.any():
+        return []
+    has_run = (cube["status"].isel(replication=slice(100)) == COMPUTED).any("replication")
+    return [str(name) for name, own in (is_blank & has_run).groupby(str(spec.among)) if own.any()]
+
+
+def on_undefined_tests(cube: xr.Dataset, summary: xr.Dataset, spec: TableSpec) -> Iterator[str]:
+    if spec.among not in summary.dims or "status" not in cube:
+        return
+    shown = {name.removesuffix("_pvalue"): name for name in summary["variable"].values.tolist()}
+    found = {test: _untested(cube, summary, spec, shown[test]) for test in spec.tests if test in shown}
+    blanks = [f"{test} for {', '.join(rivals)}" for test, rivals in found.items() if rivals]
+    if blanks:
+        yield (
+            f"Warning: a test is left out where it is undefined in every replication ({'; '.join(blanks)}). "
+            "That happens if a method's forecasts equal the benchmark's, or P is too small for the test."
+        )
+
+
 def on_estimators(cube: xr.Dataset, spec: TableSpec) -> Iterator[str]:
     if not spec.judges_estimators:
         return
@@ -193,4 +225,4 @@ def table_notes(
     is_papers = "reading" in departures or config.get("reading") != "corrected"
     if "mse" in cube and "reading" in config and "reading" not in cube.dims and is_papers:
         notes.append(_READINGS.get(config["reading"], f"Reading: {config['reading']}."))
-    return [*notes, *spec.notes, *_warnings(cube, summary, config)]
+    return [*notes, *spec.notes, *_warnings(cube, summary, config), *on_undefined_tests(cube, summary, spec)]

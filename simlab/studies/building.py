@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from simlab.engine.identity import plain
 from simlab.engine.plan import Plan
 from simlab.engine.study import Study, usual_chunk_size
-from simlab.engine.trial import tried
+from simlab.engine.trial import representatives, tried, with_warnings
 from simlab.errors import SimlabError
 from simlab.plots.spec import PlotSpec
 from simlab.plugins import forget_files
@@ -16,6 +16,7 @@ from simlab.studies.grid import Labels, cell_count, cells
 from simlab.studies.request import Request
 from simlab.studies.resolver import Resolver
 from simlab.studies.simulation import SimulationResolver
+from simlab.studies.user_generator import UserGenerator
 
 # In a larger grid the last cell is tried first, so that a range that goes too far is refused at once.
 _MANY_CELLS = 100
@@ -50,6 +51,17 @@ def _check_presentation(plan: Plan, overridden: list[str]) -> None:
     build(PlotSpec, plan.config["plot"] or {}, "plot").check(coordinates, table.among, overridden)
 
 
+def _leaks(study: Study) -> list[str]:
+    """Only forecasts need X to be known in time: an estimator may be given anything."""
+    if "forecaster" not in study.plan.inner:
+        return []
+    warnings = []
+    for design in representatives(list(study.designs.values())):
+        if isinstance(design.generator, UserGenerator):
+            warnings += design.generator.leaks(design.span)
+    return warnings
+
+
 def build_study(request: Request) -> Study:
     forget_files()
     resolver = _resolver(request)
@@ -61,4 +73,5 @@ def build_study(request: Request) -> Study:
     _check_presentation(plan, request.overridden)
     plan.check_size(effort.replications)
     chunk_size = effort.chunk_size or usual_chunk_size(designs.by_key.values(), effort.replications)
-    return tried(Study(plan, designs.by_key, chunk_size, resolver.executor))
+    study = tried(Study(plan, designs.by_key, chunk_size, resolver.executor))
+    return with_warnings(study, _leaks(study))

@@ -26,6 +26,7 @@ from simlab.settings import (
     hint_on,
     merged,
     parameters,
+    refuse_items,
 )
 from simlab.studies.analysis_keys import AnalysisKind, keys_for_others, users_analysis
 from simlab.studies.arithmetic import LET, check_numbers_are_used
@@ -57,6 +58,8 @@ def _with_lists(request: Request) -> Settings:
         settings = changed(settings, {key: grid.pop(key)})
     for key in lists:
         limits.check_array(settings.get(key))
+        if key != "methods":  # whose labels may be numbers
+            refuse_items(settings.get(key), key)
         if isinstance(settings.get(key), str) and ("," in settings[key] or "(" in settings[key]):
             settings = changed(settings, {key: listed(parse_override(f"values={settings[key]}")[1])})
     return settings | {"grid": grid}

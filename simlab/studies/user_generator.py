@@ -13,12 +13,15 @@ from simlab.analyses.parts.user_results import labelled
 from simlab.engine.analysis import PLUGIN_CHUNK_SIZE
 from simlab.errors import SimlabError, require
 from simlab.forecasters.alignment import own_lags_of
+from simlab.inputs.leaks import check_known_in_time
 from simlab.plugins import FAILURES, Plugin, describe_failure
+from simlab.plugins.streams import callers_streams_kept
 
 Parts = dict[str, np.ndarray]
 
 _STREAM = "user"
-_TRIES = 64
+_TRIES, _TRIES_FOR_LEAKS = 64, 3
+_LARGEST = 1e100  # Sums of squares of larger values may overflow.
 _MOMENTS = ("mean", "variance")
 _PARTS = ("y", "X", *_MOMENTS, "breaks", "truth")
 
@@ -140,6 +143,18 @@ class UserGenerator:
         if span not in self._outlines:
             self._outlines[span] = self._try_out(span)
         return self._outlines[span]
+
+    def leaks(self, span: Span) -> list[str]:
+        """A warning, if a trial sample's X holds a value of y too early for a forecast."""
+        with callers_streams_kept():
+            sample = self.sample(span, Draws(0, 0, _TRIES_FOR_LEAKS))
+        usable = (abs(sample.y) < _LARGEST).all(axis=0) & (abs(sample.X) < _LARGEST).all(axis=(0, 1))
+        try:
+            for lane in np.flatnonzero(usable)[:1]:
+                check_known_in_time(sample.y[:, lane], sample.X[..., lane], self.outline(span).columns, 1)
+        except SimlabError as error:
+            return [f"the generator {self.plugin.name} lets forecasts see the outcome. {error}"]
+        return []
 
     def sample_or_raise(self, span: Span, draws: Draws) -> Sample:
         return self.sample(span, draws, tolerated=())

@@ -4,6 +4,7 @@ import shlex
 
 import pytest
 
+import simlab
 from simlab.forecasters.registry import method_names
 from simlab.synonyms import own_names
 from tests.running import command
@@ -36,6 +37,8 @@ STUDY = "run cm_table3 "
         (STUDY + "discount=0.9", "Did you mean 'method.discount'?"),
         (STUDY + "dgp.break_fraction=50%", "fraction: 0.5"),
         (STUDY + "dgp.break_size=0:1:0.25", "range(START,STOP,STEP)"),
+        (STUDY + "dgp.errors.ma.1=0.3", "no list is given for dgp.errors.ma. Give the whole list"),
+        (STUDY + "scores.0=mae", "no list is given for scores"),
         ("reproduce --seed 2", "write seed=2"),
         ("run table3", "'cm_table3'"),
         ("cm_table3", "simlab run cm_table3"),
@@ -82,3 +85,11 @@ def test_an_error_fits_a_screen_and_stays_one_line_in_a_log(capsys, monkeypatch)
     assert command(capsys, "run", "nothing", code=2).count("\n") == 1
     monkeypatch.setenv("COLUMNS", "60")
     assert max(map(len, command(capsys, "run", "nothing", code=2).splitlines())) <= 60
+
+
+def test_an_item_of_a_functions_default_list_is_not_passed_as_a_dict():
+    def autoregression(rng, n, roots=(0.5, 0.2)):
+        return len(roots) * rng.standard_normal(n)
+
+    with pytest.raises(simlab.SimlabError, match="no list is given for roots"):
+        simlab.run(None, "dgp.roots.1=0.3", dgp=autoregression)

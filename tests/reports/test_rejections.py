@@ -99,3 +99,13 @@ def test_only_a_loss_has_a_best_method(folder, variable):
     cube = simlab.run(folder.parent / "study.yaml", methods=methods, keep_forecasts=True, replications=20)
     assert simlab.summarise(cube, variable=variable).statistic != "ratio"
     assert not simlab.summarise(cube, "mean", variable=variable).best.any()
+
+
+def test_a_test_that_is_never_defined_is_explained(folder):
+    study = folder.parent / "study.yaml"
+    methods = ["small", "large", {"twin": {"method": "recursive", "model": []}}]
+    cube = simlab.run(study, methods=methods, replications=10)
+    assert "every replication (dm for twin; cw for twin)" in " ".join(simlab.table(cube).split())
+    swept = simlab.run(study, "benchmark=small,large", "tests=dm", methods=methods, replications=10)
+    assert "every replication (dm for twin)" in " ".join(simlab.table(swept).split())
+    assert "undefined" not in simlab.table(folder)

@@ -167,3 +167,22 @@ def test_an_explosive_design_is_named_and_not_ranked(caplog):
     assert "warnings" not in simlab.run(*design, "dgp.coefficients.ar1=1.05").attrs
     with pytest.raises(simlab.SimlabError, match="explosive, and overflows"):
         simlab.run(*design, "dgp.coefficients.ar1=1.5", "sample_size=5000")
+
+
+@pytest.mark.parametrize(
+    "column, leaks",
+    [
+        (lambda y: y, True),
+        (lambda y: 2 * np.roll(y, -1), True),
+        (lambda y: np.diff(y, prepend=0), True),
+        (lambda y: np.r_[0, y[:-1]], False),
+    ],
+)
+def test_a_generator_whose_predictor_holds_the_outcome_is_named(column, leaks):
+    def generator(rng, n):
+        y = rng.standard_normal(n)
+        return y, column(y)
+
+    cube = simlab.run(dgp=generator, methods=["recursive"], P=3, replications=8)
+    assert ("see the outcome. Predictor x1" in " ".join(simlab.table(cube).split())) == leaks
+    assert "warnings" not in simlab.run(dgp=generator, analysis=lambda y, X: y[0], replications=8).attrs
