@@ -1,8 +1,9 @@
 """Find a predictor that is the target itself, at a date when it was not yet known.
 
 A column leaks if it is a + b·y[t − lag], to single precision, for a lag below the horizon, or a sum of
-such terms, as a difference or a moving average is. Correlation is no evidence, however high. Nor is a
-match that a permitted lag shares, as a trend's or a cycle's is.
+such terms, as a difference or a moving average is. So does a rounded copy, and so do columns that add up
+to y. Correlation is no evidence, however high. Nor is a match that a permitted lag shares, as a trend's or
+a cycle's is.
 """
 
 import numpy as np
@@ -21,6 +22,9 @@ _FILTER_LAGS = 12  # beyond the horizon
 _FILTER_LEADS = 6
 _WIDEST_FILTER = 120
 _SPARE_ROWS = 12
+_MOST_DIGITS = 7
+_FEWEST_LEVELS = 4  # an honest dummy can split y's values cleanly
+_ROUNDING_SPREAD = 0.2  # of a step; rounding errors have a standard deviation of 0.29
 
 
 def _overlap(y: np.ndarray, X: np.ndarray, lag: int) -> tuple[np.ndarray, np.ndarray]:
@@ -82,6 +86,78 @@ def _leaking_filters(y: np.ndarray, X: np.ndarray, horizon: int) -> list[int]:
     return np.flatnonzero(exact & needs_late & moving).tolist()
 
 
+def _rounding_step(x: np.ndarray) -> float:
+    """The unit of the last digit, where x has few decimals or few significant digits; or else 0."""
+    sizes = 10.0 ** np.floor(np.log10(np.abs(x[x != 0])))
+    for digits in range(_MOST_DIGITS):
+        for units in (sizes.max() / 10**digits, sizes / 10**digits):
+            counts = x[x != 0] / units
+            if np.abs(counts - np.round(counts)).max() < 1e-6:
+                return float(np.max(units))
+    return 0.0
+
+
+def _is_rounded(copy: np.ndarray, source: np.ndarray) -> bool:
+    """Whether `copy` is a line in `source`, rounded: it keeps orders and ties, and errs by little."""
+    recent = np.diff(copy[-_SCREENED_ROWS:]) * np.diff(source[-_SCREENED_ROWS:])
+    if recent.min() < 0 < recent.max():
+        return False  # which spares nearly every column the sort
+    order = np.argsort(source)
+    moves = np.diff(copy[order])
+    if (moves.min() < 0 < moves.max()) or moves[np.diff(source[order]) == 0].any():
+        return False
+    if np.count_nonzero(moves) + 1 < _FEWEST_LEVELS:
+        return False
+    spread = _unexplained(source[:, None], copy[:, None])[0] / np.sqrt(len(copy))
+    step = _rounding_step(copy)
+    # Ties leave room for noise that keeps the order, as in y = count + noise, unless it fills the step.
+    return bool(spread <= step / 2 and (spread >= _ROUNDING_SPREAD * step or np.mean(moves == 0) < 0.5))
+
+
+def _rounded_lag(y: np.ndarray, x: np.ndarray, lags: range, horizon: int) -> int | None:
+    """The one of `lags` at which x is y rounded, or y is x rounded."""
+    for lag in lags:
+        past, column = _overlap(y, x, lag)
+        if len(past) < 2 * _SPARE_ROWS or not (_is_rounded(column, past) or _is_rounded(past, column)):
+            continue
+        permitted = range(horizon, min(horizon + _LONGEST_CYCLE, len(y) // 2))
+        as_good = 1.5 * _misfit_at(y, x, lag)
+        if permitted and all(_misfit_at(y, x, other) > as_good for other in permitted):
+            return lag
+    return None
+
+
+def _is_pattern(y: np.ndarray) -> bool:
+    """Whether y is no more than a trend, a cycle and a few steps."""
+    changes = (np.diff(y[period:] - y[:-period]) for period in range(1, min(_LONGEST_CYCLE, len(y) // 2)))
+    rounding = _SINGLE_PRECISION * np.abs(y).max()
+    return any(np.count_nonzero(np.abs(change) > rounding) < _FEWEST_MOVES for change in changes)
+
+
+def _adding_up(y: np.ndarray, X: np.ndarray, lag: int, horizon: int) -> list[int]:
+    """The columns of which y[t − lag] is a weighted sum, as it is of y − z and z."""
+    width = horizon - lag + _FILTER_LAGS + 1
+    past, columns = _overlap(y, X, lag)
+    if len(past) < width + max(X.shape[1], _FILTER_LAGS) + _SPARE_ROWS:
+        return []
+    rows = slice(-(X.shape[1] + _SCREENED_ROWS), None)
+    nearby, columns = sliding_window_view(past, width)[rows], columns[width - 1 :][rows]
+    late, permitted = nearby[:, -1:], nearby[:, : _FILTER_LAGS + 1]
+    left, size = _unexplained(columns, late)[0], np.linalg.norm(late)
+    if left > _SINGLE_PRECISION * size or _is_pattern(late[:, 0]) or _is_pattern(y):
+        return []
+    noise = _CLEARLY_BETTER * max(left, _DOUBLE_PRECISION * size)
+    if _unexplained(permitted, late)[0] <= noise:
+        return []
+    centred = columns - columns.mean(axis=0)
+    weights = np.linalg.lstsq(centred, late[:, 0] - late.mean(), rcond=None)[0]
+    return np.flatnonzero(np.abs(weights) * np.linalg.norm(centred, axis=0) > noise).tolist()
+
+
+def _dated_y(lag: int) -> str:
+    return "y itself" if lag == 0 else f"y {'lagged' if lag > 0 else 'led'} by {abs(lag)}"
+
+
 def _not_known(name: str, what: str, horizon: int) -> SimlabError:
     return SimlabError(
         f"Predictor {name} is {what}: it is not known at horizon {horizon}. "
@@ -109,17 +185,23 @@ def check_known_in_time(y: np.ndarray, X: np.ndarray, names: tuple[str, ...], ho
         return
     suspects: dict[int, list[int]] = {}
     half = len(y) // 2
-    for lag in range(-min(_MOST_LEADS, half), min(horizon, half + 1)):
+    too_late = range(-min(_MOST_LEADS, half), min(horizon, half + 1))
+    for lag in too_late:
         past, columns = _overlap(y, X, lag)
         screened = _misfit(past[-_SCREENED_ROWS:], columns[-_SCREENED_ROWS:])
         for j in np.flatnonzero(screened <= 10 * _SINGLE_PRECISION).tolist():
             suspects.setdefault(j, []).append(lag)
     for j in sorted(suspects):
         found = _leaking_lag(y, X[:, j], suspects[j], horizon)
-        if found is None:
-            continue
-        what = "y itself" if found == 0 else f"y {'lagged' if found > 0 else 'led'} by {abs(found)}"
-        raise _not_known(names[j], f"{what}, up to its units", horizon)
+        if found is not None:
+            raise _not_known(names[j], f"{_dated_y(found)}, up to its units", horizon)
     filters = _leaking_filters(y, X, horizon)
     if filters:
         raise _not_known(names[filters[0]], "a difference or average of y that ends too late", horizon)
+    for name, x in zip(names, X.T, strict=True):
+        if (found := _rounded_lag(y, x, too_late, horizon)) is not None:
+            raise _not_known(name, f"{_dated_y(found)}, up to rounding", horizon)
+    for lag in range(too_late.stop):
+        if len(parts := _adding_up(y, X, lag, horizon)) > 1:
+            others = ", ".join(names[j] for j in parts[1:])
+            raise _not_known(names[parts[0]], f"{_dated_y(lag)}, less a multiple of {others}", horizon)

@@ -106,3 +106,45 @@ def test_the_next_row_is_matched_by_name():
         assert outlook(row) == outlook([1, 2])
     with pytest.raises(simlab.SimlabError, match="must hold a, b"):
         outlook(pd.Series({"b": 2, "A": 1}))
+
+
+@pytest.mark.parametrize("root", [0, 0.9, 1])
+@pytest.mark.parametrize(
+    "rounded",
+    [
+        lambda y: y.round(),
+        lambda y: y.round(2),
+        lambda y: (100 * y + 3).round(1),
+        lambda y: y.map(lambda value: float(f"{value:.4g}")),
+    ],
+)
+def test_a_rounded_copy_must_be_known_in_time(rounded, root):
+    y = autoregression(root)
+    assert check(y, rounded(y).shift(2), 2).k == 2
+    for target, copy in ((y, rounded(y)), (rounded(y), y)):
+        with pytest.raises(SimlabError, match="suspect is y lagged by 1, up to"):
+            check(target, copy.shift(1), 2)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_very_good_predictors_are_no_rounded_copies(seed):
+    x, noise = autoregression(0.9, seed), autoregression(0, seed + 50)
+    for y, predictor in [
+        (x + 1e-5 * noise, x),
+        ((x + 0.02 * noise).round(1), x.round(1)),
+        (x.round() + 0.05 * noise, x.round()),
+        (10 * (x > 0) + noise, 1.0 * (x > 0)),
+        (t + 0.25 * noise, t),
+        (t % 12 + 0.2 * noise, t % 12),
+    ]:
+        assert check(y, predictor, 1).k == 2
+
+
+def test_columns_that_add_up_to_y_are_named():
+    y, z, other = (autoregression(0.9, seed) for seed in range(3))
+    X = pd.DataFrame({"gap": y - z, "other": other, "z": z})
+    assert checked(y[2:], X.shift(2)[2:], horizon=2).k == 4
+    assert checked(y + 1e-4 * autoregression(0, 9), X, horizon=1).k == 4
+    assert checked(t + 5 * (t > 120), np.c_[t, t > 120], horizon=1).k == 3
+    with pytest.raises(SimlabError, match="gap is y lagged by 1, less a multiple of z:"):
+        checked(y[1:], X.shift(1)[1:], horizon=2)
