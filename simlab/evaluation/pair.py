@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from simlab.errors import SimlabError, require
+from simlab.errors import LOG, SimlabError, require
 from simlab.inputs.columns import finite_numbers, only_column
 from simlab.inputs.given import Given, as_given
 from simlab.inputs.order import are_dated, check_aligned, check_order, shown
@@ -112,6 +112,21 @@ def shared_horizon(series: Iterable[object], horizon: int | None) -> int:
     return checked_horizon(max(carried, default=1) if horizon is None else horizon)
 
 
+def carried_actual(series: Iterable[object]) -> xr.DataArray | None:
+    """The outcomes that the first of the `series` from `simlab.forecast` carries.
+
+    A change of units alters every forecast. An average or a truncation beside an unaltered one is none.
+    """
+    carriers = [one for one in series if isinstance(one, xr.DataArray) and "actual" in one.coords]
+    if carriers and all(one.name == "forecast" and not one.encoding for one in carriers):
+        LOG.warning(
+            "Warning: These forecasts were computed from a result of simlab.forecast, and arithmetic leaves "
+            "its `actual` as it was. Pass the outcomes in the forecasts' units, such as "
+            "actual=np.exp(found.actual), or actual=found.actual if the units are the same."
+        )
+    return carriers[0].coords["actual"] if carriers else None
+
+
 def _cut_to(given: Given, index: pd.Index | None, name: str) -> Given:
     """A longer labelled series at the forecasts' `index`."""
     if index is None or given.labels is None or len(given) <= len(index) or not given.labels.is_unique:
@@ -147,9 +162,7 @@ def paired(
     values, index = finite_series(forecast, names[0])
     count = len(values)
     require(count, "There are no forecasts to evaluate.")
-    for one in (forecast, benchmark):
-        if actual is None and isinstance(one, xr.DataArray):
-            actual = one.coords.get("actual")
+    actual = carried_actual((forecast, benchmark)) if actual is None else actual
     require(actual is not None, "Give the outcomes too, as actual=.")
     steps = shared_horizon((forecast, benchmark), horizon)
 

@@ -12,7 +12,7 @@ import xarray as xr
 from simlab.errors import require, unknown
 from simlab.evaluation.accuracy import UndefinedTest, clark_west, diebold_mariano
 from simlab.evaluation.criteria import ChosenTest, Failures, Score
-from simlab.evaluation.pair import Pair, by_name, paired, shared_horizon
+from simlab.evaluation.pair import Pair, by_name, carried_actual, paired, shared_horizon
 from simlab.hints import Data, DataByName, NamesOrFunctions
 
 _TESTS = {"cw": clark_west, "dm": diebold_mariano}
@@ -113,9 +113,11 @@ def evaluate(
             raise unknown("benchmark", benchmark, columns)
         benchmark_name, benchmark = f"Column '{benchmark!s}'", columns[benchmark]
     rows, blocks, horizon = [], [], shared_horizon([*columns.values(), benchmark], horizon)
+    carried = carried_actual([*columns.values(), benchmark]) if actual is None else None
     for name, forecast in columns.items():
         names = f"Column '{name}'", benchmark_name, actual_name
-        pair = paired(forecast, benchmark, actual, horizon, names)
+        own = forecast.coords.get("actual", carried) if isinstance(forecast, xr.DataArray) else carried
+        pair = paired(forecast, benchmark, own if actual is None else actual, horizon, names)
         row, further = _row(pair), _further(pair, further_scores, further_tests)
         rows.append(row | {key: value for key, value in further.items() if key not in row})
         blocks.append(pair.as_block())

@@ -97,3 +97,13 @@ def test_a_history_that_runs_past_the_forecasts_does_not_look_ahead(frame):
         for history in (y, y[:10])
     ]
     assert gains[0] == gains[1]
+
+
+def test_forecasts_in_new_units_warn_of_their_old_outcomes(found, caplog):
+    simlab.evaluate(found[5:])
+    simlab.evaluate(np.exp(found), actual=np.exp(found.actual))
+    diebold_mariano(found.mean("forecaster"), found[:, 0])
+    assert not caplog.text
+    simlab.evaluate(np.exp(found))
+    diebold_mariano(100 * found[:, 1], 100 * found[:, 0])
+    assert caplog.text.count("leaves its `actual` as it was") == 2
