@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from simlab.errors import SimlabError, require, unknown
 from simlab.readers.clock import TIME
-from simlab.readers.dates import compact_day, whole, written, year_only, years_fall
-from simlab.readers.fields import DATE_NAME, find_heading, fold, quote, spread
+from simlab.readers.dates import carried_years, compact_day, whole, written, year_only, years_fall
+from simlab.readers.fields import DATE_NAME, WEEK_NAME, YEAR_NAME, find_heading, fold, quote, spread
 from simlab.readers.layout import Layout
 from simlab.readers.numbers import is_number
 from simlab.readers.options import ReadOptions
@@ -15,7 +15,6 @@ from simlab.readers.periods import format_span
 from simlab.readers.timeline import Timeline, read_timelines
 
 _PART_NAME = re.compile(r"mo(n|nth)?|mm?|q(tr|uarter)?|period|half|monat|quartal|mes|mois", re.IGNORECASE)
-_YEAR_NAME = re.compile(r"years?|yr|y{4}|jahr|año|année|anno", re.IGNORECASE)
 _DAY_NAME = re.compile(r"d(ay|d)?|tag", re.IGNORECASE)
 _HOUR_NAME = re.compile(r"hour([ _]?(ending|beginning))?|hr|hh|stunde", re.IGNORECASE)
 _RELEASE_NAME = re.compile(r"releas|publi|revis|updat|vintage|realtime", re.IGNORECASE)
@@ -87,9 +86,8 @@ def _axis(layout: Layout, columns: tuple[int, ...], options: ReadOptions, known:
 
 def _joined_parts(layout: Layout, columns: tuple[int, ...]) -> list[str]:
     """Dates from a year and its month or quarter, and perhaps the day."""
-    year, fields = "", []
-    for first, *rest in zip(*(layout.columns[j] for j in columns), strict=True):
-        year = first or year  # often written once a year
+    given, fields = [layout.columns[j] for j in columns], []
+    for year, first, *rest in zip(carried_years(given[0], given[1]), *given, strict=True):
         parts = [whole(part) or part for part in (year, *rest)]
         is_whole_year = not all(rest) or rest[0] in _WHOLE_YEAR
         fields.append(first if is_whole_year else ("-" if len(rest) == 2 else ":").join(parts))
@@ -137,13 +135,15 @@ def _with_parts(layout: Layout, j: int, options: ReadOptions) -> Axis | None:
     """Column `j` with a quarter or month column, and perhaps a day column, if it holds repeated years."""
     filled = [field for field in layout.columns[j] if field]
     sample = spread(filled, 12)
-    is_named = _YEAR_NAME.fullmatch(layout.names[j])
+    is_named = YEAR_NAME.fullmatch(layout.names[j])
     years = [
         field for field in sample if year_only(field) or (is_named and len(field) == 2 and field.isdecimal())
     ]
     if 2 * len(years) <= len(sample) or len(set(filled)) > 0.7 * len(layout.columns[j]):
         return None
-    parts = [k for k, name in enumerate(layout.names) if _PART_NAME.fullmatch(name)]
+    parts = [
+        k for k, name in enumerate(layout.names) if _PART_NAME.fullmatch(name) or WEEK_NAME.fullmatch(name)
+    ]
     days = [k for k, name in enumerate(layout.names) if _DAY_NAME.fullmatch(name)]
     named = [(j, part, *day) for part in parts for day in [(), *zip(days)]]
     beside = [(j, j + 1), (j, j - 1), (j, j + 1, j + 2), (j, j - 1, j - 2), (j, j - 2, j - 1)]
@@ -201,7 +201,7 @@ def _starts_table(axis: Axis) -> bool:
 def _is_counter(layout: Layout, j: int) -> bool:
     """Whether column `j` only numbers the rows, as a `time` of 1, 2, 3 does."""
     numbers = [int(digits) for field in layout.columns[j] if (digits := whole(field))]
-    highest_start = 1 if _YEAR_NAME.fullmatch(layout.names[j]) else 999
+    highest_start = 1 if YEAR_NAME.fullmatch(layout.names[j]) else 999
     if len(numbers) < 2 or numbers[0] > highest_start:
         return False
     return numbers == list(range(numbers[0], numbers[0] + len(numbers)))

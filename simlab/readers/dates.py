@@ -163,6 +163,23 @@ NUMERIC: tuple[Reading, ...] = (
 LOOSE: tuple[Reading, ...] = (_serial, _short_year, _grouped_year)
 
 
+def carried_years(years: list[str], parts: list[str]) -> list[str]:
+    """A year for each of `parts`, where it is written only once.
+
+    It covers the rows below it, unless the newest come first and it stands beside the year's first part.
+    """
+    if all(years):
+        return years
+    stated = [(year, part) for year, part in zip(years, parts, strict=True) if year_only(year)]
+    stamps = [counted(f"2000:{part}", 1) or written(f"2000 {part}") for _, part in stated]
+    at_start = sum(stamp is not None and stamp.month == 1 for stamp in stamps)
+    way = -1 if 2 * at_start > len(stated) and stated[0][0] > stated[-1][0] else 1
+    carried = [""]
+    for year in years[::way]:
+        carried.append(year or carried[-1])
+    return carried[1:][::way]
+
+
 def years_fall(texts: Iterable[str]) -> bool:
     """Whether labels in a form that is not read, such as FY1999 or 1999/00, run from newest to oldest."""
     years: list[str] = []

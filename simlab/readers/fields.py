@@ -18,6 +18,10 @@ DATE_NAME = re.compile(
     r"|y{4}[-/ ]?(q+|mm)?[-/ ]?(dd)?|quarter|qtr|month|week|day|datum|jahr|fecha|año|année|anno",
     re.IGNORECASE,
 )
+YEAR_NAME = re.compile(r"(iso[ _]?)?(years?|yr|y{4}|jahr|año|année|anno)", re.IGNORECASE)
+WEEK_NAME = re.compile(
+    r"(iso|epi|calendar|year)?[ _]?(week|wk|woche|kw)([ _]?(no|num|number))?|y{4}[-_ ]?ww", re.IGNORECASE
+)
 _PLAIN_FORMS = {
     **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},  # full-width ASCII
     **dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f\u3000"), ord(" ")),

@@ -14,6 +14,7 @@ from simlab.readers.table import Column, DataFile, indented
 from simlab.readers.transforms import Transform, find_transform
 
 _LONGEST_CLOSURE = 12  # days from one trading day to the next, as in New York in March 1933
+_MONTH_OF_DAYS = 20
 
 
 @dataclass(frozen=True)
@@ -130,6 +131,8 @@ def select(
     spans = "; ".join(f"'{c.name}' in {c.source}: {format_span(index[slice(*extents[c])])}" for c in distinct)
     require(first < stop, f"No period has every variable, after lags and differences ({spans}).")
 
+    sparse = _sparse_days(index[first:stop], distinct)
+
     values = np.full((stop - first + ahead, len(wanted)), np.nan)
     names: dict[Column, str] = {}
     for item, column in zip(wanted, columns, strict=True):
@@ -154,7 +157,9 @@ def select(
     if lost := first - max(low, *(begin for begin, _ in extents.values())):
         notes.append(f"lags and differences use up the first {lost} period{'s' * (lost > 1)}")
     periods = index[first:stop]
-    if skipped := [day for day in holidays if periods[0] < day < periods[-1]]:
+    if sparse:
+        notes.append(f"WARNING: {sparse}. They were taken as consecutive periods")
+    elif skipped := [day for day in holidays if periods[0] < day < periods[-1]]:
         notes.append(f"skipped {len(skipped)} weekdays without values as holidays, the first {skipped[0]}")
     following = index[stop : stop + ahead].append(periods_after(index, ahead))[:ahead]
     frame = pd.DataFrame(values[: len(periods)], periods, labels)
@@ -190,6 +195,35 @@ def _without_holidays(index: pd.Index, columns: list[Column]) -> tuple[pd.Index,
     return index[is_open], list(days[days.day_of_week < 5].difference(index[is_open]))
 
 
+def _sparse_days(days: pd.Index, columns: list[Column]) -> str | None:
+    """Where business days are too few for holidays to explain. Refused if that thins a fuller column."""
+    if columns[0].frequency != BUSINESS_DAILY or len(days) < 2:
+        return None
+    # One long gap is another fault, so none counts for more than a week.
+    gaps = np.minimum(np.diff(days.asi8), 7)
+    steps = min(_MONTH_OF_DAYS, len(gaps))
+    starts = np.flatnonzero(np.convolve(gaps, np.ones(steps), "valid") > 2 * steps + _LONGEST_CLOSURE)
+    if not starts.size:
+        return None
+    stretch = pd.period_range(days[starts[0]], days[starts[-1] + steps])
+    counts = {column: int(_present(column, stretch).sum()) for column in columns}
+    thin, full = min(counts, key=counts.__getitem__), max(counts, key=counts.__getitem__)
+    what = (
+        f"'{thin.name}' in {thin.source} has values on only {counts[thin]} days from "
+        f"{format_span(stretch)}, too few for daily data"
+    )
+    cuts = [f"--start {stretch[-1]}"] * (stretch[-1] < days[-1]) + [f"--end {stretch[0]}"] * (
+        stretch[0] > days[0]
+    )
+    way_out = f", or leave those days out with {' or '.join(cuts)}" if cuts else ""
+    require(
+        counts[full] < 1.25 * days.isin(stretch).sum(),
+        f"{what}, and '{full.name}' on {counts[full]}. Frequencies are not converted: "
+        f"give the columns one frequency{way_out}.",
+    )
+    return what
+
+
 def _transformed(column: Column, periods: pd.Index, transform: Transform) -> np.ndarray:
     """The results at all but the first `transform.lost` of `periods`, or an error for the first fault."""
     values, lost = column.values.reindex(periods).to_numpy(), transform.lost
@@ -206,9 +240,22 @@ def _transformed(column: Column, periods: pd.Index, transform: Transform) -> np.
     return result
 
 
+def _check_own_frequency(column: Column, periods: pd.Index, where: str) -> None:
+    """Refuse a quarterly column among months, say, for which no choice of dates would help."""
+    neighbouring = _LONGEST_CLOSURE if column.frequency == BUSINESS_DAILY else 1
+    places = np.flatnonzero(_present(column, periods))
+    gaps = np.diff(periods.asi8[places] if column.frequency == BUSINESS_DAILY else places)
+    require(
+        len(gaps) < 3 or gaps.min() <= neighbouring,
+        f"{where}: no two periods in a row have a value, so it is of a lower frequency than its table. "
+        "Frequencies are not converted: save the rows that have a value as a file of their own.",
+    )
+
+
 def _check_usable(column: Column, periods: pd.Index, faults: dict[int, str]) -> None:
     """`faults` are by place in `periods`: why a transformation fails there, or "" for no value."""
     where = f"{column.source}, column '{column.name}'"
+    _check_own_frequency(column, periods, where)
     if (
         column.frequency == BUSINESS_DAILY
         and (pauses := np.flatnonzero(np.diff(periods.asi8) > _LONGEST_CLOSURE)).size

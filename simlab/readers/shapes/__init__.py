@@ -9,6 +9,7 @@ from simlab.readers.fields import Grid, fold
 from simlab.readers.layout import Layout, find_layout
 from simlab.readers.options import MAX_FIELDS, ReadOptions, check_size
 from simlab.readers.shapes.across import dates_across
+from simlab.readers.shapes.date_parts import whole_dates
 from simlab.readers.shapes.frequencies import one_frequency
 from simlab.readers.shapes.long import rows_where
 from simlab.readers.shapes.stacked import one_table
@@ -32,4 +33,4 @@ def tidy_layouts(grid: Grid, options: ReadOptions) -> tuple[Layout, Layout | Non
         return layout, None
     if unfolded := unfold_years(layout, options):
         return unfolded, layout
-    return one_frequency(layout, options), None
+    return one_frequency(whole_dates(layout, options), options), None

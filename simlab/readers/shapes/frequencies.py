@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 
 from simlab.errors import SimlabError, require
 from simlab.readers import dates
@@ -16,6 +17,9 @@ _DIGITS_ALIKE = str.maketrans("123456789", "000000000")
 _BLS_PERIODS = {"M": "monthly", "Q": "quarterly", "S": "half-yearly", "A": "annual"}
 _BLS_PERIOD = re.compile(r"[MQSA][01]\d")
 _BLS_AVERAGES = ("M13", "Q05", "S03")
+_MONTH_NAME = re.compile(r"y{4}[-_ ]?mm|(year[-_ ]?)?month|mo|mm|monat|date", re.I)
+_MONTH_13 = re.compile(r"\d{4}[-M]?13")
+_TOTAL = re.compile(r"13|annual( total| average)?|total|year", re.I)
 
 
 def stamp_of(field: str) -> dates.Stamp | None:
@@ -41,7 +45,12 @@ def one_frequency(layout: Layout, options: ReadOptions) -> Layout:
             if 0 < len(rows) < len(fields) - layout.footer:
                 return layout.only(rows, f"kept the {wanted} rows")
         if fold(name) == "period" and all(map(_BLS_PERIOD.fullmatch, spread(fields, 12)[:-1] or [""])):
-            return _without_averages(layout, j, wanted)
+            found = ["annual" if one in _BLS_AVERAGES else _BLS_PERIODS.get(one[:1]) for one in fields]
+            return _without_averages(layout, found, wanted)
+        if _MONTH_NAME.fullmatch(name) and (found := _months_and_totals(fields, layout.footer)):
+            columns = list(layout.columns)
+            columns[j] = [one[:4] if _MONTH_13.fullmatch(one) else one for one in fields]
+            return _without_averages(replace(layout, columns=columns), found, wanted)
     for name, fields in zip(layout.names, layout.columns, strict=True):
         found = _mixed_frequencies(fields, is_asked=bool(wanted))
         if not found:
@@ -76,10 +85,21 @@ def _mixed_frequencies(fields: list[str], is_asked: bool) -> list[str | None]:
     return [frequencies.get(field) for field in fields]
 
 
-def _without_averages(layout: Layout, j: int, wanted: str | None) -> Layout:
-    """The BLS numbers a year's average as its 13th month, 5th quarter or 3rd half."""
-    fields = layout.columns[j]
-    found = ["annual" if field in _BLS_AVERAGES else _BLS_PERIODS.get(field[:1]) for field in fields]
+def _months_and_totals(fields: list[str], footer: int) -> list[str | None]:
+    """Each field's frequency, if they are months among which a 13th, or a word, stands for the year."""
+    distinct = set(fields)
+    totals = {field for field in distinct if _MONTH_13.fullmatch(field) or _TOTAL.fullmatch(field)}
+    if totals.isdisjoint(fields[: len(fields) - footer]):
+        return []
+    others = distinct - totals
+    months = {one for one in others if "monthly" in map(frequency_of, (one, f"2000-{one}"))}
+    if any(map(is_number, others - months)) or 2 * len(months) < len(others):
+        return []  # a count that runs on past 13
+    return ["annual" if field in totals else "monthly" if field in months else None for field in fields]
+
+
+def _without_averages(layout: Layout, found: list[str | None], wanted: str | None) -> Layout:
+    """The BLS and the EIA number a year's figure as its 13th month, 5th quarter or 3rd half."""
     kinds = [kind for kind in _BLS_PERIODS.values() if kind in found]
     if len(kinds) == 1:
         return layout
