@@ -18,6 +18,8 @@ from simlab.readers.shapes import tidy_layouts
 from simlab.readers.shapes.long import advice_on_keys, check_one_series
 from simlab.readers.table import Column, DataFile
 
+_FEWEST_BUSINESS_DAYS = 15
+
 
 @dataclass(frozen=True)
 class _Placement:
@@ -94,6 +96,7 @@ def _series(layout: Layout, grid: Grid, source: str, options: ReadOptions) -> tu
         )
         rows = pd.Series(0, table.index)
         rows.iloc[table.places] = np.array(layout.row_numbers)[table.rows]
+        weekdays = rows[table.index.day_of_week < 5] if table.frequency == "daily" else rows
         places = table.places.tolist()
         misfits = zip(table.rows.tolist(), places, strict=True)
         shared = {
@@ -122,7 +125,26 @@ def _series(layout: Layout, grid: Grid, source: str, options: ReadOptions) -> tu
                     in_utc=bool(table.axis and table.axis.line.in_utc),
                 )
             )
+            columns[-1] = _without_weekends(columns[-1], weekdays)
     return columns, [note for table in tables for note in table.notes]
+
+
+def _without_weekends(column: Column, weekdays: pd.Series) -> Column:
+    """The column on business days, if its table lists every day but it has nothing for any weekend."""
+    if column.frequency != "daily":
+        return column
+    is_weekday = column.values.index.day_of_week < 5
+    used = np.union1d(np.flatnonzero(column.values.notna()), list(column.problems)).astype(int)
+    if len(used) < _FEWEST_BUSINESS_DAYS or not is_weekday[used].all():
+        return column
+    places = np.cumsum(is_weekday) - 1
+    return replace(
+        column,
+        frequency=BUSINESS_DAILY,
+        values=column.values[is_weekday],
+        rows=weekdays,
+        problems={int(places[place]): problem for place, problem in column.problems.items()},
+    )
 
 
 def _undated(layout: Layout, grid: Grid) -> _Placement:

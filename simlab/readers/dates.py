@@ -27,11 +27,11 @@ _MONTH = re.compile("|".join(f"({names})" for names in _MONTH_NAMES))
 YEARS = range(1500, 2201)  # A bare number outside these is no year.
 _YEAR_IN_TEXT = re.compile(r"(?<!\d)(1[5-9]|20)\d\d(?!\d)")
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
-_MONTHS_IN = {"q": 3, "qtr": 3, "quarter": 3, "t": 3, "k": 3, "h": 6, "s": 6, "m": 1}
+_MONTHS_IN = {"q": 3, "qtr": 3, "quarter": 3, "quartal": 3, "t": 3, "k": 3, "h": 6, "s": 6, "m": 1}
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
 _TRAILER = re.compile(
     r"(?<=\d)((t|,? +)\d\d?:\d\d(:[\d.]+)? ?([ap]m)? ?(z|utc|gmt|[-+]\d\d(:?\d\d)?)?"
-    r"| ?\*+| ?\([pre]\)|(st|nd|rd|th)\b)"
+    r"| ?\*+| ?\([pre]\)| ?\[([pre]|note \d+)\]| ?[pre]$|(st|nd|rd|th)\b)"
 )
 _ISO_DAY = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:[T ]\d\d:\d\d(?::\d\d)?)?")
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
@@ -112,7 +112,7 @@ def whole(field: str) -> str:
 
 
 def year_only(field: str) -> Stamp | None:
-    year = whole(_TRAILER.sub("", field))
+    year = whole(_TRAILER.sub("", field.lower()))
     return _part(year, 1, 12) if len(year) == 4 else None
 
 

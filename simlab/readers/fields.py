@@ -30,7 +30,8 @@ _PLAIN_FORMS = {
     0x2019: ord("'"),
 }
 _MISSING = re.compile(
-    r"|\.+|-+|\*+|:|\?|n[./]?[ad]\.?|\(na\)|-?nan|nat|null|none|missing|<na>|#n/a( n/a)?|#nv|#[a-z/0]+[!?]",
+    r"|\.+|-+|\*+|:|\?|n[./]?[ad]\.?|\(na\)|-?nan|nat|null|none|missing|<na>|#n/a( n/a)?|#nv|#[a-z/0]+[!?]"
+    r"|…|\[x\]|not available",
     re.IGNORECASE,
 )
 

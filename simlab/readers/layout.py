@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import itemgetter
 
-from simlab.readers.dates import written
+from simlab.readers.dates import written, year_only
 from simlab.readers.fields import DATE_NAME, Grid, Heading, NoTableError, is_missing, quote, spread
 from simlab.readers.header import describes_series, find_headings
 from simlab.readers.numbers import is_number
@@ -88,6 +88,8 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     below = numbers.index(header_row) + 1 if header_row else 0
     value_columns = _value_columns(rows[below:])
     start = _first_data_row(rows, below, value_columns)
+    if start > below and _opens_year(rows[start - 1], rows[start]):
+        start -= 1
     above = _aligned(rows[:start], rows[start:]) if grid.separator == " " else rows[:start]
     header = below - 1 if header_row is not None else _header(above, value_columns)
     lead = value_columns[0]
@@ -195,6 +197,12 @@ def _first_data_row(rows: list[list[str]], below: int, value_columns: list[int])
         if not any(all(is_text(later[j]) for j in value_columns) for later in ahead if len(fields) > 1):
             return i
     raise NoTableError("found no rows of data.")
+
+
+def _opens_year(row: list[str], following: list[str]) -> bool:
+    """Whether `row` has no values, but gives the year to a bare month or quarter below it."""
+    is_bare = is_text(following[0]) and written(f"2000 {following[0]}") is not None
+    return is_bare and not any(row[1:]) and bool(year_only(row[0]) or written(row[0]))
 
 
 def _aligned(above: list[list[str]], body: list[list[str]]) -> list[list[str]]:

@@ -38,7 +38,8 @@ def test_a_year_written_once(read, header, form, frequency, span, way):
 
 
 @pytest.mark.parametrize(
-    ("header", "form"), [("Year,Week", "{},{}"), ("week", "{}{:02}"), ("year_week", "{}-{}")]
+    ("header", "form"),
+    [("Year,Week", "{},{}"), ("Year,Week", "{}.0,{}.0"), ("week", "{}{:02}"), ("year_week", "{}-{}")],
 )
 def test_numbered_weeks(read, header, form):
     weeks = [day.isocalendar()[:2] for day in pd.date_range("2015-01-05", periods=110, freq="7D")]
@@ -53,7 +54,12 @@ def test_numbered_weeks(read, header, form):
 
 @pytest.mark.parametrize(
     ("header", "form", "total"),
-    [("YYYYMM", "{}{:02}", "{}13"), ("Year,Month", "{},{}", "{},13"), ("Year,Month", "{},{}", "{},Annual")],
+    [
+        ("YYYYMM", "{}{:02}", "{}13"),
+        ("YYYYMM", "{}{:02}.0", "{}13.0"),
+        ("Year,Month", "{},{}", "{},13"),
+        ("Year,Month", "{},{}", "{},Annual"),
+    ],
 )
 def test_annual_totals_among_months(read, header, form, total):
     labels = []
@@ -77,3 +83,42 @@ def test_a_sparse_column_is_not_put_down_to_holidays(read):
         select(file, ["monthly"])
     alone = select(file, ["weekly"])
     assert len(alone.y) == 40 and "too few for daily data" in alone.describe().replace("\n   ", "")
+
+
+def test_empty_weekend_rows_make_business_days(read):
+    days = pd.date_range("2020-01-06", periods=35)
+    text = "date,x,flag\n" + "".join(
+        f"{day.date()},{'.,No value' if day.day_of_week > 4 else f'{i - 2 * (i // 7)}.5,'}\n"
+        for i, day in enumerate(days)
+    )
+    check(read(text), "2020-01-06 to 2020-02-07", 25)
+    assert str(select(read(text), ["x"], ahead=1).future.index[0]) == "2020-02-10"
+    with pytest.raises(SimlabError, match=r"2020-01-14 \(row 10\): 'six'"):
+        select(read(text.replace(",6.5", ",six")), ["x"])
+
+
+@pytest.mark.parametrize("flag", ["p", " r", " [p]", " (P)", " [note 3]"])
+def test_a_flagged_last_date_is_kept(read, flag):
+    check(read(table("Year", enumerate([1990, 1991, 1992, f"1993{flag}"]))), "1990 to 1993", 4)
+    months = ["Jan 1990", "Feb 1990", "Mar 1990", f"Apr 1990{flag}"]
+    check(read(table("Month", enumerate(months))), "1990-01 to 1990-04", 4)
+
+
+@pytest.mark.parametrize("mark", ["…", "[x]", "Not Available"])
+def test_publishers_marks_for_no_value(read, mark):
+    check(read(table("Year", enumerate(range(1990, 1994))) + f"1994,{mark}\n"), "1990 to 1993", 4)
+
+
+@pytest.mark.parametrize("total", ["", "20.5"])
+def test_years_that_head_their_quarters(read, total):
+    text = "Period,x\n" + "".join(
+        f"{1990 + i // 4},{total}\n" * (i % 4 == 0) + f"Q{i % 4 + 1},{i}.5\n" for i in range(48)
+    )
+    with pytest.raises(SimlabError, match="--frequency quarterly"):
+        read(text)
+    check(read(text, frequency="quarterly"), "1990Q1 to 2001Q4", 48)
+
+
+def test_german_quarters(read):
+    labels = [f"{1990 + i // 4},{i % 4 + 1}. Quartal" for i in range(12)]
+    check(read(table("Jahr,Quartal", enumerate(labels))), "1990Q1 to 1992Q4", 12)

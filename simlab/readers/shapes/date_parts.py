@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 from simlab.errors import require
-from simlab.readers.dates import carried_years, year_only
+from simlab.readers.dates import carried_years, whole, year_only
 from simlab.readers.fields import WEEK_NAME, YEAR_NAME, fold, spread
 from simlab.readers.layout import Layout
 from simlab.readers.options import ReadOptions
@@ -27,6 +27,8 @@ def whole_dates(layout: Layout, options: ReadOptions) -> Layout:
 
 def _split(field: str) -> tuple[str, str]:
     """The year, if there is one, and the rest."""
+    if year_only(field):
+        return field, ""
     found = _YEAR_AND_REST.fullmatch(field)
     return (found[1] or found[3] or found[6], found[2] or found[4] or found[5]) if found else ("", field)
 
@@ -36,13 +38,13 @@ def _is_part(field: str) -> bool:
 
 
 def _with_years(fields: list[str]) -> list[str]:
-    """1961 Q1, Q2, Q3 and so on, with the year in every row."""
+    """1961 Q1, Q2, Q3 and so on, with the year in every row. A year may also head its parts."""
     if 3 * sum(map(_is_part, fields[:24])) < len(fields[:24]):
         return fields
-    split = [_split(field) for field in fields]
-    dating = {i: split[i] for i in range(len(fields)) if _is_part(split[i][1])}
+    split = enumerate(map(_split, fields))
+    dating = {i: (year, rest) for i, (year, rest) in split if _is_part(rest) or (year and not rest)}
     years = carried_years([year for year, _ in dating.values()], [part for _, part in dating.values()])
-    dated = {i: f"{year} {dating[i][1]}" for i, year in zip(dating, years, strict=True) if year}
+    dated = {i: f"{year} {dating[i][1]}".strip() for i, year in zip(dating, years, strict=True) if year}
     return [dated.get(i, field) for i, field in enumerate(fields)]
 
 
@@ -52,18 +54,19 @@ def _has_days(layout: Layout) -> bool:
 
 def _as_weeks(layout: Layout, j: int) -> list[str]:
     """Column `j` with a W before each week's number, if it or a column of years says which year."""
-    fields = layout.columns[j]
+    fields = [whole(field) or field for field in layout.columns[j]]
     years = next(
         (own for name, own in zip(layout.names, layout.columns, strict=True) if YEAR_NAME.fullmatch(name)), []
     )
     has_years = not all(len(field) <= 2 for field in spread(fields, 12)[:-1])
     if not (has_years or years):
-        return fields
+        return layout.columns[j]
+    years = [whole(year) or year for year in years]
     texts = fields if has_years else map("{}-{}".format, carried_years(years, fields), fields)
     found = {i: _YEAR_AND_WEEK.fullmatch(text) for i, text in enumerate(texts)}
     weeks = {i: (int(one[1]), int(one[2])) for i, one in found.items() if one and year_only(one[1])}
     if not 12 < max((week for _, week in weeks.values()), default=0) <= 53:
-        return fields  # perhaps weeks of the month, or of the whole sample
+        return layout.columns[j]  # perhaps weeks of the month, or of the whole sample
     require(
         _are_iso(set(weeks.values())),
         f"the weeks in '{layout.names[j]}' are not numbered as in the ISO calendar, so their dates are "

@@ -18,8 +18,8 @@ _BLS_PERIODS = {"M": "monthly", "Q": "quarterly", "S": "half-yearly", "A": "annu
 _BLS_PERIOD = re.compile(r"[MQSA][01]\d")
 _BLS_AVERAGES = ("M13", "Q05", "S03")
 _MONTH_NAME = re.compile(r"y{4}[-_ ]?mm|(year[-_ ]?)?month|mo|mm|monat|date", re.I)
-_MONTH_13 = re.compile(r"\d{4}[-M]?13")
-_TOTAL = re.compile(r"13|annual( total| average)?|total|year", re.I)
+_MONTH_13 = re.compile(r"\d{4}[-M]?13(\.0)?")
+_TOTAL = re.compile(r"13(\.0)?|annual( total| average)?|total|year", re.I)
 
 
 def stamp_of(field: str) -> dates.Stamp | None:
@@ -79,23 +79,33 @@ def _mixed_frequencies(fields: list[str], is_asked: bool) -> list[str | None]:
     for stamp in filter(None, stamps.values()):
         years.setdefault(stamp.months, set()).add(stamp.year)
     overlap = sum(map(len, years.values())) - len(set().union(*years.values()))
-    if len(years) < 2 or not (is_asked or (overlap > 1 and not all(map(is_number, sample)))):
+    are_numbers = all(is_number(field) for field, stamp in stamps.items() if stamp)
+    if len(years) < 2 or not (is_asked or (overlap > 1 and not are_numbers)):
         return []
     frequencies = {field: _BY_MONTHS[stamp.months] for field, stamp in stamps.items() if stamp}
     return [frequencies.get(field) for field in fields]
 
 
+def _is_month(field: str) -> bool:
+    text = dates.whole(field) or field
+    return "monthly" in (frequency_of(text), frequency_of(f"2000-{text}"))
+
+
+def _is_total(field: str) -> bool:
+    return bool(_MONTH_13.fullmatch(field) or _TOTAL.fullmatch(field))
+
+
 def _months_and_totals(fields: list[str], footer: int) -> list[str | None]:
     """Each field's frequency, if they are months among which a 13th, or a word, stands for the year."""
-    distinct = set(fields)
-    totals = {field for field in distinct if _MONTH_13.fullmatch(field) or _TOTAL.fullmatch(field)}
-    if totals.isdisjoint(fields[: len(fields) - footer]):
+    distinct = set(fields[: len(fields) - footer])
+    totals = set(filter(_is_total, distinct))
+    if not totals:
         return []
     others = distinct - totals
-    months = {one for one in others if "monthly" in map(frequency_of, (one, f"2000-{one}"))}
+    months = set(filter(_is_month, others))
     if any(map(is_number, others - months)) or 2 * len(months) < len(others):
         return []  # a count that runs on past 13
-    return ["annual" if field in totals else "monthly" if field in months else None for field in fields]
+    return ["annual" if _is_total(field) else "monthly" if field in months else None for field in fields]
 
 
 def _without_averages(layout: Layout, found: list[str | None], wanted: str | None) -> Layout:
