@@ -9,7 +9,7 @@ a cycle's is.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from simlab.errors import SimlabError
+from simlab.errors import LOG, SimlabError
 
 _MOST_LEADS = 12
 _LONGEST_CYCLE = 400
@@ -204,4 +204,10 @@ def check_known_in_time(y: np.ndarray, X: np.ndarray, names: tuple[str, ...], ho
     for lag in range(too_late.stop):
         if len(parts := _adding_up(y, X, lag, horizon)) > 1:
             others = ", ".join(names[j] for j in parts[1:])
-            raise _not_known(names[parts[0]], f"{_dated_y(lag)}, less a multiple of {others}", horizon)
+            leak = _not_known(names[parts[0]], f"{_dated_y(lag)}, less a multiple of {others}", horizon)
+            if lag > 0:
+                raise leak
+            # A y that was made from X without noise looks just the same.
+            LOG.warning(
+                f"Warning: The predictors fit y exactly. Unless y has no noise, that is a leak. {leak}"
+            )

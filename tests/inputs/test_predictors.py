@@ -140,11 +140,14 @@ def test_very_good_predictors_are_no_rounded_copies(seed):
         assert check(y, predictor, 1).k == 2
 
 
-def test_columns_that_add_up_to_y_are_named():
+def test_columns_that_add_up_to_y_are_named(caplog):
     y, z, other = (autoregression(0.9, seed) for seed in range(3))
     X = pd.DataFrame({"gap": y - z, "other": other, "z": z})
     assert checked(y[2:], X.shift(2)[2:], horizon=2).k == 4
     assert checked(y + 1e-4 * autoregression(0, 9), X, horizon=1).k == 4
     assert checked(t + 5 * (t > 120), np.c_[t, t > 120], horizon=1).k == 3
+    assert not caplog.text
+    checked(y, X, horizon=1)
+    assert "gap is y itself, less a multiple of z:" in caplog.text
     with pytest.raises(SimlabError, match="gap is y lagged by 1, less a multiple of z:"):
         checked(y[1:], X.shift(1)[1:], horizon=2)
