@@ -222,3 +222,8 @@ def flattened(settings: Mapping[str, Any], prefix: str = "") -> Settings:
         else:
             flat[f"{prefix}{key}"] = value
     return flat
+
+
+def with_name(group: Mapping[str, Any], name: object) -> Settings:
+    """After `dgp=NAME`. Settings written for an inline generator mean nothing to the one that replaces it."""
+    return {**({} if "generator" in group else group), "name": name}

@@ -1,6 +1,7 @@
 """The generators of a simulation, described from its stored configuration alone."""
 
 import itertools
+import re
 from collections.abc import Iterator, Mapping
 
 from markupsafe import Markup
@@ -9,9 +10,11 @@ from simlab.page.formulas import equation, quantity, sentence, symbol, times, to
 from simlab.page.model import Described
 from simlab.page.regression import describe_regression
 from simlab.page.settings_text import pairs, setting_text
-from simlab.settings import Setting, Settings, flattened, merged, nested
+from simlab.settings import Setting, Settings, flattened, merged, nested, with_name
 
 _MOST_DESIGNS = 8
+# The last part of such a key is a variable's name, so it cannot stand for that variable's coefficient too.
+_BY_VARIABLE = re.compile(r"\.(coefficients|change|drift|lags)\.(?!intercept$|ar\d+$)\w+$")
 
 _Y, _E = symbol("y", 0), symbol("e", 0)
 
@@ -84,7 +87,8 @@ def _lines(dgp: Settings) -> list[Markup]:
             return _DESCRIPTIONS[name](own)
         except (AttributeError, KeyError, TypeError, ValueError, IndexError):
             pass  # A whole group is given by `${...}`, say. Its settings are listed as they stand.
-    return [sentence("The samples come from {}{}.", name, f", with {pairs(own)}" if own else "")]
+    fixed = {key: value for key, value in own.items() if value != key}  # A swept one stands for itself.
+    return [sentence("The samples come from {}{}.", name, f", with {pairs(fixed)}" if fixed else "")]
 
 
 def _is_number(value: Setting) -> bool:
@@ -101,7 +105,8 @@ def _variants(config: Settings) -> Iterator[tuple[str, Settings]]:
     swept = {key: values for key, values in config["grid"].items() if _shapes_designs(key)}
     last_parts = [key.rpartition(".")[2] for key in swept]
     for (key, values), last in zip(swept.items(), last_parts, strict=True):
-        name = last if last_parts.count(last) == 1 and not last.isdecimal() else key.removeprefix("dgp.")
+        is_clear = last_parts.count(last) == 1 and not (last.isdecimal() or _BY_VARIABLE.search(key))
+        name = last if is_clear else key.removeprefix("dgp.")
         if key != "dgp" and len(values) > 1 and all(map(_is_number, values)):
             symbols[key] = name
         else:
@@ -119,9 +124,11 @@ def _variants(config: Settings) -> Iterator[tuple[str, Settings]]:
 def _generator(config: Settings, changes: Settings) -> tuple[str, Settings]:
     """A variant's label and settings, in the layers in which the study had them."""
     settings = {key: config[key] for key in ("dgp", "dgps", "reading")}
-    for key, value in changes.items():
-        is_name = key == "dgp" and (not isinstance(value, Mapping) or "plugin" in value)
-        settings = merged(settings, nested("dgp.name" if is_name else key, value))
+    for key, value in sorted(changes.items(), key=lambda change: change[0] != "dgp"):
+        if key == "dgp" and (not isinstance(value, Mapping) or "plugin" in value):
+            settings["dgp"] = with_name(settings["dgp"], value)
+        else:
+            settings = merged(settings, nested(key, value))
     own = dict(settings["dgp"])
     name = own.pop("name", None)
     if name is None or isinstance(name, Mapping) or ":" in str(name):

@@ -40,7 +40,8 @@ def lead(config: Settings) -> str:
         which = "last P" if held_out is None else f"first P of the last {held_out}"
         return (
             f"Each method forecasts the {which} observations of each sample. R is the number of "
-            "observations before those."
+            "observations before those. A method takes the design’s model and forecasts one step ahead, "
+            "unless the settings below give a model, lags or a horizon."
         )
     what = _ANALYSES.get(analysis, f"Each sample is analysed by {analysis}.")
     return f"{what} R is the number of observations used for estimation."
@@ -80,7 +81,9 @@ def _of_simulation(cube: xr.Dataset, config: Settings) -> Facts:
         usual = {"sample_size": 200, "P": cube["P"].values.tolist(), "scheme": "recursive"}
         fixed = {key: value for key, value in usual.items() if key not in varied} | fixed
     for key, value in fixed.items():
-        for inner, setting in flattened({key: value}).items() if key in ("method", "let") else [(key, value)]:
+        for inner, setting in (
+            flattened({key: value}).items() if key in ("method", "let", "test") else [(key, value)]
+        ):
             if inner not in config["grid"]:
                 yield inner, setting_text(setting)
     if "forecaster" in cube.dims:

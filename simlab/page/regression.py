@@ -167,4 +167,7 @@ def describe_regression(dgp: Settings) -> list[Markup]:
     burn_in = dgp.get("burn_in", 0)
     dropped = Markup(", and {} observations are dropped").format(quantity(burn_in)) if burn_in else ""
     model = "an intercept and " + seen if seen else "only an intercept"
-    return [*lines, sentence("The fitted model has {}. The process starts from {}{}.", model, start, dropped)]
+    return [
+        *lines,
+        sentence("The design’s model has {}. The process starts from {}{}.", model, start, dropped),
+    ]

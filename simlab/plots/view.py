@@ -13,7 +13,13 @@ from simlab.errors import require, require_among
 from simlab.plots.spec import PlotSpec
 from simlab.reports.data_notes import on_data, on_readings
 from simlab.reports.estimators import ESTIMATOR_DIMS
-from simlab.reports.notes import on_estimators, on_tails, on_undefined_tests, stored_warnings
+from simlab.reports.notes import (
+    on_estimators,
+    on_tails,
+    on_undefined_tests,
+    replication_counts,
+    stored_warnings,
+)
 from simlab.reports.spec import TableSpec
 from simlab.reports.statistics import find_statistic
 from simlab.reports.summary import summary_of, table_spec
@@ -217,7 +223,7 @@ class View:
             entries = [f"Entries: {self.table.entries}"] if self.table.entries else []
             return [*entries, *self.data_notes()], self.warnings()
         failed = int(summary["failed"].isel(statistic=0, variable=0).sum())
-        notes = self.notes((summary["used"] + summary["failed"]).values)
+        notes = self.notes(replication_counts(summary))
         warnings = [
             *self.warnings(failed),
             *on_tails(summary),

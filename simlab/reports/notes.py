@@ -41,6 +41,12 @@ _MOST_CAUSES = 5
 _HEAVY_MEAN, _HEAVY_VARIANCE = 0.2, 0.45
 
 
+def replication_counts(summary: xr.Dataset) -> np.ndarray:
+    """For each entry with a value. A blank one, such as a ratio of p-values, would count only failures."""
+    counts, is_used = (summary["used"] + summary["failed"]).values, summary["used"].values > 0
+    return counts[is_used] if is_used.any() else counts
+
+
 def _entries(summary: xr.Dataset, spec: TableSpec, config: Settings) -> str:
     names = summary["variable"].values.tolist()
     names = [name for name in names if not is_pvalue(name)] or names
@@ -58,7 +64,7 @@ def _entries(summary: xr.Dataset, spec: TableSpec, config: Settings) -> str:
         last = max(i for i, one in enumerate(spec.statistics) if not one.of_pvalues)
         meanings[last] += f" (for {words['base']} itself, {find_statistic(owns[0]).meaning.format(**words)})"
     text = f"Entries: {'; '.join(meanings)}"
-    counts = (summary["used"] + summary["failed"]).values
+    counts = replication_counts(summary)
     low, high = counts.min(where=counts > 0, initial=counts.max()), counts.max()
     span = f"{low:,} to {high:,}" if low < high else f"{high:,}"
     text += f". Monte Carlo standard errors in parentheses; {span} replications"
@@ -179,7 +185,9 @@ def _warnings(cube: xr.Dataset, summary: xr.Dataset, config: Settings) -> Iterat
     if np.isinf(summary["se"]).any() or (abs(estimate) > EXPLOSIVE_SIZE).any():
         yield "Warning: some values are explosive: too large to rank, or to have a standard error."
     for dim in (dim for dim in cube.dims if dim in estimate.dims and cube.sizes[dim] > 1):
-        if (estimate.variable == estimate.variable.isel({dim: 0})).all():
+        # Some entries are always blank, such as the benchmark's own test.
+        is_same = estimate.variable.broadcast_equals(estimate.variable.isel({dim: 0}))
+        if is_same and estimate.notnull().any():
             yield f"Warning: no entry changes with {dim}. Check that this study uses it."
     yield from on_tails(summary)
     if failed := int(summary["failed"].isel(statistic=0).max("variable").sum()):

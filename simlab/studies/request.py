@@ -8,7 +8,18 @@ from typing import Any
 
 from simlab.errors import SimlabError, require
 from simlab.files import bundled
-from simlab.settings import Setting, Settings, as_group, brief, check_size, convert, flattened, merged, nested
+from simlab.settings import (
+    Setting,
+    Settings,
+    as_group,
+    brief,
+    check_size,
+    convert,
+    flattened,
+    merged,
+    nested,
+    with_name,
+)
 from simlab.studies.overrides import Sweep, listed, parse_override
 from simlab.studies.search import SearchPath
 
@@ -200,12 +211,11 @@ def _with_definitions(methods: Setting, earlier: Setting) -> Setting:
 def changed(settings: Mapping[str, Setting], changes: Mapping[str, Setting]) -> Settings:
     """`settings` with dotted keys set. `dgp=NAME` and `executor=NAME` set that group's `name`."""
     result: Settings = dict(settings)
-    for key, value in changes.items():
+    # A group's name comes first, or it could discard a change that was meant for it.
+    for key, value in sorted(changes.items(), key=lambda change: change[0] not in _GROUPS):
         if key in _GROUPS and not isinstance(value, Mapping):
             require(not isinstance(value, list), f"{key} takes one name here, not {brief(value)}.")
-            # Settings written for an inline generator mean nothing to the one that replaces it.
-            kept = {} if "generator" in result.get(key, {}) else result.get(key, {})
-            result[key] = {**kept, "name": value}
+            result[key] = with_name(result.get(key, {}), value)
         elif key == "methods":
             result[key] = _with_definitions(value, result.get(key, []))
         elif key.startswith("methods."):  # A later entry for a label adds to its earlier ones.
@@ -252,6 +262,13 @@ def _groups_first(
     return [*first.items(), *parsed, *last.items()]
 
 
+def _adjusts_named_design(overrides: Sequence[tuple[str, Setting | Sweep]]) -> bool:
+    """Whether they choose designs by name, and also fix one of their settings."""
+    designs = [design for key, value in overrides if key in ("dgp", "grid.dgp") for design in listed(value)]
+    fixes = any(key.startswith("dgp.") and not isinstance(value, Sweep) for key, value in overrides)
+    return fixes and bool(designs) and not any(isinstance(design, Mapping) for design in designs)
+
+
 def _request(
     experiment: str | Path | None,
     overrides: Sequence[str],
@@ -268,7 +285,10 @@ def _request(
     if experiment is not None:
         request = _from_experiment(str(experiment), request.settings, search)
     parsed = [parse_override(text, request.is_empirical) for text in overrides]
-    for key, value in _groups_first(parsed, keywords):
+    ordered = _groups_first(parsed, keywords)
+    if _adjusts_named_design(ordered) and "generator" in request.settings["dgp"]:
+        request.settings["dgp"] = {}  # now, so that those settings are not discarded with it
+    for key, value in ordered:
         if key != "experiment":
             request.override(key, value)
     return request

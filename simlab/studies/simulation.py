@@ -215,9 +215,10 @@ class SimulationResolver(Resolver):
         return build(cls, values, "")
 
     def resolve(self, labels: Labels) -> Resolved:
-        settings = self._settings
+        changes: Settings = {}
         for dimension in self.dimensions:
-            settings = changed(settings, dimension.changes[labels[dimension.name]])
+            changes |= dimension.changes[labels[dimension.name]]
+        settings = changed(self._settings, changes)
         # Each `${key}` is filled in only now, after overrides and sweeps have had their say.
         settings = with_references({key: value for key, value in settings.items() if key not in STUDY_KEYS})
         seed = convert(int, settings["seed"], "seed")

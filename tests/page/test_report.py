@@ -81,6 +81,7 @@ def test_an_estimator_study_has_a_frame_for_each_statistic():
         ),
         ("dgp=2-B1 dgp.break_size=0.5 dgp.delta=0.5", ["after it yt = 0.5625 yt−1 + 0.1875 x1,t + et"]),
         ("dgp=2-B1 dgp.break_size=0,1", ["0.5 x1,t + break_size·(−0.3 yt−1 − 0.5 x1,t) + et"]),
+        ("dgp=stambaugh dgp.coefficients.x=0,1", ["yt = coefficients.x·xt + et"]),
         ("dgp=III reading=published", ["− 0.2 yt−2", "⌊0.5 R⌋"]),
         ("dgp=1-S dgp.errors.ar=0.5 dgp.errors.arch=0.2", ["et = 0.5 et−1 + wt", "ht = 1 + 0.2 wt−12"]),
         ("dgp=1-S dgp.errors.kind=normal,t", ["1-S, kind = normal", "independent t(5), scaled"]),
@@ -96,6 +97,12 @@ def test_designs_are_written_as_formulas(overrides, formulas):
     text = page_of(simlab.run(None, *overrides.split(), methods=["recursive"], P=2, replications=4)).text
     for formula in formulas:
         assert formula in text
+
+
+def test_an_inline_design_that_named_ones_replace_is_not_in_their_formulas(tmp_path):
+    (tmp_path / "study.yaml").write_text("dgp: {generator: regression, coefficients: {ar1: 0.77}}")
+    text = page_of(simlab.run("study.yaml", "dgp=garch,switching", P=2, replications=4)).text
+    assert "yt = 0.3 yt−1 + et" in text and "0.77 yt−1" not in text
 
 
 def test_titles_and_labels_stay_text():

@@ -109,3 +109,17 @@ def test_a_test_that_is_never_defined_is_explained(folder):
     swept = simlab.run(study, "benchmark=small,large", "tests=dm", methods=methods, replications=10)
     assert "every replication (dm for twin)" in " ".join(simlab.table(swept).split())
     assert "undefined" not in simlab.table(folder)
+
+
+def test_failures_beside_tests_do_not_shrink_the_count_of_replications(folder):
+    def fragile(y, X, x_next):
+        return np.nan if y[0] > 0.5 else y.mean()
+
+    cube = simlab.run(folder.parent / "study.yaml", methods=["small", fragile], P=10, replications=20)
+    text = " ".join(simlab.table(cube).split())
+    assert "failed" in text and "; 20 replications" in text
+
+
+def test_an_idle_sweep_is_named_in_a_study_with_tests(folder):
+    cube = simlab.run(folder.parent / "study.yaml", "dgp.errors.df=5,9", replications=10)
+    assert "no entry changes with df" in simlab.table(cube)

@@ -209,3 +209,20 @@ def test_a_break_named_by_a_number_is_swept():
         return simlab.run(None, f"dgp.breaks.{name}.fraction=0.3,0.7", dgp=dgp, replications=2).mse
 
     np.testing.assert_array_equal(mse(1), mse("first"))
+
+
+@pytest.mark.parametrize(
+    "text, overrides",
+    [
+        ("grid: {dgp.errors.sigma: [3]}", ["dgp=var_break,stambaugh"]),
+        ("cases: {loud: {dgp.errors.sigma: 3, dgp: var_break}}", []),
+        ("", ["dgp.errors.sigma=3", "dgp=var_break"]),
+        ("", ["dgp=var_break,stambaugh", "dgp.errors.sigma=3"]),
+    ],
+)
+def test_a_named_design_in_place_of_an_inline_one_keeps_its_own_settings(tmp_path, text, overrides):
+    (tmp_path / "study.yaml").write_text(f"dgp: {{generator: regression, burn_in: 5}}\n{text}\n")
+    few = {"methods": ["recursive"], "replications": 4}
+    found = simlab.run(tmp_path / "study.yaml", *overrides, **few)
+    expected = simlab.run(None, "dgp=var_break", "dgp.errors.sigma=3", **few)
+    assert found.mse.values.ravel()[:4].tolist() == expected.mse.values.ravel().tolist()
