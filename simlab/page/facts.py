@@ -67,7 +67,16 @@ def _own_settings(methods: object) -> Facts:
                 yield f"method {label}", setting_text(own).removeprefix("(").removesuffix(")")
 
 
+def _selection(cube: xr.Dataset) -> Facts:
+    """The labels that `sel` has fixed, which no heading shows."""
+    fixed = {str(name): label.item() for name, label in cube.coords.items() if not label.dims}
+    dims = {name: label for name, label in fixed.items() if not name.startswith(("case_", "infeasible"))}
+    if dims:
+        yield "results only for", pairs(dims)
+
+
 def _of_simulation(cube: xr.Dataset, config: Settings) -> Facts:
+    yield from _selection(cube)
     for key, values in config["grid"].items():
         yield key, setting_text(values)
     cases = list((config["cases"] or {}).items())

@@ -14,9 +14,10 @@ from simlab.plots.spec import PlotSpec
 from simlab.reports.data_notes import on_data, on_readings
 from simlab.reports.estimators import ESTIMATOR_DIMS
 from simlab.reports.notes import (
+    on_blanks,
     on_estimators,
     on_tails,
-    on_undefined_tests,
+    on_tests,
     replication_counts,
     stored_warnings,
 )
@@ -227,9 +228,9 @@ class View:
         warnings = [
             *self.warnings(failed),
             *on_tails(summary),
-            *on_undefined_tests(self.cube, summary, self.table),
+            *on_blanks(self.cube, summary, self.table),
         ]
-        return [*notes, *on_estimators(self.cube, self.table)], warnings
+        return [*notes, *on_tests(self.table), *on_estimators(self.cube, self.table)], warnings
 
     def data_notes(self) -> list[str]:
         return [*on_data(self.cube), *on_readings(self.cube)]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from simlab.cube.format import COMPUTED
+from simlab.cube.format import COMPUTED, NOT_RUN
 from simlab.cube.reading import config_of, is_single_sample
 from simlab.reports.comparison import (
     INCONCLUSIVE,
@@ -110,9 +110,14 @@ def on_tests(spec: TableSpec) -> Iterator[str]:
         yield f"Null cell: {', '.join(f'{dim}={label}' for dim, label in spec.null_cell.items())}."
 
 
+def _has_run(cube: xr.Dataset) -> xr.DataArray:
+    return (cube["status"].isel(replication=slice(100)) == COMPUTED).any("replication")
+
+
 def _untested(cube: xr.Dataset, summary: xr.Dataset, spec: TableSpec, variable: str) -> list[str]:
     """The rivals that ran in some cell where this test has no value, though they are not its benchmark."""
     is_blank = (summary["used"] + summary["failed"]).sel(variable=variable).max("statistic") == 0
+    is_blank = is_blank & _has_run(cube)
     rivals = is_blank[spec.among]
     if variable.removesuffix("_pvalue") == "mcs":
         pass  # It has no benchmark.
@@ -122,15 +127,10 @@ def _untested(cube: xr.Dataset, summary: xr.Dataset, spec: TableSpec, variable: 
         is_blank &= rivals != is_blank["benchmark"]
     else:  # Cases choose the benchmark, so one blank in a cell is its own.
         is_blank &= is_blank.sum(spec.among) > 1
-    if not is_blank.any():
-        return []
-    has_run = (cube["status"].isel(replication=slice(100)) == COMPUTED).any("replication")
-    return [str(name) for name, own in (is_blank & has_run).groupby(str(spec.among)) if own.any()]
+    return [str(name) for name in rivals.values if is_blank.sel({spec.among: name}).any()]
 
 
-def on_undefined_tests(cube: xr.Dataset, summary: xr.Dataset, spec: TableSpec) -> Iterator[str]:
-    if spec.among not in summary.dims or "status" not in cube:
-        return
+def _on_undefined_tests(cube: xr.Dataset, summary: xr.Dataset, spec: TableSpec) -> Iterator[str]:
     shown = {name.removesuffix("_pvalue"): name for name in summary["variable"].values.tolist()}
     found = {test: _untested(cube, summary, spec, shown[test]) for test in spec.tests if test in shown}
     blanks = [f"{test} for {', '.join(rivals)}" for test, rivals in found.items() if rivals]
@@ -139,6 +139,27 @@ def on_undefined_tests(cube: xr.Dataset, summary: xr.Dataset, spec: TableSpec) -
             f"Warning: a test is left out where it is undefined in every replication ({'; '.join(blanks)}). "
             "That happens if a method's forecasts equal the benchmark's, or P is too small for the test."
         )
+
+
+def _on_absent_benchmark(cube: xr.Dataset, summary: xr.Dataset, spec: TableSpec) -> Iterator[str]:
+    benchmark = summary.attrs["benchmark"]
+    is_absent = (cube["status"].sel({spec.among: benchmark}).isel(replication=0) == NOT_RUN).load()
+    if (is_absent & _has_run(cube).any(spec.among)).any():
+        yield (
+            f"Warning: some cells lack the benchmark {benchmark}, so the methods that did run there have no "
+            "entry. Choose another benchmark, or the statistic mean."
+        )
+
+
+def on_blanks(cube: xr.Dataset, summary: xr.Dataset, spec: TableSpec) -> Iterator[str]:
+    """Why a rival that ran has no entry."""
+    if spec.among not in summary.dims or "status" not in cube or summary["used"].all():
+        return
+    is_paired = [statistic.paired for statistic in spec.statistics]
+    if any(is_paired) and not cube.attrs.get("partial"):
+        yield from _on_absent_benchmark(cube, summary, spec)
+    if not all(is_paired):
+        yield from _on_undefined_tests(cube, summary, spec)
 
 
 def on_estimators(cube: xr.Dataset, spec: TableSpec) -> Iterator[str]:
@@ -233,4 +254,4 @@ def table_notes(
     is_papers = "reading" in departures or config.get("reading") != "corrected"
     if "mse" in cube and "reading" in config and "reading" not in cube.dims and is_papers:
         notes.append(_READINGS.get(config["reading"], f"Reading: {config['reading']}."))
-    return [*notes, *spec.notes, *_warnings(cube, summary, config), *on_undefined_tests(cube, summary, spec)]
+    return [*notes, *spec.notes, *_warnings(cube, summary, config), *on_blanks(cube, summary, spec)]

@@ -14,6 +14,7 @@ from simlab.cube.reading import config_of
 from simlab.engine.identity import plain
 from simlab.errors import SimlabError
 from simlab.page.model import Rerun
+from simlab.reports.estimators import PERFORMANCE
 from simlab.settings import Setting, Settings, flattened
 from simlab.studies.overrides import Sweep, listed, parse_override
 from simlab.studies.request import FORECASTER, WHOLE_STUDY, Request, built_in_request
@@ -56,10 +57,23 @@ def _overrides(base: Request, stored: Settings) -> list[str]:
     return words
 
 
+def _chosen_table_keys(stored: Settings) -> list[str]:
+    """Those that the analysis cannot have set, so that the user did."""
+    table, keys = stored["table"], ["level", "null_cell"]
+    if stored["analysis"] == "forecast" and "analysis" not in stored["grid"]:
+        usual = {"statistic": "ratio", "benchmark": table.get("tested_against", stored.get("benchmark"))}
+        keys += [key for key in ("rows", "columns", "decimals", *usual) if table.get(key) != usual.get(key)]
+    elif table.get("variable") == ["estimate"] and not set(listed(table.get("statistic"))) <= set(
+        PERFORMANCE
+    ):
+        keys.append("statistic")
+    return keys
+
+
 def _table_overrides(base: Request, stored: Settings) -> list[str]:
     """A stored table has its analysis's defaults too, which need no override."""
-    own = plain(base.settings["table"] or {})
-    keys = [key for key in stored["table"] if key in own or key in ("level", "null_cell")]
+    own, chosen = plain(base.settings["table"] or {}), _chosen_table_keys(stored)
+    keys = [key for key in stored["table"] if key in own or key in chosen]
     return [
         as_override(f"table.{key}", stored["table"][key])
         for key in keys

@@ -173,3 +173,7 @@ def test_a_table_is_written_as_html(capsys, tmp_path):
     command(capsys, "table", "study", "--out", "table.html")
     page = ParsedPage(tmp_path / "table.html")
     assert page.text.startswith("a < b") and page.tags.count("small") >= 12
+
+
+def test_a_selection_from_a_cube_is_named():
+    assert "results only for break_fraction = 0.8" in page_of(small().sel(break_fraction=0.8)).text

@@ -105,3 +105,16 @@ def test_a_stored_name_cannot_lead_the_script_out_of_its_folder():
     cube = simlab.run(bundled("experiments") / "starter" / "study.yaml", replications=4)
     rerun = rerun_of(cube.assign_attrs(experiment="../../other"))
     assert rerun.files and not any("/" in name for name in rerun.files)
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        "dgp=1-B1 P=3 table.statistic=median_ratio table.benchmark=cp table.decimals=2",
+        "dgp=stambaugh analysis=ols estimand=x table.statistic=median,q25",
+    ],
+)
+def test_the_command_gives_the_same_table(overrides):
+    cube = simlab.run(None, *overrides.split(), replications=6)
+    _, _, *words = shlex.split(rerun_of(cube).command)
+    assert simlab.table(simlab.run(None, *words)) == simlab.table(cube)

@@ -76,3 +76,12 @@ def test_a_map_has_whole_names_clear_of_each_other_and_no_hatching(cube, tmp_pat
     ax.figure.draw_without_rendering()
     boxes = [text.get_window_extent() for text in ax.texts]
     assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
+
+
+def test_the_body_of_an_estimator_without_moments_fills_its_picture():
+    def cauchy(rng, n):
+        return {"y": rng.standard_cauchy(n), "truth": 0}
+
+    cube = simlab.run(dgp=cauchy, analysis=lambda y, X: {"estimate": y[0]}, sample_size=5, replications=300)
+    low, high = plots.plot(cube, kind="distribution").get_xlim()
+    assert -15 < low < -3 and 3 < high < 15

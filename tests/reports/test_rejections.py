@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
+from matplotlib.text import Text
 from scipy.special import ndtr, ndtri
 
 import simlab
@@ -123,3 +124,15 @@ def test_failures_beside_tests_do_not_shrink_the_count_of_replications(folder):
 def test_an_idle_sweep_is_named_in_a_study_with_tests(folder):
     cube = simlab.run(folder.parent / "study.yaml", "dgp.errors.df=5,9", replications=10)
     assert "no entry changes with df" in simlab.table(cube)
+
+
+def test_a_plot_of_rejections_names_its_test_benchmark_and_null_cell(folder):
+    ax = plots.plot(folder, statistic="size_adjusted", variable="cw", null_cell={"x": 0})
+    text = " ".join(" ".join(one.get_text() for one in ax.figure.findobj(Text)).split())
+    assert "tested against small. cw: Clark–West" in text and "Null cell: x=0" in text
+
+
+def test_a_case_without_the_benchmark_is_explained():
+    cases = {"a": {"methods": ["recursive", "dls"]}, "b": {"methods": ["dls", "cp"]}}
+    text = " ".join(simlab.table(simlab.run(dgp="garch", cases=cases, tests="dm", replications=4)).split())
+    assert "some cells lack the benchmark recursive" in text and "undefined" not in text

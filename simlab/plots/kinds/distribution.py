@@ -17,6 +17,7 @@ from simlab.plots.style import GUIDE, line_style, literal
 from simlab.plots.view import View
 
 _TAIL = 0.005  # the most that is left off each side, so that outliers do not squeeze the rest
+_FENCE = 3  # interquartile ranges beyond the quartiles
 
 
 @dataclass(frozen=True)
@@ -61,14 +62,21 @@ def _truths(view: View, labels: xr.Dataset, place: dict[str, int]) -> list[float
     return np.unique(low[low == high]).tolist()
 
 
-def _edges(samples: list[np.ndarray], spec: PlotSpec) -> np.ndarray:
+def _bulk(sample: np.ndarray, is_estimate: bool) -> np.ndarray:
+    """All but the tails. An estimator may have no moments, and then even those leave its body in one bin."""
+    ends, (low, high) = np.quantile(sample, [[_TAIL, 1 - _TAIL], [0.25, 0.75]])
+    reach = _FENCE * (high - low)
+    return ends.clip(low - reach, high + reach) if is_estimate and reach else ends
+
+
+def _edges(samples: list[np.ndarray], spec: PlotSpec, are_estimates: bool) -> np.ndarray:
     scaled = [np.log(sample[sample > 0]) if spec.log_x else sample for sample in samples]
     values, low, high = np.concatenate(scaled), 0.0, 1.0
     bins = spec.bins or int(np.clip(2 * max(map(len, scaled)) ** (1 / 3), 8, 80))
     if spec.x_limits:
         low, high = np.log(spec.x_limits) if spec.log_x else spec.x_limits
     elif values.size:
-        bulk = np.array([np.quantile(sample, [_TAIL, 1 - _TAIL]) for sample in scaled if sample.size])
+        bulk = np.array([_bulk(sample, are_estimates) for sample in scaled if sample.size])
         margin = np.ptp(bulk) / 5 or np.inf
         low, high = max(values.min(), bulk.min() - margin), min(values.max(), bulk.max() + margin)
     if not spec.log_x and (values == values.round()).all() and high - low < 1e9:
@@ -119,7 +127,7 @@ def draw(view: View, sheet: Sheet) -> None:
     outside = 0.0
     axes = sheet.open(layout.captions, layout.across, share=(False, spec.cumulative))
     for ax, panel, place in zip(axes, panels, layout.places, strict=True):
-        edges = _edges([draws.values for draws in panel], spec)
+        edges = _edges([draws.values for draws in panel], spec, names == ["estimate"])
         middles = (edges[1:] + edges[:-1]) / 2
         # On a log axis, area is probability only if the density is that of the logarithm.
         widths = np.diff(np.log10(edges) if spec.log_x else edges)
