@@ -1,15 +1,23 @@
 """Whether two computations of the same replications agree, to rounding."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dgp_library.sample import Sample
+from simlab.engine.compute import compute
 from simlab.engine.shard import Shard
+from simlab.engine.study import Chunk
 from simlab.engine.variables import lengthened
 
 # Kinds of CPU differ by about 1e-14, which an ill-conditioned sample can magnify.
 _ROUNDING = 1e-8
 _NOISE = 1e-12
+# Where it magnifies more, the results also move when the sample's last four bits do.
+_SHAKE, _SHAKES, _MARGIN = 16 * np.finfo(float).eps, 3, 10
+# A plug-in may jump with those bits, as one seeded by its data does. That must not excuse every change.
+_MOST_ROUNDING = 1e-4
 
 
 @dataclass(frozen=True)
@@ -27,15 +35,33 @@ def _vectors(shard: Shard, name: str, measure: str, rows: slice) -> np.ndarray:
     return np.atleast_3d(shard.values[name][rows, column : column + 1])
 
 
-def apart(old: np.ndarray, new: np.ndarray) -> np.ndarray:
-    """Each element of a vector has its own scale, unless it is mere rounding beside the others."""
+def shaken(chunk: Chunk) -> list[Shard]:
+    """The chunk's results from a few copies of its samples that differ only in their last bits."""
+    rng = np.random.default_rng(0)
+
+    def shake(sample: Sample) -> Sample:
+        y, X = (data * (1 + rng.uniform(-_SHAKE, _SHAKE, data.shape)) for data in (sample.y, sample.X))
+        return replace(sample, y=y, X=X)
+
+    return [compute(chunk, shake) for _ in range(_SHAKES)]
+
+
+def apart(old: np.ndarray, new: np.ndarray, copies: Sequence[np.ndarray] = ()) -> np.ndarray:
+    """Each element of a vector has its own scale, unless it is mere rounding beside the others.
+
+    `copies` are `new` from `shaken` samples. How far they lie from it shows what rounding can do.
+    """
     sizes = np.ma.masked_invalid(np.abs(old))
     typical = np.ma.filled(np.ma.median(sizes, axis=0), 0.0)
     slack = np.maximum(_ROUNDING * typical, _NOISE * np.median(typical))
+    if copies:
+        moved = np.fmax.reduce(np.abs(np.ma.masked_invalid(copies) - new).filled(0.0), axis=(0, 1), initial=0)
+        most = np.maximum(_MOST_ROUNDING * np.fmax(typical, sizes.filled(0.0)), _NOISE)
+        slack = np.maximum(slack, np.minimum(_MARGIN * moved, most))
     return ~np.isclose(new, old, rtol=_ROUNDING, atol=slack, equal_nan=True)
 
 
-def _difference(old: Shard, new: Shard, measure: str) -> Difference | None:
+def _difference(old: Shard, new: Shard, measure: str, copies: Sequence[Shard]) -> Difference | None:
     old_rows = slice(new.start - old.start, new.stop - old.start)
     new_rows = slice(0, new.stop - new.start)
     old_failed = old.failed[old_rows, old.measures.index(measure)]
@@ -50,9 +76,10 @@ def _difference(old: Shard, new: Shard, measure: str) -> Difference | None:
         return Difference(measure, new.start + r, text)
     for name in dict.fromkeys([*old.values, *new.values]):
         was, now = _vectors(old, name, measure, old_rows), _vectors(new, name, measure, new_rows)
-        length = max(was.shape[2], now.shape[2])
-        was, now = lengthened(was, length), lengthened(now, length)
-        places = np.argwhere(apart(was, now))
+        others = [_vectors(copy, name, measure, new_rows) for copy in copies]
+        length = max(vectors.shape[2] for vectors in (was, now, *others))
+        was, now, *others = (lengthened(vectors, length) for vectors in (was, now, *others))
+        places = np.argwhere(apart(was, now, others))
         if len(places):
             first = tuple(places[0])
             text = f"{name} is stored as {was[first]:.10g}, and is now {now[first]:.10g}"
@@ -60,7 +87,7 @@ def _difference(old: Shard, new: Shard, measure: str) -> Difference | None:
     return None
 
 
-def differences(old: Shard, new: Shard) -> list[Difference]:
+def differences(old: Shard, new: Shard, copies: Sequence[Shard] = ()) -> list[Difference]:
     """The first for each of `new`'s measures that differs. `old` must hold all that `new` does."""
-    found = (_difference(old, new, measure) for measure in new.measures)
+    found = (_difference(old, new, measure, copies) for measure in new.measures)
     return [difference for difference in found if difference]

@@ -1,6 +1,7 @@
 """Compute one chunk: generate, analyse, and note every failure with its cause."""
 
 import threading
+from collections.abc import Callable
 from contextlib import nullcontext
 from functools import cache
 
@@ -116,7 +117,7 @@ class _Results:
             failed[place] = failed[place] or self._code(cause)
 
 
-def _compute(chunk: Chunk) -> Shard:
+def _compute(chunk: Chunk, alter: Callable[[Sample], Sample] | None) -> Shard:
     design, size = chunk.design, chunk.stop - chunk.start
     measures = list(design.measures.values())
     results, example, explosive = _Results(size, len(measures)), None, False
@@ -125,6 +126,8 @@ def _compute(chunk: Chunk) -> Shard:
         rows = slice(first, min(first + batch, size))
         draws = Draws(design.seed, chunk.start + rows.start, chunk.start + rows.stop)
         sample = design.generator.sample(design.span, draws)
+        if alter:
+            sample = alter(sample)
         if draws.start == 0:
             example = _example(sample, design)
         unusable, outcome = _unusable_samples(sample), Outcome({})
@@ -140,8 +143,9 @@ def _compute(chunk: Chunk) -> Shard:
     return Shard(*place, results.values, results.failed, list(results.causes), example, warnings)
 
 
-def compute(chunk: Chunk) -> Shard:
+def compute(chunk: Chunk, alter: Callable[[Sample], Sample] | None = None) -> Shard:
+    """With `alter`, the samples pass through it before they are analysed."""
     _keep_freed_memory()
     # Another thread's draws would come between a plug-in's `np.random.seed` and its own.
     with _GLOBAL_STREAM if chunk.design.uses_global_stream else nullcontext():
-        return _compute(chunk)
+        return _compute(chunk, alter)

@@ -7,7 +7,7 @@ numbers can.
 import time
 from collections.abc import Sequence
 
-from simlab.engine.agreement import Difference, differences
+from simlab.engine.agreement import Difference, differences, shaken
 from simlab.engine.compute import compute
 from simlab.engine.shard import Shard
 from simlab.engine.store import Store, StoredShard
@@ -49,8 +49,9 @@ class _Recheck:
         return False
 
     def _agrees(self, design: Design, old: Shard, start: int, stop: int) -> bool:
-        fresh = compute(Chunk(design, start, stop))
-        found = differences(old, fresh)
+        chunk = Chunk(design, start, stop)
+        fresh = compute(chunk)
+        found = differences(old, fresh) and differences(old, fresh, shaken(chunk))
         for difference in found[:_MOST_LINES]:
             if not self._differs_from_itself(design, difference, fresh):
                 place = self._study.plan.describe_measure(design.key, difference.measure)

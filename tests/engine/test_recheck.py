@@ -167,3 +167,64 @@ def test_a_method_that_is_seldom_random_still_resumes(tmp_path, monkeypatch):
     settings = {"dgp": "1-S", "methods": [seldom], "P": 1, "out": tmp_path}
     assert "warnings" not in simlab.run(**settings, replications=64).attrs
     assert "seldom gave two results" in simlab.table(simlab.run(**settings, replications=80))
+
+
+SENSITIVE = """
+import zlib
+import numpy as np
+from own import number
+
+def trend(rng, n):
+    y = 1e4 + (1 + rng.standard_normal(n + 2)).cumsum()
+    return y[2:], np.column_stack([y[1:-1], y[:-2]])
+
+def high(rng, n):
+    return 1e8 + rng.standard_normal(n) + (number("generator") - 1) * 1e-8 * rng.standard_normal(n)
+
+def in_order(values):
+    return values if number("method") == 1 else np.ascontiguousarray(values[::-1])
+
+def normal_equations(y, X, x_next):
+    Z = in_order(np.column_stack([np.ones(len(y)), X]))
+    return np.r_[1, x_next] @ np.linalg.solve(Z.T @ Z, Z.T @ in_order(y))
+
+def nothing(y, X):
+    return sum(in_order(y - y.mean())) / len(y)
+
+def seeded_by_data(y, X):
+    return number("analysis") * np.random.default_rng(zlib.crc32(y.tobytes())).normal()
+"""
+HIGH = ["dgp=sensitive.py:high", "methods=recursive", "P=1"]
+
+
+@pytest.mark.parametrize(
+    "words, file",
+    [
+        (["dgp=sensitive.py:trend", "methods=sensitive.py:normal_equations", "P=2"], "method.txt"),
+        (["dgp=1-S", "analysis=sensitive.py:nothing"], "method.txt"),
+        (HIGH, "generator.txt"),
+    ],
+)
+def test_rounding_that_a_sample_magnifies_is_not_refused(folder, words, file):
+    (folder / "sensitive.py").write_text(SENSITIVE)
+    stored = simlab.run(*words, replications=20, out="out")
+    (folder / file).write_text("2")  # which rounds otherwise, as another kind of CPU does
+    name = "mse" if "mse" in stored else "value"
+    assert not np.allclose(simlab.run(*words, replications=20)[name], stored[name], rtol=2e-8, atol=0)
+    extended = simlab.run(*words, replications=30, out="out")
+    np.testing.assert_array_equal(extended[name].isel(replication=slice(20)), stored[name])
+
+
+@pytest.mark.parametrize(
+    "words, file, text",
+    [
+        (HIGH, "generator.txt", "1e5"),
+        (["dgp=1-S", "analysis=sensitive.py:seeded_by_data"], "analysis.txt", "1.001"),
+    ],
+)
+def test_a_result_that_rounding_moves_is_still_checked(folder, words, file, text):
+    (folder / "sensitive.py").write_text(SENSITIVE)
+    simlab.run(*words, replications=20, out="out")
+    (folder / file).write_text(text)
+    with pytest.raises(simlab.SimlabError, match="is stored as"):
+        simlab.run(*words, replications=30, out="out")
