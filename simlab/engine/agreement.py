@@ -1,12 +1,13 @@
 """Whether two computations of the same replications agree, to rounding."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dgp_library.sample import Sample
 from simlab.engine.compute import compute
+from simlab.engine.plan import Plan
 from simlab.engine.shard import Shard
 from simlab.engine.study import Chunk
 from simlab.engine.variables import lengthened
@@ -46,7 +47,14 @@ def shaken(chunk: Chunk) -> list[Shard]:
     return [compute(chunk, shake) for _ in range(_SHAKES)]
 
 
-def apart(old: np.ndarray, new: np.ndarray, copies: Sequence[np.ndarray] = ()) -> np.ndarray:
+def derived_variables(plan: Plan) -> tuple[str, ...]:
+    """Those made of paths that are compared too. An R² near zero has few of its forecasts' digits."""
+    return ("value",) if plan.is_single_sample and plan.paths else ()
+
+
+def apart(
+    old: np.ndarray, new: np.ndarray, copies: Sequence[np.ndarray] = (), is_derived: bool = False
+) -> np.ndarray:
     """Each element of a vector has its own scale, unless it is mere rounding beside the others.
 
     `copies` are `new` from `shaken` samples. How far they lie from it shows what rounding can do.
@@ -58,10 +66,12 @@ def apart(old: np.ndarray, new: np.ndarray, copies: Sequence[np.ndarray] = ()) -
         moved = np.fmax.reduce(np.abs(np.ma.masked_invalid(copies) - new).filled(0.0), axis=(0, 1), initial=0)
         most = np.maximum(_MOST_ROUNDING * np.fmax(typical, sizes.filled(0.0)), _NOISE)
         slack = np.maximum(slack, np.minimum(_MARGIN * moved, most))
-    return ~np.isclose(new, old, rtol=_ROUNDING, atol=slack, equal_nan=True)
+    return ~np.isclose(new, old, rtol=_MOST_ROUNDING if is_derived else _ROUNDING, atol=slack, equal_nan=True)
 
 
-def _difference(old: Shard, new: Shard, measure: str, copies: Sequence[Shard]) -> Difference | None:
+def _difference(
+    old: Shard, new: Shard, measure: str, copies: Sequence[Shard], derived: Collection[str]
+) -> Difference | None:
     old_rows = slice(new.start - old.start, new.stop - old.start)
     new_rows = slice(0, new.stop - new.start)
     old_failed = old.failed[old_rows, old.measures.index(measure)]
@@ -79,7 +89,7 @@ def _difference(old: Shard, new: Shard, measure: str, copies: Sequence[Shard]) -
         others = [_vectors(copy, name, measure, new_rows) for copy in copies]
         length = max(vectors.shape[2] for vectors in (was, now, *others))
         was, now, *others = (lengthened(vectors, length) for vectors in (was, now, *others))
-        places = np.argwhere(apart(was, now, others))
+        places = np.argwhere(apart(was, now, others, name in derived))
         if len(places):
             first = tuple(places[0])
             text = f"{name} is stored as {was[first]:.10g}, and is now {now[first]:.10g}"
@@ -87,7 +97,9 @@ def _difference(old: Shard, new: Shard, measure: str, copies: Sequence[Shard]) -
     return None
 
 
-def differences(old: Shard, new: Shard, copies: Sequence[Shard] = ()) -> list[Difference]:
+def differences(
+    old: Shard, new: Shard, copies: Sequence[Shard] = (), derived: Collection[str] = ()
+) -> list[Difference]:
     """The first for each of `new`'s measures that differs. `old` must hold all that `new` does."""
-    found = (_difference(old, new, measure, copies) for measure in new.measures)
+    found = (_difference(old, new, measure, copies, derived) for measure in new.measures)
     return [difference for difference in found if difference]

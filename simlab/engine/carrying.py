@@ -12,7 +12,7 @@ import xarray as xr
 
 from simlab.cube.format import COMPUTED, FACTS, Label
 from simlab.cube.reading import config_of
-from simlab.engine.agreement import apart
+from simlab.engine.agreement import apart, derived_variables
 from simlab.engine.compute import compute
 from simlab.engine.plan import Group, Plan
 from simlab.engine.shard import Shard
@@ -48,7 +48,10 @@ def _gives_the_same(study: Study, point: int, cell: dict[str, np.ndarray]) -> bo
             return False
         # The cube pads a path with NaN, to the dates of all cells.
         was, now = (values[~np.isnan(values)] for values in (np.ravel(cell[name]), fresh.values[name]))
-        if len(was) != len(now) or (len(was) and apart(was[np.newaxis], now[np.newaxis]).any()):
+        if len(was) != len(now):
+            return False
+        is_derived = name in derived_variables(plan)
+        if len(was) and apart(was[np.newaxis], now[np.newaxis], is_derived=is_derived).any():
             return False
     return True
 

@@ -7,7 +7,7 @@ numbers can.
 import time
 from collections.abc import Sequence
 
-from simlab.engine.agreement import Difference, differences, shaken
+from simlab.engine.agreement import Difference, derived_variables, differences, shaken
 from simlab.engine.compute import compute
 from simlab.engine.shard import Shard
 from simlab.engine.store import Store, StoredShard
@@ -50,8 +50,10 @@ class _Recheck:
 
     def _agrees(self, design: Design, old: Shard, start: int, stop: int) -> bool:
         chunk = Chunk(design, start, stop)
-        fresh = compute(chunk)
-        found = differences(old, fresh) and differences(old, fresh, shaken(chunk))
+        fresh, derived = compute(chunk), derived_variables(self._study.plan)
+        found = differences(old, fresh, derived=derived)
+        if found:
+            found = differences(old, fresh, shaken(chunk), derived)
         for difference in found[:_MOST_LINES]:
             if not self._differs_from_itself(design, difference, fresh):
                 place = self._study.plan.describe_measure(design.key, difference.measure)

@@ -9,6 +9,7 @@ import pytest
 import simlab
 from simlab.methods import dls
 from simlab.plugins import forget_files
+from tests.empirical.files import noise, saved, study
 from tests.running import assert_same_cube, command, shard_files, small
 
 PLUGINS = """
@@ -228,3 +229,22 @@ def test_a_result_that_rounding_moves_is_still_checked(folder, words, file, text
     (folder / file).write_text(text)
     with pytest.raises(simlab.SimlabError, match="is stored as"):
         simlab.run(*words, replications=30, out="out")
+
+
+@pytest.mark.parametrize("data_factor", [1, 1 + 1e-14])
+def test_an_r2_near_zero_may_differ_by_more_than_its_forecasts(folder, data_factor):
+    code = "from own import number\ndef near(y, X, x_next): return y.mean() * (1 + 1e-4 * number('method'))"
+    (folder / "near.py").write_text(code)
+    data = noise("1962Q1", "1985Q4", "Q", ["Rate"])
+    words = ["methods=near.py:near", "benchmark=historical_mean", "statistic=r2_os", "P=20", "model=ar1"]
+    stored = study("yin_c5", saved(data, folder / "gdp.csv"), *words, out="out")
+    data.iloc[-5] *= data_factor
+    path = saved(data, folder / "gdp.csv")
+    (folder / "method.txt").write_text("1.000001")
+    fresh = study("yin_c5", path, *words)
+    assert (fresh.key != stored.key).any() == (data_factor != 1)
+    assert 1e-7 < abs(fresh.value / stored.value - 1).max() < 1e-5
+    study("yin_c5", path, *words, out="out")
+    (folder / "method.txt").write_text("1.001")
+    with pytest.raises(simlab.SimlabError, match="has changed"):
+        study("yin_c5", path, *words, out="out")
