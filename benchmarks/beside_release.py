@@ -21,7 +21,7 @@ from simlab.cube.reading import load
 
 RELEASE = "7aa38d7"
 _CHECKOUT = Path(__file__).resolve().parents[1]
-_TURNS = 3
+_TURNS = 5
 _FIGURE = re.compile(r"\d\.\d{3}")
 
 # Arguments: the directory, then a study's words. It prints the CPU seconds of a second run, on one thread.
@@ -87,12 +87,12 @@ def check_same_results(sides: Sequence[Version], name: str) -> None:
 
 
 def compare(work: str, unit: str, measured: np.ndarray) -> None:
-    """`measured` is (2, turns), the release first. The ratio is the median over turns."""
+    """`measured` is (2, turns), the release first. The ratio is the median over turns, with its range."""
     old, new = np.median(measured, axis=1)
-    ratio, decimals = np.median(measured[1] / measured[0]), 2 if unit == "s" else 0
-    print(
-        f"  {work:<46}{old:>8,.{decimals}f} {unit:<2}{new:>8,.{decimals}f} {unit:<2}{ratio:>7.2f}", flush=True
-    )
+    ratios, decimals = measured[1] / measured[0], 2 if unit == "s" else 0
+    line = f"  {work:<46}{old:>8,.{decimals}f} {unit:<2}{new:>8,.{decimals}f} {unit:<2}"
+    line += f"{np.median(ratios):>7.2f}"
+    print(line + f" ({ratios.min():.2f} to {ratios.max():.2f})" * (len(ratios) > 1), flush=True)
 
 
 def seven_tables(sides: Sequence[Version], state: str, turns: int) -> None:
@@ -113,7 +113,7 @@ def one_table(sides: Sequence[Version]) -> None:
 
     old, new = (side.python("-m", "simlab", *words(side)) for side in sides)
     assert _FIGURE.findall(old) == _FIGURE.findall(new) != []
-    compare("simlab table", "s", in_turns(sides, lambda side, _: side.cost(*words(side))[0], 2 * _TURNS + 1))
+    compare("simlab table", "s", in_turns(sides, lambda side, _: side.cost(*words(side))[0], _TURNS))
 
 
 def one_study(sides: Sequence[Version], work: str, words: Sequence[str], replications: int) -> None:

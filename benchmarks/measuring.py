@@ -18,6 +18,14 @@ from simlab.studies.request import make_request
 
 _ROUNDS, _SECONDS_A_TURN = 5, 2.0
 
+# A process starts with its parent's peak memory, so a small one must launch the command.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
 
 def best_of(repeats: int, work: Callable[[], Any]) -> tuple[float, Any]:
     """The least wall time in seconds, and the result."""
@@ -84,12 +92,6 @@ def samples(words: Sequence[str], count: int) -> tuple[np.ndarray, np.ndarray, D
 
 def command_cost(words: Sequence[Any], **environment: str) -> tuple[float, float]:
     """Wall seconds and peak megabytes of one `simlab` command in a new process."""
-    began = time.perf_counter()
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    process = subprocess.Popen(
-        [sys.executable, "-m", "simlab", *map(str, words)], env=os.environ | environment, **quiet
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = status
-    assert status == 0, f"simlab {words} failed"
-    return time.perf_counter() - began, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    command = [sys.executable, "-c", _LAUNCHER, sys.executable, "-m", "simlab", *map(str, words)]
+    seconds, peak = map(float, subprocess.check_output(command, env=os.environ | environment).split())
+    return seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)
