@@ -3,13 +3,13 @@
 import threading
 from collections.abc import Callable
 from contextlib import nullcontext
-from functools import cache
 
 import numpy as np
 
 from dgp_library.draws import BLOCK, Draws
 from dgp_library.sample import Sample
 from simlab.engine.analysis import Outcome, Source
+from simlab.engine.heap import keep_freed_memory
 from simlab.engine.shard import Example, Shard
 from simlab.engine.study import Chunk, Design
 from simlab.engine.variables import put
@@ -17,7 +17,6 @@ from simlab.engine.variables import put
 # Observations in a batch, over all its replications: enough to hide Python, few enough to stay in cache.
 _BATCH_OBSERVATIONS = 102_400
 _MOST_BATCH_OBSERVATIONS = 2_000_000
-_LARGEST_HEAP_BLOCK = 31 * 2**20  # bytes; glibc adapts to none above 32 MB
 _EXAMPLES = 3
 _GLOBAL_STREAM = threading.Lock()
 # At this ratio of y to its errors, only four of the errors' sixteen digits are left.
@@ -34,12 +33,6 @@ def _batch_size(length: int) -> int:
     """Whole blocks of draws where memory allows, since a part of one costs as much to draw."""
     blocks = max(_BATCH_OBSERVATIONS // length // BLOCK, 1)
     return min(blocks * BLOCK, _MOST_BATCH_OBSERVATIONS // length // 8 * 8)
-
-
-@cache
-def _keep_freed_memory() -> None:
-    """glibc keeps twice the largest block yet freed. With less, each batch would fault its pages in anew."""
-    np.empty(_LARGEST_HEAP_BLOCK, np.uint8)
 
 
 def _example(sample: Sample, design: Design) -> Example:
@@ -145,7 +138,7 @@ def _compute(chunk: Chunk, alter: Callable[[Sample], Sample] | None) -> Shard:
 
 def compute(chunk: Chunk, alter: Callable[[Sample], Sample] | None = None) -> Shard:
     """With `alter`, the samples pass through it before they are analysed."""
-    _keep_freed_memory()
+    keep_freed_memory()
     # Another thread's draws would come between a plug-in's `np.random.seed` and its own.
     with _GLOBAL_STREAM if chunk.design.uses_global_stream else nullcontext():
         return _compute(chunk, alter)

@@ -12,6 +12,7 @@ from dgp_library.draws import BLOCK, forget_blocks
 from simlab.engine.compatibility import admitted
 from simlab.engine.coverage import Gap, find_gaps
 from simlab.engine.gather import MISSING, Gatherer
+from simlab.engine.heap import return_freed_memory
 from simlab.engine.merge import Incomplete, merge
 from simlab.engine.plan import Plan
 from simlab.engine.progress import progress_of
@@ -106,6 +107,7 @@ def complete(
                 raised = _next_counts(store, plan, counts, unsettled)
                 counts, unsettled = raised, [point for point in unsettled if raised[point] > counts[point]]
             forget_blocks()
+            return_freed_memory()
             before_merge()
             return merge(store, plan, counts)
         except Incomplete as error:
