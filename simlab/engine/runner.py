@@ -107,7 +107,6 @@ def complete(
                 raised = _next_counts(store, plan, counts, unsettled)
                 counts, unsettled = raised, [point for point in unsettled if raised[point] > counts[point]]
             forget_blocks()
-            return_freed_memory()
             before_merge()
             return merge(store, plan, counts)
         except Incomplete as error:
@@ -128,7 +127,7 @@ def _advise(study: Study, store: Store) -> None:
             LOG.info(f"Note: {slowest.name} {cost}. {slowest.advice}")
 
 
-def run_study(study: Study, store: Store, before_merge: Callable[[], None] = lambda: None) -> None:
+def run_study(study: Study, store: Store, before_merge: Callable[[], None] = return_freed_memory) -> None:
     with store.locked(), ExitStack() as stack:
         study = admitted(study, store)
         for shard in study.carried:

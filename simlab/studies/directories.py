@@ -7,6 +7,7 @@ from pathlib import Path
 
 from simlab.cube.reading import config_of, load
 from simlab.engine.compatibility import admitted
+from simlab.engine.heap import return_freed_memory
 from simlab.engine.runner import run_study
 from simlab.engine.store import Store
 from simlab.engine.study import Study
@@ -48,7 +49,7 @@ def store_for(study: Study, out: Path | None) -> Store:
 
 
 def run_with_reports(
-    study: Study, store: Store, before_merge: Callable[[], None] = lambda: None
+    study: Study, store: Store, before_merge: Callable[[], None] = return_freed_memory
 ) -> Reproduced:
     """Beside the cube go table.md, table.tex, and any comparison.csv and figure."""
     figure = None
