@@ -58,18 +58,18 @@ PUBLIC_FILES = [
 ]
 
 
-def _breaks(words):
+def breaks_json(words):
     return json.loads(command("breaks", *shlex.split(words), "--json"))
 
 
 def as_read(words, folder):
     """The sample's length and dates, and estimates that every value in it moves."""
     file, options = f"{words} --max-breaks 1".split(" ", 1)
-    found = _breaks(f"{shlex.quote(str(folder / file))} {options}")
+    found = breaks_json(f"{shlex.quote(str(folder / file))} {options}")
     return {key: found[key] for key in ("target", "nobs", "sup_f", "break_date", "regimes")}
 
 
-def _written(words, flag):
+def written(words, flag):
     with TemporaryDirectory() as scratch:
         out = Path(scratch, "out.csv")
         command(*words, flag, out)
@@ -80,7 +80,7 @@ def _written(words, flag):
 def _table():
     options = "--rows forecaster,P --columns break_fraction --statistic median_ratio,mean --benchmark dls"
     options += " --variable mse --decimals 2"
-    return _written(["table", folder_of("forecast") / "cube.nc", *options.split()], "--out")
+    return written(["table", folder_of("forecast") / "cube.nc", *options.split()], "--out")
 
 
 def _comparison():
@@ -92,9 +92,9 @@ def _comparison():
 
 
 CALLS = {
-    **{f"breaks_{name}": partial(_breaks, words) for name, words in _BREAKS.items()},
+    **{f"breaks_{name}": partial(breaks_json, words) for name, words in _BREAKS.items()},
     **{
-        f"forecast_{name}": partial(_written, ["forecast", *words.split()], "--csv")
+        f"forecast_{name}": partial(written, ["forecast", *words.split()], "--csv")
         for name, words in _FORECASTS.items()
     },
     "table": _table,

@@ -27,6 +27,17 @@ SIMULATED = {
     **{f"yin_c{number}": "" for number in (1, 2, 3)},
 }
 
+# Those that 0.2.0 added. Its `ppt_table1` had the wrong window, and is left out.
+SECOND_SIMULATED = {
+    "break_intervals": "",
+    "break_other_tests": "sample_size=100 bootstrap_draws=19",
+    "break_verdict": "sample_size=100 bootstrap_draws=19",
+    "pitarakis_table1": "let.T=250",
+    "pitarakis_table3": "",
+    "ppp_table2": "",
+    "stambaugh_bias": "",
+}
+
 _STOCKS = "stocks_monthly.csv other_quarterly.csv stocks_annual.csv"
 _GW13 = "gw13month.txt gw13quarter.txt gw13annual.txt"
 
@@ -54,7 +65,7 @@ def _digest(keys):
 
 def simulated(name, out):
     """The numbers, and the keys by which a later run finds them on disk."""
-    cube = simlab.run(name, "replications=3", *SIMULATED[name].split(), out=out)
+    cube = simlab.run(name, "replications=3", *(SIMULATED | SECOND_SIMULATED)[name].split(), out=out)
     cells = {path.parent.name for path in out.glob("shards/*/*.npz")}
     measures = {key for path in out.glob("shards/*.json") for key in json.loads(path.read_text())}
     return {"cube": of_dataset(cube), "shard_keys": {"cells": _digest(cells), "measures": _digest(measures)}}

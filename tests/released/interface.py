@@ -6,14 +6,25 @@ from importlib import import_module
 
 from .snapshots import command
 
-FUNCTIONS = {
-    "simlab": "ave_f break_date_set breakpoints evaluate exp_f forecast load loo_residuals model_weights"
-    " recursive_ols run sample summarise sup_f table",
-    "simlab.evaluation": "cdsfe clark_west diebold_mariano portfolio_gains r2_os",
-    "simlab.plots": "curve distribution dots paths period plot printed winners",
+# What each release added.
+_FUNCTIONS = {
+    "0.1.0": {
+        "simlab": "ave_f break_date_set breakpoints evaluate exp_f forecast load loo_residuals model_weights"
+        " recursive_ols run sample summarise sup_f table",
+        "simlab.evaluation": "cdsfe clark_west diebold_mariano portfolio_gains r2_os",
+        "simlab.plots": "curve distribution dots paths period plot printed winners",
+    },
+    "0.2.0": {
+        "simlab": "HAC available calibrate cancel check compare_methods dry_run find_breaks new read report"
+        " reproduce status submit variance_break",
+        "simlab.evaluation": "fluctuation_critical_value fluctuation_test model_confidence_set",
+    },
 }
-PATHS = [f"{module}.{name}" for module, names in FUNCTIONS.items() for name in names.split()]
-COMMANDS = "list reproduce run submit status cancel table plot forecast breaks new"
+_COMMANDS = {
+    "0.1.0": "list reproduce run submit status cancel table plot forecast breaks new",
+    "0.2.0": "calibrate check report",
+}
+RECORDINGS = {"0.1.0": "names", "0.2.0": "second_names"}
 LISTS = "experiments dgps methods analyses executors readings"
 
 
@@ -48,9 +59,19 @@ def listed(kind):
     return sorted(", ".join(entries).split(", "))
 
 
-def names():
+def paths(version):
+    """The public functions of that release."""
+    added = [functions for release, functions in _FUNCTIONS.items() if release <= version]
+    return [f"{module}.{name}" for one in added for module, names in one.items() for name in names.split()]
+
+
+def commands(version):
+    return [name for release, names in _COMMANDS.items() if release <= version for name in names.split()]
+
+
+def names(version):
     return {
-        "signatures": {path: signature(path) for path in PATHS},
-        "flags": {name: flags(name) for name in COMMANDS.split()},
+        "signatures": {path: signature(path) for path in paths(version)},
+        "flags": {name: flags(name) for name in commands(version)},
         "listed": {kind: listed(kind) for kind in LISTS.split()},
     }

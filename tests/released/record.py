@@ -1,4 +1,4 @@
-"""Write `recorded/` with the code of a release. For the first, from the top of this checkout:
+"""Write `recorded/` with the code of a release, 7aa38d7 or 4d54215. From the top of this checkout:
 
     git worktree add ../release 7aa38d7
     cd tests && PYTHONPATH=../../release python -m released.record PUBLIC_DATA_FOLDER [PART ...]
@@ -17,7 +17,7 @@ from pathlib import Path
 
 import simlab
 
-from . import commands, experiments, interface, series, settings, stored
+from . import commands, experiments, interface, second_calls, series, settings, stored
 from .invented import write_inputs
 from .snapshots import RECORDED, of_dataset, save_recording
 
@@ -41,19 +41,31 @@ def _store(studies):
     return snapshots
 
 
-def record_second_studies(public_data):
-    save_recording("second_studies", _store(stored.SECOND))
+def _store_unfinished(name):
+    finished = of_dataset(stored.UNFINISHED.run(name))
+    Path(name, "cube.nc").unlink()
+    (middle,) = Path(name).glob("shards/*/*_128_256_*.npz")
+    middle.unlink()
+    _keep(name)
+    return {name: {"finished": finished, "partial": stored.partial_table(name)}}
 
 
 def record_studies(public_data):
-    snapshots = _store(stored.FIRST)
-    snapshots["unfinished"] = {"finished": of_dataset(stored.UNFINISHED.run("unfinished"))}
-    Path("unfinished/cube.nc").unlink()
-    (middle,) = Path("unfinished").glob("shards/*/*_128_256_*.npz")
-    middle.unlink()
-    _keep("unfinished")
-    snapshots["unfinished"]["partial"] = stored.partial_table("unfinished")
-    save_recording("studies", snapshots)
+    save_recording("studies", _store(stored.FIRST) | _store_unfinished("unfinished"))
+
+
+def record_second_studies(public_data):
+    save_recording("second_studies", _store(stored.SECOND) | _store_unfinished("unfinished_again"))
+
+
+def record_second_simulated(public_data):
+    names = experiments.SECOND_SIMULATED
+    save_recording("second_simulated", {name: experiments.simulated(name, Path(name)) for name in names})
+
+
+def record_second_interface(public_data):
+    save_recording("second_names", interface.names("0.2.0"))
+    save_recording("second_calls", {name: call() for name, call in second_calls.CALLS.items()})
 
 
 def record_simulated(public_data):
@@ -69,7 +81,7 @@ def record_empirical(public_data):
 
 
 def record_interface(public_data):
-    save_recording("names", interface.names())
+    save_recording("names", interface.names("0.1.0"))
     for part, calls in {
         "series": series.CALLS,
         "settings": settings.CALLS,
@@ -93,7 +105,11 @@ PARTS = {
         "interface": record_interface,
         "public_files": record_public_files,
     },
-    "0.2.0": {"second_studies": record_second_studies},
+    "0.2.0": {
+        "studies": record_second_studies,
+        "simulated": record_second_simulated,
+        "interface": record_second_interface,
+    },
 }
 
 

@@ -63,11 +63,11 @@ _PARAMETERS = {
 }
 
 
-def _parts(result, names):
+def parts(result, names):
     return {name: of_value(getattr(result, name)) for name in names.split()}
 
 
-def _every_method(methods=None, **options):
+def every_method(methods=None, **options):
     forecasts = simlab.forecast(y, X, 3, methods or _METHODS.split(), **options)
     return {str(name): of_array(forecasts.sel(forecaster=name)) for name in forecasts.forecaster.values}
 
@@ -84,26 +84,26 @@ def _forecasts():
 
 
 def _break_test(test):
-    parts = "statistic pvalue break_index break_date nobs path caveat"
+    names = "statistic pvalue break_index break_date nobs path caveat"
     return {
-        "numpy": _parts(test(y.to_numpy(), X.to_numpy()), parts),
-        "mean": _parts(test(y, trim=0.1), parts),
-        **{name: _parts(test(y, X, covariance=name), parts) for name in ("HC0", "HC3", "restricted")},
-        "bootstrap": _parts(test(y, bootstrap=49, seed=3), parts),
-        "wild_bootstrap": _parts(test(y, covariance="HC3", bootstrap=49), parts),
+        "numpy": parts(test(y.to_numpy(), X.to_numpy()), names),
+        "mean": parts(test(y, trim=0.1), names),
+        **{name: parts(test(y, X, covariance=name), names) for name in ("HC0", "HC3", "restricted")},
+        "bootstrap": parts(test(y, bootstrap=49, seed=3), names),
+        "wild_bootstrap": parts(test(y, covariance="HC3", bootstrap=49), names),
     }
 
 
 def _break_dates():
-    parts = "breaks intervals dates date_intervals coefficients standard_errors rss bic"
+    names = "breaks intervals dates date_intervals coefficients standard_errors rss bic"
     set_parts = "break_index break_date indices dates intervals critical_value ratios"
     return {
-        "chosen": _parts(simlab.breakpoints(y, X), parts),
-        "capped": _parts(simlab.breakpoints(y, X, 0.2, max_breaks=1, level=0.9), parts),
-        "fixed": _parts(simlab.breakpoints(y.to_numpy(), X.to_numpy(), n_breaks=2), parts),
-        "set": _parts(simlab.break_date_set(y, X), set_parts),
-        "set_at_level": _parts(simlab.break_date_set(y, X, 0.8, trim=0.1), set_parts),
-        "set_by_quantile": _parts(simlab.break_date_set(y, X, c="quantile"), set_parts),
+        "chosen": parts(simlab.breakpoints(y, X), names),
+        "capped": parts(simlab.breakpoints(y, X, 0.2, max_breaks=1, level=0.9), names),
+        "fixed": parts(simlab.breakpoints(y.to_numpy(), X.to_numpy(), n_breaks=2), names),
+        "set": parts(simlab.break_date_set(y, X), set_parts),
+        "set_at_level": parts(simlab.break_date_set(y, X, 0.8, trim=0.1), set_parts),
+        "set_by_quantile": parts(simlab.break_date_set(y, X, c="quantile"), set_parts),
     }
 
 
@@ -118,22 +118,20 @@ def _evaluation(horizon):
         "of_dict": of_value(simlab.evaluate(plain, "recursive", y.to_numpy()[-30:], horizon=horizon)),
         "r2_os": of_value(evaluation.r2_os(*pair)),
         "cdsfe": of_value(evaluation.cdsfe(*pair)),
-        "clark_west": _parts(evaluation.clark_west(*pair), "statistic pvalue"),
-        "diebold_mariano": _parts(evaluation.diebold_mariano(*pair, alternative="worse"), "statistic pvalue"),
-        "gains": _parts(evaluation.portfolio_gains(*pair, history=y, periods_per_year=4), gains),
-        "bounded": _parts(
-            evaluation.portfolio_gains(*pair, history=y, periods_per_year=4, **investor), gains
-        ),
+        "clark_west": parts(evaluation.clark_west(*pair), "statistic pvalue"),
+        "diebold_mariano": parts(evaluation.diebold_mariano(*pair, alternative="worse"), "statistic pvalue"),
+        "gains": parts(evaluation.portfolio_gains(*pair, history=y, periods_per_year=4), gains),
+        "bounded": parts(evaluation.portfolio_gains(*pair, history=y, periods_per_year=4, **investor), gains),
     }
 
 
 CALLS = {
-    "methods": _every_method,
-    "methods_published": partial(_every_method, reading="published"),
-    "methods_rolling": partial(_every_method, scheme="rolling"),
-    "methods_fixed": partial(_every_method, scheme="fixed"),
-    "methods_three_ahead": partial(_every_method, horizon=3),
-    "method_parameters": partial(_every_method, list(_PARAMETERS), parameters=_PARAMETERS),
+    "methods": every_method,
+    "methods_published": partial(every_method, reading="published"),
+    "methods_rolling": partial(every_method, scheme="rolling"),
+    "methods_fixed": partial(every_method, scheme="fixed"),
+    "methods_three_ahead": partial(every_method, horizon=3),
+    "method_parameters": partial(every_method, list(_PARAMETERS), parameters=_PARAMETERS),
     "forecasts": _forecasts,
     **{name: partial(_break_test, getattr(simlab, name)) for name in ("sup_f", "ave_f", "exp_f")},
     "break_dates": _break_dates,

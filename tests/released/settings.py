@@ -64,7 +64,7 @@ def dry_run(executor):
         return command("run", "--dry-run", *f"dgp=1-S {_SMALL} executor={executor} {keys}".split())
 
 
-def _study(words):
+def stored_study(words):
     with TemporaryDirectory() as scratch:
         out = Path(scratch, "study")
         command("run", *words.split(), "--out", out)
@@ -101,7 +101,7 @@ def _array_job():
 
 
 CALLS = {
-    **{name: partial(_study, words) for name, words in _STUDIES.items()},
+    **{name: partial(stored_study, words) for name, words in _STUDIES.items()},
     **{f"empirical_{name}": partial(_empirical, words) for name, words in _EMPIRICAL.items()},
     "statistics": _statistics,
     "sample": _sample,

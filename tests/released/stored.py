@@ -1,11 +1,14 @@
 """The stored studies: how each was run, how it is extended, and what a reader sees of it."""
 
 import runpy
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import xarray as xr
+from sklearn.linear_model import Ridge
 
 import simlab
 from simlab import plots
@@ -18,21 +21,38 @@ class Stored:
     overrides: str
     extension: str = ""  # later overrides, which take the place of those with the same key
     plot: str | None = None  # the kind to draw; the studies take turns, because drawing is slow
-    functions: bool = False  # whether the generator and a method are passed as Python objects
+    objects: Callable[[], dict] = dict  # makes the settings that are passed as Python objects
 
     def run(self, out=None, extended=False):
         words = f"{self.overrides} {self.extension if extended else ''}".split()
         settings = dict(word.split("=", 1) for word in words)
         experiment = settings.pop("experiment", None)
-        objects = {"data": settings.pop("data").split(",")} if "data" in settings else {}
-        if self.functions:
-            mine = runpy.run_path("mine.py", run_name="mine")
-            objects = {
-                "dgp": mine["shift"],
-                "methods": {"recursive": "recursive", "recent": mine["recent_mean"]},
-            }
+        objects = self.objects()
+        if "data" in settings:
+            objects["data"] = settings.pop("data").split(",")
         overrides = [f"{key}={value}" for key, value in settings.items()]
         return simlab.run(experiment, *overrides, out=out, **objects)
+
+
+def _functions():
+    mine = runpy.run_path("mine.py", run_name="mine")
+    return {"dgp": mine["shift"], "methods": {"recursive": "recursive", "recent": mine["recent_mean"]}}
+
+
+def _objects():
+    forms = runpy.run_path("forms.py", run_name="forms")
+    methods = {
+        "recursive": "recursive",
+        "short": forms["Trimmed"](5),
+        "long": forms["Trimmed"](20),
+        "low": forms["quantile_of"](0.4),
+        "high": forms["quantile_of"](0.6),
+        "partial": partial(forms["after_the_break"], shortest=12),
+        "shrunk": forms["ShrunkMean"](0.5),
+        "ridge": Ridge(alpha=3.0),
+    }
+    methods["partial"] = {"method": methods["partial"], "infeasible": True}
+    return {"methods": methods, "scores": ["mse", runpy.run_path("newer.py", run_name="newer")["linex"]]}
 
 
 FIRST_SIMULATED = {
@@ -54,7 +74,7 @@ FIRST_SIMULATED = {
         " replications=16",
         "paths",
     ),
-    "functions": Stored("sample_size=50 P=5 replications=10", "P=5,8 replications=14", functions=True),
+    "functions": Stored("sample_size=50 P=5 replications=10", "P=5,8 replications=14", objects=_functions),
     "failures": Stored(
         "dgp=mine.py:fragile_noise methods=recursive,mine.py:fragile_median sample_size=40 P=3"
         " replications=24",
@@ -110,7 +130,7 @@ FIRST_EMPIRICAL = {
     ),
 }
 
-# The kinds of result that 0.2.0 added, stored by that release.
+# Stored by 0.2.0: the kinds of result and forms of plug-in that it added, and then the older kinds again.
 SECOND_SIMULATED = {
     "forecasters": Stored(
         "experiment=forecasters.yaml",
@@ -140,12 +160,31 @@ SECOND_SIMULATED = {
         "analysis=break_tests dgp=garch sample_size=60 bootstrap_draws=19 tests=sup_f_sieve replications=10",
         "tests=sup_f_sieve,sup_f replications=14",
     ),
+    "other_tests": Stored(
+        "experiment=break_other_tests sample_size=60 bootstrap_draws=19 replications=6",
+        "replications=10",
+    ),
+    "compiled": Stored(
+        "dgp=forms.py:compiled_walk methods=recursive,forms.py:smoothed sample_size=40 P=3 replications=10",
+        "methods=recursive,forms.py:smoothed,rolling_20 replications=14",
+    ),
+    "compiled_analysis": Stored(
+        "dgp=1-S analysis=forms.py:spread sample_size=40 replications=10", "replications=14"
+    ),
+    "oracle": Stored("experiment=oracle.yaml", "dgp=1-B1,2-B1 replications=14"),
+    "objects": Stored("dgp=1-B1 sample_size=50 P=3 replications=6", "replications=10", objects=_objects),
+    **{
+        f"{name}_again": replace(study, plot=None)
+        for name, study in FIRST_SIMULATED.items()
+        if name not in ("forecast", "schemes")
+    },
 }
 SECOND_EMPIRICAL = {
     "empirical_shards": Stored(
         "experiment=yin_c5 data=macro_quarterly.csv P=20 methods=cp,newer.py:ridge",
         "P=20,25 methods=cp,newer.py:ridge,sic",
     ),
+    **{f"{name}_again": FIRST_EMPIRICAL[name] for name in ("empirical_forecasts", "empirical_regressions")},
 }
 
 FIRST = FIRST_SIMULATED | FIRST_EMPIRICAL

@@ -1,4 +1,4 @@
-"""Every experiment of the first release gives the numbers that it gave then."""
+"""Every experiment of a release gives the numbers that it gave then."""
 
 import pytest
 
@@ -6,9 +6,10 @@ from tests.released import experiments
 from tests.released.snapshots import assert_matches, recording
 
 
-@pytest.mark.parametrize("name", experiments.SIMULATED)
+@pytest.mark.parametrize("name", experiments.SIMULATED | experiments.SECOND_SIMULATED)
 def test_a_simulation_has_the_same_numbers_and_shard_keys(name, tmp_path):
-    assert_matches(experiments.simulated(name, tmp_path / name), recording("simulated")[name])
+    recorded = recording("simulated") | recording("second_simulated")
+    assert_matches(experiments.simulated(name, tmp_path / name), recorded[name])
 
 
 @pytest.mark.parametrize("name", experiments.EMPIRICAL)

@@ -1,29 +1,40 @@
-"""Programs and scripts written against the first release run, and give what they gave."""
+"""Programs and scripts written against a release run, and give what they gave."""
 
 import shutil
 
 import pytest
 
 import simlab
-from tests.released import commands, interface, series, settings, stored
+from tests.released import commands, interface, second_calls, series, settings, stored
 from tests.released.snapshots import assert_matches, command, recording, without_ties
 
 
-@pytest.mark.parametrize("path", interface.PATHS)
-def test_a_function_takes_the_same_calls(path):
-    found, recorded = interface.signature(path), recording("names")["signatures"][path]
+def of_each_release(names_in):
+    return [(version, name) for version in interface.RECORDINGS for name in names_in(version)]
+
+
+@pytest.mark.parametrize(("version", "path"), of_each_release(interface.paths))
+def test_a_function_takes_the_same_calls(version, path):
+    found, recorded = interface.signature(path), recording(interface.RECORDINGS[version])["signatures"][path]
     assert_matches(found["parameters"], recorded["parameters"])
     assert set(found["required"]) <= set(recorded["required"])
 
 
-@pytest.mark.parametrize("name", interface.COMMANDS.split())
-def test_a_command_keeps_its_flags(name):
-    assert set(recording("names")["flags"][name]) <= set(interface.flags(name))
+@pytest.mark.parametrize(("version", "name"), of_each_release(interface.commands))
+def test_a_command_keeps_its_flags(version, name):
+    assert set(recording(interface.RECORDINGS[version])["flags"][name]) <= set(interface.flags(name))
 
 
 @pytest.mark.parametrize("kind", interface.LISTS.split())
 def test_every_listed_name_is_still_listed(kind):
-    assert set(recording("names")["listed"][kind]) <= set(interface.listed(kind))
+    listed = set(interface.listed(kind))
+    for names in interface.RECORDINGS.values():
+        assert set(recording(names)["listed"][kind]) <= listed
+
+
+@pytest.mark.parametrize("name", second_calls.CALLS)
+def test_a_call_that_the_second_release_added(name):
+    assert_matches(second_calls.CALLS[name](), recording("second_calls")[name])
 
 
 def test_the_error_and_the_version_keep_their_names():

@@ -17,7 +17,7 @@ def folder(name, tmp_path):
 
 @pytest.fixture
 def recorded(name):
-    return recording("second_studies" if name in stored.SECOND else "studies")[name]
+    return (recording("studies") | recording("second_studies"))[name]
 
 
 def _only_rho(row):
@@ -94,7 +94,7 @@ def test_cells_from_a_file_that_is_not_given_again_are_kept(name, folder, record
     assert not both.status.sel(frequency=["annual", "quarterly"]).any()
 
 
-@pytest.mark.parametrize("name", ["unfinished"])
+@pytest.mark.parametrize("name", ["unfinished", "unfinished_again"])
 def test_an_unfinished_study_shows_its_part_and_computes_only_the_rest(name, folder, recorded):
     before = shards(folder)
     assert_matches(stored.partial_table(folder), recorded["partial"])
@@ -102,7 +102,7 @@ def test_an_unfinished_study_shows_its_part_and_computes_only_the_rest(name, fol
     assert shards(folder) > before and len(shards(folder)) == len(before) + 1
 
 
-@pytest.mark.parametrize("name", ["plugins", "failures", "own_analysis"])
+@pytest.mark.parametrize("name", ["plugins", "failures", "own_analysis", "oracle", "objects"])
 def test_a_lost_cube_is_rebuilt_from_the_shards(name, folder, recorded):
     before = shards(folder)
     (folder / "cube.nc").unlink()
