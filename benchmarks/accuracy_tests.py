@@ -8,8 +8,8 @@ import numpy as np
 from scipy.signal import lfilter
 
 import simlab
-from simlab.evaluation.criteria import ChosenTest
-from simlab.evaluation.pair import Pair
+from simlab.forecasting.evaluation.criteria import ChosenTest
+from simlab.forecasting.evaluation.pair import Pair
 
 SAMPLES, RIVALS, BURN_IN = 4000, 7, 50
 LAWS = ("normal", "t(5)", "GARCH", "volatility halves", "AR(0.5)", "one rival biased")

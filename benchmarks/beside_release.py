@@ -17,7 +17,7 @@ import numpy as np
 import xarray as xr
 
 from benchmarks.measuring import command_cost
-from simlab.cube.reading import load
+from simlab.results.cube.reading import load
 
 RELEASE = "7aa38d7"
 _CHECKOUT = Path(__file__).resolve().parents[1]

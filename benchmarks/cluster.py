@@ -18,12 +18,12 @@ from statistics import median
 from time import perf_counter, process_time
 from typing import Any
 
-from simlab.engine.compute import compute
-from simlab.engine.coverage import find_gaps
-from simlab.engine.merge import merge
-from simlab.engine.store import Store
-from simlab.engine.study import Chunk, Execute, Study
 from simlab.studies.building import build_study
+from simlab.studies.engine.compute import compute
+from simlab.studies.engine.coverage import find_gaps
+from simlab.studies.engine.merge import merge
+from simlab.studies.engine.store import Store
+from simlab.studies.engine.study import Chunk, Execute, Study
 from simlab.studies.request import make_request
 
 STUDY = ("cm_table3", "replications=100000")
@@ -93,7 +93,7 @@ def scaling(count: int) -> None:
 
 def task_start(study: Study) -> float:
     """From a new interpreter to its first shard, with the kernels cached."""
-    imports = "import pickle, sys, simlab.cluster.job; from simlab.engine.compute import compute"
+    imports = "import pickle, sys, simlab.cluster.job; from simlab.studies.engine.compute import compute"
     code = f"{imports}; compute(pickle.load(sys.stdin.buffer))"
     began = perf_counter()
     subprocess.run([sys.executable, "-c", code], input=pickle.dumps(chunks_of(study, 1, 1)[0]), check=True)

@@ -8,7 +8,7 @@ from benchmarks.measuring import Contender, contest
 from dgp_library.draws import Draws
 from dgp_library.generators.regression import Regression
 from dgp_library.sample import Generator, Span
-from simlab.settings import build
+from simlab.support.settings import build
 from tests.reference.regression import slow_sample
 
 SPAN, BATCH = Span(200, 150), 512

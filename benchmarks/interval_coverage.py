@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 import simlab
-from simlab.readers import Variable, read_file, select
+from simlab.data.readers import Variable, read_file, select
 
 
 def coverages(path: Path, horizon: int, every: int = 1) -> pd.DataFrame:

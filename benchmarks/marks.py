@@ -7,7 +7,7 @@ import argparse
 
 import numpy as np
 
-from simlab.reports.marks import may_be_best
+from simlab.results.reports.marks import may_be_best
 
 
 def losses(kind: str, rng: np.random.Generator, shape: tuple[int, int, int]) -> np.ndarray:

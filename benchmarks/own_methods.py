@@ -12,11 +12,11 @@ import numpy as np
 
 from benchmarks.measuring import command_cost
 from dgp_library.draws import Draws
-from simlab.forecasters.registry import make_method
-from simlab.forecasters.user_method import UserMethod
+from simlab.forecasting.forecasters.registry import make_method
+from simlab.forecasting.forecasters.user_method import UserMethod
 from simlab.forecasting.problem import Problem
-from simlab.forecasting.setup import Setup
-from simlab.plugins import Plugin
+from simlab.kernels.setup import Setup
+from simlab.support.plugins import Plugin
 from tests.series import broken_series
 
 SETUP = Setup(k=3, first=100, count=100)

@@ -7,41 +7,41 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from simlab.errors import SimlabError as SimlabError
-from simlab.version import __version__ as __version__
+from simlab.support.errors import SimlabError as SimlabError
+from simlab.support.version import __version__ as __version__
 
 # Imported on first use, so that `simlab --help` and `simlab table` never load Numba.
 _HOMES = {
     "HAC": "simlab.breaks.hac",
     "Past": "simlab.forecasting.past.view",
-    "available": "simlab.api.available",
+    "available": "simlab.commands.api.available",
     "break_date_set": "simlab.breaks.date_set",
     "ave_f": "simlab.breaks.f_tests",
     "breakpoints": "simlab.breaks.bai_perron",
-    "calibrate": "simlab.api.calibrate",
-    "cancel": "simlab.api.jobs",
-    "check": "simlab.api.check",
-    "compare_methods": "simlab.api.compare_methods",
-    "dry_run": "simlab.api.studies",
-    "evaluate": "simlab.evaluation.table",
+    "calibrate": "simlab.commands.api.calibrate",
+    "cancel": "simlab.commands.api.jobs",
+    "check": "simlab.commands.api.check",
+    "compare_methods": "simlab.commands.api.compare_methods",
+    "dry_run": "simlab.commands.api.studies",
+    "evaluate": "simlab.forecasting.evaluation.table",
     "exp_f": "simlab.breaks.f_tests",
-    "find_breaks": "simlab.api.find_breaks",
-    "forecast": "simlab.api.forecast",
-    "load": "simlab.api.load",
+    "find_breaks": "simlab.commands.api.find_breaks",
+    "forecast": "simlab.commands.api.forecast",
+    "load": "simlab.commands.api.load",
     "loo_residuals": "simlab.forecasting.regression",
-    "model_weights": "simlab.api.model_weights",
-    "new": "simlab.api.new",
-    "read": "simlab.api.read",
+    "model_weights": "simlab.commands.api.model_weights",
+    "new": "simlab.commands.api.new",
+    "read": "simlab.commands.api.read",
     "recursive_ols": "simlab.forecasting.regression",
-    "report": "simlab.api.report",
-    "reproduce": "simlab.api.studies",
-    "run": "simlab.api.studies",
-    "sample": "simlab.api.studies",
-    "status": "simlab.api.jobs",
-    "submit": "simlab.api.submit",
-    "summarise": "simlab.reports.summary",
+    "report": "simlab.commands.api.report",
+    "reproduce": "simlab.commands.api.studies",
+    "run": "simlab.commands.api.studies",
+    "sample": "simlab.commands.api.studies",
+    "status": "simlab.commands.api.jobs",
+    "submit": "simlab.commands.api.submit",
+    "summarise": "simlab.results.reports.summary",
     "sup_f": "simlab.breaks.f_tests",
-    "table": "simlab.reports.api",
+    "table": "simlab.results.reports.api",
     "variance_break": "simlab.breaks.variance",
 }
 _PACKAGES = ("evaluation", "plots")
@@ -49,24 +49,6 @@ _PACKAGES = ("evaluation", "plots")
 if TYPE_CHECKING:  # Editors and checkers see the same names, and no `__getattr__` to excuse a misspelt one.
     from simlab import evaluation as evaluation
     from simlab import plots as plots
-    from simlab.api.available import available as available
-    from simlab.api.calibrate import calibrate as calibrate
-    from simlab.api.check import check as check
-    from simlab.api.compare_methods import compare_methods as compare_methods
-    from simlab.api.find_breaks import find_breaks as find_breaks
-    from simlab.api.forecast import forecast as forecast
-    from simlab.api.jobs import cancel as cancel
-    from simlab.api.jobs import status as status
-    from simlab.api.load import load as load
-    from simlab.api.model_weights import model_weights as model_weights
-    from simlab.api.new import new as new
-    from simlab.api.read import read as read
-    from simlab.api.report import report as report
-    from simlab.api.studies import dry_run as dry_run
-    from simlab.api.studies import reproduce as reproduce
-    from simlab.api.studies import run as run
-    from simlab.api.studies import sample as sample
-    from simlab.api.submit import submit as submit
     from simlab.breaks.bai_perron import breakpoints as breakpoints
     from simlab.breaks.date_set import break_date_set as break_date_set
     from simlab.breaks.f_tests import ave_f as ave_f
@@ -74,12 +56,30 @@ if TYPE_CHECKING:  # Editors and checkers see the same names, and no `__getattr_
     from simlab.breaks.f_tests import sup_f as sup_f
     from simlab.breaks.hac import HAC as HAC
     from simlab.breaks.variance import variance_break as variance_break
-    from simlab.evaluation.table import evaluate as evaluate
+    from simlab.commands.api.available import available as available
+    from simlab.commands.api.calibrate import calibrate as calibrate
+    from simlab.commands.api.check import check as check
+    from simlab.commands.api.compare_methods import compare_methods as compare_methods
+    from simlab.commands.api.find_breaks import find_breaks as find_breaks
+    from simlab.commands.api.forecast import forecast as forecast
+    from simlab.commands.api.jobs import cancel as cancel
+    from simlab.commands.api.jobs import status as status
+    from simlab.commands.api.load import load as load
+    from simlab.commands.api.model_weights import model_weights as model_weights
+    from simlab.commands.api.new import new as new
+    from simlab.commands.api.read import read as read
+    from simlab.commands.api.report import report as report
+    from simlab.commands.api.studies import dry_run as dry_run
+    from simlab.commands.api.studies import reproduce as reproduce
+    from simlab.commands.api.studies import run as run
+    from simlab.commands.api.studies import sample as sample
+    from simlab.commands.api.submit import submit as submit
+    from simlab.forecasting.evaluation.table import evaluate as evaluate
     from simlab.forecasting.past.view import Past as Past
     from simlab.forecasting.regression import loo_residuals as loo_residuals
     from simlab.forecasting.regression import recursive_ols as recursive_ols
-    from simlab.reports.api import table as table
-    from simlab.reports.summary import summarise as summarise
+    from simlab.results.reports.api import table as table
+    from simlab.results.reports.summary import summarise as summarise
 else:
     __all__ = ["SimlabError", "__version__"]
     __all__ += list(_HOMES)

@@ -1,6 +1,6 @@
 import sys
 
-from simlab.cli import main
+from simlab.commands.cli import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -5,7 +5,7 @@ import sys
 import xarray as xr
 
 import simlab
-from simlab.cli import main
+from simlab.commands.cli import main
 
 COMMAND = [sys.executable, "-m", "simlab"]
 SMALL = ["cm_table3", "dgp=1-B1", "replications=200", "methods=recursive,rolling_40,bma_equal", "P=10,30"]

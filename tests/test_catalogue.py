@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 
 import simlab
-import simlab.methods
-from simlab import catalogue
+import simlab.forecasting.methods
 from simlab.studies.building import build_study
 from simlab.studies.request import make_request
+from simlab.support import catalogue
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -27,7 +27,7 @@ def test_the_reference_lists_exactly_the_methods_that_exist():
     tables = "".join(re.findall(r"^\| name \|.*\n((?:\|.*\n)+)", page, re.MULTILINE))
     rows = re.findall(r"^\| (`.*?) \|", tables, re.MULTILINE)
     listed = {name.removesuffix("_N") for row in rows for name in re.findall(r"`(\w+)`", row)}
-    assert listed == set(catalogue.names(simlab.methods))
+    assert listed == set(catalogue.names(simlab.forecasting.methods))
 
 
 def test_the_reference_lists_every_public_function():

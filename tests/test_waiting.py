@@ -3,7 +3,7 @@
 import logging
 import threading
 
-from simlab import waiting
+from simlab.support import waiting
 
 
 def test_the_outermost_loop_reports_how_far_it_is(monkeypatch, caplog):

@@ -18,13 +18,13 @@ from simlab.breaks.regimes import Regime, fit_regimes
 from simlab.breaks.segments import head_rss, rounding_rss
 from simlab.breaks.sequential import count_tests
 from simlab.breaks.undefined import require_defined
-from simlab.errors import require, require_among
-from simlab.forecasting.inputs import Series, checked
-from simlab.forecasting.problem import stack
-from simlab.hints import Data
-from simlab.inputs.order import shown
-from simlab.notebook import Displayed, named_values, stacked, tabular
-from simlab.settings import convert
+from simlab.data.inputs.order import shown
+from simlab.data.series import Series, checked
+from simlab.kernels.lanes import stack
+from simlab.support.errors import require, require_among
+from simlab.support.hints import Data
+from simlab.support.notebook import Displayed, named_values, stacked, tabular
+from simlab.support.settings import convert
 
 CountRule = Literal["bic", "sequential"]
 

@@ -19,10 +19,10 @@ import numpy as np
 from simlab.breaks.hac import HAC
 from simlab.breaks.sieve import Sieve
 from simlab.breaks.statistics import Candidates, Functional, reduced
-from simlab.errors import require
-from simlab.forecasting.problem import stack
 from simlab.kernels.expanding import ols_paths
-from simlab.waiting import tracked
+from simlab.kernels.lanes import stack
+from simlab.support.errors import require
+from simlab.support.waiting import tracked
 
 Resampling = Literal["fixed", "sieve"]
 

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from simlab.breaks.likelihood_ratio import check_coverage, profiles, quantile_rank
-from simlab.errors import require
-from simlab.forecasting.inputs import checked
-from simlab.hints import Data
-from simlab.inputs.order import shown
-from simlab.notebook import Displayed
-from simlab.settings import convert
+from simlab.data.inputs.order import shown
+from simlab.data.series import checked
+from simlab.support.errors import require
+from simlab.support.hints import Data
+from simlab.support.notebook import Displayed
+from simlab.support.settings import convert
 
 _MOST_SHOWN = 8
 

@@ -29,12 +29,12 @@ from simlab.breaks.statistics import (
     reduced,
 )
 from simlab.breaks.undefined import ExactBreak, UndefinedForSeries
-from simlab.errors import require
-from simlab.forecasting.inputs import Series, checked
-from simlab.forecasting.problem import stack
-from simlab.hints import Data
-from simlab.notebook import Displayed, named_values, stacked
-from simlab.settings import convert
+from simlab.data.series import Series, checked
+from simlab.kernels.lanes import stack
+from simlab.support.errors import require
+from simlab.support.hints import Data
+from simlab.support.notebook import Displayed, named_values, stacked
+from simlab.support.settings import convert
 
 
 @dataclass(frozen=True, repr=False)

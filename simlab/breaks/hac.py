@@ -10,9 +10,9 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from simlab.errors import require, require_among
-from simlab.settings import convert
-from simlab.waiting import tracked
+from simlab.support.errors import require, require_among
+from simlab.support.settings import convert
+from simlab.support.waiting import tracked
 
 Weighting = Literal["quadratic_spectral", "bartlett"]
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from simlab.inputs.order import shown
+from simlab.data.inputs.order import shown
 
 
 def label_at(index: pd.Index | None, observation: int) -> Any:

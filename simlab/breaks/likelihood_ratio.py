@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from dgp_library.sample import share_of
 from simlab.breaks import qlr_limit
 from simlab.breaks.split import BestSplit
-from simlab.errors import require
-from simlab.forecasting.problem import stack
-from simlab.forecasting.setup import Setup
 from simlab.kernels.expanding import ols_paths
+from simlab.kernels.lanes import stack
+from simlab.kernels.setup import Setup
+from simlab.support.errors import require
 
 # Sums of squares this close, relatively, are equal but for rounding, and enter a set together.
 TIED = 1e-11

@@ -25,7 +25,7 @@ from simlab.kernels.lanes import (
     workspace,
 )
 from simlab.kernels.local import local_fit, local_row
-from simlab.waiting import tracked
+from simlab.support.waiting import tracked
 
 _BLOCKS_A_CALL = 128
 

@@ -9,8 +9,8 @@ from scipy.linalg import solve_triangular
 
 from simlab.breaks.hac import HAC, hac_covariance, orthonormal
 from simlab.breaks.segments import rounding_rss
-from simlab.forecasting.problem import stack
 from simlab.kernels.expanding import ols_paths
+from simlab.kernels.lanes import stack
 
 
 @dataclass(frozen=True)

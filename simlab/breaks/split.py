@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dgp_library.sample import share_of
-from simlab.errors import require
-from simlab.forecasting.scan import Scan
-from simlab.forecasting.setup import Setup
 from simlab.kernels.compiler import inline
 from simlab.kernels.fit import pick
 from simlab.kernels.lanes import LaneArray, Lanes, maximum, minimum, spread, where
 from simlab.kernels.origin import Origin
 from simlab.kernels.rules import rule
+from simlab.kernels.scan import Scan
+from simlab.kernels.setup import Setup
+from simlab.support.errors import require
 
 # Positions in `given`, for rules that build on a split.
 BREAK_INDEX, BREAK_RSS, F = 0, 1, 2

@@ -12,8 +12,8 @@ from simlab.breaks.hac import HAC, hac_wald_statistics
 from simlab.breaks.segments import head_rss, rounding_rss, tail_rss
 from simlab.breaks.undefined import require_defined
 from simlab.breaks.wald import Robust, wald_statistics
-from simlab.errors import require, require_among
 from simlab.kernels.fit import MOST_REGRESSORS
+from simlab.support.errors import require, require_among
 
 Functional = Literal["sup", "ave", "exp"]
 CovarianceName = Literal["classical", Robust, "HAC"]

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from simlab.breaks import sup_f_limit
 from simlab.kernels.compiler import kernel
 from simlab.kernels.lanes import LaneArray, empty, fma, maximum, packed, spread, workspace
-from simlab.waiting import tracked
+from simlab.support.waiting import tracked
 
 _STEPS, _WALKS, _BATCH = 200, 8192, 256
 

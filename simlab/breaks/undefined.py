@@ -1,6 +1,6 @@
 """The errors that lie in a series rather than in a setting. `simlab breaks` prints them, and goes on."""
 
-from simlab.errors import SimlabError
+from simlab.support.errors import SimlabError
 
 
 class UndefinedForSeries(SimlabError):

@@ -15,10 +15,10 @@ from simlab.breaks.regimes import Regime
 from simlab.breaks.sieve import Sieve, check_sieve, fit_sieve
 from simlab.breaks.statistics import Candidates
 from simlab.breaks.undefined import ExactBreak, UndefinedForSeries, require_defined
-from simlab.forecasting.inputs import Series, checked
-from simlab.hints import Data
-from simlab.notebook import Displayed, named_values, stacked
-from simlab.settings import convert
+from simlab.data.series import Series, checked
+from simlab.support.hints import Data
+from simlab.support.notebook import Displayed, named_values, stacked
+from simlab.support.settings import convert
 
 # Chosen by simulation: a lower limit costs size under GARCH, and a higher one costs power.
 _MOST_PERSISTENCE = 0.4

@@ -17,7 +17,7 @@ from simlab.kernels.expanding import SATURATED, load_row
 from simlab.kernels.fit import clear, entry, invert_pivots, leverage, load, predict, store
 from simlab.kernels.lanes import WIDTH, LaneArray, Lanes, empty, fma, packed, spread, where, workspace
 from simlab.kernels.local import local_fit, local_row
-from simlab.waiting import tracked
+from simlab.support.waiting import tracked
 
 # The residuals e: each regime's own; those divided by 1 − leverage; those of the model with no break.
 Robust = Literal["HC0", "HC3", "restricted"]

@@ -5,10 +5,10 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from simlab.cli import guarded
-from simlab.engine.store import Store
-from simlab.executors.arrays.job import run_merge, run_task
-from simlab.executors.arrays.submission import Submission
+from simlab.commands.cli import guarded
+from simlab.studies.engine.store import Store
+from simlab.studies.executors.arrays.job import run_merge, run_task
+from simlab.studies.executors.arrays.submission import Submission
 
 
 def main(argv: Sequence[str] | None = None) -> int:

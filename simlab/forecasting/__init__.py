@@ -1,1 +1,1 @@
-"""What every forecasting method builds on. Simulated and real data take the same path."""
+"""Make forecasts, and judge them. Simulated and real data take the same path."""

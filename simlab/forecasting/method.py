@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from simlab.forecasting.problem import Problem
-from simlab.forecasting.scan import Scan, with_givens
-from simlab.forecasting.setup import Setup
+from simlab.kernels.scan import Scan, with_givens
+from simlab.kernels.setup import Setup
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ def one_by_one(methods: Sequence["Method"], problem: Problem) -> list[Forecast]:
 class Method:
     """A subclass is a frozen dataclass whose fields are its parameters, at their corrected values.
 
-    It stands in `simlab/methods/NAME.py` as `METHOD`. Its docstring's first line is what
+    It stands in `simlab/forecasting/methods/NAME.py` as `METHOD`. Its docstring's first line is what
     `simlab list` shows.
     """
 

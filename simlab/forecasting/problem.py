@@ -6,25 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dgp_library.draws import Draws
-from simlab.forecasting.scan import Outputs, Scan, run_scans
-from simlab.forecasting.setup import Setup
-from simlab.kernels.lanes import WIDTH, empty
+from simlab.kernels.lanes import stack
+from simlab.kernels.scan import Outputs, Scan, run_scans
+from simlab.kernels.setup import Setup
 
 if TYPE_CHECKING:
     from simlab.forecasting.method import Forecast, Method, Runner
-
-
-def stack(y: np.ndarray, X: np.ndarray) -> np.ndarray:
-    """The kernels' layout (T, k, L) from y, (T, n), and X, (T, k − 1, n).
-
-    L is n rounded up to the lane width; the last series fills the spare lanes.
-    """
-    length, series = y.shape
-    data = empty(length, X.shape[1] + 1, -(-series // WIDTH) * WIDTH)
-    data[:, :-1, :series] = X
-    data[:, -1, :series] = y
-    data[:, :, series:] = data[:, :, series - 1 : series]
-    return data
 
 
 class _OutsideStudy(Draws):

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simlab.forecasting.inputs import checked
-from simlab.forecasting.problem import stack
-from simlab.hints import Data
+from simlab.data.series import checked
 from simlab.kernels.expanding import left_out_residuals, ols_paths
+from simlab.kernels.lanes import stack
+from simlab.support.hints import Data
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from typing import TYPE_CHECKING
 
 import numba
 
-from simlab.files import write_atomically
+from simlab.support.files import write_atomically
 
 if TYPE_CHECKING:
     from numba.core.compiler import CompileResult

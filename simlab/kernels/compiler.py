@@ -14,9 +14,9 @@ import numpy as np
 from numba import from_dtype, njit, typeof, types
 from numba.extending import is_jitted
 
-from simlab.errors import require
 from simlab.kernels.cache import Signature, load_or_compile, source_digest
 from simlab.kernels.lanes import PACKED, lane_array_type
+from simlab.support.errors import require
 
 if TYPE_CHECKING:
     from numba.core.compiler import CompileResult

@@ -224,3 +224,16 @@ def gather(typingctx: Any, array: Any, index: Any, stride: Any, offset: Any) -> 
         return result
 
     return LANES(array, LANES, types.intp, types.intp), emit
+
+
+def stack(y: np.ndarray, X: np.ndarray) -> np.ndarray:
+    """The kernels' layout (T, k, L) from y, (T, n), and X, (T, k − 1, n).
+
+    L is n rounded up to the lane width; the last series fills the spare lanes.
+    """
+    length, series = y.shape
+    data = empty(length, X.shape[1] + 1, -(-series // WIDTH) * WIDTH)
+    data[:, :-1, :series] = X
+    data[:, -1, :series] = y
+    data[:, :, series:] = data[:, :, series - 1 : series]
+    return data

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-from simlab.analyses.parts.user_analysis import UserAnalysis
-from simlab.engine.analysis import Analysis
-from simlab.plugins import Plugin
-from simlab.settings import Settings, build, parameters
+from simlab.studies.analyses.parts.user_analysis import UserAnalysis
+from simlab.studies.engine.analysis import Analysis
 from simlab.studies.overrides import listed
+from simlab.support.plugins import Plugin
+from simlab.support.settings import Settings, build, parameters
 
 AnalysisKind = Plugin | type[Analysis]
 

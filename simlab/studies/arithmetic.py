@@ -8,9 +8,9 @@ from numbers import Real
 
 import numpy as np
 
-from simlab.errors import SimlabError, require
-from simlab.readers.formulas import Term, Vocabulary, evaluate, leaves
-from simlab.settings import Setting, Settings, brief, flattened
+from simlab.data.readers.formulas import Term, Vocabulary, evaluate, leaves
+from simlab.support.errors import SimlabError, require
+from simlab.support.settings import Setting, Settings, brief, flattened
 
 # The group that holds a study's own named numbers.
 LET = "let"

@@ -2,21 +2,21 @@
 
 from collections.abc import Iterable
 
-from simlab.engine.identity import plain
-from simlab.engine.plan import Plan
-from simlab.engine.study import Study, usual_chunk_size
-from simlab.engine.trial import representatives, tried, with_warnings
-from simlab.errors import SimlabError
-from simlab.plots.spec import PlotSpec
-from simlab.plugins import forget_files
-from simlab.reports.spec import TableSpec
-from simlab.settings import build
+from simlab.results.plots.spec import PlotSpec
+from simlab.results.reports.spec import TableSpec
 from simlab.studies.designs import Designs
+from simlab.studies.engine.identity import plain
+from simlab.studies.engine.plan import Plan
+from simlab.studies.engine.study import Study, usual_chunk_size
+from simlab.studies.engine.trial import representatives, tried, with_warnings
 from simlab.studies.grid import Labels, cell_count, cells
 from simlab.studies.request import Request
 from simlab.studies.resolver import Resolver
 from simlab.studies.simulation import SimulationResolver
 from simlab.studies.user_generator import UserGenerator
+from simlab.support.errors import SimlabError
+from simlab.support.plugins import forget_files
+from simlab.support.settings import build
 
 # In a larger grid the last cell is tried first, so that a range that goes too far is refused at once.
 _MANY_CELLS = 100

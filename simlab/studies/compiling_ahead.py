@@ -17,9 +17,9 @@ from importlib import import_module
 
 from numba.core import event
 
-from simlab.engine.compute import compute
-from simlab.engine.study import Chunk, Design, Study
 from simlab.kernels.cache import cache_folder
+from simlab.studies.engine.compute import compute
+from simlab.studies.engine.study import Chunk, Design, Study
 from simlab.studies.head_start import spare_cores
 
 

@@ -20,10 +20,10 @@ from hydra.plugins.config_source import ConfigResult, ConfigSource
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from simlab import limits
-from simlab.errors import SimlabError, require
 from simlab.studies.spelling import Unquoted, Written
 from simlab.studies.yaml_file import SUFFIXES, read_yaml
+from simlab.support import limits
+from simlab.support.errors import SimlabError, require
 
 _ROOT = "simlab_root"
 # Hydra asks for a file twice each time that it is included.

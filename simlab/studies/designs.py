@@ -6,17 +6,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from dgp_library.sample import Generator, Outline, Span
-from simlab import limits
-from simlab.cube.format import FACTS, Label
-from simlab.engine.analysis import Analysis, Measure
-from simlab.engine.identity import key_of
-from simlab.engine.plan import Group, Paths, Plan
-from simlab.engine.study import Design
-from simlab.errors import SimlabError, require
-from simlab.numerics import numerics
-from simlab.settings import Settings
+from simlab.results.cube.format import FACTS, Label
+from simlab.studies.engine.analysis import Analysis, Measure
+from simlab.studies.engine.identity import key_of
+from simlab.studies.engine.plan import Group, Paths, Plan
+from simlab.studies.engine.study import Design
 from simlab.studies.grid import Dimension, case_coordinates, cell_count
 from simlab.studies.resolver import Resolved
+from simlab.support import limits
+from simlab.support.errors import SimlabError, require
+from simlab.support.numerics import numerics
+from simlab.support.settings import Settings
 
 
 @dataclass(eq=False)

@@ -5,19 +5,19 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from simlab.cube.reading import config_of, load
-from simlab.engine.compatibility import admitted
-from simlab.engine.heap import return_freed_memory
-from simlab.engine.runner import run_study
-from simlab.engine.store import Store
-from simlab.engine.study import Study
-from simlab.errors import LOG, SimlabError
-from simlab.notebook import RichText
-from simlab.reports.api import recognise_reports, write_reports
-from simlab.reports.comparison import describe_comparison
-from simlab.reports.formats import html, text
-from simlab.reports.tabulated import Tabulated
+from simlab.results.cube.reading import config_of, load
+from simlab.results.reports.api import recognise_reports, write_reports
+from simlab.results.reports.comparison import describe_comparison
+from simlab.results.reports.formats import html, text
+from simlab.results.reports.tabulated import Tabulated
+from simlab.studies.engine.compatibility import admitted
+from simlab.studies.engine.heap import return_freed_memory
+from simlab.studies.engine.runner import run_study
+from simlab.studies.engine.store import Store
+from simlab.studies.engine.study import Study
 from simlab.studies.head_start import HeadStart
+from simlab.support.errors import LOG, SimlabError
+from simlab.support.notebook import RichText
 
 RESULTS = Path("results")
 
@@ -55,7 +55,7 @@ def run_with_reports(
     figure = None
     recognise_reports(store.folder)
     if study.plan.config["plot"]:
-        from simlab.plots.api import recognise_figure, write_figure
+        from simlab.results.plots.api import recognise_figure, write_figure
 
         recognise_figure(store.folder)
     run_study(study, store, before_merge)

@@ -10,24 +10,34 @@ from functools import cache
 
 import numpy as np
 
-import simlab.analyses.on_data
+import simlab.studies.analyses.on_data
 from dgp_library.draws import Draws
 from dgp_library.sample import Outline, Sample, Span
-from simlab import catalogue
-from simlab.analyses.parts.data_exercise import DataContext, DataExercise, Unfilled
-from simlab.engine.identity import plain
-from simlab.errors import LOG, SimlabError, require, unknown
-from simlab.executors.threads import EXECUTOR as THREADS
-from simlab.forecasters.choosing import Choice, named_methods
-from simlab.plugins import Plugin
-from simlab.readers import ReadOptions
-from simlab.readers.formulas import Unavailable
-from simlab.readers.sources import FileSample, PaperData, PaperFiles, flags_as_keys
-from simlab.settings import Setting, Settings, as_group, build, convert, flattened, merged, nested, parameters
+from simlab.data.readers import ReadOptions
+from simlab.data.readers.formulas import Unavailable
+from simlab.data.readers.sources import FileSample, PaperData, PaperFiles, flags_as_keys
+from simlab.forecasting.forecasters.choosing import Choice, named_methods
+from simlab.studies.analyses.parts.data_exercise import DataContext, DataExercise, Unfilled
+from simlab.studies.engine.identity import plain
+from simlab.studies.executors.threads import EXECUTOR as THREADS
 from simlab.studies.grid import Dimension, Labels, cells, check_count, dimension_names
 from simlab.studies.method_sets import with_own_sets, without_folders
 from simlab.studies.request import FORECASTER, PRESENTATION, SIMULATION_ONLY, WHOLE_STUDY, Request
 from simlab.studies.resolver import Effort, Resolved, Resolver
+from simlab.support import catalogue
+from simlab.support.errors import LOG, SimlabError, require, unknown
+from simlab.support.plugins import Plugin
+from simlab.support.settings import (
+    Setting,
+    Settings,
+    as_group,
+    build,
+    convert,
+    flattened,
+    merged,
+    nested,
+    parameters,
+)
 
 # Names that the cube or xarray's `sel` has a use for.
 _RESERVED = ("method", "tolerance", "drop", "indexers", "date", "value", "status", "benchmark", "forecast")
@@ -68,7 +78,7 @@ class EmpiricalResolver(Resolver):
         check_count(request.grid.values())
         names = dimension_names(list(request.grid), (), _RESERVED, "s")
         self.dimensions = [self._dimension(name, key) for name, key in zip(names, request.grid, strict=True)]
-        self._kind = catalogue.find(simlab.analyses.on_data, "kind", self._own["empirical"])
+        self._kind = catalogue.find(simlab.studies.analyses.on_data, "kind", self._own["empirical"])
         exercises = [self._exercise(self._layers(labels)[0]) for labels in cells(self.dimensions)]
         self._kind.check_all(exercises, self._choices, request.changes)
 

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from simlab import limits
-from simlab.cube.format import Label
-from simlab.errors import SimlabError, require
-from simlab.plugins import Plugin
-from simlab.settings import Setting, Settings, brief, convert, flattened
+from simlab.results.cube.format import Label
+from simlab.support import limits
+from simlab.support.errors import SimlabError, require
+from simlab.support.plugins import Plugin
+from simlab.support.settings import Setting, Settings, brief, convert, flattened
 
 # Keywords of xarray's `sel`, and names that a cube or a summary uses itself.
 _RESERVED = (

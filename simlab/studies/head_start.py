@@ -8,13 +8,13 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
 
-from simlab.engine.compute import compute
-from simlab.engine.coverage import find_gaps
-from simlab.engine.shard import Shard
-from simlab.engine.store import Store
-from simlab.engine.study import Chunk, Study
-from simlab.executors import usable_cpus
-from simlab.executors.threads import deep_stacks
+from simlab.studies.engine.compute import compute
+from simlab.studies.engine.coverage import find_gaps
+from simlab.studies.engine.shard import Shard
+from simlab.studies.engine.store import Store
+from simlab.studies.engine.study import Chunk, Study
+from simlab.studies.executors import usable_cpus
+from simlab.studies.executors.threads import deep_stacks
 
 _MOST_VALUES, _MOST_CHUNKS = 1_000_000, 64
 # A chunk asks for the interpreter's lock hundreds of times. Beside a report it would wait 5 ms for each.

@@ -10,11 +10,11 @@ from functools import lru_cache
 from omegaconf import Container, DictConfig, OmegaConf, grammar_parser
 from omegaconf.errors import OmegaConfBaseException
 
-from simlab import limits
-from simlab.errors import SimlabError, require, unknown
-from simlab.settings import Setting, Settings, as_group
 from simlab.studies.arithmetic import LET, calculated, formula_in, named_numbers
 from simlab.studies.overrides import word_for
+from simlab.support import limits
+from simlab.support.errors import SimlabError, require, unknown
+from simlab.support.settings import Setting, Settings, as_group
 
 _VARIABLE = re.compile(r"(\\?)\$\{\s*oc\.env:\s*(\w+)\s*(?:,([^{}]*))?\}")
 _ABSENT = object()

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from simlab import limits
-from simlab.errors import SimlabError, require
-from simlab.settings import Setting
 from simlab.studies.search import SearchPath
 from simlab.studies.spelling import interpreted
 from simlab.studies.yaml_file import read_yaml
+from simlab.support import limits
+from simlab.support.errors import SimlabError, require
+from simlab.support.settings import Setting
 
 
 def with_own_sets(methods: Setting, search: SearchPath) -> Setting:

@@ -14,10 +14,10 @@ from hydra.errors import HydraException
 from hydra.grammar.gen.OverrideLexer import OverrideLexer
 from hydra.grammar.gen.OverrideParser import OverrideParser
 
-from simlab import limits
-from simlab.errors import SimlabError, require
-from simlab.settings import Setting, brief
 from simlab.studies.spelling import PHRASE_LISTS, PHRASES, Unquoted, Written, interpreted
+from simlab.support import limits
+from simlab.support.errors import SimlabError, require
+from simlab.support.settings import Setting, brief
 
 # File names, which the grammar would reject or alter.
 _LITERAL = ("data", "experiment")

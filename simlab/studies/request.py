@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from simlab.errors import SimlabError, require
-from simlab.files import bundled
-from simlab.settings import (
+from simlab.studies.overrides import Sweep, listed, parse_override
+from simlab.studies.search import SearchPath
+from simlab.support.errors import SimlabError, require
+from simlab.support.files import bundled
+from simlab.support.settings import (
     Setting,
     Settings,
     as_group,
@@ -20,8 +22,6 @@ from simlab.settings import (
     nested,
     with_name,
 )
-from simlab.studies.overrides import Sweep, listed, parse_override
-from simlab.studies.search import SearchPath
 
 # Given as a bare name, these choose a file from the group of that name in conf/.
 _GROUPS = ("dgp", "executor")

@@ -10,16 +10,16 @@ from functools import cache
 
 import xarray as xr
 
-from simlab.cube.reading import config_of
-from simlab.engine.identity import plain
-from simlab.errors import SimlabError
-from simlab.page.model import Rerun
-from simlab.reports.estimators import PERFORMANCE
-from simlab.settings import Setting, Settings, flattened
+from simlab.results.cube.reading import config_of
+from simlab.results.page.model import Rerun
+from simlab.results.reports.estimators import PERFORMANCE
+from simlab.studies.engine.identity import plain
 from simlab.studies.overrides import Sweep, listed, parse_override
 from simlab.studies.request import FORECASTER, WHOLE_STUDY, Request, built_in_request
 from simlab.studies.rerun_writing import RerunFiles, as_override
 from simlab.studies.search import SearchPath
+from simlab.support.errors import SimlabError
+from simlab.support.settings import Setting, Settings, flattened
 
 _BUILT_IN = SearchPath(())
 _BETWEEN_SOURCES = re.compile(r"(?:(?<=\])|(?<=\.\w{2})|(?<=\.\w{3})|(?<=\.\w{4})|(?<=\.parquet)), ")

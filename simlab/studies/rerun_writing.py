@@ -7,10 +7,10 @@ from contextlib import suppress
 
 import yaml
 
-from simlab.errors import SimlabError
-from simlab.page.model import Rerun
-from simlab.settings import Setting
+from simlab.results.page.model import Rerun
 from simlab.studies.overrides import Sweep, parse_override
+from simlab.support.errors import SimlabError
+from simlab.support.settings import Setting
 
 _REFERENCE = re.compile(r"(?:.*[/\\])?([^/\\]+\.py):(\w+)")
 _PLAIN_NAME = re.compile(r"\w[\w .+-]*")

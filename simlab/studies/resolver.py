@@ -4,12 +4,12 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from dgp_library.sample import Generator
-from simlab import limits
-from simlab.engine.analysis import Analysis
-from simlab.errors import require
-from simlab.executors import Executor
-from simlab.settings import Settings
+from simlab.studies.engine.analysis import Analysis
+from simlab.studies.executors import Executor
 from simlab.studies.grid import Dimension, Labels
+from simlab.support import limits
+from simlab.support.errors import require
+from simlab.support.settings import Settings
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from simlab.errors import require, require_among, unknown
-from simlab.files import bundled
-from simlab.settings import Settings, as_group
 from simlab.studies.composition import compose, yaml_files
 from simlab.studies.spelling import interpreted
 from simlab.studies.yaml_file import SUFFIXES
+from simlab.support.errors import require, require_among, unknown
+from simlab.support.files import bundled
+from simlab.support.settings import Settings, as_group
 
 
 def _files(folders: Sequence[Path]) -> dict[str, Path]:

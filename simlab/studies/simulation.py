@@ -5,18 +5,27 @@ from functools import cache
 from typing import Any
 
 import dgp_library.generators
-import simlab.analyses
-import simlab.executors
+import simlab.studies.analyses
+import simlab.studies.executors
 from dgp_library.sample import Generator
-from simlab import catalogue, limits
-from simlab.engine.analysis import Analysis
-from simlab.engine.identity import key_of
-from simlab.errors import LOG, SimlabError, require, unknown
-from simlab.numerics import numerics
-from simlab.plugins import Plugin
-from simlab.reports.estimators import lacking
-from simlab.reports.spec import PublishedSpec, TableSpec
-from simlab.settings import (
+from simlab.results.reports.estimators import lacking
+from simlab.results.reports.spec import PublishedSpec, TableSpec
+from simlab.studies.analysis_keys import AnalysisKind, keys_for_others, users_analysis
+from simlab.studies.arithmetic import LET, check_numbers_are_used
+from simlab.studies.engine.analysis import Analysis
+from simlab.studies.engine.identity import key_of
+from simlab.studies.grid import Labels, cells, make_dimensions
+from simlab.studies.interpolation import with_environment, with_references
+from simlab.studies.method_sets import own_sets_among, with_own_sets
+from simlab.studies.overrides import listed, parse_override
+from simlab.studies.request import Request, changed
+from simlab.studies.resolver import Effort, Resolved, Resolver
+from simlab.studies.user_generator import UserGenerator
+from simlab.support import catalogue, limits
+from simlab.support.errors import LOG, SimlabError, require, unknown
+from simlab.support.numerics import numerics
+from simlab.support.plugins import Plugin
+from simlab.support.settings import (
     STUDY_KEYS,
     Setting,
     Settings,
@@ -28,15 +37,6 @@ from simlab.settings import (
     parameters,
     refuse_items,
 )
-from simlab.studies.analysis_keys import AnalysisKind, keys_for_others, users_analysis
-from simlab.studies.arithmetic import LET, check_numbers_are_used
-from simlab.studies.grid import Labels, cells, make_dimensions
-from simlab.studies.interpolation import with_environment, with_references
-from simlab.studies.method_sets import own_sets_among, with_own_sets
-from simlab.studies.overrides import listed, parse_override
-from simlab.studies.request import Request, changed
-from simlab.studies.resolver import Effort, Resolved, Resolver
-from simlab.studies.user_generator import UserGenerator
 
 # The keys that the engine reads in each cell.
 CELL_KEYS = ("analysis", "dgp", "dgps", "reading", "seed")
@@ -53,7 +53,7 @@ def _with_lists(request: Request) -> Settings:
     settings, grid = request.settings, dict(request.grid)
     lists = ["table.statistic", "table.rows", "table.columns"]
     if not Plugin.is_one(settings["analysis"]):
-        lists += catalogue.find(simlab.analyses, "analysis", settings["analysis"]).lists
+        lists += catalogue.find(simlab.studies.analyses, "analysis", settings["analysis"]).lists
     for key in [key for key in grid if key in lists or key.startswith("plot.")]:
         settings = changed(settings, {key: grid.pop(key)})
     for key in lists:
@@ -115,7 +115,7 @@ class SimulationResolver(Resolver):
                 settings["grid"], settings["cases"] or {}, (*taken, *first.variables())
             )
         executor = executor_settings(request)
-        kind = catalogue.find(simlab.executors, "executor", executor.pop("kind", None))
+        kind = catalogue.find(simlab.studies.executors, "executor", executor.pop("kind", None))
         self.executor = build(kind, executor, "executor")
 
     def _check_swept(self, keys: Iterable[str]) -> None:
@@ -182,11 +182,11 @@ class SimulationResolver(Resolver):
         analysis = self._with_plugins(analysis)
         if Plugin.is_one(analysis):
             return Plugin.of(analysis)
-        return catalogue.find(simlab.analyses, "analysis", analysis)
+        return catalogue.find(simlab.studies.analyses, "analysis", analysis)
 
     def _inner_keys(self, settings: Settings) -> list[str]:
         """Those that a user may write without their group, as break_size for dgp.break_size."""
-        from simlab.methods.parts.by_name import method_class, method_names
+        from simlab.forecasting.methods.parts.by_name import method_class, method_names
 
         groups = [("dgp", type(self._generator(settings))), ("table", TableSpec)]
         groups += [("method", method_class(name)) for name in method_names()]

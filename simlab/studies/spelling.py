@@ -10,7 +10,7 @@ from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from simlab.settings import Setting
+from simlab.support.settings import Setting
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,13 @@ import numpy as np
 
 from dgp_library.draws import Draws
 from dgp_library.sample import Outline, Sample, Span
-from simlab.analyses.parts.user_results import labelled
-from simlab.engine.analysis import PLUGIN_CHUNK_SIZE
-from simlab.errors import SimlabError, require
-from simlab.forecasters.alignment import own_lags_of
-from simlab.inputs.leaks import check_known_in_time
-from simlab.plugins import FAILURES, Plugin, describe_failure
-from simlab.plugins.streams import callers_streams_kept
+from simlab.data.inputs.leaks import check_known_in_time
+from simlab.forecasting.forecasters.alignment import own_lags_of
+from simlab.studies.analyses.parts.user_results import labelled
+from simlab.studies.engine.analysis import PLUGIN_CHUNK_SIZE
+from simlab.support.errors import SimlabError, require
+from simlab.support.plugins import FAILURES, Plugin, describe_failure
+from simlab.support.plugins.streams import callers_streams_kept
 
 Parts = dict[str, np.ndarray]
 

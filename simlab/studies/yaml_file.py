@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 
 import yaml
 
-from simlab import limits
-from simlab.errors import SimlabError, require
 from simlab.studies.spelling import Unquoted, Written
+from simlab.support import limits
+from simlab.support.errors import SimlabError, require
 
 if TYPE_CHECKING or not yaml.__with_libyaml__:
     from yaml import SafeLoader

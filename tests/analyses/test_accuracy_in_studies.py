@@ -6,8 +6,8 @@ import pytest
 import simlab
 from dgp_library.draws import Draws
 from simlab import SimlabError, evaluation
-from simlab.forecasters.choosing import choose_forecasters, named_methods
-from simlab.forecasters.nesting import is_nested
+from simlab.forecasting.forecasters.choosing import choose_forecasters, named_methods
+from simlab.forecasting.forecasters.nesting import is_nested
 from simlab.studies.building import build_study
 from simlab.studies.request import make_request
 from tests.reference.accuracy import confidence_set_pvalues

@@ -7,7 +7,7 @@ from dgp_library.errors import Errors
 from dgp_library.generators.regression import Regression
 from dgp_library.sample import Sample, Span
 from simlab import SimlabError
-from simlab.analyses.break_tests import BreakTests, Rejection
+from simlab.studies.analyses.break_tests import BreakTests, Rejection
 
 EVERY_KIND = ("sup_f", "ave_wald", "exp_lm", "exp_f_bootstrap")
 

@@ -8,7 +8,7 @@ from dgp_library.draws import Draws
 from dgp_library.generators.gradual_break import GradualBreak
 from dgp_library.sample import Span
 from simlab.breaks import qlr_limit
-from simlab.reports.comparison import compare
+from simlab.results.reports.comparison import compare
 from tests.reference.least_squares import Past
 
 

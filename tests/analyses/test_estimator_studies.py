@@ -10,8 +10,8 @@ from scipy import stats
 
 import simlab
 from simlab import SimlabError, plots
-from simlab.reports import variable
-from simlab.reports.statistics import describe, find_statistic
+from simlab.results.reports import variable
+from simlab.results.reports.statistics import describe, find_statistic
 from tests.running import assert_same_cube
 
 SMALL = {"sample_size": 20, "replications": 60}

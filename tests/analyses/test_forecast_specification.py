@@ -8,10 +8,10 @@ import xarray as xr
 import simlab
 from dgp_library.sample import KnownBreak
 from simlab import SimlabError, evaluation
-from simlab.engine.identity import plain
-from simlab.evaluation.criteria import ChosenTest
-from simlab.forecasters.alignment import Alignment
-from simlab.forecasters.forecaster import Model, Targets
+from simlab.forecasting.evaluation.criteria import ChosenTest
+from simlab.forecasting.forecasters.alignment import Alignment
+from simlab.forecasting.forecasters.forecaster import Model, Targets
+from simlab.studies.engine.identity import plain
 from tests.reference import horizons
 
 DGP = {
@@ -164,7 +164,7 @@ def test_results_do_not_depend_on_chunks_or_on_other_forecasters():
 
 
 def test_forecasters_with_one_model_share_a_sweep(monkeypatch):
-    from simlab.forecasting import scan
+    from simlab.kernels import scan
 
     widths, sweep = [], scan.sweep
     monkeypatch.setattr(scan, "sweep", lambda data, *rest: widths.append(data.shape[1]) or sweep(data, *rest))

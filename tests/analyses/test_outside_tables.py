@@ -5,7 +5,7 @@ import pytest
 
 import simlab
 from dgp_library.draws import Draws
-from simlab.reports.comparison import compare
+from simlab.results.reports.comparison import compare
 from simlab.studies.building import build_study
 from simlab.studies.request import make_request
 

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import simlab
-from simlab import waiting
-from simlab.cli import main
+from simlab.commands.cli import main
+from simlab.support import waiting
 from tests.running import command
 from tests.series import autocorrelated_series
 

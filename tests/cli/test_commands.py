@@ -6,8 +6,8 @@ from collections import Counter
 import pytest
 
 import simlab
-from simlab.cli import COMMANDS
-from simlab.forecasters.registry import method_names
+from simlab.commands.cli import COMMANDS
+from simlab.forecasting.forecasters.registry import method_names
 from tests.running import SMALL, command
 
 
@@ -31,7 +31,7 @@ def test_the_seven_tables_agree_with_print(tmp_path, capsys):
 
 def test_help_answers_without_numba():
     script = (
-        "import sys, contextlib; from simlab.cli import main, COMMANDS; main(['--help'])\n"
+        "import sys, contextlib; from simlab.commands.cli import main, COMMANDS; main(['--help'])\n"
         "for name in COMMANDS:\n"
         "    with contextlib.suppress(SystemExit): main([name, '--help'])\n"
         "assert not {'numba', 'numpy', 'hydra'} & set(sys.modules)"

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import simlab
 from benchmarks.interval_coverage import coverages
-from simlab import waiting
-from simlab.evaluation.intervals import half_widths
+from simlab.forecasting.evaluation.intervals import half_widths
+from simlab.support import waiting
 from tests.running import command
 
 NOISE = np.random.default_rng(0).normal(size=200)

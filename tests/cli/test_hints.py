@@ -5,8 +5,8 @@ import shlex
 import pytest
 
 import simlab
-from simlab.forecasters.registry import method_names
-from simlab.synonyms import own_names
+from simlab.forecasting.forecasters.registry import method_names
+from simlab.support.synonyms import own_names
 from tests.running import command
 
 STUDY = "run cm_table3 "

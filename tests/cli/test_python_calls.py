@@ -117,7 +117,7 @@ def test_a_new_study_is_among_those_available(tmp_path):
 def test_reading_a_result_loads_no_numba(tmp_path):
     simlab.run(*SMALL, out=tmp_path)
     program = (
-        "import sys; from simlab.cli import main\n"
+        "import sys; from simlab.commands.cli import main\n"
         "assert not any(main([word, sys.argv[1]]) for word in ('--help', 'table', 'status', 'cancel'))\n"
         "assert 'numba' not in sys.modules"
     )

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from simlab.cli import main
+from simlab.commands.cli import main
 from tests.cluster.support import GatedStudy, wait_until
 
 

@@ -17,10 +17,10 @@ import xarray as xr
 from distributed import Client
 
 import simlab
-from simlab.engine.study import Chunk
-from simlab.executors import usable_cpus
-from simlab.executors.remote.driver import CHUNKS_PER_THREAD, SPARE_CHUNKS, Driver
 from simlab.studies.building import build_study
+from simlab.studies.engine.study import Chunk
+from simlab.studies.executors import usable_cpus
+from simlab.studies.executors.remote.driver import CHUNKS_PER_THREAD, SPARE_CHUNKS, Driver
 from simlab.studies.request import make_request
 from tests.cluster.support import assert_same_cube, shards, stand_in, wait_until
 
@@ -153,13 +153,13 @@ def test_workers_of_another_version_are_refused(client, study, tmp_path):
     chunk = Chunk(next(iter(build_study(make_request(study.file)).designs.values())), 0, 1)
     started_earlier = Driver(client)
     started_earlier([chunk], lambda shard: None)
-    with claiming(client, "simlab.version", "__version__", "0.0.7"):
+    with claiming(client, "simlab.support.version", "__version__", "0.0.7"):
         with pytest.raises(simlab.SimlabError, match=r"worker tcp://127.0.0.1:\d+ has simlab 0.0.7"):
             simlab.run(study.file, client=client, out=tmp_path)
         with pytest.raises(simlab.SimlabError, match=r"joined has simlab 0\.0\.7"):
             started_earlier([chunk], print)
     with (
-        claiming(client, "simlab.executors.remote.driver", "numerics", lambda: "other"),
+        claiming(client, "simlab.studies.executors.remote.driver", "numerics", lambda: "other"),
         pytest.raises(simlab.SimlabError, match="draws other random numbers"),
     ):
         simlab.run(study.file, client=client, out=tmp_path)

@@ -10,7 +10,7 @@ import threading
 
 import pytest
 
-from simlab.engine.store import Store
+from simlab.studies.engine.store import Store
 from tests.cluster.support import assert_same_cube, wait_until
 
 NO_LOCKS = [errno.ENOLCK, errno.ENOSYS, 524]
@@ -22,8 +22,8 @@ int flock(int file, int operation) { errno = atoi(getenv("FLOCK_ERRNO")); return
 RUN_AND_READ = """
 import os, sys
 import simlab
-from simlab.cli import main
-from simlab.cube.reading import open_group
+from simlab.commands.cli import main
+from simlab.results.cube.reading import open_group
 
 for number in sys.argv[2:]:
     os.environ["FLOCK_ERRNO"] = number

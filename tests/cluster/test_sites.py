@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from simlab.executors.arrays.submission import Submission
+from simlab.studies.executors.arrays.submission import Submission
 from tests.cluster.support import assert_same_cube, stand_in
 
 pytestmark = pytest.mark.slurm
@@ -33,8 +33,8 @@ def wrap(slurm, tmp_path, monkeypatch):
         stand_in(folder, command, f'real() {{ {real[command]} "$@"; }}\n{first}\n{body}')
 
     monkeypatch.setenv("PATH", f"{folder}{os.pathsep}{os.environ['PATH']}")
-    monkeypatch.setattr("simlab.executors.batch.commands.PAUSES", (0.01, 0.01))
-    monkeypatch.setattr("simlab.executors.jobqueue._SECONDS_BETWEEN_QUEUE_CHECKS", 0)
+    monkeypatch.setattr("simlab.studies.executors.batch.commands.PAUSES", (0.01, 0.01))
+    monkeypatch.setattr("simlab.studies.executors.jobqueue._SECONDS_BETWEEN_QUEUE_CHECKS", 0)
     return wrap
 
 

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import simlab
-from simlab.executors.arrays.submission import Submission
+from simlab.studies.executors.arrays.submission import Submission
 from tests.cluster.support import assert_same_cube, shards, wait_until
 
 pytestmark = pytest.mark.slurm
@@ -115,7 +115,7 @@ def test_dask_jobqueue_gives_the_cube_of_threads_and_leaves_no_job(slurm, cli, s
 def test_ctrl_c_ends_dask_jobqueue_as_an_interruption_and_leaves_no_job(slurm, study, tmp_path):
     # A new interpreter, since it is the first import of dask-jobqueue that takes over the signal.
     as_in_a_terminal = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
-    code = f"{as_in_a_terminal}; from simlab.cli import main; raise SystemExit(main())"
+    code = f"{as_in_a_terminal}; from simlab.commands.cli import main; raise SystemExit(main())"
     words = study.word, "executor=jobqueue", "executor.host=127.0.0.1", HELD, "--out", tmp_path
     with subprocess.Popen([sys.executable, "-c", code, "run", *words], stderr=subprocess.PIPE) as run:
         try:
@@ -128,7 +128,7 @@ def test_ctrl_c_ends_dask_jobqueue_as_an_interruption_and_leaves_no_job(slurm, s
 
 
 def test_dask_jobqueue_reports_workers_that_cannot_start(slurm, cli, study, tmp_path, monkeypatch):
-    monkeypatch.setattr("simlab.executors.jobqueue._SECONDS_BETWEEN_QUEUE_CHECKS", 1)
+    monkeypatch.setattr("simlab.studies.executors.jobqueue._SECONDS_BETWEEN_QUEUE_CHECKS", 1)
     words = "executor.host=127.0.0.1", "executor.setup=['no-such-module']", f"executor.logs='{tmp_path}/a b'"
     printed = cli("run", study.word, "executor=jobqueue", *words, "--out", tmp_path, code=2)
     assert "no-such-module: command not found" in printed and not slurm.jobs()

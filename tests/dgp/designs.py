@@ -3,7 +3,7 @@
 from dgp_library.draws import Draws
 from dgp_library.generators.regression import Regression
 from dgp_library.sample import Span
-from simlab.settings import build, merged
+from simlab.support.settings import build, merged
 
 BASE = {
     "coefficients": {"intercept": 0.5, "ar1": 0.3, "ar2": 0.1, "x": 0.4, "z": -0.2},

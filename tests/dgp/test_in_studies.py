@@ -7,9 +7,9 @@ import pytest
 
 import simlab
 from dgp_library.sample import Span
-from simlab.errors import SimlabError
-from simlab.forecasting.setup import Setup
-from simlab.methods.parts.break_size import TrueBreak
+from simlab.forecasting.methods.parts.break_size import TrueBreak
+from simlab.kernels.setup import Setup
+from simlab.support.errors import SimlabError
 from tests.dgp.designs import generator, with_parts
 
 NAMED = ["stambaugh", "var_break", "two_breaks", "random_walk", "garch", "switching"]

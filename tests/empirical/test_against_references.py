@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from scipy.stats import linregress
 
-from simlab.readers.spans import mostly_inside
-from simlab.reports.summary import summary_of, table_spec
+from simlab.data.readers.spans import mostly_inside
+from simlab.results.reports.summary import summary_of, table_spec
 from tests.empirical.files import goyal_welch, noise, predictors, premium, saved, study
 from tests.reference import yin
 from tests.reference.breaks import best_partition

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simlab.errors import SimlabError
-from simlab.readers import ReadOptions
-from simlab.readers.sources import PaperData, PaperFiles, SampleFormulas
+from simlab.data.readers import ReadOptions
+from simlab.data.readers.sources import PaperData, PaperFiles, SampleFormulas
+from simlab.support.errors import SimlabError
 from tests.empirical.files import noise, saved, study
 
 RAW = noise("1950", "1969", "Y", ["a", "b/m"])

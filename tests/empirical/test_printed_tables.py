@@ -3,7 +3,7 @@
 import pytest
 
 import simlab
-from simlab.reports.comparison import compare
+from simlab.results.reports.comparison import compare
 
 
 def compared(folder, name, *files):

@@ -7,9 +7,9 @@ import xarray as xr
 
 import simlab
 from simlab import plots
-from simlab.readers import read_file
-from simlab.readers.sources import checksum
-from simlab.reports.comparison import compare
+from simlab.data.readers import read_file
+from simlab.data.readers.sources import checksum
+from simlab.results.reports.comparison import compare
 from tests.empirical.files import goyal_welch, noise, saved, study
 from tests.running import command
 

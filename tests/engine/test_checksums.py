@@ -4,7 +4,7 @@ import pytest
 import xarray as xr
 
 import simlab
-from simlab.cube import checksums
+from simlab.results.cube import checksums
 from tests.running import assert_same_cube, command, small
 
 

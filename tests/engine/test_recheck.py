@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import simlab
-from simlab.methods import dls
-from simlab.plugins import forget_files
+from simlab.forecasting.methods import dls
+from simlab.support.plugins import forget_files
 from tests.empirical.files import noise, saved, study
 from tests.running import assert_same_cube, command, shard_files, small
 
@@ -40,7 +40,7 @@ MOMENTS = ["dgp=1-S", "analysis=own.py:moments", "sample_size=30"]
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("sys.dont_write_bytecode", True)
-    monkeypatch.setattr("simlab.engine.recheck._SECONDS_FOR_MORE", 600)
+    monkeypatch.setattr("simlab.studies.engine.recheck._SECONDS_FOR_MORE", 600)
     (tmp_path / "own.py").write_text(PLUGINS)
     (tmp_path / "neighbour.py").write_text("FACTOR = 1")
     for name in ("at_import", "generator", "method", "analysis"):
@@ -102,8 +102,8 @@ def test_an_edit_of_a_module_named_without_its_file_is_seen_in_one_session(folde
 
 
 def test_a_change_in_one_design_of_many_is_refused(folder, monkeypatch):
-    monkeypatch.setattr("simlab.engine.trial._MOST_WITH_PLUGINS", 2)
-    monkeypatch.setattr("simlab.engine.recheck._SECONDS_FOR_OTHERS", 600)
+    monkeypatch.setattr("simlab.studies.engine.trial._MOST_WITH_PLUGINS", 2)
+    monkeypatch.setattr("simlab.studies.engine.recheck._SECONDS_FOR_OTHERS", 600)
     text = "import neighbour\ndef g(rng, n, k): return neighbour.FACTOR ** (k == 1) * rng.random(n)"
     (folder / "rows.py").write_text(text)
     words = ["dgp.generator=rows.py:g", "dgp.k=0,1,2", "replications=4"]
@@ -159,7 +159,7 @@ def test_streams_that_changed_after_the_first_shard_are_found(folder):
 
 
 def test_a_method_that_is_seldom_random_still_resumes(tmp_path, monkeypatch):
-    monkeypatch.setattr("simlab.engine.recheck._SECONDS_FOR_MORE", 600)
+    monkeypatch.setattr("simlab.studies.engine.recheck._SECONDS_FOR_MORE", 600)
     tenth = simlab.sample(dgp="1-S", P=1, replication=10).y.values[0]
 
     def seldom(y, X, x_next):

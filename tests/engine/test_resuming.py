@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import simlab
-from simlab.engine import runner, store
-from simlab.engine.coverage import _design_gaps
-from simlab.executors import threads
+from simlab.studies.engine import runner, store
+from simlab.studies.engine.coverage import _design_gaps
+from simlab.studies.executors import threads
 from tests.running import COMMAND, SMALL, assert_same_cube, command, shard_files, small
 
 

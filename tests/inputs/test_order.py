@@ -113,7 +113,7 @@ def test_polars_gives_what_pandas_gives():
 
 def test_polars_is_not_imported():
     program = (
-        "import sys, simlab.inputs.given as g; g.as_given([1.0], 'y'); sys.exit('polars' in sys.modules)"
+        "import sys, simlab.data.inputs.given as g; g.as_given([1.0], 'y'); sys.exit('polars' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
 
@@ -129,7 +129,7 @@ def test_labels_whose_years_fall_are_refused(form):
 @pytest.mark.parametrize("dates", [MONTHS, MONTHS.astype(str), pd.RangeIndex(1950, 1950 + T)])
 def test_a_gap_among_timestamps_or_years_is_named(dates, monkeypatch):
     said = []
-    monkeypatch.setattr(simlab.errors.LOG, "warning", said.append)
+    monkeypatch.setattr(simlab.support.errors.LOG, "warning", said.append)
     simlab.sup_f(pd.Series(y, dates))
     simlab.sup_f(pd.Series(y, pd.bdate_range("2020-01-01", periods=T)))
     assert not said

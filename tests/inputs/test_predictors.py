@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 
 import simlab
 from simlab import SimlabError
-from simlab.forecasting.inputs import checked
+from simlab.data.series import checked
 
 
 def autoregression(root, seed=0, length=150):

@@ -3,9 +3,9 @@ import pytest
 
 import simlab
 from dgp_library.sample import KnownBreak
-from simlab.forecasters.registry import make_method, reading_settings
+from simlab.forecasting.forecasters.registry import make_method, reading_settings
 from simlab.forecasting.problem import Problem
-from simlab.forecasting.setup import Setup
+from simlab.kernels.setup import Setup
 from tests.reference import clark_mccracken, yin
 from tests.reference.least_squares import pasts
 from tests.series import broken_series

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 import simlab
 from dgp_library.sample import KnownBreak
-from simlab.forecasters.registry import make_method
+from simlab.forecasting.forecasters.registry import make_method
+from simlab.forecasting.methods.parts.combination import predicted_gain
 from simlab.forecasting.problem import Problem
-from simlab.forecasting.setup import Setup
-from simlab.methods.parts.combination import predicted_gain
+from simlab.kernels.setup import Setup
 from tests.reference import combination
 from tests.reference.least_squares import ols, pasts
 from tests.series import broken_series

@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import simlab
-from simlab.forecasters.forecaster import Forecaster, Model, Targets
-from simlab.forecasters.one_series import forecast_series
-from simlab.forecasters.registry import make_method, method_names
+from simlab.forecasting.forecasters.forecaster import Forecaster, Model, Targets
+from simlab.forecasting.forecasters.one_series import forecast_series
+from simlab.forecasting.forecasters.registry import make_method, method_names
 from simlab.forecasting.problem import Problem
-from simlab.forecasting.setup import Setup
+from simlab.kernels.setup import Setup
 from tests.series import broken_series
 
 FEASIBLE = [name for name in method_names() if not make_method(name).infeasible]

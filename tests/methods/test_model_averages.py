@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 import simlab
-from simlab.forecasters.registry import make_method
+from simlab.forecasting.forecasters.registry import make_method
+from simlab.forecasting.methods import jma
+from simlab.forecasting.methods.parts import candidate_fits
 from simlab.forecasting.problem import Problem
-from simlab.forecasting.setup import Setup
-from simlab.methods import jma
-from simlab.methods.parts import candidate_fits
+from simlab.kernels.setup import Setup
 from tests.reference import liu_kuo as reference
 
 PROGRAMS = ["mma", "jma", "pia1", "pia2"]

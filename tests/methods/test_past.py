@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 
 import simlab
 from dgp_library.draws import Draws
-from simlab.forecasters.registry import make_method, method_names
-from simlab.forecasters.user_method import UserMethod
+from simlab.forecasting.forecasters.registry import make_method, method_names
+from simlab.forecasting.forecasters.user_method import UserMethod
 from simlab.forecasting.past import block
 from simlab.forecasting.problem import Problem
-from simlab.forecasting.setup import Setup
-from simlab.plugins import Plugin
+from simlab.kernels.setup import Setup
+from simlab.support.plugins import Plugin
 from tests.reference.least_squares import with_intercept
 from tests.reference.validation import coefficients, kept_columns, rss
 from tests.series import broken_series

@@ -5,7 +5,7 @@ import pytest
 
 import simlab
 from simlab.forecasting import problem
-from simlab.methods.parts import two_stage
+from simlab.forecasting.methods.parts import two_stage
 from tests.reference import two_stage as reference
 from tests.series import broken_series
 

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import simlab
-import simlab.methods
-from simlab.engine.identity import plain
-from simlab.errors import SimlabError
-from simlab.forecasters.registry import make_method, method_sets
+import simlab.forecasting.methods
+from simlab.forecasting.forecasters.registry import make_method, method_sets
+from simlab.studies.engine.identity import plain
+from simlab.support.errors import SimlabError
 from tests.reference import validation
 from tests.reference.least_squares import pasts
 from tests.series import broken_series
@@ -65,7 +65,7 @@ def test_starts_with_no_error_share_all_the_weight():
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_copy_of_the_file_is_a_plug_in(name, tmp_path):
-    shutil.copy(Path(simlab.methods.__file__).with_name(f"{name}.py"), tmp_path / "mine.py")
+    shutil.copy(Path(simlab.forecasting.methods.__file__).with_name(f"{name}.py"), tmp_path / "mine.py")
     found = simlab.forecast(*broken_series(2, 3), 6, [name, {"mine": f"{tmp_path}/mine.py:{name}"}]).values
     np.testing.assert_allclose(found[:, 1], found[:, 0], rtol=0, atol=1e-10)
 

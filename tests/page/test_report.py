@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import simlab
-from simlab.page import study
+from simlab.results.page import study
 from tests.page.reading import ParsedPage
 from tests.released.stored import STUDIES, folder_of
 from tests.running import command, small

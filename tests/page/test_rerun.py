@@ -9,9 +9,9 @@ import pytest
 import xarray as xr
 
 import simlab
-from simlab.cli import main
-from simlab.files import bundled
+from simlab.commands.cli import main
 from simlab.studies.rerun import rerun_of
+from simlab.support.files import bundled
 from tests.page.reading import ParsedPage
 from tests.released.invented import write_inputs
 from tests.released.stored import SIMULATED, folder_of

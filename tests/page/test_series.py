@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import simlab
-from simlab.page import series
+from simlab.results.page import series
 from tests.page.reading import ParsedPage
 from tests.running import command
 
@@ -93,7 +93,7 @@ def test_f_peaks_under_the_break_when_dates_are_text(y, monkeypatch):
     found.to_html("page.html")
     regimes, path = (picture["frames"][0] for picture in ParsedPage(Path("page.html")).pictures)
     assert regimes["marks"] == [path["places"][np.argmax(path["traces"][0]["values"])]]
-    monkeypatch.setattr("simlab.plots.api.rendered", lambda sheet, out: sheets.append(sheet) or b"")
+    monkeypatch.setattr("simlab.results.plots.api.rendered", lambda sheet, out: sheets.append(sheet) or b"")
     found.plot("breaks.png")
     places, values = sheets[0].axes[-1].lines[0].get_data()
     assert places[np.argmax(values)] == found.break_index - 1

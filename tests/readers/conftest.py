@@ -1,6 +1,6 @@
 import pytest
 
-from simlab.readers import ReadOptions, read_file
+from simlab.data.readers import ReadOptions, read_file
 
 
 @pytest.fixture

@@ -3,9 +3,9 @@
 import pandas as pd
 import pytest
 
-from simlab.errors import SimlabError
-from simlab.readers import select
-from simlab.readers.periods import format_span
+from simlab.data.readers import select
+from simlab.data.readers.periods import format_span
+from simlab.support.errors import SimlabError
 
 
 def table(header, labels):

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from simlab.errors import SimlabError
-from simlab.readers import format_period, periods_after, select
+from simlab.data.readers import format_period, periods_after, select
+from simlab.support.errors import SimlabError
 
 
 def table(dates, header="date"):

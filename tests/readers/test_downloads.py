@@ -8,11 +8,11 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from simlab.cli import main
-from simlab.errors import SimlabError
-from simlab.plots.forecasts import Drawn, forecast_sheet
-from simlab.readers import ReadOptions, select
-from simlab.readers.text import read_text
+from simlab.commands.cli import main
+from simlab.data.readers import ReadOptions, select
+from simlab.data.readers.text import read_text
+from simlab.results.plots.forecasts import Drawn, forecast_sheet
+from simlab.support.errors import SimlabError
 from tests.readers.downloads import DAYS, DOWNLOADS, HOURS, Y, down
 
 

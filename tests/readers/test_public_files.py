@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simlab.readers import ReadOptions, Variable, format_period, read_file, select, sheet_names
+from simlab.data.readers import ReadOptions, Variable, format_period, read_file, select, sheet_names
 
 GOYAL = {"sep": "\t", "thousands": ","}
 TEXT_FILES = {

@@ -10,8 +10,8 @@ import pandas as pd
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from simlab.errors import SimlabError
-from simlab.readers import read_file, select
+from simlab.data.readers import read_file, select
+from simlab.support.errors import SimlabError
 
 DAY_FORMS = ["%Y-%m-%d", "%m/%d/%Y", "%d.%m.%Y", "%d/%m/%y", "%m/%d/%y", "%d %b %Y", "%Y%m%d"]
 FORMS = {

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from simlab.readers import ReadOptions, read_file, select
+from simlab.data.readers import ReadOptions, read_file, select
 
 FORMS = {
     "Y": ["%Y"],

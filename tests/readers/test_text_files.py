@@ -1,8 +1,8 @@
 import pytest
 
-from simlab.errors import SimlabError
-from simlab.readers import ReadOptions, read_file, select
-from simlab.readers.options import MAX_BYTES, MAX_FIELDS
+from simlab.data.readers import ReadOptions, read_file, select
+from simlab.data.readers.options import MAX_BYTES, MAX_FIELDS
+from simlab.support.errors import SimlabError
 
 
 def values(file, name="x"):

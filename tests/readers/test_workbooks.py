@@ -6,8 +6,8 @@ import openpyxl
 import pytest
 import xlwt
 
-from simlab.errors import SimlabError
-from simlab.readers import select, sheet_names, workbook_size
+from simlab.data.readers import select, sheet_names, workbook_size
+from simlab.support.errors import SimlabError
 
 TABLE = [["date", "x"], [date(2001, 1, 1), 1.234], ["2001-02-01", "2,5"], [date(2001, 3, 1), 3]]
 
@@ -62,7 +62,7 @@ def test_far_cells_of_an_xls_file_are_refused_before_it_is_opened(read, monkeypa
         sheet.write(0, 0, 1)
         sheet.write(last_row, 255, "far")
     book.save(saved := io.BytesIO())
-    monkeypatch.delattr("simlab.readers.workbook.CalamineWorkbook")
+    monkeypatch.delattr("simlab.data.readers.workbook.CalamineWorkbook")
     with pytest.raises(SimlabError, match=f"too large: {sheets * (last_row + 1) * 256:,} cells"):
         read(saved.getvalue())
 

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from simlab.cli import main
+from simlab.__main__ import main
 
 RECORDED = Path(__file__).with_name("recorded")
 _MOST_VALUES = 120

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import simlab
-from simlab.reports.statistics import describe, find_statistic
+from simlab.results.reports.statistics import describe, find_statistic
 
 
 def marked(x, statistic="mean", eligible=None):

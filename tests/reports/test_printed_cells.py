@@ -8,9 +8,9 @@ import pytest
 from scipy.stats import binom
 
 import simlab
-from simlab.errors import SimlabError
-from simlab.reports.comparison import Compared, _z, compare, describe_comparison
-from simlab.reports.spec import PublishedSpec
+from simlab.results.reports.comparison import Compared, _z, compare, describe_comparison
+from simlab.results.reports.spec import PublishedSpec
+from simlab.support.errors import SimlabError
 
 STUDY = """
 replications: 200

@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 
 import simlab
-from simlab.reports import variable
+from simlab.results.reports import variable
 
 
 def cube_of(values, names=("base", "a", "b"), **coordinates):

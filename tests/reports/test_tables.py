@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import simlab
-from simlab.reports.comparison import compare
+from simlab.results.reports.comparison import compare
 from tests.running import command, small
 
 AWKWARD = ["a_b", "50% & more", "x|y", "=SUM(A1)", "[$#{\\}~^", "*é<b>δ"]
@@ -134,9 +134,9 @@ def test_reading_a_result_runs_nothing_that_it_names(tmp_path):
     assert "def zero" in json.loads(cube.attrs["config"])["plugins"]["zero"]
     marker.unlink()
     script = (
-        "import sys; from simlab.cli import main\n"
+        "import sys; from simlab.commands.cli import main\n"
         "assert not any(main([name, sys.argv[1]]) for name in ('table', 'status', 'plot'))\n"
-        "assert not {'numba', 'hydra', 'simlab.plugins'} & set(sys.modules)"
+        "assert not {'numba', 'hydra', 'simlab.support.plugins'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, tmp_path / "out"], check=True, capture_output=True)
     assert not marker.exists()

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import simlab
-from simlab.reports.comparison import AGREE, INCONCLUSIVE, MISMATCH, MISPRINT, Compared, Comparison
-from simlab.reports.spec import PublishedSpec
-from simlab.reports.verdict import is_chance, strays_allowed, verdict
+from simlab.results.reports.comparison import AGREE, INCONCLUSIVE, MISMATCH, MISPRINT, Compared, Comparison
+from simlab.results.reports.spec import PublishedSpec
+from simlab.results.reports.verdict import is_chance, strays_allowed, verdict
 
 
 @pytest.fixture(scope="module")

@@ -8,8 +8,8 @@ import pytest
 
 import simlab
 from simlab import SimlabError
-from simlab.engine import trial
-from simlab.forecasters import user_method
+from simlab.forecasting.forecasters import user_method
+from simlab.studies.engine import trial
 from tests.running import command
 
 STUDY = {"dgp": "1-B1", "sample_size": 60, "P": 6, "replications": 20, "keep_forecasts": True}
@@ -153,7 +153,7 @@ def test_the_command_checks_a_file(tmp_path, capsys):
         "def slip(past): return past.y[-1] - past.y.mean()\n"
     )
     assert "NO" not in command(capsys, "check", f"{tmp_path}/m.py:ridge")
-    assert simlab.cli.main(["check", f"{tmp_path}/m.py:ridge", "penalty=3"]) == 1
+    assert simlab.commands.cli.main(["check", f"{tmp_path}/m.py:ridge", "penalty=3"]) == 1
     assert "NO. With a predictor times 1000" in capsys.readouterr().out
     assert "axis=0" in command(capsys, "check", f"{tmp_path}/m.py:slip", code=2)
 
@@ -169,11 +169,11 @@ def test_a_slow_plain_method_gets_advice_once(caplog, monkeypatch):
         time.sleep(0.001)
         return y[-1]
 
-    monkeypatch.setattr("simlab.engine.runner._WORTH_ADVICE", 0.1)
+    monkeypatch.setattr("simlab.studies.engine.runner._WORTH_ADVICE", 0.1)
     caplog.set_level("INFO", "simlab")
     simlab.run(None, "seed=1,2", methods=[slow, "cp"], **STUDY)
     assert caplog.text.count("the method slow takes") == 1 and "`past`" in caplog.text
     caplog.clear()
-    monkeypatch.setattr("simlab.engine.runner._WORTH_ADVICE", 0)
+    monkeypatch.setattr("simlab.studies.engine.runner._WORTH_ADVICE", 0)
     simlab.run(methods=[lambda past: past.y[-1], "cp"], **STUDY)
     assert "Note" not in caplog.text

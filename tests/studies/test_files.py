@@ -5,7 +5,7 @@ from hydra import compose, initialize_config_dir
 from omegaconf import OmegaConf
 
 import simlab
-from simlab.cli import main
+from simlab.commands.cli import main
 from simlab.studies.building import build_study
 from simlab.studies.request import make_request
 from simlab.studies.search import SearchPath

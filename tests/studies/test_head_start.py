@@ -5,11 +5,11 @@ import pytest
 import xarray as xr
 
 import simlab
-from simlab.engine.runner import run_study
-from simlab.engine.store import Store
-from simlab.executors import threads
 from simlab.studies import head_start
 from simlab.studies.building import build_study
+from simlab.studies.engine.runner import run_study
+from simlab.studies.engine.store import Store
+from simlab.studies.executors import threads
 from simlab.studies.head_start import HeadStart
 from simlab.studies.request import make_request
 

@@ -6,11 +6,11 @@ import pytest
 
 import simlab
 from dgp_library.draws import Draws
-from simlab.errors import SimlabError
-from simlab.forecasters.user_method import UserMethod
+from simlab.forecasting.forecasters.user_method import UserMethod
 from simlab.forecasting.problem import Problem
-from simlab.forecasting.setup import Setup
-from simlab.plugins import Plugin
+from simlab.kernels.setup import Setup
+from simlab.support.errors import SimlabError
+from simlab.support.plugins import Plugin
 from tests.running import assert_same_cube, command, shard_files
 from tests.series import broken_series
 

@@ -8,15 +8,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import simlab
-import simlab.executors
-from simlab import catalogue
-from simlab.plots.spec import PlotSpec
-from simlab.reports.spec import PublishedSpec, TableSpec
-from simlab.settings import parameters
+import simlab.studies.executors
+from simlab.results.plots.spec import PlotSpec
+from simlab.results.reports.spec import PublishedSpec, TableSpec
 from simlab.studies.building import build_study
 from simlab.studies.overrides import parse_override
 from simlab.studies.request import make_request
 from simlab.studies.simulation import executor_settings
+from simlab.support import catalogue
+from simlab.support.settings import parameters
 
 WORDS = [
     "no",
@@ -183,7 +183,7 @@ def holds_text(kind):
 
 
 def test_every_text_setting_is_known_as_one(request_of):
-    executors = simlab.executors
+    executors = simlab.studies.executors
     groups = [
         ("executor", catalogue.find(executors, "executor", name)) for name in catalogue.names(executors)
     ]

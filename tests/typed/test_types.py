@@ -12,11 +12,11 @@ from pathlib import Path
 import pytest
 
 import simlab
-from simlab.api.compare_methods import _ContestKeywords
-from simlab.api.read import ReadKeywords
-from simlab.plots.choices import PlotChoices
-from simlab.plots.spec import PlotSpec
-from simlab.readers import ReadOptions
+from simlab.commands.api.compare_methods import _ContestKeywords
+from simlab.commands.api.read import ReadKeywords
+from simlab.data.readers import ReadOptions
+from simlab.results.plots.choices import PlotChoices
+from simlab.results.plots.spec import PlotSpec
 
 HERE = Path(__file__).parent
 
@@ -66,9 +66,9 @@ def test_a_bare_import_loads_nothing_heavy_and_reaches_the_packages(tmp_path):
     script = """
 import contextlib, sys, simlab
 assert {"plots", "evaluation", "Past"} <= set(dir(simlab))
-import simlab.cli
+import simlab.commands.cli
 with contextlib.suppress(SystemExit):
-    simlab.cli.main(["--help"])
+    simlab.commands.cli.main(["--help"])
 heavy = {"numpy", "pandas", "xarray", "numba", "matplotlib", "hydra", "dask"} & set(sys.modules)
 assert not heavy, heavy
 print(simlab.plots.curve.__name__, simlab.evaluation.r2_os.__name__)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from simlab.errors import SimlabError, require
 from simlab.forecasting.method import Method
 from simlab.forecasting.past.arrays import RecentArrays
 from simlab.forecasting.past.block import Block, Rows
 from simlab.forecasting.problem import Problem
-from simlab.forecasting.setup import Setup
+from simlab.kernels.setup import Setup
+from simlab.support.errors import SimlabError, require
 
 
 def _run(name: str, method: Method, problem: Problem) -> np.ndarray:

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dgp_library.draws import Draws
-from simlab.errors import SimlabError
 from simlab.forecasting.past.block import Block
 from simlab.forecasting.past.built_in import BuiltInForecasts
 from simlab.forecasting.past.view import Known, Lookup, Memory, Past
 from simlab.forecasting.problem import Problem
-from simlab.forecasting.setup import Setup
-from simlab.plugins import FAILURES
+from simlab.kernels.setup import Setup
+from simlab.support.errors import SimlabError
+from simlab.support.plugins import FAILURES
 
 
 @dataclass(frozen=True, eq=False)

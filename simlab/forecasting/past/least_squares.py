@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.errors import SimlabError
 from simlab.forecasting.past.arrays import blank, sealed
 from simlab.forecasting.past.block import Block, Rows
 from simlab.forecasting.past.weighted_kernels import WeightedRows, describe_rows, fit_weighted
 from simlab.kernels.lanes import PACKED, WIDTH, LaneArray, packed
+from simlab.support.errors import SimlabError
 
 
 def _weights_in_lanes(weights: ArrayLike | None, t: int, block: Block) -> np.ndarray:

@@ -15,11 +15,11 @@ from pathlib import Path
 import numpy as np
 
 from dgp_library.draws import Draws
-from simlab.errors import SimlabError
 from simlab.forecasting.past.formula import Attempt, Formula, WrongResult, attempt
 from simlab.forecasting.problem import Problem
-from simlab.plugins import describe_failure
-from simlab.plugins.streams import callers_streams_kept
+from simlab.support.errors import SimlabError
+from simlab.support.plugins import describe_failure
+from simlab.support.plugins.streams import callers_streams_kept
 
 _WATCHED = 2  # a column with neighbours on both sides
 _REPEATS = 3  # before a difference is put down to the neighbours, and not to chance

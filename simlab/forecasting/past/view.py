@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.errors import SimlabError
 from simlab.forecasting.method import Method
 from simlab.forecasting.past.arrays import sealed_copy
 from simlab.forecasting.past.block import Block, Rows
 from simlab.forecasting.past.built_in import BuiltInForecasts
 from simlab.forecasting.past.least_squares import WeightedFit
-from simlab.settings import Setting
+from simlab.support.errors import SimlabError
+from simlab.support.settings import Setting
 
 # From a built-in method's name and parameters to the method.
 Lookup = Callable[[str, Mapping[str, Setting]], Method]

@@ -1,0 +1,313 @@
+"""The result of `simlab.find_breaks`: as text, as JSON and as a picture."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from simlab.breaks.bai_perron import Breakpoints
+from simlab.breaks.f_tests import BreakTest
+from simlab.breaks.labels import label_at, place
+from simlab.breaks.segments import rounding_rss
+from simlab.breaks.sup_f_limit import critical_value
+from simlab.breaks.variance import VarianceBreak
+from simlab.data.readers.periods import format_period
+from simlab.results.outputs import write_named
+from simlab.support.notebook import Displayed, named_values, stacked
+from simlab.support.terminal import wrapped
+
+_LEVEL = 0.05
+_PERSISTENT = 0.9  # the verdict's size holds at this autocorrelation, and fails on the way to 1
+_ASSUMES = {
+    "classical": "no autocorrelation, constant variance",
+    "HC3": "no autocorrelation (HC3)",
+    "HAC": "a long sample (HAC), or it rejects too often",
+}
+_TITLES = {
+    "robust": "verdict",
+    "tests": "tests for one break",
+    "sup_wald": "robust sup-Wald test (HC3)",
+    "sup_wald_hac": "robust sup-Wald test (HAC)",
+    "residual_checks": "checks of the residuals",
+    "variance": "test for a break in variance",
+    "sequential": "sequential tests",
+    "breakpoints": "Bai-Perron dates",
+}
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _numbers(row: pd.Series) -> dict[str, float | None]:
+    return {str(name): _finite(value) for name, value in row.items()}
+
+
+def _indented(sentences: Sequence[str]) -> list[str]:
+    return [line for sentence in sentences for line in wrapped(f"  {sentence}")]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BreakReport(Displayed):
+    """A part that the series cannot give is None or absent, and `left_out` has the reason."""
+
+    robust: BreakTest | None  # sup-F with the sieve bootstrap, on which the verdict rests
+    persistence: float  # the sum of the sieve's autoregressive coefficients for y
+    tests: dict[str, BreakTest]  # sup_f, ave_f, exp_f, sup_wald and, if asked for, sup_wald_hac
+    break_index: int | None  # the length of the first regime, if there is one break
+    residual_checks: dict[str, float]  # the p-values of autocorrelation and heteroskedasticity
+    variance: VarianceBreak | None
+    breakpoints: Breakpoints | None
+    left_out: dict[str, str]
+    frame: pd.DataFrame  # y, then the predictors
+    breaks_by_bic: int = 0  # whatever number the user has asked to date
+    cautions: tuple[str, ...] = ()  # why the verdict may find a break where there is none
+
+    def _place(self, observation: int) -> str:
+        label = label_at(self.frame.index, observation)
+        return place(observation, None if label == observation else label)
+
+    def _missing(self, part: str) -> list[str]:
+        return [f"No {_TITLES[part]}. {self.left_out[part]}"] if part in self.left_out else []
+
+    def _exact_breaks(self) -> int:
+        """The number of breaks, if the regimes leave no residuals; otherwise 0."""
+        found = self.breakpoints
+        if found is None or found.rss[len(found.breaks)] > rounding_rss(self.frame.to_numpy()[:, 0]):
+            return 0
+        return len(found.breaks)
+
+    def _unconfirmed_breaks(self) -> int:
+        """The number of breaks that are dated although the verdict finds none."""
+        if self.breakpoints is None or self.robust is None or self._exact_breaks():
+            return 0
+        return len(self.breakpoints.breaks) if self.robust.pvalue > _LEVEL else 0
+
+    def _may_hide_several(self) -> bool:
+        """The verdict has no power against breaks that cancel."""
+        is_denied = self.robust is not None and self.robust.pvalue > _LEVEL
+        return is_denied and max(self.breaks_by_bic, self._unconfirmed_breaks()) > 1
+
+    @property
+    def verdict(self) -> str:
+        """One sentence: is there a break, at the 5% level?"""
+        if self.robust is None and self.break_index and not self.tests:
+            end = self._place(self.break_index)
+            return f"A break after {end} fits exactly, so the tests are undefined: no variance is left."
+        if exact := self._exact_breaks():
+            return f"Verdict: the regimes below fit exactly, with {exact} break{'s' * (exact > 1)}."
+        if self.robust is None:
+            return self._missing("robust")[0]
+        subject = "the mean" if self.robust.k == 1 else "the coefficients"
+        pvalue = f"p = {self.robust.pvalue:.3g}"
+        if self.robust.pvalue > _LEVEL:
+            finding = f"in {subject} at the 5% level ({pvalue})"
+            if self._may_hide_several():
+                return f"Verdict: no evidence of a single break {finding}, but there may be several."
+            return f"Verdict: no evidence of a break {finding}."
+        end = self._place(self.robust.break_index)
+        return f"Verdict: a break in {subject} ({pvalue}), most likely after {end}."
+
+    def _verdict_lines(self) -> list[str]:
+        lines = [self.verdict]
+        if self.robust is None or self._exact_breaks():
+            return lines
+        lines.append(
+            f"By sup-F with a sieve bootstrap ({self.robust.bootstrap} draws), robust to autocorrelation and "
+            "changing variance."
+        )
+        if self._may_hide_several():
+            lines.append(
+                "Caution: this test looks for one break, and often mistakes several for autocorrelation. "
+                "Test the stretch around each date below (--start, --end), and look at the series (--plot)."
+            )
+        if self.persistence > _PERSISTENT:
+            lines.append(
+                "Caution: without a break the series is near a unit root (its autoregressive "
+                f"coefficients sum to {self.persistence:.2f}). A trend or a random walk can then pass for a "
+                "break. If the series trends, test its changes (--transform)."
+            )
+        return [*lines, *self.cautions] if self.robust.pvalue <= _LEVEL else lines
+
+    @property
+    def tests_heading(self) -> str:
+        trim, draws = self.tests["sup_f"].trim, self.tests["sup_f"].bootstrap
+        source = f"bootstrap p-values, {draws} draws" if draws else "asymptotic p-values"
+        return f"Tests for one break in all coefficients ({100 * trim:g}% trimmed at each end, {source})"
+
+    def assumptions(self, test: BreakTest) -> str:
+        is_bootstrapped = self.tests["sup_f"].bootstrap and test.covariance == "classical"
+        return "no autocorrelation" if is_bootstrapped else _ASSUMES[test.covariance]
+
+    def on_tests(self) -> list[str]:
+        """The sentences under the tests."""
+        lines = self._missing("sup_wald") + self._missing("sup_wald_hac")
+        if self.break_index is not None:
+            lines.append(f"With one break, the first regime ends at {self._place(self.break_index)}.")
+        return lines + self._contradictions()
+
+    def _test_lines(self) -> list[str]:
+        if not self.tests:
+            return self._missing("tests")
+        rows = {
+            test.name: f"{test.statistic:12.4f}   p = {test.pvalue:<9.3g} assumes {self.assumptions(test)}"
+            for test in self.tests.values()
+        }
+        return [self.tests_heading, named_values(rows, 9), *_indented(self.on_tests())]
+
+    def _is_found(self, fault: str) -> bool:
+        return self.residual_checks.get(fault, 1) <= _LEVEL
+
+    def _contradictions(self) -> list[str]:
+        if not self.residual_checks:
+            return self._missing("residual_checks")
+        lines = []
+        if self._is_found("autocorrelation"):
+            advice = "" if self._may_hide_several() else " Go by the verdict."
+            lines.append(
+                f"The residuals are autocorrelated (p = {self.residual_checks['autocorrelation']:.2g}), "
+                f"which contradicts the tests that assume otherwise.{advice}"
+            )
+        if self._is_found("heteroskedasticity"):
+            evidence = f"heteroskedastic (p = {self.residual_checks['heteroskedasticity']:.2g})"
+        elif self.variance and self.variance.pvalue <= _LEVEL:
+            evidence = "heteroskedastic (see below)"
+        else:
+            return lines or ["Tests of the residuals find no autocorrelation or changing variance."]
+        if self.tests["sup_f"].bootstrap:
+            return [*lines, f"The residuals are {evidence}, which the bootstrap allows for."]
+        return [*lines, f"The residuals are {evidence}, which contradicts the three F tests."]
+
+    def _variance_lines(self) -> list[str]:
+        test = self.variance
+        if test is None:
+            return self._missing("variance")
+        if test.pvalue > _LEVEL:
+            return [f"Variance: no evidence of a break at the 5% level (p = {test.pvalue:.3g})."]
+        return [
+            f"Variance: a break (p = {test.pvalue:.3g}), most likely after {self._place(test.break_index)}.",
+            f"The errors' standard deviation goes from {test.sd_before:.4g} to {test.sd_after:.4g}.",
+            "A long spell of high or low volatility, as under GARCH, can pass for such a break.",
+        ]
+
+    def _regime_lines(self) -> list[str]:
+        if self.breakpoints is None:
+            return self._missing("breakpoints")
+        return [*self._missing("sequential"), repr(self.breakpoints), *_indented(self.on_regimes())]
+
+    def on_regimes(self) -> list[str]:
+        """The sentences under the regimes."""
+        found = self.breakpoints
+        if found is None:
+            return []
+        lines = []
+        if self._unconfirmed_breaks():
+            lines.append("The verdict does not confirm a break, so treat these regimes as a description.")
+        elif found.breaks and self.robust is None and not self._exact_breaks():
+            lines.append("There is no verdict to confirm a break, so treat these regimes as a description.")
+        if found.covariance == "HAC" and found.tests is not None:
+            lines.append("In a few hundred observations, tests with HAC reject too often, UDmax most of all.")
+        if found.covariance == "classical" and (
+            self._is_found("autocorrelation") or self._is_found("heteroskedasticity")
+        ):
+            lines.append(
+                "The standard errors, and any intervals or sequential tests, assume independent errors of "
+                "steady variance. The residuals contradict that: use --covariance HAC."
+            )
+        return lines
+
+    def findings(self) -> list[str]:
+        """A paragraph each: the verdict, that on the variance, and why any part is missing."""
+        paragraphs = [self._verdict_lines(), self._variance_lines()]
+        paragraphs += [self._missing(part) for part in ("tests", "sequential", "breakpoints")]
+        return [" ".join(sentences) for sentences in paragraphs if sentences]
+
+    def __repr__(self) -> str:
+        verdict, variance = self._verdict_lines(), self._variance_lines()
+        lines = verdict[:1] + _indented(verdict[1:])
+        for part in (self._test_lines(), variance[:1] + _indented(variance[1:]), self._regime_lines()):
+            lines += ["", *part]
+        return stacked(lines)
+
+    def _date(self, observation: int) -> str:
+        return format_period(self.frame.index[observation - 1])
+
+    def _regimes_dict(self) -> dict[str, object]:
+        found, date = self.breakpoints, self._date
+        if found is None:
+            return dict.fromkeys(("min_size", "covariance", "breaks", "regimes", "sequential_tests"))
+        tests = None if found.tests is None else {name: _numbers(row) for name, row in found.tests.iterrows()}
+        return {
+            "min_size": found.min_size,
+            "covariance": found.covariance,
+            "breaks": [
+                {"index": end, "date": date(end), "interval": ends, "date_interval": list(map(date, ends))}
+                for end, ends in zip(found.breaks, found.intervals, strict=True)
+            ],
+            "regimes": [
+                {
+                    "first": date(start + 1),
+                    "last": date(stop),
+                    "coefficients": _numbers(found.coefficients.iloc[i]),
+                    "standard_errors": _numbers(found.standard_errors.iloc[i]),
+                }
+                for i, (start, stop) in enumerate(pairwise([0, *found.breaks, len(self.frame)]))
+            ],
+            "sequential_tests": tests,
+        }
+
+    def to_dict(self) -> dict[str, object]:
+        """What `simlab breaks --json` prints."""
+        tests = {name: dict.fromkeys(("statistic", "pvalue")) for name in ("sup_f", "ave_f", "exp_f")}
+        for name, test in self.tests.items():
+            tests[name] = {"statistic": test.statistic, "pvalue": test.pvalue}
+        variance = None
+        if self.variance:
+            names = ("statistic", "pvalue", "break_index", "sd_before", "sd_after")
+            variance = {name: getattr(self.variance, name) for name in names}
+            variance["break_date"] = self._date(self.variance.break_index)
+        return {
+            "target": self.frame.columns[0],
+            "nobs": len(self.frame),
+            "verdict": self.verdict,
+            "robust_pvalue": self.robust.pvalue if self.robust else None,
+            "sup_f": tests["sup_f"]["statistic"],
+            "pvalue": tests["sup_f"]["pvalue"],
+            "break_index": self.break_index,
+            "break_date": self._date(self.break_index) if self.break_index else None,
+            "tests": tests,
+            "residual_checks": self.residual_checks,
+            "variance_break": variance,
+            **self._regimes_dict(),
+            "left_out": self.left_out,
+        }
+
+    def critical_values(self) -> dict[str, float]:
+        """Of sup-F, by name."""
+        critical = {}
+        if test := self.tests.get("sup_f"):
+            critical["5% point, independent errors"] = float(critical_value(_LEVEL, test.k, test.trim))
+        if self.robust and self.robust.drawn is not None:
+            critical["5% point, sieve bootstrap"] = float(np.nanquantile(self.robust.drawn, 1 - _LEVEL))
+        return critical
+
+    def plot(self, out: str | Path) -> None:
+        """Draw the regimes, and F by date, into a .png, .pdf or .svg file."""
+        from simlab.results.plots.api import rendered
+        from simlab.results.plots.series import breaks_sheet
+
+        path = self.tests["sup_f"].path if self.tests else None
+        shift = self.variance.break_index if self.variance and self.variance.pvalue <= _LEVEL else None
+        sheet = breaks_sheet(self.frame, self.breakpoints, path, self.critical_values(), shift, self.verdict)
+        write_named(Path(out), rendered(sheet, Path(out)))
+
+    def to_html(self, out: str | Path, about: str = "", command: Sequence[str] = ()) -> None:
+        """Write one self-contained page. `about` describes the data, and `command` would run it again."""
+        from simlab.commands.api.break_page import breaks_section
+        from simlab.results.page.series import write_series_page
+
+        write_series_page(breaks_section(self), Path(out), about, command)

@@ -1,0 +1,111 @@
+"""The command line. A command is a module here with `add_arguments(parser)` and `run(arguments)`."""
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Callable, Sequence
+from importlib import import_module
+
+from simlab.commands.cli.interpreter import suit_to
+from simlab.commands.cli.slips import not_understood, slip_in
+from simlab.support.errors import SimlabError, require, require_among
+from simlab.support.files import bundled
+from simlab.support.terminal import fitted
+from simlab.support.version import __version__
+
+COMMANDS = {
+    "list": "show the experiments, generators and methods",
+    "reproduce": "rebuild papers' tables, beside the printed figures",
+    "run": "run a study, or resume or extend it",
+    "submit": "run a study as a SLURM job array",
+    "status": "show a study's progress, jobs and failures",
+    "cancel": "cancel a study's SLURM jobs",
+    "table": "print a result's table as text, Markdown, LaTeX or CSV",
+    "plot": "draw a result as PNG, PDF or SVG",
+    "report": "write results as one HTML page, to read or to send",
+    "forecast": "compare methods on your own data file, and forecast its next period",
+    "breaks": "test your own data file for breaks, and date them",
+    "calibrate": "fit a design to your own data file, and write it as a study",
+    "check": "check a method of your own, and time it",
+    "new": "write a small working study to start from",
+}
+
+
+def _usage() -> str:
+    commands = "\n".join(f"  {name:<10} {summary}" for name, summary in COMMANDS.items())
+    return (
+        "usage: simlab COMMAND [ARGUMENT ...]\n\n"
+        f"Monte Carlo studies of forecasting under structural breaks.\n\ncommands:\n{commands}\n\n"
+        "Start with `simlab reproduce`. `simlab COMMAND --help` gives a command's arguments."
+    )
+
+
+def _dispatch(name: str, words: Sequence[str], owns_process: bool) -> int:
+    is_experiment = name.endswith(".yaml") or name.startswith("experiment=")
+    is_experiment |= name in (file.stem for file in bundled("experiments").glob("*.yaml"))
+    require(not is_experiment, f"A command comes first, as in: simlab run {name}")
+    require_among("command", name, COMMANDS)
+    command = import_module(f"simlab.commands.cli.{name}")
+    parser = argparse.ArgumentParser(
+        f"simlab {name}", description=command.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    command.add_arguments(parser)
+    arguments, extra = parser.parse_known_intermixed_args(words)
+    if "report" in arguments:  # A page shows the command that wrote it.
+        arguments.typed = ["simlab", name, *words]
+    try:
+        if extra:
+            raise not_understood(parser, words, extra[0], takes_keys="words" in arguments)
+        if owns_process:
+            suit_to(name)
+        return command.run(arguments) or 0
+    except SimlabError as error:
+        raise SimlabError(slip_in(parser, words) or str(error)) from None
+
+
+class _Fitted(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return fitted(super().format(record), sys.stderr)
+
+
+def _fail(message: str, code: int) -> int:
+    print(fitted(f"simlab: {message}", sys.stderr), file=sys.stderr)
+    return code
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    name, *words = (sys.argv[1:] if argv is None else argv) or ["--help"]
+    if name == "help" and words:
+        name, words = words[0], ["--help"]
+    if name in ("-h", "--help", "help", "--version", "version"):
+        print(f"simlab {__version__}" if name.endswith("version") else fitted(_usage()))
+        return 0
+    return guarded(lambda: _dispatch(name, words, owns_process=argv is None))
+
+
+def guarded(command: Callable[[], int | None]) -> int:
+    """Run `command` with progress on stderr, and errors as messages. Returns the exit code."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace", line_buffering=True)
+    log, handler = logging.getLogger("simlab"), logging.StreamHandler(sys.stderr)
+    handler.setFormatter(_Fitted())
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        return command() or 0
+    except SimlabError as error:
+        return _fail(f"error: {error}", 2)
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        place = f": {error.filename}" if error.filename else ""
+        return _fail(f"error: {error.strerror or error}{place}. Anything already computed is kept.", 1)
+    except MemoryError:
+        return _fail("error: out of memory. Anything already computed is kept.", 1)
+    except KeyboardInterrupt:
+        return _fail("interrupted. Finished chunks are kept, and the same command resumes.", 130)
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(logging.NOTSET)

@@ -1,0 +1,82 @@
+"""Slips of typing that explain why a command line failed, and the line as it was meant."""
+
+import argparse
+import os
+import re
+import shlex
+from collections.abc import Sequence
+from difflib import get_close_matches
+
+from simlab.support.errors import SimlabError, unknown
+from simlab.support.synonyms import own_names
+
+_FLAG = re.compile(r"--?[^\W\d]")
+_THOUSANDS = re.compile(r"(?<=\d),(?=0\d\d\b)")
+
+
+def _flags(parser: argparse.ArgumentParser) -> list[str]:
+    return [flag for action in parser._actions for flag in action.option_strings if flag.startswith("--")]
+
+
+def _is_value(word: str) -> bool:
+    return not _FLAG.match(word) and "=" not in word
+
+
+def _space_in_list(words: Sequence[str]) -> str | None:
+    joined: list[str] = []
+    for word in words:
+        last = joined[-1] if joined else "--start"
+        is_cut = (last.endswith(",") and last != ",") or (word.startswith(",") and not _FLAG.match(last))
+        if is_cut and _is_value(word):
+            joined[-1] += word
+        else:
+            joined.append(word)
+    mended = shlex.join(word for word in joined if word not in words)
+    return f"A space beside a comma ends the list. Write {mended}" if mended else None
+
+
+def _thousands(words: Sequence[str]) -> str | None:
+    for word in words:
+        if re.fullmatch(r"([\w.]+=)?[\d,]+", word) and _THOUSANDS.search(word):
+            return f"A comma makes a list, so a number has none. Write {_THOUSANDS.sub('', word)}"
+    return None
+
+
+def _flag_as_key(parser: argparse.ArgumentParser, words: Sequence[str]) -> str | None:
+    for before, word in zip(["", *words], words, strict=False):
+        key, equals, value = word.partition("=")
+        flag = "--" + key.replace("_", "-")
+        action = parser._option_string_actions.get(before)
+        is_flags_value = action is not None and action.nargs != 0
+        if equals and flag in _flags(parser) and not is_flags_value and not os.path.exists(word):
+            return f"{key} is a flag of `{parser.prog}`, not a key. Write {flag} {shlex.quote(value)}"
+    return None
+
+
+def slip_in(parser: argparse.ArgumentParser, words: Sequence[str]) -> str | None:
+    """Ask only once the command has failed, since a title or a label may look like any of these."""
+    return _space_in_list(words) or _thousands(words) or _flag_as_key(parser, words)
+
+
+def not_understood(
+    parser: argparse.ArgumentParser, words: Sequence[str], extra: str, takes_keys: bool
+) -> SimlabError:
+    """The error for the word `extra`, which the parser had no place for."""
+    if not _FLAG.match(extra):
+        return SimlabError(
+            f"`{parser.prog}` has no place for '{extra}'. Write a list as a,b and a label as DIM=LABEL, "
+            f"with no spaces, and put text in quotes. See `{parser.prog} --help`."
+        )
+    flag, _, value = extra.partition("=")
+    flags = _flags(parser)
+    is_short = len(flag) == 2 and not own_names(flag)  # -T and -n are keys
+    is_misspelt = is_short or get_close_matches(flag, flags, cutoff=0.75)
+    if is_misspelt or not takes_keys:
+        return unknown("flag", flag, flags)
+    following = words[words.index(extra) + 1 :] if extra in words else []
+    if not value:
+        value = following[0] if following and _is_value(following[0]) else "VALUE"
+    key = flag.lstrip("-").replace("-", "_")
+    key = next((name for name in own_names(key) if name in ("replications", "sample_size", "seed")), key)
+    setting = shlex.quote(f"{key}={value}")
+    return SimlabError(f"{flag} is not a flag. A study's settings take no dashes: write {setting}")

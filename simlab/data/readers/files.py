@@ -1,0 +1,124 @@
+"""Opening a file, and choosing its sheet."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from simlab.data.readers.assemble import assemble
+from simlab.data.readers.fields import NoTableError, find_name
+from simlab.data.readers.options import MAX_BYTES, ReadOptions, check_size
+from simlab.data.readers.periods import UNDATED
+from simlab.data.readers.table import DataFile
+from simlab.data.readers.text import read_text
+from simlab.data.readers.typed_files import is_parquet, is_stata, read_parquet, read_stata
+from simlab.data.readers.workbook import Workbook, is_workbook
+from simlab.support.errors import SimlabError, require, unknown
+
+
+def read_file(path: str | Path, options: ReadOptions | None = None) -> DataFile:
+    """Read a text, Stata or Parquet file, or one sheet of a workbook; the content tells which.
+
+    Without `options.sheet`, the first visible sheet with a dated table is read, or else the first with
+    any table. A text file ignores `options.sheet`, so that one set of options serves files to be joined.
+
+    Raises `SimlabError` if the file is too large, holds no table, or has dates that stay ambiguous.
+    Faults in single fields or rows wait until `select` meets them inside a sample.
+    """
+    return read_files([path], options)[0]
+
+
+def read_files(paths: Sequence[str | Path], options: ReadOptions | None = None) -> list[DataFile]:
+    """`read_file` for files to be joined. `options.where` and `options.table` need fit only one of them."""
+    options = options or ReadOptions()
+    files = [read_what_fits(Path(path), options) for path in paths]
+    check_applied(files, options)
+    return files
+
+
+def check_applied(files: Sequence[DataFile], options: ReadOptions) -> None:
+    """Refuse a `--where` or `--table` that chose nothing in any of the files."""
+    applied = {option for file in files for option in file.applied}
+    sources = ", ".join(file.source for file in files)
+    for condition in options.where:
+        if f"--where {condition}" not in applied:
+            names = [name for file in files for name in file.names][:100]
+            raise SimlabError(
+                f"{sources}: {unknown('column in --where', condition.partition('=')[0], names)}"
+            )
+    if options.table not in (None, 1) and f"--table {options.table}" not in applied:
+        raise SimlabError(f"{sources}: there is no --table {options.table}, since only one was found.")
+
+
+def read_what_fits(path: Path, options: ReadOptions) -> DataFile:
+    """`read_file`, passing over a `--where` or `--table` that has nothing to choose from."""
+    with _naming(path):
+        data = _load(path)
+        if is_stata(data):
+            return assemble(read_stata(data), path, None, options)
+        if is_parquet(data):
+            return assemble(read_parquet(data), path, None, options)
+        if not is_workbook(data):
+            return assemble(read_text(data, options), path, None, options)
+        book = Workbook(data)
+        if options.sheet is None:
+            return _first_table(book, path, options)
+        if not (found := find_name(str(options.sheet), book.names)):
+            raise unknown("--sheet", options.sheet, book.names)
+        return _read_sheet(book, book.names[found[0]], path, options)
+
+
+def sheet_names(path: str | Path) -> list[str]:
+    """The visible sheets of a workbook; none for a text file."""
+    with _naming(path):
+        data = _load(Path(path))
+        return Workbook(data).visible if is_workbook(data) else []
+
+
+@contextmanager
+def _naming(place: str | Path) -> Iterator[None]:
+    try:
+        yield
+    except SimlabError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+def _load(path: Path) -> bytes:
+    try:
+        check_size(path.expanduser().stat().st_size, MAX_BYTES, "bytes")
+        with path.expanduser().open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise SimlabError(f"cannot open the file ({error.strerror}).") from None
+    check_size(len(data), MAX_BYTES, "bytes or more")  # a pipe reports no size
+    require(data.strip(), "the file is empty.")
+    return data
+
+
+def _read_sheet(book: Workbook, sheet: str, path: Path, options: ReadOptions) -> DataFile:
+    grid = book.grid(sheet)
+    with _naming(f"sheet '{sheet}'"):
+        return assemble(grid, path, sheet, options)
+
+
+def _first_table(book: Workbook, path: Path, options: ReadOptions) -> DataFile:
+    tables, reasons = [], []
+    for name in book.visible:
+        try:
+            table = _read_sheet(book, name, path, options)
+        except NoTableError as error:
+            reasons.append(str(error))
+            continue
+        except SimlabError as error:
+            others = f" --sheet chooses among {', '.join(book.visible)}." if len(book.visible) > 1 else ""
+            raise SimlabError(f"{error}{others}") from None
+        tables.append(table)
+        if table.columns[0].frequency != UNDATED:
+            tables = [table]
+            break
+    why = " ".join(reasons[-3:]) if options.header_row or options.frequency else ""
+    require(tables, f"found no table of numbers on any sheet ({', '.join(book.visible)}). {why}".strip())
+    table = tables[0]
+    if rest := [name for name in book.visible if name != table.sheet]:
+        return replace(table, notes=(*table.notes, f"did not read the sheets {', '.join(rest)} (--sheet)"))
+    return table

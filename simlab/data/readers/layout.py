@@ -1,0 +1,272 @@
+"""Where the table lies in a grid: its header, its body, and the rows around them."""
+
+import dataclasses
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cached_property
+from operator import itemgetter
+
+from simlab.data.readers.dates import written, year_only
+from simlab.data.readers.fields import DATE_NAME, Grid, Heading, NoTableError, is_missing, quote, spread
+from simlab.data.readers.header import describes_series, find_headings
+from simlab.data.readers.numbers import is_number
+
+_CODES_LABEL = re.compile(r"(transform\w*|t-?codes?):?", re.IGNORECASE)
+_FRED_LABEL = re.compile(rf"{_CODES_LABEL.pattern}|factors:?", re.IGNORECASE)
+_FOOTER_LABEL = re.compile(r"((grand )?totals?|sum|mean|average|median|sources?|notes?)\b|#", re.IGNORECASE)
+_YEAR_AND_PART = re.compile(r"\d\d(\d\d)?:\d\d?")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A table without its blank rows and columns.
+
+    Attributes:
+        headings: The column names; `column3` where the file gives none.
+        columns: The fields of each column, from the first row of data to the end of the file.
+        row_numbers: The file's number for each of those rows.
+        blocks: Runs of columns that no blank column divides.
+        codes: FRED's transformation code for each column, or None.
+        footer: How many of the last rows look like notes or totals.
+        misfits: Why the fields of a row may have slipped into the wrong columns.
+        line: What `row_numbers` count in the file: "column" if its dates run across.
+        applied: The `--where` and `--table` options that found something to choose from.
+    """
+
+    headings: list[Heading]
+    columns: list[list[str]]
+    row_numbers: list[int]
+    blocks: list[list[int]]
+    codes: list[int | None]
+    notes: list[str]
+    footer: int = 0
+    misfits: dict[int, str] = dataclasses.field(default_factory=dict)
+    line: str = "row"
+    applied: tuple[str, ...] = ()
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [heading.name for heading in self.headings]
+
+    def only(self, rows: list[int], note: str) -> "Layout":
+        """The table with these rows alone."""
+        return replace(
+            self,
+            columns=[[column[i] for i in rows] for column in self.columns],
+            row_numbers=[self.row_numbers[i] for i in rows],
+            footer=sum(i >= len(self.row_numbers) - self.footer for i in rows),
+            misfits={place: self.misfits[i] for place, i in enumerate(rows) if i in self.misfits},
+            notes=[*self.notes, note],
+        )
+
+    def row(self, place: int) -> list[str]:
+        return [column[place] for column in self.columns]
+
+
+def _is_date(field: str) -> bool:
+    return bool(
+        written(field) or written(field, "dmy") or written(field, "ymd") or _YEAR_AND_PART.fullmatch(field)
+    )
+
+
+def is_value(field: str) -> bool:
+    return is_number(field) or _is_date(field)
+
+
+def is_text(field: str) -> bool:
+    return not (is_missing(field) or is_value(field))
+
+
+def find_layout(grid: Grid, header_row: int | None) -> Layout:
+    """Find the table. `header_row` is the row of names, 0 for none, or None to detect it."""
+    numbers = [number for number, row in enumerate(grid.rows, 1) if any(row)]
+    width = max((len(grid.rows[number - 1]) for number in numbers), default=0)
+    rows = [padded(grid.rows[number - 1], width) for number in numbers]
+    if header_row and header_row not in numbers:
+        raise NoTableError(f"--header-row {header_row} is an empty row.")
+    below = numbers.index(header_row) + 1 if header_row else 0
+    value_columns = _value_columns(rows[below:])
+    start = _first_data_row(rows, below, value_columns)
+    if start > below and _opens_year(rows[start - 1], rows[start]):
+        start -= 1
+    above = _aligned(rows[:start], rows[start:]) if grid.separator == " " else rows[:start]
+    header = below - 1 if header_row is not None else _header(above, value_columns)
+    lead = value_columns[0]
+    block = [header] if header_row else _header_block(above, numbers, header, value_columns)
+    headings, naming = find_headings([rows[i] for i in block] or [[""] * width], lead)
+    named = [block[i] for i in naming] if block else []
+
+    columns = [list(map(itemgetter(j), rows[start:])) for j in range(width)]
+    kept = [j for j in range(width) if headings[j].name or any(columns[j])]
+    blocks: dict[int, list[int]] = {}
+    for place, j in enumerate(kept):
+        blocks.setdefault(j - place, []).append(place)
+    end = len(rows)
+    while end > start and _is_footer(rows[end - 1], rows[start], value_columns):
+        end -= 1
+    coded = next((row for row in rows[:start] if any(map(_CODES_LABEL.fullmatch, row))), [""] * width)
+    skipped = [i for i in range(start) if i not in named and rows[i] is not coded]
+    notes = (
+        [dropped_rows("above the data", [numbers[i] for i in skipped], rows[skipped[0]])] if skipped else []
+    )
+    return Layout(
+        headings=[
+            replace(headings[j], name=headings[j].name or f"column{place}") for place, j in enumerate(kept, 1)
+        ],
+        columns=[columns[j] for j in kept],
+        row_numbers=numbers[start:],
+        blocks=list(blocks.values()),
+        codes=[int(coded[j][0]) if re.fullmatch(r"[1-7]([.,]0*)?", coded[j]) else None for j in kept],
+        footer=len(rows) - end,
+        misfits=_misfits(grid, numbers[start:], [numbers[i] for i in block]),
+        notes=notes,
+    )
+
+
+def padded(row: list[str], width: int) -> list[str]:
+    return row if len(row) == width else row + [""] * (width - len(row))
+
+
+def _misfits(grid: Grid, numbers: list[int], header: list[int]) -> dict[int, str]:
+    """Rows with too many fields, or with too few where spaces cannot show which one is empty."""
+    if grid.separator is None:
+        return {}
+    rows = [grid.rows[number - 1] for number in numbers]
+    lengths = [len(grid.rows[number - 1]) for number in header]
+    expected = max(lengths) if header else Counter(map(len, rows)).most_common(1)[0][0]
+    return {
+        i: f"the row has {len(row)} cells, not {expected}. Correct it, or set --separator or --header-row"
+        for i, row in enumerate(rows)
+        if any(row[expected:]) or (grid.separator == " " and len(row) < expected)
+    }
+
+
+def dropped_rows(where: str, numbers: list[int], first: list[str]) -> str:
+    """A note on rows that were left out."""
+    if len(numbers) == 1:
+        return f"dropped row {numbers[0]} {where}: {quote(*first)}"
+    return f"dropped {len(numbers)} rows {where}, from row {numbers[0]}: {quote(*first)}"
+
+
+def _value_columns(rows: list[list[str]]) -> list[int]:
+    """The columns that hold numbers or dates. The first is the surest guide to where the data begin."""
+    sample = [row for row in spread(rows, 25) if any(map(is_value, row))]
+    found: list[int] = []
+    dated: list[int] = []
+    for j, fields in enumerate(zip(*sample, strict=True)):
+        values = [field for field in fields if is_value(field)]
+        if values and len(values) >= sum(map(is_text, fields)) and 4 * len(values) >= len(sample):
+            is_dated = 2 * sum(not is_number(field) for field in values) > len(sample)
+            (dated if is_dated else found).append(j)
+    if not found:
+        raise NoTableError(
+            "found no table of numbers. It needs a column for each series and a row for each date."
+        )
+    return dated + found
+
+
+def _first_data_row(rows: list[list[str]], below: int, value_columns: list[int]) -> int:
+    lead = value_columns[0]
+    dated = _is_date(rows[(below + len(rows)) // 2][lead])
+    for i in range(below, len(rows)):
+        row = rows[i]
+        fields = [row[j] for j in value_columns]
+        if any(map(_FRED_LABEL.fullmatch, row)) and not is_value(row[lead]):
+            continue
+        if describes_series(row[lead]):
+            continue
+        if not is_value(row[lead]) and i + 1 < len(rows) and DATE_NAME.fullmatch(rows[i + 1][lead]):
+            continue
+        # Under a full header, a row with one spoilt field is still data.
+        spoilt = (
+            i > 0
+            and all(is_text(rows[i - 1][j]) for j in value_columns)
+            and 2 * sum(map(is_number, fields)) >= len(fields)
+            and not DATE_NAME.fullmatch(row[lead])
+            and row[lead]
+        )
+        if not is_value(row[lead]) and not spoilt:
+            unnamed_by_pandas = row == ["", *map(str, range(len(row) - 1))]
+            if any(map(is_text, fields)) or not any(fields) or unnamed_by_pandas:
+                continue
+            if dated and not any(map(_is_date, fields)):
+                continue
+        # A title can hold a date or a number too, but a header still follows it.
+        ahead = rows[i + 1 : min(i + 6, (i + len(rows)) // 2)] if not all(map(is_value, fields)) else []
+        if not any(all(is_text(later[j]) for j in value_columns) for later in ahead if len(fields) > 1):
+            return i
+    raise NoTableError("found no rows of data.")
+
+
+def _opens_year(row: list[str], following: list[str]) -> bool:
+    """Whether `row` has no values, but gives the year to a bare month or quarter below it."""
+    is_bare = is_text(following[0]) and written(f"2000 {following[0]}") is not None
+    return is_bare and not any(row[1:]) and bool(year_only(row[0]) or written(row[0]))
+
+
+def _aligned(above: list[list[str]], body: list[list[str]]) -> list[list[str]]:
+    """`above` with titles blanked: between spaces, only a row with a word for each column lines up."""
+    width = Counter(map(_length, spread(body, 25))).most_common(1)[0][0]
+    fits = [_length(row) == width for row in above]
+    if not any(fits):
+        return above
+    return [row if fit else [""] * len(row) for row, fit in zip(above, fits, strict=True)]
+
+
+def _length(row: list[str]) -> int:
+    return max(j for j, field in enumerate(row) if field) + 1
+
+
+def _header(above: list[list[str]], value_columns: list[int]) -> int:
+    """The row that names the most columns, among titles, group names and units; -1 if there is none."""
+
+    def merit(i: int) -> tuple[bool, int, int]:
+        names = {above[i][j] for j in value_columns if above[i][j][:1] not in ("", "(", "[", "-", "%")}
+        full = len(names) >= max(2, len(value_columns) / 2)
+        return full and any(map(DATE_NAME.fullmatch, names)), sum(map(is_text, names)), i
+
+    candidates = [
+        i
+        for i, row in enumerate(above)
+        if (any(row[j] for j in value_columns) if len(value_columns) == 1 else any(row[1:]))
+        and not _FRED_LABEL.fullmatch(row[value_columns[0]])
+    ]
+    return max(candidates, key=merit, default=-1)
+
+
+def _header_block(
+    above: list[list[str]], numbers: list[int], main: int, value_columns: list[int]
+) -> list[int]:
+    """The rows that adjoin the `main` row of names and say something about the series."""
+    if main < 0:
+        return []
+    lead = value_columns[0]
+    top = main
+    while top > 0 and (numbers[top - 1] == numbers[top] - 1 or describes_series(above[top][lead])):
+        top -= 1
+    usual = len(above[main]) - above[main].count("")
+    block = []
+    for i in range(top, len(above)):
+        row = above[i]
+        is_prose = len(row[0].split()) > 5 and not any(row[usual:])  # a sentence, cut at its commas
+        says_something = any(row[lead + 1 :]) or DATE_NAME.fullmatch(row[lead])
+        is_title = i < main and (is_prose or (row[0] and lead > 0) or row[0].startswith("#"))
+        if i == main or (says_something and not is_title and not _FRED_LABEL.fullmatch(row[lead])):
+            block.append(i)
+    is_dated = any(DATE_NAME.fullmatch(above[i][lead]) for i in block)
+    if not is_dated and not any(describes_series(above[i][lead]) for i in block):
+        # Unless the rows say what they hold, one that is shorter than the names is a title.
+        blanks = {i: above[i][lead + 1 :].count("") for i in block}
+        block = [i for i in block if i >= main or not above[i][lead] or blanks[i] <= blanks[main]]
+    return block
+
+
+def _is_footer(row: list[str], first_row: list[str], value_columns: list[int]) -> bool:
+    labelled = any(
+        _FOOTER_LABEL.match(field) and not _FOOTER_LABEL.match(usual) and not is_missing(field)
+        for field, usual in zip(row, first_row, strict=True)
+    )
+    has_values = any(is_value(row[j]) for j in value_columns)
+    worded = value_columns[0] == 0 and is_text(row[0]) and not re.search(r"\d", row[0])
+    return labelled or worded or (not has_values and any(map(is_text, row)))

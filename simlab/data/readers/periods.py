@@ -1,0 +1,106 @@
+"""Frequencies, and periods as users write them."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from simlab.data.readers import clock, dates
+from simlab.data.readers.fields import tidy
+from simlab.data.readers.options import DATE_ORDERS
+from simlab.support.errors import SimlabError
+
+UNDATED, BUSINESS_DAILY = "undated", "business-daily"
+EPOCH = date(1970, 1, 1).toordinal()
+
+
+def format_period(period: pd.Period | int) -> str:
+    """A period as users write it: 1898, 1961H1, 1961Q1, 1959-03, 2020-01-31, or a row's number.
+
+    A week is written as the day that its file gave it.
+    """
+    if isinstance(period, pd.Timestamp) and period == period.normalize():
+        return str(period.date())
+    if isinstance(period, tuple):
+        return f"({', '.join(map(format_period, period))})"
+    if not isinstance(period, pd.Period):
+        return str(period)
+    if period.freqstr.startswith("2Q"):
+        return f"{period.year}H{(period.quarter + 1) // 2}"
+    return str(period.asfreq("D", "end") if period.freqstr.startswith("W") else period)
+
+
+def format_span(index: pd.Index) -> str:
+    first, last = format_period(index[0]), format_period(index[-1])
+    return first if len(index) == 1 else f"{first} to {last}"
+
+
+def is_intraday(index: pd.Index) -> bool:
+    return isinstance(index, pd.PeriodIndex) and index.freqstr.endswith(("h", "min", "s"))
+
+
+def closed_weekdays(days: np.ndarray) -> set[int]:
+    """The weekend days (Monday is 0) that never occur among `days`, which count from 1970-01-01."""
+    return {4, 5, 6} - set(((days + 3) % 7).tolist()) if np.ptp(days) >= 7 else set()
+
+
+def periods_after(index: pd.Index, count: int = 1) -> pd.Index:
+    """The `count` periods after the last of `index`. Business days skip weekends, but not holidays."""
+    if not isinstance(index, pd.PeriodIndex):
+        return pd.RangeIndex(index[-1] + 1, index[-1] + 1 + count)
+    following = pd.period_range(index[-1] + 1, periods=2 * count + 3)
+    if index.freqstr == "D":
+        following = following[~following.day_of_week.isin(closed_weekdays(index.asi8[-250:]))]
+    return following[:count]
+
+
+def locate(text: str, index: pd.Index, flag: str, order: str | None) -> int:
+    """Where a sample that starts (`flag` is "--start") or ends ("--end") at `text` cuts `index`.
+
+    A date that is longer than a period, such as a year in monthly data, is included whole. `order` is
+    the order of day and month in the file, if it has one.
+    """
+    field, is_end = tidy(text), flag == "--end"
+    if not isinstance(index, pd.PeriodIndex):
+        if not (field.isdecimal() and len(field) < 10):
+            raise SimlabError(f"The data have no dates, so {flag} is an observation's number, not '{text}'.")
+        return int(index.searchsorted(int(field), "right" if is_end else "left"))
+    months = {"Q-DEC": 3, "2Q-DEC": 6}.get(index.freqstr, 3 if len(field) == 5 else 1)
+    stamps = {name: dates.written(field, name) for name in DATE_ORDERS}
+    if order and stamps[order]:
+        stamps = {order: stamps[order]}
+    found = [stamp for stamp in stamps.values() if stamp]
+    if not found and (own := dates.counted(field, months)):
+        found = [own]
+    found = (
+        found
+        or [stamp for reading in dates.NUMERIC if (stamp := reading(field))][
+            : 1 if field.isdecimal() else None
+        ]
+    )
+    time = clock.time_of_day(field) if is_intraday(index) else None
+    seconds = int(time[0]) - (time[1] or 0) if time else None
+    cuts = {cut for stamp in found if (cut := _cut(stamp, seconds, index, is_end)) is not None}
+    if len(cuts) != 1:
+        cause = "can be read in more than one way" if cuts else "is not a date"
+        raise SimlabError(f"{flag} '{text}' {cause}. Write it like {format_period(index[0])}.")
+    return cuts.pop()
+
+
+def _cut(stamp: dates.Stamp, seconds: int | None, index: pd.PeriodIndex, is_end: bool) -> int | None:
+    year = stamp.year
+    if year < 100:
+        year += 100 * round((index[len(index) // 2].year - year) / 100)
+    try:
+        day = pd.Period(date(year, stamp.month, stamp.day).isoformat(), "D")
+    except ValueError:
+        return None
+    if is_intraday(index) and (seconds is not None or not is_end):
+        moment = day.start_time + pd.Timedelta(seconds=seconds or 0)
+        return int(index.start_time.searchsorted(moment, "right" if is_end else "left"))
+    if not is_end:
+        return int(np.searchsorted(index.asfreq("D", "end").asi8, day.ordinal))
+    if stamp.months:
+        day = (day.asfreq("M") + stamp.months - 1).asfreq("D", "end")
+    weekly = index.freqstr.startswith("W")
+    return int(np.searchsorted(index.asfreq("D", "end" if weekly else "start").asi8, day.ordinal, "right"))

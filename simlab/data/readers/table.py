@@ -1,0 +1,99 @@
+"""What a file holds once it is read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from simlab.data.readers.fields import Heading, listed
+from simlab.data.readers.periods import UNDATED, format_span
+from simlab.support.terminal import wrapped
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One series, as the file gives it. `select` checks it before use; `values` alone is unchecked.
+
+    Attributes:
+        name: Its name in the header, or `column2` for an unnamed second column.
+        position: Its place, from 1, among the file's columns that are not blank.
+        source: The file's name, with the sheet if any: `gvar.xls[USA]`.
+        frequency: "annual", "half-yearly", "quarterly", "monthly", "weekly", "daily", "business-daily",
+            a spacing within the day such as "hourly" or "15-minute", or "undated".
+        values: Floats, oldest first, on a PeriodIndex with every period from the table's first to its
+            last. Half-years have the frequency "2Q". Business days have "D", and only the days in the
+            file. Undated rows are numbered from 1. NaN stands for whatever is absent or unusable.
+        rows: The file's row for each period, or 0 if it has none.
+        problems: Why the value at a position of `values` is unusable, and what settles it.
+        dated_by: The name of its date column, if any.
+        date_order: "mdy", "dmy" or "ymd", if its dates needed one.
+        code: Its FRED-MD or FRED-QD transformation code, if the file gives one.
+        notes: What was assumed about this column alone.
+        line: What `rows` count in the file: "column" if its dates run across.
+        in_utc: Whether its times had zones, and were converted.
+    """
+
+    name: str
+    position: int
+    source: str
+    frequency: str
+    values: pd.Series
+    rows: pd.Series
+    problems: Mapping[int, str]
+    dated_by: str | None
+    date_order: str | None
+    code: int | None
+    notes: tuple[str, ...]
+    line: str = "row"
+    in_utc: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class DataFile:
+    """One text file or one sheet.
+
+    Attributes:
+        path: Where it was read from.
+        sheet: The sheet's name, or None for a text file.
+        names: Every column's name, the date columns included.
+        columns: The series. Those of tables that stand side by side have different dates.
+        notes: What was dropped or assumed in the file as a whole.
+        headings: For each of `names`, the other names that it answers to.
+        on_request: Series that are used only if named: the annual columns of a year-by-month grid.
+        applied: The `--where` and `--table` options that found something to choose from.
+    """
+
+    path: Path
+    sheet: str | None
+    names: tuple[str, ...]
+    columns: tuple[Column, ...]
+    notes: tuple[str, ...]
+    headings: tuple[Heading, ...] = ()
+    on_request: tuple[Column, ...] = ()
+    applied: tuple[str, ...] = ()
+
+    @property
+    def source(self) -> str:
+        return self.columns[0].source
+
+    def describe(self) -> str:
+        """Lines to print: the frequency, span and columns of each table, and the notes."""
+        tables: dict[int, list[Column]] = {}
+        for column in self.columns:
+            tables.setdefault(id(column.rows), []).append(column)
+        lines = [f"Read {self.source}"]
+        for columns in tables.values():
+            first = columns[0]
+            dating = "no dates, numbered"
+            if first.frequency != UNDATED:
+                dating = f"{first.frequency}, dated by '{first.dated_by}',"
+            lines.append(
+                f"  {dating} {format_span(first.values.index)} ({(first.rows > 0).sum()} {first.line}s)"
+            )
+            lines += indented(f"columns: {listed([column.name for column in columns], most=24)}")
+        return "\n".join([*lines, *(line for note in self.notes for line in indented(note))])
+
+
+def indented(text: str) -> list[str]:
+    return wrapped(f"  {text}", indent="    ")

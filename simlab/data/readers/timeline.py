@@ -1,0 +1,181 @@
+"""A column of dates as periods: the reading that spaces them most regularly wins."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from simlab.data.readers import clock, dates
+from simlab.data.readers.fields import spread
+from simlab.data.readers.options import DATE_ORDERS, MAX_FIELDS, ReadOptions
+from simlab.data.readers.periods import BUSINESS_DAILY, EPOCH, closed_weekdays
+
+# Frequency: the usual days between two dates, the months in a period, and pandas' name.
+_BY_MONTHS = {
+    "monthly": (range(26, 36), 1, "M"),
+    "quarterly": (range(85, 98), 3, "Q"),
+    "half-yearly": (range(175, 190), 6, "2Q"),
+    "annual": (range(355, 376), 12, "Y"),
+}
+_CLOCK_UNITS = {"h": 3600, "min": 60, "s": 1}
+_WEEKDAYS = ("THU", "FRI", "SAT", "SUN", "MON", "TUE", "WED")  # from 1970-01-01
+_ORDER_MATTERS = re.compile(r"\d\d?[-/. ]+\w+[-/. ]+\d")
+_YEARS_AHEAD = 15  # room for projections
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """One reading of a date column.
+
+    `rows` are the fields that it can read, and `steps` their periods, counted so that neighbours differ by
+    one. `frequency` is None if the usual spacing, `spacing` days, is none that simlab knows.
+    Step n has pandas' ordinal n × `stride` + `phase`. Within the day, `spacing` is 0, `in_utc` says that
+    times had zones, and `sessions` lists the steps outside nightly or weekly closures, if there are any.
+    """
+
+    rows: np.ndarray
+    steps: np.ndarray
+    frequency: str | None
+    pandas_frequency: str
+    spacing: int
+    order: str | None
+    short_years: bool
+    stride: int = 1
+    phase: int = 0
+    in_utc: bool = False
+    sessions: np.ndarray | None = None
+
+    @property
+    def regularity(self) -> float:
+        """The share of rows that follow the one before by one period, all in one direction."""
+        moves = np.diff(self.steps)
+        longest = 4 if self.frequency == BUSINESS_DAILY else 1
+        shares = [np.mean((way * moves >= 1) & (way * moves <= longest)) for way in (1, -1)]
+        return float(max(shares)) if self.frequency else 0.0
+
+    @property
+    def score(self) -> float:
+        coverage = len(np.unique(self.steps)) / (np.ptp(self.steps) + 1) if self.frequency else 0.0
+        return len(self.rows) * (0.01 + self.regularity + float(coverage))
+
+    def periods(self, steps: np.ndarray) -> pd.PeriodIndex:
+        return pd.PeriodIndex.from_ordinals(steps * self.stride + self.phase, freq=self.pandas_frequency)
+
+
+def read_timelines(fields: list[str], options: ReadOptions, known: bool) -> list[Timeline]:
+    """The best reading of `fields` as dates, then any other order of day and month that is as good.
+
+    Unless the column is `known` to hold dates, plain numbers count as dates only when evenly spaced.
+    """
+    sample = spread([field for field in fields if field], 12)
+    orders: tuple[str | None, ...] = (options.date_order,)
+    if not options.date_order and any(map(_ORDER_MATTERS.match, sample)):
+        orders = DATE_ORDERS
+    readings: list[tuple[dates.Reading, str | None, bool]]
+    readings = [(partial(dates.written, order=order or "mdy"), order, True) for order in orders]
+    readings += [(reading, None, known) for reading in dates.NUMERIC + (dates.LOOSE if known else ())]
+    found = []
+    for reading, order, trusted in readings:
+        if 2 * sum(reading(field) is not None for field in sample) < max(len(sample), 1):
+            continue
+        line = _timeline([reading(field) for field in fields], fields, order, options.century)
+        if line and (trusted or (line.regularity >= 0.7 and _is_modern(line))):
+            found.append(line)
+    if not found:
+        return []
+    best = max(found, key=lambda line: line.score)
+    rivals = [line for line in found if best.order and line.order and line.score == best.score]
+    return [best, *(line for line in rivals if not _same_periods(line, best))]
+
+
+def _same_periods(one: Timeline, other: Timeline) -> bool:
+    return one.frequency == other.frequency and np.array_equal(one.steps, other.steps)
+
+
+def _is_modern(line: Timeline) -> bool:
+    years = line.periods(line.steps).year
+    return len(years) > 2 and bool(years.isin(dates.YEARS).all())
+
+
+def _timeline(
+    stamps: list[dates.Stamp | None], fields: list[str], order: str | None, century: int | None
+) -> Timeline | None:
+    read = {row: stamp for row, stamp in enumerate(stamps) if stamp}
+    years = np.array([stamp.year for stamp in read.values()], dtype=int)
+    if (short := years < 100).any():
+        years[short] = _full_years(years[short], century)
+    days = {}
+    for (row, stamp), year in zip(read.items(), years.tolist(), strict=True):
+        try:
+            days[row] = date(year, stamp.month, stamp.day).toordinal() - EPOCH
+        except ValueError:
+            continue
+    ordinals = np.array(list(days.values()))
+    rows = np.array(list(days))
+    spacing = _usual_gap(ordinals)
+    steps, frequency, pandas_frequency = _steps(ordinals, spacing)
+    stride = 2 if pandas_frequency == "2Q" else 1
+    line = Timeline(rows, steps, frequency, pandas_frequency, spacing, order, bool(short.any()), stride)
+    if len(np.unique(ordinals)) < len(ordinals) and (timed := _within_days(line, ordinals, fields)):
+        return timed
+    return line if spacing else None
+
+
+def _usual_gap(moments: np.ndarray) -> int:
+    gaps = np.sort(np.diff(np.unique(moments)))
+    return int(gaps[(len(gaps) - 1) // 2]) if len(gaps) else 0
+
+
+def _within_days(line: Timeline, days: np.ndarray, fields: list[str]) -> Timeline | None:
+    """`line` by the clock, if its fields have times that are mostly less than a day apart."""
+    times = [clock.time_of_day(fields[row]) or (0, None) for row in line.rows.tolist()]
+    seconds = days * clock.DAY + np.array([int(time) - (east or 0) for time, east in times])
+    gap = _usual_gap(seconds)
+    if not 0 < gap <= clock.DAY // 2:
+        return None
+    zoned = {east is not None for _, east in times}
+    phase = int(seconds[0] % gap)
+    if (seconds % gap != phase).any() or len(zoned) > 1:
+        return replace(line, frequency=None, spacing=0)
+    name, unit = next((name, unit) for name, unit in _CLOCK_UNITS.items() if gap % unit == phase % unit == 0)
+    steps = seconds // gap
+    is_dense = np.ptp(steps) < 5 * MAX_FIELDS
+    return replace(
+        line,
+        steps=steps,
+        frequency=clock.name_spacing(gap) if is_dense else None,
+        pandas_frequency=f"{gap // unit}{name}",
+        spacing=0,
+        stride=gap // unit,
+        phase=phase // unit,
+        in_utc=zoned == {True},
+        sessions=clock.open_steps(steps, days) if is_dense else None,
+    )
+
+
+def _full_years(short: np.ndarray, century: int | None) -> np.ndarray:
+    """Years that run on across 99 and 00, from `century` or else as recently as is plausible."""
+    years = np.unwrap(short, period=100)
+    years -= years.min() // 100 * 100
+    now = date.today().year
+    latest = min(now - years.min(), now + _YEARS_AHEAD - years.max()) // 100 * 100
+    return years + (latest if century is None else century)
+
+
+def _steps(days: np.ndarray, spacing: int) -> tuple[np.ndarray, str | None, str]:
+    for frequency, (usual, months, pandas_frequency) in _BY_MONTHS.items():
+        if spacing in usual:
+            elapsed = days.astype("datetime64[D]").astype("datetime64[M]").astype(int)
+            return elapsed // months, frequency, pandas_frequency
+    if spacing in (6, 7, 8):
+        # A holiday moves a week's date by a day or two, either way.
+        weekday = int(np.bincount(days % 7).argmax())
+        pandas_frequency = f"W-{_WEEKDAYS[weekday]}"
+        first = pd.Period(ordinal=weekday, freq="D").asfreq(pandas_frequency).ordinal
+        return first + (days - weekday + 3) // 7, "weekly", pandas_frequency
+    if spacing == 1:
+        return days, BUSINESS_DAILY if closed_weekdays(days) else "daily", "D"
+    return days, None, "D"

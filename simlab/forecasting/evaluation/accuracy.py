@@ -1,0 +1,188 @@
+"""Comparisons of two forecasts. Each is positive where the forecast beats the benchmark."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr
+
+from simlab.forecasting.evaluation.accuracy_tests import BuiltInTest, PairTest
+from simlab.forecasting.evaluation.accuracy_tests.cw import ClarkWest
+from simlab.forecasting.evaluation.accuracy_tests.dm import DieboldMariano
+from simlab.forecasting.evaluation.criteria import LossChoice, Score
+from simlab.forecasting.evaluation.pair import Pair, paired
+from simlab.forecasting.evaluation.studentised import Bandwidth, degrees_of_freedom
+from simlab.support.errors import SimlabError, require
+from simlab.support.hints import Data
+from simlab.support.notebook import Displayed
+from simlab.support.settings import build, convert
+
+Alternative = Literal["two-sided", "better", "worse"]
+
+
+class UndefinedTest(SimlabError):
+    """The forecasts are sound, but too few or too alike to test."""
+
+
+@dataclass(frozen=True, repr=False)
+class AccuracyTest(Displayed):
+    name: str
+    statistic: float
+    pvalue: float
+    alternative: str
+    nobs: int
+    horizon: int
+
+    def __repr__(self) -> str:
+        claim = (
+            "differs in accuracy from" if self.alternative == "two-sided" else f"is {self.alternative} than"
+        )
+        return (
+            f"{self.name} = {self.statistic:.3f}, p = {self.pvalue:.4g} ({self.nobs} forecasts at horizon "
+            f"{self.horizon}; alternative: the forecast {claim} the benchmark)"
+        )
+
+
+def r2_os(forecast: Data, benchmark: Data, actual: Data | None = None) -> float:
+    """Out-of-sample R², 1 − MSE/MSE of the benchmark, as a fraction (Campbell and Thompson 2008).
+
+    Args:
+        forecast, benchmark, actual: One series each. A result of `simlab.forecast` carries its `actual`.
+
+    Returns:
+        A number that is at most 1, and positive where the forecast is the better.
+
+    Example:
+        >>> simlab.evaluation.r2_os([1, 2, 2], [0, 0, 0], actual=[2, 2, 2])  # 1 − 1/12
+        0.916...
+    """
+    own, rival = paired(forecast, benchmark, actual).losses
+    require(rival.any(), "The benchmark makes no errors, so there is no variance to compare with.")
+    return float(1 - own.sum() / rival.sum())
+
+
+def cdsfe(forecast: Data, benchmark: Data, actual: Data | None = None) -> pd.Series:
+    """The running sum of the benchmark's squared errors less the forecast's (Yin 2019, equation 20).
+
+    Args:
+        forecast, benchmark, actual: One series each. A result of `simlab.forecast` carries its `actual`.
+
+    Returns:
+        A Series by date, which rises while the forecast is the better.
+
+    Example:
+        >>> simlab.evaluation.cdsfe([1, 2, 2], [0, 0, 0], actual=[2, 2, 2]).tolist()
+        [3.0, 7.0, 11.0]
+    """
+    pair = paired(forecast, benchmark, actual)
+    own, rival = pair.losses
+    return pd.Series(np.cumsum(rival - own), index=pair.index, name="cdsfe")
+
+
+def require_enough(test: BuiltInTest, count: int, horizon: int) -> None:
+    if count < test.fewest(horizon):
+        raise UndefinedTest(
+            f"A test at horizon {horizon} needs at least {test.fewest(horizon)} forecasts, not {count}."
+        )
+
+
+def defined(test: PairTest, pair: Pair) -> tuple[float, float]:
+    """The statistic and the p-value on one series; or else `UndefinedTest`, with the reason."""
+    require_enough(test, len(pair.actual), pair.horizon)
+    statistic, pvalue = map(float, test(pair))
+    if np.isnan(statistic):
+        raise UndefinedTest(
+            "The loss differences have no variance, so there is nothing to test. "
+            "Is the forecast the same as the benchmark?"
+        )
+    return statistic, pvalue
+
+
+def scored_pair(
+    forecast: object, benchmark: object, actual: object, horizon: int | None, loss: LossChoice
+) -> Pair:
+    """As `paired`, with the user's choice of loss."""
+    pair = paired(forecast, benchmark, actual, horizon)
+    if loss == "mse":
+        return pair
+    if callable(loss) and getattr(loss, "__name__", "") == "<lambda>":
+        loss = _named(loss)
+    block, failures = Score.one(loss).applied(pair.as_block())
+    require(not failures, failures.get(0, ""))
+    own, rival = (losses[:, 0] for losses in block.losses)
+    require(np.isfinite([own, rival]).all(), "The loss of some forecast is NaN or infinite.")
+    return replace(pair, other_losses=(own, rival))
+
+
+def _named(function: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> LossChoice:
+    def loss(forecast: np.ndarray, actual: np.ndarray) -> np.ndarray:
+        return function(forecast, actual)
+
+    return loss
+
+
+def diebold_mariano(
+    forecast: Data,
+    benchmark: Data,
+    actual: Data | None = None,
+    *,
+    horizon: int | None = None,
+    alternative: Alternative = "two-sided",
+    loss: LossChoice = "mse",
+    bandwidth: Bandwidth = None,
+) -> AccuracyTest:
+    """Diebold and Mariano's (1995) test of equal expected loss, corrected for small samples.
+
+    Args:
+        forecast, benchmark, actual: One series each. A result of `simlab.forecast` carries its `actual`.
+        horizon: How far ahead the forecasts were made. By default the forecast's own, or 1.
+        alternative: That the forecast differs ("two-sided"), or is "better" or "worse".
+        loss: "mse", "mae", or a function of (forecast, actual) that returns each forecast's loss.
+        bandwidth: The lags of the long-run variance, with Bartlett's weights. "auto" is ⌊P^(1/3)⌋ +
+            2(horizon − 1), for P forecasts. By default there are horizon − 1, with equal weights.
+
+    Returns:
+        `statistic`, which is positive where the forecast is the better, and `pvalue`.
+
+    Example:
+        >>> y = np.random.default_rng(0).normal(size=100)
+        >>> test = simlab.evaluation.diebold_mariano(y / 2, np.zeros(100), y, loss="mae", bandwidth=4)
+        >>> test.pvalue < 0.01
+        True
+    """
+    alternative = convert(Alternative, alternative, "alternative")
+    test = build(DieboldMariano, {"bandwidth": bandwidth}, "")
+    pair = scored_pair(forecast, benchmark, actual, horizon, loss)
+    count = len(pair.actual)
+    statistic, better = defined(test, pair)
+    worse = float(stdtr(degrees_of_freedom(test.bandwidth, count, pair.horizon), statistic))
+    pvalue = {"two-sided": 2 * min(worse, better), "better": better, "worse": worse}[alternative]
+    return AccuracyTest("Diebold-Mariano", statistic, pvalue, alternative, count, pair.horizon)
+
+
+def clark_west(
+    forecast: Data, benchmark: Data, actual: Data | None = None, *, horizon: int | None = None
+) -> AccuracyTest:
+    """Clark and West's (2007) one-sided test, for a benchmark nested in the forecast's model.
+
+    It adds (forecast − benchmark)² to each loss difference, which makes it 2·(actual − benchmark)·
+    (forecast − benchmark), and reads their t-statistic from the normal distribution.
+
+    Args:
+        forecast, benchmark, actual: One series each. A result of `simlab.forecast` carries its `actual`.
+        horizon: How far ahead the forecasts were made. By default the forecast's own, or 1.
+
+    Returns:
+        `statistic`, which is positive where the forecast is the better, and `pvalue`.
+
+    Example:
+        >>> x, errors = np.random.default_rng(0).normal(size=(2, 100))
+        >>> simlab.evaluation.clark_west(x, np.zeros(100), actual=x + errors).pvalue < 0.01
+        True
+    """
+    pair = paired(forecast, benchmark, actual, horizon)
+    return AccuracyTest("Clark-West", *defined(ClarkWest(), pair), "better", len(pair.actual), pair.horizon)

@@ -1,0 +1,40 @@
+"""Each file exports `TEST`: a `PairTest` or a `JointTest`, whose fields are its settings in a study.
+
+Statistics and p-values are NaN where a test is undefined.
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from simlab.forecasting.evaluation.pair import Pair
+
+
+@dataclass(frozen=True)
+class BuiltInTest:
+    takes_loss: ClassVar[bool] = True  # whether any loss may stand for the squared error
+
+    def fewest(self, horizon: int) -> int:
+        """The number of forecasts that it needs."""
+        return horizon + 1
+
+
+@dataclass(frozen=True)
+class PairTest(BuiltInTest):
+    """Of one forecaster against the benchmark."""
+
+    def __call__(self, pair: Pair) -> tuple[np.ndarray, np.ndarray]:
+        """Statistics and p-values, (n,), for a pair of n series."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class JointTest(BuiltInTest):
+    """Of all M forecasters at once, with no benchmark."""
+
+    def __call__(
+        self, losses: np.ndarray, horizon: int, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Statistics and p-values, (M,), from one replication's finite losses, (M, P)."""
+        raise NotImplementedError

@@ -1,0 +1,20 @@
+"""Yin (2015), chapter 3."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from simlab.forecasting.methods.parts.break_average import BreakAverage
+from simlab.forecasting.problem import Problem
+from simlab.kernels.scan import Outputs
+
+
+@dataclass(frozen=True)
+class Break(BreakAverage):
+    """OLS since the estimated break."""
+
+    def weight(self, problem: Problem, split: Outputs) -> np.ndarray:
+        return np.ones_like(split["f"])
+
+
+METHOD = Break

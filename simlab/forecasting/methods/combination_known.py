@@ -1,0 +1,19 @@
+"""Clark and McCracken (2004), Corollary 3.2."""
+
+from dataclasses import dataclass
+
+from simlab.forecasting.methods.parts.break_size import TrueBreak
+from simlab.forecasting.methods.parts.combination import OptimalCombination
+
+
+@dataclass(frozen=True)
+class CombinationKnown(OptimalCombination):
+    """Recursive and rolling forecasts combined, with the optimal weight and window for the true break."""
+
+    oracle = True
+
+    def given(self) -> TrueBreak:
+        return TrueBreak()
+
+
+METHOD = CombinationKnown

@@ -1,0 +1,90 @@
+"""Find built-in methods by name, and give them their parameters."""
+
+import re
+from collections.abc import Iterable, Mapping
+from functools import cache, lru_cache
+from typing import Any
+
+import yaml
+
+import simlab.forecasting.methods
+from simlab.forecasting.method import Method
+from simlab.support import catalogue
+from simlab.support.errors import SimlabError, require, unknown
+from simlab.support.files import bundled
+from simlab.support.settings import Setting, build, parameters
+
+
+def method_names() -> tuple[str, ...]:
+    return catalogue.names(simlab.forecasting.methods)
+
+
+def method_class(name: str) -> type[Method]:
+    return catalogue.find(simlab.forecasting.methods, "method", name)
+
+
+@cache
+def method_sets() -> dict[str, list[str]]:
+    """The named lists in `conf/methods`. One may include another by its name."""
+    files = sorted((bundled("conf") / "methods").glob("*.yaml"))
+    written = {file.stem: yaml.safe_load(file.read_text(encoding="utf-8")) for file in files}
+    sets: dict[str, list[str]] = {name: [] for name in written}
+    for name, members in written.items():
+        for member in members:
+            sets[name].extend(written.get(member, [member]))
+    return sets
+
+
+def family_of(name: str, own: Iterable[str] = ()) -> tuple[str, dict[str, int]]:
+    """The file that defines `name`, and the parameter that a trailing number sets."""
+    if name in method_names():
+        return name, {}
+    match = re.fullmatch(r"(.+)_(\d+)", name)
+    if match and match[1] in method_names() and (numbered := method_class(match[1]).numbered):
+        return match[1], {numbered: int(match[2])}
+    number = match[2] if match else "N"
+    shown = [f"{n}_{number}" if method_class(n).numbered else n for n in method_names()]
+    raise unknown("method", name, [*shown, *own, *method_sets()])
+
+
+def make_method(name: str, *layers: Mapping[str, Any]) -> Method:
+    """The built-in method `name`. Later layers of settings win over earlier ones.
+
+    In a layer, `{"trim": 0.1}` applies to every method that has that parameter, and
+    `{"cp": {"trim": 0.1}}` to one method.
+    """
+    family, values = family_of(name)
+    cls = method_class(family)
+    chosen: dict[str, Any] = {}
+    for layer in layers:
+        chosen.update({key: value for key, value in layer.items() if key in parameters(cls)})
+        chosen.update({**layer.get(family, {}), **layer.get(name, {})})
+    return build(cls, chosen | values, f"method.{name}")
+
+
+def require_free(parameter: str, names: Iterable[str]) -> None:
+    """Refuse a parameter that the number in a name, as in `rolling_40`, fixes for all who have it."""
+    parsed = {name: family_of(name) for name in names}
+    having = [name for name, (family, _) in parsed.items() if parameter in parameters(method_class(family))]
+    if having and all(parameter in parsed[name][1] for name in having):
+        name, family = having[0], parsed[having[0]][0]
+        raise SimlabError(f"The name {name} fixes {parameter}. To set or sweep it, use the method {family}.")
+
+
+def _with_own(name: str, own: Mapping[str, Setting]) -> Method:
+    require(isinstance(name, str), f"A built-in method is named by text, not by {name!r}.")
+    for parameter in own:
+        require_free(parameter, [name])
+    return make_method(name, {name: own})
+
+
+@lru_cache(maxsize=1024, typed=True)
+def _remembered(name: str, /, **own: Setting) -> Method:
+    return _with_own(name, own)
+
+
+def look_up(name: str, own: Mapping[str, Setting]) -> Method:
+    """The method `name` with its `own` parameters, for `past.forecast`, which asks again at every origin."""
+    if all(isinstance(value, int | float | str) for value in (name, *own.values())):
+        return _remembered(name, **own)
+    return _with_own(name, own)

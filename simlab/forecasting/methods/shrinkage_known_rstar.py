@@ -1,0 +1,25 @@
+"""Clark and McCracken (2004), equations 7 and 9."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from simlab.forecasting.method import Method
+from simlab.forecasting.methods.parts.break_size import TrueBreak
+from simlab.forecasting.methods.parts.optimal_window import ShrinkageWindow
+from simlab.forecasting.methods.parts.windows import Shrunk
+from simlab.kernels.scan import Scan
+
+
+@dataclass(frozen=True)
+class ShrinkageKnownRStar(Method):
+    """Shrinkage on the optimal window for the true break."""
+
+    min_segment: int = 20
+
+    oracle = True
+
+    def scans(self) -> Sequence[Scan]:
+        return [Shrunk(ShrinkageWindow(TrueBreak(), self.min_segment))]
+
+
+METHOD = ShrinkageKnownRStar

@@ -1,0 +1,103 @@
+"""What a page holds. Text stays text; only a `Markup`, which simlab itself has built, is HTML."""
+
+import shlex
+from dataclasses import dataclass, field
+from typing import Literal
+
+from markupsafe import Markup
+
+from simlab.results.cube.format import Label
+from simlab.results.reports.model import Table
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One method's figures in one frame. None is a gap."""
+
+    name: str
+    values: list[float | None]
+    errors: list[float | None] | None = None  # standard errors
+
+
+@dataclass(frozen=True)
+class Frame:
+    """One pair of axes."""
+
+    caption: str
+    places: list[Label]  # where the values stand: numbers, names, or ISO dates
+    traces: list[Trace]
+    value_label: str = ""
+    references: list[float] = field(default_factory=list)  # values to mark with a line
+    marks: list[Label] = field(default_factory=list)  # places to mark with a line
+    place_names: list[str] = field(default_factory=list)  # dates as the user wrote them
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Frames that share the reader's choice of methods. `dots` has a row for each trace."""
+
+    kind: Literal["curve", "dots", "dates", "steps"]
+    frames: list[Frame]
+    picked: list[str]  # the traces brought out at first
+    note: str = ""
+    place_label: str = ""
+    decimals: int = 3
+    log_places: bool = False
+    log_values: bool = False
+    shares_scale: bool = False
+    data: str | None = None  # a trace that is no method, and is always drawn in black
+
+
+@dataclass(frozen=True)
+class Described:
+    """A design, in sentences and displayed formulas."""
+
+    heading: str
+    lines: list[Markup]
+
+
+@dataclass(frozen=True)
+class Rerun:
+    """A command, with the files that it needs beside it, and what it needs that the result does not hold."""
+
+    words: list[str]
+    files: dict[str, str] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
+
+    @property
+    def command(self) -> str:
+        return shlex.join(self.words)
+
+    @property
+    def script(self) -> str:
+        """For a POSIX shell. It writes the files, replacing none, and runs the command."""
+        lines = ["(", "set -eC"]
+        for name, text in self.files.items():
+            end = "END"
+            while end in text:
+                end += "_"
+            folder = name.rpartition("/")[0]
+            if folder:
+                lines.append(f"mkdir -p {shlex.quote(folder)}")
+            lines += [f"cat > {shlex.quote(name)} <<'{end}'", text.removesuffix("\n"), end]
+        return "\n".join([*lines, self.command, ")"]) + "\n"
+
+
+@dataclass(frozen=True)
+class Section:
+    """One study, or one look at a data file."""
+
+    title: str
+    subtitle: str = ""
+    about: str = "What was simulated"
+    lead: str = ""
+    facts: list[tuple[str, str]] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)  # in words, at the top
+    designs: list[Described] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    pictures: list[Picture] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    verdict: str = ""  # of the comparison with print
+    apart: Table | None = None  # the figures that differ from print
+    copies: dict[str, str] = field(default_factory=dict)  # by the name of the file that each would make
+    rerun: Rerun | None = None

@@ -1,0 +1,1 @@
+"""Figures of a cube or of a series."""

@@ -1,0 +1,262 @@
+"""The public functions of `simlab.plots`.
+
+They return `Any`, as `pyplot.subplots` does: only the cube tells whether there is one axes or an array.
+"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, Unpack
+
+import numpy as np
+import xarray as xr
+
+from simlab.support.errors import require_among
+from simlab.results.outputs import write_recorded
+from simlab.results.plots.api import CubeOrPath, draw, format_of, rendered
+from simlab.results.plots.choices import PlotChoices
+from simlab.results.plots.fluctuations import RollingTest, draw_fluctuation
+from simlab.results.plots.forecasts import draw_forecasts
+from simlab.results.plots.sheet import Panels, Sheet
+from simlab.results.plots.spec import PlotSpec
+from simlab.support.settings import build
+
+_OF_ANY_FIGURE = ("title", "x_label", "y_label", "x_limits", "y_limits", "notes", "size")
+
+
+def _of_one_series(
+    result: xr.DataArray | RollingTest, ax: Panels, choices: PlotChoices, for_screen: bool
+) -> Sheet:
+    is_forecasts = isinstance(result, xr.DataArray)
+    for key in choices:
+        require_among(
+            "choice for this figure", key, [*_OF_ANY_FIGURE, *["methods", "benchmark"] * is_forecasts]
+        )
+    spec = build(PlotSpec, choices, "")
+    sheet = Sheet(spec, ax, for_screen)
+    if isinstance(result, xr.DataArray):
+        draw_forecasts(result, sheet, spec)
+    else:
+        draw_fluctuation(result, sheet)
+    return sheet
+
+
+def plot(
+    cube: CubeOrPath | xr.DataArray | RollingTest,
+    ax: Panels = None,
+    *,
+    out: str | Path | None = None,
+    **choices: Unpack[PlotChoices],
+) -> Any:
+    """Draw the experiment's figure, or one that suits the cube.
+
+    Args:
+        cube: A result of `simlab.run`, or a study's directory. Or a result of `simlab.forecast`, which
+            takes the choices `methods` and `benchmark`, or of a fluctuation test. Both of those also take
+            `title`, `notes`, `size`, and the axes' labels and limits.
+        ax: One Matplotlib axes for each panel. Without it, a figure is made.
+        out: A .png, .pdf or .svg file to write.
+        choices: The keys of an experiment's `plot` settings, which give the defaults.
+            kind: "curve", "dots", "winners", "period", "distribution", "paths" or "printed", each of
+                which is also a function. For real data, "dots", "cdsfe" or "remaining_mse".
+            x, y: The dimensions along the axes, such as "delta" or "P".
+            lines: The dimension with a line for each label. By default, the rivals.
+            panels: The order of the dimensions left over. The last runs across.
+            methods: The rivals to show.
+            groups: Lists of lines by title, with a panel, or a map's colour, for each.
+            select: The labels to keep, by dimension: `{"P": [50, 100]}`.
+            variable, statistic, benchmark, level, null_cell: As for `simlab.summarise`.
+            window: For "period", the number of forecasts in a window.
+            share: For "cdsfe" and "remaining_mse", the share of the forecast dates to draw.
+            bins, cumulative, density: For "distribution": see its help.
+            reference: Values to mark with a line, such as a test's nominal size.
+            slopes: Guides proportional to x^slope. They need both axes in logarithms.
+            log_x, log_y: Whether an axis is in logarithms.
+            x_limits, y_limits: (low, high).
+            share_y: Whether the panels have one vertical scale, as they do by default.
+            title, x_label, y_label: Text in place of simlab's.
+            labels: What to print for a dimension or a label: `{"cp": "Cp weights"}`.
+            notes: Whether to print the notes below the figure. Warnings are printed regardless.
+            size: (width, height), in inches.
+
+    Returns:
+        The Matplotlib axes, or an array of them if there are several panels.
+
+    Example:
+        >>> study, plugins, file = simlab.new("mine")
+        >>> cube = simlab.run(study, replications=20)
+        >>> ax = simlab.plots.plot(cube, methods=["cp", "rolling_40"], x_label="Shift", out="loss.svg")
+        >>> ax.get_xlabel()
+        'Shift'
+    """
+    if out is not None:
+        format_of(Path(out))
+    if isinstance(cube, xr.DataArray | RollingTest):
+        sheet = _of_one_series(cube, ax, choices, for_screen=out is None)
+    else:
+        _, sheet = draw(cube, ax, choices, for_screen=out is None)
+    if out is not None:
+        write_recorded(Path(out), rendered(sheet, Path(out)))
+    return sheet.axes[0] if len(sheet.axes) == 1 else np.array(sheet.axes, dtype=object)
+
+
+def curve(
+    cube: CubeOrPath, ax: Panels = None, *, out: str | Path | None = None, **choices: Unpack[PlotChoices]
+) -> Any:
+    """A statistic against a swept parameter, with 95% bands.
+
+    Args:
+        cube, ax, out: As for `plot`.
+        choices: Those that `help(simlab.plots.plot)` explains. Here these matter most.
+            x: The dimension along the horizontal axis.
+            lines: The dimension with a line for each label. By default, the rivals.
+            groups: Lists of lines by title, with a panel for each.
+
+    Returns:
+        The Matplotlib axes, or an array of them if there are several panels.
+
+    Example:
+        >>> study, plugins, file = simlab.new("mine")
+        >>> cube = simlab.run(study, replications=20)
+        >>> ax = simlab.plots.curve(cube, x="size", statistic="ratio", benchmark="recursive")
+    """
+    choices["kind"] = "curve"
+    return plot(cube, ax, out=out, **choices)
+
+
+def dots(
+    cube: CubeOrPath, ax: Panels = None, *, out: str | Path | None = None, **choices: Unpack[PlotChoices]
+) -> Any:
+    """A statistic and its 95% interval, in a row for each method.
+
+    Args:
+        cube, ax, out: As for `plot`.
+        choices: Those that `help(simlab.plots.plot)` explains. Here these matter most.
+            y: The dimension with a row for each label, if not the rivals.
+            lines: A dimension with a colour for each label.
+
+    Returns:
+        The Matplotlib axes, or an array of them if there are several panels.
+
+    Example:
+        >>> study, plugins, file = simlab.new("mine")
+        >>> cube = simlab.run(study, replications=20)
+        >>> ax = simlab.plots.dots(cube, select={"size": 2})
+    """
+    choices["kind"] = "dots"
+    return plot(cube, ax, out=out, **choices)
+
+
+def winners(
+    cube: CubeOrPath, ax: Panels = None, *, out: str | Path | None = None, **choices: Unpack[PlotChoices]
+) -> Any:
+    """A map of the best feasible method, with those that tie with it.
+
+    Args:
+        cube, ax, out: As for `plot`.
+        choices: Those that `help(simlab.plots.plot)` explains. Here these matter most.
+            x, y: The two dimensions of the map.
+            groups: Lists of methods by name, with a colour for each.
+
+    Returns:
+        The Matplotlib axes, or an array of them if there are several panels.
+
+    Example:
+        >>> study, plugins, file = simlab.new("mine")
+        >>> cube = simlab.run(study, P=[20, 50], replications=20)
+        >>> ax = simlab.plots.winners(cube, x="size", y="P")
+    """
+    choices["kind"] = "winners"
+    return plot(cube, ax, out=out, **choices)
+
+
+def period(
+    cube: CubeOrPath, ax: Panels = None, *, out: str | Path | None = None, **choices: Unpack[PlotChoices]
+) -> Any:
+    """Loss along the forecast period. The study needs a fixed `holdout`, and several values of P.
+
+    Args:
+        cube, ax, out: As for `plot`.
+        choices: Those that `help(simlab.plots.plot)` explains. Here these matter most.
+            window: The number of forecasts in a window, which some values of P must be apart.
+
+    Returns:
+        The Matplotlib axes, or an array of them if there are several panels.
+
+    Example:
+        >>> study, plugins, file = simlab.new("mine")
+        >>> cube = simlab.run(study, holdout=30, P=[10, 20, 30], replications=20)
+        >>> ax = simlab.plots.period(cube, window=10, select={"size": 2})
+    """
+    choices["kind"] = "period"
+    return plot(cube, ax, out=out, **choices)
+
+
+def distribution(
+    cube: CubeOrPath, ax: Panels = None, *, out: str | Path | None = None, **choices: Unpack[PlotChoices]
+) -> Any:
+    """The density of a variable over replications.
+
+    Args:
+        cube, ax, out: As for `plot`.
+        choices: Those that `help(simlab.plots.plot)` explains. Here these matter most.
+            variable: The result to draw, such as "mse".
+            bins: Their number. By default it grows with the replications.
+            cumulative: Whether to draw the distribution function instead.
+            density: Known laws to draw beside it: "normal", "uniform", or "chi2_N" such as "chi2_1".
+
+    Returns:
+        The Matplotlib axes, or an array of them if there are several panels.
+
+    Example:
+        >>> study, plugins, file = simlab.new("mine")
+        >>> cube = simlab.run(study, replications=20)
+        >>> ax = simlab.plots.distribution(cube, variable="mse", cumulative=True, select={"size": 2})
+    """
+    choices["kind"] = "distribution"
+    return plot(cube, ax, out=out, **choices)
+
+
+def paths(
+    cube: CubeOrPath, ax: Panels = None, *, out: str | Path | None = None, **choices: Unpack[PlotChoices]
+) -> Any:
+    """The first replications' samples of y, with their breaks and the forecast period.
+
+    The samples are kept only on disk, so run the study with `out`, and pass that directory.
+
+    Args:
+        cube, ax, out: As for `plot`.
+        choices: Those that `help(simlab.plots.plot)` explains. Here these matter most.
+            select: The designs to draw, by their labels. Each has a panel.
+
+    Returns:
+        The Matplotlib axes, or an array of them if there are several panels.
+
+    Example:
+        >>> study, plugins, file = simlab.new("mine")
+        >>> cube = simlab.run(study, replications=20, out="small")
+        >>> simlab.plots.paths("small", select={"size": [0, 2]}).shape
+        (2,)
+    """
+    choices["kind"] = "paths"
+    return plot(cube, ax, out=out, **choices)
+
+
+def printed(
+    cube: CubeOrPath, ax: Panels = None, *, out: str | Path | None = None, **choices: Unpack[PlotChoices]
+) -> Any:
+    """Simulated figures against the paper's, for an experiment that has printed figures.
+
+    Args:
+        cube, ax, out: As for `plot`.
+        choices: Those that `help(simlab.plots.plot)` explains. Here these matter most.
+            y: With "z", their distances in standard errors.
+
+    Returns:
+        The Matplotlib axes, or an array of them if there are several panels.
+
+    Example:
+        >>> ax = simlab.plots.printed(simlab.run("yin_c1", replications=20), y="z")
+    """
+    choices["kind"] = "printed"
+    return plot(cube, ax, out=out, **choices)

@@ -1,0 +1,111 @@
+"""`simlab.table`, and the report files that stand beside a cube."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import xarray as xr
+
+from simlab.results.cube.reading import is_single_sample, load
+from simlab.support.errors import require, require_among
+from simlab.support.notebook import RichText, verbatim
+from simlab.results.outputs import recognise, write_report
+from simlab.results.reports.formats import delimited, html, latex, markdown, text
+from simlab.results.reports.layout import make_table
+from simlab.results.reports.spec import TableSpec
+from simlab.results.reports.summary import as_cube, in_full, summary_of, table_spec
+from simlab.results.reports.tabulated import Tabulated
+
+RENDERERS = {"text": text.render, "markdown": markdown.render, "latex": latex.render, "html": html.render}
+Names = str | Sequence[str] | None
+
+
+def _rearranged(spec: TableSpec, rows: Names, columns: Names) -> TableSpec:
+    """When the user moves a dimension to one side, what stood there takes its place on the other."""
+    both = set(spec.rows) & set(spec.columns)
+    require(not (both and rows and columns), f"{', '.join(both)} cannot be both a row and a column.")
+    if rows and not columns:
+        return replace(spec, columns=() if both else spec.columns)
+    if columns and not rows:
+        return replace(spec, rows=() if both else spec.rows)
+    return spec
+
+
+def table(
+    cube: xr.Dataset | str | Path,
+    format: str = "text",
+    *,
+    rows: Names = None,
+    columns: Names = None,
+    statistic: Names = None,
+    benchmark: str | None = None,
+    variable: Names = None,
+    decimals: int | None = None,
+    level: float | None = None,
+    null_cell: Mapping[str, object] | None = None,
+) -> str:
+    """A study's table. The defaults are the experiment's.
+
+    Args:
+        cube: A result of `run`, or a study's directory.
+        format: "text", "markdown", "latex", "html", or "csv" for a row for each figure.
+        rows, columns: The dimensions on each side. Those left over make panels.
+        statistic, benchmark, variable, level, null_cell: As for `summarise`.
+        decimals: The digits after the point.
+
+    Returns:
+        A string. A notebook shows it as a table, or as text to copy if it is LaTeX or CSV.
+
+    Example:
+        >>> study, plugins, file = simlab.new("mine")
+        >>> cube = simlab.run(study, replications=20)
+        >>> latex = simlab.table(cube, "latex", rows="forecaster", columns="size", decimals=2)
+        >>> "tabular" in latex
+        True
+    """
+    require_among("format", format, [*RENDERERS, "csv"])
+    cube = as_cube(cube)
+    spec = table_spec(
+        cube,
+        rows=rows,
+        columns=columns,
+        statistic=statistic,
+        benchmark=benchmark,
+        variable=variable,
+        decimals=decimals,
+        level=level,
+        null_cell=null_cell,
+    )
+    if statistic is None and variable is None:
+        spec = spec.with_tests() if format == "csv" else in_full(cube, spec)
+    if format == "csv":
+        summary = summary_of(cube, spec)
+        if is_single_sample(cube):
+            return verbatim(delimited.cells_csv(cube))
+        marked = summary.assign(partial=True) if cube.attrs.get("partial") else summary
+        return verbatim(delimited.summary_csv(marked))
+    laid_out = make_table(cube, _rearranged(spec, rows, columns))
+    written = RENDERERS[format](laid_out)
+    return verbatim(written) if format == "latex" else RichText(written, html.render(laid_out))
+
+
+def write_reports(cube: xr.Dataset, folder: Path) -> Tabulated:
+    """Write table.md, table.tex and, if there are printed figures, comparison.csv."""
+    made = Tabulated(cube)
+    write_report(folder / "table.md", markdown.render(made.table))
+    write_report(folder / "table.tex", made.latex)
+    if made.comparison:
+        write_report(folder / "comparison.csv", made.comparison_csv)
+    return made
+
+
+def recognise_reports(folder: Path) -> None:
+    """Before the cube in `folder` changes, note which of its unrecorded reports are unedited."""
+
+    def write(scratch: Path) -> None:
+        with load(folder) as cube:
+            write_reports(cube, scratch)
+
+    recognise(folder, "table.md", write)

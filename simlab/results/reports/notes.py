@@ -1,0 +1,257 @@
+"""The lines under a table: what its entries are, and what a reader should beware of."""
+
+import json
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from simlab.results.cube.format import COMPUTED, NOT_RUN
+from simlab.results.cube.reading import config_of, is_single_sample
+from simlab.results.reports.comparison import (
+    INCONCLUSIVE,
+    MISMATCH,
+    MISMATCH_Z,
+    MISPRINT,
+    OTHER_DATA,
+    OTHER_SETTINGS,
+    understates_papers_error,
+)
+from simlab.results.reports.data_notes import on_cells, on_data, on_pool, on_readings
+from simlab.results.reports.estimators import on_intervals
+from simlab.results.reports.spec import PublishedSpec, TableSpec, is_pvalue
+from simlab.results.reports.statistics import EXPLOSIVE_SIZE, find_statistic
+from simlab.support.settings import Settings
+
+VERDICT_MARKS = {MISMATCH: "!", INCONCLUSIVE: "?", MISPRINT: "#"}
+_READINGS = {
+    "published": "Reading: published, the settings behind the printed figures. For the methods as the text "
+    "intends them, add reading=corrected.",
+    "corrected": "Reading: corrected, the methods as the text intends them. For the settings behind the "
+    "printed figures, add reading=published.",
+}
+_TESTS = {
+    "dm": "Diebold–Mariano, one-sided",
+    "cw": "Clark–West, one-sided, for a benchmark nested in the method",
+    "fluctuation": "Giacomini–Rossi, two-sided",
+}
+_MOST_CAUSES = 5
+# A mean is suspect when the most extreme 1% of replications carry more than this share of it, or of its
+# variance. For χ²(1), one squared forecast error, the shares are 0.08 and 0.31.
+_HEAVY_MEAN, _HEAVY_VARIANCE = 0.2, 0.45
+
+
+def replication_counts(summary: xr.Dataset) -> np.ndarray:
+    """For each entry with a value. A blank one, such as a ratio of p-values, would count only failures."""
+    counts, is_used = (summary["used"] + summary["failed"]).values, summary["used"].values > 0
+    return counts[is_used] if is_used.any() else counts
+
+
+def _entries(summary: xr.Dataset, spec: TableSpec, config: Settings) -> str:
+    names = summary["variable"].values.tolist()
+    names = [name for name in names if not is_pvalue(name)] or names
+    judged = {"x": "estimate"} if "estimate" in spec.variable else {}
+    words = {
+        "x": "value" if len(names) > 1 else names[0].replace("mse", "MSE"),
+        "base": summary.attrs["benchmark"],
+    }
+    meanings = []
+    for name, statistic in zip(spec.statistic, spec.statistics, strict=True):
+        meaning = statistic.meaning.format(**(words | judged if statistic.of_estimates else words))
+        meanings.append(f"{name}, {meaning}" if len(spec.statistic) > 1 else meaning)
+    owns = [one.own for one in spec.statistics if one.own and spec.benchmark_shows == "level"]
+    if owns:
+        last = max(i for i, one in enumerate(spec.statistics) if not one.of_pvalues)
+        meanings[last] += f" (for {words['base']} itself, {find_statistic(owns[0]).meaning.format(**words)})"
+    text = f"Entries: {'; '.join(meanings)}"
+    counts = replication_counts(summary)
+    low, high = counts.min(where=counts > 0, initial=counts.max()), counts.max()
+    span = f"{low:,} to {high:,}" if low < high else f"{high:,}"
+    text += f". Monte Carlo standard errors in parentheses; {span} replications"
+    return text + (f", seed {config['seed']}." if config and "seed" not in config["grid"] else ".")
+
+
+def _agreement(verdicts: set[str], is_single: bool) -> str:
+    marks = "".join(f" {mark}: {verdict}." for verdict, mark in VERDICT_MARKS.items() if verdict in verdicts)
+    if marks:
+        distance = "more than a unit of its last digit" if is_single else f"over {MISMATCH_Z} standard errors"
+        return f"; a marked one is {distance} away.{marks}"
+    if OTHER_DATA in verdicts:
+        return ". On other data they are a guide, not a test."
+    if OTHER_SETTINGS in verdicts:
+        return "."
+    return f"; all within {'a unit of their last digit' if is_single else f'{MISMATCH_Z} standard errors'}."
+
+
+def _on_printed(published: PublishedSpec, verdicts: set[str], is_single: bool) -> Iterator[str]:
+    yield f"Printed figures in brackets{_agreement(verdicts, is_single)} {published.note}".strip()
+    if published.departures:
+        yield f"These are not the paper's settings ({', '.join(published.departures)}): expect differences."
+    if published.heavy_tailed:
+        yield (
+            "This design is so heavy-tailed that reruns differ by more than their standard errors say, so a "
+            "distant cell is inconclusive, not a mismatch. The statistic median_ratio is far steadier."
+        )
+
+
+def on_tests(spec: TableSpec) -> Iterator[str]:
+    shown = [name for name in spec.tests if {name, f"{name}_pvalue"} & set(spec.variable)]
+    if spec.tested_against and set(shown) - {"mcs"}:
+        sides = "".join(f" {name}: {_TESTS[name]}." for name in shown if name in _TESTS)
+        yield f"Each method is tested against {spec.tested_against}.{sides}"
+    if "cw" in shown and spec.not_nested:
+        yield (
+            f"cw does not apply to {', '.join(spec.not_nested)}, in which {spec.tested_against} is not known "
+            "to be nested. If it is, run with 'table.not_nested=[]'."
+        )
+    if "mcs" in shown:
+        yield f"mcs: to reject is to leave out of the {100 - 100 * spec.level:g}% model confidence set."
+    if any(statistic.needs_null for statistic in spec.statistics):
+        yield f"Null cell: {', '.join(f'{dim}={label}' for dim, label in spec.null_cell.items())}."
+
+
+def _has_run(cube: xr.Dataset) -> xr.DataArray:
+    return (cube["status"].isel(replication=slice(100)) == COMPUTED).any("replication")
+
+
+def _untested(cube: xr.Dataset, summary: xr.Dataset, spec: TableSpec, variable: str) -> list[str]:
+    """The rivals that ran in some cell where this test has no value, though they are not its benchmark."""
+    is_blank = (summary["used"] + summary["failed"]).sel(variable=variable).max("statistic") == 0
+    is_blank = is_blank & _has_run(cube)
+    rivals = is_blank[spec.among]
+    if variable.removesuffix("_pvalue") == "mcs":
+        pass  # It has no benchmark.
+    elif spec.tested_against in cube[spec.among].values:
+        is_blank &= rivals != spec.tested_against
+    elif "benchmark" in is_blank.coords:
+        is_blank &= rivals != is_blank["benchmark"]
+    else:  # Cases choose the benchmark, so one blank in a cell is its own.
+        is_blank &= is_blank.sum(spec.among) > 1
+    return [str(name) for name in rivals.values if is_blank.sel({spec.among: name}).any()]
+
+
+def _on_undefined_tests(cube: xr.Dataset, summary: xr.Dataset, spec: TableSpec) -> Iterator[str]:
+    shown = {name.removesuffix("_pvalue"): name for name in summary["variable"].values.tolist()}
+    found = {test: _untested(cube, summary, spec, shown[test]) for test in spec.tests if test in shown}
+    blanks = [f"{test} for {', '.join(rivals)}" for test, rivals in found.items() if rivals]
+    if blanks:
+        yield (
+            f"Warning: a test is left out where it is undefined in every replication ({'; '.join(blanks)}). "
+            "That happens if a method's forecasts equal the benchmark's, or P is too small for the test."
+        )
+
+
+def _on_absent_benchmark(cube: xr.Dataset, summary: xr.Dataset, spec: TableSpec) -> Iterator[str]:
+    benchmark = summary.attrs["benchmark"]
+    is_absent = (cube["status"].sel({spec.among: benchmark}).isel(replication=0) == NOT_RUN).load()
+    if (is_absent & _has_run(cube).any(spec.among)).any():
+        yield (
+            f"Warning: some cells lack the benchmark {benchmark}, so the methods that did run there have no "
+            "entry. Choose another benchmark, or the statistic mean."
+        )
+
+
+def on_blanks(cube: xr.Dataset, summary: xr.Dataset, spec: TableSpec) -> Iterator[str]:
+    """Why a rival that ran has no entry."""
+    if spec.among not in summary.dims or "status" not in cube or summary["used"].all():
+        return
+    is_paired = [statistic.paired for statistic in spec.statistics]
+    if any(is_paired) and not cube.attrs.get("partial"):
+        yield from _on_absent_benchmark(cube, summary, spec)
+    if not all(is_paired):
+        yield from _on_undefined_tests(cube, summary, spec)
+
+
+def on_estimators(cube: xr.Dataset, spec: TableSpec) -> Iterator[str]:
+    if not spec.judges_estimators:
+        return
+    if "estimate" in spec.variable:
+        yield from filter(None, [on_intervals(spec.statistic, list(map(str, cube.variables)), spec.level)])
+    if "sd" in spec.statistic and "truth" in cube:
+        first = cube["truth"].isel(replication=slice(100))
+        if (first.reduce(np.fmax.reduce, "replication") > first.reduce(np.fmin.reduce, "replication")).any():
+            yield "The truth differs by replication, so sd is that of the estimate less the truth."
+
+
+def stored_warnings(cube: xr.Dataset) -> list[str]:
+    """What the run found wrong with the study's plug-ins or samples."""
+    return [f"Warning: {warning}" for warning in json.loads(cube.attrs.get("warnings", "[]"))]
+
+
+def on_tails(summary: xr.Dataset) -> Iterator[str]:
+    """A root tames the tail's share of a mean, but not that of its variance, which the errors rest on."""
+    of_mean, of_variance, used = (
+        summary[name].values for name in ("concentration", "variance_share", "used")
+    )
+    by_chance = 2 / np.sqrt(np.maximum(used, 1))
+    if (of_mean > _HEAVY_MEAN).any():
+        share = f"{np.nanmax(of_mean):.0%}"
+    elif (of_variance > _HEAVY_VARIANCE + by_chance).any():
+        share = f"{np.nanmax(of_variance):.0%} of a variance"
+    else:
+        return
+    marks = ", and the marks unsure" if summary["best"].any() else ""
+    ratio = ", or median_ratio" if summary.attrs.get("benchmark") else ""
+    yield (
+        "Warning: a few replications carry these means (heavy tails: the largest 1% make up as much as "
+        f"{share}), so the standard errors are too small{marks}. See the median: --statistic median{ratio}."
+    )
+
+
+def _warnings(cube: xr.Dataset, summary: xr.Dataset, config: Settings) -> Iterator[str]:
+    if cube.attrs.get("partial"):
+        yield "PARTIAL: the study is not finished. These entries use only the replications done so far."
+    yield from stored_warnings(cube)
+    estimate = summary["estimate"]
+    if np.isinf(summary["se"]).any() or (abs(estimate) > EXPLOSIVE_SIZE).any():
+        yield "Warning: some values are explosive: too large to rank, or to have a standard error."
+    for dim in (dim for dim in cube.dims if dim in estimate.dims and cube.sizes[dim] > 1):
+        # Some entries are always blank, such as the benchmark's own test.
+        is_same = estimate.variable.broadcast_equals(estimate.variable.isel({dim: 0}))
+        if is_same and estimate.notnull().any():
+            yield f"Warning: no entry changes with {dim}. Check that this study uses it."
+    yield from on_tails(summary)
+    if failed := int(summary["failed"].isel(statistic=0).max("variable").sum()):
+        causes = json.loads(cube.attrs.get("causes", "[]"))
+        more = f"; and {len(causes) - _MOST_CAUSES} more" if len(causes) > _MOST_CAUSES else ""
+        yield (
+            f"Warning: {failed:,} results failed and are left out, which may bias the rest. A ratio uses the "
+            f"replications in which both sides ran. Causes: {'; '.join(causes[:_MOST_CAUSES])}{more}."
+        )
+    if precision := config.get("precision"):
+        capped = (summary["used"] + summary["failed"] >= config["max_replications"]) & (
+            summary["se"] > precision
+        )
+        if capped.any():
+            yield f"Warning: max_replications stopped some cells short of precision={precision:g}."
+
+
+def table_notes(
+    cube: xr.Dataset,
+    summary: xr.Dataset,
+    spec: TableSpec,
+    published: PublishedSpec | None,
+    verdicts: set[str],
+) -> list[str]:
+    config, is_single = config_of(cube), is_single_sample(cube)
+    printed = list(_on_printed(published, verdicts, is_single)) if published else []
+    if is_single:
+        notes = [f"Entries: {spec.entries}"] if spec.entries else []
+        notes += [*on_pool(cube, spec.pool), *on_data(cube), *printed, *on_readings(cube), *spec.notes]
+        return [*notes, *on_cells(cube), *stored_warnings(cube)]
+    notes = [_entries(summary, spec, config), *printed]
+    if published and INCONCLUSIVE in verdicts and understates_papers_error(config, published):
+        notes.append(
+            "The paper's realized losses vary more than these conditional ones, so its own error is larger "
+            "than z allows for. For a verdict on a distant cell, use loss=realized."
+        )
+    notes += [*on_tests(spec), *on_estimators(cube, spec)]
+    if "infeasible" in summary.coords and summary["infeasible"].any():
+        notes.append("†: infeasible. It uses the true break, or the value being forecast.")
+    if config.get("loss") == "conditional":
+        notes.append("Each squared error is replaced by its conditional expectation (loss=conditional).")
+    departures = (config.get("published") or {}).get("departures", ())
+    is_papers = "reading" in departures or config.get("reading") != "corrected"
+    if "mse" in cube and "reading" in config and "reading" not in cube.dims and is_papers:
+        notes.append(_READINGS.get(config["reading"], f"Reading: {config['reading']}."))
+    return [*notes, *spec.notes, *_warnings(cube, summary, config), *on_blanks(cube, summary, spec)]

@@ -1,0 +1,271 @@
+"""Statistics over replications, each with its influence values.
+
+Replications run along the last axis, and NaN marks one that does not count. An estimate's error is,
+to first order, the mean of its influence values. Their spread gives its standard error (the delta
+method), and the spread of two estimates' differences gives the paired one.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+
+import numpy as np
+
+from simlab.support.errors import SimlabError, unknown
+from simlab.results.reports.marks import marks
+
+Estimated = tuple[np.ndarray, np.ndarray]  # the estimate (..., 1) and its influence values (..., n)
+
+Z_95 = 1.959964
+# Squares of larger values overflow, and no design has them unless it explodes.
+EXPLOSIVE_SIZE = 1e150
+
+
+def _average(x: np.ndarray) -> np.ndarray:
+    average = x.mean(axis=-1, keepdims=True)
+    if np.isnan(average).any():
+        return np.nansum(x, axis=-1, keepdims=True) / np.isfinite(x).sum(axis=-1, keepdims=True)
+    return average
+
+
+def _mean(x: np.ndarray) -> Estimated:
+    mean = _average(x)
+    return mean, x - mean
+
+
+def _ratio(x: np.ndarray, base: np.ndarray) -> Estimated:
+    denominator = _average(base)
+    ratio = _average(x) / denominator
+    return ratio, (x - ratio * base) / denominator
+
+
+def _share(x: np.ndarray, happened: np.ndarray) -> Estimated:
+    return _mean(np.where(np.isnan(x), np.nan, happened))
+
+
+def _root_mean_square(x: np.ndarray) -> Estimated:
+    square, influence = _mean(x**2)
+    root = np.sqrt(square)
+    return root, np.where(root > 0, influence / (2 * root), 0)
+
+
+def _sd(x: np.ndarray) -> Estimated:
+    """Its standard error is sd·√((kurtosis − 1)/4n): the usual sd/√(2n) only for normal values."""
+    n = np.isfinite(x).sum(axis=-1, keepdims=True)
+    return _root_mean_square(_mean(x)[1] * np.sqrt(n / (n - 1)))
+
+
+def _quantile(level: float | np.ndarray, x: np.ndarray) -> Estimated:
+    """The density at the quantile comes from the order statistics of its 95% interval."""
+    ordered, n = np.sort(x, axis=-1), np.isfinite(x).sum(axis=-1, keepdims=True)
+
+    def at(share: np.ndarray | float) -> np.ndarray:
+        position = np.nan_to_num(share * np.maximum(n - 1, 0))
+        below, above = (np.take_along_axis(ordered, f(position).astype(int), -1) for f in (np.floor, np.ceil))
+        return below + (position % 1) * (above - below)
+
+    reach = Z_95 * np.sqrt(level * (1 - level) / n)
+    low, high = np.maximum(level - reach, 0), np.minimum(level + reach, 1)
+    quantile, sparsity = at(level), (at(high) - at(low)) / (high - low)
+    return quantile, sparsity * _share(x, (x > quantile) + 0.5 * (x == quantile))[1]
+
+
+def _reject(level: float, pvalues: np.ndarray) -> Estimated:
+    return _share(pvalues, pvalues <= level)
+
+
+def _size_adjusted(level: float, pvalues: np.ndarray, null: np.ndarray) -> Estimated:
+    """The share of p-values at or below the `level`-quantile c of the null cell's.
+
+    c is estimated too, so its influence enters, times the p-values' density at c.
+    """
+    critical, influence_of_critical = _quantile(level, null)
+    power, influence = _share(pvalues, pvalues <= critical)
+    count = np.isfinite(null).sum(axis=-1, keepdims=True)
+    reach = Z_95 * np.sqrt(level * (1 - level) / count)
+    low, high = (
+        _quantile(share, null)[0] for share in (np.maximum(level - reach, 0), np.minimum(level + reach, 1))
+    )
+    between = _share(pvalues, (low < pvalues) & (pvalues <= high))[0]
+    density = np.where(high > low, between / (high - low), 0)
+    return power, influence + density * influence_of_critical
+
+
+@dataclass(frozen=True)
+class Statistic:
+    meaning: str  # with {x} for the variable and {base} for the benchmark
+    compute: Callable[..., Estimated]  # of x, and of the benchmark's values if it is `paired`
+    paired: bool = False
+    own: str | None = None  # what the benchmark's own entry shows instead
+    ranks: bool = True  # whether a lower value means a lower loss
+    averages: Callable[[np.ndarray], np.ndarray] | None = None  # the values whose mean it rests on
+    of_pvalues: bool = False
+    needs_null: bool = False  # whether `compute` also takes the values of the null cell
+    of_estimates: str = ""  # its name among `estimators.PERFORMANCE`, if it has one
+    nominal: float | None = None  # its value for a flawless estimator or test
+
+
+_STATISTICS = {
+    "mean": Statistic("mean {x}", _mean, averages=np.abs),
+    "ratio": Statistic("mean {x} over that of {base}", _ratio, True, "mean", averages=np.abs),
+    "difference": Statistic(
+        "mean {x} less that of {base}", lambda x, b: _mean(x - b), True, "mean", averages=np.abs
+    ),
+    "rmsfe": Statistic("mean root {x}", lambda x: _mean(np.sqrt(x)), averages=np.sqrt),
+    "rmsfe_ratio": Statistic(
+        "mean root {x} over that of {base}",
+        lambda x, b: _ratio(np.sqrt(x), np.sqrt(b)),
+        True,
+        "rmsfe",
+        averages=np.sqrt,
+    ),
+    "pr_equal": Statistic(
+        "share with {x} equal to that of {base}", lambda x, b: _share(x, x == b), True, ranks=False
+    ),
+    "pr_less": Statistic(
+        "share with {x} below that of {base}", lambda x, b: _share(x, x < b), True, ranks=False
+    ),
+    "bias": Statistic(
+        "mean of {x} less truth", _mean, ranks=False, averages=np.abs, of_estimates="bias", nominal=0.0
+    ),
+    "sd": Statistic(
+        "standard deviation of {x}", _sd, ranks=False, averages=lambda x: _mean(x)[1] ** 2, of_estimates="sd"
+    ),
+    "rmse": Statistic(
+        "root mean squared error of {x}",
+        _root_mean_square,
+        ranks=False,
+        averages=np.square,
+        of_estimates="rmse",
+    ),
+}
+STATISTIC_NAMES = (
+    *_STATISTICS,
+    "coverage",
+    "reject",
+    "size_adjusted",
+    "median",
+    "median_ratio",
+    "q90",
+    "q90_ratio",
+)
+USUAL_LEVEL = 0.05
+
+
+def find_statistic(name: str, level: float = USUAL_LEVEL) -> Statistic:
+    """By name. `qN` is the quantile at any N percent, and `qN_ratio` that of the paired ratios.
+
+    `level` is the size of a test, and 1 less the coverage of an interval.
+    """
+    if name in _STATISTICS:
+        return _STATISTICS[name]
+    rejecting = f"share of replications in which the test rejects at {100 * level:g}%"
+    if name == "reject":
+        return Statistic(
+            rejecting, partial(_reject, level), ranks=False, of_pvalues=True, of_estimates=name, nominal=level
+        )
+    if name == "coverage":
+        meaning = "share of intervals that hold the truth"
+        return Statistic(meaning, _mean, ranks=False, of_estimates=name, nominal=1 - level)
+    if name == "size_adjusted":
+        meaning = rejecting + ", with the critical value that gives it that size in the null cell"
+        return Statistic(
+            meaning, partial(_size_adjusted, level), ranks=False, of_pvalues=True, needs_null=True
+        )
+    match = re.fullmatch(r"(median|q(\d\d?(?:\.\d+)?))(_ratio)?", name)
+    if not match or not float(match[2] or 50):
+        raise unknown("statistic", name, STATISTIC_NAMES)
+    quantile, words = (
+        partial(_quantile, float(match[2] or 50) / 100),
+        f"{match[2]}% quantile" if match[2] else "median",
+    )
+    if match[3]:
+        return Statistic(words + " of {x} over that of {base}", lambda x, b: quantile(x / b), True, match[1])
+    return Statistic(words + " of {x}", quantile)
+
+
+@cache
+def is_statistic(name: str) -> bool:
+    try:
+        find_statistic(name)
+    except SimlabError:
+        return False
+    return True
+
+
+def _error(contributions: np.ndarray, used: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.einsum("...n,...n", contributions, contributions) * used / (used - 1))
+
+
+def _top_share(sizes: np.ndarray, used: np.ndarray) -> np.ndarray:
+    """The share of the total that the largest 1% carry."""
+    sizes = np.nan_to_num(sizes)
+    top = min(-(-max(int(used.max()), 1) // 100), sizes.shape[-1])
+    return np.partition(sizes, -top, axis=-1)[..., -top:].sum(axis=-1) / sizes.sum(axis=-1)
+
+
+def _tail_shares(sizes: np.ndarray, used: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """What the most extreme 1% carry of the mean, and of the variance. 0 where that says nothing."""
+    is_indicator = ((sizes == 0) | (sizes == 1) | np.isnan(sizes)).all(axis=-1)
+    says_nothing = is_indicator | (used < 50)
+    mean, deviations = _mean(sizes)
+    is_constant = np.fmax.reduce(abs(deviations), axis=-1) <= 1e-9 * mean[..., 0]
+    of_mean = np.where(says_nothing, 0, _top_share(sizes, used))
+    return of_mean, np.where(says_nothing | is_constant, 0, _top_share(deviations**2, used))
+
+
+# The fields of a summary, with their values for a cell that has none.
+BLANK_SUMMARY = {
+    "estimate": np.nan,
+    "se": np.nan,
+    "used": 0,
+    "best": False,
+    "tied": False,
+    "concentration": 0.0,
+    "failed": 0,
+    "variance_share": 0.0,
+}
+
+
+def describe(
+    statistic: Statistic,
+    x: np.ndarray,
+    benchmark: int,
+    eligible: np.ndarray | None,
+    null: np.ndarray | None = None,
+) -> dict[str, np.ndarray]:
+    """Summarise x, (..., F, n), for F rivals. The best is sought among the `eligible`, (F,), if any.
+
+    `null` holds the null cell's values, in a shape that broadcasts to x's.
+    """
+    with np.errstate(all="ignore"):
+        operands = [x]
+        if statistic.paired:
+            operands.append(x[..., benchmark : benchmark + 1, :])
+        elif statistic.needs_null and null is not None:
+            operands.append(null)
+        if not all(np.isfinite(operand).all() for operand in operands):
+            counts = np.isfinite(operands[0]) & np.isfinite(operands[-1])
+            operands = [np.where(counts, operand, np.nan) for operand in operands]
+        estimate, influence = statistic.compute(*operands)
+        estimate, used = estimate[..., 0], np.isfinite(operands[0]).sum(axis=-1)
+        influence = np.where(np.isnan(operands[0]), 0, influence) / np.maximum(used, 1)[..., None]
+        error = np.where(used > 1, _error(influence, used), np.nan)
+        best = tied = np.zeros(estimate.shape, bool)
+        if eligible is not None and statistic.ranks and eligible.sum() > 1:
+            explosive = np.fmax.reduce(x, axis=-1) > EXPLOSIVE_SIZE
+            ranked = np.where(eligible & np.isfinite(estimate) & ~explosive, estimate, np.inf)
+            best, tied = marks(ranked, influence, used)
+        concentration = variance_share = 0.0 * used
+        if statistic.averages:
+            concentration, variance_share = _tail_shares(statistic.averages(operands[0]), used)
+    return {
+        "estimate": estimate,
+        "se": error,
+        "used": used,
+        "best": best,
+        "tied": tied,
+        "concentration": concentration,
+        "variance_share": variance_share,
+    }

@@ -1,0 +1,203 @@
+"""Summaries of a cube, as xarray, read one cell at a time."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from simlab.results.cube.format import Label
+from simlab.results.cube.reading import config_of, damaged, is_single_sample, load
+from simlab.support.errors import require, unknown
+from simlab.results.reports.estimators import companions_of, judges, lacking, operand
+from simlab.results.reports.single_sample import single_sample_summary
+from simlab.results.reports.spec import TableSpec, is_pvalue
+from simlab.results.reports.statistics import describe, find_statistic
+from simlab.results.reports.variable import CubeVariable, benchmark_of, results_of
+from simlab.support.settings import build
+
+
+def as_cube(source: xr.Dataset | str | Path) -> xr.Dataset:
+    cube = source if isinstance(source, xr.Dataset) else load(source)
+    if is_single_sample(cube):  # Its headings name even the labels that `sel` has fixed.
+        return cube.expand_dims([name for name, label in cube.coords.items() if not label.dims])
+    return cube
+
+
+def table_spec(cube: xr.Dataset, **choices: object) -> TableSpec:
+    """The experiment's table settings, with those of the user's `choices` that are not None."""
+    choices = {key: value for key, value in choices.items() if value is not None}
+    rivals = {"among": "forecaster" if "forecaster" in cube.dims else None}
+    stored = config_of(cube).get("table", rivals)
+    if is_single_sample(cube):
+        fixed = "An empirical study fixes its benchmark when it runs. Rerun it with benchmark=NAME."
+        require("benchmark" not in choices, fixed)
+        stored = rivals | stored
+    spec = build(TableSpec, stored | choices, "table")
+    labels = {str(dim): cube[dim].values.tolist() for dim in cube.dims if dim != "replication"}
+    spec.check(labels, (f"table.{key}" for key in choices))
+    return spec.suited(list(map(str, cube.data_vars)), choices)
+
+
+def _cell_dims(cube: xr.Dataset, name: str) -> tuple[str, ...]:
+    return tuple(str(dim) for dim in cube[name].dims if dim != f"{name}_index")
+
+
+def in_full(cube: xr.Dataset, spec: TableSpec) -> TableSpec:
+    """For a printed table whose variables and statistics the user has not chosen."""
+    names = [name for name in results_of(cube) if "origin" not in cube[name].dims]
+    return spec.with_tests().with_every_result(names)
+
+
+def _variables(cube: xr.Dataset, spec: TableSpec) -> list[str]:
+    known = results_of(cube)
+    require(known, "The result has no replications to summarise yet.")
+    for name in spec.variable:
+        if name not in known:
+            raise unknown("variable", name, known)
+    names = list(spec.variable) or [name for name in known if f"{name}_index" not in cube.dims] or known[:1]
+    require(
+        len({_cell_dims(cube, name) for name in names}) == 1, f"Tabulate {', '.join(names)} one at a time."
+    )
+    for name, statistic in itertools.product(names, spec.statistics):
+        if spec.suits(statistic, name) and judges(statistic, name):
+            need = lacking(statistic.of_estimates, name, companions_of(name, known))
+            require(not need, f"The statistic {statistic.of_estimates} of {name} needs {need}.")
+    return names
+
+
+def _by_element(parts: dict[str, dict[str, xr.Variable]]) -> dict[str, dict[str, xr.Variable]]:
+    """Beside other variables, a vector `beta` becomes `beta[0]`, `beta[1]` and so on."""
+    elements = {}
+    for name, part in parts.items():
+        index = f"{name}_index"
+        if index not in part["estimate"].dims:
+            elements[name] = part
+        for i in range(part["estimate"].sizes.get(index, 0)):
+            elements[f"{name}[{i}]"] = {field: values.isel({index: i}) for field, values in part.items()}
+    return elements
+
+
+def summary_of(cube: xr.Dataset, spec: TableSpec) -> xr.Dataset:
+    """As `summarise`, but always with the dimensions `variable` and `statistic`."""
+    if is_single_sample(cube):
+        return single_sample_summary(cube, spec)
+    names = _variables(cube, spec)
+    try:
+        by_name = {name: CubeVariable(cube, name, spec).summary() for name in names}
+    except OSError as error:  # A large cube's checksums are checked as it is read.
+        raise damaged(cube.encoding.get("source", "the cube"), error) from None
+    if len(by_name) > 1:
+        by_name = _by_element(by_name)
+    names, parts = list(by_name), list(by_name.values())
+    fields = {field: xr.Variable.concat([part[field] for part in parts], "variable") for field in parts[0]}
+    dims = set(fields["estimate"].dims)
+    coordinates = {name: c.variable.load() for name, c in cube.coords.items() if set(c.dims) <= dims}
+    summary = xr.Dataset(fields, coordinates | {"variable": names, "statistic": list(spec.statistic)})
+    return summary.assign_attrs(benchmark=benchmark_of(cube, spec) or "")
+
+
+def summarise(
+    cube: xr.Dataset | str | Path,
+    statistic: str | Sequence[str] | None = None,
+    benchmark: str | None = None,
+    variable: str | Sequence[str] | None = None,
+    *,
+    level: float | None = None,
+    null_cell: Mapping[str, object] | None = None,
+) -> xr.Dataset:
+    """A statistic over replications, for every cell. The defaults are those of the experiment's table.
+
+    Args:
+        cube: A result of `run`, or a study's directory.
+        statistic: One name or several, such as "mean", "ratio", "difference", "rmsfe", "rmsfe_ratio" or
+            "median". "reject" is the share of p-values at or below `level`. An estimator study has "bias",
+            "sd", "rmse" and "coverage" too.
+        benchmark: The rival behind ratios and differences.
+        variable: One or several of the cube's results, such as "mse".
+        level: The size of a test, 0.05 by default. Intervals cover 1 − `level`.
+        null_cell: The cell from which "size_adjusted" takes its critical value, such as `{"x": 0}`.
+
+    Returns:
+        `estimate`, and its Monte Carlo standard error `se`. The replications `used` and `failed`. `best` and
+        `tied`, for the feasible rival with the least loss and the others that may be the best, which
+        together hold the truly best at least 95% of the time. `concentration` and `variance_share`, the
+        shares of a mean and of its variance that the most extreme 1% of replications carry.
+
+        Several statistics, or several variables, make a dimension. For a study on real data, `estimate` is
+        its `value`, and `se` is NaN.
+
+    Example:
+        >>> study, plugins, file = simlab.new("mine")
+        >>> cube = simlab.run(study, replications=20)
+        >>> summary = simlab.summarise(cube, "ratio", benchmark="recursive")
+        >>> summary["estimate"].sel(forecaster="rolling_40", size=2).item() < 1
+        True
+    """
+    cube = cube if isinstance(cube, xr.Dataset) else load(cube)
+    choices = {"statistic": statistic, "benchmark": benchmark, "variable": variable}
+    spec = table_spec(cube, **choices, level=level, null_cell=null_cell)
+    summary = summary_of(cube, replace(spec, pool=None))
+    return summary.squeeze([dim for dim in ("variable", "statistic") if summary.sizes[dim] == 1])
+
+
+def shown_summary(cube: xr.Dataset, spec: TableSpec, made: xr.Dataset | None = None) -> xr.Dataset:
+    """`summary_of` as a table shows it: the benchmark's ratio to itself gives way to its level.
+
+    The variable `shows` names the statistic in each cell, and is blank for a cell to leave out.
+    A summary already `made` saves reading the cube again.
+    """
+    summary = summary_of(cube, spec) if made is None else made.copy(deep=True)
+    shows = summary["statistic"].broadcast_like(summary["estimate"]).astype(object)
+    summary["shows"] = shows.variable.copy()
+    if is_single_sample(cube):
+        return summary.assign(shows=summary["shows"].where(summary["used"] > 0, ""))
+    names = [name.partition("[")[0] for name in summary["variable"].values.tolist()]
+    for s, statistic in enumerate(spec.statistics):
+        if not statistic.paired:
+            continue
+        rivals = list(map(str, cube[spec.among].values))
+        own = {str(spec.among): [rivals.index(summary.attrs["benchmark"])]}
+        place = own | {"statistic": [s]}
+        if statistic.own and spec.benchmark_shows == "level":
+            levels = summary_of(cube.isel(own), TableSpec(spec.variable, (statistic.own,), spec.among))
+            for field in ("estimate", "se"):
+                summary[field].variable[place] = levels[field].variable
+            summary["shows"].variable[place] = statistic.own
+        elif len(rivals) > 1:
+            summary["shows"].variable[place] = ""
+    is_suited = [[spec.suits(statistic, name) for statistic in spec.statistics] for name in names]
+    is_test = xr.DataArray([is_pvalue(name) or name in spec.tests for name in names], dims="variable")
+    # Some estimators of a study may have no test or interval.
+    is_untested = (is_test | spec.judges_estimators) & (summary["used"] + summary["failed"] == 0)
+    is_shown = xr.DataArray(is_suited, dims=("variable", "statistic")) & ~is_untested
+    return summary.assign(shows=summary["shows"].where(is_shown, ""))
+
+
+def largest_error(
+    values: Mapping[str, np.ndarray], inner: Mapping[str, list[Label]], spec: TableSpec
+) -> float:
+    """The largest standard error that the table shows for one cell, from its (n, width) `values`."""
+    rivals = list(map(str, inner.get(spec.among or "", [""])))
+    base = rivals.index(str(spec.benchmark)) if spec.benchmark in rivals else 0
+    columns = np.arange(math.prod(map(len, inner.values()))).reshape([*map(len, inner.values()), 1])
+    axis = list(inner).index(str(spec.among)) if spec.among in inner else -1
+    errors = [np.zeros(1)]
+    spec = spec.suited(values, ()).with_tests()
+    # The null cell is not at hand, so plain rejections stand in for adjusted ones.
+    statistics = [find_statistic("reject", spec.level) if one.needs_null else one for one in spec.statistics]
+    for name in values.keys() & (spec.variable or values):
+        for together in np.moveaxis(columns, axis, -1).reshape(-1, len(rivals)):
+            x = np.ascontiguousarray(values[name][:, together].T)
+            companions = {key: values[key][:, together].T for key in companions_of(name, values)}
+            for statistic in (one for one in statistics if spec.suits(one, name)):
+                own = operand(statistic, name, x, companions, spec.level)
+                errors.append(describe(statistic, own, base, None)["se"])
+                if statistic.own and spec.benchmark_shows == "level":
+                    errors.append(describe(find_statistic(statistic.own), x[..., [base], :], 0, None)["se"])
+    return float(np.nanmax(np.concatenate(errors, axis=None)))

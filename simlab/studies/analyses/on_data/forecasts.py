@@ -1,0 +1,230 @@
+"""Out-of-sample forecasts of a real series, against a benchmark's."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
+
+import numpy as np
+import pandas as pd
+
+from dgp_library.sample import Sample, Span, share_of
+from simlab.data.readers.periods import format_span, locate
+from simlab.data.readers.sources import FileSample
+from simlab.data.readers.spans import months_of, mostly_inside
+from simlab.data.series import checked
+from simlab.forecasting.evaluation.accuracy import UndefinedTest, clark_west, r2_os
+from simlab.forecasting.evaluation.investor import Investor
+from simlab.forecasting.forecasters.alignment import own_lags_of
+from simlab.forecasting.forecasters.choosing import Choice, check_parameters, make_forecaster
+from simlab.forecasting.forecasters.forecaster import Criterion, Forecaster, Multistep, Targets
+from simlab.forecasting.forecasters.one_series import check_on_series, forecast_series
+from simlab.forecasting.method import Method
+from simlab.kernels.setup import Scheme
+from simlab.studies.analyses.parts.data_exercise import (
+    DataContext,
+    DataExercise,
+    DataMeasure,
+    Date,
+    OneStatistic,
+    first_days,
+)
+from simlab.studies.engine.analysis import Outcome, Source
+from simlab.studies.engine.identity import key_of
+from simlab.support.errors import SimlabError, require
+from simlab.support.settings import Settings
+
+StatisticName = Literal[
+    "r2_os", "mse", "rmsfe", "rmsfe_ratio", "clark_west_pvalue", "cer_gain", "sharpe_gain"
+]
+_ECONOMIC = ("cer_gain", "sharpe_gain")
+_CHOICES = ("methods", "forecaster", "benchmark")
+
+
+@dataclass(frozen=True)
+class _Run:
+    """One forecaster on one sample. A benchmark may have other predictors than its rival."""
+
+    sample: FileSample
+    targets: Targets
+    name: str
+    key: str  # of the forecaster
+    forecaster: Forecaster = field(compare=False)
+
+    @property
+    def identity(self) -> Method | Forecaster:
+        """The method alone if that says it all, as in the keys of the first release."""
+        is_plain = self.forecaster == Forecaster(self.forecaster.method)
+        return self.forecaster.method if is_plain else self.forecaster
+
+
+def _forecasts(runs: Sequence[_Run]) -> dict[_Run, pd.Series]:
+    """Each distinct run once. The methods that share a sample share its window sweep."""
+    groups: dict[tuple[FileSample, Targets], dict[str, _Run]] = {}
+    for run in dict.fromkeys(runs):
+        group = groups.setdefault((run.sample, run.targets), {})
+        group[f"{run.name} ({len(group)})" if run.name in group else run.name] = run
+    found = {}
+    for (sample, targets), group in groups.items():
+        forecasters = {label: run.forecaster for label, run in group.items()}
+        results = forecast_series(sample.y.to_numpy(), sample.X.to_numpy(float), targets, forecasters)
+        for label, run in group.items():
+            found[run] = pd.Series(results[label].values, sample.y.index[targets.first :])
+            missing = found[run].index[~np.isfinite(found[run])]
+            if len(missing):
+                raise SimlabError(
+                    f"{', '.join(sample.sources)}: '{run.name}' has no forecast for {missing[0]}."
+                )
+    return found
+
+
+@dataclass(frozen=True)
+class _AgainstBenchmark(DataMeasure):
+    exercise: "Forecasts" = field(compare=False)
+    runs: tuple[_Run, _Run] = field(compare=False)  # the forecaster's and the benchmark's
+    dates: pd.Index = field(compare=False)  # those evaluated
+
+    @property
+    def users_code(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(code for run in self.runs for code in run.forecaster.method.users_code))
+
+    def _outcome(self, forecasts: Mapping[_Run, pd.Series]) -> Outcome:
+        own, rival = self.runs
+        columns = {"actual": own.sample.y, "forecast": forecasts[own], "benchmark": forecasts[rival]}
+        paths = pd.DataFrame({name: values.reindex(self.dates) for name, values in columns.items()})
+        value = self.exercise.scale * self.exercise.statistic_of(paths, own.sample)
+        vectors = {name: paths[name].to_numpy() for name in columns} | {
+            "date": np.array(first_days(self.dates))
+        }
+        return Outcome({"value": np.full((1, 1), value)} | {k: v[None, None] for k, v in vectors.items()})
+
+    @classmethod
+    def evaluate(cls, measures: Sequence[Self], sample: Sample, source: Source) -> Outcome:
+        forecasts = _forecasts([run for measure in measures for run in measure.runs])
+        outcome = Outcome.side_by_side([measure._outcome(forecasts) for measure in measures])
+        return replace(outcome, may_be_undefined={"value"})
+
+
+@dataclass(frozen=True)
+class Forecasts(DataExercise):
+    """Forecasts begin at `first_forecast`; else they are the last `P`; else they begin after the share
+    `estimation_share` of the sample. Those `during` some spans count, or with `outside` the others.
+    As in a simulation, a `horizon` of h takes the predictors a further h − 1 periods back.
+    """
+
+    forecaster: str = "recursive"
+    benchmark: str = "historical_mean"
+    method: Settings = field(default_factory=dict)
+    first_forecast: Date = None
+    P: int | None = None
+    estimation_share: float = 0.5
+    during: tuple[str, ...] = ()
+    outside: bool = False
+    statistic: StatisticName = "r2_os"
+    scale: float = 1.0
+    investor: Investor = field(default_factory=Investor)
+    horizon: int = 1
+    # For each forecaster that has none of its own:
+    scheme: Scheme = "recursive"
+    lags: int | Criterion = 0
+    max_lags: int | None = None
+    multistep: Multistep = "direct"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.P is None or self.P > 0, f"P must be at least 1, not {self.P}.")
+        require(self.P is None or self.first_forecast is None, "Set P or first_forecast; the other to null.")
+        require(0 < self.estimation_share < 1, "estimation_share must lie between 0 and 1.")
+        require(self.during or not self.outside, "outside needs the spans in during.")
+        require(not self.during or self.statistic not in _ECONOMIC, "A portfolio is held at every date.")
+        require(self.horizon >= 1, f"horizon must be at least 1, not {self.horizon}.")
+        require(self.horizon == 1 or self.statistic not in _ECONOMIC, "A portfolio needs horizon=1.")
+        for span in self.during:
+            months_of(span)
+
+    @classmethod
+    def check_all(
+        cls, cells: Sequence[Self], choices: Mapping[str, Choice], changed: Collection[str]
+    ) -> None:
+        names = list(dict.fromkeys(name for one in cells for name in (one.forecaster, one.benchmark)))
+        # The experiment's own settings may be for methods that the user has left out.
+        users_only = "method" not in changed and any(key in changed for key in _CHOICES)
+        users = {key.split(".")[1] for key in changed if key.startswith("method.")}
+        for settings in {repr(one.method): one.method for one in cells}.values():
+            if users_only:
+                settings = {key: value for key, value in settings.items() if key in users}
+            check_parameters(settings, {name: choices.get(name, Choice(name)) for name in names})
+
+    def _first_date(self, sample: FileSample) -> pd.Period:
+        dates = sample.y.index
+        if self.first_forecast is not None:
+            first = locate(str(self.first_forecast), dates, "first_forecast", None)
+            asked = f"first_forecast={self.first_forecast}"
+        elif self.P is not None:
+            first, asked = len(dates) - self.P, f"P={self.P}"
+        else:
+            first = int(share_of(len(dates), self.estimation_share))
+            asked = f"estimation_share={self.estimation_share:g}"
+        require(
+            0 < first < len(dates),
+            f"{', '.join(sample.sources)}: the sample, {format_span(dates)}, leaves "
+            f"{'no forecast' if first > 0 else 'nothing to estimate on'} with {asked}.",
+        )
+        return dates[first]
+
+    def _run(self, name: str, sample: FileSample, first: pd.Period, context: DataContext) -> _Run:
+        choice = context.choices.get(name, Choice(name))
+        shared = {key: getattr(self, key) for key in ("scheme", "lags", "max_lags", "multistep")}
+        forecaster = make_forecaster(name, choice, context.reading, self.method, shared)
+        known = int(sample.y.index.searchsorted(first))
+        try:
+            series = checked(sample.y, sample.X, full_rank=False)
+            own_lags = own_lags_of(series.y, series.X)
+            targets = Targets(known, len(sample.y) - known, self.horizon, self.predictors, own_lags)
+            check_on_series({name: forecaster}, series, targets)
+        except SimlabError as error:
+            where = f"{', '.join(sample.sources)}, {format_span(sample.y.index)}"
+            raise SimlabError(f"{where}, '{name}' for {self.target}: {error}") from None
+        return _Run(sample, targets, name, key_of(forecaster), forecaster)
+
+    def analysis(self, rival: Self, context: DataContext) -> OneStatistic:
+        extra = (self.investor.risk_free,) if self.statistic in _ECONOMIC else ()
+        own, shared = self.sample(context, *extra), rival.sample(context, *extra)
+        first = rival._first_date(shared)
+        runs = (
+            self._run(self.forecaster, own, first, context),
+            rival._run(self.benchmark, shared, first, context),
+        )
+        dates = own.y[first:].index.intersection(shared.y.index)
+        if self.during:
+            dates = dates[mostly_inside(dates, self.during) != self.outside]
+        side = "outside" if self.outside else "during"
+        require(
+            len(dates), f"No forecast from {first} to {own.y.index[-1]} is {side} {', '.join(self.during)}."
+        )
+        notes = [
+            f"{r.name} is infeasible: it uses the value being forecast."
+            for r in runs
+            if r.forecaster.infeasible
+        ]
+        if self.lag == 0 and self.predictors:
+            notes.append("With lag=0 a predictor can be of the period forecast, and so not known in advance.")
+        identity = replace(self, series={}, method={}), [run.identity for run in runs]
+        key = key_of(identity, [own.digest, shared.digest])
+        measure = _AgainstBenchmark(Span(len(own.y), runs[0].targets.first), key, self, runs, dates)
+        return OneStatistic(measure, (own, shared), dates, notes, has_paths=True)
+
+    def statistic_of(self, paths: pd.DataFrame, sample: FileSample) -> float:
+        if self.statistic in _ECONOMIC:
+            gains = self.investor.gains(paths, sample.y, sample.extra.iloc[:, 0], self.frequency)
+            return gains[self.statistic]
+        forecast, benchmark, actual = (paths[name].to_numpy() for name in ("forecast", "benchmark", "actual"))
+        if self.statistic == "clark_west_pvalue":
+            try:
+                return clark_west(forecast, benchmark, actual, horizon=self.horizon).pvalue
+            except UndefinedTest:
+                return np.nan
+        r2, mse = r2_os(forecast, benchmark, actual), float(np.mean((actual - forecast) ** 2))
+        return {"r2_os": r2, "mse": mse, "rmsfe": mse**0.5, "rmsfe_ratio": (1 - r2) ** 0.5}[self.statistic]
+
+
+KIND = Forecasts

@@ -1,0 +1,122 @@
+"""What a calibration found, and where it departs from the estimates, in words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from simlab.breaks.labels import label_at, place
+from simlab.studies.calibration.design import (
+    SIZES,
+    SUPPOSED_FRACTION,
+    SUPPOSED_SHIFT,
+    FittedDesign,
+    most_root,
+)
+from simlab.studies.calibration.error_law import FEWEST_DF, MOST_PERSISTENCE
+from simlab.studies.calibration.specification import LEVEL
+
+_DOMINANT_SHARE = 0.2  # of the squared residuals
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    design: FittedDesign
+    index: pd.Index | None  # of the regression's rows
+    estimation: int  # R
+    orders: range  # the lags that were considered
+    moments: pd.DataFrame
+
+    def _place(self, row: int) -> str:
+        label = label_at(self.index, row)
+        return place(row, None if label == row else label)
+
+    def _date(self, row: int) -> str:
+        return f"after {self._place(row)}" + ", among the forecasts" * (row >= self.estimation)
+
+    def lags(self) -> str:
+        choice = f", chosen by BIC from 0 to {self.orders[-1]}" if len(self.orders) > 1 else ""
+        return f"Lags: {self.design.specification.lags}{choice}."
+
+    def breaks(self) -> list[str]:
+        dates = self.design.specification.breaks
+        if not dates:
+            return [f"No break in the coefficients was found, by BIC and a {LEVEL:.0%} test together."]
+        return [f"Break {self._date(row)}." for row in dates]
+
+    def predictors(self) -> list[str]:
+        return [
+            f"Predictor {term}: autoregressive coefficient {fitted['ar']:.4g}, "
+            f"innovation's correlation with y's {fitted['correlation']:.2f}."
+            for term, fitted in self.design.regressors.items()
+        ]
+
+    def errors(self) -> str:
+        law = self.design.law
+        parts = [f"t with {law.df:.3g} degrees of freedom" if law.df else "normal"]
+        if law.arch:
+            parts.append(f"GARCH(1, 1) with persistence {law.arch + law.garch:.2f}")
+        if law.break_index:
+            parts.append(f"{law.ratio:.2g} times as volatile {self._date(law.break_index)}")
+        if len(parts) == 1:
+            parts.append("constant variance")
+        return f"Errors: {'; '.join(parts)}."
+
+    def sweep(self) -> str:
+        design = self.design
+        if not design.specification.breaks:
+            return (
+                "break_size 0 is the fitted design. The others suppose a break that the data do not show: "
+                f"the intercept rises by {SUPPOSED_SHIFT:g} of the errors' standard deviation at size 1, "
+                f"{SUPPOSED_FRACTION:.0%} of the way to the first forecast."
+            )
+        text = (
+            "break_size 1 is the fitted design, and 0 keeps its first regime throughout. "
+            "A break that was found by a search is overstated, so look at the smaller sizes too."
+        )
+        left_out = [size for size in SIZES if design.is_explosive(size)]
+        if left_out:
+            roots = ", ".join(f"{size:g} (root {design.root_at(size):.5g})" for size in left_out)
+            text += f" Left out as explosive: size {roots}."
+        return text
+
+    def _on_roots(self) -> list[str]:
+        design, notes = self.design, []
+        root = max(design.estimated_roots)
+        if root > most_root(len(design.residuals)):
+            notes.append(
+                f"An estimated autoregressive root is {root:.5g}. The design moves it inside the "
+                "unit circle, so that its samples do not explode."
+            )
+        if design.damping:
+            notes.append(
+                "With y, the predictors' estimated VAR was explosive, so the design shrinks their slopes by "
+                f"{100 * design.damping:g}%."
+            )
+        if not design.is_stationary:
+            notes.append(
+                "The data trend, wander or start far from their mean, so the design measures each series "
+                "from its first value. Differences or growth rates (--transform) may suit them better."
+            )
+        return notes
+
+    def _on_errors(self) -> list[str]:
+        law, squares, notes = self.design.law, self.design.residuals**2, []
+        share = squares.max() / squares.sum()
+        if share > max(_DOMINANT_SHARE, 20 / len(squares)):
+            notes.append(
+                f"{share:.0%} of the squared residuals come from {self._place(int(squares.argmax()) + 1)} "
+                "alone, which sways every estimate. --start or --end can leave it out."
+            )
+        if law.df and np.isclose(law.df, FEWEST_DF):
+            notes.append(f"df is held at {FEWEST_DF:g}. The data's tails are heavier still.")
+        if np.isclose(law.arch + law.garch, MOST_PERSISTENCE):
+            notes.append(f"arch + garch is held at {MOST_PERSISTENCE}, for a finite variance.")
+        return notes
+
+    def cautions(self) -> list[str]:
+        moments, notes = self.moments, [*self._on_roots(), *self._on_errors()]
+        missed = moments.index[~moments["data"].between(moments["2.5%"], moments["97.5%"])]
+        if len(missed):
+            notes.append(f"95% of the design's samples differ from the data in: {', '.join(missed)}.")
+        return notes

@@ -1,0 +1,54 @@
+"""A calibrated study as YAML, with a comment on each part."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Mapping
+
+import yaml
+
+from simlab.studies.calibration.names import printable
+from simlab.support.settings import Setting, Settings
+
+_WIDTH = 108
+_GROUPS = ("dgp", "dgp.breaks", "dgp.regressors", "grid", "table")  # written a key to a line
+
+
+def wrapped(paragraphs: Iterable[str], prefix: str = "") -> list[str]:
+    """Lines that each start with `prefix`. One that fits keeps its spaces, so a table stays aligned."""
+    lines = []
+    for paragraph in paragraphs:
+        parts = textwrap.wrap(
+            printable(paragraph),
+            _WIDTH - len(prefix),
+            subsequent_indent="  ",
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        lines += [(prefix + part).rstrip() for part in parts or [""]]
+    return lines
+
+
+def _inline(value: Setting) -> str:
+    listed = yaml.safe_dump(
+        [value], default_flow_style=True, sort_keys=False, allow_unicode=True, width=math.inf
+    )
+    return str(listed).strip()[1:-1]
+
+
+def _lines(group: Settings, comments: Mapping[str, list[str]], parent: str = "") -> list[str]:
+    indent, lines = "  " * parent.count("."), []
+    for key, value in group.items():
+        path = parent + key
+        if not parent and (path in comments or path in _GROUPS):
+            lines.append("")
+        lines += wrapped(comments.get(path, []), f"{indent}# ")
+        if path in _GROUPS:
+            lines += [f"{indent}{key}:", *_lines(value, comments, f"{path}.")]
+        else:
+            lines.append(f"{indent}{key}: {_inline(value)}")
+    return lines
+
+
+def study_text(study: Settings, comments: Mapping[str, list[str]]) -> str:
+    """`study`, with `comments` above the settings whose dotted keys they have."""
+    return "\n".join(_lines(study, comments)).lstrip() + "\n"

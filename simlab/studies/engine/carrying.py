@@ -1,0 +1,136 @@
+"""A study on real data keeps the cells that earlier runs filled from other files.
+
+Those files may be gone, so the cells are carried over from the stored cube, as one more shard.
+"""
+
+import itertools
+import zlib
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from simlab.results.cube.format import COMPUTED, FACTS, Label
+from simlab.results.cube.reading import config_of
+from simlab.studies.engine.agreement import apart, derived_variables
+from simlab.studies.engine.compute import compute
+from simlab.studies.engine.plan import Group, Plan
+from simlab.studies.engine.shard import Shard
+from simlab.studies.engine.study import Chunk, Study
+from simlab.support.plugins.fingerprint import part_in_use
+
+GridPoint = tuple[Label, ...]  # of a cell, in the order of the plan's grid
+_DATES = ("first", "last", "sample_first", "sample_last")
+
+
+def _positions(grid: dict[str, list[Label]]) -> dict[GridPoint, int]:
+    return {labels: position for position, labels in enumerate(itertools.product(*grid.values()))}
+
+
+def _flattened(cube: xr.Dataset, plan: Plan) -> tuple[dict[GridPoint, int], dict[str, np.ndarray]]:
+    """The position of each stored cell, and each variable with one row for each position."""
+    positions = _positions({dim: cube[dim].values.tolist() for dim in plan.grid})
+    variables = {str(name): values.transpose(*plan.grid, ...).values for name, values in cube.items()}
+    return positions, {
+        name: v.reshape(len(positions), *v.shape[len(plan.grid) :]) for name, v in variables.items()
+    }
+
+
+def _gives_the_same(study: Study, point: int, cell: dict[str, np.ndarray]) -> bool:
+    """Whether the study's cell has the stored `cell`'s dates and, to rounding, its numbers."""
+    plan = study.plan
+    if any(plan.facts[name][point] != cell[name] for name in _DATES):
+        return False
+    ((design, group),) = plan.points[point]
+    fresh = compute(Chunk(study.designs[design].with_only(plan.groups[group].keys), 0, 1))
+    for name in ["value", *(plan.paths.variables if plan.paths else ())]:
+        if name not in fresh.values:
+            return False
+        # The cube pads a path with NaN, to the dates of all cells.
+        was, now = (values[~np.isnan(values)] for values in (np.ravel(cell[name]), fresh.values[name]))
+        if len(was) != len(now):
+            return False
+        is_derived = name in derived_variables(plan)
+        if len(was) and apart(was[np.newaxis], now[np.newaxis], is_derived=is_derived).any():
+            return False
+    return True
+
+
+def changed_data(cube: xr.Dataset, study: Study) -> list[str]:
+    """A line for each source on which a cell would now differ from the stored one.
+
+    Another key is no proof of that: kinds of CPU differ in the last bit of a logarithm.
+    """
+    plan = study.plan
+    positions, stored = _flattened(cube, plan)
+    lines: list[str] = []
+    for labels, point in _positions(plan.grid).items():
+        if labels not in positions:
+            continue
+        cell = {name: values[positions[labels]] for name, values in stored.items()}
+        key = plan.facts["key"][point]
+        if not key or cell["key"] in ("", key):
+            continue
+        was, now = cell["source"], plan.facts["source"][point]
+        line = f"  data: {was} -> {now}" if was != now else f"  {was} or the experiment's file has changed"
+        if line not in lines and not _gives_the_same(study, point, cell):
+            lines.append(line)
+    return lines
+
+
+def changed_forecasters(cube: xr.Dataset, plan: Plan) -> list[str]:
+    """A line for each label that would mean one thing in carried cells, and another in new ones."""
+    was, now = config_of(cube).get("given"), plan.config["given"]
+    if not was or "forecaster" not in plan.grid:
+        return []
+    lines = []
+    for label in map(str, plan.grid["forecaster"]):
+        is_stored = label in cube["forecaster"].values.astype(str)
+        if is_stored and was["methods"].get(label, label) != now["methods"].get(label, label):
+            lines.append(f"  methods.{label}: its method or settings changed")
+    for name in sorted(was["plugins"].keys() & now["plugins"].keys()):
+        if part_in_use(was["plugins"][name], name) != part_in_use(now["plugins"][name], name):
+            lines.append(f"  {name}: the source changed")
+    return lines
+
+
+def _shard(stored: dict[str, np.ndarray], rows: list[int], plan: Plan) -> Shard:
+    values = {"value": stored["value"][None, rows]}
+    if plan.paths:
+        values |= {name: stored[name][None, rows] for name in plan.paths.variables}
+        values["date"] = np.broadcast_to(stored["date"], values["actual"].shape)
+    keys = tuple(stored["key"][rows].tolist())
+    name = f"carried-{zlib.crc32(b''.join(array.tobytes() for array in values.values())):08x}"
+    return Shard(name, keys, 0, 1, values, np.zeros((1, len(rows)), np.int32), [])
+
+
+def with_stored_cells(study: Study, cube: xr.Dataset) -> Study:
+    """The study with the stored `cube`'s labels too, and with the cells that only the cube has computed."""
+    plan = study.plan
+    grid = {dim: list(dict.fromkeys([*cube[dim].values.tolist(), *own])) for dim, own in plan.grid.items()}
+    own_positions, (positions, stored) = _positions(plan.grid), _flattened(cube, plan)
+    points, groups, carried = [], list(plan.groups), {}
+    facts: dict[str, list[Label]] = {name: [] for name in FACTS}
+    for point, labels in enumerate(_positions(grid)):
+        own, row = own_positions.get(labels), positions.get(labels)
+        points.append([] if own is None else plan.points[own])
+        if not points[-1] and row is not None and stored["status"][row] == COMPUTED:
+            carried[point] = row
+        is_stored = point in carried or (own is None and row is not None)
+        for name, blank in FACTS.items():
+            value = stored[name][row] if is_stored else blank if own is None else plan.facts[name][own]
+            facts[name].append(type(blank)(value))
+
+    paths = plan.paths
+    if paths:
+        stored["date"] = cube["date"].values.astype("datetime64[D]").astype(float)
+        paths = replace(paths, labels=sorted({*paths.labels, *map(int, stored["date"])}))
+    shards = [_shard(stored, list(carried.values()), plan)] if carried else []
+    for point, row in carried.items():
+        points[point] = [(shards[0].design, len(groups))]
+        groups.append(Group([str(stored["key"][row])], [0]))
+    earlier, given = config_of(cube).get("given", {}), plan.config["given"]
+    given = given | {key: earlier.get(key, {}) | given[key] for key in ("methods", "plugins")}
+    config = plan.config | {"grid": grid, "given": given}
+    plan = replace(plan, config=config, grid=grid, groups=groups, points=points, facts=facts, paths=paths)
+    return replace(study, plan=plan, carried=shards)

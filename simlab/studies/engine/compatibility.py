@@ -1,0 +1,146 @@
+"""Decide whether a study may continue in a directory: only if every result there stays in its cube."""
+
+import difflib
+from contextlib import suppress
+
+import xarray as xr
+
+from simlab.results.cube.format import CUBE_FILE, REPORT_FILES
+from simlab.results.cube.reading import config_of, is_single_sample, load, stored_config
+from simlab.studies.engine.carrying import changed_data, changed_forecasters, with_stored_cells
+from simlab.studies.engine.merge import partial_cube
+from simlab.studies.engine.plan import Plan
+from simlab.studies.engine.recheck import recheck
+from simlab.studies.engine.store import Store
+from simlab.studies.engine.study import Study
+from simlab.studies.engine.trial import with_warnings
+from simlab.support.errors import SimlabError, require
+from simlab.support.settings import Settings, flattened
+
+_PRESENTATION = ("title", "table", "plot", "published", "warnings")
+_EFFORT = ("replications", "precision", "max_replications")
+_MOST_LINES = 30
+
+
+def _differences(old: Settings, new: Settings) -> list[str]:
+    skipped = (*_PRESENTATION, *_EFFORT)
+    before, after = (
+        flattened({k: v for k, v in config.items() if k not in skipped}) for config in (old, new)
+    )
+    lines: list[str] = []
+    for key in dict.fromkeys([*before, *after]):
+        was, now = before.get(key, "not set"), after.get(key, "not set")
+        if was == now or (key.startswith("files.") and "not set" in (was, now)):
+            continue
+        stored, given = _sources(was), _sources(now)
+        if stored and given and stored != given:
+            changes = difflib.unified_diff(stored, given, lineterm="", n=0)
+            shown = [f"    {line}" for line in list(changes)[2:]]
+            if not set(shown) <= set(lines):  # once for a file, however many of its functions are used
+                lines += [f"  {key}: the source changed", *shown]
+        else:
+            lines.append(f"  {key.removeprefix('grid.')}: {_brief(was)} -> {_brief(now)}")
+    return lines[:_MOST_LINES]
+
+
+def _sources(value: object) -> list[str]:
+    """The lines of any plug-in source within a setting."""
+    if isinstance(value, list | dict):
+        return [
+            line for item in (value.values() if isinstance(value, dict) else value) for line in _sources(item)
+        ]
+    return value.splitlines() if isinstance(value, str) and "\n" in value else []
+
+
+def _brief(value: object) -> str:
+    if isinstance(value, list):
+        return ",".join(map(_brief, value))
+    if isinstance(value, dict):
+        return str(value.get("plugin") or ",".join(value))
+    return "(source)" if _sources(value) else str(value)
+
+
+def _asks_less(old: Settings, new: Settings, stored: int) -> bool:
+    if new["replications"] >= stored:
+        return False
+    if None in (old["precision"], new["precision"]) or new["replications"] < old["replications"]:
+        return True
+    return bool(new["precision"] > old["precision"] or new["max_replications"] < stored)
+
+
+def _check_vacant(store: Store) -> None:
+    for name in (CUBE_FILE, *REPORT_FILES):
+        require(
+            not (store.folder / name).exists(), f"{store.folder} already holds a {name}. Use another --out."
+        )
+
+
+def _refuse_changes(store: Store, lines: list[str], growth: str) -> None:
+    heading = f"{store.folder} holds results that this study would change or drop:"
+    require(not lines, "\n".join([heading, *lines, f"A study can only grow: {growth}. Use another --out."]))
+
+
+def _check_plan(store: Store, plan: Plan) -> None:
+    """Raise `SimlabError`, with the difference, unless `plan` repeats or extends what is stored."""
+    old, has_cube = store.read_plan(), store.cube.exists()
+    if old is None:
+        return _check_vacant(store)
+    kept = store.stored_measures()
+    if has_cube and not any(kept.values()):
+        kept = {design: set(wanted) for design, wanted in old.needs(old.first_counts).items()}
+    needs = plan.needs(plan.first_counts)
+    lines = []
+    if any(kept.values()) and old.name != plan.name:
+        lines = [f"  experiment: {old.name} -> {plan.name}"]
+    elif any(measures - needs.get(design, {}).keys() for design, measures in kept.items()):
+        lines = _differences(old.config, plan.config) or ["  its shards belong to other settings"]
+    elif has_cube and (stored := stored_config(store.cube)) and _asks_less(stored[0], plan.config, stored[1]):
+        lines = [f"  {key}: {stored[0][key]} -> {plan.config[key]}" for key in _EFFORT]
+        lines = [line for line, key in zip(lines, _EFFORT, strict=True) if stored[0][key] != plan.config[key]]
+    caveat = " (but not methods with the test mcs, whose results depend on them all)"
+    has_set = "mcs" in plan.config.get("table", {}).get("tests", ())
+    _refuse_changes(store, lines, "more replications, grid values or methods" + caveat * has_set)
+
+
+def _stored_cube(store: Store, old: Plan | None) -> xr.Dataset | None:
+    """In memory. One that is damaged or missing is rebuilt from whatever shards there are."""
+    with suppress(SimlabError), load(store.cube) as cube:
+        return cube.load()
+    if old is None:
+        advice = "and has no shards to be rebuilt from. Move it and its tables away, or use another --out."
+        require(not store.cube.exists(), f"{store.cube} cannot be read, {advice}")
+        _check_vacant(store)
+        return None
+    with partial_cube(store, old) as cube:
+        return cube.load() if "value" in cube else None
+
+
+def _shaping_settings(config: Settings) -> Settings:
+    """Of a study on real data. How the files are read shows in the cells' own keys."""
+    overrides = {key: value for key, value in config["overrides"].items() if not key.startswith("read.")}
+    return overrides | {"dimensions": ",".join(sorted(config["grid"]))}
+
+
+def _joined_with_stored(study: Study, store: Store) -> Study:
+    """A study on real data may leave out cells that are stored, but may not change any."""
+    plan, old = study.plan, store.read_plan()
+    require(not old or old.is_single_sample, f"{store.folder} holds a simulation study. Use another --out.")
+    cube = _stored_cube(store, old)
+    if cube is None:
+        return study
+    if cube.attrs["experiment"] != plan.name or not is_single_sample(cube):
+        lines = [f"  experiment: {cube.attrs['experiment']} -> {plan.name}"]
+    else:
+        lines = _differences(*map(_shaping_settings, (config_of(cube), plan.config)))
+        lines = lines or changed_forecasters(cube, plan) or changed_data(cube, study)
+    _refuse_changes(store, lines, "more files, labels or methods")
+    return with_stored_cells(study, cube)
+
+
+def admitted(study: Study, store: Store) -> Study:
+    """The study as it will run in the store. Raises `SimlabError` if it may not use it."""
+    if study.plan.is_single_sample:
+        study = _joined_with_stored(study, store)
+    else:
+        _check_plan(store, study.plan)
+    return with_warnings(study, recheck(study, store))

@@ -1,0 +1,142 @@
+"""Merge the shards into one cube, a slab at a time."""
+
+import atexit
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from simlab.results.cube.format import FIRST_CAUSE, NOT_RUN
+from simlab.results.cube.reading import load
+from simlab.studies.engine.cube_writer import CubeWriter, ShapeChanged
+from simlab.studies.engine.gather import MISSING, Gatherer, Slab
+from simlab.studies.engine.plan import Paths, Plan
+from simlab.studies.engine.store import Store, StoredShard
+from simlab.studies.engine.variables import lengthened
+from simlab.support.errors import LOG, SimlabError
+from simlab.support.files import replacing
+
+_SLAB_VALUES = 2_000_000
+_MOST_CAUSES = 100
+_MOST_PLACES = 3
+
+
+class Incomplete(SimlabError):
+    """Shards are missing or damaged, and no cube was written."""
+
+    def __init__(self, damaged: set[StoredShard]) -> None:
+        super().__init__(f"The study is incomplete ({len(damaged)} damaged shards). Run it again.")
+        self.damaged = damaged
+
+
+def _status(slab: Slab, causes: dict[str, int]) -> np.ndarray:
+    """The cube's codes. Causes are numbered as they first occur, whatever the chunks were."""
+    codes = np.zeros(len(slab.causes) + 1, np.int8)
+    if slab.causes:
+        occurring, first = np.unique(slab.status[slab.status > 0], return_index=True)
+        for code in occurring[np.argsort(first)]:
+            cause = slab.causes[code - 1]
+            cause = cause if cause in causes or len(causes) < _MOST_CAUSES else "other causes"
+            codes[code] = causes.setdefault(cause, FIRST_CAUSE + len(causes))
+    elif not slab.status.any():
+        return np.zeros(slab.status.shape, np.int8)
+    return np.where(slab.status < 0, np.int8(NOT_RUN), codes[np.maximum(slab.status, 0)])
+
+
+def _slabs(gatherer: Gatherer, plan: Plan, counts: Sequence[int]) -> Iterator[tuple[int, int, Slab]]:
+    """Each with its point and its first replication."""
+    step = max(_SLAB_VALUES // (plan.width * plan.value_count), 1)
+    for point, count in enumerate(counts):
+        for start in range(0, count, step):
+            yield point, start, gatherer.slab(point, start, min(start + step, count))
+
+
+def _lay_along(paths: Paths, values: dict[str, np.ndarray]) -> None:
+    """Make each of the paths as long as their dimension."""
+    own_labels = values.pop(paths.dimension, None)
+    for name in values.keys() & paths.variables:
+        if own_labels is None:
+            values[name] = lengthened(values[name], len(paths.labels))
+            continue
+        known = np.isfinite(own_labels[0, 0])
+        placed = np.full((1, 1, len(paths.labels)), np.nan)
+        placed[..., np.searchsorted(paths.labels, own_labels[0, 0, known])] = values[name][..., known]
+        values[name] = placed
+
+
+def _longest_vectors(store: Store, plan: Plan, counts: Sequence[int]) -> dict[str, int]:
+    lengths: dict[str, int] = {}
+    for _, _, slab in _slabs(Gatherer(store, plan), plan, counts):
+        for name, values in slab.values.items():
+            if values.ndim == 3:
+                lengths[name] = max(lengths.get(name, 0), values.shape[2])
+    return lengths
+
+
+def _write_with(
+    lengths: dict[str, int], store: Store, plan: Plan, counts: Sequence[int], path: Path, partial: bool
+) -> None:
+    gatherer, causes, whole = Gatherer(store, plan), dict[str, int](), True
+    warned: dict[str, dict[int, None]] = {}
+    with replacing(path) as temporary, CubeWriter(temporary, plan, max(counts)) as cube:
+        for point, start, slab in _slabs(gatherer, plan, counts):
+            whole = whole and not np.any(slab.status == MISSING)
+            for name in slab.values.keys() & lengths:
+                slab.values[name] = lengthened(slab.values[name], lengths[name])
+            if plan.paths:
+                _lay_along(plan.paths, slab.values)
+            cube.write(point, start, slab.values, _status(slab, causes))
+            if slab.example and not plan.is_single_sample:
+                cube.write_example(point, slab.example)
+            for warning in sorted(slab.warnings):
+                warned.setdefault(warning, {})[point] = None
+        if not (whole or partial):
+            raise Incomplete(gatherer.damaged)
+        placed = [warning + _places(plan, list(points)) for warning, points in warned.items()]
+        for warning in placed:
+            LOG.warning(f"Warning: {warning}")
+        cube.finish(list(causes), [*plan.config.get("warnings", ()), *placed], partial)
+
+
+def _places(plan: Plan, points: list[int]) -> str:
+    if len(plan.points) == 1:
+        return ""
+    named = "; ".join(map(plan.describe_point, points[:_MOST_PLACES]))
+    others = f"; and {len(points) - _MOST_PLACES:,} more cells" if len(points) > _MOST_PLACES else ""
+    return f" This is so for {named}{others}."
+
+
+def _write(store: Store, plan: Plan, counts: Sequence[int], path: Path, partial: bool) -> None:
+    try:
+        _write_with({}, store, plan, counts, path, partial)
+    except ShapeChanged:  # a vector is longer in some cells, so the shorter ones are padded with NaN
+        _write_with(_longest_vectors(store, plan, counts), store, plan, counts, path, partial)
+
+
+def merge(store: Store, plan: Plan, counts: Sequence[int]) -> None:
+    """Write the store's cube, with `counts[i]` replications of point i, or raise `Incomplete`."""
+    _write(store, plan, counts, store.cube, partial=False)
+
+
+def partial_cube(store: Store, plan: Plan) -> xr.Dataset:
+    """Whatever has been computed, marked as partial. The store is only read.
+
+    The cube is in a temporary file, which lasts until it is closed or Python ends.
+    """
+    counts = plan.first_counts
+    if plan.config["precision"]:
+        for point, slots in enumerate(plan.points):
+            stops = [shard.stop for design, _ in slots for shard in store.shards(design)]
+            counts[point] = max([counts[point], *stops])
+    scratch = Path(tempfile.mkdtemp(prefix="simlab-"))
+    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+    with ExitStack() as stack:
+        stack.callback(shutil.rmtree, scratch, ignore_errors=True)
+        _write(store, plan, counts, scratch / store.cube.name, partial=True)
+        cube = stack.enter_context(load(scratch)).copy()
+        cube.set_close(stack.pop_all().close)
+    return cube

@@ -1,0 +1,139 @@
+"""Run a study to its cube, computing only what its directory lacks."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from functools import cache
+
+import numpy as np
+
+from dgp_library.draws import BLOCK, forget_blocks
+from simlab.results.reports.spec import TableSpec
+from simlab.results.reports.summary import largest_error
+from simlab.studies.engine.compatibility import admitted
+from simlab.studies.engine.coverage import Gap, find_gaps
+from simlab.studies.engine.gather import MISSING, Gatherer
+from simlab.studies.engine.heap import return_freed_memory
+from simlab.studies.engine.merge import Incomplete, merge
+from simlab.studies.engine.plan import Plan
+from simlab.studies.engine.progress import progress_of
+from simlab.studies.engine.shard import Shard
+from simlab.studies.engine.store import Store
+from simlab.studies.engine.study import Execute, Study
+from simlab.support.errors import LOG, SimlabError
+from simlab.support.settings import build
+
+_ATTEMPTS = 3
+_WORTH_ADVICE = 2  # seconds
+# For `precision`, aim a little beyond the estimate, so that one more round is usually the last, but trust
+# a small sample's estimate only so far.
+_MARGIN = 1.05
+_MOST_GROWTH = 16
+
+
+def check_first_shard(shard: Shard, plan: Plan) -> None:
+    """Stop a study in whose very first chunk something failed every time."""
+    is_first = shard.start == 0 and not plan.is_single_sample and shard.design == plan.points[0][0][0]
+    hopeless = np.flatnonzero(shard.failed.all(axis=0))
+    if is_first and hopeless.size:
+        cause = shard.causes[shard.failed[0, hopeless[0]] - 1]
+        raise SimlabError(f"All of the first {shard.stop} replications failed, so the study stopped. {cause}")
+
+
+def fill_gaps(
+    study: Study,
+    store: Store,
+    gaps: Sequence[Gap],
+    execute: Execute,
+    after_each: Callable[[], None] = lambda: None,
+) -> None:
+    with progress_of(study.plan.name, sum(gap.size for gap in gaps)) as progress:
+
+        def deliver(shard: Shard) -> None:
+            check_first_shard(shard, study.plan)
+            store.save(shard)
+            progress.update(shard.stop - shard.start)
+            after_each()
+
+        ready = {(shard.design, shard.measures, shard.start, shard.stop) for shard in study.ready}
+        chunks = (
+            chunk
+            for chunk in study.chunks(gaps)
+            if (chunk.design.key, tuple(chunk.design.measures), chunk.start, chunk.stop) not in ready
+        )
+        if not ready:  # One chunk goes ahead: it compiles the kernels, and a broken study stores nothing.
+            execute(itertools.islice(chunks, 1), deliver)
+        while study.ready:
+            deliver(study.ready.pop(0))
+        execute(chunks, deliver)
+
+
+def _next_counts(store: Store, plan: Plan, counts: Sequence[int], unsettled: Sequence[int]) -> list[int]:
+    """`counts`, raised for those of the `unsettled` points that are not yet precise enough.
+
+    Each decision reads only the replications that the previous one asked for. So the path is the same
+    on any executor, and whatever else is already on disk.
+    """
+    precision, cap = plan.config["precision"], int(plan.config["max_replications"])
+    raised, gatherer = list(counts), Gatherer(store, plan)
+    spec = build(TableSpec, plan.config["table"], "table")
+    for point in unsettled if precision else ():
+        count = counts[point]
+        slab = gatherer.slab(point, 0, count)
+        if np.any(slab.status == MISSING):
+            raise Incomplete(gatherer.damaged)
+        error = largest_error(slab.values, plan.inner, spec)
+        if error > precision:
+            wanted = count * min(_MARGIN * (error / precision) ** 2, _MOST_GROWTH)
+            raised[point] = min(math.ceil(wanted / BLOCK) * BLOCK, cap)
+    plan.check_size(max(raised))
+    return raised
+
+
+def complete(
+    store: Store,
+    plan: Plan,
+    fill: Callable[[Sequence[Gap]], None],
+    before_merge: Callable[[], None] = lambda: None,
+) -> None:
+    """Write the cube, calling `fill` whenever replications are missing, damaged or too few."""
+    for attempt in range(1, _ATTEMPTS + 1):
+        counts, unsettled = plan.first_counts, list(range(len(plan.points)))
+        try:
+            while unsettled:
+                if gaps := find_gaps(store, plan.needs(counts)):
+                    fill(gaps)
+                raised = _next_counts(store, plan, counts, unsettled)
+                counts, unsettled = raised, [point for point in unsettled if raised[point] > counts[point]]
+            forget_blocks()
+            before_merge()
+            return merge(store, plan, counts)
+        except Incomplete as error:
+            if attempt == _ATTEMPTS:
+                raise
+            for shard in error.damaged:
+                LOG.warning(f"The shard {shard.path} is damaged and will be computed again.")
+                shard.path.unlink(missing_ok=True)
+
+
+def _advise(study: Study, store: Store) -> None:
+    """If a plug-in will keep the user waiting on one core, say what would help."""
+    slowest, plan = study.slowest, study.plan
+    if slowest and study.executor.shares_interpreter:
+        seconds = slowest.seconds * sum(gap.size for gap in find_gaps(store, plan.needs(plan.first_counts)))
+        if seconds > _WORTH_ADVICE:
+            cost = f"takes about {slowest.seconds * 1000:,.1f} ms a replication, on one core"
+            LOG.info(f"Note: {slowest.name} {cost}. {slowest.advice}")
+
+
+def run_study(study: Study, store: Store, before_merge: Callable[[], None] = return_freed_memory) -> None:
+    with store.locked(), ExitStack() as stack:
+        study = admitted(study, store)
+        for shard in study.carried:
+            store.save(shard)
+        store.write_plan(study.plan)
+        _advise(study, store)
+        # A finished study starts no workers.
+        started = cache(lambda: stack.enter_context(study.executor.started()))
+        complete(store, study.plan, lambda gaps: fill_gaps(study, store, gaps, started()), before_merge)

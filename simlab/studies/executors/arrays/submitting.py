@@ -1,0 +1,197 @@
+"""Freeze a study, and submit what it lacks as one job array with a merge job after it."""
+
+import math
+import shutil
+from collections.abc import Sequence
+from dataclasses import replace
+
+from simlab.studies.engine.compatibility import admitted
+from simlab.studies.engine.compute import compute
+from simlab.studies.engine.coverage import Gap, find_gaps
+from simlab.studies.engine.estimate import estimate
+from simlab.studies.engine.runner import check_first_shard
+from simlab.studies.engine.status import cube_is_current
+from simlab.studies.engine.store import Store
+from simlab.studies.engine.study import Study
+from simlab.studies.executors.arrays.queued import (
+    job_name,
+    jobs_of,
+    live_jobs,
+    merges_among,
+    study_queue,
+    tasks_among,
+)
+from simlab.studies.executors.arrays.submission import (
+    ARRAY,
+    MERGE,
+    SUBMISSIONS,
+    Submission,
+    is_part_of,
+    read_submissions,
+    share_out,
+    submission_folders,
+)
+from simlab.studies.executors.batch import commands
+from simlab.studies.executors.batch.queue import Job, JobQueue, ids_of
+from simlab.studies.executors.batch.resources import Option
+from simlab.studies.executors.batch.scripts import checked_folder, render
+from simlab.studies.executors.remote.shipping import own_modules, pack
+from simlab.studies.executors.slurm import Slurm
+from simlab.support.errors import LOG, SimlabError, require
+from simlab.support.files import write_atomically
+
+# Where the user names no number of tasks: long enough to hide a job's start, few enough for most sites.
+_SECONDS_PER_TASK = 300
+_MOST_TASKS_UNASKED = 200
+_TRIAL_REPLICATIONS = 16
+
+
+def settings_of(study: Study) -> Slurm:
+    assert isinstance(study.executor, Slurm)
+    return study.executor
+
+
+def _task_count(study: Study, gaps: Sequence[Gap]) -> int:
+    settings = settings_of(study)
+    most = commands.most_tasks(next(iter(settings.clusters), None))
+    if settings.workers is None:
+        core_seconds, _ = estimate(study, gaps)
+        return min(
+            max(math.ceil(core_seconds / settings.cpus / _SECONDS_PER_TASK), 1), _MOST_TASKS_UNASKED, most
+        )
+    if settings.workers > most:
+        LOG.warning(f"MaxArraySize allows {most} tasks, so those share the work.")
+    return min(settings.workers, most)
+
+
+def _arguments(study: Study, store: Store, submission: Submission) -> dict[str, list[str]]:
+    """sbatch's, for each script."""
+    settings = settings_of(study)
+    common: dict[str, Option] = {"job-name": job_name(store), "open-mode": "append"}
+    tasks = f"0-{submission.tasks - 1}" + (f"%{settings.throttle}" if settings.throttle else "")
+    array = settings.arguments(common | {"output": str(submission.log("%a")), "array": tasks})
+    # `singleton` waits for earlier jobs of the same name, so the script needs no id.
+    merge = settings.merge_arguments(
+        common | {"output": str(submission.log(None)), "dependency": "singleton"}
+    )
+    return ({ARRAY: array} if submission.tasks else {}) | {MERGE: merge}
+
+
+def _queued_gaps(store: Store, jobs: list[Job]) -> list[Gap]:
+    """The work that tasks in the queue will do."""
+    gaps, known = [], set()
+    for submission in read_submissions(store):
+        own = jobs_of(submission, jobs)
+        known.update(ids_of(own))
+        if tasks := tasks_among(own):
+            gaps += submission.as_gaps(submission.rows_of([job.task or 0 for job in tasks]))
+    strangers = [job for job in jobs if job.id not in known]
+    if strangers:
+        scancel = " ".join(["scancel", *commands.on_cluster(strangers[0].cluster), *ids_of(strangers)])
+        raise SimlabError(f"Jobs of a deleted study still write to {store.folder}. Run: {scancel}")
+    return gaps
+
+
+def _freeze(study: Study, store: Store, gaps: Sequence[Gap]) -> Submission:
+    frozen = pack(study, own_modules())
+    shares = share_out(study, gaps, _task_count(study, gaps) if gaps else 0)
+    number = max((int(folder.name) for folder in submission_folders(store)), default=0) + 1
+    folder = checked_folder(store.folder) / SUBMISSIONS / str(number)
+    submission = Submission(folder, list(gaps), int(shares[:, 0].max(initial=-1)) + 1)
+    scripts = {
+        script: render(script, arguments, settings_of(study).setup, folder)
+        for script, arguments in _arguments(study, store, submission).items()
+    }
+    folder.mkdir(parents=True)
+    for script, text in scripts.items():
+        write_atomically(folder / script, text)
+    write_atomically(submission.frozen_study, frozen)
+    submission.save_shares(shares)
+    submission.save()
+    return submission
+
+
+def _withdraw(queue: JobQueue, submission: Submission) -> None:
+    """By the queue: an sbatch that was interrupted may have queued a job whose id never came back."""
+    try:
+        queue.cancel(jobs_of(submission, queue.jobs()))
+    except SimlabError:
+        submission.save()  # Its jobs may run yet, so they must stay known.
+    else:
+        shutil.rmtree(submission.folder, ignore_errors=True)
+
+
+def _enqueue(study: Study, store: Store, submission: Submission, queue: JobQueue, jobs: list[Job]) -> None:
+    """Both jobs or neither. The new merge replaces any among the `jobs` that were there before."""
+    earlier = tasks_among(jobs)
+    try:
+        for script, arguments in _arguments(study, store, submission).items():
+            if earlier:  # A job can wait only for those on its own cluster.
+                arguments += commands.on_cluster(earlier[-1].cluster)
+            if earlier and script == MERGE:
+                arrays = ids_of(job for job in earlier if job.cluster == earlier[-1].cluster)
+                # `afterany`, since a merge that names what is missing is better than one that never starts.
+                arguments.append("--dependency=" + ":".join(["afterany", *arrays]))
+            job = queue.submit(submission.folder / script, arguments)
+            earlier.append(job)
+            submission.ids[script] = job.id
+            submission.clusters += [job.cluster] if job.cluster else []
+        submission.save()
+    except BaseException:
+        _withdraw(queue, submission)
+        raise
+    queue.cancel([job for job in merges_among(jobs) if job.waiting])
+
+
+def submit_round(study: Study, store: Store, gaps: Sequence[Gap]) -> Submission:
+    """For a merge job that finds more to do. The caller holds the store."""
+    queue = study_queue(store, settings_of(study).clusters)
+    jobs = live_jobs(queue)
+    submission = _freeze(study, store, gaps)
+    _enqueue(study, store, submission, queue, jobs)
+    return submission
+
+
+def _try_out(study: Study, gaps: Sequence[Gap]) -> None:
+    """Catch a broken plug-in before it waits in the queue, and compile once for all nodes like this one."""
+    chunk = next(study.chunks(gaps))
+    if chunk.start == 0:
+        check_first_shard(compute(replace(chunk, stop=min(chunk.stop, _TRIAL_REPLICATIONS))), study.plan)
+
+
+def submit(study: Study, store: Store, dry_run: bool = False) -> Submission | list[Job]:
+    """The new submission; or if none is needed, the jobs that will finish the study (none, if it is done)."""
+    checked_folder(store.folder)
+    if not dry_run:
+        commands.require_command("sbatch")
+    with store.locked():
+        study = admitted(study, store)
+        # The queue is read before the shards, so that a task that ends between the two is not missed.
+        asks_queue = not dry_run or (submission_folders(store) and shutil.which("squeue"))
+        queue = study_queue(store, [] if dry_run else settings_of(study).clusters)
+        jobs = live_jobs(queue) if asks_queue else []
+        queued = _queued_gaps(store, jobs)
+        require(
+            is_part_of(study.plan, queued),
+            f"Tasks of a different study are queued for {store.folder}. "
+            "Use another --out, or `simlab cancel`.",
+        )
+        gaps = find_gaps(store, study.plan.needs(study.plan.first_counts), queued)
+        before = store.read_plan()
+        if before and before.to_json() == study.plan.to_json():
+            if cube_is_current(store, study.plan):
+                return []
+            if not gaps and merges_among(jobs):
+                return jobs
+        if gaps:
+            _try_out(study, gaps)
+        submission = _freeze(study, store, gaps)
+        store.write_plan(study.plan)
+        try:
+            if not dry_run:
+                _enqueue(study, store, submission, queue, jobs)
+        except BaseException:
+            if before and not submission.folder.exists():
+                store.write_plan(before)
+            raise
+        return submission

@@ -1,0 +1,1 @@
+"""Errors, settings, limits and the user's code."""
