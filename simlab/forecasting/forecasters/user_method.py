@@ -1,18 +1,18 @@
 """A user's function or scikit-learn-style estimator as a forecasting method."""
 
-import copy
 import inspect
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from itertools import repeat
 
 import numpy as np
 from numba.core.errors import NumbaError
 
 from dgp_library.draws import BLOCK
 from simlab.forecasting.forecasters.compiled_method import compiled_forecast
+from simlab.forecasting.forecasters.estimator import as_function
 from simlab.forecasting.method import Forecast, Method, Runner, one_by_one
 from simlab.forecasting.methods.parts.by_name import look_up
 from simlab.forecasting.past import Formula, forecasts_on_past
@@ -56,21 +56,10 @@ def _reason(error: NumbaError) -> str:
     return " ".join([*what[:2], *where[:1]])
 
 
-def _predict(target: Any, arguments: dict[str, Any], y: np.ndarray, X: np.ndarray, x: np.ndarray) -> float:
-    if not hasattr(target, "fit"):
-        return _one_number(target(y, X, x, **arguments))
-    if isinstance(target, type):
-        estimator = target(**arguments)
-    else:
-        estimator = copy.deepcopy(target)
-        if arguments:
-            estimator.set_params(**arguments)
-    # An estimator left to seed itself would make the study irreproducible.
-    for name, value in estimator.get_params().items() if hasattr(estimator, "get_params") else ():
-        if name.endswith("random_state") and value is None:
-            estimator.set_params(**{name: 0})
-    estimator.fit(X, y)
-    return _one_number(estimator.predict(x[None, :]))
+def _predict(
+    function: Callable[..., object], keywords: Settings, y: np.ndarray, X: np.ndarray, x_next: np.ndarray
+) -> float:
+    return _one_number(function(y.copy(), X.copy(), x_next.copy(), **keywords))
 
 
 @dataclass(frozen=True)
@@ -172,12 +161,16 @@ class UserMethod(Method):
             if compiled:
                 return compiled
         target, asks_for_breaks = self.plugin.target, self._asks_for_breaks
+        by_series = self._keywords(problem)
+        if hasattr(target, "fit"):
+            shape = problem.setup.shortest, problem.setup.k - 1
+            target, by_series = as_function(target, self.plugin.arguments, shape), repeat({}, problem.series)
         forecast = Forecast(np.full(problem.actual.shape, np.nan))
-        for lane, keywords in enumerate(self._keywords(problem)):
+        for lane, keywords in enumerate(by_series):
             X, y = problem.data[:, :-1, lane], problem.data[:, -1, lane]
             try:
                 for p, (start, stop, row) in enumerate(problem.setup.rows):
-                    past = y[start:stop].copy(), X[start:stop].copy(), X[row].copy()
+                    past = y[start:stop], X[start:stop], X[row]
                     moved = {"breaks": np.maximum(keywords["breaks"] - start, 0)} if asks_for_breaks else {}
                     forecast.values[p, lane] = _predict(target, keywords | moved, *past)
             except NumbaError as error:  # It would fail alike, and slowly, in every replication.
