@@ -11,8 +11,8 @@ import simlab
 from dgp_library.draws import Draws
 from simlab.forecasting.forecasters.registry import make_method, method_names
 from simlab.forecasting.forecasters.user_method import UserMethod
-from simlab.forecasting.past import block
 from simlab.forecasting.problem import Problem
+from simlab.kernels.block import block
 from simlab.kernels.setup import Setup
 from simlab.support.plugins import Plugin
 from tests.reference.least_squares import with_intercept

@@ -3,9 +3,9 @@
 import numpy as np
 
 from simlab.forecasting.method import Method
-from simlab.forecasting.past.arrays import RecentArrays
-from simlab.forecasting.past.block import Block, Rows
 from simlab.forecasting.problem import Problem
+from simlab.kernels.block.arrays import RecentArrays
+from simlab.kernels.block.block import Block, Rows
 from simlab.kernels.setup import Setup
 from simlab.support.errors import SimlabError, require
 
@@ -25,8 +25,8 @@ class BuiltInForecasts:
     A method whose parameters change from origin to origin runs on each alone. The bits are the same.
     """
 
-    def __init__(self, block: Block) -> None:
-        self._block = block
+    def __init__(self, block: Block, problem: Problem) -> None:
+        self._block, self._problem = block, problem
         self._kept = RecentArrays()
         self._start = -1
         self._asked_since_start: set[Method] = set()
@@ -37,7 +37,7 @@ class BuiltInForecasts:
         if values is None:
             if origin > 0 and not method.uses_other_origins:
                 return self._from(name, method, self._block.origins[origin], 1)[0]
-            values = _run(name, method, self._block.problem)
+            values = _run(name, method, self._problem)
             self._kept.put(method, values)
         return values[origin]
 
@@ -49,7 +49,7 @@ class BuiltInForecasts:
             self._asked_since_start.add(method)
             return self._from(name, method, rows, 1)[0]
         block = self._block
-        count = min(block.last_stop[rows.start] - rows.stop + 1, len(block.problem.data) - rows.target)
+        count = min(block.last_stop[rows.start] - rows.stop + 1, len(block.data) - rows.target)
         values = self._kept.get((method, rows.start))
         if values is None or len(values) < count:
             values = self._from(name, method, rows, count)
@@ -60,6 +60,6 @@ class BuiltInForecasts:
         """(count, L): forecasts from `rows`, and then from one more row at a time."""
         block, known = self._block, np.arange(rows.start, rows.stop)
         unknown = np.arange(rows.target - block.horizon + 1, rows.target + count)
-        data = block.problem.data[np.concatenate([known, unknown]), :, : block.n]
+        data = block.data[np.concatenate([known, unknown]), :, : block.n]
         setup = Setup(block.k, len(data) - count, count, horizon=block.horizon)
         return _run(name, method, Problem(data[:, -1], data[:, :-1], setup))

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dgp_library.draws import Draws
-from simlab.forecasting.past.block import Block
 from simlab.forecasting.past.built_in import BuiltInForecasts
-from simlab.forecasting.past.view import Known, Lookup, Memory, Past
+from simlab.forecasting.past.view import Lookup, Memory, Past
 from simlab.forecasting.problem import Problem
+from simlab.kernels.block.block import Block, Rows
+from simlab.kernels.block.view import Known
 from simlab.kernels.setup import Setup
 from simlab.support.errors import SimlabError
 from simlab.support.plugins import FAILURES
@@ -67,18 +68,20 @@ def attempt(formulas: Sequence[Formula], data: np.ndarray, setup: Setup, draws: 
 
     All of them pass an origin before any reaches the next, so that they share its sweep.
     """
-    block = Block(Problem(data[:, -1], data[:, :-1], setup))
-    built_in = BuiltInForecasts(block)
+    problem = Problem(data[:, -1], data[:, :-1], setup)
+    block = Block(problem.data, problem.series, [Rows(*rows) for rows in setup.rows.tolist()], setup.horizon)
+    built_in = BuiltInForecasts(block, problem)
     attempts = [Attempt(np.full((len(block.origins), block.n), np.nan)) for _ in formulas]
     keywords = [_keywords(formula, draws) for formula in formulas]
     memories: list[Memory] = [{} for _ in formulas]
     for origin, rows in enumerate(block.origins):
-        known = Known(block, built_in, rows, origin)
+        known = Known(block, rows, origin)
         for formula, own, memory, outcome in zip(formulas, keywords, memories, attempts, strict=True):
             if outcome.error is not None:
                 continue
             try:
-                result = formula.function(Past(known, formula.lookup, memory, formula.breaks), **own)
+                past = Past(known, built_in, formula.lookup, memory, formula.breaks)
+                result = formula.function(past, **own)
                 outcome.values[origin] = _as_forecasts(result, block.n)
             except FAILURES as error:
                 outcome.error = error

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from simlab.forecasting.method import Method
-from simlab.forecasting.past.arrays import sealed_copy
-from simlab.forecasting.past.block import Block, Rows
 from simlab.forecasting.past.built_in import BuiltInForecasts
-from simlab.forecasting.past.least_squares import WeightedFit
+from simlab.kernels.block.arrays import sealed_copy
+from simlab.kernels.block.block import Rows
+from simlab.kernels.block.least_squares import ForecastingFit
+from simlab.kernels.block.view import Known, SampleView, Windows
 from simlab.support.errors import SimlabError
 from simlab.support.settings import Setting
 
@@ -22,82 +22,18 @@ Lookup = Callable[[str, Mapping[str, Setting]], Method]
 Memory = dict[Hashable, Any]
 
 
-class Known:
-    """What all methods share at one origin. `origin` is its number, or None for a view from `at`."""
+class ForecastingWindows(Windows):
+    """Windows that end at an origin."""
 
-    def __init__(self, block: Block, built_in: BuiltInForecasts, rows: Rows, origin: int | None) -> None:
-        self.block, self.built_in, self.rows, self.origin = block, built_in, rows, origin
-        self._sweep: np.ndarray | None = None
-
-    @cached_property
-    def y(self) -> np.ndarray:
-        return sealed_copy(self.block.problem.data[self.rows.start : self.rows.stop, -1], self.block.n)
-
-    @cached_property
-    def X(self) -> np.ndarray:
-        return sealed_copy(self.block.problem.data[self.rows.start : self.rows.stop, :-1], self.block.n)
-
-    @cached_property
-    def x_next(self) -> np.ndarray:
-        return sealed_copy(self.block.problem.data[self.rows.target, :-1], self.block.n)
-
-    @cached_property
-    def head_rss(self) -> np.ndarray:
-        return sealed_copy(self.block.heads(self.rows.start)[1, : self.rows.t + 1], self.block.n)
-
-    def windows(self, with_rss: bool) -> np.ndarray:
-        """As `Block.sweep`."""
-        block, sweeps = self.block, self.block.sweeps
-        sweeps.needs_rss |= with_rss
-        if self._sweep is None:
-            self._sweep = sweeps.get(self.rows)
-        if self._sweep is None or len(self._sweep) < 1 + with_rss:
-            self._sweep = block.sweep(self.rows, self._whole_forecast(), sweeps.needs_rss)
-            sweeps.put(self.rows, self._sweep, at_origin=self.origin is not None)
-        return self._sweep
-
-    def _whole_forecast(self) -> np.ndarray:
-        """(L,)."""
-        block, rows = self.block, self.rows
-        if rows.target == rows.stop + block.horizon - 1:
-            return block.heads(rows.start)[0, rows.t]
-        return np.resize(WeightedFit(block, rows, None, None, 0).forecast, block.lanes)
-
-
-class Windows:
-    """OLS on the last r observations, in row r of arrays (t + 1, n). Rows below k are NaN."""
-
-    __slots__ = ("_known",)
-
-    def __init__(self, known: Known) -> None:
-        self._known = known
+    __slots__ = ()
 
     @property
     def forecast(self) -> np.ndarray:
         """Each window's forecast of the target."""
         return self._known.windows(with_rss=False)[0]
 
-    @property
-    def rss(self) -> np.ndarray:
-        """Each window's residual sum of squares."""
-        return self._known.windows(with_rss=True)[1]
 
-
-class Heads:
-    """OLS on the first m observations, in row m of an array (t + 1, n). Rows below k are NaN."""
-
-    __slots__ = ("_known",)
-
-    def __init__(self, known: Known) -> None:
-        self._known = known
-
-    @property
-    def rss(self) -> np.ndarray:
-        """Each sample's residual sum of squares."""
-        return self._known.head_rss[:]
-
-
-class Past:
+class Past(SampleView):
     """What a method knows of n replications at one origin. Time runs down the first axis of each array.
 
     Replications run along the last axis, and a method returns one forecast for each. Every array is
@@ -111,19 +47,22 @@ class Past:
         True
     """
 
-    __slots__ = ("_breaks", "_known", "_lookup", "_memory")
+    __slots__ = ("_breaks", "_built_in", "_lookup", "_memory")
 
-    def __init__(self, known: Known, lookup: Lookup, memory: Memory, breaks: np.ndarray | None) -> None:
-        self._known, self._lookup, self._memory, self._breaks = known, lookup, memory, breaks
+    def __init__(
+        self,
+        known: Known,
+        built_in: BuiltInForecasts,
+        lookup: Lookup,
+        memory: Memory,
+        breaks: np.ndarray | None,
+    ) -> None:
+        super().__init__(known)
+        self._built_in, self._lookup, self._memory, self._breaks = built_in, lookup, memory, breaks
 
     def __repr__(self) -> str:
         block = self._known.block
         return f"<past: t={self.t}, p={block.k - 1}, n={block.n}, horizon={self.horizon}>"
-
-    @property
-    def t(self) -> int:
-        """The number of regression rows known."""
-        return self._known.rows.t
 
     @property
     def horizon(self) -> int:
@@ -131,29 +70,14 @@ class Past:
         return self._known.block.horizon
 
     @property
-    def y(self) -> np.ndarray:
-        """(t, n), oldest first."""
-        return self._known.y[:]
-
-    @property
-    def X(self) -> np.ndarray:
-        """(t, p, n): the predictors of each row of y, with no intercept."""
-        return self._known.X[:]
-
-    @property
     def x_next(self) -> np.ndarray:
         """(p, n): the predictors of the target."""
         return self._known.x_next[:]
 
     @property
-    def windows(self) -> Windows:
+    def windows(self) -> ForecastingWindows:
         """`forecast` and `rss` of OLS on the last r rows, for every r."""
-        return Windows(self._known)
-
-    @property
-    def heads(self) -> Heads:
-        """`rss` of OLS on the first m rows, for every m."""
-        return Heads(self._known)
+        return ForecastingWindows(self._known)
 
     @property
     def memory(self) -> Memory:
@@ -169,7 +93,7 @@ class Past:
 
     def ols(
         self, weights: ArrayLike | None = None, columns: Sequence[int] | None = None, ridge: float = 0
-    ) -> WeightedFit:
+    ) -> ForecastingFit:
         """Least squares with an intercept.
 
         Args:
@@ -186,7 +110,7 @@ class Past:
             >>> simlab.check(discounted).passed
             True
         """
-        return WeightedFit(self._known.block, self._known.rows, weights, columns, ridge)
+        return ForecastingFit(self._known.block, self._known.rows, weights, columns, ridge)
 
     def forecast(self, name: str, **parameters: Setting) -> np.ndarray:
         """The forecast of a built-in method.
@@ -206,9 +130,9 @@ class Past:
         """
         known, method = self._known, self._lookup(name, parameters)
         if known.origin is None:
-            values = known.built_in.earlier(name, method, known.rows)
+            values = self._built_in.earlier(name, method, known.rows)
         else:
-            values = known.built_in.at_origin(name, method, known.origin)
+            values = self._built_in.at_origin(name, method, known.origin)
         return sealed_copy(values, known.block.n)
 
     def at(self, s: int) -> Past:
@@ -233,8 +157,8 @@ class Past:
         stop = rows.start + int(s)
         earlier = Rows(rows.start, stop, stop + self.horizon - 1)
         if earlier == rows or (stop == rows.stop and not known.block.is_direct):
-            return Past(known, self._lookup, {}, self._breaks)
+            return Past(known, self._built_in, self._lookup, {}, self._breaks)
         if earlier.target > rows.stop and not known.block.is_direct:
             most = rows.t - self.horizon + 1
             raise SimlabError(f"The predictors of past.at({s})'s target are not yet known. Go up to {most}.")
-        return Past(Known(known.block, known.built_in, earlier, None), self._lookup, {}, self._breaks)
+        return Past(Known(known.block, earlier, None), self._built_in, self._lookup, {}, self._breaks)

@@ -1,4 +1,4 @@
-"""`past.ols`: weighted least squares on a block of replications."""
+"""`sample.ols` and `past.ols`: weighted least squares on a block of replications."""
 
 import math
 from collections.abc import Sequence
@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.forecasting.past.arrays import blank, sealed
-from simlab.forecasting.past.block import Block, Rows
-from simlab.forecasting.past.weighted_kernels import WeightedRows, describe_rows, fit_weighted
+from simlab.kernels.block.arrays import blank, sealed
+from simlab.kernels.block.block import Block, Rows
+from simlab.kernels.block.weighted_kernels import WeightedRows, describe_rows, fit_weighted
 from simlab.kernels.lanes import PACKED, WIDTH, LaneArray, packed
 from simlab.support.errors import SimlabError
 
@@ -88,11 +88,6 @@ class WeightedFit:
         return self._solved()[:-2]
 
     @property
-    def forecast(self) -> np.ndarray:
-        """(n,): the fitted value at `x_next`."""
-        return self._solved()[-2]
-
-    @property
     def rss(self) -> np.ndarray:
         """(n,): Σ wᵢeᵢ², without the ridge penalty."""
         if not self._model.ridge:
@@ -109,3 +104,12 @@ class WeightedFit:
     def leverage(self) -> np.ndarray:
         """(t, n): the hat matrix's diagonal, so that e/(1 − leverage) is the leave-one-out residual."""
         return self._described()[1]
+
+
+class ForecastingFit(WeightedFit):
+    """A fit to rows that have a target."""
+
+    @property
+    def forecast(self) -> np.ndarray:
+        """(n,): the fitted value at `x_next`."""
+        return self._solved()[-2]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simlab.forecasting.past.sized_kernel import SizedKernel
+from simlab.kernels.block.sized_kernel import SizedKernel
 from simlab.kernels.compiler import inline
 from simlab.kernels.fit import (
     add_row,

@@ -6,7 +6,7 @@ the groups last, so that NumPy sees replications along the last axis. Fits are a
 
 import numpy as np
 
-from simlab.forecasting.past.sized_kernel import SizedKernel
+from simlab.kernels.block.sized_kernel import SizedKernel
 from simlab.kernels.compiler import inline
 from simlab.kernels.fit import (
     add_observation,

@@ -1,12 +1,13 @@
 """A block of replications, with the work that its origins and its methods share."""
 
+from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from simlab.forecasting.past.arrays import RecentArrays, blank, sealed
-from simlab.forecasting.past.window_kernels import fit_heads, fit_windows
-from simlab.forecasting.problem import Problem
+from simlab.kernels.block.arrays import RecentArrays, blank, sealed
+from simlab.kernels.block.window_kernels import fit_heads, fit_windows
 from simlab.kernels.lanes import WIDTH, LaneArray, empty, packed, workspace
 
 _LATEST_SWEEPS = 4
@@ -22,14 +23,6 @@ class Rows(NamedTuple):
     @property
     def t(self) -> int:
         return self.stop - self.start
-
-
-def _by_group(data: np.ndarray) -> LaneArray:
-    """(T, k, L) as (groups, T, k), in which a kernel reads each group from consecutive memory."""
-    length, k, lanes = data.shape
-    regrouped = workspace(lanes // WIDTH, length, k)
-    regrouped[:] = packed(data).transpose(2, 0, 1)
-    return regrouped
 
 
 class Sweeps:
@@ -61,24 +54,29 @@ class Sweeps:
 
 
 class Block:
-    """It holds the whole sample, so a method is given only copies of its parts, through `Past`.
+    """`data`, (T, k, L), from `lanes.stack`, whose first n columns count, and the rows known at each origin.
 
+    It holds the whole sample, so a user's function is given only copies of its parts, through a view.
     Nothing that it returns depends on what it happens to have kept.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.n, self.k, self.horizon = problem.series, problem.setup.k, problem.setup.horizon
-        self.lanes = problem.data.shape[2]
-        self.origins = [Rows(*rows) for rows in problem.setup.rows.tolist()]
+    def __init__(self, data: np.ndarray, n: int, origins: Sequence[Rows], horizon: int) -> None:
+        self.data, self.n, self.origins, self.horizon = data, n, origins, horizon
+        _, self.k, self.lanes = data.shape
         # Not so for an iterated forecast, whose rows after the origin hold lags of y that are still to come.
         self.is_direct = self.origins[0].target == self.origins[0].stop + self.horizon - 1
         # By first row: where the longest sample that starts there stops.
         self.last_stop = {rows.start: rows.stop for rows in sorted(self.origins)}
-        self._shares = 1 / np.arange(len(problem.data) + 1.0).clip(1)
+        self._shares = 1 / np.arange(len(data) + 1.0).clip(1)
         self._heads: dict[int, np.ndarray] = {}
-        self.by_group = _by_group(problem.data)
         self.sweeps = Sweeps()
+
+    @cached_property
+    def by_group(self) -> LaneArray:
+        """The data as (groups, T, k), in which a kernel reads each group from consecutive memory."""
+        regrouped = workspace(self.lanes // WIDTH, len(self.data), self.k)
+        regrouped[:] = packed(self.data).transpose(2, 0, 1)
+        return regrouped
 
     def heads(self, start: int) -> np.ndarray:
         """(2, m, L): the forecast and the residual sum of squares of the first m rows from `start` on.
