@@ -1,7 +1,7 @@
 """A user's function `f(rng, n, **parameters)` as a generator."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,6 +16,7 @@ from simlab.studies.engine.analysis import PLUGIN_CHUNK_SIZE
 from simlab.support.errors import SimlabError, require
 from simlab.support.plugins import FAILURES, Plugin, describe_failure
 from simlab.support.plugins.streams import callers_streams_kept
+from simlab.support.plugins.watching import Result, run_as
 
 Parts = dict[str, np.ndarray]
 
@@ -110,6 +111,9 @@ class UserGenerator:
             keywords = keywords | {"estimation_size": span.estimation}
         return self.plugin.given(keywords)
 
+    def _run(self, work: Callable[[], Result]) -> Result:
+        return run_as(self.users_code[0], work, self.plugin.is_compiled)
+
     def _try_out(self, span: Span) -> Outline:
         plugin, cause = self._given(span), ""
         plugin.check_call(("rng", "n"), offered=())
@@ -141,7 +145,8 @@ class UserGenerator:
     def outline(self, span: Span) -> Outline:
         """That of a trial sample. It binds all others, however the study is cut up."""
         if span not in self._outlines:
-            self._outlines[span] = self._try_out(span)
+            with callers_streams_kept():
+                self._outlines[span] = self._run(lambda: self._try_out(span))
         return self._outlines[span]
 
     def leaks(self, span: Span) -> list[str]:
@@ -162,6 +167,9 @@ class UserGenerator:
     def sample(
         self, span: Span, draws: Draws, tolerated: tuple[type[BaseException], ...] = FAILURES
     ) -> Sample:
+        return self._run(lambda: self._sample(span, draws, tolerated))
+
+    def _sample(self, span: Span, draws: Draws, tolerated: tuple[type[BaseException], ...]) -> Sample:
         plugin, outline, n = self._given(span), self.outline(span), len(draws)
         function, failures = plugin.target, {}
         shapes = {"y": (span.size, n), "X": (span.size, outline.predictors, n)}

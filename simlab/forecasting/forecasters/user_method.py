@@ -19,6 +19,7 @@ from simlab.forecasting.past import Formula, forecasts_on_past
 from simlab.forecasting.problem import Problem
 from simlab.support.errors import SimlabError, require
 from simlab.support.plugins import FAILURES, Plugin, describe_failure
+from simlab.support.plugins.watching import run_as
 from simlab.support.settings import Settings
 
 _INPUTS = ("y", "X", "x_next")
@@ -154,6 +155,9 @@ class UserMethod(Method):
     def forecast(self, problem: Problem) -> Forecast:
         if self.is_on_past:
             return forecasts_on_past([self], problem)[0]
+        return run_as(self.users_code[0], lambda: self._series_by_series(problem), self.plugin.is_compiled)
+
+    def _series_by_series(self, problem: Problem) -> Forecast:
         # A rolling sample moves the breaks at every origin, which the compiled loop does not.
         is_moving = self._asks_for_breaks and problem.setup.scheme == "rolling"
         if self.plugin.is_compiled and not is_moving:

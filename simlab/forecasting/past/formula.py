@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from simlab.kernels.block.view import Known
 from simlab.kernels.setup import Setup
 from simlab.support.errors import SimlabError
 from simlab.support.plugins import FAILURES
+from simlab.support.plugins.watching import run_as
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +83,7 @@ def attempt(formulas: Sequence[Formula], data: np.ndarray, setup: Setup, draws: 
                 continue
             try:
                 past = Past(known, built_in, formula.lookup, memory, formula.breaks)
-                result = formula.function(past, **own)
+                result = run_as(f"the method {formula.name}", partial(formula.function, past, **own))
                 outcome.values[origin] = _as_forecasts(result, block.n)
             except FAILURES as error:
                 outcome.error = error

@@ -19,7 +19,6 @@ from simlab.forecasting.past.formula import Attempt, Formula, WrongResult, attem
 from simlab.forecasting.problem import Problem
 from simlab.support.errors import SimlabError
 from simlab.support.plugins import describe_failure
-from simlab.support.plugins.streams import callers_streams_kept
 
 _WATCHED = 2  # a column with neighbours on both sides
 _REPEATS = 3  # before a difference is put down to the neighbours, and not to chance
@@ -70,8 +69,7 @@ def describe(error: BaseException, formula: Formula) -> str:
 
 def _run(formula: Formula, problem: Problem, data: np.ndarray) -> Attempt:
     formula = formula.for_columns(np.zeros(data.shape[2], int))
-    with callers_streams_kept():
-        return attempt([formula], data, problem.setup, Draws(problem.draws.seed, 0, data.shape[2]))[0]
+    return attempt([formula], data, problem.setup, Draws(problem.draws.seed, 0, data.shape[2]))[0]
 
 
 def _advice(error: BaseException, formula: Formula, problem: Problem) -> str | None:

@@ -1,6 +1,5 @@
 """Compute one chunk: generate, analyse, and note every failure with its cause."""
 
-import threading
 from collections.abc import Callable
 from contextlib import nullcontext
 
@@ -13,12 +12,13 @@ from simlab.studies.engine.heap import keep_freed_memory
 from simlab.studies.engine.shard import Example, Shard
 from simlab.studies.engine.study import Chunk, Design
 from simlab.studies.engine.variables import put
+from simlab.support.plugins.streams import plugins_streams
+from simlab.support.plugins.watching import run_as
 
 # Observations in a batch, over all its replications: enough to hide Python, few enough to stay in cache.
 _BATCH_OBSERVATIONS = 102_400
 _MOST_BATCH_OBSERVATIONS = 2_000_000
 _EXAMPLES = 3
-_GLOBAL_STREAM = threading.Lock()
 # At this ratio of y to its errors, only four of the errors' sixteen digits are left.
 _MOST_GROWTH = 1e12
 _FIRST_OBSERVATIONS = 10
@@ -140,5 +140,7 @@ def compute(chunk: Chunk, alter: Callable[[Sample], Sample] | None = None) -> Sh
     """With `alter`, the samples pass through it before they are analysed."""
     keep_freed_memory()
     # Another thread's draws would come between a plug-in's `np.random.seed` and its own.
-    with _GLOBAL_STREAM if chunk.design.uses_global_stream else nullcontext():
-        return _compute(chunk, alter)
+    with plugins_streams() if chunk.design.uses_global_stream else nullcontext():
+        if not chunk.design.users_code:
+            return _compute(chunk, alter)
+        return run_as(" or ".join(chunk.design.users_code), lambda: _compute(chunk, alter))

@@ -1,6 +1,5 @@
 """Try a study's plug-ins on a few replications, to learn whether their randomness follows the seed."""
 
-import pickle
 import random
 import time
 from collections.abc import Callable, Sequence
@@ -15,7 +14,7 @@ from simlab.studies.engine.compute import compute
 from simlab.studies.engine.shard import Shard
 from simlab.studies.engine.study import Chunk, Design, InterpretedCode, Study
 from simlab.support.errors import LOG
-from simlab.support.plugins.streams import callers_streams_kept
+from simlab.support.plugins.streams import callers_streams_kept, global_states
 
 _MOST_WITH_PLUGINS, _MOST_BUILT_IN = 32, 6  # designs
 _REPLICATIONS = 3  # A method on `past` looks for its slips in so small a batch.
@@ -56,10 +55,6 @@ def representatives(designs: Sequence[Design]) -> list[Design]:
     return list({design.key: design for design in (*first_of.values(), *with_plugins, *built_in)}.values())
 
 
-def _global_states() -> tuple[bytes, bytes]:
-    return pickle.dumps(np.random.get_state()), pickle.dumps(random.getstate())
-
-
 def _timed(run: Callable[[int], object], count: int) -> float:
     began = time.perf_counter()
     run(count)
@@ -91,9 +86,9 @@ class _Findings:
             np.random.seed(replication)
             random.seed(replication)
             np.random.random(), random.random()  # off the start, where a plug-in's own seed could land
-            before = _global_states()
+            before = global_states()
             run(replication)
-            left.append(_global_states())
+            left.append(global_states())
             if left[-1] != before:
                 self.use_global_stream.add(code)
         if any(first == second for first, second in zip(*left, strict=True)):

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -33,9 +33,10 @@ from simlab.studies.analyses.parts.user_results import (
     shapes_of,
 )
 from simlab.studies.engine.analysis import Analysis, Measure, Outcome, Source
-from simlab.studies.engine.trial import callers_streams_kept
 from simlab.support.errors import require
 from simlab.support.plugins import FAILURES, Plugin, describe_failure
+from simlab.support.plugins.streams import callers_streams_kept
+from simlab.support.plugins.watching import run_as
 from simlab.support.settings import Settings
 
 # One call's results by estimator, under "" if the function does not name any; or why the call failed.
@@ -64,14 +65,14 @@ class _Expectation:
 
 def _calls(plugin: Plugin, sample: Sample, draws: Draws, expected: _Expectation) -> Iterator[Returned]:
     """For each replication."""
-    function = plugin.target
+    function, name, is_compiled = plugin.target, f"the analysis {plugin.name}", plugin.is_compiled
     for r, arguments in enumerate(plugin.arguments_by_replication(_INPUTS, draws)):
         if r in sample.failures:
             yield sample.failures[r]
             continue
         try:
-            result = function(sample.y[:, r].copy(), sample.X[:, :, r].copy(), **arguments)
-            yield expected.read(result, sample.truth)
+            call = partial(function, sample.y[:, r].copy(), sample.X[:, :, r].copy(), **arguments)
+            yield expected.read(run_as(name, call, is_compiled), sample.truth)
         except FAILURES as error:
             yield describe_failure(error)
 
