@@ -133,3 +133,14 @@ def test_nor_does_one_among_the_arguments_of_a_class():
 def test_a_part_that_is_never_fitted_again_keeps_its_training():
     estimator = AroundATrainedPart(LinearRegression().fit(X[:10], Y[:10]))
     np.testing.assert_array_equal(simlab.forecast(Y, X, 2, estimator)[:, 0], by_hand(estimator))
+
+
+def test_one_that_cannot_be_made_anew_is_named(caplog):
+    class Opaque(Accumulating):
+        def __init__(self, percent):
+            super().__init__(percent / 100)
+
+    simlab.forecast(Y, X, 2, [shifted(), ForgetsItsArgument(50), forest()])
+    assert not caplog.text
+    simlab.forecast(Y, X, 2, Opaque(50))
+    assert "Opaque builds on earlier fits" in caplog.text

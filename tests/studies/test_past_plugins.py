@@ -267,3 +267,58 @@ def test_a_function_of_past_runs_as_written_under_njit():
         return past.y[-1]
 
     np.testing.assert_array_equal(simlab.forecast(Y, X, 3, last)[:, 0], Y[-4:-1])
+
+
+def counts_rows(past):
+    seen, total = past.memory.get("sum", (0, 0))
+    past.memory["sum"] = past.t, total + past.y[seen:].sum(axis=0)
+    return past.memory["sum"][1] / past.t
+
+
+def starts_again_unless_grown(past):
+    if past.memory.get("sum", (0, 0))[0] >= past.t:
+        past.memory.clear()
+    return counts_rows(past)
+
+
+def smooths_its_forecasts(past):
+    past.memory["level"] = (past.memory.get("level", 0) + past.y[-1]) / 2
+    return past.memory["level"]
+
+
+@pytest.mark.parametrize("function", [counts_rows, starts_again_unless_grown, smooths_its_forecasts])
+def test_a_memory_that_goes_stale_in_a_rolling_sample_is_named(function, caplog):
+    is_stale, warning = function is counts_rows, "goes stale under scheme=rolling"
+    assert "warnings" not in study([function], "replications=4").attrs
+    rolling = study([function], "replications=4", "scheme=rolling")
+    assert (warning in " ".join(simlab.table(rolling).split())) == is_stale
+    assert (warning in " ".join(repr(simlab.check(function)).split())) == is_stale
+    caplog.clear()
+    simlab.forecast(Y, X, 3, function, scheme="rolling")
+    assert (warning in caplog.text) == is_stale
+
+
+def test_a_long_sample_takes_narrow_blocks_unless_it_draws(monkeypatch, caplog):
+    widths = set()
+
+    def last(past):
+        widths.add(past.y.shape[1])
+        return past.ols().forecast
+
+    def noisy(past, rng):
+        return rng.normal(size=past.y.shape[1])
+
+    wide = study([last, noisy], "replications=20")
+    monkeypatch.setattr("simlab.forecasting.past.running._MOST_BLOCK_BYTES", 1000)
+    widths.clear()
+    assert study([last, noisy], "replications=20", "chunk_size=3").mse.equals(wide.mse)
+    assert 128 not in widths
+    assert "the method noisy needs about" in caplog.text
+
+
+def test_mixing_is_found_in_a_sample_too_long_to_copy(monkeypatch):
+    monkeypatch.setattr("simlab.forecasting.past.slips._MOST_VALUES", 100)
+    for function in (lambda past: past.y[-1] - past.y.mean(), filtered):
+        with pytest.raises(SimlabError, match="mixes replications"):
+            study([{"mine": function}])
+    assert np.isfinite(study([{"mine": lambda past: past.y[50]}], "replications=4").mse).all()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -23,6 +24,7 @@ from simlab.support.hints import NameOrFunction, SupportsFit
 from simlab.support.notebook import Displayed, named_values, stacked
 from simlab.support.plugins import forget_files
 from simlab.support.plugins.streams import callers_streams_kept
+from simlab.support.plugins.watching import gathered_warnings
 
 _DESIGN = Regression(
     coefficients={"intercept": 1, "x1": 0.5, "x2": -0.5},
@@ -44,6 +46,7 @@ class MethodCheck(Displayed):
     Attributes:
         faults: For each check, what is wrong; or "" if the method passes it.
         seconds: The time of one replication with k = 3, T = 200 and 100 origins.
+        warnings: What is doubtful, such as a memory that goes stale under `scheme=rolling`.
     """
 
     name: str
@@ -52,6 +55,7 @@ class MethodCheck(Displayed):
     seconds: float
     seconds_of_recursive: float
     advice: str
+    warnings: tuple[str, ...] = ()
 
     @property
     def passed(self) -> bool:
@@ -61,7 +65,8 @@ class MethodCheck(Displayed):
         found = {check: f"NO. {fault}" if fault else "yes" for check, fault in self.faults.items()}
         times = f"{self.seconds * 1e6:,.0f} µs; recursive takes {self.seconds_of_recursive * 1e6:,.1f}"
         found["time a replication"] = f"{times} (k = 3, T = 200, {_ORIGINS} origins)"
-        return stacked(filter(None, [f"{self.name}: {self.form}", named_values(found, 26), self.advice]))
+        notes = [*(f"Warning: {warning}" for warning in self.warnings), self.advice]
+        return stacked(filter(None, [f"{self.name}: {self.form}", named_values(found, 26), *notes]))
 
 
 def _forecasts(label: str, forecaster: Forecaster, sample: Sample, first: int = 0) -> np.ndarray:
@@ -104,6 +109,13 @@ def _faults(label: str, forecaster: Forecaster) -> dict[str, str]:
             fault = str(error)
         faults[check] = faults.get(check) or (fault and f"With {change}, {fault}")
     return faults
+
+
+def _warnings(label: str, forecaster: Forecaster) -> tuple[str, ...]:
+    """Those that a study under `scheme=rolling` would give. A method need not be able to run there."""
+    with gathered_warnings() as warnings, suppress(SimlabError):
+        _forecasts(label, replace(forecaster, scheme="rolling"), _DESIGN.sample(_SPAN, Draws(0, 0, 1)))
+    return tuple(warnings)
 
 
 def _seconds(label: str, forecaster: Forecaster) -> float:
@@ -151,8 +163,8 @@ def check(
     forecaster = choose_forecasters(choices, {}, {label: parameters} if parameters else {}, {})[label]
     recursive, own = Forecaster(Recursive()), forecaster.method
     with callers_streams_kept():
-        faults = _faults(label, forecaster)
+        faults, warnings = _faults(label, forecaster), _warnings(label, forecaster)
         _seconds("recursive", recursive)  # compiles
         times = _seconds(label, forecaster), _seconds("recursive", recursive)
     form = own.form if isinstance(own, UserMethod) else "built in"
-    return MethodCheck(label, form, faults, *times, own.speed_advice)
+    return MethodCheck(label, form, faults, *times, own.speed_advice, warnings)

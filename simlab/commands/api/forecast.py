@@ -18,8 +18,9 @@ from simlab.forecasting.forecasters.forecaster import Criterion, Forecaster, Mul
 from simlab.forecasting.forecasters.one_series import check_on_series, forecast_series
 from simlab.forecasting.forecasters.registry import reading_settings
 from simlab.kernels.setup import Scheme
-from simlab.support.errors import SimlabError, require
+from simlab.support.errors import LOG, SimlabError, require
 from simlab.support.hints import Data, DataByName, Methods
+from simlab.support.plugins.watching import gathered_warnings
 from simlab.support.settings import convert
 
 
@@ -81,7 +82,10 @@ def labelled_forecasts(
         # Nothing that is reported depends on what stands in for the unknown.
         y = np.concatenate([y, np.full(len(future), y[-1])])
         X = np.concatenate([X, np.where(np.isfinite(future), future, X[-1])])
-    results = forecast_series(y, X, replace(targets, count=len(y) - targets.first), forecasters)
+    with gathered_warnings() as warnings:
+        results = forecast_series(y, X, replace(targets, count=len(y) - targets.first), forecasters)
+    for warning in warnings:
+        LOG.warning(f"Warning: {warning}")
     values = np.column_stack([result.values for result in results.values()])
 
     dims = ("origin", "forecaster")

@@ -14,8 +14,14 @@ import cloudpickle
 import numpy as np
 
 from simlab.support.plugins import FAILURES
+from simlab.support.plugins.watching import wants_warnings, warn
 
 Shape = tuple[int, int]  # of X
+
+_CANNOT_RESET = (
+    "the estimator {name} builds on earlier fits, and simlab cannot make a new one. If you have fitted it, "
+    "its forecasts rest on those data too. Pass its class, or keep each argument of __init__ by its name."
+)
 
 
 def _attributes(estimator: object) -> dict[str, Any]:
@@ -74,6 +80,16 @@ def _fitted_to_noise(estimator: Any, shape: Shape) -> Any:
     return fitted
 
 
+def _builds_on_its_state(estimator: object, shape: Shape) -> bool:
+    """Whether a second fit adds to the first, or the first finds nothing left to do."""
+    once = _fitted_to_noise(estimator, shape)
+    twice = None if once is None else _fitted_to_noise(once, shape)
+    if twice is None:
+        return False
+    states = [_attributes(copy.deepcopy(one)) for one in (estimator, once, twice)]
+    return not _changed(states[0], states[1]) or bool(_changed(states[1], states[2]))
+
+
 def _reset(estimator: object, shape: Shape) -> object:
     """A copy in which all that a fit writes is as in a new one. Other attributes are settings, and stay."""
     result = copy.deepcopy(estimator)
@@ -81,6 +97,8 @@ def _reset(estimator: object, shape: Shape) -> object:
         object.__setattr__(result, name, _with_estimators_reset(value, shape))
     new = _constructed_again(result)
     blank = _without_learnt_names(result) if new is None else new
+    if new is None and wants_warnings() and _builds_on_its_state(blank, shape):
+        warn(_CANNOT_RESET.format(name=type(estimator).__name__))
     initial = _attributes(blank)
     suspects = _changed(initial, _attributes(result))
     if not suspects:

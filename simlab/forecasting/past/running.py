@@ -2,6 +2,7 @@
 
 NumPy and BLAS round according to an array's shape and to an element's place in it. So replication r is
 always column r mod 128 of 128. Columns that the batch lacks are filled with a copy of one that it has.
+A very long sample takes narrower blocks, whose width follows from its shape alone.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,9 +17,13 @@ from simlab.forecasting.past.formula import Attempt, Formula, attempt
 from simlab.forecasting.past.slips import check_for_slips, describe
 from simlab.forecasting.problem import Problem
 from simlab.kernels.lanes import WIDTH
+from simlab.support.limits import readable_size
+from simlab.support.plugins.watching import warn
 
 # A batch of no more than the first so many is a real series, or the trial before a study.
 _TRIAL_REPLICATIONS = 3
+_MOST_BLOCK_BYTES = 64 * 2**20
+_COPIES_OF_A_BLOCK = 3
 
 
 class HasFormula(Protocol):
@@ -53,10 +58,25 @@ class _Seating:
         return [replace(self, series=self.series[:middle]), replace(self, series=self.series[middle:])]
 
 
+def _simulated_width(problem: Problem, formula: Formula) -> int:
+    column_bytes, width = problem.data[:, :, 0].nbytes, BLOCK
+    while width > WIDTH and width * column_bytes > _MOST_BLOCK_BYTES:
+        width //= 2
+    if not formula.takes_rng:
+        return width
+    if BLOCK * column_bytes > 4 * _MOST_BLOCK_BYTES:
+        size = readable_size(_COPIES_OF_A_BLOCK * BLOCK * column_bytes)
+        warn(
+            f"the method {formula.name} needs about {size} for each worker: it takes rng, whose draws are "
+            f"for blocks of {BLOCK} replications. As a function of (y, X, x_next) it would need little."
+        )
+    return BLOCK
+
+
 def _width(problem: Problem, formula: Formula) -> int:
     """Series that are no study's replications need no more columns than they fill."""
     if problem.is_simulated:
-        return BLOCK
+        return _simulated_width(problem, formula)
     # NumPy sums a lone column in another order, and a built-in method promises the same bits everywhere.
     return min(problem.series if formula.is_users else max(problem.series, WIDTH), BLOCK)
 

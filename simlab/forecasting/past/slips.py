@@ -16,13 +16,18 @@ import numpy as np
 
 from dgp_library.draws import Draws
 from simlab.forecasting.past.formula import Attempt, Formula, WrongResult, attempt
+from simlab.forecasting.past.view import Past
 from simlab.forecasting.problem import Problem
+from simlab.kernels.setup import Scheme
 from simlab.support.errors import SimlabError
 from simlab.support.plugins import describe_failure
+from simlab.support.plugins.watching import wants_warnings, warn
 
 _WATCHED = 2  # a column with neighbours on both sides
 _REPEATS = 3  # before a difference is put down to the neighbours, and not to chance
 _VARIANTS = 16
+_MOST_VALUES = 20_000  # of one series, beyond which its first rows are left out of the wider blocks
+_ORIGINS_FOR_MEMORY = 24
 _OUTLIER = 1e3  # times a predictor, so that the forecast leaves the range of y
 
 _AXES = "Time is the first axis and replications are the last: y is (t, n), X (t, p, n) and x_next (p, n)."
@@ -43,6 +48,11 @@ _COUNTS_BREAKS = (
     "depends on how many breaks the other replications have{place}. past.breaks is padded with dates "
     "beyond the sample. For the latest break, write "
     "np.where(past.breaks < past.t, past.breaks, 0).max(axis=0), not past.breaks[-1]."
+)
+_STALE_MEMORY = (
+    "the method {name} keeps something in past.memory that goes stale under scheme={scheme}: emptying the "
+    "memory changes its forecasts there, and not under recursive. past.t does not grow under {scheme}, so it "
+    "cannot tell one origin from the next. Reuse what is kept only if past.t has grown since."
 )
 _FIXED_DRAWS = " Take the same number of draws from rng whatever the data, and transform them afterwards."
 
@@ -158,12 +168,46 @@ def _counts_others_breaks(formula: Formula, problem: Problem) -> bool:
     return _agree(first, again) and not _agree(first, second)
 
 
+def _emptying_memory_matters(formula: Formula, problem: Problem, scheme: Scheme) -> bool:
+    def forgetful(past: Past, **keywords: object) -> object:
+        past.memory.clear()
+        return formula.function(past, **keywords)
+
+    setup = replace(problem.setup, scheme=scheme, count=min(problem.setup.count, _ORIGINS_FOR_MEMORY))
+    data = problem.data[:, :, :1]
+    problem = Problem(data[:, -1], data[:, :-1], setup, problem.draws)
+    return not _agree(_run(formula, problem, data), _run(replace(formula, function=forgetful), problem, data))
+
+
+def _warn_of_stale_memory(formula: Formula, problem: Problem) -> None:
+    """Memory that only saves work under `recursive` should do no more than that under another scheme."""
+    scheme = problem.setup.scheme
+    if (
+        scheme == "recursive"
+        or not wants_warnings()
+        or not _emptying_memory_matters(formula, problem, scheme)
+    ):
+        return
+    if not _emptying_memory_matters(formula, problem, "recursive"):
+        warn(_STALE_MEMORY.format(name=formula.name, scheme=scheme))
+
+
+def _shortened(problem: Problem) -> Problem:
+    """The first series, without the first rows of a sample so long that many copies would fill the memory."""
+    setup = problem.setup
+    dropped = setup.shortest - max(_MOST_VALUES // setup.k, 4 * setup.k)
+    if dropped <= 0:
+        return problem
+    data = problem.data[dropped:, :, :1]
+    setup = replace(setup, first=setup.first - dropped, appended=setup.appended and setup.appended - dropped)
+    return Problem(data[:, -1], data[:, :-1], setup, problem.draws)
+
+
 def _check_series(formula: Formula, problem: Problem, is_thorough: bool) -> bool:
     """Raise `SimlabError` for a slip on the problem's first series. Returns whether the function ran."""
     # A width that equals a count of coefficients would hide a transposed array.
     width = 5 if problem.setup.k not in (4, 5, 6) else 8
-    copies = problem.data[:, :, :1].repeat(width, axis=2)
-    alone = _run(formula, problem, copies)
+    alone = _run(formula, problem, np.broadcast_to(problem.data[:, :, :1], (*problem.data.shape[:2], width)))
     if alone.error is not None:
         advice = _advice(alone.error, formula, problem)
         if advice is not None:
@@ -171,7 +215,11 @@ def _check_series(formula: Formula, problem: Problem, is_thorough: bool) -> bool
                 f"Method '{formula.name}' failed: {describe(alone.error, formula)}. {advice}".strip()
             )
         return False
-    if _mixes(formula, problem, copies, alone) or (is_thorough and _seldom_mixes(formula, problem)):
+    _warn_of_stale_memory(formula, problem)
+    short = _shortened(problem)
+    copies = short.data[:, :, :1].repeat(width, axis=2)
+    among_copies = alone if short is problem else _run(formula, short, copies)
+    if _mixes(formula, short, copies, among_copies) or (is_thorough and _seldom_mixes(formula, short)):
         message = _MIXES.format(place=_place_of_return(formula)) + _FIXED_DRAWS * formula.takes_rng
         raise SimlabError(f"Method '{formula.name}' {message}")
     return bool(np.isfinite(alone.values).any())

@@ -15,6 +15,7 @@ from simlab.studies.engine.shard import Shard
 from simlab.studies.engine.study import Chunk, Design, InterpretedCode, Study
 from simlab.support.errors import LOG
 from simlab.support.plugins.streams import callers_streams_kept, global_states
+from simlab.support.plugins.watching import gathered_warnings
 
 _MOST_WITH_PLUGINS, _MOST_BUILT_IN = 32, 6  # designs
 _REPLICATIONS = 3  # A method on `past` looks for its slips in so small a batch.
@@ -169,7 +170,7 @@ def tried(study: Study) -> Study:
     if not designs:
         return study
     findings, tried_measures = _Findings(), set[str]()
-    with callers_streams_kept():
+    with callers_streams_kept(), gathered_warnings() as raised:
         if study.plan.is_single_sample:
             _try_on_real_data(designs, findings)
         else:
@@ -180,4 +181,4 @@ def tried(study: Study) -> Study:
         if any(name in code for code in findings.use_global_stream for name in design.users_code):
             marked[design.key] = replace(design, uses_global_stream=True)
     study = replace(study, designs=study.designs | marked, slowest=max(findings.costs, default=None))
-    return with_warnings(study, list(findings.warnings.values()))
+    return with_warnings(study, [*findings.warnings.values(), *raised])
