@@ -19,12 +19,12 @@ from time import perf_counter, process_time
 from typing import Any
 
 from simlab.studies.building import build_study
+from simlab.studies.config.request import make_request
 from simlab.studies.engine.compute import compute
 from simlab.studies.engine.coverage import find_gaps
 from simlab.studies.engine.merge import merge
 from simlab.studies.engine.store import Store
 from simlab.studies.engine.study import Chunk, Execute, Study
-from simlab.studies.request import make_request
 
 STUDY = ("cm_table3", "replications=100000")
 TINY = ("yin_c1", "dgp.delta=0.1", "methods=equal,stable", "P=30")

@@ -13,8 +13,8 @@ import numpy as np
 import simlab
 from dgp_library.draws import Draws
 from simlab.studies.building import build_study
+from simlab.studies.config.request import make_request
 from simlab.studies.engine.study import Design
-from simlab.studies.request import make_request
 
 _ROUNDS, _SECONDS_A_TURN = 5, 2.0
 

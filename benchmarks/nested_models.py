@@ -7,7 +7,7 @@ import simlab
 from benchmarks.measuring import Contender, contest
 from dgp_library.draws import Draws
 from simlab.studies.building import build_study
-from simlab.studies.request import make_request
+from simlab.studies.config.request import make_request
 
 T, P, REPLICATIONS, BATCH = 500, 375, 16_384, 256
 STUDY = {

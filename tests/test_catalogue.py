@@ -8,7 +8,7 @@ import pytest
 import simlab
 import simlab.forecasting.methods
 from simlab.studies.building import build_study
-from simlab.studies.request import make_request
+from simlab.studies.config.request import make_request
 from simlab.support import catalogue
 
 ROOT = Path(__file__).parents[1]

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 from simlab.results.plots.spec import PlotSpec
 from simlab.results.reports.spec import TableSpec
+from simlab.studies.config.request import Request
 from simlab.studies.designs import Designs
 from simlab.studies.engine.identity import plain
 from simlab.studies.engine.plan import Plan
 from simlab.studies.engine.study import Study, usual_chunk_size
 from simlab.studies.engine.trial import representatives, tried, with_warnings
 from simlab.studies.grid import Labels, cell_count, cells
-from simlab.studies.request import Request
 from simlab.studies.resolver import Resolver
 from simlab.studies.simulation import SimulationResolver
 from simlab.studies.user_generator import UserGenerator

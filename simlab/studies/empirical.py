@@ -18,11 +18,11 @@ from simlab.data.readers.formulas import Unavailable
 from simlab.data.readers.sources import FileSample, PaperData, PaperFiles, flags_as_keys
 from simlab.forecasting.forecasters.choosing import Choice, named_methods
 from simlab.studies.analyses.parts.data_exercise import DataContext, DataExercise, Unfilled
+from simlab.studies.config.method_sets import with_user_sets, without_folders
+from simlab.studies.config.request import FORECASTER, PRESENTATION, SIMULATION_ONLY, WHOLE_STUDY, Request
 from simlab.studies.engine.identity import plain
 from simlab.studies.executors.threads import EXECUTOR as THREADS
 from simlab.studies.grid import Dimension, Labels, cells, check_count, dimension_names
-from simlab.studies.method_sets import with_own_sets, without_folders
-from simlab.studies.request import FORECASTER, PRESENTATION, SIMULATION_ONLY, WHOLE_STUDY, Request
 from simlab.studies.resolver import Effort, Resolved, Resolver
 from simlab.support import catalogue
 from simlab.support.errors import LOG, SimlabError, require, unknown
@@ -66,7 +66,7 @@ class EmpiricalResolver(Resolver):
     def __init__(self, request: Request) -> None:
         """Every setting is checked before any file is read."""
         self._request, self._settings = request, request.settings
-        self._own = merged({"reading": "corrected"}, request.own)
+        self._own = merged({"reading": "corrected"}, request.file_settings)
         fixed = [nested(key, value) for key, value in request.changes.items() if key not in request.grid]
         self._users = {k: v for k, v in merged(*fixed).items() if k not in SIMULATION_ONLY}
         self._choices: dict[str, Choice] = {}
@@ -98,7 +98,7 @@ class EmpiricalResolver(Resolver):
         groups = (self._own.get("dimensions") or {}).get(key, ())
         known = {str(label): label for label in groups} if isinstance(groups, Mapping) else {}
         if key == FORECASTER and groups and key in self._request.changes:
-            self._choices = named_methods(with_own_sets(values, self._request.search))
+            self._choices = named_methods(with_user_sets(values, self._request.search))
             values = list(self._choices)
         changes = {}
         for value in values:
@@ -121,7 +121,7 @@ class EmpiricalResolver(Resolver):
     def _layers(self, labels: Labels) -> tuple[Settings, Settings]:
         """A cell's settings, and the same without those of its forecaster."""
         chosen = {dimension.name: dimension.changes[labels[dimension.name]] for dimension in self.dimensions}
-        own_dims = [dim for dim in labels if dim in self._request.own_grid]
+        own_dims = [dim for dim in labels if dim in self._request.file_grid]
         users = [_of_cell(self._users), *(chosen[dim] for dim in labels if dim not in own_dims)]
         design = self._design(merged(self._own, *chosen.values(), *users)["reading"])
         by_design = {dim: design.get("dimensions", {}).get(dim, {}).get(labels[dim], {}) for dim in labels}

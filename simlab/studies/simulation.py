@@ -10,15 +10,14 @@ import simlab.studies.executors
 from dgp_library.sample import Generator
 from simlab.results.reports.estimators import lacking
 from simlab.results.reports.spec import PublishedSpec, TableSpec
-from simlab.studies.analysis_keys import AnalysisKind, keys_for_others, users_analysis
-from simlab.studies.arithmetic import LET, check_numbers_are_used
+from simlab.studies.analyses.parts.user_analysis import UserAnalysis
+from simlab.studies.config.interpolation import LET, check_numbers_are_used, with_environment, with_references
+from simlab.studies.config.method_sets import user_sets_among, with_user_sets
+from simlab.studies.config.overrides import listed, parse_override
+from simlab.studies.config.request import Request, changed
 from simlab.studies.engine.analysis import Analysis
 from simlab.studies.engine.identity import key_of
 from simlab.studies.grid import Labels, cells, make_dimensions
-from simlab.studies.interpolation import with_environment, with_references
-from simlab.studies.method_sets import own_sets_among, with_own_sets
-from simlab.studies.overrides import listed, parse_override
-from simlab.studies.request import Request, changed
 from simlab.studies.resolver import Effort, Resolved, Resolver
 from simlab.studies.user_generator import UserGenerator
 from simlab.support import catalogue, limits
@@ -42,6 +41,39 @@ from simlab.support.settings import (
 CELL_KEYS = ("analysis", "dgp", "dgps", "reading", "seed")
 # Overriding these leaves a cell comparable with its printed figure.
 _HARMLESS = (*STUDY_KEYS, "seed", "methods", "P", "loss", "keep_forecasts")
+AnalysisKind = Plugin | type[Analysis]
+
+
+def _is_open_ended(plugin: Plugin) -> bool:
+    return bool(
+        plugin.signature and any(p.kind is p.VAR_KEYWORD for p in plugin.signature.parameters.values())
+    )
+
+
+def _functions_keys(plugin: Plugin) -> set[str]:
+    return set(plugin.signature.parameters) if plugin.signature else set()
+
+
+def _keys_of(kind: AnalysisKind) -> set[str]:
+    if isinstance(kind, Plugin):
+        return {*parameters(UserAnalysis), *_functions_keys(kind)}
+    return set(parameters(kind))
+
+
+def users_analysis(plugin: Plugin, values: Settings) -> UserAnalysis:
+    """The function gets every key but the analysis's own, and `estimand` too if it takes that."""
+    own = {key: values.pop(key) for key in values.keys() & parameters(UserAnalysis)}
+    if "estimand" in own and ("estimand" in _functions_keys(plugin) or _is_open_ended(plugin)):
+        values["estimand"] = own["estimand"]
+        own["estimand"] = [str(name) for name in listed(own["estimand"])]
+    return build(UserAnalysis, own | {"plugin": plugin.given(values)}, "")
+
+
+def keys_for_others(kind: AnalysisKind, swept: Iterable[AnalysisKind]) -> set[str]:
+    """Where several analyses run, the keys that some take and this one does not."""
+    if isinstance(kind, Plugin) and _is_open_ended(kind):
+        return set()
+    return set().union(*map(_keys_of, swept)) - _keys_of(kind)
 
 
 def _own_generators(settings: Mapping[str, object]) -> dict[str, Settings]:
@@ -206,7 +238,7 @@ class SimulationResolver(Resolver):
             valid = dict.fromkeys([*parameters(cls), *STUDY_KEYS, *CELL_KEYS, LET, *nested_keys])
             raise unknown("key", key, valid, self._inner_keys(settings))
         if "methods" in values:
-            values["methods"] = self._with_plugins(with_own_sets(values["methods"], self._request.search))
+            values["methods"] = self._with_plugins(with_user_sets(values["methods"], self._request.search))
         values |= {
             key: self._with_plugins(values[key]) for key in ("scores", "tests", "test") if key in values
         }
@@ -236,7 +268,7 @@ class SimulationResolver(Resolver):
         if not (published and self._settings["published"]):
             return None
         changed = [key for key in request.overridden if key.partition(".")[0] not in _HARMLESS]
-        published["departures"] = [key for key in dict.fromkeys(changed) if key not in request.own_grid]
+        published["departures"] = [key for key in dict.fromkeys(changed) if key not in request.file_grid]
         build(PublishedSpec, published, "published").check()
         return published
 
@@ -249,10 +281,10 @@ class SimulationResolver(Resolver):
         _check_statistics(asked, analyses)
         for warning in warnings:
             LOG.warning(f"Warning: {warning}")
-        if any(key in request.own_grid for key in request.overridden):
+        if any(key in request.file_grid for key in request.overridden):
             table.pop("only", None)
         files: Settings = {f"{group}/{name}": values for (group, name), values in self._files.items()}
-        for name, members in own_sets_among(settings.get("methods"), request.search).items():
+        for name, members in user_sets_among(settings.get("methods"), request.search).items():
             files[f"methods/{name}"] = members
         return {key: value for key, value in settings.items() if key not in ("executor", "chunk_size")} | {
             "title": convert(str, settings["title"], "title") or request.name,

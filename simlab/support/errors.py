@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
-from simlab.support.synonyms import advice, own_names, plain
+from simlab.support.synonyms import advice, plain, simlab_names
 
 LOG = logging.getLogger("simlab")  # progress and warnings
 _MOST_HINTS = 4
@@ -17,7 +17,7 @@ class SimlabError(ValueError):
 
 def _meant(name: str, valid: list[str], elsewhere: list[str]) -> list[str]:
     """By the first rule that finds any: the same letters, a synonym, part of a name, a near spelling."""
-    for word in (name, *own_names(name)):
+    for word in (name, *simlab_names(name)):
         same = [choice for choice in valid if plain(choice) == plain(word)]
         inner = [key for key in (*valid, *elsewhere) if key.endswith(f".{word}")]
         numbered = [choice for choice in valid if re.fullmatch(rf"{re.escape(word)}_(N|\d+)", choice)]
@@ -28,7 +28,7 @@ def _meant(name: str, valid: list[str], elsewhere: list[str]) -> list[str]:
         return whole
     by_letters = {choice.lower(): choice for choice in valid}
     cutoff = 0.5 if len(name) == 2 else 0.65
-    if own_names(name):  # It is spelt as it was meant: ols is not a slip for dls.
+    if simlab_names(name):  # It is spelt as it was meant: ols is not a slip for dls.
         cutoff = 0.75
     return [by_letters[near] for near in get_close_matches(name.lower(), by_letters, n=1, cutoff=cutoff)]
 

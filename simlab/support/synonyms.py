@@ -50,7 +50,7 @@ def plain(name: str) -> str:
     return "".join(filter(str.isalnum, name.lower()))
 
 
-def own_names(name: str) -> list[str]:
+def simlab_names(name: str) -> list[str]:
     """simlab's names for what is elsewhere called `name`."""
     return [own for own, others in _OTHER_NAMES.items() if plain(name) in others.split()]
 

@@ -9,7 +9,7 @@ from simlab import SimlabError, evaluation
 from simlab.forecasting.forecasters.choosing import choose_forecasters, named_methods
 from simlab.forecasting.forecasters.nesting import is_nested
 from simlab.studies.building import build_study
-from simlab.studies.request import make_request
+from simlab.studies.config.request import make_request
 from tests.reference.accuracy import confidence_set_pvalues
 from tests.running import assert_same_cube, command
 

@@ -7,7 +7,7 @@ import simlab
 from dgp_library.draws import Draws
 from simlab.results.reports.comparison import compare
 from simlab.studies.building import build_study
-from simlab.studies.request import make_request
+from simlab.studies.config.request import make_request
 
 
 @pytest.mark.parametrize(

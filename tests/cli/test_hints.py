@@ -6,7 +6,7 @@ import pytest
 
 import simlab
 from simlab.forecasting.forecasters.registry import method_names
-from simlab.support.synonyms import own_names
+from simlab.support.synonyms import simlab_names
 from tests.running import command
 
 STUDY = "run cm_table3 "
@@ -78,7 +78,7 @@ def test_text_that_looks_like_a_slip_still_runs(capsys):
 
 
 def test_no_method_is_another_name_for_another():
-    assert not [name for name in method_names() if own_names(name)]
+    assert not [name for name in method_names() if simlab_names(name)]
 
 
 def test_an_error_fits_a_screen_and_stays_one_line_in_a_log(capsys, monkeypatch):

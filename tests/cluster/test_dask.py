@@ -18,10 +18,10 @@ from distributed import Client
 
 import simlab
 from simlab.studies.building import build_study
+from simlab.studies.config.request import make_request
 from simlab.studies.engine.study import Chunk
 from simlab.studies.executors import usable_cpus
 from simlab.studies.executors.remote.driver import CHUNKS_PER_THREAD, SPARE_CHUNKS, Driver
-from simlab.studies.request import make_request
 from tests.cluster.support import assert_same_cube, shards, stand_in, wait_until
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

@@ -15,10 +15,10 @@ from hypothesis import strategies as st
 import simlab
 from simlab.cluster import job
 from simlab.studies.building import build_study
+from simlab.studies.config.request import make_request
 from simlab.studies.engine.coverage import Gap
 from simlab.studies.engine.study import Study
 from simlab.studies.executors.arrays.submission import Submission, share_out
-from simlab.studies.request import make_request
 from tests.cluster.support import BASH, assert_same_cube, shards, stand_in
 
 pytestmark = pytest.mark.usefixtures("no_slurm")

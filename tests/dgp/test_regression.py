@@ -11,7 +11,7 @@ from dgp_library.generators.regression import Regression
 from dgp_library.regressors import Regressor
 from dgp_library.sample import Span, share_of
 from simlab.studies.building import build_study
-from simlab.studies.request import make_request
+from simlab.studies.config.request import make_request
 
 
 def design_of(*words):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import simlab
-from simlab.studies.interpolation import with_references
+from simlab.studies.config.interpolation import with_references
 from simlab.support.errors import SimlabError
 
 NAMED = {"gamma": 0.64, "lambda": 2, "twice": "${2*gamma}", "pair": [0.9, 0.8], "word": "zero"}

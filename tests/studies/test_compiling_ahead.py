@@ -7,7 +7,7 @@ from simlab.studies import compiling_ahead as module
 from simlab.studies import head_start
 from simlab.studies.building import build_study
 from simlab.studies.compiling_ahead import compiling_ahead
-from simlab.studies.request import make_request
+from simlab.studies.config.request import make_request
 
 
 def study(workers=2):

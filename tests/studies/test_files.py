@@ -7,8 +7,8 @@ from omegaconf import OmegaConf
 import simlab
 from simlab.commands.cli import main
 from simlab.studies.building import build_study
-from simlab.studies.request import make_request
-from simlab.studies.search import SearchPath
+from simlab.studies.config.request import make_request
+from simlab.studies.config.search import SearchPath
 from tests.empirical.files import goyal_welch, saved
 
 MEAN = "def mean(y, X, x_next):\n    return y.mean()\n"

@@ -7,7 +7,7 @@ from hydra import compose, initialize_config_dir
 
 import simlab
 from simlab.studies.building import build_study
-from simlab.studies.request import make_request
+from simlab.studies.config.request import make_request
 from tests.reference import clark_mccracken, yin
 from tests.reference.least_squares import pasts
 from tests.running import SMALL, small

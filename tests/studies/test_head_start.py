@@ -7,11 +7,11 @@ import xarray as xr
 import simlab
 from simlab.studies import head_start
 from simlab.studies.building import build_study
+from simlab.studies.config.request import make_request
 from simlab.studies.engine.runner import run_study
 from simlab.studies.engine.store import Store
 from simlab.studies.executors import threads
 from simlab.studies.head_start import HeadStart
-from simlab.studies.request import make_request
 
 SMALL = ["replications=48", "chunk_size=16", "methods=[recursive,rolling_40]", "executor.workers=2"]
 

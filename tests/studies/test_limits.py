@@ -10,7 +10,7 @@ import pytest
 import simlab
 from simlab.studies import designs
 from simlab.studies.building import build_study
-from simlab.studies.request import make_request
+from simlab.studies.config.request import make_request
 
 
 def levels(first, later, count=9):

@@ -12,8 +12,8 @@ import simlab.studies.executors
 from simlab.results.plots.spec import PlotSpec
 from simlab.results.reports.spec import PublishedSpec, TableSpec
 from simlab.studies.building import build_study
-from simlab.studies.overrides import parse_override
-from simlab.studies.request import make_request
+from simlab.studies.config.overrides import parse_override
+from simlab.studies.config.request import make_request
 from simlab.studies.simulation import executor_settings
 from simlab.support import catalogue
 from simlab.support.settings import parameters

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import simlab.studies.analyses
 from simlab.forecasting.forecasters.registry import make_method, method_names, method_sets
-from simlab.studies.search import SearchPath
-from simlab.studies.yaml_file import read_yaml
+from simlab.studies.config.search import SearchPath
+from simlab.studies.config.yaml_file import read_yaml
 from simlab.support import catalogue
 from simlab.support.errors import SimlabError, require_among
 
@@ -35,7 +35,7 @@ def _entries(kind: str, search: SearchPath) -> Iterator[tuple[str, str]]:
         for name, members in method_sets().items():
             more = ", ..." if len(members) > 6 else ""
             yield name, f"A set of {len(members)}: {', '.join(members[:6])}{more}"
-        for name, file in search.own_options("methods").items():
+        for name, file in search.user_options("methods").items():
             yield name, _summary(file) or f"Your set, in {file}"
     elif kind == "analyses":
         for name in catalogue.names(simlab.studies.analyses):

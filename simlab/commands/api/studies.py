@@ -17,12 +17,12 @@ from simlab.results.outputs import write_report
 from simlab.results.reports.tabulated import joint_verdict
 from simlab.studies.building import build_study
 from simlab.studies.compiling_ahead import compiling_ahead
+from simlab.studies.config.request import make_request, make_requests
 from simlab.studies.directories import RESULTS, Reproduced, run_in, run_in_turn, store_for
 from simlab.studies.engine.estimate import describe_work
 from simlab.studies.engine.plan import Plan
 from simlab.studies.engine.runner import run_study
 from simlab.studies.engine.store import Store
-from simlab.studies.request import make_request, make_requests
 from simlab.support.errors import require, require_among
 from simlab.support.files import bundled
 from simlab.support.notebook import verbatim

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from simlab.commands.cli.interpreter import suit_to
-from simlab.commands.cli.slips import not_understood, slip_in
+from simlab.commands.cli.typos import not_understood, typo_in
 from simlab.support.errors import SimlabError, require, require_among
 from simlab.support.files import bundled
 from simlab.support.terminal import fitted
@@ -61,7 +61,7 @@ def _dispatch(name: str, words: Sequence[str], owns_process: bool) -> int:
             suit_to(name)
         return command.run(arguments) or 0
     except SimlabError as error:
-        raise SimlabError(slip_in(parser, words) or str(error)) from None
+        raise SimlabError(typo_in(parser, words) or str(error)) from None
 
 
 class _Fitted(logging.Formatter):

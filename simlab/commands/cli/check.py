@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from simlab.studies.overrides import parse_override
+    from simlab.studies.config.overrides import parse_override
 
     keywords = {"infeasible": arguments.infeasible}
     keywords.update(map(parse_override, arguments.parameters))

@@ -81,7 +81,7 @@ def _methods_and_parameters(arguments: argparse.Namespace) -> tuple[list[Setting
         methods.append({label: method} if equals and label.isidentifier() else word)
     settings: Settings = {}
     for word in arguments.set:
-        from simlab.studies.overrides import parse_override
+        from simlab.studies.config.overrides import parse_override
 
         key, value = parse_override(word)
         settings = merged(settings, nested(key.removeprefix("method."), value))

@@ -14,7 +14,7 @@ from hydra.errors import HydraException
 from hydra.grammar.gen.OverrideLexer import OverrideLexer
 from hydra.grammar.gen.OverrideParser import OverrideParser
 
-from simlab.studies.spelling import PHRASE_LISTS, PHRASES, Unquoted, Written, interpreted
+from simlab.studies.config.spelling import PHRASE_LISTS, PHRASES, Unquoted, Written, interpreted
 from simlab.support import limits
 from simlab.support.errors import SimlabError, require
 from simlab.support.settings import Setting, brief

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import yaml
 
-from simlab.studies.spelling import Unquoted, Written
+from simlab.studies.config.spelling import Unquoted, Written
 from simlab.support import limits
 from simlab.support.errors import SimlabError, require
 

@@ -3,20 +3,20 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from simlab.studies.search import SearchPath
-from simlab.studies.spelling import interpreted
-from simlab.studies.yaml_file import read_yaml
+from simlab.studies.config.search import SearchPath
+from simlab.studies.config.spelling import interpreted
+from simlab.studies.config.yaml_file import read_yaml
 from simlab.support import limits
 from simlab.support.errors import SimlabError, require
 from simlab.support.settings import Setting
 
 
-def with_own_sets(methods: Setting, search: SearchPath) -> Setting:
+def with_user_sets(methods: Setting, search: SearchPath) -> Setting:
     """`methods`, with the name of each of the user's sets replaced by its members.
 
     A set may name other sets. Within it, its own name means the built-in set or method that it hides.
     """
-    sets = search.own_options("methods")
+    sets = search.user_options("methods")
     names = methods.split(",") if isinstance(methods, str) else methods
     if not sets or not isinstance(names, list | tuple):
         return methods
@@ -40,12 +40,12 @@ def with_own_sets(methods: Setting, search: SearchPath) -> Setting:
     return members
 
 
-def own_sets_among(methods: Setting, search: SearchPath) -> dict[str, Setting]:
+def user_sets_among(methods: Setting, search: SearchPath) -> dict[str, Setting]:
     """The user's sets that `methods` names, written out. A plug-in's file is given without its folder."""
     names = methods.split(",") if isinstance(methods, str) else methods if isinstance(methods, list) else []
     own = [name.strip() for name in names if isinstance(name, str)]
-    sets = search.own_options("methods")
-    return {name: without_folders(with_own_sets([name], search)) for name in own if name in sets}
+    sets = search.user_options("methods")
+    return {name: without_folders(with_user_sets([name], search)) for name in own if name in sets}
 
 
 def without_folders(methods: Setting) -> Setting:

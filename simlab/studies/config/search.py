@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from simlab.studies.composition import compose, yaml_files
-from simlab.studies.spelling import interpreted
-from simlab.studies.yaml_file import SUFFIXES
+from simlab.studies.config.composition import compose, yaml_files
+from simlab.studies.config.spelling import interpreted
+from simlab.studies.config.yaml_file import SUFFIXES
 from simlab.support.errors import require, require_among, unknown
 from simlab.support.files import bundled
 from simlab.support.settings import Settings, as_group
@@ -36,11 +36,11 @@ class SearchPath:
         own = [folder / inner for folder in self.folders for inner in ("experiments", "experiment", ".")]
         return _files([*own, bundled("experiments")])
 
-    def own_options(self, group: str) -> dict[str, Path]:
+    def user_options(self, group: str) -> dict[str, Path]:
         return _files([folder / group for folder in self.folders])
 
     def options(self, group: str) -> dict[str, Path]:
-        return yaml_files(bundled("conf") / group) | self.own_options(group)
+        return yaml_files(bundled("conf") / group) | self.user_options(group)
 
     def experiment(self, name: str) -> Path:
         """The file of an experiment given by its name, its path with or without the suffix, or its folder."""

@@ -20,8 +20,8 @@ from hydra.plugins.config_source import ConfigResult, ConfigSource
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from simlab.studies.spelling import Unquoted, Written
-from simlab.studies.yaml_file import SUFFIXES, read_yaml
+from simlab.studies.config.spelling import Unquoted, Written
+from simlab.studies.config.yaml_file import SUFFIXES, read_yaml
 from simlab.support import limits
 from simlab.support.errors import SimlabError, require
 

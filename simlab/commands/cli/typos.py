@@ -1,4 +1,4 @@
-"""Slips of typing that explain why a command line failed, and the line as it was meant."""
+"""Typing errors that explain why a command line failed, and the line as it was meant."""
 
 import argparse
 import os
@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 
 from simlab.support.errors import SimlabError, unknown
-from simlab.support.synonyms import own_names
+from simlab.support.synonyms import simlab_names
 
 _FLAG = re.compile(r"--?[^\W\d]")
 _THOUSANDS = re.compile(r"(?<=\d),(?=0\d\d\b)")
@@ -53,7 +53,7 @@ def _flag_as_key(parser: argparse.ArgumentParser, words: Sequence[str]) -> str |
     return None
 
 
-def slip_in(parser: argparse.ArgumentParser, words: Sequence[str]) -> str | None:
+def typo_in(parser: argparse.ArgumentParser, words: Sequence[str]) -> str | None:
     """Ask only once the command has failed, since a title or a label may look like any of these."""
     return _space_in_list(words) or _thousands(words) or _flag_as_key(parser, words)
 
@@ -69,7 +69,7 @@ def not_understood(
         )
     flag, _, value = extra.partition("=")
     flags = _flags(parser)
-    is_short = len(flag) == 2 and not own_names(flag)  # -T and -n are keys
+    is_short = len(flag) == 2 and not simlab_names(flag)  # -T and -n are keys
     is_misspelt = is_short or get_close_matches(flag, flags, cutoff=0.75)
     if is_misspelt or not takes_keys:
         return unknown("flag", flag, flags)
@@ -77,6 +77,6 @@ def not_understood(
     if not value:
         value = following[0] if following and _is_value(following[0]) else "VALUE"
     key = flag.lstrip("-").replace("-", "_")
-    key = next((name for name in own_names(key) if name in ("replications", "sample_size", "seed")), key)
+    key = next((name for name in simlab_names(key) if name in ("replications", "sample_size", "seed")), key)
     setting = shlex.quote(f"{key}={value}")
     return SimlabError(f"{flag} is not a flag. A study's settings take no dashes: write {setting}")

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from simlab.studies.overrides import Sweep, listed, parse_override
-from simlab.studies.search import SearchPath
+from simlab.studies.config.overrides import Sweep, listed, parse_override
+from simlab.studies.config.search import SearchPath
 from simlab.support.errors import SimlabError, require
 from simlab.support.files import bundled
 from simlab.support.settings import (
@@ -43,15 +43,15 @@ class Request:
     settings: Settings
     search: SearchPath
     file: Path | None = None
-    own_grid: list[str] = field(default_factory=list)  # the keys that the experiment itself sweeps
+    file_grid: list[str] = field(default_factory=list)  # the keys that the experiment itself sweeps
     overridden: list[str] = field(default_factory=list)  # the keys whose value the user changed
-    own: Settings = field(default_factory=dict)  # as the experiment's file has them
+    file_settings: Settings = field(default_factory=dict)  # as the experiment's file has them
     changes: Settings = field(default_factory=dict)  # every override, by its dotted key
     data: list[Path] = field(default_factory=list)
 
     @property
     def is_empirical(self) -> bool:
-        return bool(self.own.get("empirical"))
+        return bool(self.file_settings.get("empirical"))
 
     def published(self) -> Settings | None:
         """The `published` settings with the figures of NAME.csv, if that lies beside NAME.yaml."""
@@ -119,13 +119,13 @@ class Request:
         require(head not in ("dimensions", "empirical"), f"{head} is set in the experiment's file.")
         if key == "read.where":  # It may be repeated, as `--where` may.
             return key, [*listed(self.changes.get(key, [])), *listed(value)]
-        if key in ("methods", FORECASTER) and FORECASTER in self.own_grid:
+        if key in ("methods", FORECASTER) and FORECASTER in self.file_grid:
             names = value.split(",") if isinstance(value, str) else value
             return FORECASTER, Sweep(listed(names))
         if not isinstance(value, Sweep | list | tuple):
             return key, value
         is_list = head in _NEVER_SWEPT or (head == "method" and not isinstance(value, Sweep))
-        return key, listed(value) if is_list and key not in self.own_grid else Sweep(listed(value))
+        return key, listed(value) if is_list and key not in self.file_grid else Sweep(listed(value))
 
     def _sweep_each(self, grid: Setting | Sweep) -> None:
         if not isinstance(grid, Mapping):
@@ -149,7 +149,7 @@ class Request:
             self.settings[key] = {}
         elif isinstance(value, Sweep):
             self._sweep(key, value.values)
-        elif key in self.own_grid and not isinstance(value, Mapping):
+        elif key in self.file_grid and not isinstance(value, Mapping):
             self._sweep(key, [value])
         else:
             self._fix(key, value)
@@ -228,21 +228,21 @@ def changed(settings: Mapping[str, Setting], changes: Mapping[str, Setting]) -> 
 def _from_experiment(name: str, defaults: Settings, search: SearchPath) -> Request:
     file = search.experiment(name)
     request = Request(file.stem, defaults, search.with_folder(file.parent), file)
-    request.own = request.search.read(file)
-    own = dict(request.own)
-    grid = as_group(own.pop("grid", None) or {}, "grid")
+    request.file_settings = request.search.read(file)
+    settings = dict(request.file_settings)
+    grid = as_group(settings.pop("grid", None) or {}, "grid")
     if request.is_empirical:
-        dimensions = as_group(own.get("dimensions") or {}, "dimensions")
+        dimensions = as_group(settings.get("dimensions") or {}, "dimensions")
         grid = {
             dim: list(labels) if isinstance(labels, Mapping) else labels for dim, labels in dimensions.items()
         }
-    if isinstance(own.get("dgp"), list):
-        grid = {"dgp": own.pop("dgp")} | grid
-    if _analyses(own.get("analysis")):
-        grid = grid | {"analysis": _analyses(own.pop("analysis"))}
+    if isinstance(settings.get("dgp"), list):
+        grid = {"dgp": settings.pop("dgp")} | grid
+    if _analyses(settings.get("analysis")):
+        grid = grid | {"analysis": _analyses(settings.pop("analysis"))}
     request.set("grid", grid)
-    request.settings = changed(request.settings, own)
-    request.own_grid, request.overridden = list(request.grid), []
+    request.settings = changed(request.settings, settings)
+    request.file_grid, request.overridden = list(request.grid), []
     return request
 
 
