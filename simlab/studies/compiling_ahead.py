@@ -20,7 +20,13 @@ from numba.core import event
 from simlab.kernels.cache import cache_folder
 from simlab.studies.engine.compute import compute
 from simlab.studies.engine.study import Chunk, Design, Study
-from simlab.studies.head_start import spare_cores
+from simlab.studies.executors import usable_cpus
+
+
+def _has_spare_core(study: Study) -> bool:
+    if study.plan.is_single_sample or not study.executor.shares_interpreter:
+        return False
+    return min(study.executor.worker_count, usable_cpus()) > 1
 
 
 def _distinct_designs(studies: Sequence[Study]) -> list[Design]:
@@ -74,7 +80,7 @@ class _Helper(event.Listener):
 @contextmanager
 def compiling_ahead(studies: Sequence[Study]) -> Iterator[None]:
     """Run `studies` within this block. If their kernels are all cached, nothing is started."""
-    helper = _Helper([study for study in studies if spare_cores(study)])
+    helper = _Helper([study for study in studies if _has_spare_core(study)])
     try:
         with event.install_listener("numba:compile", helper):
             yield

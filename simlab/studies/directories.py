@@ -1,7 +1,6 @@
 """Choose a study's directory, run it there, and keep the reports beside its cube up to date."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,11 +10,9 @@ from simlab.results.reports.comparison import describe_comparison
 from simlab.results.reports.formats import html, text
 from simlab.results.reports.tabulated import Tabulated
 from simlab.studies.engine.compatibility import admitted
-from simlab.studies.engine.heap import return_freed_memory
 from simlab.studies.engine.runner import run_study
 from simlab.studies.engine.store import Store
 from simlab.studies.engine.study import Study
-from simlab.studies.head_start import HeadStart
 from simlab.support.errors import LOG, SimlabError
 from simlab.support.notebook import RichText
 
@@ -48,9 +45,7 @@ def store_for(study: Study, out: Path | None) -> Store:
     return store
 
 
-def run_with_reports(
-    study: Study, store: Store, before_merge: Callable[[], None] = return_freed_memory
-) -> Reproduced:
+def run_with_reports(study: Study, store: Store) -> Reproduced:
     """Beside the cube go table.md, table.tex, and any comparison.csv and figure."""
     figure = None
     recognise_reports(store.folder)
@@ -58,7 +53,7 @@ def run_with_reports(
         from simlab.results.plots.api import recognise_figure, write_figure
 
         recognise_figure(store.folder)
-    run_study(study, store, before_merge)
+    run_study(study, store)
     with load(store.folder) as cube:
         made = write_reports(cube, store.folder)
         try:
@@ -68,18 +63,6 @@ def run_with_reports(
         verdicts = describe_comparison(cube, made.comparison)
         table = RichText(text.render(made.table), html.render(made.table))
         return Reproduced(store.folder, table, verdicts, figure, made)
-
-
-def run_in_turn(studies: Sequence[Study], stores: Sequence[Store]) -> Iterator[Reproduced]:
-    """Each with its reports. While those are made, spare cores begin on the next study."""
-    study = studies[0]
-    for following, store, following_store in zip(studies[1:], stores, stores[1:], strict=False):
-        head_start = HeadStart(following, following_store)
-        try:
-            yield run_with_reports(study, store, head_start.begin)
-        finally:
-            study = head_start.end()
-    yield run_with_reports(study, stores[-1])
 
 
 def run_in(study: Study, store: Store) -> None:

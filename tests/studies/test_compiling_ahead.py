@@ -1,10 +1,11 @@
 import subprocess
 
 import pytest
+import xarray as xr
 from numba import njit
 
+import simlab
 from simlab.studies import compiling_ahead as module
-from simlab.studies import head_start
 from simlab.studies.building import build_study
 from simlab.studies.compiling_ahead import compiling_ahead
 from simlab.studies.config.request import make_request
@@ -28,7 +29,7 @@ def started(monkeypatch, tmp_path):
         return processes[-1]
 
     monkeypatch.setenv("SIMLAB_CACHE", str(tmp_path))
-    monkeypatch.setattr(head_start, "usable_cpus", lambda: 2)
+    monkeypatch.setattr(module, "usable_cpus", lambda: 2)
     monkeypatch.setattr(subprocess, "Popen", noted)
     return processes
 
@@ -60,7 +61,7 @@ def test_the_helper_gives_up_when_its_parent_is_gone(started, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "lacking", [(head_start, "usable_cpus", lambda: 1), (module, "cache_folder", lambda: None), None]
+    "lacking", [(module, "usable_cpus", lambda: 1), (module, "cache_folder", lambda: None), None]
 )
 def test_no_helper_starts_without_a_second_core_or_a_cache(started, monkeypatch, lacking):
     if lacking:
@@ -68,3 +69,22 @@ def test_no_helper_starts_without_a_second_core_or_a_cache(started, monkeypatch,
     with compiling_ahead([study(workers=2 if lacking else 1)]):
         compile_something()
     assert not started
+
+
+def test_a_users_code_never_runs_out_of_turn(started):
+    def last(y, X, x_next):
+        return y[-1]
+
+    with compiling_ahead(
+        [build_study(make_request("cm_table2", ["executor.workers=2"], {"methods": ["recursive", last]}))]
+    ):
+        compile_something()
+    assert not started
+
+
+def test_studies_reproduced_together_are_as_when_run_alone(tmp_path):
+    names = ["cm_table2", "cm_table3", "cm_table5"]
+    small = ["replications=48", "chunk_size=16", "methods=[recursive,rolling_40]", "executor.workers=2"]
+    for name, done in zip(names, simlab.reproduce(names, *small, out=tmp_path), strict=True):
+        with simlab.load(done.folder) as cube:
+            xr.testing.assert_identical(cube, simlab.run(name, *small))

@@ -18,7 +18,7 @@ from simlab.results.reports.tabulated import joint_verdict
 from simlab.studies.building import build_study
 from simlab.studies.compiling_ahead import compiling_ahead
 from simlab.studies.config.request import make_request, make_requests
-from simlab.studies.directories import RESULTS, Reproduced, run_in, run_in_turn, store_for
+from simlab.studies.directories import RESULTS, Reproduced, run_in, run_with_reports, store_for
 from simlab.studies.engine.estimate import describe_work
 from simlab.studies.engine.plan import Plan
 from simlab.studies.engine.runner import run_study
@@ -173,7 +173,7 @@ def reproductions(
     studies = [build_study(request) for request in make_requests(names, overrides, settings, config_dir)]
     with compiling_ahead(studies):
         stores = [store_for(study, Path(out, study.plan.name) if out else None) for study in studies]
-        yield from run_in_turn(studies, stores)
+        yield from map(run_with_reports, studies, stores)
 
 
 def sample(

@@ -56,16 +56,9 @@ def fill_gaps(
             progress.update(shard.stop - shard.start)
             after_each()
 
-        ready = {(shard.design, shard.measures, shard.start, shard.stop) for shard in study.ready}
-        chunks = (
-            chunk
-            for chunk in study.chunks(gaps)
-            if (chunk.design.key, tuple(chunk.design.measures), chunk.start, chunk.stop) not in ready
-        )
-        if not ready:  # One chunk goes ahead: it compiles the kernels, and a broken study stores nothing.
-            execute(itertools.islice(chunks, 1), deliver)
-        while study.ready:
-            deliver(study.ready.pop(0))
+        chunks = study.chunks(gaps)
+        # One chunk goes ahead: it compiles the kernels, and a broken study stores nothing.
+        execute(itertools.islice(chunks, 1), deliver)
         execute(chunks, deliver)
 
 
@@ -95,7 +88,6 @@ def complete(
     store: Store,
     plan: Plan,
     fill: Callable[[Sequence[Gap]], None],
-    before_merge: Callable[[], None] = lambda: None,
 ) -> None:
     """Write the cube, calling `fill` whenever replications are missing, damaged or too few."""
     for attempt in range(1, _ATTEMPTS + 1):
@@ -107,7 +99,7 @@ def complete(
                 raised = _next_counts(store, plan, counts, unsettled)
                 counts, unsettled = raised, [point for point in unsettled if raised[point] > counts[point]]
             forget_blocks()
-            before_merge()
+            return_freed_memory()
             return merge(store, plan, counts)
         except Incomplete as error:
             if attempt == _ATTEMPTS:
@@ -127,7 +119,7 @@ def _advise(study: Study, store: Store) -> None:
             LOG.info(f"Note: {slowest.name} {cost}. {slowest.advice}")
 
 
-def run_study(study: Study, store: Store, before_merge: Callable[[], None] = return_freed_memory) -> None:
+def run_study(study: Study, store: Store) -> None:
     with store.locked(), ExitStack() as stack:
         study = admitted(study, store)
         for shard in study.carried:
@@ -136,4 +128,4 @@ def run_study(study: Study, store: Store, before_merge: Callable[[], None] = ret
         _advise(study, store)
         # A finished study starts no workers.
         started = cache(lambda: stack.enter_context(study.executor.started()))
-        complete(store, study.plan, lambda gaps: fill_gaps(study, store, gaps, started()), before_merge)
+        complete(store, study.plan, lambda gaps: fill_gaps(study, store, gaps, started()))

@@ -112,8 +112,6 @@ class Study:
     # Results that it cannot compute, but takes over from a stored cube.
     carried: Sequence[Shard] = ()
     slowest: InterpretedCode | None = None
-    # Its first chunks, if they were computed before its turn. The run takes them out as it stores them.
-    ready: list[Shard] = field(default_factory=list, compare=False)
 
     def _cut(self, gap: Gap) -> Iterator[Chunk]:
         design = self.designs[gap.design].with_only(gap.measures)
