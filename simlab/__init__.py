@@ -15,9 +15,9 @@ _HOMES = {
     "HAC": "simlab.breaks.hac",
     "Past": "simlab.forecasting.past.view",
     "available": "simlab.commands.api.available",
-    "break_date_set": "simlab.breaks.date_set",
+    "break_date_set": "simlab.breaks.dates.date_set",
     "ave_f": "simlab.breaks.f_tests",
-    "breakpoints": "simlab.breaks.bai_perron",
+    "breakpoints": "simlab.breaks.dates.bai_perron",
     "calibrate": "simlab.commands.api.calibrate",
     "cancel": "simlab.commands.api.jobs",
     "check": "simlab.commands.api.check",
@@ -49,8 +49,8 @@ _PACKAGES = ("evaluation", "plots")
 if TYPE_CHECKING:  # Editors and checkers see the same names, and no `__getattr__` to excuse a misspelt one.
     from simlab import evaluation as evaluation
     from simlab import plots as plots
-    from simlab.breaks.bai_perron import breakpoints as breakpoints
-    from simlab.breaks.date_set import break_date_set as break_date_set
+    from simlab.breaks.dates.bai_perron import breakpoints as breakpoints
+    from simlab.breaks.dates.date_set import break_date_set as break_date_set
     from simlab.breaks.f_tests import ave_f as ave_f
     from simlab.breaks.f_tests import exp_f as exp_f
     from simlab.breaks.f_tests import sup_f as sup_f

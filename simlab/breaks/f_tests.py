@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from simlab.breaks.bootstrap import (
+from simlab.breaks.hac import HAC
+from simlab.breaks.labels import label_at, place, shown_pvalue
+from simlab.breaks.pvalues.bootstrap import (
     FixedRegressors,
     Resampling,
     bootstrap_pvalue,
@@ -16,10 +18,8 @@ from simlab.breaks.bootstrap import (
     bootstrap_statistics,
     check_draws,
 )
-from simlab.breaks.hac import HAC
-from simlab.breaks.labels import label_at, place, shown_pvalue
-from simlab.breaks.segments import head_rss, rounding_rss
-from simlab.breaks.sieve import Sieve, check_sieve, fit_sieve
+from simlab.breaks.pvalues.sieve import Sieve, check_sieve, fit_sieve
+from simlab.breaks.regimes import head_rss, rounding_rss
 from simlab.breaks.statistics import (
     Candidates,
     CovarianceName,

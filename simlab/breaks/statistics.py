@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dgp_library.sample import share_of
-from simlab.breaks import ave_f_limit, exp_f_limit, sup_f_limit
 from simlab.breaks.hac import HAC, hac_wald_statistics
-from simlab.breaks.segments import head_rss, rounding_rss, tail_rss
+from simlab.breaks.pvalues import ave_f_limit, exp_f_limit, sup_f_limit
+from simlab.breaks.regimes import head_rss, rounding_rss, tail_rss
 from simlab.breaks.undefined import require_defined
 from simlab.breaks.wald import Robust, wald_statistics
 from simlab.kernels.fit import MOST_REGRESSORS

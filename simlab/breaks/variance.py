@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from simlab.breaks.bai_perron import regimes_by_bic
-from simlab.breaks.bootstrap import check_draws
+from simlab.breaks.dates.bai_perron import regimes_by_bic
 from simlab.breaks.f_tests import one_break_test
 from simlab.breaks.labels import place, shown_pvalue
+from simlab.breaks.pvalues.bootstrap import check_draws
+from simlab.breaks.pvalues.sieve import Sieve, check_sieve, fit_sieve
 from simlab.breaks.regimes import Regime
-from simlab.breaks.sieve import Sieve, check_sieve, fit_sieve
 from simlab.breaks.statistics import Candidates
 from simlab.breaks.undefined import ExactBreak, UndefinedForSeries, require_defined
 from simlab.data.series import Series, checked

@@ -11,7 +11,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from simlab.breaks.segments import add_sample_row
+from simlab.breaks.regimes import add_sample_row
 from simlab.kernels.compiler import Size, inline, kernel
 from simlab.kernels.expanding import SATURATED, load_row
 from simlab.kernels.fit import clear, entry, invert_pivots, leverage, load, predict, store

@@ -7,7 +7,7 @@ import simlab
 from dgp_library.draws import Draws
 from dgp_library.generators.gradual_break import GradualBreak
 from dgp_library.sample import Span
-from simlab.breaks import qlr_limit
+from simlab.breaks.pvalues import qlr_limit
 from simlab.results.reports.comparison import compare
 from tests.reference.least_squares import Past
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import simlab
 from simlab import SimlabError
-from simlab.breaks.partition import least_costs
+from simlab.breaks.dates.partition import least_costs
 from simlab.kernels.lanes import stack
 from tests.reference.breaks import best_partition
 from tests.reference.least_squares import ols, rss, with_intercept

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 
 import simlab
-from simlab.breaks import qlr_limit
-from simlab.breaks.likelihood_ratio import profiles
+from simlab.breaks.dates.likelihood_ratio import profiles
+from simlab.breaks.pvalues import qlr_limit
 from tests.reference import koo_seo
 from tests.reference.least_squares import Past, with_intercept
 from tests.series import broken_series

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import simlab
 from simlab import SimlabError
-from simlab.breaks import bootstrap
+from simlab.breaks.pvalues import bootstrap
 from tests.reference import breaks as reference
 from tests.reference.least_squares import with_intercept
 from tests.series import broken_series

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import chi2
 
-from simlab.breaks.date_interval import overshoot_probability
+from simlab.breaks.dates.date_interval import overshoot_probability
 from simlab.breaks.statistics import asymptotic_pvalue
 from tests.reference.breaks import FUNCTIONALS
 

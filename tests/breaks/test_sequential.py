@@ -7,8 +7,8 @@ import pytest
 from scipy.optimize import brentq
 
 import simlab
-from simlab.breaks import udmax_limit
-from simlab.breaks.sequential import sequential_pvalue
+from simlab.breaks.dates.sequential import sequential_pvalue
+from simlab.breaks.pvalues import udmax_limit
 from tests.reference.breaks import best_partition, statistic_at
 from tests.reference.least_squares import rss
 

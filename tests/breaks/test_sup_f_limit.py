@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import chi2
 
-from simlab.breaks.sup_f_limit import critical_value, expectation, pvalue
+from simlab.breaks.pvalues.sup_f_limit import critical_value, expectation, pvalue
 
 
 @pytest.mark.parametrize("k, continuous, on_grid", [(1, 8.86, 8.62), (2, 11.87, 11.59), (3, 14.31, 14.00)])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simlab.breaks.sup_f_limit import critical_value
+from simlab.breaks.pvalues.sup_f_limit import critical_value
 from tests.reference.least_squares import ols, rss
 
 SHORTEST = 20

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simlab.breaks import sup_f_limit
+from simlab.breaks.pvalues import sup_f_limit
 from tests.reference.least_squares import floor, ols, rss
 
 

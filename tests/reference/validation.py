@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from simlab.breaks import sup_f_limit
+from simlab.breaks.pvalues import sup_f_limit
 from tests.reference.least_squares import floor
 
 DISCOUNTS = (0.8, 0.85, 0.9, 0.925, 0.95, 0.975, 0.99, 1)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from simlab.breaks.bai_perron import Breakpoints
+from simlab.breaks.dates.bai_perron import Breakpoints
 from simlab.breaks.labels import shown_pvalue
 from simlab.results.page.model import Picture, Section
 from simlab.results.page.series import dated_frame, decimals_for, plain_panel

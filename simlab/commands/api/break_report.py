@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from simlab.breaks.bai_perron import Breakpoints
+from simlab.breaks.dates.bai_perron import Breakpoints
 from simlab.breaks.f_tests import BreakTest
 from simlab.breaks.labels import label_at, place
-from simlab.breaks.segments import rounding_rss
-from simlab.breaks.sup_f_limit import critical_value
+from simlab.breaks.pvalues.sup_f_limit import critical_value
+from simlab.breaks.regimes import rounding_rss
 from simlab.breaks.variance import VarianceBreak
 from simlab.data.readers.periods import format_period
 from simlab.results.outputs import write_named

@@ -10,13 +10,12 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from simlab.breaks.bai_perron import CountRule, as_hac, breakpoints, default_min_size, regimes_by_bic
-from simlab.breaks.bootstrap import check_draws
+from simlab.breaks.dates.bai_perron import CountRule, as_hac, breakpoints, default_min_size, regimes_by_bic
 from simlab.breaks.diagnostics import residual_tests
 from simlab.breaks.f_tests import BreakTest, one_break_test
 from simlab.breaks.hac import HAC
-from simlab.breaks.sieve import fit_sieve
-from simlab.breaks.sieve_limits import sieve_cautions
+from simlab.breaks.pvalues.bootstrap import check_draws
+from simlab.breaks.pvalues.sieve import fit_sieve, sieve_cautions
 from simlab.breaks.statistics import Candidates
 from simlab.breaks.undefined import ExactBreak, UndefinedForSeries
 from simlab.breaks.variance import variance_test

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from simlab.breaks.split import BestSplit
+from simlab.breaks.dates.split import BestSplit
 from simlab.forecasting.method import Forecast, Method
 from simlab.forecasting.methods.parts.likelihood_set import FixedSet, QuantileSet
 from simlab.forecasting.methods.parts.pretest import Pretested, critical_values

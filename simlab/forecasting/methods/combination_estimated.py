@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from simlab.breaks.split import BestSplit
+from simlab.breaks.dates.split import BestSplit
 from simlab.forecasting.methods.parts.break_size import EstimatedBreak
 from simlab.forecasting.methods.parts.combination import OptimalCombination
 

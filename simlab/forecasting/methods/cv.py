@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.breaks.split import BREAK_INDEX, BestSplit
+from simlab.breaks.dates.split import BREAK_INDEX, BestSplit
 from simlab.forecasting.methods.parts.break_average import BreakAverage, break_penalty
 from simlab.forecasting.problem import Problem
 from simlab.kernels.fit import invert_pivots, leverage, load, pick_fit, predict

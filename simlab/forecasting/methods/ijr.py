@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from simlab.breaks import sup_f_limit
+from simlab.breaks.pvalues import sup_f_limit
 from simlab.forecasting.methods.cv_window import validation_errors
 from simlab.forecasting.methods.parts.on_past import on_past
 from simlab.forecasting.past import Past

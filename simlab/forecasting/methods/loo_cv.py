@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simlab.breaks.split import BREAK_INDEX, BestSplit
+from simlab.breaks.dates.split import BREAK_INDEX, BestSplit
 from simlab.forecasting.methods.parts.break_average import BreakAverage
 from simlab.forecasting.problem import Problem
 from simlab.kernels.compiler import inline

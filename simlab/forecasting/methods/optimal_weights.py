@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.breaks.split import BREAK_INDEX, BREAK_RSS, BestSplit
+from simlab.breaks.dates.split import BREAK_INDEX, BREAK_RSS, BestSplit
 from simlab.forecasting.method import Method
 from simlab.kernels.fit import invert_pivots, leverage, merge, pick_fit, predict, reweigh
 from simlab.kernels.lanes import LaneArray, maximum

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from simlab.breaks.split import BestSplit
+from simlab.breaks.dates.split import BestSplit
 from simlab.forecasting.method import Method
 from simlab.forecasting.methods.parts.break_size import EstimatedBreak
 from simlab.forecasting.methods.parts.optimal_window import ShrinkageWindow

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.breaks.split import BREAK_INDEX, BestSplit, F
+from simlab.breaks.dates.split import BREAK_INDEX, BestSplit, F
 from simlab.forecasting.methods.parts.pretest import Pretested, critical_values
 from simlab.forecasting.methods.parts.windows import WINDOW, Shrunk
 from simlab.kernels.lanes import LaneArray, where

@@ -8,8 +8,12 @@ from typing import Literal, Self, get_args
 import numpy as np
 
 from dgp_library.sample import Outline, Sample, Span
-from simlab.breaks.bai_perron import regimes_by_bic
-from simlab.breaks.bootstrap import (
+from simlab.breaks.dates.bai_perron import regimes_by_bic
+from simlab.breaks.dates.partition import best_breaks, least_costs
+from simlab.breaks.dates.sequential import UDMAX_BREAKS, one_more_test, udmax_test
+from simlab.breaks.diagnostics import residual_tests
+from simlab.breaks.hac import HAC
+from simlab.breaks.pvalues.bootstrap import (
     FixedRegressors,
     Resampling,
     bootstrap_pvalue,
@@ -17,11 +21,7 @@ from simlab.breaks.bootstrap import (
     bootstrap_statistics,
     check_draws,
 )
-from simlab.breaks.diagnostics import residual_tests
-from simlab.breaks.hac import HAC
-from simlab.breaks.partition import best_breaks, least_costs
-from simlab.breaks.sequential import UDMAX_BREAKS, one_more_test, udmax_test
-from simlab.breaks.sieve import check_sieve, fit_sieve
+from simlab.breaks.pvalues.sieve import check_sieve, fit_sieve
 from simlab.breaks.statistics import Candidates, Covariance, Functional, asymptotic_pvalue, reduced
 from simlab.breaks.variance import variance_test
 from simlab.data.series import Series

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from simlab.breaks.regimes import fit_regime
-from simlab.breaks.segments import rounding_rss
+from simlab.breaks.regimes import fit_regime, rounding_rss
 from simlab.studies.calibration.roots import largest_root
 
 

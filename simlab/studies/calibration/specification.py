@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from simlab.breaks.bai_perron import Breakpoints, breakpoints
+from simlab.breaks.dates.bai_perron import Breakpoints, breakpoints
 from simlab.breaks.f_tests import sup_f
 from simlab.breaks.regimes import fit_regime
 from simlab.data.series import Series

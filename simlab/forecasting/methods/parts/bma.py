@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.breaks.split import BREAK_RSS, BestSplit
+from simlab.breaks.dates.split import BREAK_RSS, BestSplit
 from simlab.forecasting.method import Forecast, Method
 from simlab.forecasting.problem import Problem
 from simlab.kernels.compiler import inline

@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from simlab.breaks import sup_f_limit
-from simlab.breaks.split import BestSplit
+from simlab.breaks.dates.split import BestSplit
+from simlab.breaks.pvalues import sup_f_limit
 from simlab.forecasting.method import Forecast, Method
 from simlab.forecasting.methods.parts.brent_split import BrentSplit
 from simlab.forecasting.problem import Problem

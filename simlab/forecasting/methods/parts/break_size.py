@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.breaks.split import BREAK_INDEX, BestSplit, F
+from simlab.breaks.dates.split import BREAK_INDEX, BestSplit, F
 from simlab.kernels.fit import entry, pick_fit, solve
 from simlab.kernels.lanes import LaneArray, fma, maximum, spread
 from simlab.kernels.local import local_fit, local_row

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.breaks.split import BestSplit, describe_split, split_rss
+from simlab.breaks.dates.split import BestSplit, describe_split, split_rss
 from simlab.kernels.compiler import inline
 from simlab.kernels.fit import add_row, fit_length, load, pick, predict
 from simlab.kernels.lanes import LaneArray, Lanes, any_lane, floor, maximum, minimum, spread, where

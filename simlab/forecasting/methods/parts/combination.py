@@ -17,7 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.breaks.split import BREAK_INDEX
+from simlab.breaks.dates.split import BREAK_INDEX
 from simlab.forecasting.method import Method
 from simlab.forecasting.methods.parts.break_size import SIZE, EstimatedBreak, TrueBreak
 from simlab.forecasting.methods.parts.windows import Window, rounded_window

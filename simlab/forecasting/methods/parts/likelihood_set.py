@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.breaks.likelihood_ratio import TIED, quantile_rank
-from simlab.breaks.split import BREAK_RSS, BestSplit
+from simlab.breaks.dates.likelihood_ratio import TIED, quantile_rank
+from simlab.breaks.dates.split import BREAK_RSS, BestSplit
 from simlab.kernels.compiler import inline
 from simlab.kernels.lanes import LaneArray, Lanes, any_lane, maximum, minimum, spread, where
 from simlab.kernels.origin import Origin

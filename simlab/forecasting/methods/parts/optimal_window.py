@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.breaks.split import BREAK_INDEX, F
+from simlab.breaks.dates.split import BREAK_INDEX, F
 from simlab.forecasting.methods.parts.break_size import SIZE, EstimatedBreak, TrueBreak
 from simlab.forecasting.methods.parts.pretest import critical_values
 from simlab.forecasting.methods.parts.windows import WINDOW, rounded_window

@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from simlab.breaks import sup_f_limit
-from simlab.breaks.split import BestSplit
+from simlab.breaks.dates.split import BestSplit
+from simlab.breaks.pvalues import sup_f_limit
 from simlab.forecasting.method import Method
 from simlab.kernels.setup import Setup
 from simlab.support.errors import require

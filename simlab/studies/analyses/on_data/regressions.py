@@ -8,7 +8,7 @@ from typing import Literal, Self
 import numpy as np
 
 from dgp_library.sample import Sample, Span
-from simlab.breaks.bai_perron import Breakpoints, breakpoints
+from simlab.breaks.dates.bai_perron import Breakpoints, breakpoints
 from simlab.breaks.regimes import fit_regime
 from simlab.data.readers.sources import FileSample
 from simlab.data.series import checked

@@ -11,11 +11,10 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import block_diag
 
-from simlab.breaks import sup_f_limit, udmax_limit
+from simlab.breaks.dates.partition import best_breaks
 from simlab.breaks.hac import HAC, inverse_or_nan
-from simlab.breaks.partition import best_breaks
-from simlab.breaks.regimes import fit_regimes
-from simlab.breaks.segments import head_rss, rounding_rss, tail_rss
+from simlab.breaks.pvalues import sup_f_limit, udmax_limit
+from simlab.breaks.regimes import fit_regimes, head_rss, rounding_rss, tail_rss
 from simlab.breaks.undefined import require_defined
 
 UDMAX_BREAKS = 5

@@ -15,8 +15,8 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 from scipy.special import binom, gammainccinv, ive
 
-from simlab.breaks.interpolation import nodes, tail
-from simlab.breaks.sup_f_limit import log_density
+from simlab.breaks.pvalues.interpolation import nodes, tail
+from simlab.breaks.pvalues.sup_f_limit import log_density
 
 _ROOTS = nodes(0.25)
 # The radii are no further apart than one step of the chain, nor closer than this.

@@ -17,7 +17,7 @@ from typing import Literal
 import numpy as np
 
 from simlab.breaks.hac import HAC
-from simlab.breaks.sieve import Sieve
+from simlab.breaks.pvalues.sieve import Sieve
 from simlab.breaks.statistics import Candidates, Functional, reduced
 from simlab.kernels.expanding import ols_paths
 from simlab.kernels.lanes import stack

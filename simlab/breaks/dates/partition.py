@@ -8,7 +8,7 @@ So time is O(T²(k² + breaks)) and memory O(T·breaks).
 
 import numpy as np
 
-from simlab.breaks.segments import tail_rss
+from simlab.breaks.regimes import tail_rss
 from simlab.kernels.compiler import inline, kernel
 from simlab.kernels.expanding import load_row
 from simlab.kernels.fit import add_row, clear

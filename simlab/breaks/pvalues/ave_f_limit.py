@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import eigvalsh_tridiagonal
 from scipy.optimize import brentq
 
-from simlab.breaks.interpolation import tail
+from simlab.breaks.pvalues.interpolation import tail
 
 _DATES = 400
 _STEP = 0.1

@@ -10,13 +10,12 @@ import numpy as np
 import pandas as pd
 
 from dgp_library.sample import share_of
-from simlab.breaks.date_interval import date_interval
+from simlab.breaks.dates.date_interval import date_interval
+from simlab.breaks.dates.partition import best_breaks, least_costs
+from simlab.breaks.dates.sequential import count_tests
 from simlab.breaks.hac import HAC
 from simlab.breaks.labels import label_at, place, shown_pvalue
-from simlab.breaks.partition import best_breaks, least_costs
-from simlab.breaks.regimes import Regime, fit_regimes
-from simlab.breaks.segments import head_rss, rounding_rss
-from simlab.breaks.sequential import count_tests
+from simlab.breaks.regimes import Regime, fit_regimes, head_rss, rounding_rss
 from simlab.breaks.undefined import require_defined
 from simlab.data.inputs.order import shown
 from simlab.data.series import Series, checked

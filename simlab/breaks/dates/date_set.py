@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from simlab.breaks.likelihood_ratio import check_coverage, profiles, quantile_rank
+from simlab.breaks.dates.likelihood_ratio import check_coverage, profiles, quantile_rank
 from simlab.data.inputs.order import shown
 from simlab.data.series import checked
 from simlab.support.errors import require

@@ -13,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.breaks import sup_f_limit
+from simlab.breaks.pvalues import sup_f_limit
 from simlab.kernels.compiler import kernel
 from simlab.kernels.lanes import LaneArray, empty, fma, maximum, packed, spread, workspace
 from simlab.support.waiting import tracked

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dgp_library.sample import share_of
-from simlab.breaks import qlr_limit
-from simlab.breaks.split import BestSplit
+from simlab.breaks.dates.split import BestSplit
+from simlab.breaks.pvalues import qlr_limit
 from simlab.kernels.expanding import ols_paths
 from simlab.kernels.lanes import stack
 from simlab.kernels.setup import Setup

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import eigh_tridiagonal
 from scipy.special import gammainc, gammaincc, gammainccinv, gammaln
 
-from simlab.breaks.interpolation import SPACING, cubic, tail
+from simlab.breaks.pvalues.interpolation import SPACING, cubic, tail
 
 _OVERSHOOT = 0.5826
 _VOLUMES = 160

@@ -1,0 +1,1 @@
+"""Where a p-value comes from: a limit law, or a bootstrap that serves any statistic."""
