@@ -8,8 +8,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 import simlab
-from simlab.forecasting.evaluation.criteria import ChosenTest
-from simlab.forecasting.evaluation.pair import Pair
+from simlab.forecasting.evaluation.criteria import ChosenTest, Forecasts, Rivals
 
 SAMPLES, RIVALS, BURN_IN = 4000, 7, 50
 LAWS = ("normal", "t(5)", "GARCH", "volatility halves", "AR(0.5)", "one rival biased")
@@ -51,15 +50,17 @@ def shares(law: str, count: int, horizon: int, rng: np.random.Generator) -> list
     """Two-sided rejections at 5%; then how often the 90% set keeps all rivals, and the first."""
     forecasts, found = errors(law, count, horizon, rng), []
     actual = np.zeros_like(forecasts[0])
-    pair = Pair(forecasts[0], forecasts[1], actual, None, horizon)
+    pair = Forecasts(forecasts[0], actual, horizon, benchmark=forecasts[1])
     for name, settings in PAIR_TESTS.values():
         (test,) = ChosenTest.with_settings(name, {name: settings})
-        (_, pvalues), _ = test.results(pair)
+        pvalues = test.evaluate(pair, [count]).values[1, 0]
         if name == "dm":
             pvalues = 2 * np.minimum(pvalues, 1 - pvalues)
         is_null = law != "one rival biased" or "loss" not in settings
         found.append(np.mean(pvalues <= 0.05) if is_null and np.isfinite(pvalues).any() else np.nan)
-    (_, pvalues), _ = ChosenTest("mcs").joint_results(list(forecasts), actual, horizon, [rng] * SAMPLES)
+    rivals = Rivals(list(forecasts), actual, lambda _: [rng] * SAMPLES)
+    each = [Forecasts(one, actual, horizon, rivals=rivals, position=i) for i, one in enumerate(forecasts)]
+    pvalues = np.array([ChosenTest("mcs").evaluate(one, [count]).values[1, 0] for one in each])
     return [*found, np.mean((pvalues > 0.1).all(axis=0)), np.mean(pvalues[0] > 0.1)]
 
 

@@ -1,8 +1,14 @@
 """Compare out-of-sample forecasts with a benchmark's, and with each other."""
 
-from simlab.forecasting.evaluation.accuracy import cdsfe, clark_west, diebold_mariano, r2_os
+from simlab.forecasting.evaluation.accuracy import (
+    cdsfe,
+    clark_west,
+    diebold_mariano,
+    fluctuation_critical_value,
+    fluctuation_test,
+    r2_os,
+)
 from simlab.forecasting.evaluation.confidence_set import model_confidence_set
-from simlab.forecasting.evaluation.fluctuation import fluctuation_critical_value, fluctuation_test
 from simlab.forecasting.evaluation.portfolio import portfolio_gains
 
 __all__ = [

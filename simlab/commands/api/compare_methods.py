@@ -11,7 +11,7 @@ import pandas as pd
 
 from simlab.commands.api.forecast import holdout_targets, labelled_forecasts
 from simlab.commands.api.forecast_report import ForecastReport, HorizonReports
-from simlab.commands.api.ranking import Judging, Ranking
+from simlab.commands.api.ranking import Ranking, RankingOptions
 from simlab.data.readers import Selection, format_period
 from simlab.data.series import Series, checked
 from simlab.forecasting.evaluation.cautions import decisive_period, far_forecasts
@@ -25,7 +25,6 @@ from simlab.forecasting.forecasters.running import check_forecasters
 from simlab.kernels.setup import Scheme
 from simlab.support.errors import SimlabError, require
 from simlab.support.hints import Methods, NamesOrFunctions
-from simlab.support.settings import convert
 from simlab.support.waiting import still_working
 
 
@@ -62,7 +61,7 @@ def _by_horizon(data: Selection | Sequence[Selection]) -> dict[int, Selection]:
 
 
 @dataclass(frozen=True, eq=False)
-class _Contest:
+class _Comparison:
     """One horizon, checked and ready to run."""
 
     data: Selection
@@ -97,9 +96,9 @@ class _Contest:
         if unknown:
             yield f"No forecast for {format_period(future.index[-1])}: {unknown} is not known by then."
 
-    def report(self, benchmark: str, judging: Judging, settings: str) -> ForecastReport:
+    def report(self, benchmark: str, options: RankingOptions, settings: str) -> ForecastReport:
         forecasts, forecasters, horizon = self._forecasts(), self.forecasters, self.targets.horizon
-        ranking = Ranking(forecasts.iloc[:-1], benchmark, horizon, judging)
+        ranking = Ranking(forecasts.iloc[:-1], benchmark, horizon, options)
         columns, base = self.targets.columns, forecasters[benchmark]
         scores = ranking.scores(
             [label for label, one in forecasters.items() if is_nested(base, one, columns)]
@@ -116,7 +115,7 @@ class _Contest:
             verdict=verdict,
             warnings=[*decisive_period(ranking.errors[feasible] ** 2), *far],
             remarks=[*self._remarks(), *ranking.on_tests(scores), *on_intervals],
-            interval=judging.interval,
+            interval=options.interval,
             intervals=intervals,
             fluctuations=ranking.fluctuations(scores),
             target=str(self.data.y.name),
@@ -127,7 +126,7 @@ class _Contest:
         )
 
 
-class _ContestKeywords(TypedDict, total=False):
+class _ComparisonKeywords(TypedDict, total=False):
     """Those of `compare_methods`, for its overloads."""
 
     holdout: int | None
@@ -148,11 +147,11 @@ class _ContestKeywords(TypedDict, total=False):
 
 @overload
 def compare_methods(
-    data: Selection, methods: Methods | None = None, **keywords: Unpack[_ContestKeywords]
+    data: Selection, methods: Methods | None = None, **keywords: Unpack[_ComparisonKeywords]
 ) -> ForecastReport: ...
 @overload
 def compare_methods(
-    data: Sequence[Selection], methods: Methods | None = None, **keywords: Unpack[_ContestKeywords]
+    data: Sequence[Selection], methods: Methods | None = None, **keywords: Unpack[_ComparisonKeywords]
 ) -> HorizonReports: ...
 def compare_methods(
     data: Selection | Sequence[Selection],
@@ -207,13 +206,12 @@ def compare_methods(
     shared = {"scheme": scheme, "lags": lags, "max_lags": max_lags, "multistep": multistep}
     forecasters = choose_forecasters(choices, reading_settings(reading), dict(parameters or {}), shared)
     benchmark = benchmark or ("recursive" if "recursive" in forecasters else next(iter(forecasters)))
-    judging = Judging(scores, tests, convert(Bandwidth, bandwidth, "bandwidth"), confidence, interval, seed)
-    judging.check()
+    options = RankingOptions(scores, tests, bandwidth, confidence, interval, seed)
 
     if holdout is None:
         holdout = max(min(len(sample.y) for sample in samples.values()) // 4, 1)
     optional = [] if methods else [label for label in forecasters if label != benchmark]
-    contests = [_Contest.of(sample, holdout, forecasters, optional) for sample in samples.values()]
+    comparisons = [_Comparison.of(sample, holdout, forecasters, optional) for sample in samples.values()]
     settings = f"Reading: {reading}. Scheme: {scheme}."
     if lags:
         settings += f" Lags: {lags}{f', up to {max_lags}' * isinstance(lags, str)}. Multistep: {multistep}."
@@ -226,6 +224,6 @@ def compare_methods(
         return f"Comparing {len(forecasters)} methods over {holdout:,} forecasts{done}"
 
     with still_working(task):
-        for horizon, contest in zip(samples, contests, strict=True):
-            reports[horizon] = contest.report(benchmark, judging, settings)
+        for horizon, comparison in zip(samples, comparisons, strict=True):
+            reports[horizon] = comparison.report(benchmark, options, settings)
     return reports.popitem()[1] if isinstance(data, Selection) else reports

@@ -153,8 +153,8 @@ def forecast(
         ((20, 2), (2,))
     """
     shared = {"scheme": scheme, "lags": lags, "max_lags": max_lags, "multistep": multistep}
-    own = dict(parameters or {})
-    forecasters = choose_forecasters(named_methods(methods), reading_settings(reading), own, shared)
+    parameters = dict(parameters or {})
+    forecasters = choose_forecasters(named_methods(methods), reading_settings(reading), parameters, shared)
     series = checked(y, X, full_rank=False, horizon=checked_horizon(horizon))
     targets = holdout_targets(series, holdout, horizon)
     future = _future_rows(x_next, series, targets.horizon) if outlook or x_next is not None else None

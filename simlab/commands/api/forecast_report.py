@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from simlab.data.readers import format_period
+from simlab.forecasting.evaluation.accuracy import FluctuationResult
 from simlab.forecasting.evaluation.confidence_set import ConfidenceSet
-from simlab.forecasting.evaluation.fluctuation import FluctuationResult
 from simlab.results.outputs import write_named
 from simlab.results.reports.formats.delimited import as_csv
 from simlab.support.notebook import Displayed, stacked, tabular

@@ -1,25 +1,24 @@
 """Rank the forecasts of one series, and say in words what the ranking shows."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from simlab.forecasting.evaluation.accuracy import UndefinedTest, diebold_mariano
-from simlab.forecasting.evaluation.accuracy_tests.dm import DieboldMariano
+from simlab.forecasting.evaluation.accuracy import FluctuationResult, fluctuation_test
 from simlab.forecasting.evaluation.accuracy_tests.mcs import ConfidenceSetTest
 from simlab.forecasting.evaluation.confidence_set import (
     ConfidenceSet,
     check_set_settings,
     model_confidence_set,
 )
-from simlab.forecasting.evaluation.criteria import ChosenTest, Score
-from simlab.forecasting.evaluation.fluctuation import FluctuationResult, fluctuation_test
+from simlab.forecasting.evaluation.criteria import ChosenTest, Criterion, evaluate_series, variable_names
 from simlab.forecasting.evaluation.intervals import errors_needed, half_widths
 from simlab.forecasting.evaluation.pair import Pair
 from simlab.forecasting.evaluation.studentised import Bandwidth
-from simlab.forecasting.evaluation.table import evaluate
+from simlab.forecasting.evaluation.table import accuracy_table, paired_columns, table_criteria, two_sided_dm
 from simlab.support.errors import require
 from simlab.support.hints import NamesOrFunctions
 from simlab.support.settings import convert
@@ -27,24 +26,29 @@ from simlab.support.settings import convert
 _TEST_SIZE = 0.05
 
 
-@dataclass(frozen=True)
-class Judging:
-    """The user's choices for the comparison, as `compare_methods` describes them."""
+class RankingOptions:
+    """The user's choices for the comparison, as `compare_methods` describes them, checked."""
 
-    scores: NamesOrFunctions
-    tests: NamesOrFunctions
-    bandwidth: Bandwidth
-    confidence: float
-    interval: float | None
-    seed: int
-
-    def check(self) -> None:
-        Score.several(self.scores)
-        ChosenTest.several(self.tests)
-        DieboldMariano(self.bandwidth).fewest(1)
-        check_set_settings(self.confidence, self.seed, "confidence")
-        if self.interval is not None:
-            level = convert(float, self.interval, "interval")
+    def __init__(
+        self,
+        scores: NamesOrFunctions,
+        tests: NamesOrFunctions,
+        bandwidth: Bandwidth,
+        confidence: float,
+        interval: float | None,
+        seed: int,
+    ) -> None:
+        self.bandwidth: Bandwidth = convert(Bandwidth, bandwidth, "bandwidth")
+        self.confidence, self.interval, self.seed = confidence, interval, seed
+        # The report always has the confidence set, and gives it and the fluctuation test their own headings.
+        criteria = table_criteria(scores, tests, self.bandwidth)
+        self.criteria: list[Criterion] = [one for one in criteria if one.source != "mcs"]
+        users = [one for one in criteria if one.users_code]
+        variable_names(users, taken=("mcs_pvalue", "fluctuation", "fluctuation_pvalue"))
+        two_sided_dm(self.bandwidth).fewest(1)
+        check_set_settings(confidence, seed, "confidence")
+        if interval is not None:
+            level = convert(float, interval, "interval")
             require(0 < level < 1, f"interval is a coverage between 0 and 1, such as 0.9, not {level:g}.")
 
 
@@ -55,31 +59,22 @@ class Ranking:
     past: pd.DataFrame
     benchmark: str
     horizon: int
-    judging: Judging
+    options: RankingOptions
+
+    @cached_property
+    def _pairs(self) -> dict[Hashable, Pair]:
+        return paired_columns(self.past, self.benchmark, None, self.horizon)
 
     @property
     def errors(self) -> pd.DataFrame:
         """Zero for a method that is exact but for rounding."""
-        forecasts, actual = self.past.to_numpy()[:, 1:], self.past.to_numpy()[:, :1]
-        errors = Pair(forecasts, forecasts, actual, None, self.horizon).errors(forecasts)
-        return pd.DataFrame(errors, self.past.index, self.past.columns[1:])
-
-    def _dm(self, name: str, bandwidth: Bandwidth) -> tuple[float, float]:
-        series = (self.past[column].to_numpy() for column in (name, self.benchmark, "actual"))
-        try:
-            test = diebold_mariano(*series, horizon=self.horizon, bandwidth=bandwidth)
-        except UndefinedTest:
-            return np.nan, np.nan
-        return test.statistic, test.pvalue
+        errors = {name: pair.errors(pair.forecast) for name, pair in self._pairs.items()}
+        return pd.DataFrame(errors, self.past.index)
 
     def scores(self, nesting: Collection[str]) -> pd.DataFrame:
         """From the least MSE up. Clark–West is kept only for the methods `nesting` the benchmark."""
-        judging = self.judging
-        tests = [test.source for test in ChosenTest.several(judging.tests) if test.source != "mcs"]
-        scores = evaluate(self.past, self.benchmark, horizon=self.horizon, scores=judging.scores, tests=tests)
+        scores = accuracy_table(self._pairs, self.options.criteria)
         scores.loc[~scores.index.isin(nesting), ["cw", "cw_pvalue"]] = np.nan
-        if judging.bandwidth is not None:
-            scores[["dm", "dm_pvalue"]] = [self._dm(name, judging.bandwidth) for name in scores.index]
         return scores.sort_values("mse", kind="stable")
 
     def on_tests(self, scores: pd.DataFrame) -> Iterator[str]:
@@ -90,10 +85,10 @@ class Ranking:
         rivals = scores.drop(benchmark)
         if rivals.empty:
             return
-        fewest = {"DM": DieboldMariano(self.judging.bandwidth).fewest(self.horizon)}
-        for test in ChosenTest.several(self.judging.tests):
-            if test.built_in and test.name not in ("dm", "cw", "mcs"):
-                fewest[test.name] = test.fewest(self.horizon)
+        fewest = {}
+        for test in self.options.criteria:
+            if isinstance(test, ChosenTest) and test.built_in and test.name != "cw":
+                fewest["DM" if test.name == "dm" else test.name] = test.fewest(self.horizon)
         for name, needed in fewest.items():
             if count < needed:
                 yield f"No {name} test: it needs {needed} forecasts at this horizon, and has {count}."
@@ -104,8 +99,8 @@ class Ranking:
                 "or differ from them by a constant."
             )
         doubted = []
-        for name in rivals.index[rivals["dm_pvalue"] <= _TEST_SIZE] if self.judging.bandwidth is None else ():
-            _, pvalue = self._dm(name, "auto")
+        for name in rivals.index[rivals["dm_pvalue"] <= _TEST_SIZE] if self.options.bandwidth is None else ():
+            pvalue = evaluate_series([two_sided_dm("auto")], [self._pairs[name]])[0]["dm_pvalue"]
             if pvalue > 2 * _TEST_SIZE:
                 doubted.append(f"{name} ({pvalue:.3f})")
         if doubted:
@@ -121,7 +116,7 @@ class Ranking:
 
     def confidence_set(self, feasible: Sequence[str]) -> tuple[ConfidenceSet | None, str]:
         """The set and the verdict; or None and the reason."""
-        losses, judging = self.errors[list(feasible)] ** 2, self.judging
+        losses, options = self.errors[list(feasible)] ** 2, self.options
         needed = ConfidenceSetTest().fewest(self.horizon)
         if len(feasible) < 2:
             return None, "No confidence set: it needs two feasible methods to compare."
@@ -132,19 +127,21 @@ class Ranking:
                 f"No confidence set: it needs {needed} forecasts at this horizon, and has {len(losses)}. "
                 "So few cannot tell the methods apart."
             )
-        found = model_confidence_set(losses, judging.confidence, judging.seed, horizon=self.horizon)
+        found = model_confidence_set(losses, options.confidence, options.seed, horizon=self.horizon)
         return found, _verdict(found)
 
     def intervals(self, forecasts: pd.DataFrame) -> tuple[pd.DataFrame | None, list[str]]:
         """Columns (end, method) for each row of `forecasts`, the period to come included; and any remark."""
-        level, count = self.judging.interval, len(self.past)
+        level, count = self.options.interval, len(self.past)
         if level is None:
             return None, []
         if count < errors_needed(level):
             return None, [
                 f"No {100 * level:g}% intervals: they need {errors_needed(level)} past errors, not {count}."
             ]
-        widths = {name: half_widths(own.to_numpy(), level, self.horizon) for name, own in self.errors.items()}
+        widths = {
+            name: half_widths(past.to_numpy(), level, self.horizon) for name, past in self.errors.items()
+        }
         half, centre = pd.DataFrame(widths, forecasts.index), forecasts.iloc[:, 1:]
         return pd.concat({"lower": centre - half, "upper": centre + half}, axis=1), []
 

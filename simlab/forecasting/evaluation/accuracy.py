@@ -1,4 +1,4 @@
-"""Comparisons of two forecasts. Each is positive where the forecast beats the benchmark."""
+"""Comparisons of two forecasts of one series. Each is positive where the forecast beats the benchmark."""
 
 from __future__ import annotations
 
@@ -10,22 +10,20 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from simlab.forecasting.evaluation.accuracy_tests import BuiltInTest, PairTest
+from simlab.data.inputs.order import shown
+from simlab.forecasting.evaluation.accuracy_tests import PairTest
 from simlab.forecasting.evaluation.accuracy_tests.cw import ClarkWest
 from simlab.forecasting.evaluation.accuracy_tests.dm import DieboldMariano
+from simlab.forecasting.evaluation.accuracy_tests.fluctuation import Fluctuation, limit_draws
 from simlab.forecasting.evaluation.criteria import LossChoice, Score
 from simlab.forecasting.evaluation.pair import Pair, paired
 from simlab.forecasting.evaluation.studentised import Bandwidth, degrees_of_freedom
-from simlab.support.errors import SimlabError, require
+from simlab.support.errors import require
 from simlab.support.hints import Data
 from simlab.support.notebook import Displayed
 from simlab.support.settings import build, convert
 
 Alternative = Literal["two-sided", "better", "worse"]
-
-
-class UndefinedTest(SimlabError):
-    """The forecasts are sound, but too few or too alike to test."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,9 +58,9 @@ def r2_os(forecast: Data, benchmark: Data, actual: Data | None = None) -> float:
         >>> simlab.evaluation.r2_os([1, 2, 2], [0, 0, 0], actual=[2, 2, 2])  # 1 − 1/12
         0.916...
     """
-    own, rival = paired(forecast, benchmark, actual).losses
-    require(rival.any(), "The benchmark makes no errors, so there is no variance to compare with.")
-    return float(1 - own.sum() / rival.sum())
+    ratio = paired(forecast, benchmark, actual).mse_ratio
+    require(not np.isnan(ratio), "The benchmark makes no errors, so there is no variance to compare with.")
+    return 1 - ratio
 
 
 def cdsfe(forecast: Data, benchmark: Data, actual: Data | None = None) -> pd.Series:
@@ -79,30 +77,22 @@ def cdsfe(forecast: Data, benchmark: Data, actual: Data | None = None) -> pd.Ser
         [3.0, 7.0, 11.0]
     """
     pair = paired(forecast, benchmark, actual)
-    own, rival = pair.losses
-    return pd.Series(np.cumsum(rival - own), index=pair.index, name="cdsfe")
+    return pd.Series(np.cumsum(pair.loss_differences), index=pair.index, name="cdsfe")
 
 
-def require_enough(test: BuiltInTest, count: int, horizon: int) -> None:
-    if count < test.fewest(horizon):
-        raise UndefinedTest(
-            f"A test at horizon {horizon} needs at least {test.fewest(horizon)} forecasts, not {count}."
-        )
-
-
-def defined(test: PairTest, pair: Pair) -> tuple[float, float]:
-    """The statistic and the p-value on one series; or else `UndefinedTest`, with the reason."""
-    require_enough(test, len(pair.actual), pair.horizon)
+def _tested(test: PairTest, pair: Pair) -> tuple[float, float]:
+    """The statistic and the p-value on one series; or else `SimlabError`, with the reason."""
+    test.require_enough(len(pair.actual), pair.horizon)
     statistic, pvalue = map(float, test(pair))
-    if np.isnan(statistic):
-        raise UndefinedTest(
-            "The loss differences have no variance, so there is nothing to test. "
-            "Is the forecast the same as the benchmark?"
-        )
+    require(
+        not np.isnan(statistic),
+        "The loss differences have no variance, so there is nothing to test. "
+        "Is the forecast the same as the benchmark?",
+    )
     return statistic, pvalue
 
 
-def scored_pair(
+def _scored_pair(
     forecast: object, benchmark: object, actual: object, horizon: int | None, loss: LossChoice
 ) -> Pair:
     """As `paired`, with the user's choice of loss."""
@@ -113,9 +103,8 @@ def scored_pair(
         loss = _named(loss)
     block, failures = Score.one(loss).applied(pair.as_block())
     require(not failures, failures.get(0, ""))
-    own, rival = (losses[:, 0] for losses in block.losses)
-    require(np.isfinite([own, rival]).all(), "The loss of some forecast is NaN or infinite.")
-    return replace(pair, other_losses=(own, rival))
+    require(np.isfinite(block.losses).all(), "The loss of some forecast is NaN or infinite.")
+    return replace(pair, other_losses=(block.losses[0][:, 0], block.losses[1][:, 0]))
 
 
 def _named(function: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> LossChoice:
@@ -156,9 +145,9 @@ def diebold_mariano(
     """
     alternative = convert(Alternative, alternative, "alternative")
     test = build(DieboldMariano, {"bandwidth": bandwidth}, "")
-    pair = scored_pair(forecast, benchmark, actual, horizon, loss)
+    pair = _scored_pair(forecast, benchmark, actual, horizon, loss)
     count = len(pair.actual)
-    statistic, better = defined(test, pair)
+    statistic, better = _tested(test, pair)
     worse = float(stdtr(degrees_of_freedom(test.bandwidth, count, pair.horizon), statistic))
     pvalue = {"two-sided": 2 * min(worse, better), "better": better, "worse": worse}[alternative]
     return AccuracyTest("Diebold-Mariano", statistic, pvalue, alternative, count, pair.horizon)
@@ -185,4 +174,88 @@ def clark_west(
         True
     """
     pair = paired(forecast, benchmark, actual, horizon)
-    return AccuracyTest("Clark-West", *defined(ClarkWest(), pair), "better", len(pair.actual), pair.horizon)
+    return AccuracyTest("Clark-West", *_tested(ClarkWest(), pair), "better", len(pair.actual), pair.horizon)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FluctuationResult(Displayed):
+    """`simlab.plots.plot` draws it.
+
+    Attributes:
+        statistic: The largest absolute value of `path`.
+        path: Each window's statistic, by its last date. It is positive where the forecast is the better.
+        critical_value: Two-sided, for a test of size `level`.
+        width: The number of forecasts in a window.
+    """
+
+    statistic: float
+    pvalue: float
+    path: pd.Series
+    critical_value: float
+    level: float
+    width: int
+
+    def __repr__(self) -> str:
+        peak = int(np.abs(self.path.to_numpy()).argmax())
+        side = "forecast" if self.path.iloc[peak] > 0 else "benchmark"
+        return (
+            f"Fluctuation = {self.statistic:.3f}, p = {self.pvalue:.4g} "
+            f"(two-sided; {100 * self.level:g}% critical value {self.critical_value:.2f})\n"
+            f"It peaks in the {self.width} forecasts to {shown(self.path.index[peak])}, "
+            f"where the {side} is the better."
+        )
+
+
+def fluctuation_critical_value(window: float, level: float = 0.05) -> float:
+    """The fluctuation test's two-sided critical value, from 20,000 draws of its limit.
+
+    Args:
+        window: The share of the forecasts in a window.
+        level: The test's size.
+
+    Returns:
+        The value that the path's largest absolute value exceeds with probability `level`, under the null.
+
+    Example:
+        >>> round(simlab.evaluation.fluctuation_critical_value(0.5), 1)
+        2.8
+    """
+    test, level = build(Fluctuation, {"window": window}, ""), convert(float, level, "level")
+    require(0.001 <= level <= 0.5, f"level is the test's size, from 0.001 to 0.5, not {level:g}.")
+    return float(np.quantile(limit_draws(test.window), 1 - level))
+
+
+def fluctuation_test(
+    forecast: Data,
+    benchmark: Data,
+    actual: Data | None = None,
+    *,
+    window: float = 0.3,
+    level: float = 0.05,
+    horizon: int | None = None,
+    loss: LossChoice = "mse",
+    bandwidth: Bandwidth = None,
+) -> FluctuationResult:
+    """Test whether the forecast and the benchmark are equally good at every date.
+
+    Args:
+        forecast, benchmark, actual, horizon, loss, bandwidth: As for `diebold_mariano`.
+        window: The share of the forecasts in each rolling window.
+        level: The size of the test whose critical value is given.
+
+    Returns:
+        `statistic`, `pvalue`, `critical_value`, and the `path` of the statistic over time.
+
+    Example:
+        >>> y = np.random.default_rng(0).normal(size=100) + np.repeat([0, 1], 50)
+        >>> simlab.evaluation.fluctuation_test(np.ones(100), np.zeros(100), y).path.size
+        71
+    """
+    test = build(Fluctuation, {"window": window, "bandwidth": bandwidth}, "")
+    critical_value = fluctuation_critical_value(window, level)
+    pair = _scored_pair(forecast, benchmark, actual, horizon, loss)
+    statistic, pvalue = _tested(test, pair)
+    count = len(pair.actual)
+    dates, width = pd.RangeIndex(count) if pair.index is None else pair.index, test.width(count)
+    path = pd.Series(test.path(pair), dates[width - 1 :], name="fluctuation")
+    return FluctuationResult(statistic, pvalue, path, critical_value, level, width)

@@ -11,7 +11,6 @@ import pandas as pd
 import xarray as xr
 
 from simlab.data.inputs.order import are_dated, check_aligned
-from simlab.forecasting.evaluation.accuracy import require_enough
 from simlab.forecasting.evaluation.accuracy_tests.mcs import ConfidenceSetTest
 from simlab.forecasting.evaluation.pair import UNALTERED, by_name, finite_series, paired, shared_horizon
 from simlab.support.errors import require
@@ -124,7 +123,7 @@ def model_confidence_set(
     test = build(ConfidenceSetTest, {"draws": draws, "block": block}, "")
     columns = by_name(losses, "losses")
     steps, table = shared_horizon(columns.values(), horizon), _loss_table(columns)
-    require_enough(test, len(table), steps)
+    test.require_enough(len(table), steps)
     _, pvalues = test(table.to_numpy().T, steps, np.random.default_rng(int(seed)))
     by_forecaster = pd.Series(pvalues, table.columns, name="pvalue")
     return ConfidenceSet(by_forecaster, table.mean(), level, test.block_for(len(table), steps))

@@ -1,55 +1,70 @@
-"""Scores and tests by name or from the user, applied to a block of replications at once."""
+"""Scores and tests, built in or the user's: the one way in which forecasts are evaluated.
+
+Each is a `Criterion`, which makes a `Result` of a block of `Forecasts`. A simulation's block holds its
+replications. A real series is a block of one, and `evaluate_series` makes it.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import lru_cache, partial
-from typing import Any, ClassVar, Self
+from dataclasses import dataclass, field, replace
+from functools import partial, reduce
+from typing import ClassVar, Self
 
 import numpy as np
+import pandas as pd
 from numpy.random import Generator
 
 from simlab.forecasting.evaluation import accuracy_tests, scores
 from simlab.forecasting.evaluation.accuracy_tests import BuiltInTest, JointTest, PairTest
 from simlab.forecasting.evaluation.pair import Pair
+from simlab.forecasting.evaluation.user_functions import Failures, UserFunction
 from simlab.support import catalogue
-from simlab.support.errors import require, require_among
-from simlab.support.plugins import FAILURES, Plugin, describe_failure
+from simlab.support.errors import SimlabError, require, require_among
+from simlab.support.plugins import Plugin
 from simlab.support.settings import Settings, as_group, build, parameters
 
 # "mse", "mae", "file.py:function", or a function of (forecast, actual) that returns each forecast's loss.
 LossChoice = str | Callable[[np.ndarray, np.ndarray], np.ndarray]
-Failures = dict[int, str]  # why the user's function failed, by column
-_TRIAL_SHAPE = 40, 8
 
 
-def _call(plugin: Plugin, arrays: Sequence[np.ndarray], length: int) -> np.ndarray:
-    """The function's result, which must be (length,) for one replication and (length, n) for n."""
-    result = np.asarray(plugin.target(*(array.copy() for array in arrays), **plugin.arguments), dtype=float)
-    if result.shape != (length, *arrays[0].shape[1:]):
-        wanted = "a loss for each forecast" if len(arrays) == 2 else "(statistic, p-value)"
-        raise ValueError(f"{plugin.name} must return {wanted}, not an array of shape {result.shape}")
-    return result
+@dataclass(frozen=True, eq=False)
+class Rivals:
+    """All M forecasters, as a joint test compares them. Arrays are (P, n)."""
+
+    forecasts: Sequence[np.ndarray]
+    actual: np.ndarray
+    rngs: Callable[[str], Iterable[Generator]]  # from a stream's name, a generator for each replication
+    # One run of a test serves them all. By the test and the number of forecasts.
+    tested: dict[tuple["ChosenTest", int], tuple[np.ndarray, Failures]] = field(default_factory=dict)
 
 
-def _one_by_one(
-    call: Callable[..., np.ndarray], arrays: Sequence[np.ndarray], length: int
-) -> tuple[np.ndarray, Failures]:
-    results, failures = np.full((length, arrays[0].shape[1]), np.nan), {}
-    for column in range(results.shape[1]):
-        try:
-            results[:, column] = call([array[:, column] for array in arrays], length)
-        except FAILURES as error:
-            failures[column] = describe_failure(error)
-    return results, failures
+@dataclass(frozen=True, eq=False)
+class Forecasts:
+    """One forecaster's P forecasts in each of n replications, and all that they may be compared with."""
+
+    values: np.ndarray  # (P, n), like `actual` and `benchmark`
+    actual: np.ndarray
+    horizon: int
+    benchmark: np.ndarray | None = None  # None for the benchmark itself
+    benchmark_failures: Failures = field(default_factory=dict)
+    rivals: Rivals | None = None
+    position: int = 0  # among the rivals
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A criterion's variables, over the first so many forecasts for each of C counts."""
+
+    values: np.ndarray  # (variables, C, n)
+    failures: Sequence[Failures]  # for each count
 
 
 @dataclass(frozen=True)
-class _Criterion:
+class Criterion:
     source: str | Plugin
 
     kind: ClassVar[str]
-    inputs: ClassVar[tuple[str, ...]]
+    inputs: ClassVar[tuple[str, ...]]  # of a user's function
+    returns: ClassVar[str]
 
     @classmethod
     def several(cls, given: object) -> tuple[Self, ...]:
@@ -66,8 +81,6 @@ class _Criterion:
                 self.name.isidentifier(), f"A {self.kind} needs a name for its results: use def, not lambda."
             )
             self.source.check_call(self.inputs, offered=("horizon",))
-        else:
-            self._built_in()
 
     @property
     def name(self) -> str:
@@ -77,69 +90,37 @@ class _Criterion:
     def users_code(self) -> tuple[str, ...]:
         return (f"the {self.kind} {self.name}",) if isinstance(self.source, Plugin) else ()
 
-    def _built_in(self) -> Any:
-        package = scores if self.kind == "score" else accuracy_tests
-        return catalogue.find(package, self.kind, self.source)
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return (self.name,)
 
-    def _users(self, arrays: Sequence[np.ndarray], horizon: int) -> tuple[np.ndarray, Failures]:
-        """The whole block in one call, if the function can take one and does not fail on it."""
-        call, length = self._bound(horizon), self._length(len(arrays[0]))
-        if _takes_blocks(self, len(arrays[0]), horizon):
-            with suppress(*FAILURES):
-                return call(arrays, length), {}
-        return _one_by_one(call, arrays, length)
+    @property
+    def description(self) -> str:
+        """For a note under a table."""
+        raise NotImplementedError
 
-    def _bound(self, horizon: int) -> Callable[..., np.ndarray]:
+    def evaluate(self, forecasts: Forecasts, counts: Sequence[int]) -> Result:
+        """For ascending `counts`, each as if no later forecasts had been made."""
+        raise NotImplementedError
+
+    def _user_function(self, arrays: Sequence[np.ndarray], horizon: int, length: int) -> UserFunction:
         assert isinstance(self.source, Plugin)
+        function = partial(self.source.target, **self.source.arguments)
         if self.source.asks_for("horizon", self.inputs):
-            return partial(_call, self.source.given(self.source.arguments | {"horizon": horizon}))
-        return partial(_call, self.source)
-
-    def _length(self, count: int) -> int:
-        """Of one replication's result, from `count` forecasts."""
-        return count if self.kind == "score" else 2
-
-
-def _invented(inputs: int, count: int) -> list[np.ndarray]:
-    """Positive values, which suit any loss; then either sign and many sizes, for its other branches."""
-    rng, shape = np.random.default_rng(0), (inputs, count, _TRIAL_SHAPE[1])
-    return [rng.uniform(1, 2, shape), rng.normal(size=shape) * np.geomspace(0.01, 100, shape[2])]
-
-
-@lru_cache(maxsize=1024)
-def _takes_blocks(criterion: _Criterion, count: int, horizon: int) -> bool:
-    """Whether, on invented forecasts, the function gives a block what it gives each of its columns."""
-    call, length = criterion._bound(horizon), criterion._length(count)
-    for trial, arrays in enumerate(_invented(len(criterion.inputs), count)):
-        with np.errstate(all="ignore"):
-            try:
-                together = call(arrays, length)
-            except FAILURES:
-                return trial > 0  # It may refuse negative values.
-            apart, failures = _one_by_one(call, list(arrays), length)
-        is_alike = np.allclose(together, apart, rtol=1e-9, atol=1e-12, equal_nan=True)
-        if not (is_alike or len(failures) == _TRIAL_SHAPE[1]):
-            return False
-    return True
-
-
-@lru_cache(maxsize=64)
-def _is_pointwise(score: "Score") -> bool:
-    """Whether, on invented forecasts, a loss ignores those that follow, as a scaled error does not."""
-    few = _TRIAL_SHAPE[0] // 4
-    for forecast, actual in _invented(2, _TRIAL_SHAPE[0]):
-        with np.errstate(all="ignore"):
-            among_all = score.losses(forecast, actual, 1)[0]
-            alone = score.losses(forecast[:few], actual[:few], 1)[0]
-        is_defined = np.isfinite(alone)
-        if not np.allclose(among_all[:few][is_defined], alone[is_defined], rtol=1e-12, atol=0):
-            return False
-    return True
+            function = partial(function, horizon=horizon)
+        return UserFunction(function, arrays, length, f"{self.name} must return {self.returns}")
 
 
 @dataclass(frozen=True)
-class Score(_Criterion):
-    kind, inputs = "score", ("forecast", "actual")
+class Score(Criterion):
+    """The mean of a loss."""
+
+    kind, inputs, returns = "score", ("forecast", "actual"), "a loss for each forecast"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if isinstance(self.source, str):
+            require_among("score", self.source, catalogue.names(scores))
 
     @classmethod
     def one(cls, given: object) -> Self:
@@ -147,52 +128,55 @@ class Score(_Criterion):
         require(len(found) == 1, f"A test takes one loss, not {len(found)}.")
         return found[0]
 
-    def losses(self, forecast: np.ndarray, actual: np.ndarray, horizon: int) -> tuple[np.ndarray, Failures]:
-        """(P, n), from arrays of that shape."""
-        if isinstance(self.source, Plugin):
-            return self._users([forecast, actual], horizon)
-        return self._built_in()(forecast, actual), {}
+    @property
+    def description(self) -> str:
+        return "the mean loss"
 
-    def mean_losses(
-        self, forecast: np.ndarray, actual: np.ndarray, horizon: int, counts: np.ndarray
+    def losses(
+        self, forecast: np.ndarray, actual: np.ndarray, horizon: int, expected: np.ndarray | None = None
     ) -> tuple[np.ndarray, Failures]:
-        """(len(counts), n): the means over the first `counts` forecasts, each as if no others were made."""
-        if not isinstance(self.source, Plugin) or _is_pointwise(self):
-            losses, failures = self.losses(forecast, actual, horizon)
-            if not failures:
-                return losses.cumsum(axis=0)[counts - 1] / counts[:, np.newaxis], {}
-        means, failures = np.empty((len(counts), actual.shape[1])), {}
-        for row, count in enumerate(counts):
-            losses, own_failures = self.losses(forecast[:count], actual[:count], horizon)
-            means[row] = losses.cumsum(axis=0)[-1] / count
-            failures |= own_failures
-        return means, failures
+        """(P, n), from arrays of that shape. `expected` is as for `UserFunction.results`."""
+        if isinstance(self.source, Plugin):
+            return self._user_function([forecast, actual], horizon, len(actual)).results(expected)
+        return catalogue.find(scores, "score", self.source)(forecast, actual), {}
+
+    def evaluate(self, forecasts: Forecasts, counts: Sequence[int]) -> Result:
+        values, actual, horizon = forecasts.values, forecasts.actual, forecasts.horizon
+        longest, longest_failures = self.losses(values[: counts[-1]], actual[: counts[-1]], horizon)
+        totals = longest.cumsum(axis=0)[np.subtract(counts, 1)]
+        failures = [longest_failures] * len(counts)
+        if isinstance(self.source, Plugin):  # A user's loss may draw on later forecasts, as a scale does.
+            for row, count in enumerate(counts[:-1]):
+                losses, failures[row] = self.losses(values[:count], actual[:count], horizon, longest[:count])
+                totals[row] = losses.cumsum(axis=0)[-1]
+        means = totals / np.reshape(counts, (-1, 1))
+        return Result(means[np.newaxis], failures)
 
     def applied(self, pair: Pair) -> tuple[Pair, Failures]:
         """A pair of arrays (P, n), with these losses in place of its squared errors."""
         if self.source == "mse":
             return pair, {}
-        own, own_failures = self.losses(pair.forecast, pair.actual, pair.horizon)
-        rival, rival_failures = self.losses(pair.benchmark, pair.actual, pair.horizon)
-        return replace(pair, other_losses=(own, rival)), rival_failures | own_failures
+        losses, failures = self.losses(pair.forecast, pair.actual, pair.horizon)
+        benchmark_losses, benchmark_failures = self.losses(pair.benchmark, pair.actual, pair.horizon)
+        return replace(pair, other_losses=(losses, benchmark_losses)), benchmark_failures | failures
 
 
 SQUARED_ERROR = Score("mse")
 
 
 @dataclass(frozen=True)
-class ChosenTest(_Criterion):
+class ChosenTest(Criterion):
     """A built-in test with its settings, or the user's function."""
 
     built_in: BuiltInTest | None = None
     loss: Score = SQUARED_ERROR
 
-    kind, inputs = "test", ("forecast", "benchmark", "actual")
+    kind, inputs, returns = "test", ("forecast", "benchmark", "actual"), "(statistic, p-value)"
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.built_in is None and isinstance(self.source, str):
-            object.__setattr__(self, "built_in", self._built_in()())
+            object.__setattr__(self, "built_in", catalogue.find(accuracy_tests, "test", self.source)())
 
     @classmethod
     def with_settings(cls, given: object, settings: Settings) -> tuple[Self, ...]:
@@ -204,15 +188,15 @@ class ChosenTest(_Criterion):
 
     def _given(self, settings: Settings) -> Self:
         where = f"test.{self.name}"
-        own = as_group(settings, where)
+        settings = as_group(settings, where)
         if isinstance(self.source, Plugin):
-            return replace(self, source=self.source.given({**self.source.arguments, **own}))
+            return replace(self, source=self.source.given({**self.source.arguments, **settings}))
         assert self.built_in is not None
         kind = type(self.built_in)
-        for key in own:
+        for key in settings:
             require_among(f"setting of {where}", key, [*parameters(kind), *["loss"] * kind.takes_loss])
-        loss = Score.one(own.pop("loss", "mse"))
-        return replace(self, built_in=build(kind, own, where), loss=loss)
+        loss = Score.one(settings.pop("loss", "mse"))
+        return replace(self, built_in=build(kind, settings, where), loss=loss)
 
     @property
     def variables(self) -> tuple[str, str]:
@@ -223,39 +207,116 @@ class ChosenTest(_Criterion):
         return *super().users_code, *self.loss.users_code
 
     @property
+    def description(self) -> str:
+        return self.built_in.description if self.built_in else "your own test"
+
+    @property
     def is_joint(self) -> bool:
         return isinstance(self.built_in, JointTest)
+
+    @property
+    def needs_benchmark(self) -> bool:
+        return self.built_in is None or isinstance(self.built_in, PairTest)
 
     def fewest(self, horizon: int) -> int:
         return (self.built_in or BuiltInTest()).fewest(horizon)
 
-    def results(self, pair: Pair) -> tuple[np.ndarray, Failures]:
-        """(2, n): the statistics and the p-values, from a pair of arrays (P, n)."""
-        if isinstance(self.source, Plugin):
-            return self._users([pair.forecast, pair.benchmark, pair.actual], pair.horizon)
-        assert isinstance(self.built_in, PairTest)
-        if len(pair.actual) < self.fewest(pair.horizon):
-            return np.full((2, pair.actual.shape[1]), np.nan), {}
-        scored, failures = self.loss.applied(pair)
-        return np.array(self.built_in(scored)), failures
+    def evaluate(self, forecasts: Forecasts, counts: Sequence[int]) -> Result:
+        """It is NaN, and no failure, where the test is undefined."""
+        values = np.full((2, len(counts), forecasts.actual.shape[1]), np.nan)
+        failures: list[Failures] = [{} for _ in counts]
+        for row, count in enumerate(counts):
+            if self.is_joint:
+                values[:, row], failures[row] = self._among_rivals(forecasts, count)
+            elif forecasts.benchmark is not None:
+                values[:, row], failures[row] = self._against_benchmark(forecasts, count)
+        return Result(values, failures)
 
-    def joint_results(
-        self, forecasts: Sequence[np.ndarray], actual: np.ndarray, horizon: int, rngs: Iterable[Generator]
-    ) -> tuple[np.ndarray, Failures]:
-        """(2, M, n), from M arrays (P, n). A replication is NaN unless it has one of the `rngs`."""
+    def _against_benchmark(self, forecasts: Forecasts, count: int) -> tuple[np.ndarray, Failures]:
+        """(2, n): the statistics and the p-values."""
+        assert forecasts.benchmark is not None
+        values, benchmark, actual = (
+            array[:count] for array in (forecasts.values, forecasts.benchmark, forecasts.actual)
+        )
+        if isinstance(self.source, Plugin):
+            function = self._user_function([values, benchmark, actual], forecasts.horizon, 2)
+            results, failures = function.results()
+        elif count < self.fewest(forecasts.horizon):
+            results, failures = np.full((2, actual.shape[1]), np.nan), {}
+        else:
+            assert isinstance(self.built_in, PairTest)
+            pair, failures = self.loss.applied(Pair(values, benchmark, actual, None, forecasts.horizon))
+            results = np.array(self.built_in(pair))
+        for column in np.flatnonzero(~np.isfinite(benchmark).all(axis=0)).tolist():
+            results[:, column] = np.nan
+            cause = forecasts.benchmark_failures.get(column, "its forecast is NaN or infinite")
+            failures[column] = f"the benchmark: {cause}"
+        return results, failures
+
+    def _among_rivals(self, forecasts: Forecasts, count: int) -> tuple[np.ndarray, Failures]:
+        """(2, n): the forecaster's part of the joint test."""
+        rivals = forecasts.rivals
+        assert rivals is not None
+        if (self, count) not in rivals.tested:
+            rivals.tested[self, count] = self._jointly(rivals, count, forecasts.horizon)
+        results, failures = rivals.tested[self, count]
+        return results[:, forecasts.position], failures
+
+    def _jointly(self, rivals: Rivals, count: int, horizon: int) -> tuple[np.ndarray, Failures]:
+        """(2, M, n). A replication is NaN unless it has one of the rivals' `rngs`."""
         assert isinstance(self.built_in, JointTest)
-        results = np.full((2, len(forecasts), actual.shape[1]), np.nan)
+        actual = rivals.actual[:count]
+        results = np.full((2, len(rivals.forecasts), actual.shape[1]), np.nan)
         failures: Failures = {}
         if len(actual) < self.fewest(horizon):
-            return results, {}
-        losses = np.empty((actual.shape[1], len(forecasts), len(actual)))
-        for position, forecast in enumerate(forecasts):
-            own, own_failures = self.loss.losses(forecast, actual, horizon)
-            losses[:, position] = own.T
-            failures |= own_failures
-        for column, rng in enumerate(rngs):
+            return results, failures
+        losses = np.empty((actual.shape[1], len(rivals.forecasts), len(actual)))
+        for position, forecast in enumerate(rivals.forecasts):
+            rival_losses, rival_failures = self.loss.losses(forecast[:count], actual, horizon)
+            losses[:, position] = rival_losses.T
+            failures |= rival_failures
+        for column, rng in enumerate(rivals.rngs(f"test {self.name}")):
             if np.isfinite(losses[column]).all():
                 results[:, :, column] = self.built_in(losses[column], horizon, rng)
             else:
                 failures.setdefault(column, f"{self.name}: some forecaster's loss is NaN or infinite")
         return results, failures
+
+
+def variable_names(criteria: Iterable[Criterion], taken: Iterable[str] = ()) -> list[str]:
+    """Those of all the `criteria`. None may repeat another, or a name `taken` by another result."""
+    names = [name for criterion in criteria for name in criterion.variables]
+    everything = [*names, *taken]
+    repeated = dict.fromkeys(name for name in names if everything.count(name) > 1)
+    require(not repeated, f"Two results would be called {', '.join(repeated)}. Rename your function.")
+    return names
+
+
+def _rivals_on_common_dates(pairs: Sequence[Pair]) -> Rivals:
+    indexes = [pair.index for pair in pairs if pair.index is not None]
+    if len(indexes) == len(pairs):
+        common = reduce(pd.Index.intersection, indexes)
+        pairs = [pair.at(index.isin(common)) for pair, index in zip(pairs, indexes, strict=True)]
+    blocks = [pair.as_block() for pair in pairs]
+    return Rivals(
+        [block.forecast for block in blocks], blocks[0].actual, lambda _: [np.random.default_rng(0)]
+    )
+
+
+def evaluate_series(criteria: Sequence[Criterion], pairs: Sequence[Pair]) -> list[dict[str, float]]:
+    """The criteria's variables, for each forecaster of one real series. A failure raises `SimlabError`.
+
+    A forecaster that equals its benchmark is not tested against it.
+    """
+    rivals, rows = _rivals_on_common_dates(pairs), []
+    for position, pair in enumerate(pairs):
+        block, row = pair.as_block(), dict[str, float]()
+        benchmark = None if np.array_equal(pair.forecast, pair.benchmark) else block.benchmark
+        forecasts = Forecasts(block.forecast, block.actual, pair.horizon, benchmark, {}, rivals, position)
+        for criterion in criteria:
+            result = criterion.evaluate(forecasts, [len(pair.actual)])
+            if result.failures[0]:
+                raise SimlabError(f"The {criterion.kind} {criterion.name} failed: {result.failures[0][0]}")
+            row.update(zip(criterion.variables, result.values.ravel().tolist(), strict=True))
+        rows.append(row)
+    return rows

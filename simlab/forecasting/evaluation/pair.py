@@ -47,6 +47,11 @@ class Pair:
         forecast, benchmark, actual = columns
         return Pair(forecast, benchmark, actual, self.index, self.horizon)
 
+    def at(self, rows: np.ndarray) -> "Pair":
+        """Only the forecasts that `rows` selects."""
+        index = None if self.index is None else self.index[rows]
+        return Pair(self.forecast[rows], self.benchmark[rows], self.actual[rows], index, self.horizon)
+
     def errors(self, forecast: np.ndarray) -> np.ndarray:
         """actual − forecast; all zero if the forecast is exact but for rounding."""
         errors = self.actual - forecast
@@ -57,6 +62,18 @@ class Pair:
     def losses(self) -> tuple[np.ndarray, np.ndarray]:
         """Those of the forecast, and of the benchmark."""
         return self.other_losses or (self.errors(self.forecast) ** 2, self.errors(self.benchmark) ** 2)
+
+    @property
+    def loss_differences(self) -> np.ndarray:
+        """The benchmark's losses less the forecast's."""
+        losses, benchmark_losses = self.losses
+        return benchmark_losses - losses
+
+    @property
+    def mse_ratio(self) -> float:
+        """Of one series. It is NaN if the benchmark makes no errors."""
+        losses, benchmark_losses = self.losses
+        return float(losses.sum() / benchmark_losses.sum()) if benchmark_losses.any() else np.nan
 
     @cached_property
     def rounding_of_losses(self) -> np.ndarray:

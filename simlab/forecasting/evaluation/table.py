@@ -2,97 +2,58 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from simlab.forecasting.evaluation.accuracy import UndefinedTest, clark_west, diebold_mariano
-from simlab.forecasting.evaluation.criteria import ChosenTest, Failures, Score
+from simlab.forecasting.evaluation.accuracy_tests.dm import TwoSidedDieboldMariano
+from simlab.forecasting.evaluation.criteria import (
+    ChosenTest,
+    Criterion,
+    Score,
+    evaluate_series,
+    variable_names,
+)
 from simlab.forecasting.evaluation.pair import Pair, by_name, carried_actual, paired, shared_horizon
+from simlab.forecasting.evaluation.studentised import Bandwidth
 from simlab.support.errors import require, unknown
 from simlab.support.hints import Data, DataByName, NamesOrFunctions
 
-_TESTS = {"cw": clark_west, "dm": diebold_mariano}
+_SQUARED_ERRORS = ("mse", "mse_ratio", "r2_os")
 
 
-def _succeeded(result: tuple[np.ndarray, Failures]) -> np.ndarray:
-    values, failures = result
-    require(not failures, failures.get(0, ""))
-    return values[:, 0]
+def two_sided_dm(bandwidth: Bandwidth = None) -> ChosenTest:
+    return ChosenTest("dm", TwoSidedDieboldMariano(bandwidth))
 
 
-def _further(pair: Pair, scores: Sequence[Score], tests: Sequence[ChosenTest]) -> dict[str, float]:
-    """Joint tests are left NaN."""
-    block, row = pair.as_block(), {}
-    for score in scores:
-        row[score.name] = _succeeded(score.losses(block.forecast, block.actual, pair.horizon)).mean()
-    for test in tests:
-        results = np.full(2, np.nan)
-        if not (test.is_joint or np.array_equal(pair.forecast, pair.benchmark)):
-            results = _succeeded(test.results(block))
-        row.update(zip(test.variables, results, strict=True))
-    return row
+def table_criteria(
+    scores: NamesOrFunctions, tests: NamesOrFunctions, bandwidth: Bandwidth = None
+) -> list[Criterion]:
+    """The two tests that every table has, and then those of the user's choices that it lacks."""
+    chosen = dict.fromkeys([*Score.several(scores), *ChosenTest.several(tests)])
+    further = [criterion for criterion in chosen if criterion.source not in ("mse", "cw", "dm")]
+    criteria = [ChosenTest("cw"), two_sided_dm(bandwidth), *further]
+    variable_names(criteria, taken=_SQUARED_ERRORS)
+    return criteria
 
 
-def _joint(test: ChosenTest, blocks: Sequence[Pair]) -> np.ndarray:
-    """(M, 2): each forecaster's statistic and p-value."""
-    forecasts, rngs = [block.forecast for block in blocks], [np.random.default_rng(0)]
-    results, failures = test.joint_results(forecasts, blocks[0].actual, blocks[0].horizon, rngs)
-    require(not failures, failures.get(0, ""))
-    return results[:, :, 0].T
+def accuracy_table(pairs: Mapping[Hashable, Pair], criteria: Sequence[Criterion]) -> pd.DataFrame:
+    """A row for each forecaster: its MSE, that against the benchmark's, and the criteria's variables."""
+    index = pd.Index(list(pairs), name="forecaster")
+    squared = [(pair.losses[0].mean(), pair.mse_ratio, 1 - pair.mse_ratio) for pair in pairs.values()]
+    others = evaluate_series(criteria, list(pairs.values()))
+    return pd.concat([pd.DataFrame(squared, index, _SQUARED_ERRORS), pd.DataFrame(others, index)], axis=1)
 
 
-def _row(pair: Pair) -> dict[str, float]:
-    own, rival = pair.losses
-    row = {"mse": own.mean(), "mse_ratio": np.nan, "r2_os": np.nan}
-    if rival.any():
-        row |= {"mse_ratio": own.mean() / rival.mean(), "r2_os": 1 - own.sum() / rival.sum()}
-    for name, test in _TESTS.items():
-        row[name] = row[f"{name}_pvalue"] = np.nan
-        with suppress(UndefinedTest):
-            result = test(pair.forecast, pair.benchmark, pair.actual, horizon=pair.horizon)
-            row[name], row[f"{name}_pvalue"] = result.statistic, result.pvalue
-    return row
-
-
-def evaluate(
+def paired_columns(
     forecasts: DataByName,
-    benchmark: str | int | Data | None = None,
-    actual: str | int | Data | None = None,
-    *,
-    horizon: int | None = None,
-    scores: NamesOrFunctions = (),
-    tests: NamesOrFunctions = (),
-) -> pd.DataFrame:
-    """Score every forecaster against one benchmark, with the Clark–West and Diebold–Mariano tests.
-
-    The Clark–West test is computed for all, and is valid only where the benchmark is nested.
-
-    Args:
-        forecasts: A result of `simlab.forecast`, or a DataFrame, dict or array with a column for each
-            forecaster. A column of dates labels the rows.
-        benchmark: The name of one of them, by default the first; or a series of forecasts.
-        actual: The outcomes, or the name of their column: by default "actual".
-        horizon: How far ahead the forecasts were made. By default their own, or 1.
-        scores, tests: Further columns, as in a study: "mae", "fluctuation", "mcs", or your own functions.
-
-    Returns:
-        A row for each forecaster, with `mse`, `mse_ratio`, `r2_os`, `cw`, `cw_pvalue`, `dm` and `dm_pvalue`.
-        The tests are NaN for a forecaster that equals the benchmark, and when there are no more forecasts
-        than the horizon. The ratio and R² are NaN if the benchmark makes no errors.
-
-    Example:
-        >>> forecasts = {"zero": [0, 0, 0, 0], "mine": [1, 2, 2, 1], "actual": [2, 2, 2, 2]}
-        >>> simlab.evaluate(forecasts, benchmark="zero", scores="mae")[["mse", "r2_os", "mae"]]
-                    mse  r2_os  mae
-        forecaster
-        zero        4.0  0.000  2.0
-        mine        0.5  0.875  0.5
-    """
-    further_scores, further_tests = Score.several(scores), ChosenTest.several(tests)
+    benchmark: str | int | Data | None,
+    actual: str | int | Data | None,
+    horizon: int | None,
+) -> dict[Hashable, Pair]:
+    """Each forecaster with the benchmark and the outcomes, from the arguments of `evaluate`."""
     columns = by_name(forecasts)
     benchmark_name, actual_name = "benchmark", "actual"
     if np.isscalar(actual):
@@ -112,17 +73,55 @@ def evaluate(
         if benchmark not in columns:
             raise unknown("benchmark", benchmark, columns)
         benchmark_name, benchmark = f"Column '{benchmark!s}'", columns[benchmark]
-    rows, blocks, horizon = [], [], shared_horizon([*columns.values(), benchmark], horizon)
+    horizon = shared_horizon([*columns.values(), benchmark], horizon)
     carried = carried_actual([*columns.values(), benchmark]) if actual is None else None
+    pairs = {}
     for name, forecast in columns.items():
+        outcomes = actual
+        if outcomes is None:
+            outcomes = (
+                forecast.coords.get("actual", carried) if isinstance(forecast, xr.DataArray) else carried
+            )
         names = f"Column '{name}'", benchmark_name, actual_name
-        own = forecast.coords.get("actual", carried) if isinstance(forecast, xr.DataArray) else carried
-        pair = paired(forecast, benchmark, own if actual is None else actual, horizon, names)
-        row, further = _row(pair), _further(pair, further_scores, further_tests)
-        rows.append(row | {key: value for key, value in further.items() if key not in row})
-        blocks.append(pair.as_block())
-    table = pd.DataFrame(rows, index=pd.Index(list(columns), name="forecaster"))
-    for test in further_tests:
-        if test.is_joint:
-            table[list(test.variables)] = _joint(test, blocks)
-    return table
+        pairs[name] = paired(forecast, benchmark, outcomes, horizon, names)
+    return pairs
+
+
+def evaluate(
+    forecasts: DataByName,
+    benchmark: str | int | Data | None = None,
+    actual: str | int | Data | None = None,
+    *,
+    horizon: int | None = None,
+    scores: NamesOrFunctions = (),
+    tests: NamesOrFunctions = (),
+) -> pd.DataFrame:
+    """Score every forecaster against one benchmark, with the Clark–West and Diebold–Mariano tests.
+
+    Diebold–Mariano is two-sided. Clark–West is one-sided, and is computed for all, but is valid only where
+    the benchmark is nested.
+
+    Args:
+        forecasts: A result of `simlab.forecast`, or a DataFrame, dict or array with a column for each
+            forecaster. A column of dates labels the rows.
+        benchmark: The name of one of them, by default the first; or a series of forecasts.
+        actual: The outcomes, or the name of their column: by default "actual".
+        horizon: How far ahead the forecasts were made. By default their own, or 1.
+        scores, tests: Further columns, as in a study: "mae", "fluctuation", "mcs", or your own functions.
+            A function is refused if another column has its name.
+
+    Returns:
+        A row for each forecaster, with `mse`, `mse_ratio`, `r2_os`, `cw`, `cw_pvalue`, `dm` and `dm_pvalue`.
+        The tests are NaN for a forecaster that equals the benchmark, and when there are no more forecasts
+        than the horizon. The ratio and R² are NaN if the benchmark makes no errors.
+
+    Example:
+        >>> forecasts = {"zero": [0, 0, 0, 0], "mine": [1, 2, 2, 1], "actual": [2, 2, 2, 2]}
+        >>> simlab.evaluate(forecasts, benchmark="zero", scores="mae")[["mse", "r2_os", "mae"]]
+                    mse  r2_os  mae
+        forecaster
+        zero        4.0  0.000  2.0
+        mine        0.5  0.875  0.5
+    """
+    criteria = table_criteria(scores, tests)
+    return accuracy_table(paired_columns(forecasts, benchmark, actual, horizon), criteria)

@@ -1,13 +1,12 @@
 """Compare forecasters by their losses over the first P forecasts, and test them against a benchmark."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from dgp_library.sample import Outline, Span
-from simlab.forecasting.evaluation.criteria import ChosenTest, Score
+from simlab.forecasting.evaluation.criteria import ChosenTest, Score, variable_names
 from simlab.forecasting.forecasters.alignment import simulated_targets
 from simlab.forecasting.forecasters.choosing import choose_forecasters, named_methods
 from simlab.forecasting.forecasters.forecaster import Criterion, Forecaster, Multistep
@@ -101,7 +100,7 @@ class ForecastComparison(Analysis):
 
     @property
     def _has_benchmark(self) -> bool:
-        return any(not test.is_joint for test in self._shared.tests)
+        return any(test.needs_benchmark for test in self._shared.tests)
 
     def _span(self, P: int) -> Span:
         return Span(self.sample_size, self.sample_size - (self.holdout or P))
@@ -110,12 +109,8 @@ class ForecastComparison(Analysis):
         return {"forecaster": list(self._forecasters), "P": list(self.P)}
 
     def variables(self) -> dict[str, int]:
-        names = [score.name for score in self._shared.scores]
-        names += [name for test in self._shared.tests for name in test.variables]
         kept = dict.fromkeys(KEPT if self.keep_forecasts else (), max(self.P))
-        repeated = [name for name, count in Counter([*names, *kept]).items() if count > 1]
-        require(not repeated, f"Two results would be called {', '.join(repeated)}. Rename your function.")
-        return dict.fromkeys(names, 1) | kept
+        return dict.fromkeys(variable_names(self._shared.criteria, taken=kept), 1) | kept
 
     def paths(self) -> Paths | None:
         if not self.keep_forecasts:

@@ -1,6 +1,6 @@
 """The interface between the engine and an analysis."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, Self
 
@@ -45,9 +45,9 @@ class Outcome:
         """From outcomes of one measure each, whose variables and their lengths may differ."""
         joined = cls({}, may_be_infinite={name for outcome in outcomes for name in outcome.may_be_infinite})
         for column, outcome in enumerate(outcomes):
-            for name, own in outcome.values.items():
-                put(joined.values, name, (len(own), len(outcomes)), np.s_[:, column : column + 1], own)
-                joined.given.setdefault(name, np.zeros(len(outcomes), int))[column] = own[0].size
+            for name, values in outcome.values.items():
+                put(joined.values, name, (len(values), len(outcomes)), np.s_[:, column : column + 1], values)
+                joined.given.setdefault(name, np.zeros(len(outcomes), int))[column] = values[0].size
             joined.failures.update({(r, column): cause for (r, _), cause in outcome.failures.items()})
         return joined
 
@@ -86,6 +86,10 @@ class Measure:
     def suitable_chunk_size(self) -> int:
         """Replications that take very roughly a tenth of a second to a few seconds."""
         return PLUGIN_CHUNK_SIZE if self.users_code else 1024
+
+    def narrowed(self, variables: Sequence[str], beside: Collection["Measure"]) -> Iterable["Measure"]:
+        """What it may have been in an earlier study, which had only these `variables` and measures."""
+        return ()
 
     @classmethod
     def evaluate(cls, measures: Sequence[Self], sample: Sample, source: Source) -> Outcome:

@@ -9,15 +9,23 @@ from typing import ClassVar
 import numpy as np
 
 from simlab.forecasting.evaluation.pair import Pair
+from simlab.support.errors import require
 
 
 @dataclass(frozen=True)
 class BuiltInTest:
+    description: ClassVar[str]  # its name and its sidedness, for a note under a table
     takes_loss: ClassVar[bool] = True  # whether any loss may stand for the squared error
 
     def fewest(self, horizon: int) -> int:
         """The number of forecasts that it needs."""
         return horizon + 1
+
+    def require_enough(self, count: int, horizon: int) -> None:
+        fewest = self.fewest(horizon)
+        require(
+            count >= fewest, f"A test at horizon {horizon} needs at least {fewest} forecasts, not {count}."
+        )
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ class ClarkWest(PairTest):
     That makes a difference 2·(actual − benchmark)·(forecast − benchmark).
     """
 
+    description = "Clark–West, one-sided, for a benchmark nested in the method"
     takes_loss = False
 
     def __call__(self, pair: Pair) -> tuple[np.ndarray, np.ndarray]:

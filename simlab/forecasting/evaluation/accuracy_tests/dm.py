@@ -16,13 +16,28 @@ class DieboldMariano(PairTest):
 
     bandwidth: Bandwidth = None
 
+    description = "Diebold–Mariano, one-sided"
+
     def fewest(self, horizon: int) -> int:
         return fewest_for(self.bandwidth, horizon)
 
     def __call__(self, pair: Pair) -> tuple[np.ndarray, np.ndarray]:
-        own, rival = pair.losses
-        statistic = studentised(rival - own, pair, self.bandwidth)
-        return statistic, stdtr(degrees_of_freedom(self.bandwidth, len(own), pair.horizon), -statistic)
+        statistic = studentised(pair.loss_differences, pair, self.bandwidth)
+        freedom = degrees_of_freedom(self.bandwidth, len(pair.actual), pair.horizon)
+        return statistic, self.pvalue(statistic, freedom)
+
+    def pvalue(self, statistic: np.ndarray, freedom: float) -> np.ndarray:
+        return stdtr(freedom, -statistic)
+
+
+@dataclass(frozen=True)
+class TwoSidedDieboldMariano(DieboldMariano):
+    """As `evaluate` and `simlab forecast` have it."""
+
+    description = "Diebold–Mariano, two-sided"
+
+    def pvalue(self, statistic: np.ndarray, freedom: float) -> np.ndarray:
+        return 2 * stdtr(freedom, -np.abs(statistic))
 
 
 TEST = DieboldMariano

@@ -40,6 +40,8 @@ class Fluctuation(PairTest):
     window: float = 0.3  # m as a share of the forecasts
     bandwidth: Bandwidth = None
 
+    description = "Giacomini–Rossi, two-sided"
+
     def __post_init__(self) -> None:
         require(0 < self.window < 1, f"window is a share of the forecasts, such as 0.3, not {self.window:g}.")
 
@@ -52,8 +54,7 @@ class Fluctuation(PairTest):
 
     def path(self, pair: Pair) -> np.ndarray:
         """(P − m + 1, n): each window's statistic, positive where the forecast is the better."""
-        own, rival = pair.losses
-        differences, width = rival - own, self.width(len(own))
+        differences, width = pair.loss_differences, self.width(len(pair.actual))
         deviation = long_run_deviation(differences, pair, self.bandwidth)
         return _window_sums(differences, width) / (deviation * np.sqrt(width))
 

@@ -58,6 +58,8 @@ class ConfidenceSetTest(JointTest):
     draws: int = 499
     block: int | None = None
 
+    description = "the model confidence set of the forecasters"
+
     def __post_init__(self) -> None:
         require(
             19 <= self.draws <= _MOST_DRAWS, f"draws must be from 19 to {_MOST_DRAWS:,}, not {self.draws}."
@@ -99,8 +101,8 @@ class ConfidenceSetTest(JointTest):
         # From the last to leave back to the first, each step adds one forecaster's pairs.
         largest, reached = np.zeros(self.draws), np.zeros(len(order))
         for step in reversed(range(len(order))):
-            own = np.abs(drawn[step:] - drawn[step]) * weights[step, step:, np.newaxis]
-            largest = np.maximum(largest, own.max(axis=0))
+            pairs = np.abs(drawn[step:] - drawn[step]) * weights[step, step:, np.newaxis]
+            largest = np.maximum(largest, pairs.max(axis=0))
             reached[step] = np.count_nonzero(largest >= statistics[order[step]])
         pvalues = np.empty(len(order))
         pvalues[order] = np.maximum.accumulate((1 + reached) / (1 + self.draws))

@@ -12,8 +12,10 @@ from simlab.data.readers.periods import format_span, locate
 from simlab.data.readers.sources import FileSample
 from simlab.data.readers.spans import months_of, mostly_inside
 from simlab.data.series import checked
-from simlab.forecasting.evaluation.accuracy import UndefinedTest, clark_west, r2_os
-from simlab.forecasting.evaluation.investor import Investor
+from simlab.forecasting.evaluation.accuracy import r2_os
+from simlab.forecasting.evaluation.criteria import ChosenTest, evaluate_series
+from simlab.forecasting.evaluation.pair import Pair
+from simlab.forecasting.evaluation.portfolio import Investor
 from simlab.forecasting.forecasters.alignment import own_lags_of
 from simlab.forecasting.forecasters.choosing import Choice, check_parameters, make_forecaster
 from simlab.forecasting.forecasters.forecaster import Criterion, Forecaster, Multistep, Targets
@@ -219,10 +221,8 @@ class Forecasts(DataExercise):
             return gains[self.statistic]
         forecast, benchmark, actual = (paths[name].to_numpy() for name in ("forecast", "benchmark", "actual"))
         if self.statistic == "clark_west_pvalue":
-            try:
-                return clark_west(forecast, benchmark, actual, horizon=self.horizon).pvalue
-            except UndefinedTest:
-                return np.nan
+            pair = Pair(forecast, benchmark, actual, None, self.horizon)
+            return evaluate_series([ChosenTest("cw")], [pair])[0]["cw_pvalue"]
         r2, mse = r2_os(forecast, benchmark, actual), float(np.mean((actual - forecast) ** 2))
         return {"r2_os": r2, "mse": mse, "rmsfe": mse**0.5, "rmsfe_ratio": (1 - r2) ** 0.5}[self.statistic]
 

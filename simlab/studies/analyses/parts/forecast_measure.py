@@ -1,21 +1,19 @@
 """What a forecast study measures of one forecaster over its first P forecasts."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Literal, Self
 
 import numpy as np
 
-from dgp_library.draws import Draws
 from dgp_library.sample import Sample
-from simlab.forecasting.evaluation.criteria import ChosenTest, Failures, Score
-from simlab.forecasting.evaluation.pair import Pair
+from simlab.forecasting.evaluation.criteria import ChosenTest, Criterion, Forecasts, Result, Rivals, Score
 from simlab.forecasting.forecasters.alignment import simulated_targets
 from simlab.forecasting.forecasters.forecaster import Forecaster, Model, Targets
 from simlab.forecasting.forecasters.running import run_forecasters
-from simlab.forecasting.method import Forecast, Method
+from simlab.forecasting.method import Method
 from simlab.kernels.lanes import stack
 from simlab.kernels.losses import mean_squared_errors
 from simlab.kernels.setup import Scheme
@@ -40,6 +38,14 @@ class Exercise:
     rivals: tuple[Forecaster, ...] = ()  # of a joint test: every forecaster, this one included
     keep_forecasts: bool = False
 
+    @property
+    def criteria(self) -> tuple[Criterion, ...]:
+        return *self.scores, *self.tests
+
+    @property
+    def variables(self) -> list[str]:
+        return [name for criterion in self.criteria for name in criterion.variables]
+
 
 def _in_lanes(values: np.ndarray | None, targets: Targets) -> np.ndarray:
     """(P, L): the rows being forecast, padded like the forecasts."""
@@ -48,14 +54,13 @@ def _in_lanes(values: np.ndarray | None, targets: Targets) -> np.ndarray:
     return stack(rows, np.empty((len(rows), 0, rows.shape[1])))[:, 0]
 
 
-class _Scorer:
-    """Turns the forecasts of a batch at one horizon into its results."""
+class _Batch:
+    """Evaluates the forecasts of a batch at one horizon, and writes the results into its `outcome`."""
 
-    def __init__(self, sample: Sample, targets: Targets, outcome: Outcome, width: int, draws: Draws) -> None:
+    def __init__(self, sample: Sample, targets: Targets, outcome: Outcome, width: int) -> None:
         self._sample, self._targets, self._outcome = sample, targets, outcome
-        self._shape = sample.y.shape[1], width
-        self._actual, self._draws = _in_lanes(sample.y, targets), draws
-        self._joint: dict[tuple[ChosenTest, tuple[Forecaster, ...], int], tuple[np.ndarray, Failures]] = {}
+        self._replications, self._width = sample.y.shape[1], width
+        self.actual = _in_lanes(sample.y, targets)
 
     @cached_property
     def _moments(self) -> tuple[np.ndarray, np.ndarray]:
@@ -65,84 +70,63 @@ class _Scorer:
         )
         return mean, variance.cumsum(axis=0)
 
+    def _mse(self, loss: Loss, forecast: np.ndarray, counts: np.ndarray) -> Result:
+        """The score that nearly every study has, by a kernel. Only it has a conditional form."""
+        if loss == "realized":
+            means = mean_squared_errors(self.actual, forecast, counts)
+        else:
+            mean, variances = self._moments
+            means = (
+                mean_squared_errors(mean, forecast, counts) + variances[counts - 1] / counts[:, np.newaxis]
+            )
+        return Result(means[np.newaxis], [{}] * len(counts))
+
     def _put(self, name: str, columns: list[int], values: np.ndarray) -> None:
         """`values` are (len(columns), L), with a last axis more for a vector."""
-        values = np.moveaxis(values, 1, 0)[: self._shape[0]]
-        put(self._outcome.values, name, self._shape, (slice(None), columns), values)
-        self._outcome.given.setdefault(name, np.zeros(self._shape[1], int))[columns] = values[0, 0].size
+        values, shape = np.moveaxis(values, 1, 0)[: self._replications], (self._replications, self._width)
+        put(self._outcome.values, name, shape, (slice(None), columns), values)
+        self._outcome.given.setdefault(name, np.zeros(self._width, int))[columns] = values[0, 0].size
 
-    def _fail(self, failures: Failures, columns: list[int], is_lost: np.ndarray) -> None:
-        """`is_lost`, (len(columns), L), spares the results that end before a failure."""
-        for lane, cause in failures.items():
-            for column in np.compress(is_lost[:, lane], columns) if lane < self._shape[0] else ():
-                self._outcome.failures.setdefault((lane, int(column)), cause)
+    def _record(self, criterion: Criterion, result: Result, columns: list[int]) -> None:
+        """A score or test that fails loses only its own results, or it would select the others' samples."""
+        for row, failures in enumerate(result.failures):
+            for replication, cause in failures.items():
+                if replication < self._replications and np.isnan(result.values[0, row, replication]):
+                    self._outcome.partial_failures.setdefault((replication, columns[row]), cause)
+        if isinstance(criterion, Score):  # A test may be undefined, but a score may not.
+            for row, replication in np.argwhere(
+                ~np.isfinite(result.values[0, :, : self._replications])
+            ).tolist():
+                result.values[0, row, replication] = np.nan
+                cause = f"{criterion.name} is NaN or infinite"
+                self._outcome.partial_failures.setdefault((replication, columns[row]), cause)
+        for name, values in zip(criterion.variables, result.values, strict=True):
+            self._put(name, columns, values)
 
-    def _fail_test(self, failures: Failures, column: int, statistics: np.ndarray) -> None:
-        """The scores stand, or a rival's failures would select the replications behind them."""
-        for lane, cause in failures.items():
-            if lane < self._shape[0] and np.isnan(statistics[lane]):
-                self._outcome.partial_failures.setdefault((lane, column), cause)
-
-    def _mean_losses(
-        self, score: Score, loss: Loss, forecast: np.ndarray, counts: np.ndarray
-    ) -> tuple[np.ndarray, Failures]:
-        """(len(counts), L), for ascending `counts`. Sums run in order, so no mean depends on the others."""
-        if score.source != "mse":
-            return score.mean_losses(forecast, self._actual, self._targets.horizon, counts)
-        if loss == "realized":
-            return mean_squared_errors(self._actual, forecast, counts), {}
-        mean, variances = self._moments
-        return mean_squared_errors(mean, forecast, counts) + variances[counts - 1] / counts[:, np.newaxis], {}
-
-    def score(self, exercise: Exercise, own: Forecast, column_of: Mapping[int, int]) -> None:
-        """`column_of` has the measure's column for each P."""
-        counts = np.array(sorted(column_of))
+    def evaluate(
+        self,
+        exercise: Exercise,
+        forecasts: Forecasts,
+        failures: Mapping[int, str],
+        column_of: Mapping[int, int],
+    ) -> None:
+        """`failures` are the forecaster's, and `column_of` has the measure's column for each P."""
+        counts = sorted(column_of)
         columns = [column_of[count] for count in counts]
-        for score in exercise.scores:
-            means, failures = self._mean_losses(score, exercise.loss, own.values, counts)
-            self._put(score.name, columns, means)
-            self._fail(failures | own.failures, columns, ~np.isfinite(means))
-
-    def test(
-        self, exercise: Exercise, own: Forecast, rival: Forecast | None, count: int, column: int
-    ) -> None:
-        for test in exercise.tests:
-            if test.is_joint:
-                continue
-            results = np.full((2, self._actual.shape[1]), np.nan)
-            if rival:
-                pair = Pair(
-                    own.values[:count], rival.values[:count], self._actual[:count], None, exercise.horizon
-                )
-                results, failures = test.results(pair)
-                for lane in np.flatnonzero(~np.isfinite(pair.benchmark).all(axis=0)).tolist():
-                    results[:, lane] = np.nan
-                    cause = rival.failures.get(lane, "its forecast is NaN or infinite")
-                    failures[lane] = f"the benchmark: {cause}"
-                self._fail_test(failures, column, results[0])
-            for name, values in zip(test.variables, results, strict=True):
-                self._put(name, [column], values[np.newaxis])
-
-    def test_jointly(
-        self, exercise: Exercise, forecasts: Mapping[Forecaster, Forecast], own: int, count: int, column: int
-    ) -> None:
-        """`own` is the forecaster's place among the rivals, who all share one run of each test."""
-        for test in exercise.tests:
-            if not test.is_joint:
-                continue
-            key = test, exercise.rivals, count
-            if key not in self._joint:
-                values = [forecasts[rival].values[:count] for rival in exercise.rivals]
-                rngs = self._draws.each(f"test {test.name}")
-                self._joint[key] = test.joint_results(values, self._actual[:count], exercise.horizon, rngs)
-            results, failures = self._joint[key]
-            self._fail_test(failures, column, results[0, own])
-            for name, values_of_all in zip(test.variables, results, strict=True):
-                self._put(name, [column], values_of_all[np.newaxis, own])
-
-    def keep(self, own: Forecast, count: int, column: int) -> None:
-        for name, values in zip(KEPT, (own.values, self._actual), strict=True):
-            self._put(name, [column], values[:count].T[np.newaxis])
+        is_lost = ~np.isfinite(forecasts.values[:, : self._replications])
+        for replication in np.flatnonzero(is_lost.any(axis=0)).tolist():
+            origin = is_lost[:, replication].argmax()
+            cause = failures.get(replication, f"{exercise.scores[0].name} is NaN or infinite")
+            self._outcome.failures.update({(replication, column_of[P]): cause for P in counts if origin < P})
+        for criterion in exercise.criteria:
+            if criterion.source == "mse":
+                result = self._mse(exercise.loss, forecasts.values, np.array(counts))
+            else:
+                result = criterion.evaluate(forecasts, counts)
+            self._record(criterion, result, columns)
+        for count in counts if exercise.keep_forecasts else ():
+            for name, values in zip(KEPT, (forecasts.values, self.actual), strict=True):
+                self._put(name, [column_of[count]], values[:count].T[np.newaxis])
 
 
 @dataclass(frozen=True)
@@ -156,7 +140,7 @@ class ForecastMeasure(Measure):
     @property
     def users_code(self) -> tuple[str, ...]:
         exercise = self.exercise
-        parts: list[Method | Score | ChosenTest] = [self.method, *exercise.scores, *exercise.tests]
+        parts: list[Method | Criterion] = [self.method, *exercise.criteria]
         parts += [exercise.benchmark.method] if exercise.benchmark else []
         parts += [rival.method for rival in exercise.rivals]
         return tuple(code for part in parts for code in part.users_code)
@@ -175,8 +159,31 @@ class ForecastMeasure(Measure):
 
     @property
     def value_count(self) -> int:
+        return len(self.exercise.variables) + len(KEPT) * self.P * self.exercise.keep_forecasts
+
+    @property
+    def forecaster(self) -> Forecaster:
+        return Forecaster(self.method, self.exercise.model, self.exercise.scheme)
+
+    def narrowed(self, variables: Sequence[str], beside: Collection[Measure]) -> Iterator[Self]:
         exercise = self.exercise
-        return len(exercise.scores) + 2 * len(exercise.tests) + 2 * self.P * exercise.keep_forecasts
+        by_name = {criterion.name: criterion for criterion in exercise.criteria}
+        criteria = [by_name[name] for name in variables if name in by_name]
+        scores = tuple(score for score in criteria if isinstance(score, Score))
+        tests = [test for test in criteria if isinstance(test, ChosenTest)]
+        paired = [test for test in tests if not test.is_joint]
+        joint = [test for test in tests if test.is_joint]
+        others = {measure.forecaster for measure in beside if isinstance(measure, ForecastMeasure)}
+        narrow = replace(
+            exercise,
+            scores=scores,
+            benchmark=exercise.benchmark if any(test.needs_benchmark for test in tests) else None,
+            rivals=tuple(rival for rival in exercise.rivals if joint and rival in others),
+            keep_forecasts=exercise.keep_forecasts and KEPT[0] in variables,
+        )
+        # Version 0.2 stored a joint test's variables last, wherever it stood among the tests.
+        for place in range(len(paired) + 1 if joint else 1):
+            yield replace(self, exercise=replace(narrow, tests=(*paired[:place], *joint, *paired[place:])))
 
     @classmethod
     def evaluate(cls, measures: Sequence[Self], sample: Sample, source: Source) -> Outcome:
@@ -185,26 +192,30 @@ class ForecastMeasure(Measure):
             column_of = by_horizon.setdefault(exercise.horizon, {}).setdefault((method, exercise), {})
             column_of.update((measure.P, column) for column, measure in run)
         breaks = sample.own_breaks or [sample.breaks] * len(source.draws)
-        undefined: set[str] = set()
-        outcome = Outcome({}, may_be_undefined=undefined)
+        variables = {name for groups in by_horizon.values() for _, one in groups for name in one.variables}
+        outcome = Outcome({}, may_be_undefined=variables)  # `_Batch` finds their failures itself.
         for horizon, groups in by_horizon.items():
             count = max(max(column_of) for column_of in groups.values())
             targets = simulated_targets(measures[0].span, source.outline, count, horizon)
-            own = [Forecaster(method, exercise.model, exercise.scheme) for method, exercise in groups]
+            measured = [Forecaster(method, exercise.model, exercise.scheme) for method, exercise in groups]
             benchmarks = [exercise.benchmark for _, exercise in groups if exercise.benchmark]
-            rivals = [rival for _, exercise in groups for rival in exercise.rivals]
-            needed = [*own, *benchmarks, *rivals]
-            forecasts = run_forecasters(needed, sample.y, sample.X, targets, source.draws, breaks)
-            scorer = _Scorer(sample, targets, outcome, len(measures), source.draws)
-            for forecaster, ((_, exercise), column_of) in zip(own, groups.items(), strict=True):
-                forecast = forecasts[forecaster]
-                rival = forecasts[exercise.benchmark] if exercise.benchmark else None
-                scorer.score(exercise, forecast, column_of)
-                undefined.update(name for test in exercise.tests for name in test.variables)
-                for P, column in column_of.items() if exercise.tests or exercise.keep_forecasts else ():
-                    scorer.test(exercise, forecast, rival, P, column)
-                    if exercise.rivals:
-                        scorer.test_jointly(exercise, forecasts, exercise.rivals.index(forecaster), P, column)
-                    if exercise.keep_forecasts:
-                        scorer.keep(forecast, P, column)
+            rival_sets = dict.fromkeys(exercise.rivals for _, exercise in groups)
+            needed = [*measured, *benchmarks, *chain(*rival_sets)]
+            made = run_forecasters(needed, sample.y, sample.X, targets, source.draws, breaks)
+            batch = _Batch(sample, targets, outcome, len(measures))
+            rivals = {
+                members: Rivals([made[member].values for member in members], batch.actual, source.draws.each)
+                for members in rival_sets
+            }
+            for forecaster, ((_, exercise), column_of) in zip(measured, groups.items(), strict=True):
+                forecasts = Forecasts(made[forecaster].values, batch.actual, horizon)
+                if exercise.benchmark:
+                    benchmark = made[exercise.benchmark]
+                    forecasts = replace(
+                        forecasts, benchmark=benchmark.values, benchmark_failures=benchmark.failures
+                    )
+                if exercise.rivals:
+                    position = exercise.rivals.index(forecaster)
+                    forecasts = replace(forecasts, rivals=rivals[exercise.rivals], position=position)
+                batch.evaluate(exercise, forecasts, made[forecaster].failures, column_of)
         return outcome
