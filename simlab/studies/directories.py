@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from simlab.results.cube.reading import config_of, load
-from simlab.results.reports.api import recognise_reports, write_reports
+from simlab.results.reports.api import Tabulated, recognise_reports, write_reports
 from simlab.results.reports.comparison import describe_comparison
 from simlab.results.reports.formats import html, text
-from simlab.results.reports.tabulated import Tabulated
 from simlab.studies.engine.compatibility import admitted
 from simlab.studies.engine.runner import run_study
 from simlab.studies.engine.store import Store

@@ -14,8 +14,8 @@ from simlab.results.cube.format import CUBE_FILE
 from simlab.results.cube.reading import config_of, is_single_sample
 from simlab.results.outputs import check_page, write_named
 from simlab.results.page.study import studies_page
+from simlab.results.reports.api import Tabulated
 from simlab.results.reports.summary import as_cube
-from simlab.results.reports.tabulated import Tabulated
 from simlab.studies.rerun import rerun_of
 from simlab.support.errors import require
 

@@ -14,7 +14,7 @@ import xarray as xr
 from dgp_library.draws import Draws
 from simlab.results.cube.reading import load
 from simlab.results.outputs import write_report
-from simlab.results.reports.tabulated import joint_verdict
+from simlab.results.reports.api import joint_verdict
 from simlab.studies.building import build_study
 from simlab.studies.compiling_ahead import compiling_ahead
 from simlab.studies.config.request import make_request, make_requests

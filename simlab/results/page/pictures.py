@@ -13,9 +13,8 @@ from simlab.results.cube.reading import config_of, is_single_sample
 from simlab.results.page.model import Frame, Picture, Trace
 from simlab.results.page.settings_text import setting_text
 from simlab.results.reports.estimators import ESTIMATOR_DIMS
-from simlab.results.reports.labels import find_dimension
 from simlab.results.reports.layout import Place
-from simlab.results.reports.spec import TableSpec
+from simlab.results.reports.spec import TableSpec, find_dimension
 from simlab.results.reports.statistics import find_statistic
 
 _ALL_PICKED = 6  # Of more traces than this, only a few are brought out.

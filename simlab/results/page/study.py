@@ -8,18 +8,24 @@ import numpy as np
 import xarray as xr
 
 from simlab.results.cube.reading import config_of, is_single_sample
-from simlab.support.errors import SimlabError
 from simlab.results.page.designs import describe_designs
 from simlab.results.page.document import LARGEST_PAGE, document
 from simlab.results.page.facts import facts, lead, subtitle
 from simlab.results.page.model import Rerun, Section
 from simlab.results.page.pictures import pictures
-from simlab.results.reports.comparison import INCONCLUSIVE, MISMATCH, MISPRINT, Comparison, describe_comparison
+from simlab.results.reports.api import Tabulated, joint_verdict
+from simlab.results.reports.comparison import (
+    INCONCLUSIVE,
+    MISMATCH,
+    MISPRINT,
+    Comparison,
+    describe_comparison,
+)
 from simlab.results.reports.formats import delimited, latex
 from simlab.results.reports.layout import make_table
 from simlab.results.reports.model import Entry, Panel, Table
 from simlab.results.reports.notes import table_notes
-from simlab.results.reports.tabulated import Tabulated, joint_verdict
+from simlab.support.errors import SimlabError
 
 _MOST_CELLS = 4000  # of one study
 _FEWEST_CELLS = 15

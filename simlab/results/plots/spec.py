@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import simlab.results.plots.kinds
+from simlab.results.reports.spec import find_dimension, find_label
+from simlab.results.reports.statistics import find_statistic
 from simlab.support import catalogue
 from simlab.support.errors import require, require_among, unknown
-from simlab.results.reports.labels import find_dimension, find_label
-from simlab.results.reports.statistics import find_statistic
 
 Coordinates = Mapping[str, Sequence[Any]]
 

@@ -9,13 +9,13 @@ import xarray as xr
 
 from simlab.results.cube.format import COMPUTED
 from simlab.results.cube.reading import config_of, is_single_sample
-from simlab.support.errors import require, require_among
 from simlab.results.plots.spec import PlotSpec
-from simlab.results.reports.data_notes import on_data, on_readings
 from simlab.results.reports.estimators import ESTIMATOR_DIMS
 from simlab.results.reports.notes import (
     on_blanks,
+    on_data,
     on_estimators,
+    on_readings,
     on_tails,
     on_tests,
     replication_counts,
@@ -25,6 +25,7 @@ from simlab.results.reports.spec import TableSpec
 from simlab.results.reports.statistics import find_statistic
 from simlab.results.reports.summary import summary_of, table_spec
 from simlab.results.reports.variable import benchmark_of
+from simlab.support.errors import require, require_among
 from simlab.support.settings import Settings, build, parameters
 
 _FOR_ANY_KIND = (

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 
 import xarray as xr
 
 from simlab.results.cube.reading import is_single_sample, load
-from simlab.support.errors import require, require_among
-from simlab.support.notebook import RichText, verbatim
 from simlab.results.outputs import recognise, write_report
+from simlab.results.reports.comparison import Comparison, compare
 from simlab.results.reports.formats import delimited, html, latex, markdown, text
 from simlab.results.reports.layout import make_table
+from simlab.results.reports.model import Table
 from simlab.results.reports.spec import TableSpec
-from simlab.results.reports.summary import as_cube, in_full, summary_of, table_spec
-from simlab.results.reports.tabulated import Tabulated
+from simlab.results.reports.summary import as_cube, in_full, shown_summary, summary_of, table_spec
+from simlab.results.reports.verdict import verdict
+from simlab.support.errors import require, require_among
+from simlab.support.notebook import RichText, verbatim
 
 RENDERERS = {"text": text.render, "markdown": markdown.render, "latex": latex.render, "html": html.render}
 Names = str | Sequence[str] | None
@@ -89,6 +92,43 @@ def table(
     laid_out = make_table(cube, _rearranged(spec, rows, columns))
     written = RENDERERS[format](laid_out)
     return verbatim(written) if format == "latex" else RichText(written, html.render(laid_out))
+
+
+class Tabulated:
+    def __init__(self, cube: xr.Dataset) -> None:
+        self.cube = cube
+        self.spec = in_full(cube, table_spec(cube))
+
+    @cached_property
+    def summary(self) -> xr.Dataset:
+        return summary_of(self.cube, self.spec)
+
+    @cached_property
+    def shown(self) -> xr.Dataset:
+        return shown_summary(self.cube, self.spec, self.summary)
+
+    @cached_property
+    def comparison(self) -> Comparison | None:
+        return compare(self.cube)
+
+    @cached_property
+    def table(self) -> Table:
+        return make_table(self.cube, self.spec, self.comparison, self.shown)
+
+    @cached_property
+    def latex(self) -> str:
+        return latex.render(self.table)
+
+    @cached_property
+    def comparison_csv(self) -> str:
+        return delimited.comparison_csv(self.comparison) if self.comparison else ""
+
+
+def joint_verdict(studies: Sequence[Tabulated]) -> list[str]:
+    """Paragraphs on whether the studies, taken together, agree with print."""
+    comparisons = [study.comparison for study in studies if study.comparison]
+    counts = [study.cube.sizes["replication"] for study in studies if "replication" in study.cube.sizes]
+    return verdict(comparisons, min(counts, default=None))
 
 
 def write_reports(cube: xr.Dataset, folder: Path) -> Tabulated:

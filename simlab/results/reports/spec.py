@@ -2,23 +2,41 @@
 
 import csv
 import io
+import math
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any, Literal, Self
 
 from simlab.results.cube.format import Label
-from simlab.support.errors import require, require_among, unknown
 from simlab.results.reports.estimators import COMPANIONS, PERFORMANCE, lacking
-from simlab.results.reports.labels import find_dimension, find_label
 from simlab.results.reports.statistics import USUAL_LEVEL, Statistic, find_statistic
+from simlab.support.errors import require, require_among, unknown
 
 POOLED = "summary"  # the dimension that takes the place of a table's `pool`
 
 Row = dict[str, str]  # of a file of printed figures, by column
 _KEPT = ("forecast", "actual")
 _FIGURE = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?\s*")
+
+
+def find_dimension(name: str, dims: Collection[str]) -> str | None:
+    """By its own name, or by the key that was swept: `dgp.delta` finds `delta`."""
+    return next((n for n in (name, name.replace(".", "_"), name.rpartition(".")[2]) if n in dims), None)
+
+
+def find_label(wanted: object, labels: Sequence[Label]) -> int | None:
+    """The position of a label. Numbers may come as text, as they do from a command line."""
+    text = str(wanted).lower() if isinstance(wanted, bool) else str(wanted)
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    for i, label in enumerate(labels):
+        if label == text if isinstance(label, str) else math.isclose(label, number, rel_tol=1e-11):
+            return i
+    return None
 
 
 def is_pvalue(variable: str) -> bool:

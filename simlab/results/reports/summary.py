@@ -11,14 +11,13 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from simlab.results.cube.format import Label
+from simlab.results.cube.format import COMPUTED, Label
 from simlab.results.cube.reading import config_of, damaged, is_single_sample, load
-from simlab.support.errors import require, unknown
 from simlab.results.reports.estimators import companions_of, judges, lacking, operand
-from simlab.results.reports.single_sample import single_sample_summary
-from simlab.results.reports.spec import TableSpec, is_pvalue
-from simlab.results.reports.statistics import describe, find_statistic
+from simlab.results.reports.spec import POOLED, TableSpec, is_pvalue
+from simlab.results.reports.statistics import BLANK_SUMMARY, describe, find_statistic
 from simlab.results.reports.variable import CubeVariable, benchmark_of, results_of
+from simlab.support.errors import require, require_among, unknown
 from simlab.support.settings import build
 
 
@@ -81,6 +80,38 @@ def _by_element(parts: dict[str, dict[str, xr.Variable]]) -> dict[str, dict[str,
         for i in range(part["estimate"].sizes.get(index, 0)):
             elements[f"{name}[{i}]"] = {field: values.isel({index: i}) for field, values in part.items()}
     return elements
+
+
+def _pooled(cells: xr.Dataset, dim: str) -> xr.Dataset:
+    """The mean along `dim`, and the variance over 100: for percentages, that of the fractions in percent."""
+    value = cells["estimate"]
+    count = value.count(dim)
+    mean = value.sum(dim) / count.where(count > 0)
+    variance = ((value - mean) ** 2).sum(dim) / (count - 1).where(count > 1)
+    estimate = xr.concat([mean, variance / 100], xr.DataArray(["mean", "variance"], dims=POOLED))
+    return xr.Dataset(
+        {"estimate": estimate, "used": estimate.notnull(), "papers_data": cells["papers_data"].all(dim)}
+    )
+
+
+def single_sample_summary(cube: xr.Dataset, spec: TableSpec) -> xr.Dataset:
+    """As `summary_of`, with `papers_data` too. A cube's own dimension `statistic` is the summary's."""
+    require(
+        spec.statistic == ("mean",),
+        "An empirical study fixes its statistic when it runs. Rerun it with statistic=NAME.",
+    )
+    for name in spec.variable:
+        require_among("variable", name, ["value"])
+    ran, papers_data = cube["status"] == COMPUTED, cube["papers_data"].astype(bool)
+    cells = xr.Dataset({"estimate": cube["value"], "used": ran, "papers_data": papers_data}).load()
+    if spec.pool in cells.dims:
+        cells = _pooled(cells, str(spec.pool))
+    if "statistic" not in cells.dims:
+        cells = cells.expand_dims("statistic" if "statistic" in cells.coords else {"statistic": ["mean"]})
+    estimate = cells["estimate"].expand_dims(variable=["value"]).transpose("variable", "statistic", ...)
+    fields = {"estimate": estimate, "used": cells["used"].astype(int), "papers_data": cells["papers_data"]}
+    summary = xr.Dataset({**BLANK_SUMMARY, **fields}).broadcast_like(estimate).transpose(*estimate.dims)
+    return summary.copy(deep=True).assign_attrs(benchmark="")
 
 
 def summary_of(cube: xr.Dataset, spec: TableSpec) -> xr.Dataset:
