@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import binom
 
 import simlab
-from simlab.results.reports.comparison import Compared, _z, compare, describe_comparison
+from simlab.results.reports.comparison import Compared, _judged, compare, describe_comparison
 from simlab.results.reports.spec import PublishedSpec
 from simlab.support.errors import SimlabError
 
@@ -120,7 +120,7 @@ def test_a_true_rejection_rate_is_seldom_a_mismatch(n, p):
     for rate, chance in zip(rates[chances > 1e-9], chances[chances > 1e-9], strict=True):
         mcse = math.sqrt(rate * (1 - rate) / (n - 1))
         cell = Compared({}, str(p), {"statistic": "reject"}, simulated=rate, mcse=mcse)
-        size += chance * (abs(_z(cell, n, published)) > 4)
+        size += chance * (abs(_judged(cell, n, published, False).z) > 4)
     assert size < 1e-4
 
 

@@ -8,9 +8,17 @@ import numpy as np
 import pytest
 
 import simlab
-from simlab.results.reports.comparison import AGREE, INCONCLUSIVE, MISMATCH, MISPRINT, Compared, Comparison
+from simlab.results.reports.comparison import (
+    AGREE,
+    INCONCLUSIVE,
+    MISMATCH,
+    MISPRINT,
+    Compared,
+    Comparison,
+    compare,
+)
 from simlab.results.reports.spec import PublishedSpec
-from simlab.results.reports.verdict import is_chance, strays_allowed, verdict
+from simlab.results.reports.verdict import detectable_z, is_chance, strays_allowed, verdict
 
 
 @pytest.fixture(scope="module")
@@ -88,3 +96,20 @@ def test_chance_exceeds_its_allowance_in_at_most_one_run_in_a_hundred(together):
     bound = 0.01 + 3 * math.sqrt(0.01 / runs)
     assert np.mean([len(one) > (correlated if together > 1 else independent) for one in strays]) < bound
     assert 0.002 < np.mean([not is_chance(one, count) for one in strays]) < bound
+
+
+def test_a_short_run_says_what_it_could_have_seen_and_claims_no_agreement():
+    def conclusion(replications):
+        cube = simlab.run("ppp_table2", replications=replications)
+        return verdict([compare(cube)], replications)[0]
+
+    short, longer = conclusion(100), conclusion(900)
+    assert "agree with print" not in short + longer and "no difference from print was found" in short
+    seen = [float(re.search(r"difference of ([\d.]+)%", text)[1]) for text in (short, longer)]
+    assert 2 < seen[0] / seen[1] < 4
+
+
+@pytest.mark.parametrize("figures", [16, 1000])
+def test_the_difference_that_the_verdict_names_fails_it_nine_times_in_ten(figures):
+    z = detectable_z(figures) + np.random.default_rng(0).standard_normal(2000)
+    assert np.mean([one > 4 and not is_chance([one], figures) for one in z]) == pytest.approx(0.9, abs=0.02)

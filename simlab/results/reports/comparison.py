@@ -45,6 +45,7 @@ class Compared:
     simulated: float = math.nan
     mcse: float = math.nan
     z: float = math.nan
+    error: float = math.nan  # the standard error of simulated − printed, by which z divides
     verdict: str = NOT_RUN
     why_not_run: str = ""
 
@@ -57,6 +58,7 @@ class Compared:
 class Comparison:
     published: PublishedSpec
     cells: list[Compared]
+    is_short: bool = False  # whether the study has fewer replications than the paper
 
     @property
     def verdicts(self) -> Counter[str]:
@@ -245,23 +247,24 @@ def _judged_on_data(cell: Compared, is_papers_data: bool, published: PublishedSp
     return replace(cell, verdict=verdict)
 
 
-def _z(cell: Compared, used: float, published: PublishedSpec) -> float:
+def _error(cell: Compared, used: float, published: PublishedSpec) -> float:
     printed, papers = float(cell.printed), published.replications or used
     variance = cell.mcse**2 * (1 + used / papers)
     if cell.labels["statistic"] in _RATES and 0 <= printed <= 1:
         pooled = (used * cell.simulated + papers * printed) / (used + papers)
         variance = max(variance, pooled * (1 - pooled) * (1 / used + 1 / papers))
     last_digit = 10.0**-published.decimals * published.scales.get(published.figure_column, 1)
-    return (cell.simulated - printed) / math.sqrt(variance + (last_digit / math.sqrt(12)) ** 2)
+    return math.sqrt(variance + (last_digit / math.sqrt(12)) ** 2)
 
 
 def _judged(cell: Compared, used: float, published: PublishedSpec, is_z_too_large: bool) -> Compared:
-    z = _z(cell, used, published)
-    if abs(z) <= MISMATCH_Z:
-        return replace(cell, z=z, verdict=AGREE)
-    if is_z_too_large or math.isnan(z):
-        return replace(cell, z=z, verdict=INCONCLUSIVE)
-    return replace(cell, z=z, verdict=_disagreement(cell.row, published))
+    error = _error(cell, used, published)
+    cell = replace(cell, error=error, z=(cell.simulated - float(cell.printed)) / error)
+    if abs(cell.z) <= MISMATCH_Z:
+        return replace(cell, verdict=AGREE)
+    if is_z_too_large or math.isnan(cell.z):
+        return replace(cell, verdict=INCONCLUSIVE)
+    return replace(cell, verdict=_disagreement(cell.row, published))
 
 
 def compare(cube: xr.Dataset) -> Comparison | None:
@@ -292,7 +295,8 @@ def compare(cube: xr.Dataset) -> Comparison | None:
             cell = replace(cell, level=printed_cells.level(row))
         is_z_too_large = published.heavy_tailed or (is_understated and labels["variable"] == "mse")
         cells.append(_judged(cell, found["used"], published, is_z_too_large))
-    return Comparison(published, cells)
+    is_short = not is_single and cube.sizes["replication"] < (published.replications or 0)
+    return Comparison(published, cells, is_short)
 
 
 def _tally(comparison: Comparison) -> str:

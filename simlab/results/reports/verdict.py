@@ -5,11 +5,15 @@ probability p = 2Φ(−4), so N·p are expected, however they are correlated. Co
 were the figures independent, the count would be binomial; whatever they are, k or more come with probability
 at most N·p/k (Markov). The verdict is Simes's (1986) test at 1%, which applies that bound to the k-th
 largest |z|, for each k. So one figure far away fails it, and so do many that are just beyond the threshold.
+
+A pass is worth only as much as the test's power, so the verdict also says what difference in one figure would
+have failed it 9 times in 10: 1.28 standard errors more than the |z| at which one stray fails it.
 """
 
 import math
 from collections import Counter
 from collections.abc import Sequence
+from statistics import NormalDist, median
 
 from simlab.results.reports.comparison import (
     AGREE,
@@ -19,10 +23,11 @@ from simlab.results.reports.comparison import (
     MISPRINT,
     NOT_RUN,
     OTHER_DATA,
+    Compared,
     Comparison,
 )
 
-_LEVEL = 0.01
+_LEVEL, _POWER = 0.01, 0.9
 # With fewer, a standard error is itself too unsure for z to be normal far in its tails.
 _ENOUGH_REPLICATIONS = 500
 _MEANINGS = {
@@ -72,10 +77,34 @@ def _on_strays(strays: Sequence[float], figures: int) -> str:
     return text + "."
 
 
-def _conclusion(strays: Sequence[float], figures: int, is_rough: bool) -> str:
-    """For the simulated figures."""
+def detectable_z(figures: int) -> float:
+    """How many standard errors one of so many `figures` must be off, to fail the verdict 9 times in 10."""
+    normal = NormalDist()
+    return max(MISMATCH_Z, -normal.inv_cdf(_LEVEL / figures / 2)) + normal.inv_cdf(_POWER)
+
+
+def _on_power(simulated: Sequence[Compared]) -> str:
+    """Figures differ in their units, so each difference is taken as a share of the printed figure."""
+    z = detectable_z(len(simulated))
+    cells = [cell for cell in simulated if math.isfinite(cell.error) and float(cell.printed)]
+    shares = [z * cell.error / abs(float(cell.printed)) for cell in cells]
+    if not shares:
+        return f" This run could have seen a difference of {z:.1f} standard errors, 9 times in 10."
+    typical, largest = (
+        f"{share:.1%}" if share < 0.1 else f"{share:.0%}" for share in (median(shares), max(shares))
+    )
+    return (
+        f" This run could have seen, 9 times in 10, a difference of {typical} in a typical figure, and of "
+        f"{largest} in the least precise one. Smaller differences may have passed unseen."
+    )
+
+
+def _conclusion(strays: Sequence[float], figures: int, is_rough: bool, is_short: bool) -> str:
+    """For the simulated figures. A run `is_short` if it has fewer replications than its paper."""
     explained = is_chance(strays, figures)
     if explained and len(strays) <= strays_allowed(figures)[0]:
+        if is_rough or is_short:
+            return "no difference from print was found, in a short run"
         return "the results agree with print"
     if is_rough:
         return f"undecided, since under {_ENOUGH_REPLICATIONS} replications are too few to judge a stray"
@@ -116,7 +145,7 @@ def verdict(comparisons: Sequence[Comparison], replications: int | None = None) 
         conclusion = "none"
     else:
         is_rough = replications is not None and replications < _ENOUGH_REPLICATIONS
-        conclusion = _conclusion(strays, len(simulated), is_rough)
+        conclusion = _conclusion(strays, len(simulated), is_rough, any(one.is_short for one in own))
     units = {math.isnan(cell.z) for cell in cells if cell.verdict == AGREE}
     rules = [
         ("a unit of the last digit" if is_data else f"{MISMATCH_Z} standard errors")
@@ -127,6 +156,7 @@ def verdict(comparisons: Sequence[Comparison], replications: int | None = None) 
     tally = f"{counts[AGREE]:,} of the {compared:,} figures compared {within}"
     lines = [f"Verdict: {conclusion}. {tally if compared else 'No figure can be compared with print'}."]
     if simulated:
+        lines[0] += _on_power(simulated)
         lines.append(_on_strays(strays, len(simulated)))
     if on_data:
         lines.append(
