@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 import xarray as xr
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from matplotlib.text import Text
 from scipy.special import ndtr, ndtri
 
@@ -136,3 +138,77 @@ def test_a_case_without_the_benchmark_is_explained():
     cases = {"a": {"methods": ["recursive", "dls"]}, "b": {"methods": ["dls", "cp"]}}
     text = " ".join(simlab.table(simlab.run(dgp="garch", cases=cases, tests="dm", replications=4)).split())
     assert "some cells lack the benchmark recursive" in text and "undefined" not in text
+
+
+def cube_of(pvalues):
+    """(shift, study, replication). NaN is a test that ran, and is undefined."""
+    dims = "shift", "study", "replication"
+    variables = {"pvalue": (dims, pvalues), "status": (dims, np.zeros(pvalues.shape, int))}
+    return xr.Dataset(variables, {"shift": range(len(pvalues))})
+
+
+@settings(max_examples=40, deadline=None, derandomize=True)
+@given(
+    st.lists(st.sampled_from([0, 0.01, 0.05, 0.5, 1, np.nan]) | st.floats(0, 1), min_size=1, max_size=60),
+    st.sampled_from([0.01, 0.05, 0.1, 0.29, 0.5]),
+)
+def test_the_null_cell_rejects_as_many_as_the_level_allows_and_no_more(pvalues, level):
+    null = np.array([0.3, *pvalues])
+    found = simlab.summarise(cube_of(null[None, None]), "size_adjusted", level=level, null_cell={"shift": 0})
+    sizes = [np.mean(null <= critical) for critical in (-1, *null[null < 1])]
+    assert found.estimate.item() == pytest.approx(max(size for size in sizes if size <= level))
+
+
+@pytest.mark.parametrize("shared", [False, True])
+@pytest.mark.parametrize(
+    "coarsen",
+    [
+        lambda p: np.ceil(p * 200) / 200,
+        lambda p: np.ceil(p * 20) / 20,  # The level is itself a p-value, so the power jumps between studies.
+        lambda p: np.where(p < 0.03, p, np.nan),
+    ],
+)
+def test_the_error_of_size_adjusted_power_holds_for_tied_and_undefined_p_values(coarsen, shared):
+    null, other = np.random.default_rng(1).standard_normal((2, 300, 1000))
+    pvalues = coarsen(ndtr(-np.stack([null, 1.5 + (null if shared else other)])))
+    found = simlab.summarise(cube_of(pvalues), "size_adjusted", null_cell={"shift": 0})
+    assert found.estimate.sel(shift=0).max() <= 0.05
+    power = found.sel(shift=1)
+    assert 0.75 < np.sqrt((power.se**2).mean()) / power.estimate.std() < 1.2
+
+
+def test_a_p_value_that_is_the_level_but_for_rounding_rejects():
+    assert simlab.summarise(cube_of(np.array([[[1 - 0.95, 0.051]]])), "reject").estimate == 0.5
+
+
+def test_undefined_tests_do_not_reject_in_the_null_cell(folder):
+    methods = ["recursive", "rolling_sup_wald"]
+    cube = simlab.run(folder.parent / "study.yaml", methods=methods, tests="dm", P=10, replications=100)
+    assert cube.dm_pvalue.sel(x=0, forecaster="rolling_sup_wald").isnull().mean() > 0.8
+    found = simlab.summarise(cube, "size_adjusted", level=0.1, null_cell={"x": 0})
+    assert 0 < found.estimate.sel(x=0, forecaster="rolling_sup_wald") <= 0.1
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        {"statistic": "size_adjusted", "null_cell": {"x": 0}},
+        {"statistic": "q95", "variable": "dm"},
+        {"statistic": "sd", "variable": "cw"},
+        {"statistic": "pr_less", "variable": "mse"},
+    ],
+)
+def test_the_table_of_the_experiment_is_the_one_shown_and_made_precise(folder, table):
+    precision = 0.08 if table["statistic"] == "q95" else 0.03
+    cube = simlab.run(folder.parent / "study.yaml", table=table, P=20, replications=100, precision=precision)
+    found = simlab.summarise(cube)
+    assert found.statistic == table["statistic"] and found.used.max() > 100
+    assert precision / 3 < found.se.max() <= precision
+    if table["statistic"] == "q95":
+        text = " ".join(simlab.table(cube).split())
+        assert "Entries: 95% quantile of dm." in text
+
+
+def test_a_test_has_no_ratio_to_its_own_benchmark(folder, capsys):
+    error = command(capsys, "table", folder, "--variable", "dm", "--statistic", "ratio", code=2)
+    assert "small, which has no dm" in " ".join(error.split())

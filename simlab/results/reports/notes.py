@@ -21,6 +21,7 @@ from simlab.results.reports.comparison import (
 from simlab.results.reports.estimators import on_intervals
 from simlab.results.reports.spec import PublishedSpec, TableSpec, is_pvalue
 from simlab.results.reports.statistics import EXPLOSIVE_SIZE, find_statistic
+from simlab.results.reports.variable import signed_losses
 from simlab.support.settings import Settings
 
 VERDICT_MARKS = {MISMATCH: "!", INCONCLUSIVE: "?", MISPRINT: "#"}
@@ -152,7 +153,12 @@ def _on_absent_benchmark(cube: xr.Dataset, summary: xr.Dataset, spec: TableSpec)
 
 
 def on_blanks(cube: xr.Dataset, summary: xr.Dataset, spec: TableSpec) -> Iterator[str]:
-    """Why a rival that ran has no entry."""
+    """Which ratios mislead, and why a rival that ran has no entry."""
+    if signed := signed_losses(cube, spec):
+        yield (
+            f"Warning: {', '.join(signed)} can be negative, so a lower ratio need not mean a lower loss. The "
+            "marks follow the loss itself. See --statistic difference."
+        )
     if spec.among not in summary.dims or "status" not in cube or summary["used"].all():
         return
     is_paired = [statistic.paired for statistic in spec.statistics]
@@ -191,7 +197,8 @@ def on_tails(summary: xr.Dataset) -> Iterator[str]:
     else:
         return
     marks = ", and the marks unsure" if summary["best"].any() else ""
-    ratio = ", or median_ratio" if summary.attrs.get("benchmark") else ""
+    has_ratios = summary.attrs.get("benchmark") and "difference" not in summary["statistic"]
+    ratio = ", or median_ratio" if has_ratios else ""
     yield (
         "Warning: a few replications carry these means (heavy tails: the largest 1% make up as much as "
         f"{share}), so the standard errors are too small{marks}. See the median: --statistic median{ratio}."
@@ -301,6 +308,10 @@ def table_notes(
         notes.append(
             "The paper's realized losses vary more than these conditional ones, so its own error is larger "
             "than z allows for. For a verdict on a distant cell, use loss=realized."
+        )
+    if spec.differences:
+        notes.append(
+            f"A loss that can be negative has differences, not ratios: {', '.join(spec.differences)}."
         )
     notes += [*on_tests(spec), *on_estimators(cube, spec)]
     if "infeasible" in summary.coords and summary["infeasible"].any():

@@ -51,6 +51,7 @@ class TableSpec:
     benchmark: str | None = None  # by default, or if it was not run, the first rival
     benchmark_shows: Literal["level", "nothing"] = "level"
     lower_is_better: bool = False  # whether to mark the best rival
+    differences: tuple[str, ...] = ()  # the losses that have differences in place of ratios
     rows: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()  # the dimensions left over make panels
     decimals: int = 3
@@ -99,8 +100,10 @@ class TableSpec:
     def suits(self, statistic: Statistic, variable: str) -> bool:
         """Where rejections stand beside other statistics, p-values have only the former.
 
-        Beside `estimate`, other variables have no bias or coverage.
+        Beside `estimate`, other variables have no bias or coverage. A loss has ratios or differences.
         """
+        if self.differences and (statistic.needs_positive or statistic is find_statistic("difference")):
+            return not is_pvalue(variable) and statistic.needs_positive != (variable in self.differences)
         if "estimate" in self.variable and self.judges_estimators:
             if statistic.of_pvalues and is_pvalue(variable):
                 return True
@@ -131,6 +134,10 @@ class TableSpec:
             results = [*self.tests, *(f"{name}_pvalue" for name in self.tests), *_KEPT]
             if "statistic" in chosen or not self.variable or not set(self.variable) <= set(results):
                 return self
+            if "variable" not in chosen and not any(
+                one.paired or one.needs_positive for one in self.statistics
+            ):
+                return self
             return replace(self, statistic=("reject" if all(map(is_pvalue, self.variable)) else "mean",))
         # A test's name stands for its p-value.
         names = [f"{name}_pvalue" if f"{name}_pvalue" in known else name for name in self.variable]
@@ -139,9 +146,19 @@ class TableSpec:
             names = pvalues if all(of_pvalues) else [*names, *pvalues]
         return replace(self, variable=tuple(dict.fromkeys(names)))
 
+    def with_differences(self, signed: Collection[str]) -> Self:
+        """With differences in place of ratios and roots for the `signed` losses, which can be negative."""
+        names = tuple(name for name in self.variable if name in (*self.differences, *signed))
+        others = tuple(name for name in self.statistic if not find_statistic(name).needs_positive)
+        if not (names and self.among) or others == self.statistic or "difference" in others:
+            return replace(self, differences=())
+        statistics = ("difference", *others) if names == self.variable else (*self.statistic, "difference")
+        return replace(self, differences=names, statistic=statistics)
+
     def with_tests(self) -> Self:
-        """What a table shows by default: the rejections too."""
-        if not self.tests or any(statistic.of_pvalues for statistic in self.statistics):
+        """What a table of losses shows by default: the rejections too."""
+        has_losses = not self.variable or any(map(self.is_loss, self.variable))
+        if not (self.tests and has_losses) or any(statistic.of_pvalues for statistic in self.statistics):
             return self
         variables = dict.fromkeys([*self.variable, *(f"{name}_pvalue" for name in self.tests)])
         return replace(self, variable=tuple(variables), statistic=(*self.statistic, "reject"))
@@ -184,6 +201,16 @@ class TableSpec:
         rivals = list(map(str, coordinates.get(self.among or "", [])))
         if "table.benchmark" in chosen and self.benchmark not in rivals:
             raise unknown("benchmark", self.benchmark, rivals)
+        for name in self.differences if "table.differences" in chosen else ():
+            require_among("loss in table.differences", name, self.variable)
+        is_paired = all(statistic.paired for statistic in self.statistics)
+        if "table.statistic" in chosen and is_paired and self.tested_against == self.benchmark:
+            for name in self.variable:
+                require(
+                    name.removesuffix("_pvalue") not in set(self.tests) - {"mcs"},
+                    f"{self.statistic[0]} compares with {self.benchmark}, which has no {name}: the "
+                    "others are tested against it. Choose a statistic such as reject, mean or q95.",
+                )
 
 
 @dataclass(frozen=True)

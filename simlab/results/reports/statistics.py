@@ -9,17 +9,20 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
+from statistics import NormalDist
 
 import numpy as np
 
-from simlab.support.errors import SimlabError, unknown
 from simlab.results.reports.marks import marks
+from simlab.support.errors import SimlabError, require, unknown
 
 Estimated = tuple[np.ndarray, np.ndarray]  # the estimate (..., 1) and its influence values (..., n)
 
 Z_95 = 1.959964
 # Squares of larger values overflow, and no design has them unless it explodes.
 EXPLOSIVE_SIZE = 1e150
+_ROUNDING = 1e-12
+_LEVELS_TRIED = 24
 
 
 def _average(x: np.ndarray) -> np.ndarray:
@@ -44,6 +47,11 @@ def _share(x: np.ndarray, happened: np.ndarray) -> Estimated:
     return _mean(np.where(np.isnan(x), np.nan, happened))
 
 
+def _root(x: np.ndarray) -> np.ndarray:
+    require(not (x < 0).any(), "rmsfe takes roots, and some values are negative. Choose mean or difference.")
+    return np.sqrt(x)
+
+
 def _root_mean_square(x: np.ndarray) -> Estimated:
     square, influence = _mean(x**2)
     root = np.sqrt(square)
@@ -56,40 +64,62 @@ def _sd(x: np.ndarray) -> Estimated:
     return _root_mean_square(_mean(x)[1] * np.sqrt(n / (n - 1)))
 
 
-def _quantile(level: float | np.ndarray, x: np.ndarray) -> Estimated:
+def _interpolated(share: float | np.ndarray, ordered: np.ndarray, n: np.ndarray) -> np.ndarray:
+    """The quantile of the first `n` of some sorted values."""
+    position = np.nan_to_num(share * np.maximum(n - 1, 0))
+    below, above = (np.take_along_axis(ordered, f(position).astype(int), -1) for f in (np.floor, np.ceil))
+    return below + (position % 1) * (above - below)
+
+
+def _quantile(level: float, x: np.ndarray) -> Estimated:
     """The density at the quantile comes from the order statistics of its 95% interval."""
     ordered, n = np.sort(x, axis=-1), np.isfinite(x).sum(axis=-1, keepdims=True)
-
-    def at(share: np.ndarray | float) -> np.ndarray:
-        position = np.nan_to_num(share * np.maximum(n - 1, 0))
-        below, above = (np.take_along_axis(ordered, f(position).astype(int), -1) for f in (np.floor, np.ceil))
-        return below + (position % 1) * (above - below)
-
     reach = Z_95 * np.sqrt(level * (1 - level) / n)
     low, high = np.maximum(level - reach, 0), np.minimum(level + reach, 1)
-    quantile, sparsity = at(level), (at(high) - at(low)) / (high - low)
+    quantile = _interpolated(level, ordered, n)
+    sparsity = (_interpolated(high, ordered, n) - _interpolated(low, ordered, n)) / (high - low)
     return quantile, sparsity * _share(x, (x > quantile) + 0.5 * (x == quantile))[1]
 
 
 def _reject(level: float, pvalues: np.ndarray) -> Estimated:
-    return _share(pvalues, pvalues <= level)
+    """A p-value that is the level but for rounding, as 1 − 0.95 is 0.05, rejects."""
+    return _share(pvalues, pvalues <= level * (1 + _ROUNDING))
+
+
+def _critical_value(level: float | np.ndarray, ordered: np.ndarray, n: np.ndarray) -> np.ndarray:
+    """The `level`-quantile of `n` sorted p-values, or just less if that would reject over `level` of them."""
+    most_rejected = np.nan_to_num(np.minimum(level * n * (1 + _ROUNDING), n - 1)).astype(int)
+    first_accepted = np.take_along_axis(ordered, most_rejected, -1)
+    return np.minimum(_interpolated(level, ordered, n), np.nextafter(first_accepted, -np.inf))
 
 
 def _size_adjusted(level: float, pvalues: np.ndarray, null: np.ndarray) -> Estimated:
-    """The share of p-values at or below the `level`-quantile c of the null cell's.
+    """The share of p-values at or below a critical value that rejects at most `level` of the null cell's.
 
-    c is estimated too, so its influence enters, times the p-values' density at c.
+    Tied p-values are rejected all together or not at all, so the size may fall short of the level.
+
+    The critical value is estimated too: another sample's is like this one's at a level that is normal, with
+    variance level·(1 − level)/n. The power is regressed on such levels. The slope weighs the null cell's
+    influence, and the residual variance, which comes from the steps that ties make, is added.
     """
-    critical, influence_of_critical = _quantile(level, null)
+    ordered, n = np.sort(null, axis=-1), np.isfinite(null).sum(axis=-1, keepdims=True)
+    critical = _critical_value(level, ordered, n)
     power, influence = _share(pvalues, pvalues <= critical)
-    count = np.isfinite(null).sum(axis=-1, keepdims=True)
-    reach = Z_95 * np.sqrt(level * (1 - level) / count)
-    low, high = (
-        _quantile(share, null)[0] for share in (np.maximum(level - reach, 0), np.minimum(level + reach, 1))
-    )
-    between = _share(pvalues, (low < pvalues) & (pvalues <= high))[0]
-    density = np.where(high > low, between / (high - low), 0)
-    return power, influence + density * influence_of_critical
+
+    scores = np.array([NormalDist().inv_cdf((i + 0.5) / _LEVELS_TRIED) for i in range(_LEVELS_TRIED)])
+    shifts = np.sqrt(level * (1 - level) / n) * scores / scores.std()
+    criticals = _critical_value(np.clip(level + shifts, 0, 1), ordered, n)
+    rejected = [(pvalues <= criticals[..., [i]]).sum(axis=-1) for i in range(_LEVELS_TRIED)]
+    powers = _mean(np.stack(rejected, axis=-1) / n)[1]
+    slope = _average(powers * shifts) / _average(shifts**2)
+    of_steps = _average((powers - slope * shifts) ** 2)
+
+    # The null cell's rejections, with those at the boundary counted in part, so that the size is exact.
+    boundary = np.where(null > critical, null, np.inf).min(axis=-1, keepdims=True)
+    part = (level - _share(null, null < boundary)[0]) / _share(null, null == boundary)[0]
+    influence = influence - slope * _share(null, (null < boundary) + part * (null == boundary))[1]
+    variance = _average(influence**2) / n
+    return power, influence * np.sqrt(1 + np.where(variance > 0, of_steps / variance, 0))
 
 
 @dataclass(frozen=True)
@@ -98,6 +128,7 @@ class Statistic:
     compute: Callable[..., Estimated]  # of x, and of the benchmark's values if it is `paired`
     paired: bool = False
     own: str | None = None  # what the benchmark's own entry shows instead
+    needs_positive: bool = False  # whether it is a ratio or takes roots, and so suits no negative loss
     ranks: bool = True  # whether a lower value means a lower loss
     averages: Callable[[np.ndarray], np.ndarray] | None = None  # the values whose mean it rests on
     of_pvalues: bool = False
@@ -108,16 +139,17 @@ class Statistic:
 
 _STATISTICS = {
     "mean": Statistic("mean {x}", _mean, averages=np.abs),
-    "ratio": Statistic("mean {x} over that of {base}", _ratio, True, "mean", averages=np.abs),
+    "ratio": Statistic("mean {x} over that of {base}", _ratio, True, "mean", True, averages=np.abs),
     "difference": Statistic(
         "mean {x} less that of {base}", lambda x, b: _mean(x - b), True, "mean", averages=np.abs
     ),
-    "rmsfe": Statistic("mean root {x}", lambda x: _mean(np.sqrt(x)), averages=np.sqrt),
+    "rmsfe": Statistic("mean root {x}", lambda x: _mean(_root(x)), needs_positive=True, averages=np.sqrt),
     "rmsfe_ratio": Statistic(
         "mean root {x} over that of {base}",
-        lambda x, b: _ratio(np.sqrt(x), np.sqrt(b)),
+        lambda x, b: _ratio(_root(x), _root(b)),
         True,
         "rmsfe",
+        True,
         averages=np.sqrt,
     ),
     "pr_equal": Statistic(
@@ -181,7 +213,9 @@ def find_statistic(name: str, level: float = USUAL_LEVEL) -> Statistic:
         f"{match[2]}% quantile" if match[2] else "median",
     )
     if match[3]:
-        return Statistic(words + " of {x} over that of {base}", lambda x, b: quantile(x / b), True, match[1])
+        return Statistic(
+            words + " of {x} over that of {base}", lambda x, b: quantile(x / b), True, match[1], True
+        )
     return Statistic(words + " of {x}", quantile)
 
 
@@ -228,6 +262,12 @@ BLANK_SUMMARY = {
 }
 
 
+def _estimated(statistic: Statistic, operands: list[np.ndarray], used: np.ndarray) -> Estimated:
+    """The estimates, (...), and each replication's contribution to their errors."""
+    estimate, influence = statistic.compute(*operands)
+    return estimate[..., 0], np.where(np.isnan(operands[0]), 0, influence) / np.maximum(used, 1)[..., None]
+
+
 def describe(
     statistic: Statistic,
     x: np.ndarray,
@@ -248,15 +288,20 @@ def describe(
         if not all(np.isfinite(operand).all() for operand in operands):
             counts = np.isfinite(operands[0]) & np.isfinite(operands[-1])
             operands = [np.where(counts, operand, np.nan) for operand in operands]
-        estimate, influence = statistic.compute(*operands)
-        estimate, used = estimate[..., 0], np.isfinite(operands[0]).sum(axis=-1)
-        influence = np.where(np.isnan(operands[0]), 0, influence) / np.maximum(used, 1)[..., None]
-        error = np.where(used > 1, _error(influence, used), np.nan)
+        used = np.isfinite(operands[0]).sum(axis=-1)
+        estimate, contributions = _estimated(statistic, operands, used)
+        error = np.where(used > 1, _error(contributions, used), np.nan)
         best = tied = np.zeros(estimate.shape, bool)
         if eligible is not None and statistic.ranks and eligible.sum() > 1:
-            explosive = np.fmax.reduce(x, axis=-1) > EXPLOSIVE_SIZE
-            ranked = np.where(eligible & np.isfinite(estimate) & ~explosive, estimate, np.inf)
-            best, tied = marks(ranked, influence, used)
+            losses = estimate
+            if statistic.needs_positive and statistic.own and (x < 0).any():
+                # A ratio to a negative loss is lowest for the worst rival, so the losses themselves rank.
+                levels, of_levels = _estimated(find_statistic(statistic.own), operands[:1], used)
+                is_signed = (x < 0).any(axis=(-2, -1))[..., None]
+                losses = np.where(is_signed, levels, estimate)
+                contributions = np.where(is_signed[..., None], of_levels, contributions)
+            competes = eligible & np.isfinite(losses) & ~(np.fmax.reduce(abs(x), axis=-1) > EXPLOSIVE_SIZE)
+            best, tied = marks(np.where(competes, losses, np.inf), contributions, used)
         concentration = variance_share = 0.0 * used
         if statistic.averages:
             concentration, variance_share = _tail_shares(statistic.averages(operands[0]), used)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,12 +10,12 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from simlab.results.cube.format import COMPUTED, Label
+from simlab.results.cube.format import COMPUTED
 from simlab.results.cube.reading import config_of, damaged, is_single_sample, load
-from simlab.results.reports.estimators import companions_of, judges, lacking, operand
+from simlab.results.reports.estimators import companions_of, judges, lacking
 from simlab.results.reports.spec import POOLED, TableSpec, is_pvalue
-from simlab.results.reports.statistics import BLANK_SUMMARY, describe, find_statistic
-from simlab.results.reports.variable import CubeVariable, benchmark_of, results_of
+from simlab.results.reports.statistics import BLANK_SUMMARY
+from simlab.results.reports.variable import CubeVariable, benchmark_of, results_of, signed_losses
 from simlab.support.errors import require, require_among, unknown
 from simlab.support.settings import build
 
@@ -40,7 +39,10 @@ def table_spec(cube: xr.Dataset, **choices: object) -> TableSpec:
     spec = build(TableSpec, stored | choices, "table")
     labels = {str(dim): cube[dim].values.tolist() for dim in cube.dims if dim != "replication"}
     spec.check(labels, (f"table.{key}" for key in choices))
-    return spec.suited(list(map(str, cube.data_vars)), choices)
+    spec = spec.suited(list(map(str, cube.data_vars)), choices)
+    if "statistic" in choices:
+        return replace(spec, differences=())
+    return spec.with_differences(signed_losses(cube, spec))
 
 
 def _cell_dims(cube: xr.Dataset, name: str) -> tuple[str, ...]:
@@ -114,13 +116,16 @@ def single_sample_summary(cube: xr.Dataset, spec: TableSpec) -> xr.Dataset:
     return summary.copy(deep=True).assign_attrs(benchmark="")
 
 
-def summary_of(cube: xr.Dataset, spec: TableSpec) -> xr.Dataset:
-    """As `summarise`, but always with the dimensions `variable` and `statistic`."""
+def summary_of(cube: xr.Dataset, spec: TableSpec, at_level: bool = False) -> xr.Dataset:
+    """As `summarise`, but always with the dimensions `variable` and `statistic`.
+
+    `at_level`, each ratio or difference gives way to the level behind it, and the other statistics are blank.
+    """
     if is_single_sample(cube):
         return single_sample_summary(cube, spec)
     names = _variables(cube, spec)
     try:
-        by_name = {name: CubeVariable(cube, name, spec).summary() for name in names}
+        by_name = {name: CubeVariable(cube, name, spec, at_level).summary() for name in names}
     except OSError as error:  # A large cube's checksums are checked as it is read.
         raise damaged(cube.encoding.get("source", "the cube"), error) from None
     if len(by_name) > 1:
@@ -196,7 +201,7 @@ def shown_summary(cube: xr.Dataset, spec: TableSpec, made: xr.Dataset | None = N
         own = {str(spec.among): [rivals.index(summary.attrs["benchmark"])]}
         place = own | {"statistic": [s]}
         if statistic.own and spec.benchmark_shows == "level":
-            levels = summary_of(cube.isel(own), TableSpec(spec.variable, (statistic.own,), spec.among))
+            levels = summary_of(cube.isel(own), spec, at_level=True).isel(statistic=[s])
             for field in ("estimate", "se"):
                 summary[field].variable[place] = levels[field].variable
             summary["shows"].variable[place] = statistic.own
@@ -210,25 +215,12 @@ def shown_summary(cube: xr.Dataset, spec: TableSpec, made: xr.Dataset | None = N
     return summary.assign(shows=summary["shows"].where(is_shown, ""))
 
 
-def largest_error(
-    values: Mapping[str, np.ndarray], inner: Mapping[str, list[Label]], spec: TableSpec
-) -> float:
-    """The largest standard error that the table shows for one cell, from its (n, width) `values`."""
-    rivals = list(map(str, inner.get(spec.among or "", [""])))
-    base = rivals.index(str(spec.benchmark)) if spec.benchmark in rivals else 0
-    columns = np.arange(math.prod(map(len, inner.values()))).reshape([*map(len, inner.values()), 1])
-    axis = list(inner).index(str(spec.among)) if spec.among in inner else -1
-    errors = [np.zeros(1)]
-    spec = spec.suited(values, ()).with_tests()
-    # The null cell is not at hand, so plain rejections stand in for adjusted ones.
-    statistics = [find_statistic("reject", spec.level) if one.needs_null else one for one in spec.statistics]
-    for name in values.keys() & (spec.variable or values):
-        for together in np.moveaxis(columns, axis, -1).reshape(-1, len(rivals)):
-            x = np.ascontiguousarray(values[name][:, together].T)
-            companions = {key: values[key][:, together].T for key in companions_of(name, values)}
-            for statistic in (one for one in statistics if spec.suits(one, name)):
-                own = operand(statistic, name, x, companions, spec.level)
-                errors.append(describe(statistic, own, base, None)["se"])
-                if statistic.own and spec.benchmark_shows == "level":
-                    errors.append(describe(find_statistic(statistic.own), x[..., [base], :], 0, None)["se"])
+def largest_error(cube: xr.Dataset, spec: TableSpec) -> float:
+    """The largest standard error that the table shows."""
+    spec, errors = replace(spec, lower_is_better=False), [np.zeros(1)]
+    for name in set(results_of(cube)) & set(spec.variable or cube):
+        errors.append(CubeVariable(cube, name, spec).summary()["se"].values)
+        if spec.benchmark_shows == "level" and any(statistic.own for statistic in spec.statistics):
+            benchmark = cube.sel({spec.among: [benchmark_of(cube, spec)]})
+            errors.append(CubeVariable(benchmark, name, spec, at_level=True).summary()["se"].values)
     return float(np.nanmax(np.concatenate(errors, axis=None)))

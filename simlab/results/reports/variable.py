@@ -7,12 +7,13 @@ import numpy as np
 import xarray as xr
 
 from simlab.results.cube.format import COMPUTED, FIRST_CAUSE
-from simlab.support.errors import require
 from simlab.results.reports.estimators import companions_of, judges, operand
 from simlab.results.reports.spec import TableSpec, is_pvalue
-from simlab.results.reports.statistics import BLANK_SUMMARY, describe
+from simlab.results.reports.statistics import BLANK_SUMMARY, describe, find_statistic
+from simlab.support.errors import require
 
 _BLOCK_VALUES = 3_000_000
+_NEVER_NEGATIVE = ("mse", "mae")
 
 
 def benchmark_of(cube: xr.Dataset, spec: TableSpec) -> str | None:
@@ -24,6 +25,23 @@ def benchmark_of(cube: xr.Dataset, spec: TableSpec) -> str | None:
 
 def results_of(cube: xr.Dataset) -> list[str]:
     return [str(name) for name, v in cube.data_vars.items() if name != "status" and "replication" in v.dims]
+
+
+def signed_losses(cube: xr.Dataset, spec: TableSpec) -> list[str]:
+    """The losses that have negative values, among those of which the table would take ratios or roots."""
+    relative = [statistic for statistic in spec.statistics if statistic.needs_positive]
+    losses = [name for name in results_of(cube) if name in spec.variable and spec.is_loss(name)]
+    exposed = [name for name in losses if any(spec.suits(statistic, name) for statistic in relative)]
+    return [
+        name for name in exposed if name not in _NEVER_NEGATIVE and _is_ever_negative(cube[name].variable)
+    ]
+
+
+def _is_ever_negative(data: xr.Variable) -> bool:
+    if data.size <= _BLOCK_VALUES or data.ndim == 1:
+        return bool((data < 0).any())
+    dim = next(dim for dim in data.dims if dim != "replication")
+    return any(_is_ever_negative(data.isel({dim: i})) for i in range(data.sizes[dim]))
 
 
 def _undefined_as_accepting(name: str, pvalues: xr.Variable, status: xr.Variable | None) -> xr.Variable:
@@ -40,12 +58,16 @@ def _undefined_as_accepting(name: str, pvalues: xr.Variable, status: xr.Variable
 
 
 class CubeVariable:
-    def __init__(self, cube: xr.Dataset, name: str, spec: TableSpec) -> None:
+    def __init__(self, cube: xr.Dataset, name: str, spec: TableSpec, at_level: bool = False) -> None:
         self._cube, self._spec, self._data = cube, spec, cube[name].variable
         self._name = name
         self._statistics = [
             statistic if spec.suits(statistic, name) else None for statistic in spec.statistics
         ]
+        if at_level:
+            self._statistics = [
+                find_statistic(one.own) if one and one.own else None for one in self._statistics
+            ]
         self._among = [str(spec.among)] if spec.among in self._data.dims else []
         paired = any(statistic.paired for statistic in spec.statistics)
         require(self._among or not paired, f"A ratio needs the dimension '{spec.among}'. Keep it.")

@@ -1,35 +1,27 @@
 """Run a study to its cube, computing only what its directory lacks."""
 
 import itertools
-import math
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import cache
 
 import numpy as np
 
-from dgp_library.draws import BLOCK, forget_blocks
-from simlab.results.reports.spec import TableSpec
-from simlab.results.reports.summary import largest_error
+from dgp_library.draws import forget_blocks
 from simlab.studies.engine.compatibility import admitted
 from simlab.studies.engine.coverage import Gap, find_gaps
-from simlab.studies.engine.gather import MISSING, Gatherer
 from simlab.studies.engine.heap import return_freed_memory
 from simlab.studies.engine.merge import Incomplete, merge
 from simlab.studies.engine.plan import Plan
+from simlab.studies.engine.precision import rounds
 from simlab.studies.engine.progress import progress_of
 from simlab.studies.engine.shard import Shard
 from simlab.studies.engine.store import Store
 from simlab.studies.engine.study import Execute, Study
 from simlab.support.errors import LOG, SimlabError
-from simlab.support.settings import build
 
 _ATTEMPTS = 3
 _WORTH_ADVICE = 2  # seconds
-# For `precision`, aim a little beyond the estimate, so that one more round is usually the last, but trust
-# a small sample's estimate only so far.
-_MARGIN = 1.05
-_MOST_GROWTH = 16
 
 
 def check_first_shard(shard: Shard, plan: Plan) -> None:
@@ -62,28 +54,6 @@ def fill_gaps(
         execute(chunks, deliver)
 
 
-def _next_counts(store: Store, plan: Plan, counts: Sequence[int], unsettled: Sequence[int]) -> list[int]:
-    """`counts`, raised for those of the `unsettled` points that are not yet precise enough.
-
-    Each decision reads only the replications that the previous one asked for. So the path is the same
-    on any executor, and whatever else is already on disk.
-    """
-    precision, cap = plan.config["precision"], int(plan.config["max_replications"])
-    raised, gatherer = list(counts), Gatherer(store, plan)
-    spec = build(TableSpec, plan.config["table"], "table")
-    for point in unsettled if precision else ():
-        count = counts[point]
-        slab = gatherer.slab(point, 0, count)
-        if np.any(slab.status == MISSING):
-            raise Incomplete(gatherer.damaged)
-        error = largest_error(slab.values, plan.inner, spec)
-        if error > precision:
-            wanted = count * min(_MARGIN * (error / precision) ** 2, _MOST_GROWTH)
-            raised[point] = min(math.ceil(wanted / BLOCK) * BLOCK, cap)
-    plan.check_size(max(raised))
-    return raised
-
-
 def complete(
     store: Store,
     plan: Plan,
@@ -91,13 +61,10 @@ def complete(
 ) -> None:
     """Write the cube, calling `fill` whenever replications are missing, damaged or too few."""
     for attempt in range(1, _ATTEMPTS + 1):
-        counts, unsettled = plan.first_counts, list(range(len(plan.points)))
         try:
-            while unsettled:
+            for counts in rounds(store, plan):
                 if gaps := find_gaps(store, plan.needs(counts)):
                     fill(gaps)
-                raised = _next_counts(store, plan, counts, unsettled)
-                counts, unsettled = raised, [point for point in unsettled if raised[point] > counts[point]]
             forget_blocks()
             return_freed_memory()
             return merge(store, plan, counts)
