@@ -38,6 +38,8 @@ class ReadKeywords(TypedDict, total=False):
     where: str | Sequence[str]
     frequency: str | None
     table: int | None
+    zero: str | Sequence[str]
+    timezone: str | None
 
 
 def _only_series(files: list[DataFile]) -> str:
@@ -52,7 +54,7 @@ def _rejoined(words: list[str], files: list[DataFile]) -> list[str]:
     """`words`, with a column's name that the list split at its commas put together again."""
     headings = [heading for file in files for heading in file.headings]
     known = {fold(heading.name) for heading in headings}
-    known |= {fold(alias) for heading in headings for aliases in heading.aliases for alias in aliases}
+    known |= {fold(alias) for heading in headings for aliases in heading.other_names for alias in aliases}
     for count in range(len(words), 0, -1):
         if count == 1 or fold(",".join(words[:count])) in known:
             return [",".join(words[:count]), *_rejoined(words[count:], files)]
@@ -105,8 +107,11 @@ def read(
             date_order, century: "mdy", "dmy" or "ymd"; and that of two-digit years, such as 1900.
             decimal, separator, encoding: Such as "comma", "semicolon" and "cp1251".
             missing: Further marks of a missing value, such as "-999".
+            zero: Marks that stand for 0, such as "-".
+            timezone: The zone whose calendar dates times that are stored in UTC, such as "Asia/Tokyo".
             where: Conditions that choose one series of a long file, such as "country=FR".
-            frequency: The one to take from a file that has several, such as "monthly".
+            frequency: The one to take from a file that has several, such as "monthly". "irregular"
+                takes the dated rows as consecutive, in order of time, whatever their spacing.
 
     Returns:
         `y`, `X`, and `X_future` for the `horizon` periods to come. `describe()` tells what was assumed.
@@ -121,13 +126,15 @@ def read(
     require(0 <= lags <= _MOST_LAGS, f"--lags must be from 0 to {_MOST_LAGS}, not {lags}.")
     paths = [files] if isinstance(files, str | Path) else list(dict.fromkeys(files))
     require(paths, "Name a data file.")
-    tables = read_files(paths, build(ReadOptions, options, ""))
+    words = [predictors] if isinstance(predictors, str) else list(map(str, predictors))
+    tables = read_files(paths, build(ReadOptions, options, ""), [str(target), *words] if target else words)
     target = target or _only_series(tables)
-    names = _rejoined([predictors] if isinstance(predictors, str) else list(map(str, predictors)), tables)
+    names = _rejoined(words, tables)
     if isinstance(transform, Mapping):
         transform = [f"{name}={own}" for name, own in transform.items()]
-    words = [str(transform)] if isinstance(transform, str | int) else transform
-    transforms = _transforms(words, tables, [find_column(tables, name) for name in (target, *names)])
+    elif isinstance(transform, str | int):
+        transform = [str(transform)]
+    transforms = _transforms(transform, tables, [find_column(tables, name) for name in (target, *names)])
 
     wanted = [(target, 0), *((target, max(horizon, 1) + i) for i in range(lags))]
     wanted += [(name, horizon) for name in names]

@@ -59,6 +59,8 @@ def add_data_arguments(
     add("--encoding", metavar="NAME")
     add("--header-row", type=int, metavar="N", help="0 for none")
     add("--missing", action="append", default=[], metavar="MARK", help="another mark of a missing value")
+    add("--zero", action="append", default=[], metavar="MARK", help="a mark that stands for 0, as --zero=-")
+    add("--timezone", metavar="ZONE", help="whose calendar dates times stored in UTC, such as Asia/Tokyo")
     add(
         "--where",
         action="extend",
@@ -67,7 +69,11 @@ def add_data_arguments(
         metavar="COLUMN=VALUE",
         help="the rows of one series in a long file",
     )
-    add("--frequency", metavar="NAME", help="annual, quarterly, monthly, ..., in a file that has several")
+    add(
+        "--frequency",
+        metavar="NAME",
+        help="annual, quarterly, monthly, ..., in a file that has several; or irregular",
+    )
     add("--table", type=int, metavar="N", help="which of several tables, one below another")
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from simlab.data.inputs.times import are_years, holds_dates, times_of
 from simlab.data.readers.dates import years_fall
+from simlab.data.readers.periods import format_period
 from simlab.support.errors import LOG, SimlabError, require
 
 _PART_NAME = re.compile(r"half|season|quarter|qtr|month|week|day|hour|minute|period|time|^(q|m|mo|mon|h)$")
@@ -16,9 +17,7 @@ _ONE_SERIES = "Keep one row for each. If this is a panel, pass one series at a t
 
 
 def shown(label: object) -> str:
-    if isinstance(label, pd.Timestamp) and label == label.normalize():
-        return str(label.date())
-    return str(label)
+    return format_period(label)
 
 
 def _check_forward(times: pd.Index, labels: pd.Index, name: str) -> None:

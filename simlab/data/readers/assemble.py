@@ -1,22 +1,23 @@
 """Series from a grid: each row is placed on its period, and each fault is kept with that period."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from simlab.data.readers.date_columns import Axis, find_axes
-from simlab.data.readers.fields import Grid, NoTableError, quote
+from simlab.data.readers.date_columns import Axis, backward_dates, find_axes
+from simlab.data.readers.fields import Grid, NoTableError, Stored, quote, tidy
 from simlab.data.readers.layout import Layout, dropped_rows
 from simlab.data.readers.missing_codes import declared_codes, mark_undeclared_codes
-from simlab.data.readers.numbers import is_number, read_numbers
+from simlab.data.readers.numbers import DASH, is_number, read_numbers
 from simlab.data.readers.options import MAX_FIELDS, ReadOptions, check_size
-from simlab.data.readers.periods import BUSINESS_DAILY, UNDATED, format_period, format_span
+from simlab.data.readers.periods import BUSINESS_DAILY, IRREGULAR, UNDATED, format_period, format_span
 from simlab.data.readers.shapes import tidy_layouts
 from simlab.data.readers.shapes.long import advice_on_keys, check_one_series
 from simlab.data.readers.table import Column, DataFile
-from simlab.support.errors import SimlabError
+from simlab.support.errors import SimlabError, require
 
 _FEWEST_BUSINESS_DAYS = 15
 
@@ -35,10 +36,16 @@ class _Placement:
     axis: Axis | None = None
 
 
-def assemble(grid: Grid, path: Path, sheet: str | None, options: ReadOptions) -> DataFile:
-    """The series in `grid`, which is the file `path` or its `sheet`."""
+def assemble(
+    grid: Grid, path: Path, sheet: str | None, options: ReadOptions, wanted: Sequence[str]
+) -> DataFile:
+    """The series in `grid`, which is the file `path` or its `sheet`. `wanted` is as for `read_files`."""
     source = f"{path.name}[{sheet}]" if sheet else path.name
-    layout, by_year = tidy_layouts(grid, options)
+    if zeros := set(map(tidy, options.zero)):
+        grid = replace(
+            grid, rows=[[Stored("0") if one in zeros else one for one in row] for row in grid.rows]
+        )
+    layout, by_year = tidy_layouts(grid, options, wanted)
     notes = list(layout.notes)
     if codes := declared_codes(grid):
         options = replace(options, missing=(*options.missing, *codes))
@@ -68,10 +75,25 @@ def assemble(grid: Grid, path: Path, sheet: str | None, options: ReadOptions) ->
 
 def _placements(layout: Layout, grid: Grid, options: ReadOptions) -> list[_Placement]:
     """The tables that stand side by side, or those of them that have the frequency asked for."""
-    axes = [axis for axis in find_axes(layout, options) if axis.series]
-    if not axes and not options.date:
+    axes = [axis for axis in find_axes(layout, options) if axis.series] if layout.may_be_dated else []
+    if not axes and not options.date and layout.may_be_dated:
         check_one_series(layout, options)
+    for axis in axes:
+        require(
+            not (grid.is_stata and axis.line.is_serial),
+            f"'{axis.name}' holds numbers without a date format that can be read. In Stata, give it one such "
+            "as %td, %tw or %tm. Or take the rows as they stand with --date none.",
+        )
     tables = [_dated(layout, axis) for axis in axes] or [_undated(layout, grid)]
+    if not axes and options.date and (name := backward_dates(layout, options)):
+        tables[0].notes.append(
+            f"WARNING: the dates in '{name}' run from newest to oldest, so with --date none time runs "
+            "backwards. Leave it out, or give --frequency irregular instead, to put the rows in order of time"
+        )
+    if options.timezone and not any(axis.line.zone_note for axis in axes):
+        tables[0].notes.append(
+            "WARNING: --timezone has no effect. It dates times that are a day or more apart"
+        )
     wanted = options.frequency
     fitting = [table for table in tables if not wanted or table.frequency in (wanted, f"business-{wanted}")]
     if not fitting:
@@ -123,6 +145,7 @@ def _series(layout: Layout, grid: Grid, source: str, options: ReadOptions) -> tu
                     notes=(*layout.headings[j].notes, *read.notes),
                     line=layout.line,
                     in_utc=bool(table.axis and table.axis.line.in_utc),
+                    has_dashes=DASH in layout.columns[j],
                 )
             )
             columns[-1] = _without_weekends(columns[-1], weekdays)
@@ -203,7 +226,12 @@ def _dated(layout: Layout, axis: Axis) -> _Placement:
 
     if line.in_utc:
         notes.append("converted the times to UTC")
-    if line.sessions is not None:
+    if line.zone_note:
+        notes.append(line.zone_note)
+    if line.frequency == IRREGULAR:
+        gaps = np.diff(steps)
+        notes.append(f"took the rows as consecutive, though they are {gaps.min()} to {gaps.max()} days apart")
+    elif line.sessions is not None and not line.spacing:
         notes.append("skipped the nights or weekends without rows, as closures")
 
     advice = _advice_on_repeats(layout, axis)

@@ -1,10 +1,15 @@
 """Times within a day."""
 
 import re
+from datetime import datetime, time
+from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
+import pandas as pd
 
 DAY = 86_400
+_EARLIEST_MIDNIGHT = 11 * 3600  # New Zealand's in summer, by UTC
+_FRIDAY, _SATURDAY, _SUNDAY = 1, 2, 3  # days after a Thursday, such as 1970-01-01
 TIME = re.compile(
     r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(z|utc|gmt|([-+])(\d\d)(?::?(\d\d))?)?", re.IGNORECASE
 )
@@ -46,3 +51,42 @@ def open_steps(steps: np.ndarray, days: np.ndarray) -> np.ndarray | None:
         return None
     sessions = np.split(steps, np.flatnonzero(closed) + 1)
     return np.concatenate([np.arange(session[0], session[-1] + 1) for session in sessions])
+
+
+def days_in(zone: str, seconds: np.ndarray) -> np.ndarray:
+    """The dates in `zone`, counted from 1970-01-01, at `seconds` since that day began in UTC."""
+    local = pd.to_datetime(seconds, unit="s", utc=True).tz_convert(ZoneInfo(zone)).tz_localize(None)
+    return np.asarray(local.to_period("D").asi8)
+
+
+def _zone_of_midnights(seconds: np.ndarray) -> str | None:
+    """A time zone in which each of these moments is midnight."""
+    for name in sorted(available_timezones()):
+        zone = ZoneInfo(name)
+        if all(datetime.fromtimestamp(moment, zone).time() == time() for moment in map(int, seconds)):
+            return name
+    return None
+
+
+def local_days(seconds: np.ndarray, is_utc: bool) -> tuple[np.ndarray, str | None]:
+    """The dates of moments that are a day or more apart, and a note if they may be local midnights.
+
+    East of Greenwich, midnight falls on the day before in UTC. But 21:00 may as well be the close of a
+    market. So the moments count as midnights only if they are so in a real zone, and either move with its
+    daylight saving or, being marked as UTC (`is_utc`), fall on the eves of months or of working days.
+    """
+    days, clock_times = np.divmod(seconds, DAY)
+    if clock_times.max() < _EARLIEST_MIDNIGHT or (clock_times % 900).any():
+        return days, None
+    weekdays = set((days % 7).tolist())
+    has_weekend = bool(weekdays & {_SATURDAY, _SUNDAY})
+    if len(weekdays) == 5 and not has_weekend:  # working days as they stand
+        return days, None
+    are_eves = pd.to_datetime(days, unit="D").is_month_end.all() or (has_weekend and _FRIDAY not in weekdays)
+    is_noon = (clock_times == DAY // 2).all()
+    has_evidence = np.ptp(clock_times) > 0 or (is_utc and are_eves and not is_noon)
+    if has_evidence and (zone := _zone_of_midnights(seconds)):
+        note = "took the times as local midnights stored in UTC (--timezone changes that)"
+        return days_in(zone, seconds), note
+    note = "kept the dates of UTC. If the times are local midnights, these are a day early: give --timezone"
+    return days, note if is_utc else None

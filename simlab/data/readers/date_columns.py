@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+import numpy as np
+
 from simlab.data.readers.clock import TIME
 from simlab.data.readers.dates import carried_years, compact_day, whole, written, year_only, years_fall
 from simlab.data.readers.fields import DATE_NAME, WEEK_NAME, YEAR_NAME, find_heading, fold, quote, spread
@@ -69,6 +71,15 @@ def find_axes(layout: Layout, options: ReadOptions) -> list[Axis]:
     return axes
 
 
+def backward_dates(layout: Layout, options: ReadOptions) -> str | None:
+    """The name of a column whose dates run from newest to oldest, if there is one."""
+    for j in range(len(layout.names)):
+        if axis := _candidate(layout, j, options):
+            moves = np.diff(axis.line.steps)
+            return axis.name if (moves < 0).sum() > (moves > 0).sum() else None
+    return None
+
+
 def _axis(layout: Layout, columns: tuple[int, ...], options: ReadOptions, known: bool) -> Axis | None:
     is_timed = len(columns) > 1 and _are_times(layout, columns[-1])
     days = columns[:-1] if is_timed else columns
@@ -124,6 +135,8 @@ def _chosen_axis(layout: Layout, options: ReadOptions) -> Axis:
         if not (found := find_heading(name, layout.headings)[1]):
             raise unknown("--date column", name, [*layout.names, "none"])
         columns.append(found[0])
+    if weeks := [j for j in columns if _numbers_weeks(layout, j)]:
+        raise _not_dates(layout, weeks[0])
     axis = _with_parts(layout, columns[0], options) if len(columns) == 1 else None
     axis = axis or _axis(layout, tuple(columns), options, known=True)
     if axis is None:
@@ -151,7 +164,7 @@ def _with_parts(layout: Layout, j: int, options: ReadOptions) -> Axis | None:
         axis
         for columns in named + beside
         if min(columns) >= 0 and max(columns) < len(layout.names)
-        if not any(_KEY_NAME.fullmatch(layout.names[k]) for k in columns)
+        if not any(_KEY_NAME.fullmatch(layout.names[k]) or _numbers_weeks(layout, k) for k in columns)
         if (axis := _axis(layout, columns, options, known=True)) and axis.line.frequency != "annual"
         if columns in named or axis.line.regularity >= 0.7
     ]
@@ -159,11 +172,21 @@ def _with_parts(layout: Layout, j: int, options: ReadOptions) -> Axis | None:
 
 
 def _candidate(layout: Layout, j: int, options: ReadOptions) -> Axis | None:
+    if _numbers_weeks(layout, j):
+        return None
     fields = layout.columns[j]
     named = bool(DATE_NAME.fullmatch(layout.names[j])) and not _is_counter(layout, j)
     if _PART_NAME.fullmatch(layout.names[j]) or _DAY_NAME.fullmatch(layout.names[j]):
         named = named and max(map(len, spread(fields, 12))) > 2  # or else it is only part of a date
     return _with_parts(layout, j, options) or _axis(layout, (j,), options, known=named)
+
+
+def _numbers_weeks(layout: Layout, j: int) -> bool:
+    """Whether column `j` holds bare numbers of weeks, which would pass for months or two-digit years."""
+    if not WEEK_NAME.fullmatch(layout.names[j]):
+        return False
+    sample = spread(layout.columns[j], 12)
+    return 2 * sum(0 < len(whole(field)) <= 2 for field in sample) > len(sample)
 
 
 def _block_axes(layout: Layout, block: list[int], options: ReadOptions, first: bool) -> list[Axis]:
@@ -175,11 +198,17 @@ def _block_axes(layout: Layout, block: list[int], options: ReadOptions, first: b
         here = axis.columns[0]
         between = bool(groups) and any(j not in dating for j in range(groups[-1][-1].columns[0], here))
         followed = any(j > here and j not in dating for j in block)
-        if not groups or (between and followed and _starts_table(axis)):
+        is_beside_table = between and not all(map(_only_names_years, groups[-1]))
+        if not groups or (is_beside_table and followed and _starts_table(axis)):
             groups.append([])
         groups[-1].append(axis)
     best = [max(group, key=_merit) for group in groups]
     return [axis for axis in best if first or len(block) > len(axis.columns)]
+
+
+def _only_names_years(axis: Axis) -> bool:
+    """As a column `year` does beside the dates of weeks."""
+    return axis.line.frequency == "annual" and 4 * len(np.unique(axis.line.steps)) < len(axis.line.rows)
 
 
 def _merit(axis: Axis) -> tuple[bool, float, int]:
@@ -246,7 +275,8 @@ def _check(axis: Axis, layout: Layout) -> None:
     require(
         line.frequency,
         f"{where}: dates such as {quote(axis.fields[row])} are mostly {line.spacing} days apart, "
-        f"which is not annual, half-yearly, quarterly, monthly, weekly or daily. {_NO_DATES}",
+        "which is not annual, half-yearly, quarterly, monthly, weekly or daily. --frequency irregular takes "
+        f"the rows as consecutive, in order of time. {_NO_DATES}",
     )
     if len(axis.readings) > 1:
         choices = " or ".join(

@@ -136,7 +136,7 @@ def _fraction_of_year(field: str) -> Stamp | None:
     return _part(found[1], round(elapsed) + 1, 1) if abs(elapsed - round(elapsed)) < 0.1 else None
 
 
-def _serial(field: str) -> Stamp | None:
+def serial_day(field: str) -> Stamp | None:
     """A spreadsheet's count of days."""
     digits = whole(field)
     if not digits or not 366 < int(digits) < 80_000:
@@ -160,7 +160,7 @@ NUMERIC: tuple[Reading, ...] = (
     _fraction_of_year,
 )
 # Ordinary counts fit these, so they are tried only in a column that is known to hold dates.
-LOOSE: tuple[Reading, ...] = (_serial, _short_year, _grouped_year)
+LOOSE: tuple[Reading, ...] = (serial_day, _short_year, _grouped_year)
 
 
 def carried_years(years: list[str], parts: list[str]) -> list[str]:

@@ -12,6 +12,7 @@ from typing import Self, TypeVar
 from simlab.support.errors import SimlabError
 
 T = TypeVar("T")
+BY_POSITION = 2  # the rank of such a match, in `find_heading`
 
 DATE_NAME = re.compile(
     r"(sas|obs\w*[ _]?|cal)?dates?|date[ _]?time|time([ _]?period|stamp)?|period|years?|yr"
@@ -29,6 +30,7 @@ _PLAIN_FORMS = {
     **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f")),
     0x2019: ord("'"),
 }
+_BRACKETED = re.compile(r"[(\[] ?([^()\[\]]+?) ?[)\]]")
 _MISSING = re.compile(
     r"|\.+|-+|\*+|:|\?|n[./]?[ad]\.?|\(na\)|-?nan|nat|null|none|missing|<na>|#n/a( n/a)?|#nv|#[a-z/0]+[!?]"
     r"|…|\[x\]|not available",
@@ -78,6 +80,7 @@ class Grid:
     notes: tuple[str, ...] = ()
     header_row: int | None = None
     tables: int = 1
+    is_stata: bool = False
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,12 @@ class Heading:
     name: str
     aliases: tuple[tuple[str, ...], ...] = ()
     notes: tuple[str, ...] = ()
+
+    @property
+    def other_names(self) -> tuple[tuple[str, ...], ...]:
+        """`aliases`, and last the title and the code in a name such as `Long yield (IRLT.M)`."""
+        parts = (*_BRACKETED.findall(self.name), _BRACKETED.sub("", self.name).strip())
+        return (*(self.aliases or ((),)), parts if len(parts) > 1 else ())
 
     @property
     def last_row(self) -> str:
@@ -149,14 +158,14 @@ def find_heading(wanted: str, headings: Sequence[Heading]) -> tuple[int, list[in
         return 0, by_name
     by_alias: dict[int, list[int]] = {}
     for j, heading in enumerate(headings):
-        for rank, aliases in enumerate(heading.aliases):
+        for rank, aliases in enumerate(heading.other_names):
             if folded and folded in map(fold, aliases):
                 by_alias.setdefault(rank, []).append(j)
     if 0 in by_alias:
         return 1, by_alias[0]
     if by_name or not by_alias:
-        return 2, by_name
-    return 2 + min(by_alias), by_alias[min(by_alias)]
+        return BY_POSITION, by_name
+    return BY_POSITION + min(by_alias), by_alias[min(by_alias)]
 
 
 def find_name(wanted: str, names: Sequence[str]) -> list[int]:

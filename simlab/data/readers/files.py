@@ -6,7 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from simlab.data.readers.assemble import assemble
-from simlab.data.readers.fields import NoTableError, find_name
+from simlab.data.readers.fields import Grid, NoTableError, find_heading, find_name
+from simlab.data.readers.join import has_column
+from simlab.data.readers.layout import find_layout
 from simlab.data.readers.options import MAX_BYTES, ReadOptions, check_size
 from simlab.data.readers.periods import UNDATED
 from simlab.data.readers.table import DataFile
@@ -28,10 +30,16 @@ def read_file(path: str | Path, options: ReadOptions | None = None) -> DataFile:
     return read_files([path], options)[0]
 
 
-def read_files(paths: Sequence[str | Path], options: ReadOptions | None = None) -> list[DataFile]:
-    """`read_file` for files to be joined. `options.where` and `options.table` need fit only one of them."""
+def read_files(
+    paths: Sequence[str | Path], options: ReadOptions | None = None, wanted: Sequence[str] = ()
+) -> list[DataFile]:
+    """`read_file` for files to be joined. `options.where` and `options.table` need fit only one of them.
+
+    `wanted` are the series that will be asked for. Only a sheet that has one of them is chosen, if any has.
+    And where they label the rows of a table without dates, each row is a series.
+    """
     options = options or ReadOptions()
-    files = [read_what_fits(Path(path), options) for path in paths]
+    files = [read_what_fits(Path(path), options, wanted) for path in paths]
     check_applied(files, options)
     return files
 
@@ -50,22 +58,22 @@ def check_applied(files: Sequence[DataFile], options: ReadOptions) -> None:
         raise SimlabError(f"{sources}: there is no --table {options.table}, since only one was found.")
 
 
-def read_what_fits(path: Path, options: ReadOptions) -> DataFile:
+def read_what_fits(path: Path, options: ReadOptions, wanted: Sequence[str] = ()) -> DataFile:
     """`read_file`, passing over a `--where` or `--table` that has nothing to choose from."""
     with _naming(path):
         data = _load(path)
         if is_stata(data):
-            return assemble(read_stata(data), path, None, options)
+            return assemble(read_stata(data), path, None, options, wanted)
         if is_parquet(data):
-            return assemble(read_parquet(data), path, None, options)
+            return assemble(read_parquet(data), path, None, options, wanted)
         if not is_workbook(data):
-            return assemble(read_text(data, options), path, None, options)
+            return assemble(read_text(data, options), path, None, options, wanted)
         book = Workbook(data)
         if options.sheet is None:
-            return _first_table(book, path, options)
+            return _first_table(book, path, options, wanted)
         if not (found := find_name(str(options.sheet), book.names)):
             raise unknown("--sheet", options.sheet, book.names)
-        return _read_sheet(book, book.names[found[0]], path, options)
+        return _read_sheet(book, book.names[found[0]], path, options, wanted)
 
 
 def sheet_names(path: str | Path) -> list[str]:
@@ -95,27 +103,43 @@ def _load(path: Path) -> bytes:
     return data
 
 
-def _read_sheet(book: Workbook, sheet: str, path: Path, options: ReadOptions) -> DataFile:
+def _read_sheet(
+    book: Workbook, sheet: str, path: Path, options: ReadOptions, wanted: Sequence[str]
+) -> DataFile:
     grid = book.grid(sheet)
     with _naming(f"sheet '{sheet}'"):
-        return assemble(grid, path, sheet, options)
+        return assemble(grid, path, sheet, options, wanted)
 
 
-def _first_table(book: Workbook, path: Path, options: ReadOptions) -> DataFile:
+def _heads_a_column(grid: Grid, wanted: Sequence[str], options: ReadOptions) -> bool:
+    try:
+        headings = find_layout(grid, options.header_row).headings
+    except NoTableError:
+        return False
+    return any(find_heading(name, headings)[1] for name in wanted)
+
+
+def _first_table(book: Workbook, path: Path, options: ReadOptions, wanted: Sequence[str]) -> DataFile:
     tables, reasons = [], []
     for name in book.visible:
         try:
-            table = _read_sheet(book, name, path, options)
+            table = _read_sheet(book, name, path, options, wanted)
         except NoTableError as error:
             reasons.append(str(error))
             continue
         except SimlabError as error:
+            if wanted and not _heads_a_column(book.grid(name), wanted, options):
+                continue
             others = f" --sheet chooses among {', '.join(book.visible)}." if len(book.visible) > 1 else ""
             raise SimlabError(f"{error}{others}") from None
+        if wanted and not any(has_column(table, one) for one in wanted):
+            continue
         tables.append(table)
         if table.columns[0].frequency != UNDATED:
             tables = [table]
             break
+    if wanted and not tables:
+        return _first_table(book, path, options, ())
     why = " ".join(reasons[-3:]) if options.header_row or options.frequency else ""
     require(tables, f"found no table of numbers on any sheet ({', '.join(book.visible)}). {why}".strip())
     table = tables[0]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from simlab.data.readers.fields import Heading, find_heading, fold, listed
-from simlab.data.readers.periods import BUSINESS_DAILY, UNDATED, is_intraday
+from simlab.data.readers.periods import UNDATED, is_intraday
 from simlab.data.readers.table import Column, DataFile
 from simlab.support.errors import SimlabError, require, unknown
 
@@ -18,18 +18,15 @@ _MOST_CHOICES = 300
 def find_column(files: DataFile | Sequence[DataFile], name: str) -> Column:
     """The column called `name`, regardless of case and spaces, or at that position from 1.
 
-    A column also answers to a part of a header of several rows, and a row to any of its labels.
+    A column also answers to a part of a header of several rows, or to a code in brackets. A row answers
+    to any of its labels.
 
     `FILE:NAME` picks among files. FILE is a file's name with or without its extension, its path, its
     sheet, or its place in `files` from 1.
     """
     files = [files] if isinstance(files, DataFile) else list(files)
     wanted = str(name)
-    found = _matches(files, wanted)
-    if not found and ":" in wanted:
-        for cut in (i for i, character in enumerate(wanted) if character == ":"):
-            meant = [file for n, file in enumerate(files, 1) if fold(wanted[:cut]) in _aliases(file, n)]
-            found += _matches(meant, wanted[cut + 1 :])
+    found = _named(files, wanted)
     sources = ", ".join(file.source for file in files)
     if not found:
         choices = [column.name for file in files for column in file.columns]
@@ -50,6 +47,10 @@ def find_column(files: DataFile | Sequence[DataFile], name: str) -> Column:
     )
 
 
+def has_column(file: DataFile, name: str) -> bool:
+    return bool(_named([file], name))
+
+
 def unique_name(files: Sequence[DataFile], column: Column) -> str:
     """The column's name, with its file or position if another column shares it."""
     if len(_matches(files, column.name)) == 1:
@@ -62,11 +63,21 @@ def unique_name(files: Sequence[DataFile], column: Column) -> str:
 def name_as_asked(files: Sequence[DataFile], column: Column, asked: str) -> str:
     """The part of the column's header, or the label of its row, that is `asked`; or else its unique name."""
     file = next(file for file in files if column in (*file.columns, *file.on_request))
-    aliases = file.headings[column.position - 1].aliases if file.headings else ()
+    aliases = file.headings[column.position - 1].other_names if file.headings else ()
     for alias in chain(*aliases):
         if fold(alias) == fold(asked) != fold(column.name):
             return alias
     return unique_name(files, column)
+
+
+def _named(files: Sequence[DataFile], wanted: str) -> list[tuple[DataFile, int]]:
+    """The columns that fit `wanted` as a name, or else as FILE:NAME."""
+    if found := _matches(files, wanted):
+        return found
+    for cut in (i for i, character in enumerate(wanted) if character == ":"):
+        meant = [file for n, file in enumerate(files, 1) if fold(wanted[:cut]) in _aliases(file, n)]
+        found += _matches(meant, wanted[cut + 1 :])
+    return found
 
 
 def _matches(files: Sequence[DataFile], name: str) -> list[tuple[DataFile, int]]:
@@ -116,13 +127,15 @@ def common_index(columns: Sequence[Column]) -> pd.Index:
     indexes = [column.values.index for column in columns]
     if first.frequency == UNDATED:
         return indexes[0]
-    if first.frequency == BUSINESS_DAILY or is_intraday(indexes[0]):
+    if is_intraday(indexes[0]) or (indexes[0].freqstr == "D" and first.frequency != "daily"):
         ordinals = np.unique(np.concatenate([index.asi8 for index in indexes]))
         return pd.PeriodIndex.from_ordinals(ordinals, freq=indexes[0].freq)
     return pd.period_range(min(index[0] for index in indexes), max(index[-1] for index in indexes))
 
 
 def _frequency(column: Column) -> str:
+    if column.frequency == "weekly" and column.values.index.freqstr == "D":
+        return "weekly, 52 to a year"
     if column.frequency == "weekly":
         return f"weekly, on {column.values.index[0].asfreq('D', 'end').strftime('%A')}s"
     if is_intraday(index := column.values.index):

@@ -32,6 +32,7 @@ class Layout:
         misfits: Why the fields of a row may have slipped into the wrong columns.
         line: What `row_numbers` count in the file: "column" if its dates run across.
         applied: The `--where` and `--table` options that found something to choose from.
+        may_be_dated: False where every column is known to be a series.
     """
 
     headings: list[Heading]
@@ -44,6 +45,7 @@ class Layout:
     misfits: dict[int, str] = dataclasses.field(default_factory=dict)
     line: str = "row"
     applied: tuple[str, ...] = ()
+    may_be_dated: bool = True
 
     @cached_property
     def names(self) -> list[str]:
@@ -135,8 +137,11 @@ def _misfits(grid: Grid, numbers: list[int], header: list[int]) -> dict[int, str
     rows = [grid.rows[number - 1] for number in numbers]
     lengths = [len(grid.rows[number - 1]) for number in header]
     expected = max(lengths) if header else Counter(map(len, rows)).most_common(1)[0][0]
+    advice = "Correct it, or set --separator or --header-row"
+    if header and all(len(row) > expected for row in spread(rows, 12)[:-1] or rows):
+        advice = "Give the header a name for each column, and put quotes round a number that holds a comma"
     return {
-        i: f"the row has {len(row)} cells, not {expected}. Correct it, or set --separator or --header-row"
+        i: f"the row has {len(row)} cells, not {expected}. {advice}"
         for i, row in enumerate(rows)
         if any(row[expected:]) or (grid.separator == " " and len(row) < expected)
     }

@@ -11,6 +11,7 @@ import numpy as np
 
 from simlab.data.readers.fields import Stored, is_missing, quote
 
+DASH, ON_DASHES = "-", "--zero=- takes a dash as 0"
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _UNIT = re.compile(r" ?[%$€£¥] ?")
 _NEGATIVE = re.compile(r"\((.+)\)|(.+)-")
@@ -136,6 +137,8 @@ def _read_column(fields: list[str], mark: str, settled: bool, missing: tuple[str
             )
     for marker in missing:
         column.values[column.values == to_number(marker, "." if "." in marker else mark)] = np.nan
+    if DASH in fields and DASH not in missing:
+        column.notes.append(f"took the dashes as missing values ({ON_DASHES})")
     if "%" in "".join(fields):
         column.notes.append("dropped the percent signs, so 5% is 5")
         if bare := [field for field, value in zip(fields, parsed, strict=True) if value and "%" not in field]:

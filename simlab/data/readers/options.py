@@ -1,6 +1,7 @@
 """The options that settle what a file leaves open, and the limits on its size."""
 
 from dataclasses import dataclass
+from zoneinfo import available_timezones
 
 from simlab.support.errors import SimlabError, require, unknown
 
@@ -8,7 +9,10 @@ MAX_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 100_000_000
 MAX_FIELDS = 2_000_000
 
-FREQUENCIES = ("annual", "half-yearly", "quarterly", "monthly", "weekly", "daily", "business-daily", "hourly")
+FREQUENCIES = (
+    "annual", "half-yearly", "quarterly", "monthly", "weekly", "daily", "business-daily", "hourly",
+    "irregular",
+)  # fmt: skip
 DATE_ORDERS = ("mdy", "dmy", "ymd")
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " ", "none": ""}
 
@@ -31,8 +35,11 @@ class ReadOptions:
         header_row: The number of the row that holds the column names, or 0 if there is none.
         missing: Further marks of a missing value, such as "-999". "none" keeps a run of -999 as numbers.
         where: Conditions such as "country=FR", which choose the rows of one series in a long file.
-        frequency: The frequency to take from a file that has several, such as "monthly".
+        frequency: The frequency to take from a file that has several, such as "monthly". "irregular"
+            takes the dated rows as consecutive, in order of time, whatever their spacing.
         table: Which of several tables, one below another, to read, from 1.
+        zero: Marks that stand for 0, such as "-".
+        timezone: The zone whose calendar dates times that are stored in UTC, such as "Asia/Tokyo".
     """
 
     sheet: str | None = None
@@ -47,6 +54,8 @@ class ReadOptions:
     where: tuple[str, ...] = ()
     frequency: str | None = None
     table: int | None = None
+    zero: tuple[str, ...] = ()
+    timezone: str | None = None
 
     def __post_init__(self) -> None:
         require(
@@ -69,6 +78,11 @@ class ReadOptions:
             f"--century is the first year of a century, such as 1900, not {self.century}.",
         )
         require((self.header_row or 0) >= 0, "--header-row is a row's number, or 0 for no header.")
+        require(not set(self.zero) & set(self.missing), "The same mark is given to --zero and to --missing.")
+        require(
+            self.timezone is None or self.timezone in available_timezones(),
+            f"--timezone is a name such as UTC, Europe/Berlin or Asia/Tokyo, not '{self.timezone}'.",
+        )
 
 
 def check_size(size: int, limit: int, unit: str) -> None:

@@ -10,7 +10,7 @@ from simlab.data.readers.fields import tidy
 from simlab.data.readers.options import DATE_ORDERS
 from simlab.support.errors import SimlabError
 
-UNDATED, BUSINESS_DAILY = "undated", "business-daily"
+UNDATED, BUSINESS_DAILY, IRREGULAR = "undated", "business-daily", "irregular"
 EPOCH = date(1970, 1, 1).toordinal()
 
 
@@ -44,10 +44,36 @@ def closed_weekdays(days: np.ndarray) -> set[int]:
     return {4, 5, 6} - set(((days + 3) % 7).tolist()) if np.ptp(days) >= 7 else set()
 
 
+def usual_gap(moments: np.ndarray) -> int:
+    """The median distance between neighbouring distinct `moments`, or 0 if there is only one."""
+    gaps = np.sort(np.diff(np.unique(moments)))
+    return int(gaps[(len(gaps) - 1) // 2]) if len(gaps) else 0
+
+
+def weeks_of_52(days: np.ndarray) -> np.ndarray | None:
+    """The first day of every week from the earliest of `days` to a year past the latest, in Stata's calendar.
+
+    Its years have 52 weeks and start on 1 January. None if `days` are not the first days of such weeks.
+    """
+    first, last = np.array([days.min(), days.max()], "datetime64[D]").astype("datetime64[Y]")
+    new_years = np.arange(first, last + 2).astype("datetime64[D]").astype(int)
+    starts = (new_years[:, None] + 7 * np.arange(52)).ravel()
+    return starts[starts >= days.min()] if np.isin(days, starts).all() else None
+
+
 def periods_after(index: pd.Index, count: int = 1) -> pd.Index:
-    """The `count` periods after the last of `index`. Business days skip weekends, but not holidays."""
+    """The `count` periods after the last of `index`. Business days skip weekends, but not holidays.
+
+    Irregular dates go on at their usual gap.
+    """
     if not isinstance(index, pd.PeriodIndex):
         return pd.RangeIndex(index[-1] + 1, index[-1] + 1 + count)
+    if index.freqstr == "D" and (gap := usual_gap(index.asi8)) > 1:
+        weeks = weeks_of_52(index.asi8)
+        days = index.asi8[-1] + gap * np.arange(1, count + 1)
+        if gap == 7 and weeks is not None and count <= 52:
+            days = weeks[weeks > index.asi8[-1]][:count]
+        return pd.PeriodIndex.from_ordinals(days, freq="D")
     following = pd.period_range(index[-1] + 1, periods=2 * count + 3)
     if index.freqstr == "D":
         following = following[~following.day_of_week.isin(closed_weekdays(index.asi8[-250:]))]

@@ -8,8 +8,10 @@ import pandas as pd
 
 from simlab.data.readers.formulas import Lagged, evaluate, leaves, undefined
 from simlab.data.readers.join import common_index, find_column, name_as_asked, unique_name
+from simlab.data.readers.numbers import ON_DASHES
 from simlab.data.readers.periods import (
     BUSINESS_DAILY,
+    IRREGULAR,
     UNDATED,
     format_period,
     format_span,
@@ -168,6 +170,8 @@ def select(
         notes.append(f"WARNING: {sparse}. They were taken as consecutive periods")
     elif skipped := [day for day in holidays if periods[0] < day < periods[-1]]:
         notes.append(f"skipped {len(skipped)} weekdays without values as holidays, the first {skipped[0]}")
+    if ahead and columns[0].frequency == IRREGULAR and stop + ahead > len(index):
+        notes.append("the dates to come are unknown, so a forecast is dated by the usual gap between rows")
     following = index[stop : stop + ahead].append(periods_after(index, ahead))[:ahead]
     frame = pd.DataFrame(values[: len(periods)], periods, labels)
     future = pd.DataFrame(values[len(periods) :], following, labels)
@@ -275,8 +279,8 @@ def _check_usable(column: Column, periods: pd.Index, faults: dict[int, str]) -> 
     if not faults:
         return
     at, last = min(faults), max(faults)
-    place = column.values.index.get_loc(periods[at])
-    row = column.rows.iloc[place]
+    place = column.values.index.get_indexer([periods[at]])[0]  # -1 for a date of another file only
+    row = column.rows.get(periods[at], 0)
     if place in column.problems:
         cause = column.problems[place]
     elif faults[at]:
@@ -288,4 +292,6 @@ def _check_usable(column: Column, periods: pd.Index, faults: dict[int, str]) -> 
     when = f"{'observation ' * (column.frequency == UNDATED)}{format_period(periods[at])}"
     way_out = f", or leave it out with {' or '.join(cuts)}" if cuts else ""
     more = f" {len(faults)} periods of the sample are unusable." if len(faults) > 1 else ""
+    if column.has_dashes and row and not faults[at] and place not in column.problems:
+        more += f" The column has dashes, and {ON_DASHES} instead."
     raise SimlabError(f"{where}, {when}{f' ({column.line} {row})' if row else ''}: {cause}{way_out}.{more}")

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from simlab.data.readers import Column, DataFile, ReadOptions, Variable, select, sheet_names
-from simlab.data.readers.fields import find_heading, fold
+from simlab.data.readers.fields import BY_POSITION, find_heading, fold
 from simlab.data.readers.files import check_applied, read_what_fits
 from simlab.data.readers.formulas import Unavailable, Vocabulary, evaluate, leaves
 from simlab.data.readers.periods import locate
@@ -185,11 +185,11 @@ class PaperFiles:
     def _by_other_name(self, name: str, columns: Mapping[str, Column]) -> str | None:
         """The key of the column that has `name` in its header of several rows, or among its labels."""
         for table in self.tables:
-            _, places = find_heading(name, table.headings)
+            rank, places = find_heading(name, table.headings)
             found = [c for c in table.columns if c.position - 1 in places and columns.get(fold(c.name)) is c]
             names = ", ".join(f"'{column.name}'" for column in found)
             require(len(found) < 2, f"{table.source}: '{name}' fits {names}. Use a whole name.")
-            if found and table.headings[found[0].position - 1].aliases:
+            if found and rank != BY_POSITION:
                 return fold(found[0].name)
         return None
 

@@ -20,10 +20,11 @@ class Column:
         position: Its place, from 1, among the file's columns that are not blank.
         source: The file's name, with the sheet if any: `gvar.xls[USA]`.
         frequency: "annual", "half-yearly", "quarterly", "monthly", "weekly", "daily", "business-daily",
-            a spacing within the day such as "hourly" or "15-minute", or "undated".
+            a spacing within the day such as "hourly" or "15-minute", "irregular", or "undated".
         values: Floats, oldest first, on a PeriodIndex with every period from the table's first to its
-            last. Half-years have the frequency "2Q". Business days have "D", and only the days in the
-            file. Undated rows are numbered from 1. NaN stands for whatever is absent or unusable.
+            last. Half-years have the frequency "2Q". Business days and irregular dates have "D", and
+            only the days in the file. So have Stata's weeks, by their first days. Undated rows are
+            numbered from 1. NaN stands for whatever is absent or unusable.
         rows: The file's row for each period, or 0 if it has none.
         problems: Why the value at a position of `values` is unusable, and what settles it.
         dated_by: The name of its date column, if any.
@@ -32,6 +33,7 @@ class Column:
         notes: What was assumed about this column alone.
         line: What `rows` count in the file: "column" if its dates run across.
         in_utc: Whether its times had zones, and were converted.
+        has_dashes: Whether some of its missing values are dashes, which some publishers write for 0.
     """
 
     name: str
@@ -47,6 +49,7 @@ class Column:
     notes: tuple[str, ...]
     line: str = "row"
     in_utc: bool = False
+    has_dashes: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,8 @@ import codecs
 import csv
 import json
 import re
-from itertools import chain, islice, pairwise
+from collections.abc import Iterator
+from itertools import chain, islice, pairwise, takewhile
 
 from simlab.data.readers.dates import written, year_only
 from simlab.data.readers.fields import DATE_NAME, Grid, is_missing, tidy
@@ -39,10 +40,11 @@ def read_text(data: bytes, options: ReadOptions) -> Grid:
         check_size(sum(1 for _ in words), MAX_FIELDS, "cells or more")
     text = _plain_lines(text)[declared.end() if declared else 0 :]
     rows = _split(text, separator)
-    if separator != "," or re.search(r'\n"[^\n]*\n*$', text[-_SAMPLE_CHARACTERS:]):
-        _name_row_labels(rows)
-    if separator == " ":
-        _name_date_columns(rows)
+    has_row_labels = separator != "," or re.search(r'\n"[^\n]*\n*$', text[-_SAMPLE_CHARACTERS:])
+    for header in _short_headers(rows, separator, bool(has_row_labels)):
+        header.insert(0, "")
+        if (note := "the header is one name short, so its names start at the second column") not in notes:
+            notes = (*notes, note)
     return Grid(rows, separator, notes)
 
 
@@ -134,24 +136,41 @@ def _has_two_columns(lines: list[list[str]], rows: list[list[str]], mark: str, d
     )
 
 
-def _name_date_columns(rows: list[list[str]]) -> None:
-    """Between spaces, an empty name above the dates leaves no field, so put one in."""
-    for above, header, *body in zip([[], *rows], rows, rows[1:], rows[2:], rows[3:], strict=False):
-        is_short = any(header) and all(len(row) == len(header) + 1 for row in body)
-        # A row of units may be short too, but then the names are above it.
-        if not is_short or any(map(_is_value, header)) or (above and DATE_NAME.fullmatch(above[0])):
-            continue
-        if all(written(row[0]) or year_only(row[0]) or _COMPACT_DATE.fullmatch(row[0]) for row in body):
-            header.insert(0, "")
-
-
-def _name_row_labels(rows: list[list[str]]) -> None:
-    """R writes no name above its row labels, so that the header is one field short."""
+def _short_headers(rows: list[list[str]], separator: str, has_row_labels: bool) -> Iterator[list[str]]:
+    """The headers that have no field above their first column, of dates or of R's row labels."""
     filled = [row for row in rows if any(row)]
-    if len(filled) < 3 or any(map(_is_value, filled[0])):
-        return
-    header, *body = filled
-    if all(len(row) == len(header) + 1 for row in body) and any(row[-1] for row in body):
-        labels = [row[0] for row in body]
-        if any(map(_is_value, body[0])) and len(set(labels)) > 1:
-            header.insert(0, "")
+    if has_row_labels and len(filled) > 2 and _lacks_first_name(filled[0], filled[1:]):
+        labels = {row[0] for row in filled[1:]}
+        if any(map(_is_value, filled[1])) and len(labels) > 1:
+            yield filled[0]
+    for i, (above, header) in enumerate(pairwise([[], *rows[:-3]])):
+        if len(header) + 1 != len(rows[i + 1]) or not _lacks_first_name(header, rows[i + 1 : i + 4]):
+            continue
+        # A row of units may be short too, but then the names are above it. A remark has data above it.
+        if above and (DATE_NAME.fullmatch(above[0]) or (separator != " " and _is_date(above[0]))):
+            continue
+        body = list(takewhile(lambda row: row and _is_date(row[0]), rows[i + 1 : i + 200]))
+        if len(body) > 2 and not (separator == "," and _may_split_numbers(body)):
+            yield header
+
+
+def _is_date(field: str) -> bool:
+    return bool(written(field) or written(field, "dmy") or year_only(field) or _COMPACT_DATE.fullmatch(field))
+
+
+def _lacks_first_name(header: list[str], body: list[list[str]]) -> bool:
+    if not any(header) or any(len(row) != len(header) + 1 for row in body) or any(map(_is_value, header)):
+        return False
+    # A header that names the dates where they stand lacks its last name instead.
+    names_dates = DATE_NAME.fullmatch(header[0]) and _is_date(body[0][0]) and not _is_date(body[0][1])
+    return any(row[-1] for row in body) and not names_dates
+
+
+def _may_split_numbers(body: list[list[str]]) -> bool:
+    """Whether two neighbouring columns may be one number, such as 12,5 or 1,234.5, cut at its comma."""
+    has_points = any("." in field for row in body for field in row[1:])
+    cut_number = re.compile(r"-?\d{1,3},\d{3}(\.\d+)?" if has_points else r"-?\d+,\d+")
+    return any(
+        all(cut_number.fullmatch(",".join(row[j : j + 2])) for row in body[:3])
+        for j in range(1, len(body[0]) - 1)
+    )

@@ -11,7 +11,14 @@ import pandas as pd
 from simlab.data.readers import clock, dates
 from simlab.data.readers.fields import spread
 from simlab.data.readers.options import DATE_ORDERS, MAX_FIELDS, ReadOptions
-from simlab.data.readers.periods import BUSINESS_DAILY, EPOCH, closed_weekdays
+from simlab.data.readers.periods import (
+    BUSINESS_DAILY,
+    EPOCH,
+    IRREGULAR,
+    closed_weekdays,
+    usual_gap,
+    weeks_of_52,
+)
 
 # Frequency: the usual days between two dates, the months in a period, and pandas' name.
 _BY_MONTHS = {
@@ -23,6 +30,7 @@ _BY_MONTHS = {
 _CLOCK_UNITS = {"h": 3600, "min": 60, "s": 1}
 _WEEKDAYS = ("THU", "FRI", "SAT", "SUN", "MON", "TUE", "WED")  # from 1970-01-01
 _ORDER_MATTERS = re.compile(r"\d\d?[-/. ]+\w+[-/. ]+\d")
+_FEWEST_IRREGULAR = 8
 _YEARS_AHEAD = 15  # room for projections
 
 
@@ -34,6 +42,7 @@ class Timeline:
     one. `frequency` is None if the usual spacing, `spacing` days, is none that simlab knows.
     Step n has pandas' ordinal n × `stride` + `phase`. Within the day, `spacing` is 0, `in_utc` says that
     times had zones, and `sessions` lists the steps outside nightly or weekly closures, if there are any.
+    Irregular dates and Stata's weeks are counted in days, and `sessions` lists those that start a period.
     """
 
     rows: np.ndarray
@@ -47,18 +56,31 @@ class Timeline:
     phase: int = 0
     in_utc: bool = False
     sessions: np.ndarray | None = None
+    zone_note: str | None = None  # on the calendar that dates times a day or more apart
+    is_serial: bool = False  # whether the fields were taken as a spreadsheet's count of days
 
     @property
     def regularity(self) -> float:
         """The share of rows that follow the one before by one period, all in one direction."""
-        moves = np.diff(self.steps)
+        if self.frequency in (None, IRREGULAR):
+            return 0.0
+        moves = np.diff(self._places)
         longest = 4 if self.frequency == BUSINESS_DAILY else 1
         shares = [np.mean((way * moves >= 1) & (way * moves <= longest)) for way in (1, -1)]
-        return float(max(shares)) if self.frequency else 0.0
+        return float(max(shares))
+
+    @property
+    def _places(self) -> np.ndarray:
+        is_in_days = self.sessions is not None and self.pandas_frequency == "D"
+        return np.searchsorted(self.sessions, self.steps) if is_in_days else self.steps
 
     @property
     def score(self) -> float:
-        coverage = len(np.unique(self.steps)) / (np.ptp(self.steps) + 1) if self.frequency else 0.0
+        if self.frequency == IRREGULAR:
+            moves = np.diff(self.steps)
+            is_in_order = max(np.mean(moves >= 0), np.mean(moves <= 0)) >= 0.9
+            return len(self.rows) * (0.5 if is_in_order else 0.01)
+        coverage = len(np.unique(self.steps)) / (np.ptp(self._places) + 1) if self.frequency else 0.0
         return len(self.rows) * (0.01 + self.regularity + float(coverage))
 
     def periods(self, steps: np.ndarray) -> pd.PeriodIndex:
@@ -81,8 +103,8 @@ def read_timelines(fields: list[str], options: ReadOptions, known: bool) -> list
     for reading, order, trusted in readings:
         if 2 * sum(reading(field) is not None for field in sample) < max(len(sample), 1):
             continue
-        line = _timeline([reading(field) for field in fields], fields, order, options.century)
-        if line and (trusted or (line.regularity >= 0.7 and _is_modern(line))):
+        line = _timeline(reading, fields, order, options)
+        if line and (trusted or _are_surely_dates(line, reading)):
             found.append(line)
     if not found:
         return []
@@ -95,45 +117,92 @@ def _same_periods(one: Timeline, other: Timeline) -> bool:
     return one.frequency == other.frequency and np.array_equal(one.steps, other.steps)
 
 
-def _is_modern(line: Timeline) -> bool:
+def _are_surely_dates(line: Timeline, reading: dates.Reading) -> bool:
+    """Whether plain numbers are too orderly, as dates, to be a series."""
+    are_days_in_order = reading is dates.compact_day and line.score >= len(line.rows) / 2 >= _FEWEST_IRREGULAR
+    if line.regularity < 0.7 and not are_days_in_order:
+        return False
     years = line.periods(line.steps).year
     return len(years) > 2 and bool(years.isin(dates.YEARS).all())
 
 
 def _timeline(
-    stamps: list[dates.Stamp | None], fields: list[str], order: str | None, century: int | None
+    reading: dates.Reading, fields: list[str], order: str | None, options: ReadOptions
 ) -> Timeline | None:
-    read = {row: stamp for row, stamp in enumerate(stamps) if stamp}
+    read = {row: stamp for row, stamp in enumerate(map(reading, fields)) if stamp}
     years = np.array([stamp.year for stamp in read.values()], dtype=int)
     if (short := years < 100).any():
-        years[short] = _full_years(years[short], century)
+        years[short] = _full_years(years[short], options.century)
     days = {}
     for (row, stamp), year in zip(read.items(), years.tolist(), strict=True):
         try:
             days[row] = date(year, stamp.month, stamp.day).toordinal() - EPOCH
         except ValueError:
             continue
-    ordinals = np.array(list(days.values()))
     rows = np.array(list(days))
-    spacing = _usual_gap(ordinals)
+    ordinals, note = _local_days(np.array(list(days.values())), [fields[row] for row in days], options)
+    spacing = usual_gap(ordinals)
     steps, frequency, pandas_frequency = _steps(ordinals, spacing)
     stride = 2 if pandas_frequency == "2Q" else 1
     line = Timeline(rows, steps, frequency, pandas_frequency, spacing, order, bool(short.any()), stride)
+    line = replace(line, zone_note=note, is_serial=reading is dates.serial_day)
     if len(np.unique(ordinals)) < len(ordinals) and (timed := _within_days(line, ordinals, fields)):
         return timed
-    return line if spacing else None
+    if not spacing:
+        return None
+    are_days = reading not in dates.LOOSE and not any(stamp.months for stamp in read.values())
+    if options.frequency == IRREGULAR or (are_days and _is_irregular(line, ordinals)):
+        return _in_days(line, ordinals, IRREGULAR, np.unique(ordinals))
+    if frequency == "weekly" and np.ptp(ordinals % 7) and (weeks := weeks_of_52(ordinals)) is not None:
+        return _in_days(line, ordinals, "weekly", weeks[weeks <= ordinals.max()])
+    return line
 
 
-def _usual_gap(moments: np.ndarray) -> int:
-    gaps = np.sort(np.diff(np.unique(moments)))
-    return int(gaps[(len(gaps) - 1) // 2]) if len(gaps) else 0
+def _in_days(line: Timeline, days: np.ndarray, frequency: str, sessions: np.ndarray) -> Timeline:
+    return replace(line, steps=days, frequency=frequency, pandas_frequency="D", stride=1, sessions=sessions)
+
+
+def _is_irregular(line: Timeline, days: np.ndarray) -> bool:
+    """Whether `days` keep to no calendar, as a central bank's decisions do.
+
+    A series with missing or repeated periods still keeps to one: to its day of the week or of the month,
+    or else to one date in nearly every period.
+    """
+    days, first = np.unique(days, return_index=True)
+    if len(days) < _FEWEST_IRREGULAR or line.spacing == 1:
+        return False
+    if line.frequency == "weekly":
+        is_anchored = np.bincount(days % 7).max() >= 0.8 * len(days)
+    else:
+        calendar = pd.PeriodIndex.from_ordinals(days, freq="D")
+        at_start, at_end = calendar.day <= 4, calendar.days_in_month - calendar.day < 4  # past a weekend
+        is_anchored = max(np.bincount(calendar.day).max(), at_start.sum(), at_end.sum()) >= 0.8 * len(days)
+    moves = np.diff(line.steps[first])
+    fills_periods = line.frequency and np.mean(moves == 1) >= 0.8 and np.sum(moves == 0) <= 1
+    return not (is_anchored or fills_periods)
+
+
+def _local_days(days: np.ndarray, fields: list[str], options: ReadOptions) -> tuple[np.ndarray, str | None]:
+    """`days` by the local calendar, if their `fields` have a time each day or less often; and any note."""
+    if not all(map(clock.time_of_day, spread(fields, 12))) or not len(days):
+        return days, None
+    times = [clock.time_of_day(field) or (0, None) for field in fields]
+    seconds = days * clock.DAY + np.array([int(time) - (east or 0) for time, east in times])
+    zones = {east for _, east in times}
+    if usual_gap(seconds) <= clock.DAY // 2:
+        return days, None
+    if options.timezone:
+        return clock.days_in(options.timezone, seconds), f"dated the times as in {options.timezone}"
+    if zones not in ({0}, {None}):
+        return days, None
+    return clock.local_days(seconds, is_utc=zones == {0})
 
 
 def _within_days(line: Timeline, days: np.ndarray, fields: list[str]) -> Timeline | None:
     """`line` by the clock, if its fields have times that are mostly less than a day apart."""
     times = [clock.time_of_day(fields[row]) or (0, None) for row in line.rows.tolist()]
     seconds = days * clock.DAY + np.array([int(time) - (east or 0) for time, east in times])
-    gap = _usual_gap(seconds)
+    gap = usual_gap(seconds)
     if not 0 < gap <= clock.DAY // 2:
         return None
     zoned = {east is not None for _, east in times}

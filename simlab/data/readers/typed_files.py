@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from dataclasses import replace
 
 import pandas as pd
 
@@ -33,7 +34,7 @@ def read_stata(data: bytes) -> Grid:
         columns = [_fields(frame[name]) for name in frame]
         if has_labels:
             columns = [_labelled(data, name, fields) for name, fields in zip(frame, columns, strict=True)]
-    return _grid(list(frame.columns), columns)
+    return replace(_grid(list(frame.columns), columns), is_stata=True)
 
 
 def _labelled(data: bytes, name: str, fields: list[str]) -> list[str]:

@@ -1,13 +1,14 @@
-"""Dates across the columns and a row for each series: World Bank, Eurostat, IMF, BEA."""
+"""A row for each series: under dates (World Bank, Eurostat, IMF, BEA), or undated (the M competitions)."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 from simlab.data.readers.dates import year_only
-from simlab.data.readers.fields import Grid, Heading, listed, spread
+from simlab.data.readers.fields import Grid, Heading, fold, listed, spread
 from simlab.data.readers.header import describes_series
-from simlab.data.readers.layout import Layout, dropped_rows, padded
+from simlab.data.readers.layout import Layout, dropped_rows, is_text, padded
 from simlab.data.readers.numbers import is_flagged, is_number, without_flags
 from simlab.data.readers.options import ReadOptions
 from simlab.data.readers.shapes.frequencies import frequency_of
@@ -17,6 +18,7 @@ from simlab.data.readers.timeline import read_timelines
 from simlab.support.errors import require
 
 _DECORATED = re.compile(r"(\d{4}\w*) \[\w+\]|(?:YR|[XYF_])(\d{4})")  # 1960 [YR1960], and R's X1960
+_NUMBERED = re.compile(r"(\D*)(\d{1,6})")  # 7, V7, d_7
 _FEWEST_DATES = 4
 _DEEPEST_HEADER = 40
 
@@ -42,8 +44,54 @@ def dates_across(grid: Grid, options: ReadOptions) -> Layout | None:
     top, stop = tops[chosen - 1], [*tops, len(grid.rows) + 1][chosen]
     width = max(map(len, grid.rows))
     body = {n: padded(row, width) for n, row in rows.items() if top < n < stop}
-    layout = _transposed(_as_dates(rows[top], grid.rows[top - 2] if top > 1 else []), body, options)
+    header = _as_dates(rows[top], grid.rows[top - 2] if top > 1 else [])
+    layout = _transposed(header, _date_columns(header, options), body, options)
+    notes.append("the dates run across the columns, so each row is a series")
     return layout and replace(layout, notes=[*notes, *layout.notes], applied=(*applied, *layout.applied))
+
+
+def series_in_rows(grid: Grid, options: ReadOptions, wanted: Sequence[str]) -> Layout | None:
+    """The table transposed, if it has no dates and a `wanted` name labels one of its rows.
+
+    The values are those under a header that counts, such as 1, 2, 3; or all, where there is no header.
+    """
+    names = set(map(fold, filter(is_text, wanted)))
+    rows = {number: row for number, row in enumerate(grid.rows, 1) if any(row[_FEWEST_DATES:])}
+    top = options.header_row or min(rows, default=0)
+    if not names or top not in rows:
+        return None
+    header, width = rows[top], max(map(len, rows.values()))
+    columns = _counting_columns(header) if options.header_row != 0 else []
+    if columns and names & set(map(fold, header)):
+        return None
+    body = {number: padded(row, width) for number, row in rows.items() if number > top or not columns}
+    if not columns:
+        labels = sum(map(is_text, header))
+        if not labels or any(map(is_text, header[labels:])) or not any(map(is_number, header)):
+            return None
+        header, columns = [""] * width, list(range(labels, width))
+    columns = [j for j in columns if not all(is_text(row[j]) for row in body.values())]
+    if not columns or not any(fold(label) in names for row in body.values() for label in row[: columns[0]]):
+        return None
+    layout = _transposed(header, columns, body, options)
+    return layout and replace(
+        layout,
+        headings=layout.headings[1:],
+        columns=layout.columns[1:],
+        notes=[f"each row is a series without dates, from column {columns[0] + 1} on", *layout.notes],
+        may_be_dated=False,
+    )
+
+
+def _counting_columns(header: list[str]) -> list[int]:
+    """The places of the longest run of names that count up by one, if it is long enough."""
+    runs: dict[tuple[str, int], list[int]] = {}
+    for j, field in enumerate(header):
+        if found := _NUMBERED.fullmatch(field):
+            runs.setdefault((found[1], int(found[2]) - j), []).append(j)
+    run = max(runs.values(), key=len, default=[])
+    is_whole = len(run) >= _FEWEST_DATES and run[-1] - run[0] == len(run) - 1
+    return run if is_whole and not any(map(is_number, header[: run[0]] + header[run[-1] + 1 :])) else []
 
 
 def _row_of_dates(rows: dict[int, list[str]], options: ReadOptions) -> int | None:
@@ -106,20 +154,22 @@ def _has_dates_down(rows: list[list[str]], header: list[str], options: ReadOptio
     return False
 
 
-def _transposed(header: list[str], body: dict[int, list[str]], options: ReadOptions) -> Layout | None:
-    columns = _date_columns(header, options)
+def _transposed(
+    header: list[str], columns: list[int], body: dict[int, list[str]], options: ReadOptions
+) -> Layout | None:
+    """The `columns` of `header` as a first column, and beside it those of each row of `body`."""
     first = columns[0]
     last = next((n for n in reversed(body) if _has_values(body[n][first:])), None)
     if last is None:
         return None
     series = [n for n, row in body.items() if n <= last and (any(row[first:]) or sum(map(bool, row)) > 1)]
-    notes = ["the dates run across the columns, so each row is a series"]
+    notes = []
     if rest := sorted(set(body) - set(series)):
         notes.append(dropped_rows("without values", rest, body[rest[0]]))
     for number in series:
         require(
             not any(map(is_number, body[number][len(header) :])),
-            f"row {number} has more cells than the row of dates. Correct it, or set --separator.",
+            f"row {number} has more cells than the header. Correct it, or set --separator.",
         )
     key_names, keys = _keys(header[:first], [body[number] for number in series])
     kept, applied = matching_rows(key_names, keys, options) if keys else (list(range(len(series))), [])

@@ -13,6 +13,7 @@ from simlab.support.errors import require
 
 _YEAR_AND_REST = re.compile(r"(\d{4})\b[-:.,/ ]*(.+)|(\d{4})(\D.*)|(.+?)[-.,/ ]+(\d{4})")
 _YEAR_AND_WEEK = re.compile(r"(\d{4})[-:./_ ]?(\d\d?)")
+_WEEK = re.compile(r"(\d{4}[- ]?)?W\d\d?", re.IGNORECASE)
 
 
 def whole_dates(layout: Layout, options: ReadOptions) -> Layout:
@@ -22,7 +23,10 @@ def whole_dates(layout: Layout, options: ReadOptions) -> Layout:
         is_chosen = fold(name) in fold(options.date or "").split(",")
         if WEEK_NAME.fullmatch(name) and (is_chosen or not _has_days(layout)):
             columns[j] = _as_weeks(layout, j)
-    return replace(layout, columns=columns)
+    notes = list(layout.notes)
+    if not _has_days(layout) and any(_WEEK.fullmatch(column[len(column) // 2]) for column in columns):
+        notes.append("took the weeks as ISO weeks, from Monday to Sunday, and named each by its Monday")
+    return replace(layout, columns=columns, notes=notes)
 
 
 def _split(field: str) -> tuple[str, str]:
@@ -49,7 +53,8 @@ def _with_years(fields: list[str]) -> list[str]:
 
 
 def _has_days(layout: Layout) -> bool:
-    return any(frequency_of(field) == "daily" for field in layout.row(len(layout.row_numbers) // 2))
+    middle = layout.row(len(layout.row_numbers) // 2)
+    return any(frequency_of(field) == "daily" and not _WEEK.fullmatch(field) for field in middle)
 
 
 def _as_weeks(layout: Layout, j: int) -> list[str]:
