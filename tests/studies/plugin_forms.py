@@ -1,0 +1,212 @@
+"""Each form that a user's code may take. Labels that differ by a number are nearly the same code."""
+
+from functools import partial
+
+import numba
+import numpy as np
+from sklearn.linear_model import Ridge, SGDRegressor
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+
+def recent_mean(y, X, x_next, window=5):
+    return y[-window:].mean() + 0.1 * x_next.sum() - 0.1 * X[-1].sum()
+
+
+def vandal(y, X, x_next):
+    y.sort()
+    X[:] = x_next[:] = 0
+    return y[len(y) // 2]
+
+
+def noisy(y, X, x_next, rng):
+    return y[-1] + rng.normal()
+
+
+def fragile(y, X, x_next):
+    return y[-1] if y[-1] < 2.5 else 1 / 0
+
+
+def on_past(past):
+    earlier = past.at(past.t - past.horizon)
+    return past.windows.forecast[12:].mean(axis=0) + (past.y[-1] - earlier.forecast("dls")) / 10
+
+
+def on_past_with_fits(past):
+    weights = 0.9 ** np.arange(past.t)[::-1]
+    return past.ols(weights).forecast + past.windows.rss[15] / past.heads.rss[15]
+
+
+def on_past_with_memory(past, rng):
+    past.memory["drift"] = past.memory.get("drift", 0) / 2 + past.y[-1] + rng.normal(size=past.y.shape[1])
+    return past.memory["drift"]
+
+
+def fragile_on_past(past):
+    if (past.y[-1] > 2.5).any():
+        raise ArithmeticError("too high")
+    return past.forecast("cp")
+
+
+class RecentMean:
+    def __init__(self, window):
+        self.window = window
+
+    def __call__(self, y, X, x_next):
+        return y[-self.window :].mean()
+
+
+class RunningMean:
+    """An estimator that adds each fit to the last."""
+
+    def __init__(self):
+        self.seen = []
+
+    def fit(self, X, y):
+        self.seen.extend(y)
+        return self
+
+    def predict(self, X):
+        return np.array([np.mean(self.seen)])
+
+
+def lagged(lag):
+    return lambda y, X, x_next: y[-lag]
+
+
+def fitted(estimator):
+    rng = np.random.default_rng(0)
+    return estimator.fit(rng.normal(size=(9, 2)), rng.normal(size=9))
+
+
+METHODS = {
+    "plain": recent_mean,
+    "partial": partial(recent_mean, window=9),
+    "with_settings": {"method": recent_mean, "window": 3},
+    "vandal": vandal,
+    "noisy": noisy,
+    "fragile": fragile,
+    "compiled": numba.njit(recent_mean),
+    "past": on_past,
+    "past_fits": on_past_with_fits,
+    "past_memory": on_past_with_memory,
+    "past_fragile": fragile_on_past,
+    "object2": RecentMean(2),
+    "object9": RecentMean(9),
+    "closure1": lagged(1),
+    "closure2": lagged(2),
+    "estimator_class": RunningMean,
+    "estimator_fitted": fitted(RunningMean()),
+    "ridge": Ridge(3.0),
+    "warm_pipeline": fitted(
+        make_pipeline(StandardScaler(), SGDRegressor(warm_start=True, max_iter=2, tol=None))
+    ),
+}
+
+
+def linex(forecast, actual):
+    return np.exp((actual - forecast) / 9) - (actual - forecast) / 9 - 1
+
+
+def scaled(forecast, actual):
+    """It needs one replication at a time, and looks at all the forecasts that are judged."""
+    return np.abs(actual - forecast) / actual.std()
+
+
+def overwriting(forecast, actual):
+    actual -= forecast
+    return actual**4
+
+
+def sign_test(forecast, benchmark, actual):
+    share = (abs(actual - forecast) < abs(actual - benchmark)).mean(axis=0)
+    return share, 1 - share
+
+
+def largest_gain(forecast, benchmark, actual):
+    gain = float(((actual - benchmark) ** 2 - (actual - forecast) ** 2).max())
+    return gain, 1 / (1 + gain**2)
+
+
+SCORES = {"mse": "mse", "mae": "mae"} | {score.__name__: score for score in (linex, scaled, overwriting)}
+TESTS = {"dm": "dm", "cw": "cw"} | {test.__name__: test for test in (sign_test, largest_gain)}
+
+
+def regression(rng, n, changed_from=1000):
+    """From the row `changed_from` on, y is another; and X, which is known a period earlier, from the next."""
+    X = rng.normal(size=(n, 2))
+    y = 0.5 * X[:, 0] + rng.normal(size=n)
+    y[changed_from:] -= 50
+    X[changed_from + 1 :] *= -7
+    return y, X
+
+
+def fragile_regression(rng, n):
+    y, X = regression(rng, n)
+    return {"y": y if y[0] < 1.2 else y[1:], "X": X, "breaks": [rng.integers(5, 20)]}
+
+
+class Scaled:
+    def __init__(self, scale):
+        self.scale = scale
+
+    def __call__(self, rng, n):
+        return self.scale * rng.normal(size=n), rng.normal(size=(n, 2))
+
+
+def legacy(rng, n):
+    np.random.seed(rng.integers(2**32))
+    return np.random.normal(size=n), np.random.normal(size=(n, 2))
+
+
+@numba.njit
+def compiled_generator(rng, n):
+    return rng.standard_normal(n), rng.standard_normal((n, 2))
+
+
+GENERATORS = {
+    "built_in": "1-B1",
+    "plain": regression,
+    "fragile": fragile_regression,
+    "object": Scaled(0.5),
+    "legacy": legacy,
+    "compiled": compiled_generator,
+}
+
+
+def trimmed_mean(y, X, trim=2):
+    y.sort()
+    return y[trim:-trim].mean()
+
+
+def bootstrapped(y, X, rng):
+    return rng.choice(y, len(y)).mean()
+
+
+def fragile_moments(y, X):
+    return {"value": y.var() if y[0] < 1.2 else 1 / 0, "means": X.mean(axis=0)}
+
+
+class Quantile:
+    def __init__(self, probability):
+        self.probability = probability
+
+    def __call__(self, y, X):
+        return np.quantile(y, self.probability)
+
+
+def observation(row):
+    return lambda y, X: y[row]
+
+
+ANALYSES = {
+    "plain": trimmed_mean,
+    "partial": partial(trimmed_mean, trim=5),
+    "compiled": numba.njit(lambda y, X: y[-1] * X[0, 0]),
+    "noisy": bootstrapped,
+    "fragile": fragile_moments,
+    "object1": Quantile(0.1),
+    "object9": Quantile(0.9),
+    "closure1": observation(1),
+    "closure2": observation(2),
+}
