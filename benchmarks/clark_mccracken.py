@@ -12,7 +12,7 @@ from benchmarks.measuring import Contender, contest, samples, whole_pipeline
 from benchmarks.peers import batched, scalar
 from benchmarks.peers.loop import fitting_by_statsmodels
 from simlab.breaks.pvalues.sup_f_limit import critical_value
-from simlab.forecasting.forecasters.registry import expand
+from simlab.forecasting.registry import expand
 from tests.reference.clark_mccracken import approaches
 from tests.reference.least_squares import pasts
 

@@ -14,7 +14,7 @@ from benchmarks.measuring import Contender, best_of, contest
 from dgp_library.draws import Draws
 from dgp_library.generators.correlated_predictors import CorrelatedPredictors
 from dgp_library.sample import Span
-from simlab.forecasting.forecasters.registry import make_method
+from simlab.forecasting.registry import make_method
 from simlab.studies.analyses.parts.best_model import last_row
 
 METHODS = ("saic", "sbic", "mma", "jma", "pia1", "pia2")

@@ -12,9 +12,9 @@ import numpy as np
 
 from benchmarks.measuring import command_cost
 from dgp_library.draws import Draws
-from simlab.forecasting.forecasters.registry import make_method
 from simlab.forecasting.forecasters.user_method import UserMethod
-from simlab.forecasting.problem import Problem
+from simlab.forecasting.method import Problem
+from simlab.forecasting.registry import make_method
 from simlab.kernels.setup import Setup
 from simlab.support.plugins import Plugin
 from tests.series import broken_series

@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.measuring import command_cost
-from simlab.forecasting.forecasters.registry import expand
+from simlab.forecasting.registry import expand
 
 FEASIBLE = ",".join(name for name in expand(["clark_mccracken"]) if "known" not in name)
 BASE = ["cm_table3", "reading=corrected", f"methods={FEASIBLE}"]

@@ -218,7 +218,7 @@ class SimulationResolver(Resolver):
 
     def _inner_keys(self, settings: Settings) -> list[str]:
         """Those that a user may write without their group, as break_size for dgp.break_size."""
-        from simlab.forecasting.methods.parts.by_name import method_class, method_names
+        from simlab.forecasting.registry import method_class, method_names
 
         groups = [("dgp", type(self._generator(settings))), ("table", TableSpec)]
         groups += [("method", method_class(name)) for name in method_names()]

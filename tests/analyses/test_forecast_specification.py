@@ -9,8 +9,7 @@ import simlab
 from dgp_library.sample import KnownBreak
 from simlab import SimlabError, evaluation
 from simlab.forecasting.evaluation.criteria import ChosenTest
-from simlab.forecasting.forecasters.alignment import Alignment
-from simlab.forecasting.forecasters.forecaster import Model, Targets
+from simlab.forecasting.forecasters.forecaster import Alignment, Model, Targets
 from simlab.studies.engine.identity import plain
 from tests.reference import horizons
 

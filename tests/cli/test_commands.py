@@ -7,7 +7,7 @@ import pytest
 
 import simlab
 from simlab.commands.cli import COMMANDS
-from simlab.forecasting.forecasters.registry import method_names
+from simlab.forecasting.registry import method_names
 from tests.running import SMALL, command
 
 

@@ -5,7 +5,7 @@ import shlex
 import pytest
 
 import simlab
-from simlab.forecasting.forecasters.registry import method_names
+from simlab.forecasting.registry import method_names
 from simlab.support.synonyms import simlab_names
 from tests.running import command
 

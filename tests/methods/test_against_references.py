@@ -3,8 +3,8 @@ import pytest
 
 import simlab
 from dgp_library.sample import KnownBreak
-from simlab.forecasting.forecasters.registry import make_method, reading_settings
-from simlab.forecasting.problem import Problem
+from simlab.forecasting.method import Problem
+from simlab.forecasting.registry import make_method, reading_settings
 from simlab.kernels.setup import Setup
 from tests.reference import clark_mccracken, yin
 from tests.reference.least_squares import pasts

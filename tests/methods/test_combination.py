@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 import simlab
 from dgp_library.sample import KnownBreak
-from simlab.forecasting.forecasters.registry import make_method
+from simlab.forecasting.method import Problem
 from simlab.forecasting.methods.parts.combination import predicted_gain
-from simlab.forecasting.problem import Problem
+from simlab.forecasting.registry import make_method
 from simlab.kernels.setup import Setup
 from tests.reference import combination
 from tests.reference.least_squares import ols, pasts

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 import simlab
 from simlab.forecasting.forecasters.forecaster import Forecaster, Model, Targets
-from simlab.forecasting.forecasters.one_series import forecast_series
-from simlab.forecasting.forecasters.registry import make_method, method_names
-from simlab.forecasting.problem import Problem
+from simlab.forecasting.forecasters.running import forecast_series
+from simlab.forecasting.method import Problem
+from simlab.forecasting.registry import make_method, method_names
 from simlab.kernels.setup import Setup
 from tests.series import broken_series
 

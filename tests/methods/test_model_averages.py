@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 import simlab
-from simlab.forecasting.forecasters.registry import make_method
+from simlab.forecasting.method import Problem
 from simlab.forecasting.methods import jma
 from simlab.forecasting.methods.parts import candidate_fits
-from simlab.forecasting.problem import Problem
+from simlab.forecasting.registry import make_method
 from simlab.kernels.setup import Setup
 from tests.reference import liu_kuo as reference
 

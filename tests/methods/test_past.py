@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 import simlab
 from dgp_library.draws import Draws
-from simlab.forecasting.forecasters.registry import make_method, method_names
 from simlab.forecasting.forecasters.user_method import UserMethod
-from simlab.forecasting.problem import Problem
+from simlab.forecasting.method import Problem
+from simlab.forecasting.registry import make_method, method_names
 from simlab.kernels.block import block
 from simlab.kernels.setup import Setup
 from simlab.support.plugins import Plugin

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import simlab
-from simlab.forecasting import problem
+from simlab.forecasting import method as problem
 from simlab.forecasting.methods.parts import two_stage
 from tests.reference import two_stage as reference
 from tests.series import broken_series

@@ -9,7 +9,7 @@ import pytest
 
 import simlab
 import simlab.forecasting.methods
-from simlab.forecasting.forecasters.registry import make_method, method_sets
+from simlab.forecasting.registry import make_method, method_sets
 from simlab.studies.engine.identity import plain
 from simlab.support.errors import SimlabError
 from tests.reference import validation

@@ -9,6 +9,8 @@ import simlab
 from tests.running import assert_same_cube
 from tests.studies.plugin_forms import ANALYSES, GENERATORS, METHODS, SCORES, TESTS
 
+pytestmark = pytest.mark.slow
+
 SIZE, HOLDOUT = 50, 4
 BUILT_IN = ["recursive", "rolling_20", "cp", "dls", "mma", "saic", "two_stage_cp", "cv_window", "random_walk"]
 ANY_METHOD = METHODS | {f"built_in_{name}": name for name in BUILT_IN}

@@ -7,7 +7,7 @@ import pytest
 import simlab
 from dgp_library.draws import Draws
 from simlab.forecasting.forecasters.user_method import UserMethod
-from simlab.forecasting.problem import Problem
+from simlab.forecasting.method import Problem
 from simlab.kernels.setup import Setup
 from simlab.support.errors import SimlabError
 from simlab.support.plugins import Plugin
@@ -317,7 +317,7 @@ def test_a_long_sample_takes_narrow_blocks_unless_it_draws(monkeypatch, caplog):
 
 
 def test_mixing_is_found_in_a_sample_too_long_to_copy(monkeypatch):
-    monkeypatch.setattr("simlab.forecasting.past.slips._MOST_VALUES", 100)
+    monkeypatch.setattr("simlab.forecasting.past.checks._MOST_VALUES", 100)
     for function in (lambda past: past.y[-1] - past.y.mean(), filtered):
         with pytest.raises(SimlabError, match="mixes replications"):
             study([{"mine": function}])

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import simlab.studies.analyses
-from simlab.forecasting.forecasters.registry import make_method, method_names, method_sets
+from simlab.forecasting.registry import make_method, method_names, method_sets
 from simlab.studies.config.search import SearchPath
 from simlab.studies.config.yaml_file import read_yaml
 from simlab.support import catalogue

@@ -15,8 +15,8 @@ from simlab.data.readers import Selection
 from simlab.data.series import Series, checked
 from simlab.forecasting.forecasters.choosing import choose_forecasters, named_methods
 from simlab.forecasting.forecasters.forecaster import Targets
-from simlab.forecasting.forecasters.registry import reading_settings
 from simlab.forecasting.forecasters.running import check_forecasters
+from simlab.forecasting.registry import reading_settings
 from simlab.results.outputs import require_replaceable, write_named
 from simlab.studies.calibration.design import FURTHER_BREAKS, FittedDesign, first_values, fit_design
 from simlab.studies.calibration.findings import Findings

@@ -13,9 +13,8 @@ from dgp_library.draws import BLOCK, Draws
 from dgp_library.generators.regression import Regression
 from dgp_library.regressors import Regressor
 from dgp_library.sample import Sample, Span
-from simlab.forecasting.forecasters.alignment import simulated_targets
 from simlab.forecasting.forecasters.choosing import choose_forecasters, named_methods
-from simlab.forecasting.forecasters.forecaster import Forecaster
+from simlab.forecasting.forecasters.forecaster import Forecaster, simulated_targets
 from simlab.forecasting.forecasters.running import check_forecasters, run_forecasters
 from simlab.forecasting.forecasters.user_method import UserMethod
 from simlab.forecasting.methods.recursive import Recursive

@@ -19,9 +19,8 @@ from simlab.forecasting.evaluation.studentised import Bandwidth
 from simlab.forecasting.forecasters.choosing import Choice, choose_forecasters, named_methods
 from simlab.forecasting.forecasters.forecaster import Criterion, Forecaster, Multistep, Targets
 from simlab.forecasting.forecasters.nesting import is_nested
-from simlab.forecasting.forecasters.one_series import check_on_series
-from simlab.forecasting.forecasters.registry import reading_settings
-from simlab.forecasting.forecasters.running import check_forecasters
+from simlab.forecasting.forecasters.running import check_forecasters, check_on_series
+from simlab.forecasting.registry import reading_settings
 from simlab.kernels.setup import Scheme
 from simlab.support.errors import SimlabError, require
 from simlab.support.hints import Methods, NamesOrFunctions

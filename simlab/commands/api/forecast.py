@@ -12,11 +12,10 @@ import xarray as xr
 from simlab.data.inputs.given import as_given, is_polars
 from simlab.data.series import Series, checked
 from simlab.forecasting.evaluation.pair import UNALTERED, checked_horizon
-from simlab.forecasting.forecasters.alignment import Alignment
 from simlab.forecasting.forecasters.choosing import choose_forecasters, named_methods
-from simlab.forecasting.forecasters.forecaster import Criterion, Forecaster, Multistep, Targets
-from simlab.forecasting.forecasters.one_series import check_on_series, forecast_series
-from simlab.forecasting.forecasters.registry import reading_settings
+from simlab.forecasting.forecasters.forecaster import Alignment, Criterion, Forecaster, Multistep, Targets
+from simlab.forecasting.forecasters.running import check_on_series, forecast_series
+from simlab.forecasting.registry import reading_settings
 from simlab.kernels.setup import Scheme
 from simlab.support.errors import LOG, SimlabError, require
 from simlab.support.hints import Data, DataByName, Methods

@@ -11,11 +11,11 @@ import xarray as xr
 from simlab.commands.api.forecast import checked_horizon, holdout_targets, origin_labels
 from simlab.data.series import checked
 from simlab.forecasting.forecasters.choosing import choose_methods
-from simlab.forecasting.forecasters.registry import method_class, method_names
 from simlab.forecasting.forecasters.running import check_methods
+from simlab.forecasting.method import Problem
 from simlab.forecasting.methods.parts.candidate_fits import candidate_fits
 from simlab.forecasting.methods.parts.model_average import DEGENERATE, ModelAverage
-from simlab.forecasting.problem import Problem
+from simlab.forecasting.registry import method_class, method_names
 from simlab.kernels.setup import Scheme, Setup
 from simlab.support.errors import require, unknown
 from simlab.support.hints import Data

@@ -4,19 +4,29 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from simlab.forecasting.forecasters.forecaster import Criterion, Forecaster, Model, Multistep
-from simlab.forecasting.forecasters.registry import (
+from simlab.forecasting.forecasters.user_method import UserMethod
+from simlab.forecasting.method import Method
+from simlab.forecasting.registry import (
     check_parameter_names,
     check_settings,
     expand,
-    is_reserved,
     make_method,
 )
-from simlab.forecasting.forecasters.user_method import UserMethod
-from simlab.forecasting.method import Method
 from simlab.kernels.setup import Scheme
 from simlab.support.errors import require
 from simlab.support.plugins import Plugin
 from simlab.support.settings import Settings, as_group, build, merged, parameters
+
+# The first release refused these as labels of a user's method. Any name added since gives way to the user's.
+_RESERVED = """
+    ave_lr ave_lr_pretest ave_lr_quantile ave_window bma_equal bma_large break clark_mccracken
+    combination combination_estimated combination_known cp csr cv dls dmsfe equal feasible
+    historical_mean jma koo_seo liu_kuo loo_cv mma optimal_weights pia1 pia2 random_walk recursive
+    robust_weights robust_weights_late roc rolling rolling_estimated_rstar rolling_known_rstar
+    rolling_reverse_cusum rolling_sup_wald saic sbic shrinkage shrinkage_estimated_rstar
+    shrinkage_known_rstar shrinkage_sup_wald sic single_predictor_mean stable two_stage two_stage_break
+    two_stage_cp two_stage_dmsfe two_stage_equal two_stage_scaled_sic two_stage_sic usual yin
+"""
 
 
 @dataclass(frozen=True)
@@ -77,7 +87,7 @@ def named_methods(methods: object) -> dict[str, Choice]:
             plugin = Plugin.of(item)
             label = label or plugin.name
             is_users = label in choices and isinstance(choices[label].source, Plugin)
-            is_taken = is_users or is_reserved(label)
+            is_taken = is_users or label in _RESERVED.split()
             require(not is_taken, f"The method name '{label}' is taken. Give yours another label.")
             choices[label] = Choice(plugin)
         elif label not in (None, item):

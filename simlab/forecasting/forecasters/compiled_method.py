@@ -8,8 +8,7 @@ import numba
 import numpy as np
 from numba.core.errors import NumbaError
 
-from simlab.forecasting.method import Forecast
-from simlab.forecasting.problem import Problem
+from simlab.forecasting.method import Forecast, Problem
 from simlab.support.plugins import FAILURES, Plugin, describe_failure
 
 Loop = Callable[..., None]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from simlab.forecasting.forecasters.forecaster import Criterion
-from simlab.forecasting.problem import Problem
+from simlab.forecasting.method import Problem
 from simlab.kernels.compiler import Size, kernel
 from simlab.kernels.expanding import load_row
 from simlab.kernels.fit import add_row, clear, entry

@@ -1,16 +1,15 @@
-"""Run forecasters on samples. Those with the same model and scheme share one sweep."""
+"""Run forecasters on samples, or on one real series. Those with the same model and scheme share one sweep."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from dgp_library.draws import Draws
-from simlab.forecasting.forecasters.alignment import Alignment
-from simlab.forecasting.forecasters.forecaster import Criterion, Forecaster, Targets
-from simlab.forecasting.forecasters.iteration import iterated_forecast
+from simlab.data.series import Series, check_rank
+from simlab.forecasting.forecasters.forecaster import Alignment, Criterion, Forecaster, Targets
 from simlab.forecasting.forecasters.lag_order import chosen_counts
-from simlab.forecasting.method import Forecast, Method
-from simlab.forecasting.problem import Problem
+from simlab.forecasting.method import Forecast, Method, Problem
 from simlab.kernels.setup import Scheme
 from simlab.support.errors import SimlabError
 
@@ -32,6 +31,44 @@ def check_methods(methods: Mapping[str, Method], targets: Targets, scheme: Schem
     check_forecasters(
         {label: Forecaster(method, scheme=scheme) for label, method in methods.items()}, targets
     )
+
+
+def check_on_series(forecasters: Mapping[str, Forecaster], series: Series, targets: Targets) -> None:
+    """As `check_forecasters`; and no model may be collinear, unless its method takes predictors singly."""
+    check_forecasters(forecasters, targets)
+    fitted_whole = [one for one in forecasters.values() if one.method.needs_full_rank]
+    for alignment in dict.fromkeys(Alignment.of(one.model, one.scheme, targets) for one in fitted_whole):
+        names = [*(series.names[j] for j in alignment.columns), *(f"y's lag {n}" for n in alignment.lags)]
+        check_rank(alignment.arrays(*series.as_batch())[1][:, :, 0], names)
+
+
+def _at_step(problem: Problem, own_lags: Sequence[int], earlier: list[np.ndarray]) -> Problem:
+    """The same origins, one step beyond the `earlier` forecasts, which stand in for the lags not yet seen."""
+    setup, step = problem.setup, len(earlier) + 1
+    first = setup.first - setup.horizon + step
+    data = problem.data[:, :, : problem.series]
+    following = data[first : first + setup.count].copy()
+    for column, lag in enumerate(own_lags):
+        if lag < step:
+            following[:, column] = earlier[-lag][:, : problem.series]
+    data = np.concatenate([data, following])
+    setup = replace(setup, first=first, horizon=step, appended=len(problem.data))
+    return Problem(data[:, -1], data[:, :-1], setup, problem.draws)
+
+
+def iterated_forecast(problem: Problem, own_lags: Sequence[int], method: Method) -> Forecast:
+    """`problem` regresses y on its `own_lags`, one step ahead, though its horizon is longer.
+
+    The method runs once for each step, on the same rows. For least squares that is ŷ(h) = a + Σ b_j·ŷ(h − j),
+    with ŷ(j) the known y for j ≤ 0.
+    """
+    steps: list[np.ndarray] = []
+    failures: dict[int, str] = {}
+    for _ in range(problem.setup.horizon):
+        (forecast,) = _at_step(problem, own_lags, steps).forecasts([method])
+        steps.append(forecast.values)
+        failures = forecast.failures | failures
+    return replace(forecast, failures=failures)
 
 
 def _forecasts(problem: Problem, alignment: Alignment, methods: Sequence[Method]) -> list[Forecast]:
@@ -96,4 +133,33 @@ def run_forecasters(
             else:
                 forecasts = _forecasts(problem, alignment, methods)
             results.update(zip(members, forecasts, strict=True))
+    return results
+
+
+def _without_rounding(values: np.ndarray, y: np.ndarray, targets: Targets) -> np.ndarray:
+    """Where y stands still, a forecast that differs from its level by rounding alone is that level.
+
+    The rounding is in proportion to earlier values, which a later comparison of forecasts cannot see.
+    """
+    last = targets.first + np.arange(targets.count) - targets.horizon
+    rounding = 1e-14 * np.maximum.accumulate(np.abs(y))[last]
+    is_at_level = (y[last] == y[last - 1]) & (np.abs(values - y[last]) <= rounding)
+    return np.where(is_at_level, y[last], values)
+
+
+def forecast_series(
+    y: np.ndarray, X: np.ndarray, targets: Targets, forecasters: Mapping[str, Forecaster]
+) -> dict[str, Forecast]:
+    """Each one's forecasts of y, (T,), from X, (T, p). Results are (P,), and breaks count from y's start."""
+    found = run_forecasters(forecasters.values(), y[:, np.newaxis], X[:, :, np.newaxis], targets)
+    results = {}
+    for label, forecaster in forecasters.items():
+        forecast = found[forecaster]
+        if forecast.failures:
+            raise SimlabError(f"Method '{label}' failed: {forecast.failures[0]}")
+        details = {name: values[:, 0] for name, values in forecast.details.items()}
+        if "break_index" in details:
+            alignment = Alignment.of(forecaster.model, forecaster.scheme, targets)
+            details["break_index"] = details["break_index"] + alignment.offset + alignment.setup.rows[:, 0]
+        results[label] = Forecast(_without_rounding(forecast.values[:, 0], y, targets), details)
     return results

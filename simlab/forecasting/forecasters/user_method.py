@@ -13,10 +13,9 @@ from numba.core.errors import NumbaError
 from dgp_library.draws import BLOCK
 from simlab.forecasting.forecasters.compiled_method import compiled_forecast
 from simlab.forecasting.forecasters.estimator import as_function
-from simlab.forecasting.method import Forecast, Method, Runner, one_by_one
-from simlab.forecasting.methods.parts.by_name import look_up
+from simlab.forecasting.method import Forecast, Method, Problem, Runner, one_by_one
 from simlab.forecasting.past import Formula, forecasts_on_past
-from simlab.forecasting.problem import Problem
+from simlab.forecasting.registry import look_up
 from simlab.support.errors import SimlabError, require
 from simlab.support.plugins import FAILURES, Plugin, describe_failure
 from simlab.support.plugins.watching import run_as

@@ -7,10 +7,9 @@ from typing import ClassVar
 import numpy as np
 
 from simlab.breaks.dates.split import BestSplit
-from simlab.forecasting.method import Forecast, Method
+from simlab.forecasting.method import Forecast, Method, Problem
 from simlab.forecasting.methods.parts.likelihood_set import FixedSet, QuantileSet
 from simlab.forecasting.methods.parts.pretest import Pretested, critical_values
-from simlab.forecasting.problem import Problem
 from simlab.kernels.scan import Scan
 from simlab.support.errors import require
 

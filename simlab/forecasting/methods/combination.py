@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simlab.forecasting.method import Forecast, Method
+from simlab.forecasting.method import Forecast, Method, Problem
 from simlab.forecasting.methods.parts.combination import check_alpha
 from simlab.forecasting.methods.parts.windows import Window
-from simlab.forecasting.problem import Problem
 from simlab.kernels.scan import Scan
 
 

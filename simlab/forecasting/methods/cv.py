@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simlab.breaks.dates.split import BREAK_INDEX, BestSplit
+from simlab.forecasting.method import Problem
 from simlab.forecasting.methods.parts.break_average import BreakAverage, break_penalty
-from simlab.forecasting.problem import Problem
 from simlab.kernels.fit import invert_pivots, leverage, load, pick_fit, predict
 from simlab.kernels.lanes import LaneArray, fma, spread, where
 from simlab.kernels.local import local_fit, local_row

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from simlab.forecasting.method import Forecast, Method
-from simlab.forecasting.problem import Problem
+from simlab.forecasting.method import Forecast, Method, Problem
 from simlab.kernels.expanding import discounted_forecasts
 from simlab.support.errors import require
 

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from simlab.forecasting.method import Forecast, Method
+from simlab.forecasting.method import Forecast, Method, Problem
 from simlab.forecasting.methods.recursive import Recursive
-from simlab.forecasting.problem import Problem
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from simlab.breaks.dates.split import BREAK_INDEX, BestSplit
+from simlab.forecasting.method import Problem
 from simlab.forecasting.methods.parts.break_average import BreakAverage
-from simlab.forecasting.problem import Problem
 from simlab.kernels.compiler import inline
 from simlab.kernels.expanding import SATURATED
 from simlab.kernels.fit import invert_pivots, leverage, load, pick_fit, predict

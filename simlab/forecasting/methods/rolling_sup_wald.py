@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simlab.forecasting.method import Forecast
+from simlab.forecasting.method import Forecast, Problem
 from simlab.forecasting.methods.parts.pretest import Pretested, critical_values
-from simlab.forecasting.problem import Problem
 from simlab.kernels.scan import Scan
 
 

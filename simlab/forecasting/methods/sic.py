@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
+from simlab.forecasting.method import Problem
 from simlab.forecasting.methods.parts.break_average import BreakAverage
-from simlab.forecasting.problem import Problem
 from simlab.kernels.scan import Outputs
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simlab.forecasting.method import Problem
 from simlab.forecasting.methods.parts.break_average import BreakAverage
 from simlab.forecasting.methods.parts.two_stage import TwoStage
-from simlab.forecasting.problem import Problem
 from simlab.kernels.scan import Outputs
 
 

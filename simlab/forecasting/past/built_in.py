@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from simlab.forecasting.method import Method
-from simlab.forecasting.problem import Problem
+from simlab.forecasting.method import Method, Problem
 from simlab.kernels.block.arrays import RecentArrays
 from simlab.kernels.block.block import Block, Rows
 from simlab.kernels.setup import Setup

@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from dgp_library.draws import Draws
+from simlab.forecasting.method import Problem
 from simlab.forecasting.past.built_in import BuiltInForecasts
 from simlab.forecasting.past.view import Lookup, Memory, Past
-from simlab.forecasting.problem import Problem
 from simlab.kernels.block.block import Block, Rows
 from simlab.kernels.block.view import Known
 from simlab.kernels.setup import Setup

@@ -12,10 +12,9 @@ from typing import Protocol
 import numpy as np
 
 from dgp_library.draws import BLOCK, Draws
-from simlab.forecasting.method import Forecast
+from simlab.forecasting.method import Forecast, Problem
+from simlab.forecasting.past.checks import check_for_slips, describe
 from simlab.forecasting.past.formula import Attempt, Formula, attempt
-from simlab.forecasting.past.slips import check_for_slips, describe
-from simlab.forecasting.problem import Problem
 from simlab.kernels.lanes import WIDTH
 from simlab.support.limits import readable_size
 from simlab.support.plugins.watching import warn

@@ -8,16 +8,15 @@ from typing import Any, Self
 import numpy as np
 
 from dgp_library.sample import Outline, Sample, Span
-from simlab.forecasting.forecasters.alignment import simulated_targets
 from simlab.forecasting.forecasters.choosing import choose_methods
+from simlab.forecasting.forecasters.forecaster import simulated_targets
 from simlab.forecasting.forecasters.running import check_methods
-from simlab.forecasting.method import Method
+from simlab.forecasting.method import Method, Problem
 from simlab.forecasting.methods.combination import Combination
 from simlab.forecasting.methods.combination_known import CombinationKnown
 from simlab.forecasting.methods.parts.break_size import TrueBreak
 from simlab.forecasting.methods.parts.combination import predicted_gain
 from simlab.forecasting.methods.recursive import Recursive
-from simlab.forecasting.problem import Problem
 from simlab.kernels.setup import Setup
 from simlab.results.cube.format import Label
 from simlab.studies.engine.analysis import Analysis, Measure, Outcome, Source

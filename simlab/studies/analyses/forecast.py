@@ -7,9 +7,8 @@ from typing import Any
 
 from dgp_library.sample import Outline, Span
 from simlab.forecasting.evaluation.criteria import ChosenTest, Score, variable_names
-from simlab.forecasting.forecasters.alignment import simulated_targets
 from simlab.forecasting.forecasters.choosing import choose_forecasters, named_methods
-from simlab.forecasting.forecasters.forecaster import Criterion, Forecaster, Multistep
+from simlab.forecasting.forecasters.forecaster import Criterion, Forecaster, Multistep, simulated_targets
 from simlab.forecasting.forecasters.nesting import is_nested
 from simlab.forecasting.forecasters.running import check_forecasters
 from simlab.kernels.setup import Scheme

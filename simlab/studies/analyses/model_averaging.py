@@ -9,8 +9,8 @@ import numpy as np
 
 from dgp_library.redrawable import Redrawable
 from dgp_library.sample import Outline, Sample, Span
-from simlab.forecasting.forecasters.alignment import simulated_targets
 from simlab.forecasting.forecasters.choosing import choose_methods
+from simlab.forecasting.forecasters.forecaster import simulated_targets
 from simlab.forecasting.forecasters.running import check_methods
 from simlab.forecasting.method import Method
 from simlab.forecasting.methods.parts.model_average import ModelAverage, PlugInAverage

@@ -11,8 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simlab.breaks.dates.split import BREAK_RSS, BestSplit
-from simlab.forecasting.method import Forecast, Method
-from simlab.forecasting.problem import Problem
+from simlab.forecasting.method import Forecast, Method, Problem
 from simlab.kernels.compiler import inline
 from simlab.kernels.fit import load
 from simlab.kernels.lanes import LaneArray, fma, minimum, spread, sqrt

@@ -8,9 +8,8 @@ import numpy as np
 
 from simlab.breaks.dates.split import BestSplit
 from simlab.breaks.pvalues import sup_f_limit
-from simlab.forecasting.method import Forecast, Method
+from simlab.forecasting.method import Forecast, Method, Problem
 from simlab.forecasting.methods.parts.brent_split import BrentSplit
-from simlab.forecasting.problem import Problem
 from simlab.kernels.scan import Outputs, Scan
 
 # Hansen (2009, "Averaging estimators for regressions with a possible structural break"), k = 1..20.

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from simlab.forecasting.method import Problem
 from simlab.forecasting.methods.parts.candidates import ModelSet
-from simlab.forecasting.problem import Problem
 from simlab.kernels.compiler import Size
 from simlab.kernels.lanes import WIDTH, LaneArray, empty, packed
 from simlab.kernels.observations import Observations, score_covariances

@@ -6,10 +6,9 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from simlab.forecasting.method import Forecast, Method, Runner
+from simlab.forecasting.method import Forecast, Method, Problem, Runner
 from simlab.forecasting.methods.parts.candidate_fits import CandidateFits, candidate_fits
 from simlab.forecasting.methods.parts.candidates import CandidateModels, Intercept, ModelSet, candidate_set
-from simlab.forecasting.problem import Problem
 from simlab.kernels.lanes import LaneArray
 from simlab.kernels.setup import Setup
 from simlab.support.errors import require

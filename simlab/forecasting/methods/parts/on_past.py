@@ -8,10 +8,9 @@ from typing import ClassVar, get_type_hints
 
 import numpy as np
 
-from simlab.forecasting.method import Forecast, Method, Runner
-from simlab.forecasting.methods.parts.by_name import look_up
+from simlab.forecasting.method import Forecast, Method, Problem, Runner
 from simlab.forecasting.past import Formula, forecasts_on_past
-from simlab.forecasting.problem import Problem
+from simlab.forecasting.registry import look_up
 from simlab.kernels.setup import Setup
 from simlab.support.errors import SimlabError
 

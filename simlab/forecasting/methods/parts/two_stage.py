@@ -10,8 +10,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from simlab.forecasting.method import Forecast, Method
-from simlab.forecasting.problem import Problem
+from simlab.forecasting.method import Forecast, Method, Problem
 from simlab.kernels.scan import Scan
 from simlab.kernels.setup import Setup
 from simlab.support.errors import require

@@ -16,10 +16,9 @@ from simlab.forecasting.evaluation.accuracy import r2_os
 from simlab.forecasting.evaluation.criteria import ChosenTest, evaluate_series
 from simlab.forecasting.evaluation.pair import Pair
 from simlab.forecasting.evaluation.portfolio import Investor
-from simlab.forecasting.forecasters.alignment import own_lags_of
 from simlab.forecasting.forecasters.choosing import Choice, check_parameters, make_forecaster
-from simlab.forecasting.forecasters.forecaster import Criterion, Forecaster, Multistep, Targets
-from simlab.forecasting.forecasters.one_series import check_on_series, forecast_series
+from simlab.forecasting.forecasters.forecaster import Criterion, Forecaster, Multistep, Targets, own_lags_of
+from simlab.forecasting.forecasters.running import check_on_series, forecast_series
 from simlab.forecasting.method import Method
 from simlab.kernels.setup import Scheme
 from simlab.studies.analyses.parts.data_exercise import (

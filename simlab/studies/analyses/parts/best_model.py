@@ -9,9 +9,9 @@ import numpy as np
 from dgp_library.draws import Draws
 from dgp_library.redrawable import Redrawable
 from dgp_library.sample import Sample, Span
+from simlab.forecasting.method import Problem
 from simlab.forecasting.methods.parts.candidate_fits import CandidateFits, candidate_fits
 from simlab.forecasting.methods.parts.model_average import CriterionAverage
-from simlab.forecasting.problem import Problem
 from simlab.kernels.setup import Setup
 
 # Beyond any seed that a study may have, so the pilot is independent of the replications.

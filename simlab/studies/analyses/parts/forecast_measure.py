@@ -10,8 +10,7 @@ import numpy as np
 
 from dgp_library.sample import Sample
 from simlab.forecasting.evaluation.criteria import ChosenTest, Criterion, Forecasts, Result, Rivals, Score
-from simlab.forecasting.forecasters.alignment import simulated_targets
-from simlab.forecasting.forecasters.forecaster import Forecaster, Model, Targets
+from simlab.forecasting.forecasters.forecaster import Forecaster, Model, Targets, simulated_targets
 from simlab.forecasting.forecasters.running import run_forecasters
 from simlab.forecasting.method import Method
 from simlab.kernels.lanes import stack

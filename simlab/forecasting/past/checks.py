@@ -15,9 +15,9 @@ from pathlib import Path
 import numpy as np
 
 from dgp_library.draws import Draws
+from simlab.forecasting.method import Problem
 from simlab.forecasting.past.formula import Attempt, Formula, WrongResult, attempt
 from simlab.forecasting.past.view import Past
-from simlab.forecasting.problem import Problem
 from simlab.kernels.setup import Scheme
 from simlab.support.errors import SimlabError
 from simlab.support.plugins import describe_failure

@@ -1,4 +1,4 @@
-"""Find built-in methods by name, and give them their parameters."""
+"""The built-in methods by name, their sets and readings, and the settings that they take."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -12,7 +12,7 @@ from simlab.forecasting.method import Method
 from simlab.support import catalogue
 from simlab.support.errors import SimlabError, require, unknown
 from simlab.support.files import bundled
-from simlab.support.settings import Setting, build, parameters
+from simlab.support.settings import Setting, Settings, build, parameters
 
 
 def method_names() -> tuple[str, ...]:
@@ -88,3 +88,47 @@ def look_up(name: str, own: Mapping[str, Setting]) -> Method:
     if all(isinstance(value, int | float | str) for value in (name, *own.values())):
         return _remembered(name, **own)
     return _with_own(name, own)
+
+
+def expand(names: Iterable[str]) -> list[str]:
+    """Method names, with each named list written out and repeats dropped."""
+    return list(dict.fromkeys(member for name in names for member in method_sets().get(name, [name])))
+
+
+def check_parameter_names(name: str, given: Iterable[str], where: str, others: Iterable[str]) -> None:
+    """Refuse what the method `name` does not take. The keys `others` are valid there too."""
+    known = parameters(method_class(family_of(name)[0]))
+    for key in given:
+        if key not in known:
+            raise unknown("key", f"{where}.{key}", (f"{where}.{valid}" for valid in (*others, *known)))
+        require_free(key, [name])
+
+
+def check_settings(settings: Settings, names: Iterable[str], own: Iterable[str] = ()) -> None:
+    """Refuse a setting that none of the methods `names` would read. `own` are the user's methods."""
+    own = list(own)
+    built_in = [name for name in names if name not in own]
+    families = [family_of(name, own)[0] for name in built_in]
+    shared = {parameter for family in families for parameter in parameters(method_class(family))}
+    groups = {*built_in, *families, *own}
+    for key, value in settings.items():
+        if key not in shared | groups:
+            require(key not in method_names(), f"method.{key} is set, but {key} is not among the methods.")
+            raise unknown("key", f"method.{key}", (f"method.{valid}" for valid in sorted(shared | groups)))
+        is_group = isinstance(value, Mapping)
+        require(is_group or key not in groups, f"method.{key} is a method: set method.{key}.PARAMETER.")
+        if key in groups:
+            meant = [name for name, family in zip(built_in, families, strict=True) if key in (name, family)]
+            for parameter in value:
+                require_free(parameter, meant)
+        else:
+            require_free(key, built_in)
+
+
+@cache
+def reading_settings(reading: str) -> Settings:
+    """The method parameters that a reading in `conf/reading` sets."""
+    files = {file.stem: file for file in sorted((bundled("conf") / "reading").glob("*.yaml"))}
+    if reading not in files:
+        raise unknown("reading", reading, files)
+    return yaml.safe_load(files[reading].read_text(encoding="utf-8"))["method"]
