@@ -73,5 +73,7 @@ def build_study(request: Request) -> Study:
     _check_presentation(plan, request.overridden)
     plan.check_size(effort.replications)
     chunk_size = effort.chunk_size or usual_chunk_size(designs.by_key.values(), effort.replications)
-    study = tried(Study(plan, designs.by_key, chunk_size, resolver.executor))
+    study = tried(
+        Study(plan, designs.by_key, chunk_size, resolver.executor, with_scores=resolver.with_scores)
+    )
     return with_warnings(study, _leaks(study))

@@ -17,9 +17,18 @@ from simlab.data.readers import ReadOptions
 from simlab.data.readers.formulas import Unavailable
 from simlab.data.readers.sources import FileSample, PaperData, PaperFiles, flags_as_keys
 from simlab.forecasting.forecasters.choosing import Choice, named_methods
+from simlab.results.cube.format import Label
 from simlab.studies.analyses.parts.data_exercise import DataContext, DataExercise, Unfilled
 from simlab.studies.config.method_sets import with_user_sets, without_folders
-from simlab.studies.config.request import FORECASTER, PRESENTATION, SIMULATION_ONLY, WHOLE_STUDY, Request
+from simlab.studies.config.request import (
+    EVALUATION,
+    FORECASTER,
+    PRESENTATION,
+    SIMULATION_ONLY,
+    WHOLE_STUDY,
+    Request,
+)
+from simlab.studies.empirical_scores import EmpiricalScores
 from simlab.studies.engine.identity import plain
 from simlab.studies.executors.threads import EXECUTOR as THREADS
 from simlab.studies.grid import Dimension, Labels, cells, check_count, dimension_names
@@ -66,9 +75,9 @@ class EmpiricalResolver(Resolver):
     def __init__(self, request: Request) -> None:
         """Every setting is checked before any file is read."""
         self._request, self._settings = request, request.settings
-        self._own = merged({"reading": "corrected"}, request.file_settings)
+        self._file_settings = merged({"reading": "corrected"}, request.file_settings)
         fixed = [nested(key, value) for key, value in request.changes.items() if key not in request.grid]
-        self._users = {k: v for k, v in merged(*fixed).items() if k not in SIMULATION_ONLY}
+        self._overrides = {k: v for k, v in merged(*fixed).items() if k not in SIMULATION_ONLY}
         self._choices: dict[str, Choice] = {}
         self._reading = cache(lambda name: request.search.option("reading", name))
         self._reasons: list[str] = []  # why cells cannot be filled
@@ -78,9 +87,20 @@ class EmpiricalResolver(Resolver):
         check_count(request.grid.values())
         names = dimension_names(list(request.grid), (), _RESERVED, "s")
         self.dimensions = [self._dimension(name, key) for name, key in zip(names, request.grid, strict=True)]
-        self._kind = catalogue.find(simlab.studies.analyses.on_data, "kind", self._own["empirical"])
+        self._keys = dict(zip(names, request.grid, strict=True))  # the setting behind each dimension
+        self._kind = catalogue.find(simlab.studies.analyses.on_data, "kind", self._file_settings["empirical"])
         exercises = [self._exercise(self._layers(labels)[0]) for labels in cells(self.dimensions)]
         self._kind.check_all(exercises, self._choices, request.changes)
+        self._scores = EmpiricalScores(self._settings, request.folder, names, self._horizon)
+        benchmarks = {getattr(exercise, "benchmark", "") for exercise in exercises}
+        benchmark = benchmarks.pop() if len(benchmarks) == 1 else "the benchmark of its cell"
+        self._criteria = {"criteria": self._scores.described(benchmark)} if self._scores.criteria else {}
+        if self._scores.criteria:
+            require(
+                self._file_settings["empirical"] == "forecasts",
+                f"{request.name} has no forecasts to score or test.",
+            )
+            self.with_scores = self._scores.added
 
         self._paper = paper = build(PaperData, self._settings.get("paper_data") or {}, "paper_data")
         used = f" The paper used {paper.used}" if paper.used else ""
@@ -95,7 +115,7 @@ class EmpiricalResolver(Resolver):
         """A list of values for the setting `key`, or a group of settings for each label."""
         values: list[Setting] = self._request.grid[key]
         require(values, f"The dimension {name} has no values.")
-        groups = (self._own.get("dimensions") or {}).get(key, ())
+        groups = (self._file_settings.get("dimensions") or {}).get(key, ())
         known = {str(label): label for label in groups} if isinstance(groups, Mapping) else {}
         if key == FORECASTER and groups and key in self._request.changes:
             self._choices = named_methods(with_user_sets(values, self._request.search))
@@ -118,15 +138,26 @@ class EmpiricalResolver(Resolver):
         """What a reading says of this experiment."""
         return (self._reading(str(reading)).get("designs") or {}).get(self._settings.get("design"), {})
 
+    def _changes(self, dimension: Dimension, label: Label) -> Settings:
+        """What a label stands for, even one that only an earlier run into the directory had."""
+        if label in dimension.changes:
+            return dimension.changes[label]
+        key = self._keys[dimension.name]
+        groups = (self._file_settings.get("dimensions") or {}).get(key, ())
+        return dict(groups[label]) if isinstance(groups, Mapping) and label in groups else nested(key, label)
+
+    def _horizon(self, labels: Labels) -> int:
+        return convert(int, self._layers(labels)[0].get("horizon", 1), "horizon")
+
     def _layers(self, labels: Labels) -> tuple[Settings, Settings]:
         """A cell's settings, and the same without those of its forecaster."""
-        chosen = {dimension.name: dimension.changes[labels[dimension.name]] for dimension in self.dimensions}
-        own_dims = [dim for dim in labels if dim in self._request.file_grid]
-        users = [_of_cell(self._users), *(chosen[dim] for dim in labels if dim not in own_dims)]
-        design = self._design(merged(self._own, *chosen.values(), *users)["reading"])
+        chosen = {dim.name: self._changes(dim, labels[dim.name]) for dim in self.dimensions}
+        file_dims = [dim for dim in labels if dim in self._request.file_grid]
+        users = [_of_cell(self._overrides), *(chosen[dim] for dim in labels if dim not in file_dims)]
+        design = self._design(merged(self._file_settings, *chosen.values(), *users)["reading"])
         by_design = {dim: design.get("dimensions", {}).get(dim, {}).get(labels[dim], {}) for dim in labels}
-        shared = [dim for dim in own_dims if dim != FORECASTER]
-        experiments = [_of_cell(self._own), *(chosen[dim] for dim in shared)]
+        shared = [dim for dim in file_dims if dim != FORECASTER]
+        experiments = [_of_cell(self._file_settings), *(chosen[dim] for dim in shared)]
         readings = [_of_cell(design), *(by_design[dim] for dim in shared)]
         rival = merged(*experiments, *readings, *users)
         return merged(rival, chosen.get(FORECASTER, {}), by_design.get(FORECASTER, {})), rival
@@ -140,12 +171,12 @@ class EmpiricalResolver(Resolver):
         return build(self._kind, values, "")
 
     def resolve(self, labels: Labels) -> Resolved:
-        own, rival = self._layers(labels)
+        settings, rival = self._layers(labels)
         context = DataContext(
-            self._sources, self._reading(str(own["reading"])).get("method", {}), self._choices
+            self._sources, self._reading(str(settings["reading"])).get("method", {}), self._choices
         )
         try:
-            analysis = self._exercise(own).analysis(self._exercise(rival), context)
+            analysis = self._exercise(settings).analysis(self._exercise(rival), context)
         except Unavailable as reason:
             self._reasons.append(str(reason))
             return Resolved(Unfilled(str(reason)))
@@ -178,7 +209,7 @@ class EmpiricalResolver(Resolver):
 
     def _given(self) -> Settings:
         """What the command that reruns the study needs, beyond the rest of its configuration."""
-        methods, plugins = {}, {}
+        methods, plugins = {}, {plugin.name: plugin.source for plugin in self._scores.plugins if plugin.path}
         for label, choice in self._choices.items():
             method: Setting | Plugin = choice.source
             if isinstance(method, Plugin) and method.path:
@@ -186,34 +217,35 @@ class EmpiricalResolver(Resolver):
                 method = without_folders(f"{method.path}:{method.name}")
             if method != label or choice.settings:
                 methods[label] = {"method": method, **choice.settings} if choice.settings else method
-        keys = dict(zip((dimension.name for dimension in self.dimensions), self._request.grid, strict=True))
-        own = {key: self._own.get(key) for key in ("design", "read")}
-        return own | {"keys": keys, "methods": methods, "plugins": plugins}
+        given = {key: self._file_settings.get(key) for key in ("design", "read")}
+        return given | {"keys": self._keys, "methods": methods, "plugins": plugins}
 
     def config(self) -> Settings:
         self._report_reading()
         settings, grid = self._settings, {dimension.name: dimension.labels for dimension in self.dimensions}
-        changed = {key: value for key, value in self._users.items() if key not in PRESENTATION}
-        overrides = flattened(plain({"reading": self._own["reading"]} | changed))
-        departures = [key for key, value in overrides.items() if value != self._own.get(key, ())]
+        changed = {key: value for key, value in self._overrides.items() if key not in PRESENTATION}
+        overrides = flattened(plain({"reading": self._file_settings["reading"]} | changed))
+        departures = [key for key, value in overrides.items() if value != self._file_settings.get(key, ())]
         readings = {
             str(name): {"method": self._reading(str(name)).get("method", {}), "design": self._design(name)}
             for name in grid.get("reading", [settings["reading"]])
         }
         return asdict(self.effort) | {
             "title": convert(str, settings["title"], "title"),
-            "empirical": self._own["empirical"],
+            "empirical": self._file_settings["empirical"],
             "reading": settings["reading"],
             "seed": 0,
             "grid": grid,
-            "settings": _of_cell(self._own),
-            "dimensions": self._own.get("dimensions") or {},
+            "settings": _of_cell(self._file_settings)
+            | {key: self._file_settings[key] for key in EVALUATION if key in self._file_settings},
+            "dimensions": self._file_settings.get("dimensions") or {},
             "readings": readings,
             "overrides": overrides,
             "given": self._given(),
-            "departures": [key for key in departures if not key.startswith("read.")],
+            "departures": [key for key in departures if key.partition(".")[0] not in ("read", *EVALUATION)],
             "paper_data": asdict(self._paper),
             "table": {"among": FORECASTER} | self._request.table(settings),
             "plot": settings["plot"] or None,
             "published": self._request.published(),
+            **self._criteria,
         }

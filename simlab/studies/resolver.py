@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from dgp_library.sample import Generator
 from simlab.studies.engine.analysis import Analysis
+from simlab.studies.engine.study import AddScores
 from simlab.studies.executors import Executor
 from simlab.studies.grid import Dimension, Labels
 from simlab.support import limits
@@ -43,6 +44,7 @@ class Resolver(ABC):
     dimensions: list[Dimension]
     effort: Effort
     executor: Executor
+    with_scores: AddScores | None = None
 
     @abstractmethod
     def resolve(self, labels: Labels) -> Resolved: ...

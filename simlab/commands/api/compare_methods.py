@@ -15,7 +15,7 @@ from simlab.commands.api.ranking import Ranking, RankingOptions
 from simlab.data.readers import Selection, format_period
 from simlab.data.series import Series, checked
 from simlab.forecasting.evaluation.cautions import decisive_period, far_forecasts
-from simlab.forecasting.evaluation.studentised import Bandwidth
+from simlab.forecasting.evaluation.pair import Bandwidth
 from simlab.forecasting.forecasters.choosing import Choice, choose_forecasters, named_methods
 from simlab.forecasting.forecasters.forecaster import Criterion, Forecaster, Multistep, Targets
 from simlab.forecasting.forecasters.nesting import is_nested

@@ -11,7 +11,7 @@ import xarray as xr
 
 from simlab.data.inputs.given import as_given, is_polars
 from simlab.data.series import Series, checked
-from simlab.forecasting.evaluation.pair import UNALTERED, checked_horizon
+from simlab.forecasting.evaluation.inputs import UNALTERED, checked_horizon
 from simlab.forecasting.forecasters.choosing import choose_forecasters, named_methods
 from simlab.forecasting.forecasters.forecaster import Alignment, Criterion, Forecaster, Multistep, Targets
 from simlab.forecasting.forecasters.running import check_on_series, forecast_series

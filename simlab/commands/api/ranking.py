@@ -16,8 +16,7 @@ from simlab.forecasting.evaluation.confidence_set import (
 )
 from simlab.forecasting.evaluation.criteria import ChosenTest, Criterion, evaluate_series, variable_names
 from simlab.forecasting.evaluation.intervals import errors_needed, half_widths
-from simlab.forecasting.evaluation.pair import Pair
-from simlab.forecasting.evaluation.studentised import Bandwidth
+from simlab.forecasting.evaluation.pair import Bandwidth, Pair
 from simlab.forecasting.evaluation.table import accuracy_table, paired_columns, table_criteria, two_sided_dm
 from simlab.support.errors import require
 from simlab.support.hints import NamesOrFunctions

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from simlab.data.inputs.order import shown
+from simlab.data.readers.periods import format_period
 from simlab.forecasting.evaluation.accuracy_tests import PairTest
 from simlab.forecasting.evaluation.accuracy_tests.cw import ClarkWest
 from simlab.forecasting.evaluation.accuracy_tests.dm import DieboldMariano
 from simlab.forecasting.evaluation.accuracy_tests.fluctuation import Fluctuation, limit_draws
 from simlab.forecasting.evaluation.criteria import LossChoice, Score
-from simlab.forecasting.evaluation.pair import Pair, paired
-from simlab.forecasting.evaluation.studentised import Bandwidth, degrees_of_freedom
+from simlab.forecasting.evaluation.inputs import paired
+from simlab.forecasting.evaluation.pair import Bandwidth, Pair, degrees_of_freedom
 from simlab.support.errors import require
 from simlab.support.hints import Data
 from simlab.support.notebook import Displayed
@@ -201,7 +201,7 @@ class FluctuationResult(Displayed):
         return (
             f"Fluctuation = {self.statistic:.3f}, p = {self.pvalue:.4g} "
             f"(two-sided; {100 * self.level:g}% critical value {self.critical_value:.2f})\n"
-            f"It peaks in the {self.width} forecasts to {shown(self.path.index[peak])}, "
+            f"It peaks in the {self.width} forecasts to {format_period(self.path.index[peak])}, "
             f"where the {side} is the better."
         )
 

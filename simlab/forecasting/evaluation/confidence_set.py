@@ -12,7 +12,7 @@ import xarray as xr
 
 from simlab.data.inputs.order import are_dated, check_aligned
 from simlab.forecasting.evaluation.accuracy_tests.mcs import ConfidenceSetTest
-from simlab.forecasting.evaluation.pair import UNALTERED, by_name, finite_series, paired, shared_horizon
+from simlab.forecasting.evaluation.inputs import UNALTERED, by_name, finite_series, paired, shared_horizon
 from simlab.support.errors import require
 from simlab.support.hints import DataByName
 from simlab.support.notebook import Displayed, stacked, tabular

@@ -7,6 +7,7 @@ replications. A real series is a block of one, and `evaluate_series` makes it.
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial, reduce
+from pathlib import Path
 from typing import ClassVar, Self
 
 import numpy as np
@@ -24,6 +25,7 @@ from simlab.support.settings import Settings, as_group, build, parameters
 
 # "mse", "mae", "file.py:function", or a function of (forecast, actual) that returns each forecast's loss.
 LossChoice = str | Callable[[np.ndarray, np.ndarray], np.ndarray]
+TEST_NAMES = catalogue.names(accuracy_tests)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,12 +69,12 @@ class Criterion:
     returns: ClassVar[str]
 
     @classmethod
-    def several(cls, given: object) -> tuple[Self, ...]:
-        """From one or several names, references "file.py:function" or functions."""
+    def several(cls, given: object, folder: Path = Path()) -> tuple[Self, ...]:
+        """From names, functions, or references "file.py:function", looked for in `folder` first."""
         items = given.split(",") if isinstance(given, str) else given
         found = []
         for item in items if isinstance(items, list | tuple) else [items]:
-            found.append(cls(Plugin.of(item) if Plugin.is_one(item) else str(item).strip()))
+            found.append(cls(Plugin.of(item, folder) if Plugin.is_one(item) else str(item).strip()))
         return tuple(found)
 
     def __post_init__(self) -> None:
@@ -123,8 +125,8 @@ class Score(Criterion):
             require_among("score", self.source, catalogue.names(scores))
 
     @classmethod
-    def one(cls, given: object) -> Self:
-        found = cls.several(given)
+    def one(cls, given: object, folder: Path = Path()) -> Self:
+        found = cls.several(given, folder)
         require(len(found) == 1, f"A test takes one loss, not {len(found)}.")
         return found[0]
 
@@ -179,14 +181,14 @@ class ChosenTest(Criterion):
             object.__setattr__(self, "built_in", catalogue.find(accuracy_tests, "test", self.source)())
 
     @classmethod
-    def with_settings(cls, given: object, settings: Settings) -> tuple[Self, ...]:
+    def with_settings(cls, given: object, settings: Settings, folder: Path = Path()) -> tuple[Self, ...]:
         """As `several`. `settings` has a group for any of them, by name."""
-        tests = cls.several(given)
+        tests = cls.several(given, folder)
         for name in settings:
             require_among("test under `test`", name, [test.name for test in tests])
-        return tuple(test._given(settings.get(test.name, {})) for test in tests)
+        return tuple(test._given(settings.get(test.name, {}), folder) for test in tests)
 
-    def _given(self, settings: Settings) -> Self:
+    def _given(self, settings: Settings, folder: Path) -> Self:
         where = f"test.{self.name}"
         settings = as_group(settings, where)
         if isinstance(self.source, Plugin):
@@ -195,7 +197,7 @@ class ChosenTest(Criterion):
         kind = type(self.built_in)
         for key in settings:
             require_among(f"setting of {where}", key, [*parameters(kind), *["loss"] * kind.takes_loss])
-        loss = Score.one(settings.pop("loss", "mse"))
+        loss = Score.one(settings.pop("loss", "mse"), folder)
         return replace(self, built_in=build(kind, settings, where), loss=loss)
 
     @property
@@ -208,7 +210,10 @@ class ChosenTest(Criterion):
 
     @property
     def description(self) -> str:
-        return self.built_in.description if self.built_in else "your own test"
+        description = self.built_in.description if self.built_in else "your own test"
+        return (
+            description if self.loss == SQUARED_ERROR else f"{description}, under the loss {self.loss.name}"
+        )
 
     @property
     def is_joint(self) -> bool:

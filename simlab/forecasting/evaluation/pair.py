@@ -1,28 +1,21 @@
-"""Check and line up a forecast, its benchmark and the outcomes."""
+"""A forecast beside its benchmark, and the t-statistic of their loss differences."""
 
-import re
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Literal
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
-from simlab.data.inputs.columns import finite_numbers, only_column
-from simlab.data.inputs.given import Given, as_given
-from simlab.data.inputs.order import are_dated, check_aligned, check_order, shown
-from simlab.support.errors import LOG, SimlabError, require
-from simlab.support.settings import convert
+from simlab.support.errors import require
 
 # Values that differ by less than this share of their size differ by rounding alone.
 ROUNDING = 1e-13
 # The same for losses, which have lost digits to the level of the series.
 LOSS_ROUNDING = 1e-9
-_ID_NAME = re.compile(r"(.*[_ ])?id|index|level_\d|unnamed: \d+|horizon", re.IGNORECASE)
-# In the encoding of a result of `simlab.forecast`. Selecting keeps that, and arithmetic drops it.
-UNALTERED = "holds_forecasts"
+
+# The lags of a long-run variance. None is h − 1 with equal weights. Any other has Bartlett's weights.
+Bandwidth = int | Literal["auto"] | None
 
 
 def _largest(values: np.ndarray) -> np.ndarray:
@@ -84,109 +77,69 @@ class Pair:
         return ROUNDING * size * np.sqrt(np.maximum(*(losses.max(axis=0) for losses in self.losses)))
 
 
-def _one_series(values: object, name: str) -> Given:
-    given = as_given(values, name).dated_by_column()
-    advice = " Pick one with .sel(forecaster=...), or use simlab.evaluate." if name == "forecast" else ""
-    only_column(given, name, advice)
-    return given
+def usual_lags(count: int, horizon: int) -> int:
+    """⌊P^(1/3)⌋, and twice the overlap, since Bartlett's weights halve the lags on average."""
+    return int(count ** (1 / 3) + 1e-9) + 2 * (horizon - 1)
 
 
-def finite_series(values: object, name: str) -> tuple[np.ndarray, pd.Index | None]:
-    """`values` as one series of finite numbers from oldest to newest, and its labels."""
-    given = _one_series(values, name)
-    check_order(given.labels, name)
-    return finite_numbers(given.frame.iloc[:, 0], name, given.labels), given.labels
+def _lags(bandwidth: int | Literal["auto"], count: int, horizon: int) -> int:
+    return usual_lags(count, horizon) if bandwidth == "auto" else bandwidth
 
 
-def by_name(table: object, kind: str = "forecasts") -> dict[Any, Any]:
-    """Each forecaster's column of a `table` of forecasts or losses."""
-    if isinstance(table, dict):
-        return dict(table)
-    if isinstance(table, xr.DataArray) and "forecaster" in table.coords:
-        if "forecaster" not in table.dims:
-            table = table.expand_dims("forecaster")
-        return {name: table.sel(forecaster=name) for name in table["forecaster"].values.tolist()}
-    given = as_given(table, kind).dated_by_column(numbers_too=True)
-    if given.width == 1 and not isinstance(table, xr.Dataset) and np.asarray(table).ndim == 1:
-        return {"forecast": table}
-    require(given.frame.columns.is_unique, f"Two columns of {kind} have the same name.")
-    check_order(given.labels, kind)
-    for name, column in given.frame.items():
-        if _ID_NAME.fullmatch(str(name)) and column.dtype.kind in "iu":
-            raise SimlabError(f"Column '{name}' holds ids, not {kind}. Drop it.")
-    return {name: given.column(position) for position, name in enumerate(given.frame.columns)}
+def fewest_for(bandwidth: Bandwidth, horizon: int) -> int:
+    """The number of forecasts that a bandwidth needs: two stretches of its length."""
+    if bandwidth is None:
+        return horizon + 1
+    require(bandwidth == "auto" or bandwidth >= 0, f"bandwidth must be 0 or more, or auto, not {bandwidth}.")
+    count = horizon + 1
+    while count < 2 * (_lags(bandwidth, count, horizon) + 1):
+        count = 2 * (_lags(bandwidth, count, horizon) + 1)
+    return count
 
 
-def checked_horizon(horizon: int) -> int:
-    steps = convert(int, horizon, "horizon")
-    require(steps >= 1, f"horizon must be at least 1, not {steps}.")
-    return steps
+def bartlett_share(lags: int, count: int) -> float:
+    """The mean of Bartlett's estimate over the true variance, for independent observations."""
+    lag = np.arange(1, lags + 1)
+    return float(1 - (1 + 2 * np.sum((1 - lag / (lags + 1)) * (1 - lag / count))) / count)
 
 
-def shared_horizon(series: Iterable[object], horizon: int | None) -> int:
-    """`horizon`; or else the longest that any of the `series` carries from `simlab.forecast`; or else 1."""
-    carried = [one.attrs.get("horizon", 1) for one in series if isinstance(one, xr.DataArray)]
-    return checked_horizon(max(carried, default=1) if horizon is None else horizon)
+def degrees_of_freedom(bandwidth: Bandwidth, count: int, horizon: int) -> float:
+    """P − 1; with a bandwidth, that over the sum of the squared weights at all leads and lags."""
+    if bandwidth is None:
+        return count - 1
+    width = _lags(bandwidth, count, horizon) + 1
+    return (count - 1) * 3 * width / (2 * width**2 + 1)
 
 
-def carried_actual(series: Iterable[object]) -> xr.DataArray | None:
-    """The outcomes that the first of the `series` from `simlab.forecast` carries.
+def long_run_deviation(differences: np.ndarray, pair: Pair, bandwidth: Bandwidth = None) -> np.ndarray:
+    """√P times the standard error of the mean. Time is the first axis of `differences`.
 
-    A change of units alters every forecast. An average or a truncation beside an unaltered one is none.
+    With no `bandwidth` the variance sums autocovariances to lag h − 1, with Bartlett's weights if the plain
+    sum is not positive. It is divided by its mean under independence, which is Harvey, Leybourne and
+    Newbold's (1997) correction. It is NaN for too few forecasts, or if only rounding varies.
     """
-    carriers = [one for one in series if isinstance(one, xr.DataArray) and "actual" in one.coords]
-    if carriers and all(one.name == "forecast" and not one.encoding for one in carriers):
-        LOG.warning(
-            "Warning: These forecasts were computed from a result of simlab.forecast, and arithmetic leaves "
-            "its `actual` as it was. Pass the outcomes in the forecasts' units, such as "
-            "actual=np.exp(found.actual), or actual=found.actual if the units are the same."
+    n, h = len(differences), pair.horizon
+    if n < fewest_for(bandwidth, h):
+        return np.full(differences.shape[1:], np.nan)
+    lags = h - 1 if bandwidth is None else _lags(bandwidth, n, h)
+    centred = differences - differences.mean(axis=0)
+    squares = np.square(centred).sum(axis=0)
+    plain = tapered = squares
+    for lag in range(1, lags + 1):
+        products = (centred[lag:] * centred[:-lag]).sum(axis=0)
+        plain = plain + 2 * products
+        tapered = tapered + 2 * (1 - lag / (lags + 1)) * products
+    if bandwidth is None:
+        variance = np.where(plain > ROUNDING * n * squares, plain, tapered) / (
+            n + 1 - 2 * h + h * (h - 1) / n
         )
-    return carriers[0].coords["actual"] if carriers else None
+    else:
+        variance = tapered / (n * bartlett_share(lags, n))
+    varies = np.abs(centred).max(axis=0) > pair.rounding_of_losses
+    return np.sqrt(np.where(varies, variance, np.nan))
 
 
-def _cut_to(given: Given, index: pd.Index | None, name: str) -> Given:
-    """A longer labelled series at the forecasts' `index`."""
-    if index is None or given.labels is None or len(given) <= len(index) or not given.labels.is_unique:
-        return given
-    rows = given.labels.get_indexer(index)
-    if (rows < 0).any():
-        raise SimlabError(f"{name} has no value for {shown(index[np.argmax(rows < 0)])}.")
-    return replace(given, frame=given.frame.iloc[rows], labels=index)
-
-
-def beside(values: object, name: str, count: int, index: pd.Index | None) -> np.ndarray:
-    """One of `values` for each of `count` forecasts. A longer labelled series is cut to their `index`."""
-    given = _cut_to(_one_series(values, name), index, name)
-    require(len(given) == count, f"There are {count} forecasts, but {name} has {len(given)} values.")
-    if index is None:
-        check_order(given.labels, name)
-    elif given.labels is not None:
-        check_aligned(given.labels, index, f"{name} and the forecasts")
-    return finite_numbers(given.frame.iloc[:, 0], name, given.labels if index is None else index)
-
-
-def paired(
-    forecast: object,
-    benchmark: object,
-    actual: object,
-    horizon: int | None = None,
-    names: tuple[str, str, str] = ("forecast", "benchmark", "actual"),
-) -> Pair:
-    """`actual` and `horizon` default to those that a result of `simlab.forecast` carries.
-
-    Errors call the three series by their `names`.
-    """
-    values, index = finite_series(forecast, names[0])
-    count = len(values)
-    require(count, "There are no forecasts to evaluate.")
-    actual = carried_actual((forecast, benchmark)) if actual is None else actual
-    require(actual is not None, "Give the outcomes too, as actual=.")
-    steps = shared_horizon((forecast, benchmark), horizon)
-
-    rival, outcomes = _one_series(benchmark, names[1]), _one_series(actual, names[2])
-    pair = Pair(
-        values, beside(rival, names[1], count, index), beside(outcomes, names[2], count, index), index, steps
-    )
-    if index is None and are_dated(rival.labels) and are_dated(outcomes.labels):
-        check_aligned(rival.labels, outcomes.labels, f"{names[1]} and {names[2]}")
-    return pair
+def studentised(differences: np.ndarray, pair: Pair, bandwidth: Bandwidth = None) -> np.ndarray:
+    """The mean over its standard error. At h = 1 with no bandwidth, this is the ordinary t-statistic."""
+    deviation = long_run_deviation(differences, pair, bandwidth)
+    return differences.mean(axis=0) * np.sqrt(len(differences)) / deviation

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from simlab.data.inputs.order import are_dated
-from simlab.forecasting.evaluation.pair import Pair, beside, finite_series, paired
+from simlab.forecasting.evaluation.inputs import beside, finite_series, paired
+from simlab.forecasting.evaluation.pair import Pair
 from simlab.support.errors import require
 from simlab.support.hints import Data
 from simlab.support.notebook import Displayed, tabular

@@ -16,8 +16,8 @@ from simlab.forecasting.evaluation.criteria import (
     evaluate_series,
     variable_names,
 )
-from simlab.forecasting.evaluation.pair import Pair, by_name, carried_actual, paired, shared_horizon
-from simlab.forecasting.evaluation.studentised import Bandwidth
+from simlab.forecasting.evaluation.inputs import by_name, carried_actual, paired, shared_horizon
+from simlab.forecasting.evaluation.pair import Bandwidth, Pair
 from simlab.support.errors import require, unknown
 from simlab.support.hints import Data, DataByName, NamesOrFunctions
 

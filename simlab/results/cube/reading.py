@@ -81,6 +81,12 @@ def is_single_sample(cube: xr.Dataset) -> bool:
     return "papers_data" in cube and "replication" not in cube.coords
 
 
+def single_sample_results(cube: xr.Dataset) -> list[str]:
+    """Of a study on real data: `value`, and the variables of its scores and tests."""
+    criteria = config_of(cube).get("criteria", {}).values()
+    return ["value", *(name for criterion in criteria for name in criterion["variables"] if name in cube)]
+
+
 def stored_config(path: Path) -> tuple[Settings, int] | None:
     """A cube's configuration and its number of replications, or None if it cannot be read."""
     try:

@@ -196,7 +196,8 @@ class PrintedCells:
         return replace(spec, variable=tuple(suited or spec.variable)[:1])
 
     def _summarise(self, variable: str, statistic: str, level: float) -> _Summary:
-        spec = self._table if is_single_sample(self._cube) else self._spec(variable, statistic, level)
+        is_single = is_single_sample(self._cube)  # Its printed figures are of `value`, whatever its table shows.
+        spec = replace(self._table, variable=()) if is_single else self._spec(variable, statistic, level)
         summary = summary_of(self._cube, replace(spec, lower_is_better=False))
         return _Summary(self._cube, summary.isel(variable=[0]), self._scales)
 

@@ -14,7 +14,7 @@ from simlab.results.reports.comparison import Comparison, compare
 from simlab.results.reports.estimators import ESTIMATOR_DIMS
 from simlab.results.reports.model import Captions, Entry, Panel, Table
 from simlab.results.reports.notes import VERDICT_MARKS, table_notes
-from simlab.results.reports.spec import TableSpec
+from simlab.results.reports.spec import TableSpec, is_pvalue
 from simlab.results.reports.statistics import find_statistic
 from simlab.results.reports.summary import shown_summary
 
@@ -137,8 +137,10 @@ class _Entries:
         return not self._spec.only
 
     def _is_loss(self, variable: str, shows: str) -> bool:
-        """Whether the entry is the level of a simulated loss, and not a ratio, a share or a test's."""
-        if self._is_single or not self._spec.is_loss(variable):
+        """Whether the entry is the level of a loss, and not a ratio, a share or a test's."""
+        if self._is_single:
+            return variable != "value" and not is_pvalue(variable) and f"{variable}_pvalue" not in self._cube
+        if not self._spec.is_loss(variable):
             return False
         statistic = find_statistic(shows)
         return statistic.ranks and not statistic.paired

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from simlab.forecasting.evaluation.criteria import TEST_NAMES, ChosenTest
 from simlab.results.cube.format import COMPUTED, NOT_RUN
 from simlab.results.cube.reading import config_of, is_single_sample
 from simlab.results.reports.comparison import (
@@ -30,11 +31,6 @@ _READINGS = {
     "intends them, add reading=corrected.",
     "corrected": "Reading: corrected, the methods as the text intends them. For the settings behind the "
     "printed figures, add reading=published.",
-}
-_TESTS = {
-    "dm": "Diebold–Mariano, one-sided",
-    "cw": "Clark–West, one-sided, for a benchmark nested in the method",
-    "fluctuation": "Giacomini–Rossi, two-sided",
 }
 _MOST_CAUSES = 5
 # A mean is suspect when the most extreme 1% of replications carry more than this share of it, or of its
@@ -97,15 +93,17 @@ def _on_printed(published: PublishedSpec, verdicts: set[str], is_single: bool) -
 
 def on_tests(spec: TableSpec) -> Iterator[str]:
     shown = [name for name in spec.tests if {name, f"{name}_pvalue"} & set(spec.variable)]
-    if spec.tested_against and set(shown) - {"mcs"}:
-        sides = "".join(f" {name}: {_TESTS[name]}." for name in shown if name in _TESTS)
+    built_in = [ChosenTest(name) for name in shown if name in TEST_NAMES and name not in spec.shadowed_tests]
+    joint = [test.name for test in built_in if test.is_joint]
+    if spec.tested_against and shown != joint:
+        sides = "".join(f" {test.name}: {test.description}." for test in built_in if not test.is_joint)
         yield f"Each method is tested against {spec.tested_against}.{sides}"
     if "cw" in shown and spec.not_nested:
         yield (
             f"cw does not apply to {', '.join(spec.not_nested)}, in which {spec.tested_against} is not known "
             "to be nested. If it is, run with 'table.not_nested=[]'."
         )
-    if "mcs" in shown:
+    if "mcs" in joint:
         yield f"mcs: to reject is to leave out of the {100 - 100 * spec.level:g}% model confidence set."
     if any(statistic.needs_null for statistic in spec.statistics):
         yield f"Null cell: {', '.join(f'{dim}={label}' for dim, label in spec.null_cell.items())}."
@@ -290,6 +288,15 @@ def on_cells(cube: xr.Dataset) -> Iterator[str]:
         yield f"Not run: {'; '.join(lines[:_MOST_GAPS])}{more}. To add them, give their data=FILE too."
 
 
+def _single_sample_entries(summary: xr.Dataset, spec: TableSpec, config: Settings) -> Iterator[str]:
+    shown = summary["variable"].values.tolist()
+    if spec.entries and "value" in shown:
+        yield f"{'Entries' if len(shown) == 1 else 'value'}: {spec.entries}"
+    for criterion in config.get("criteria", {}).values():
+        if names := [name for name in criterion["variables"] if name in shown]:
+            yield f"{', '.join(names)}: {criterion['description']}."
+
+
 def table_notes(
     cube: xr.Dataset,
     summary: xr.Dataset,
@@ -300,7 +307,7 @@ def table_notes(
     config, is_single = config_of(cube), is_single_sample(cube)
     printed = list(_on_printed(published, verdicts, is_single)) if published else []
     if is_single:
-        notes = [f"Entries: {spec.entries}"] if spec.entries else []
+        notes = list(_single_sample_entries(summary, spec, config))
         notes += [*on_pool(cube, spec.pool), *on_data(cube), *printed, *on_readings(cube), *spec.notes]
         return [*notes, *on_cells(cube), *stored_warnings(cube)]
     notes = [_entries(summary, spec, config), *printed]

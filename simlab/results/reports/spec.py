@@ -60,6 +60,7 @@ class TableSpec:
     level: float = USUAL_LEVEL  # the size of a test; an interval covers 1 less this
     null_cell: dict[str, Any] = field(default_factory=dict)  # for `size_adjusted`: labels, by dimension
     tests: tuple[str, ...] = ()  # those of a forecast study, whose rejections stand beside its losses
+    shadowed_tests: tuple[str, ...] = ()  # the user's own among them that have a built-in test's name
     tested_against: str | None = None
     not_nested: tuple[str, ...] = ()  # the rivals for which the Clark–West test is not printed
     # For a study on real data:

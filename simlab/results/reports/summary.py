@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from simlab.results.cube.format import COMPUTED
-from simlab.results.cube.reading import config_of, damaged, is_single_sample, load
+from simlab.results.cube.reading import config_of, damaged, is_single_sample, load, single_sample_results
 from simlab.results.reports.estimators import companions_of, judges, lacking
 from simlab.results.reports.spec import POOLED, TableSpec, is_pvalue
 from simlab.results.reports.statistics import BLANK_SUMMARY
@@ -52,6 +52,8 @@ def _cell_dims(cube: xr.Dataset, name: str) -> tuple[str, ...]:
 def in_full(cube: xr.Dataset, spec: TableSpec) -> TableSpec:
     """For a printed table whose variables and statistics the user has not chosen."""
     names = [name for name in results_of(cube) if "origin" not in cube[name].dims]
+    if is_single_sample(cube) and not spec.pool:  # A test shows its p-value.
+        names = [name for name in single_sample_results(cube) if f"{name}_pvalue" not in cube]
     return spec.with_tests().with_every_result(names)
 
 
@@ -102,15 +104,16 @@ def single_sample_summary(cube: xr.Dataset, spec: TableSpec) -> xr.Dataset:
         spec.statistic == ("mean",),
         "An empirical study fixes its statistic when it runs. Rerun it with statistic=NAME.",
     )
-    for name in spec.variable:
-        require_among("variable", name, ["value"])
+    names = list(spec.variable) or ["value"]
+    for name in names:
+        require_among("variable", name, single_sample_results(cube))
     ran, papers_data = cube["status"] == COMPUTED, cube["papers_data"].astype(bool)
-    cells = xr.Dataset({"estimate": cube["value"], "used": ran, "papers_data": papers_data}).load()
+    cells = xr.Dataset({"estimate": cube[names].to_dataarray(), "used": ran, "papers_data": papers_data}).load()
     if spec.pool in cells.dims:
         cells = _pooled(cells, str(spec.pool))
     if "statistic" not in cells.dims:
         cells = cells.expand_dims("statistic" if "statistic" in cells.coords else {"statistic": ["mean"]})
-    estimate = cells["estimate"].expand_dims(variable=["value"]).transpose("variable", "statistic", ...)
+    estimate = cells["estimate"].transpose("variable", "statistic", ...)
     fields = {"estimate": estimate, "used": cells["used"].astype(int), "papers_data": cells["papers_data"]}
     summary = xr.Dataset({**BLANK_SUMMARY, **fields}).broadcast_like(estimate).transpose(*estimate.dims)
     return summary.copy(deep=True).assign_attrs(benchmark="")

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from dgp_library.sample import Outline, Span
-from simlab.forecasting.evaluation.criteria import ChosenTest, Score, variable_names
+from simlab.forecasting.evaluation.criteria import TEST_NAMES, ChosenTest, Score, variable_names
 from simlab.forecasting.forecasters.choosing import choose_forecasters, named_methods
 from simlab.forecasting.forecasters.forecaster import Criterion, Forecaster, Multistep, simulated_targets
 from simlab.forecasting.forecasters.nesting import is_nested
@@ -157,6 +157,10 @@ class ForecastComparison(Analysis):
             table["benchmark"] = self._benchmark
         if tests:
             table["tests"] = tests
+        if shadowed := [
+            test.name for test in self._shared.tests if not test.built_in and test.name in TEST_NAMES
+        ]:
+            table["shadowed_tests"] = shadowed
         if self._has_benchmark:
             table["tested_against"] = self._benchmark
         if any(test.source == "cw" for test in self._shared.tests):

@@ -31,7 +31,8 @@ _GENERATOR_KEYS = ("name", "generator")
 # Keys of a study on real data.
 FORECASTER = "forecaster"
 PRESENTATION = ("title", "table", "plot", "published", "paper_data")
-WHOLE_STUDY = (*PRESENTATION, "empirical", "design", "dimensions", "read")
+EVALUATION = ("scores", "tests", "test")
+WHOLE_STUDY = (*PRESENTATION, *EVALUATION, "empirical", "design", "dimensions", "read")
 # Accepted, so that one command can serve simulations too.
 SIMULATION_ONLY = ("seed", "replications", "precision", "max_replications", "chunk_size", "executor")
 _NEVER_SWEPT = (*WHOLE_STUDY, *SIMULATION_ONLY, "predictors", "during")

@@ -94,6 +94,18 @@ def changed_forecasters(cube: xr.Dataset, plan: Plan) -> list[str]:
     return lines
 
 
+def changed_criteria(cube: xr.Dataset, plan: Plan) -> list[str]:
+    """A line for each stored score or test that the plan drops or changes."""
+    lines = []
+    for name, stored in config_of(cube).get("criteria", {}).items():
+        now = plan.config.get("criteria", {}).get(name)
+        if now is None:
+            lines.append(f"  {name} is stored, and is not among these scores and tests")
+        elif now["key"] != stored["key"]:
+            lines.append(f"  {name}: its function or settings changed")
+    return lines
+
+
 def _shard(stored: dict[str, np.ndarray], rows: list[int], plan: Plan) -> Shard:
     values = {"value": stored["value"][None, rows]}
     if plan.paths:

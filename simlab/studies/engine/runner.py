@@ -17,7 +17,7 @@ from simlab.studies.engine.precision import rounds
 from simlab.studies.engine.progress import progress_of
 from simlab.studies.engine.shard import Shard
 from simlab.studies.engine.store import Store
-from simlab.studies.engine.study import Execute, Study
+from simlab.studies.engine.study import AddScores, Execute, Study
 from simlab.support.errors import LOG, SimlabError
 
 _ATTEMPTS = 3
@@ -58,6 +58,7 @@ def complete(
     store: Store,
     plan: Plan,
     fill: Callable[[Sequence[Gap]], None],
+    with_scores: AddScores | None = None,
 ) -> None:
     """Write the cube, calling `fill` whenever replications are missing, damaged or too few."""
     for attempt in range(1, _ATTEMPTS + 1):
@@ -67,7 +68,7 @@ def complete(
                     fill(gaps)
             forget_blocks()
             return_freed_memory()
-            return merge(store, plan, counts)
+            return merge(store, with_scores(store, plan) if with_scores else plan, counts)
         except Incomplete as error:
             if attempt == _ATTEMPTS:
                 raise
@@ -95,4 +96,4 @@ def run_study(study: Study, store: Store) -> None:
         _advise(study, store)
         # A finished study starts no workers.
         started = cache(lambda: stack.enter_context(study.executor.started()))
-        complete(store, study.plan, lambda gaps: fill_gaps(study, store, gaps, started()))
+        complete(store, study.plan, lambda gaps: fill_gaps(study, store, gaps, started()), study.with_scores)

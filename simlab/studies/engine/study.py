@@ -12,6 +12,7 @@ from simlab.studies.engine.analysis import Measure
 from simlab.studies.engine.coverage import Gap
 from simlab.studies.engine.plan import Plan
 from simlab.studies.engine.shard import Shard
+from simlab.studies.engine.store import Store
 
 # A design's first chunk must be large enough to tell a broken study from bad luck.
 _SMALLEST_FIRST_CHUNK = 16
@@ -78,6 +79,8 @@ class Chunk:
 
 # Computes each chunk and hands its shard to the callback, from any thread of this process.
 Execute = Callable[[Iterable[Chunk], Callable[[Shard], None]], None]
+# Gives the plan of a study on real data the scores and tests of the forecasts that are stored.
+AddScores = Callable[[Store, Plan], Plan]
 
 
 class Workforce(Protocol):
@@ -112,6 +115,7 @@ class Study:
     # Results that it cannot compute, but takes over from a stored cube.
     carried: Sequence[Shard] = ()
     slowest: InterpretedCode | None = None
+    with_scores: AddScores | None = None
 
     def _cut(self, gap: Gap) -> Iterator[Chunk]:
         design = self.designs[gap.design].with_only(gap.measures)

@@ -6,8 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from simlab.forecasting.evaluation.accuracy_tests import PairTest
-from simlab.forecasting.evaluation.pair import Pair
-from simlab.forecasting.evaluation.studentised import studentised
+from simlab.forecasting.evaluation.pair import Pair, studentised
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from simlab.forecasting.evaluation.accuracy_tests import PairTest
-from simlab.forecasting.evaluation.pair import Pair
-from simlab.forecasting.evaluation.studentised import Bandwidth, degrees_of_freedom, fewest_for, studentised
+from simlab.forecasting.evaluation.pair import Bandwidth, Pair, degrees_of_freedom, fewest_for, studentised
 
 
 @dataclass(frozen=True)

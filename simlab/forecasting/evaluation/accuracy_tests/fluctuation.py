@@ -6,8 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from simlab.forecasting.evaluation.accuracy_tests import PairTest
-from simlab.forecasting.evaluation.pair import Pair
-from simlab.forecasting.evaluation.studentised import Bandwidth, fewest_for, long_run_deviation
+from simlab.forecasting.evaluation.pair import Bandwidth, Pair, fewest_for, long_run_deviation
 from simlab.support.errors import require
 
 _STEPS, _BATCHES, _BATCH = 1000, 20, 1000

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from simlab.forecasting.evaluation.accuracy_tests import JointTest
-from simlab.forecasting.evaluation.pair import LOSS_ROUNDING
-from simlab.forecasting.evaluation.studentised import (
+from simlab.forecasting.evaluation.pair import (
+    LOSS_ROUNDING,
     bartlett_share,
     degrees_of_freedom,
     fewest_for,
@@ -58,7 +58,7 @@ class ConfidenceSetTest(JointTest):
     draws: int = 499
     block: int | None = None
 
-    description = "the model confidence set of the forecasters"
+    description = "the model confidence set, among the forecasters"
 
     def __post_init__(self) -> None:
         require(

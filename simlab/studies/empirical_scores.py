@@ -1,0 +1,100 @@
+"""The `scores` and `tests` of a study on real data.
+
+They are computed from the stored forecasts, once all are there. So a finished study takes more of them
+without forecasting again, even in cells whose files are gone, and `mcs` sees every forecaster.
+"""
+
+import itertools
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from simlab.forecasting.evaluation.criteria import ChosenTest, Score, evaluate_series, variable_names
+from simlab.forecasting.evaluation.pair import Pair
+from simlab.results.cube.format import FACTS, Label
+from simlab.studies.analyses.parts.data_exercise import PATHS
+from simlab.studies.config.request import FORECASTER
+from simlab.studies.engine.gather import Gatherer
+from simlab.studies.engine.identity import key_of
+from simlab.studies.engine.plan import Plan
+from simlab.studies.engine.store import Store
+from simlab.studies.grid import Labels
+from simlab.support.errors import SimlabError, require
+from simlab.support.plugins import Plugin
+from simlab.support.settings import Settings, as_group
+
+
+def _stored_pair(paths: dict[str, np.ndarray], horizon: int) -> Pair:
+    """A cell that was carried over from a cube is padded with NaN, to the dates of all cells."""
+    is_known = np.isfinite(paths["actual"][0, 0])
+    forecast, benchmark, actual, days = (
+        paths[name][0, 0, is_known] for name in ("forecast", "benchmark", "actual", "date")
+    )
+    return Pair(forecast, benchmark, actual, pd.Index(days), horizon)
+
+
+class EmpiricalScores:
+    def __init__(
+        self,
+        settings: Settings,
+        folder: Path,
+        dimensions: Collection[str],
+        horizon_of: Callable[[Labels], int],
+    ) -> None:
+        """Plug-ins are looked for in `folder` first. `horizon_of` takes the labels of any stored cell."""
+        scores = Score.several(settings.get("scores") or (), folder)
+        test_settings = as_group(settings.get("test") or {}, "test")
+        self._tests = ChosenTest.with_settings(settings.get("tests") or (), test_settings, folder)
+        self.criteria, self._horizon_of = (*scores, *self._tests), horizon_of
+        self._variables = variable_names(
+            self.criteria, (*dimensions, *FACTS, *PATHS, "date", "value", "status")
+        )
+        for test in self._tests:
+            require(
+                FORECASTER in dimensions or not test.is_joint,
+                f"The test {test.name} compares forecasters, and needs a dimension {FORECASTER}.",
+            )
+
+    @property
+    def plugins(self) -> list[Plugin]:
+        sources = [criterion.source for criterion in (*self.criteria, *(test.loss for test in self._tests))]
+        return [source for source in sources if isinstance(source, Plugin)]
+
+    def described(self, benchmark: str) -> Settings:
+        """For the cube's configuration: what each criterion is, and its variables."""
+        paired = [test for test in self._tests if test.needs_benchmark]
+        return {
+            criterion.name: {
+                "key": key_of(criterion),
+                "description": criterion.description + f", against {benchmark}" * (criterion in paired),
+                "variables": criterion.variables,
+            }
+            for criterion in self.criteria
+        }
+
+    def added(self, store: Store, plan: Plan) -> Plan:
+        """The plan with their values among its facts, from which the merge writes them."""
+        gatherer = Gatherer(store, plan)
+        rivals: dict[tuple[Label, ...], dict[int, Pair]] = {}  # by all labels but the forecaster's
+        for point, cell in enumerate(itertools.product(*plan.grid.values())):
+            labels, paths = dict(zip(plan.grid, cell, strict=True)), gatherer.slab(point, 0, 1).values
+            if "forecast" in paths:
+                others = tuple(label for dim, label in labels.items() if dim != FORECASTER)
+                rivals.setdefault(others, {})[point] = _stored_pair(paths, self._horizon_of(labels))
+        facts: dict[str, list[Label]] = {name: [np.nan] * len(plan.points) for name in self._variables}
+        for others, pairs in rivals.items():
+            try:
+                rows = evaluate_series(self.criteria, list(pairs.values()))
+            except SimlabError as error:
+                dims = [dim for dim in plan.grid if dim != FORECASTER]
+                place = ", ".join(f"{dim}={label}" for dim, label in zip(dims, others, strict=True))
+                raise SimlabError(f"{error} (Where {place}.)" if place else str(error)) from None
+            for point, row in zip(pairs, rows, strict=True):
+                for name, value in row.items():
+                    facts[name][point] = value
+        plan = replace(plan, facts=plan.facts | facts)
+        store.write_plan(plan)
+        return plan
