@@ -11,6 +11,8 @@ from simlab.kernels.lanes import stack
 from simlab.kernels.scan import Outputs, Scan, run_scans, with_givens
 from simlab.kernels.setup import Setup
 
+NEVER = 2**31  # the date of a break that a replication lacks
+
 
 @dataclass(frozen=True)
 class Forecast:
@@ -22,26 +24,33 @@ class Forecast:
     failures: dict[int, str] = field(default_factory=dict)
 
 
-class _OutsideStudy(Draws):
-    """For series that are no study's replications, such as real data."""
-
-
 class Problem:
-    """`series` samples side by side. Results have L columns, of which the first `series` count."""
+    """`series` samples side by side. Results have L columns, of which the first `series` count.
 
-    def __init__(self, y: np.ndarray, X: np.ndarray, setup: Setup, draws: Draws | None = None) -> None:
+    A simulation gives the `draws` that number its replications, and their true `breaks`, (m, series), as
+    numbers of rows before them. One that has fewer than m is padded with `NEVER`.
+    """
+
+    def __init__(
+        self,
+        y: np.ndarray,
+        X: np.ndarray,
+        setup: Setup,
+        draws: Draws | None = None,
+        breaks: np.ndarray | None = None,
+    ) -> None:
         if X.shape[1] + 1 != setup.k or len(y) < setup.first + setup.count:
             raise ValueError(f"data of shape {X.shape} do not fit {setup}")
-        self.setup = setup
-        self.series = y.shape[1]
-        self.draws = draws or _OutsideStudy(0, 0, self.series)  # for a method that asks for `rng`
+        self.setup, self.breaks, self.series = setup, breaks, y.shape[1]
+        self.is_simulated = draws is not None
+        self.draws = draws or Draws(0, 0, self.series)  # for a method that asks for `rng`
         self.data = stack(y, X)
         self._scanned: dict[Scan, Outputs] = {}
 
-    @property
-    def is_simulated(self) -> bool:
-        """Whether the series are the replications that `draws` numbers."""
-        return not isinstance(self.draws, _OutsideStudy)
+    def derived(self, data: np.ndarray, setup: Setup, series: np.ndarray | slice = slice(None)) -> "Problem":
+        """A problem on `data`, (T, k, n), whose columns stand for these of its own `series`."""
+        breaks = None if self.breaks is None else self.breaks[:, series]
+        return Problem(data[:, -1], data[:, :-1], setup, self.draws if self.is_simulated else None, breaks)
 
     @property
     def t(self) -> np.ndarray:
@@ -67,14 +76,12 @@ class Problem:
 
     def forecasts(self, methods: Sequence["Method"]) -> list[Forecast]:
         self.prepare([scan for method in methods for scan in method.scans()])
-        places: dict[Runner, list[int]] = {}
-        for place, method in enumerate(methods):
-            places.setdefault(method.runner, []).append(place)
         results: dict[int, Forecast] = {}
         # A degenerate sample gives NaN, which the caller counts or reports.
         with np.errstate(all="ignore"):
-            for runner, own in places.items():
-                results.update(zip(own, runner([methods[place] for place in own], self), strict=True))
+            for runner in dict.fromkeys(method.runner for method in methods):
+                places = [place for place, method in enumerate(methods) if method.runner is runner]
+                results.update(zip(places, runner([methods[place] for place in places], self), strict=True))
         return [results[place] for place in range(len(methods))]
 
 
@@ -96,8 +103,6 @@ class Method:
 
     # The parameter that a number after the name sets, as in `rolling_40`.
     numbered: ClassVar[str | None] = None
-    # Whether it is told the generator's break.
-    oracle: ClassVar[bool] = False
     # Whether collinear predictors are an error: not so for a method that takes them one at a time.
     needs_full_rank: ClassVar[bool] = True
 
@@ -108,7 +113,8 @@ class Method:
 
     @property
     def infeasible(self) -> bool:
-        return self.oracle or self.sees_outcome
+        """Whether it needs more than the past, such as the generator's break."""
+        return self.sees_outcome
 
     @property
     def users_code(self) -> tuple[str, ...]:
@@ -132,12 +138,8 @@ class Method:
 
     @property
     def runner(self) -> Runner:
-        """Methods with the same runner are handed to it together, so that they can share work."""
+        """Methods that share work name one runner in place of `forecast`, and are handed to it together."""
         return one_by_one
-
-    def told(self, breaks: Sequence[Sequence[int]], offset: int) -> "Method":
-        """For a batch with these true break dates, of whose rows the first `offset` are not handed over."""
-        return self
 
     def scans(self) -> Sequence[Scan]:
         """What `forecast` will ask of the window sweep, so that all methods can share one."""

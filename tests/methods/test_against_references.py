@@ -80,12 +80,12 @@ def test_the_fit_after_a_once_found_date_is_ols_on_that_window_in_any_lane(schem
     samples = [broken_series(seed, 3, size=3, at=0.2 + seed / 10) for seed in range(5)]
     y, X = (np.stack(arrays, axis=-1) for arrays in zip(*samples, strict=True))
     setup, method = Setup(3, len(y) - 30, 30, scheme), make_method("break", {"break_date": "brent_once"})
-    found = method.forecast(Problem(y, X, setup))
+    (found,) = Problem(y, X, setup).forecasts([method])
     for lane, sample in enumerate(samples):
         origins = zip(pasts(*sample, 30, scheme), found.details["break_index"][:, lane], strict=True)
         expected = [past.window(past.t - int(m)) for past, m in origins]
         np.testing.assert_allclose(found.values[:, lane], expected, rtol=0, atol=1e-12)
-        alone = method.forecast(Problem(y[:, [lane]], X[..., [lane]], setup))
+        (alone,) = Problem(y[:, [lane]], X[..., [lane]], setup).forecasts([method])
         np.testing.assert_array_equal(found.values[:, lane], alone.values[:, 0])
 
 

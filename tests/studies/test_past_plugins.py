@@ -123,7 +123,7 @@ SLIPS = [
     (lambda past: past.y, r"shape \(n,\)"),
     (lambda past: past.y.mean(axis=1), r"shape \(n,\)"),
     (lambda past: None, "not None"),
-    (lambda past: past.ols(), "not a WeightedFit"),
+    (lambda past: past.ols(), "not a ForecastingFit"),
     (lambda past: past.y[-1] - past.y.mean(), r"mixes replications.*past.y.mean\(axis=0\)"),
     (lambda past: past.y[-1] / past.y.max(), "mixes replications"),
     (lambda past: past.y[-1] + past.y.min(), "mixes replications"),

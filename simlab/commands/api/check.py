@@ -33,7 +33,7 @@ _DESIGN = Regression(
     break_fraction=0.7,
 )
 _SPAN, _ORIGINS = Span(200, 100), 100
-_REPLICATIONS = 3  # so few that a method on `past` looks for its slips
+_REPLICATIONS = 3  # so few that a method on `past` is checked for mistakes
 _ROUNDING = 1e-6  # in standard deviations of the errors
 _ENOUGH_SECONDS = 0.2
 

@@ -31,23 +31,23 @@ def _loop(function: Callable[..., float]) -> Loop:
         parameters: tuple[object, ...],
     ) -> None:
         while series[0] < stop:
-            own, filled = data[series[0]], 0
-            y, X = np.full(len(own), np.nan), np.full((len(own), own.shape[1] - 1), np.nan)
+            sample, filled = data[series[0]], 0
+            y, X = np.full(len(sample), np.nan), np.full((len(sample), sample.shape[1] - 1), np.nan)
             x_next = np.empty(X.shape[1])
             for p in range(len(rows)):
                 start, end, target = rows[p, 0], rows[p, 1], rows[p, 2]
                 for i in range(filled, end):
-                    y[i] = own[i, -1]
+                    y[i] = sample[i, -1]
                     for j in range(len(x_next)):
-                        X[i, j] = own[i, j]
+                        X[i, j] = sample[i, j]
                 filled = end
                 for j in range(len(x_next)):
-                    x_next[j] = own[target, j]
+                    x_next[j] = sample[target, j]
                 past_y, past_X = y[start:end], X[start:end]
                 if copies:
                     past_y, past_X = past_y.copy(), past_X.copy()
                 out[p, series[0]] = function(past_y, past_X, x_next, *parameters)
-            if copies or _is_intact(y[:filled], X, own):
+            if copies or _is_intact(y[:filled], X, sample):
                 series[0] += 1
             else:
                 copies = True
@@ -56,12 +56,12 @@ def _loop(function: Callable[..., float]) -> Loop:
 
 
 @numba.njit
-def _is_intact(y: np.ndarray, X: np.ndarray, own: np.ndarray) -> bool:
+def _is_intact(y: np.ndarray, X: np.ndarray, sample: np.ndarray) -> bool:
     is_intact = True
     for i in range(len(y)):
-        is_intact &= y[i] == own[i, -1]
+        is_intact &= y[i] == sample[i, -1]
         for j in range(X.shape[1]):
-            is_intact &= X[i, j] == own[i, j]
+            is_intact &= X[i, j] == sample[i, j]
     return is_intact
 
 
@@ -87,11 +87,11 @@ def compiled_forecast(
     arrays = data, problem.setup.rows, forecast.values, series
     # Series that share their keywords take one call.
     for _, run in groupby(list(keywords), id):
-        own, *others = run
+        given, *others = run
         stop = int(series[0]) + 1 + len(others)
-        copies = "rng" in own  # whose draws could not be made again
+        copies = "rng" in given  # whose draws could not be made again
         try:
-            parameters = tuple(own[name] for name in names)
+            parameters = tuple(given[name] for name in names)
             loop = _compiled_loop(
                 plugin.target, tuple(map(numba.typeof, (*arrays, stop, copies, parameters)))
             )

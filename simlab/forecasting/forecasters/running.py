@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from dgp_library.draws import Draws
 from simlab.data.series import Series, check_rank
 from simlab.forecasting.forecasters.forecaster import Alignment, Criterion, Forecaster, Targets
 from simlab.forecasting.forecasters.lag_order import chosen_counts
-from simlab.forecasting.method import Forecast, Method, Problem
+from simlab.forecasting.method import NEVER, Forecast, Method, Problem
 from simlab.kernels.setup import Scheme
 from simlab.support.errors import SimlabError
 
@@ -52,11 +53,10 @@ def _at_step(problem: Problem, own_lags: Sequence[int], earlier: list[np.ndarray
         if lag < step:
             following[:, column] = earlier[-lag][:, : problem.series]
     data = np.concatenate([data, following])
-    setup = replace(setup, first=first, horizon=step, appended=len(problem.data))
-    return Problem(data[:, -1], data[:, :-1], setup, problem.draws)
+    return problem.derived(data, replace(setup, first=first, horizon=step, appended=len(problem.data)))
 
 
-def iterated_forecast(problem: Problem, own_lags: Sequence[int], method: Method) -> Forecast:
+def _iterated_forecast(problem: Problem, own_lags: Sequence[int], method: Method) -> Forecast:
     """`problem` regresses y on its `own_lags`, one step ahead, though its horizon is longer.
 
     The method runs once for each step, on the same rows. For least squares that is ŷ(h) = a + Σ b_j·ŷ(h − j),
@@ -73,7 +73,7 @@ def iterated_forecast(problem: Problem, own_lags: Sequence[int], method: Method)
 
 def _forecasts(problem: Problem, alignment: Alignment, methods: Sequence[Method]) -> list[Forecast]:
     if alignment.is_iterated:
-        return [iterated_forecast(problem, alignment.own_lags, method) for method in methods]
+        return [_iterated_forecast(problem, alignment.own_lags, method) for method in methods]
     return problem.forecasts(methods)
 
 
@@ -91,16 +91,26 @@ def _with_chosen_lags(
         if is_separable:
             series = series[(chosen[:, series] == count).any(axis=0)]
         shorter = alignment.with_lags(count)
-        y, X = problem.data[:, -1, series], problem.data[:, : len(shorter.names), series]
-        forecasts = _forecasts(Problem(y, X, shorter.setup, problem.draws), shorter, methods)
+        regressors_and_y = np.array([*range(len(shorter.names)), -1])
+        data = problem.data[:, regressors_and_y[:, np.newaxis], series]
+        forecasts = _forecasts(problem.derived(data, shorter.setup, series), shorter, methods)
         origins, columns = np.nonzero(chosen[:, series] == count)
         for result, forecast in zip(results, forecasts, strict=True):
             result.values[origins, series[columns]] = forecast.values[origins, columns]
             for name, values in forecast.details.items():
                 detail = result.details.setdefault(name, np.full(chosen.shape, np.nan))
                 detail[origins, series[columns]] = values[origins, columns]
-            result.failures.update({int(series[column]): why for column, why in forecast.failures.items()})
+            for column in forecast.failures.keys() & set(columns.tolist()):
+                result.failures[int(series[column])] = forecast.failures[column]
     return results
+
+
+def _dates(breaks: Sequence[Sequence[int]], offset: int) -> np.ndarray | None:
+    """As `Problem.breaks`, for samples without their first `offset` rows. `past.breaks[0]` always exists."""
+    if not breaks:
+        return None
+    dates = np.array(list(zip_longest(*breaks, fillvalue=NEVER)) or [[NEVER] * len(breaks)], int)
+    return np.where(dates == NEVER, NEVER, np.maximum(dates - offset, 0))
 
 
 def run_forecasters(
@@ -115,19 +125,17 @@ def run_forecasters(
 
     A simulation also gives its `draws`, and each series' true `breaks`.
     """
-    alignments: dict[tuple[object, ...], Alignment] = {}
     groups: dict[Alignment, dict[Criterion | None, list[Forecaster]]] = {}
     for forecaster in dict.fromkeys(forecasters):
-        model, scheme = forecaster.model, forecaster.scheme
-        if (model, scheme) not in alignments:
-            alignments[model, scheme] = Alignment.of(model, scheme, targets)
+        model = forecaster.model
         criterion = model.lags if isinstance(model.lags, str) else None
-        groups.setdefault(alignments[model, scheme], {}).setdefault(criterion, []).append(forecaster)
+        alignment = Alignment.of(model, forecaster.scheme, targets)
+        groups.setdefault(alignment, {}).setdefault(criterion, []).append(forecaster)
     results: dict[Forecaster, Forecast] = {}
     for alignment, by_criterion in groups.items():
-        problem = Problem(*alignment.arrays(y, X), alignment.setup, draws)
+        problem = Problem(*alignment.arrays(y, X), alignment.setup, draws, _dates(breaks, alignment.offset))
         for criterion, members in by_criterion.items():
-            methods = [member.method.told(breaks, alignment.offset) for member in members]
+            methods = [member.method for member in members]
             if criterion:
                 forecasts = _with_chosen_lags(problem, alignment, methods, criterion)
             else:

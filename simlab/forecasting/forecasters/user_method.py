@@ -2,8 +2,8 @@
 
 import inspect
 import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import repeat
 
@@ -13,9 +13,8 @@ from numba.core.errors import NumbaError
 from dgp_library.draws import BLOCK
 from simlab.forecasting.forecasters.compiled_method import compiled_forecast
 from simlab.forecasting.forecasters.estimator import as_function
-from simlab.forecasting.method import Forecast, Method, Problem, Runner, one_by_one
+from simlab.forecasting.method import NEVER, Forecast, Method, Problem, Runner, one_by_one
 from simlab.forecasting.past import Formula, forecasts_on_past
-from simlab.forecasting.registry import look_up
 from simlab.support.errors import SimlabError, require
 from simlab.support.plugins import FAILURES, Plugin, describe_failure
 from simlab.support.plugins.watching import run_as
@@ -23,7 +22,6 @@ from simlab.support.settings import Settings
 
 _INPUTS = ("y", "X", "x_next")
 _PAST = ("past",)
-_NEVER = 2**31  # the date of a break that a replication lacks
 
 
 def _takes_past(plugin: Plugin) -> bool:
@@ -71,8 +69,6 @@ class UserMethod(Method):
 
     plugin: Plugin
     may_know_breaks: bool = False  # only if it is marked infeasible
-    # For one batch: (m, n), each replication's true dates, as numbers of rows before them.
-    breaks: np.ndarray | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         require(
@@ -89,14 +85,9 @@ class UserMethod(Method):
     def _asks_for_breaks(self) -> bool:
         return not self.is_on_past and self.plugin.asks_for("breaks", _INPUTS)
 
-    def told(self, breaks: Sequence[Sequence[int]], offset: int) -> "UserMethod":
-        if not (self.may_know_breaks and breaks):
-            return self
-        most = max(1, *map(len, breaks))  # so that past.breaks[0] serves a batch that has none
-        dates = np.full((most, len(breaks)), _NEVER)
-        for column, own in enumerate(breaks):
-            dates[: len(own), column] = np.maximum(np.array(own, int) - offset, 0)
-        return replace(self, breaks=dates)
+    @property
+    def infeasible(self) -> bool:
+        return self.may_know_breaks
 
     @property
     def form(self) -> str:
@@ -126,7 +117,7 @@ class UserMethod(Method):
         plugin = self.plugin
         takes_rng = plugin.asks_for("rng", _PAST)
         function = getattr(plugin.target, "py_func", plugin.target)  # Numba cannot take `past`.
-        return Formula(plugin.name, function, plugin.arguments, look_up, takes_rng, breaks=self.breaks)
+        return Formula(plugin.name, function, plugin.arguments, takes_rng, knows_breaks=self.may_know_breaks)
 
     @property
     def suitable_chunk_size(self) -> int | None:
@@ -146,14 +137,12 @@ class UserMethod(Method):
         keywords = self.plugin.arguments_by_replication(_INPUTS, problem.draws)
         if not self._asks_for_breaks:
             return keywords
-        if self.breaks is None:
+        if problem.breaks is None:
             raise SimlabError(f"{self.plugin.name} asks for the true breaks, which only a simulation knows.")
-        by_series = zip(keywords, self.breaks.T, strict=True)
-        return (own | {"breaks": dates[dates < _NEVER]} for own, dates in by_series)
+        by_series = zip(keywords, problem.breaks.T, strict=True)
+        return (given | {"breaks": dates[dates < NEVER]} for given, dates in by_series)
 
     def forecast(self, problem: Problem) -> Forecast:
-        if self.is_on_past:
-            return forecasts_on_past([self], problem)[0]
         return run_as(self.users_code[0], lambda: self._series_by_series(problem), self.plugin.is_compiled)
 
     def _series_by_series(self, problem: Problem) -> Forecast:

@@ -10,7 +10,7 @@ from simlab.forecasting.methods.parts.combination import OptimalCombination
 class CombinationKnown(OptimalCombination):
     """Recursive and rolling forecasts combined, with the optimal weight and window for the true break."""
 
-    oracle = True
+    infeasible = True
 
     def given(self) -> TrueBreak:
         return TrueBreak()

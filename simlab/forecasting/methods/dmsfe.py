@@ -20,16 +20,14 @@ class Dmsfe(BreakAverage):
     theta: float = 1.0
     look_ahead: bool = False
 
+    uses_other_origins = True
+
     def __post_init__(self) -> None:
         require(0 < self.theta <= 1, f"theta must be above 0 and at most 1, not {self.theta}.")
 
     @property
     def sees_outcome(self) -> bool:
         return self.look_ahead
-
-    @property
-    def uses_other_origins(self) -> bool:
-        return True
 
     def weight(self, problem: Problem, split: Outputs) -> np.ndarray:
         delay = 0 if self.look_ahead else problem.setup.horizon

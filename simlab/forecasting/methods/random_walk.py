@@ -13,10 +13,7 @@ class RandomWalk(Method):
     """
 
     needs_full_rank = False
-
-    @property
-    def uses_other_origins(self) -> bool:
-        return True  # under the fixed scheme
+    uses_other_origins = True  # under the fixed scheme
 
     def forecast(self, problem: Problem) -> Forecast:
         latest = problem.setup.first - problem.setup.horizon

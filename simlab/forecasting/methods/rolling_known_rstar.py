@@ -18,7 +18,7 @@ class RollingKnownRStar(Method):
     # What to use when the optimal window is shorter than `min_segment`.
     short_window: Literal["min_segment", "recursive"] = "min_segment"
 
-    oracle = True
+    infeasible = True
 
     def scans(self) -> Sequence[Scan]:
         recursive = self.short_window == "recursive"

@@ -16,7 +16,7 @@ class ShrinkageKnownRStar(Method):
 
     min_segment: int = 20
 
-    oracle = True
+    infeasible = True
 
     def scans(self) -> Sequence[Scan]:
         return [Shrunk(ShrinkageWindow(TrueBreak(), self.min_segment))]

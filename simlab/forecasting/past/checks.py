@@ -1,4 +1,4 @@
-"""Find the slips in a user's function of `past` before any long work, and say what to write instead.
+"""Find the mistakes in a user's function of `past` before any long work, and say what to write instead.
 
 The function is tried on a narrow block of copies of a sample that it will really be given, since made-up
 data could fail a sound function. Then all copies but one are changed, and that one's forecasts must stay.
@@ -31,15 +31,12 @@ _ORIGINS_FOR_MEMORY = 24
 _OUTLIER = 1e3  # times a predictor, so that the forecast leaves the range of y
 
 _AXES = "Time is the first axis and replications are the last: y is (t, n), X (t, p, n) and x_next (p, n)."
-_READ_ONLY = "The arrays of past are read-only. Write y = y - 1 for y -= 1, or change a .copy()."
-_SHAPES = f"{_AXES} To multiply y by weights of shape (t,), write weights[:, None] * past.y."
+_OPERATORS = ("BINARY_OP", "COMPARE_OP", "STORE_SUBSCR", "STORE_SLICE")
+_MISUSED_ARRAYS = (
+    f"{_AXES} To multiply y by weights of shape (t,), write weights[:, None] * past.y. "
+    "The arrays are read-only: write y = y - 1 for y -= 1, or change a .copy()."
+)
 _ONE_ONLY = f"It must handle n replications at once. {_AXES} For `if`, write np.where."
-_ADVICE = {
-    "read-only": _READ_ONLY,
-    "broadcast": _SHAPES,
-    "core dimension": _SHAPES,
-    "not aligned": _SHAPES,
-}
 _MIXES = (
     "mixes replications: one's forecast changed when only the others' data did{place}. "
     "Give every mean, sum, max, std and the like an axis: past.y.mean(axis=0), not past.y.mean(). " + _AXES
@@ -78,20 +75,31 @@ def describe(error: BaseException, formula: Formula) -> str:
 
 
 def _run(formula: Formula, problem: Problem, data: np.ndarray) -> Attempt:
-    formula = formula.for_columns(np.zeros(data.shape[2], int))
-    return attempt([formula], data, problem.setup, Draws(problem.draws.seed, 0, data.shape[2]))[0]
+    """Every column of `data` stands for the problem's first series."""
+    width = data.shape[2]
+    return attempt([formula], problem, data, np.zeros(width, int), Draws(problem.draws.seed, 0, width))[0]
+
+
+def _is_from_operator(error: BaseException) -> bool:
+    """Whether arithmetic or an assignment raised it, and not a call or a `raise`."""
+    place = error.__traceback__
+    while place and place.tb_next:
+        place = place.tb_next
+    return place is not None and dis.opname[place.tb_frame.f_code.co_code[place.tb_lasti]] in _OPERATORS
 
 
 def _advice(error: BaseException, formula: Formula, problem: Problem) -> str | None:
-    """What to write, if the error is a slip. None if it may be this one sample's bad luck."""
+    """What to write, if the error is a mistake. None if it may be this one sample's bad luck."""
     if isinstance(error, SimlabError):
         return ""
-    for symptom, advice in _ADVICE.items():
-        if isinstance(error, ValueError) and symptom in str(error):
-            return advice
+    if isinstance(error, ValueError) and _is_from_operator(error):
+        return _MISUSED_ARRAYS
     if formula.takes_rng:  # another column's draws may have caused it
         return None
-    return _ONE_ONLY if _run(formula, problem, problem.data[:, :, :1]).error is None else None
+    on_one_column = _run(formula, problem, problem.data[:, :, :1]).error
+    if isinstance(on_one_column, WrongResult):
+        return _MISUSED_ARRAYS
+    return _ONE_ONLY if on_one_column is None else None
 
 
 def _with_other_neighbours(copies: np.ndarray) -> Iterator[np.ndarray]:
@@ -111,17 +119,13 @@ def _alike(first: Attempt, second: Attempt) -> bool:
     return np.array_equal(first.values[:, _WATCHED], second.values[:, _WATCHED], equal_nan=True)
 
 
-def _is_repeatable(formula: Formula, problem: Problem, data: np.ndarray, outcome: Attempt) -> bool:
-    return all(_alike(outcome, _run(formula, problem, data)) for _ in range(_REPEATS))
-
-
 def _mixes(formula: Formula, problem: Problem, copies: np.ndarray, alone: Attempt) -> bool:
     for data in _with_other_neighbours(copies):
         among_others = _run(formula, problem, data)
         if among_others.error is None:
-            trials = (copies, alone), (data, among_others)
+            repeated = [(copies, alone), (data, among_others)] * _REPEATS
             return not _alike(alone, among_others) and all(
-                _is_repeatable(formula, problem, *trial) for trial in trials
+                _alike(outcome, _run(formula, problem, block)) for block, outcome in repeated
             )
     return False
 
@@ -158,14 +162,15 @@ def _seldom_mixes(formula: Formula, problem: Problem) -> bool:
 
 def _counts_others_breaks(formula: Formula, problem: Problem) -> bool:
     """Where the number of breaks varies, the rows of past.breaks are as many as the batch's most."""
-    breaks = formula.breaks
-    if breaks is None or breaks.max() <= len(problem.data):
+    breaks = problem.breaks
+    if not formula.knows_breaks or breaks is None or breaks.max() <= len(problem.data):
         return False
-    most = int(breaks[-1].argmin())
-    data, own = problem.data[:, :, most : most + 1], breaks[:, [most]]
-    padded = np.vstack([own, [[breaks.max()]]])
-    first, again, second = (_run(replace(formula, breaks=b), problem, data) for b in (own, own, padded))
-    return _agree(first, again) and not _agree(first, second)
+    most = breaks[-1:].argmin(axis=1)  # the series with the most breaks
+    data = problem.data[:, :, most]
+    alone = problem.derived(data, problem.setup, most)
+    first, again = _run(formula, alone, data), _run(formula, alone, data)
+    alone.breaks = np.vstack([breaks[:, most], [[breaks.max()]]])
+    return _agree(first, again) and not _agree(first, _run(formula, alone, data))
 
 
 def _emptying_memory_matters(formula: Formula, problem: Problem, scheme: Scheme) -> bool:
@@ -175,7 +180,7 @@ def _emptying_memory_matters(formula: Formula, problem: Problem, scheme: Scheme)
 
     setup = replace(problem.setup, scheme=scheme, count=min(problem.setup.count, _ORIGINS_FOR_MEMORY))
     data = problem.data[:, :, :1]
-    problem = Problem(data[:, -1], data[:, :-1], setup, problem.draws)
+    problem = problem.derived(data, setup)
     return not _agree(_run(formula, problem, data), _run(replace(formula, function=forgetful), problem, data))
 
 
@@ -200,11 +205,11 @@ def _shortened(problem: Problem) -> Problem:
         return problem
     data = problem.data[dropped:, :, :1]
     setup = replace(setup, first=setup.first - dropped, appended=setup.appended and setup.appended - dropped)
-    return Problem(data[:, -1], data[:, :-1], setup, problem.draws)
+    return problem.derived(data, setup)
 
 
 def _check_series(formula: Formula, problem: Problem, is_thorough: bool) -> bool:
-    """Raise `SimlabError` for a slip on the problem's first series. Returns whether the function ran."""
+    """Raise `SimlabError` for a mistake on the problem's only series. Returns whether the function ran."""
     # A width that equals a count of coefficients would hide a transposed array.
     width = 5 if problem.setup.k not in (4, 5, 6) else 8
     alone = _run(formula, problem, np.broadcast_to(problem.data[:, :, :1], (*problem.data.shape[:2], width)))
@@ -225,13 +230,12 @@ def _check_series(formula: Formula, problem: Problem, is_thorough: bool) -> bool
     return bool(np.isfinite(alone.values).any())
 
 
-def check_for_slips(formula: Formula, problem: Problem) -> None:
+def check_formula(formula: Formula, problem: Problem) -> None:
     """Raise `SimlabError` if the function misuses `past`, or lets one replication affect another."""
     is_thorough = problem.is_simulated and problem.series > 1
-    for series in range(problem.series):
-        data = problem.data[:, :, series : series + 1]
-        own = formula.for_columns(np.array([series]))
-        if _check_series(own, Problem(data[:, -1], data[:, :-1], problem.setup, problem.draws), is_thorough):
+    for series in np.arange(problem.series)[:, np.newaxis]:
+        alone = problem.derived(problem.data[:, :, series], problem.setup, series)
+        if _check_series(formula, alone, is_thorough):
             break
     if _counts_others_breaks(formula, problem):
         raise SimlabError(f"Method '{formula.name}' {_COUNTS_BREAKS.format(place=_place_of_return(formula))}")

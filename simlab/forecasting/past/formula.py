@@ -1,18 +1,16 @@
 """A function of `past`, and one pass of several such functions through a block's origins."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from dgp_library.draws import Draws
 from simlab.forecasting.method import Problem
-from simlab.forecasting.past.built_in import BuiltInForecasts
-from simlab.forecasting.past.view import Lookup, Memory, Past
+from simlab.forecasting.past.view import BuiltInForecasts, Memory, Past
 from simlab.kernels.block.block import Block, Rows
 from simlab.kernels.block.view import Known
-from simlab.kernels.setup import Setup
 from simlab.support.errors import SimlabError
 from simlab.support.plugins import FAILURES
 from simlab.support.plugins.watching import run_as
@@ -25,13 +23,9 @@ class Formula:
     name: str
     function: Callable[..., object]
     arguments: Mapping[str, object]
-    lookup: Lookup  # for `past.forecast`
     takes_rng: bool = False
     is_users: bool = True
-    breaks: np.ndarray | None = None  # (m, n): the true dates, for a method that may know them
-
-    def for_columns(self, columns: np.ndarray) -> "Formula":
-        return self if self.breaks is None else replace(self, breaks=self.breaks[:, columns])
+    knows_breaks: bool = False
 
 
 class WrongResult(SimlabError):
@@ -59,31 +53,33 @@ def _as_forecasts(result: object, n: int) -> np.ndarray:
     return np.ma.filled(result.astype(float), np.nan) if isinstance(result, np.ma.MaskedArray) else values
 
 
-def _keywords(formula: Formula, draws: Draws) -> Mapping[str, object]:
-    if not formula.takes_rng:
-        return formula.arguments
-    return {**formula.arguments, "rng": next(draws.each(f"block of plug-in {formula.name}"))}
+def _with_keywords(formula: Formula, draws: Draws) -> Callable[[Past], object]:
+    rng = {"rng": next(draws.each(f"block of plug-in {formula.name}"))} if formula.takes_rng else {}
+    return partial(formula.function, **formula.arguments, **rng)
 
 
-def attempt(formulas: Sequence[Formula], data: np.ndarray, setup: Setup, draws: Draws) -> list[Attempt]:
-    """Run `formulas` on `data`, (T, k, n), whose first column is the first replication of `draws`.
+def attempt(
+    formulas: Sequence[Formula], problem: Problem, data: np.ndarray, series: np.ndarray, draws: Draws
+) -> list[Attempt]:
+    """Run `formulas` on `data`, (T, k, n), whose columns stand for these of the problem's `series`.
 
     All of them pass an origin before any reaches the next, so that they share its sweep.
     """
-    problem = Problem(data[:, -1], data[:, :-1], setup)
-    block = Block(problem.data, problem.series, [Rows(*rows) for rows in setup.rows.tolist()], setup.horizon)
-    built_in = BuiltInForecasts(block, problem)
+    setup, breaks = problem.setup, None if problem.breaks is None else problem.breaks[:, series]
+    stacked = Problem(data[:, -1], data[:, :-1], setup)
+    block = Block(stacked.data, stacked.series, [Rows(*rows) for rows in setup.rows.tolist()], setup.horizon)
+    built_in = BuiltInForecasts(block, stacked)
     attempts = [Attempt(np.full((len(block.origins), block.n), np.nan)) for _ in formulas]
-    keywords = [_keywords(formula, draws) for formula in formulas]
+    functions = [_with_keywords(formula, draws) for formula in formulas]
     memories: list[Memory] = [{} for _ in formulas]
     for origin, rows in enumerate(block.origins):
         known = Known(block, rows, origin)
-        for formula, own, memory, outcome in zip(formulas, keywords, memories, attempts, strict=True):
+        for formula, function, memory, outcome in zip(formulas, functions, memories, attempts, strict=True):
             if outcome.error is not None:
                 continue
             try:
-                past = Past(known, built_in, formula.lookup, memory, formula.breaks)
-                result = run_as(f"the method {formula.name}", partial(formula.function, past, **own))
+                past = Past(known, built_in, memory, breaks if formula.knows_breaks else None)
+                result = run_as(f"the method {formula.name}", partial(function, past))
                 outcome.values[origin] = _as_forecasts(result, block.n)
             except FAILURES as error:
                 outcome.error = error

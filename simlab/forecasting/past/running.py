@@ -5,16 +5,15 @@ always column r mod 128 of 128. Columns that the batch lacks are filled with a c
 A very long sample takes narrower blocks, whose width follows from its shape alone.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 import numpy as np
 
 from dgp_library.draws import BLOCK, Draws
 from simlab.forecasting.method import Forecast, Problem
-from simlab.forecasting.past.checks import check_for_slips, describe
-from simlab.forecasting.past.formula import Attempt, Formula, attempt
+from simlab.forecasting.past.checks import check_formula, describe
+from simlab.forecasting.past.formula import Formula, attempt
 from simlab.kernels.lanes import WIDTH
 from simlab.support.limits import readable_size
 from simlab.support.plugins.watching import warn
@@ -30,89 +29,55 @@ class HasFormula(Protocol):
     def formula(self) -> Formula: ...
 
 
-@dataclass(frozen=True)
-class _Seating:
-    """Which of a problem's series take part in a block."""
-
-    problem: Problem
-    block: Draws  # the replications that the block's columns stand for
-    series: range
-
-    @property
-    def columns(self) -> slice:
-        first = self.problem.draws.start + self.series.start - self.block.start
-        return slice(first, first + len(self.series))
-
-    def attempt(self, formulas: Sequence[Formula]) -> list[Attempt]:
-        data = self.problem.data[:, :, self.series.start : self.series.stop]
-        seated = np.zeros(len(self.block), int)
-        seated[self.columns] = range(len(self.series))
-        if len(self.series) < len(self.block):
-            data = data.take(seated, axis=2)
-        formulas = [formula.for_columns(self.series.start + seated) for formula in formulas]
-        return attempt(formulas, data, self.problem.setup, self.block)
-
-    def halves(self) -> list["_Seating"]:
-        middle = len(self.series) // 2
-        return [replace(self, series=self.series[:middle]), replace(self, series=self.series[middle:])]
-
-
-def _simulated_width(problem: Problem, formula: Formula) -> int:
+def _width(problem: Problem, formula: Formula) -> int:
+    if not problem.is_simulated:  # Its series need no more columns than they fill.
+        # NumPy sums a lone column in another order, and a built-in method promises the same bits everywhere.
+        return min(problem.series if formula.is_users else max(problem.series, WIDTH), BLOCK)
     column_bytes, width = problem.data[:, :, 0].nbytes, BLOCK
-    while width > WIDTH and width * column_bytes > _MOST_BLOCK_BYTES:
+    while width > WIDTH and width * column_bytes > _MOST_BLOCK_BYTES and not formula.takes_rng:
         width //= 2
-    if not formula.takes_rng:
-        return width
-    if BLOCK * column_bytes > 4 * _MOST_BLOCK_BYTES:
-        size = readable_size(_COPIES_OF_A_BLOCK * BLOCK * column_bytes)
+    if formula.takes_rng and width * column_bytes > 4 * _MOST_BLOCK_BYTES:
+        size = readable_size(_COPIES_OF_A_BLOCK * width * column_bytes)
         warn(
             f"the method {formula.name} needs about {size} for each worker: it takes rng, whose draws are "
             f"for blocks of {BLOCK} replications. As a function of (y, X, x_next) it would need little."
         )
-    return BLOCK
+    return width
 
 
-def _width(problem: Problem, formula: Formula) -> int:
-    """Series that are no study's replications need no more columns than they fill."""
-    if problem.is_simulated:
-        return _simulated_width(problem, formula)
-    # NumPy sums a lone column in another order, and a built-in method promises the same bits everywhere.
-    return min(problem.series if formula.is_users else max(problem.series, WIDTH), BLOCK)
-
-
-def _seatings(problem: Problem, width: int) -> Iterator[_Seating]:
-    start, stop = problem.draws.start, problem.draws.start + problem.series
-    for edge in range(start - start % width, stop, width):
-        series = range(max(edge, start) - start, min(edge + width, stop) - start)
-        yield _Seating(problem, Draws(problem.draws.seed, edge, edge + width), series)
-
-
-def _record(formula: Formula, seating: _Seating, outcome: Attempt, forecast: Forecast) -> None:
-    """An exception stops a whole block. Halving it finds the replications that are to blame."""
-    series = seating.series
-    if outcome.error is not None and len(series) > 1:
-        outcome.error = None  # its traceback holds the block's arrays
-        for half in seating.halves():
-            _record(formula, half, half.attempt([formula])[0], forecast)
-        return
-    forecast.values[:, series.start : series.stop] = outcome.values[:, seating.columns]
-    if outcome.error is not None:
-        forecast.failures[series.start] = describe(outcome.error, formula)
-        outcome.error = None
+def _run_block(forecasts: Mapping[Formula, Forecast], problem: Problem, block: Draws, series: slice) -> None:
+    """Fill in these of the problem's `series`, which all lie among the replications of `block`."""
+    first, count = problem.draws.start + series.start - block.start, series.stop - series.start
+    columns = slice(first, first + count)
+    source = np.full(len(block), series.start)  # the series that fills each column
+    source[columns] = range(series.start, series.stop)
+    data = problem.data[:, :, series] if count == len(block) else problem.data.take(source, axis=2)
+    attempts = attempt(list(forecasts), problem, data, source, block)
+    del data  # before the halves make theirs
+    for (formula, forecast), outcome in zip(forecasts.items(), attempts, strict=True):
+        forecast.values[:, series] = outcome.values[:, columns]
+        if outcome.error is None:
+            continue
+        if count == 1:
+            forecast.failures[series.start] = describe(outcome.error, formula)
+        outcome.error = None  # Its traceback holds the block's arrays.
+        if count > 1:  # An exception stops a whole block. Halving it finds the replications to blame.
+            middle = series.start + count // 2
+            for half in slice(series.start, middle), slice(middle, series.stop):
+                _run_block({formula: forecast}, problem, block, half)
 
 
 def forecasts_on_past(methods: Sequence[HasFormula], problem: Problem) -> list[Forecast]:
-    """Each method's forecasts. On a study's trial or a real series, a user's slip raises `SimlabError`."""
-    formulas = [method.formula for method in methods]
-    if problem.draws.start + problem.series <= _TRIAL_REPLICATIONS:
-        for formula in formulas:
-            if formula.is_users:
-                check_for_slips(formula, problem)
-    shape = len(problem.setup.rows), problem.data.shape[2]
-    forecasts = {formula: Forecast(np.full(shape, np.nan)) for formula in formulas}
-    for width in sorted({_width(problem, formula) for formula in formulas}):
-        together = [formula for formula in formulas if _width(problem, formula) == width]
-        for seating in _seatings(problem, width):
-            for formula, outcome in zip(together, seating.attempt(together), strict=True):
-                _record(formula, seating, outcome, forecasts[formula])
-    return [forecasts[formula] for formula in formulas]
+    """Each method's forecasts. On a study's trial or a real series, a user's mistake raises `SimlabError`."""
+    start, stop = problem.draws.start, problem.draws.start + problem.series
+    forecasts = {method.formula: Forecast(np.full(problem.actual.shape, np.nan)) for method in methods}
+    by_width: dict[int, dict[Formula, Forecast]] = {}
+    for formula, forecast in forecasts.items():
+        if formula.is_users and stop <= _TRIAL_REPLICATIONS:
+            check_formula(formula, problem)
+        by_width.setdefault(_width(problem, formula), {})[formula] = forecast
+    for width, together in by_width.items():
+        for edge in range(start - start % width, stop, width):
+            series = slice(max(edge, start) - start, min(edge + width, stop) - start)
+            _run_block(together, problem, Draws(problem.draws.seed, edge, edge + width), series)
+    return list(forecasts.values())

@@ -2,24 +2,78 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.forecasting.method import Method
-from simlab.forecasting.past.built_in import BuiltInForecasts
-from simlab.kernels.block.arrays import sealed_copy
-from simlab.kernels.block.block import Rows
+from simlab.forecasting.method import Method, Problem
+from simlab.forecasting.registry import look_up
+from simlab.kernels.block.arrays import RecentArrays, sealed_copy
+from simlab.kernels.block.block import Block, Rows
 from simlab.kernels.block.least_squares import ForecastingFit
 from simlab.kernels.block.view import Known, SampleView, Windows
-from simlab.support.errors import SimlabError
+from simlab.kernels.setup import Setup
+from simlab.support.errors import SimlabError, require
 from simlab.support.settings import Setting
 
-# From a built-in method's name and parameters to the method.
-Lookup = Callable[[str, Mapping[str, Setting]], Method]
 Memory = dict[Hashable, Any]
+
+
+def _run(name: str, method: Method, problem: Problem) -> np.ndarray:
+    require(not method.infeasible, f"'{name}' is infeasible: it needs more than the past.")
+    try:
+        method.check(problem.setup)
+    except SimlabError as error:
+        raise SimlabError(f"'{name}' cannot run. {error}") from None
+    return problem.forecasts([method])[0].values
+
+
+class BuiltInForecasts:
+    """`past.forecast`. Methods are fastest on many origins at once, so one that is asked again runs ahead.
+
+    A method whose parameters change from origin to origin runs on each alone. The bits are the same.
+    """
+
+    def __init__(self, block: Block, problem: Problem) -> None:
+        self._block, self._problem = block, problem
+        self._kept = RecentArrays()
+        self._start = -1
+        self._asked_since_start: set[Method] = set()
+
+    def at_origin(self, name: str, method: Method, origin: int) -> np.ndarray:
+        """(L,): what the method itself gives at this origin of the exercise."""
+        values = self._kept.get(method)
+        if values is None:
+            if origin > 0 and not method.uses_other_origins:
+                return self._from(name, method, self._block.origins[origin], 1)[0]
+            values = _run(name, method, self._problem)
+            self._kept.put(method, values)
+        return values[origin]
+
+    def earlier(self, name: str, method: Method, rows: Rows) -> np.ndarray:
+        """(L,): what it gives in an exercise that starts at `rows`."""
+        if rows.start != self._start:
+            self._start, self._asked_since_start = rows.start, set()
+        if method.uses_other_origins or method not in self._asked_since_start:
+            self._asked_since_start.add(method)
+            return self._from(name, method, rows, 1)[0]
+        block = self._block
+        count = min(block.last_stop[rows.start] - rows.stop + 1, len(block.data) - rows.target)
+        values = self._kept.get((method, rows.start))
+        if values is None or len(values) < count:
+            values = self._from(name, method, rows, count)
+            self._kept.put((method, rows.start), values)
+        return values[-count]
+
+    def _from(self, name: str, method: Method, rows: Rows, count: int) -> np.ndarray:
+        """(count, L): forecasts from `rows`, and then from one more row at a time."""
+        block, known = self._block, np.arange(rows.start, rows.stop)
+        unknown = np.arange(rows.target - block.horizon + 1, rows.target + count)
+        data = block.data[np.concatenate([known, unknown]), :, : block.n]
+        setup = Setup(block.k, len(data) - count, count, horizon=block.horizon)
+        return _run(name, method, Problem(data[:, -1], data[:, :-1], setup))
 
 
 class ForecastingWindows(Windows):
@@ -47,18 +101,13 @@ class Past(SampleView):
         True
     """
 
-    __slots__ = ("_breaks", "_built_in", "_lookup", "_memory")
+    __slots__ = ("_breaks", "_built_in", "_memory")
 
     def __init__(
-        self,
-        known: Known,
-        built_in: BuiltInForecasts,
-        lookup: Lookup,
-        memory: Memory,
-        breaks: np.ndarray | None,
+        self, known: Known, built_in: BuiltInForecasts, memory: Memory, breaks: np.ndarray | None
     ) -> None:
         super().__init__(known)
-        self._built_in, self._lookup, self._memory, self._breaks = built_in, lookup, memory, breaks
+        self._built_in, self._memory, self._breaks = built_in, memory, breaks
 
     def __repr__(self) -> str:
         block = self._known.block
@@ -128,7 +177,7 @@ class Past(SampleView):
             >>> simlab.check(later_half).passed
             True
         """
-        known, method = self._known, self._lookup(name, parameters)
+        known, method = self._known, look_up(name, parameters)
         if known.origin is None:
             values = self._built_in.earlier(name, method, known.rows)
         else:
@@ -157,8 +206,8 @@ class Past(SampleView):
         stop = rows.start + int(s)
         earlier = Rows(rows.start, stop, stop + self.horizon - 1)
         if earlier == rows or (stop == rows.stop and not known.block.is_direct):
-            return Past(known, self._built_in, self._lookup, {}, self._breaks)
+            return Past(known, self._built_in, {}, self._breaks)
         if earlier.target > rows.stop and not known.block.is_direct:
             most = rows.t - self.horizon + 1
             raise SimlabError(f"The predictors of past.at({s})'s target are not yet known. Go up to {most}.")
-        return Past(Known(known.block, earlier, None), self._built_in, self._lookup, {}, self._breaks)
+        return Past(Known(known.block, earlier, None), self._built_in, {}, self._breaks)

@@ -18,7 +18,7 @@ from simlab.support.plugins.streams import callers_streams_kept, global_states
 from simlab.support.plugins.watching import gathered_warnings
 
 _MOST_WITH_PLUGINS, _MOST_BUILT_IN = 32, 6  # designs
-_REPLICATIONS = 3  # A method on `past` looks for its slips in so small a batch.
+_REPLICATIONS = 3  # A method on `past` is checked for mistakes in so small a batch.
 # For code whose results are all alike on those, or that draws from a global stream.
 _MORE_REPLICATIONS = 16
 _SECONDS_TO_TIME, _SECONDS_TO_TRUST = 0.02, 0.5

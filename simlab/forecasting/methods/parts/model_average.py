@@ -42,9 +42,6 @@ class ModelAverage(Method):
     def runner(self) -> Runner:
         return _averages
 
-    def forecast(self, problem: Problem) -> Forecast:
-        return _averages([self], problem)[0]
-
     def fill(self, fits: CandidateFits, result: Forecast) -> None:
         """Write one block's part of `result`."""
         weights = self.weights(fits)

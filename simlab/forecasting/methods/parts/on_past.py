@@ -8,9 +8,8 @@ from typing import ClassVar, get_type_hints
 
 import numpy as np
 
-from simlab.forecasting.method import Forecast, Method, Problem, Runner
+from simlab.forecasting.method import Method, Problem
 from simlab.forecasting.past import Formula, forecasts_on_past
-from simlab.forecasting.registry import look_up
 from simlab.kernels.setup import Setup
 from simlab.support.errors import SimlabError
 
@@ -26,27 +25,18 @@ def _refusal(method: "OnPast", k: int, t: int, horizon: int) -> str | None:
 @dataclass(frozen=True)
 class OnPast(Method):
     function: ClassVar[Callable[..., np.ndarray]]
-
-    @property
-    def uses_other_origins(self) -> bool:
-        return True  # through `past.memory`
+    uses_other_origins = True  # through `past.memory`
+    runner = staticmethod(forecasts_on_past)
 
     @property
     def formula(self) -> Formula:
         function = type(self).function
-        return Formula(function.__name__, function, asdict(self), look_up, is_users=False)
+        return Formula(function.__name__, function, asdict(self), is_users=False)
 
     def check(self, setup: Setup) -> None:
         refusal = _refusal(self, setup.k, int(setup.t.min()), setup.horizon)
         if refusal is not None:
             raise SimlabError(refusal)
-
-    @property
-    def runner(self) -> Runner:
-        return forecasts_on_past
-
-    def forecast(self, problem: Problem) -> Forecast:
-        return forecasts_on_past([self], problem)[0]
 
 
 def on_past(function: Callable[..., np.ndarray]) -> type[Method]:

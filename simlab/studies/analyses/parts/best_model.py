@@ -47,7 +47,7 @@ class BestModel(CriterionAverage):
     pilot: int = 32768
     position: int = 0
 
-    oracle = True
+    infeasible = True
     needs_variance = False
 
     def located(self, outline: Redrawable, span: Span) -> "BestModel":
