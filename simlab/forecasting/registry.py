@@ -1,7 +1,7 @@
 """The built-in methods by name, their sets and readings, and the settings that they take."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import cache, lru_cache
 from typing import Any
 
@@ -35,7 +35,7 @@ def method_sets() -> dict[str, list[str]]:
     return sets
 
 
-def family_of(name: str, own: Iterable[str] = ()) -> tuple[str, dict[str, int]]:
+def family_of(name: str, labels: Iterable[str] = ()) -> tuple[str, dict[str, int]]:
     """The file that defines `name`, and the parameter that a trailing number sets."""
     if name in method_names():
         return name, {}
@@ -44,7 +44,7 @@ def family_of(name: str, own: Iterable[str] = ()) -> tuple[str, dict[str, int]]:
         return match[1], {numbered: int(match[2])}
     number = match[2] if match else "N"
     shown = [f"{n}_{number}" if method_class(n).numbered else n for n in method_names()]
-    raise unknown("method", name, [*shown, *own, *method_sets()])
+    raise unknown("method", name, [*shown, *labels, *method_sets()])
 
 
 def make_method(name: str, *layers: Mapping[str, Any]) -> Method:
@@ -71,23 +71,20 @@ def require_free(parameter: str, names: Iterable[str]) -> None:
         raise SimlabError(f"The name {name} fixes {parameter}. To set or sweep it, use the method {family}.")
 
 
-def _with_own(name: str, own: Mapping[str, Setting]) -> Method:
-    require(isinstance(name, str), f"A built-in method is named by text, not by {name!r}.")
-    for parameter in own:
+def _with_parameters(name: str, /, **given: Setting) -> Method:
+    for parameter in given:
         require_free(parameter, [name])
-    return make_method(name, {name: own})
+    return make_method(name, {name: given})
 
 
-@lru_cache(maxsize=1024, typed=True)
-def _remembered(name: str, /, **own: Setting) -> Method:
-    return _with_own(name, own)
+_remembered = lru_cache(maxsize=1024, typed=True)(_with_parameters)
 
 
-def look_up(name: str, own: Mapping[str, Setting]) -> Method:
-    """The method `name` with its `own` parameters, for `past.forecast`, which asks again at every origin."""
-    if all(isinstance(value, int | float | str) for value in (name, *own.values())):
-        return _remembered(name, **own)
-    return _with_own(name, own)
+def look_up(name: str, given: Settings) -> Method:
+    """The method `name` with the `given` parameters, for `past.forecast`, which asks at every origin."""
+    require(isinstance(name, str), f"A built-in method is named by text, not by {name!r}.")
+    is_hashable = all(isinstance(value, int | float | str) for value in given.values())
+    return (_remembered if is_hashable else _with_parameters)(name, **given)
 
 
 def expand(names: Iterable[str]) -> list[str]:
@@ -104,13 +101,12 @@ def check_parameter_names(name: str, given: Iterable[str], where: str, others: I
         require_free(key, [name])
 
 
-def check_settings(settings: Settings, names: Iterable[str], own: Iterable[str] = ()) -> None:
-    """Refuse a setting that none of the methods `names` would read. `own` are the user's methods."""
-    own = list(own)
-    built_in = [name for name in names if name not in own]
-    families = [family_of(name, own)[0] for name in built_in]
+def check_settings(settings: Settings, names: Iterable[str], labels: Collection[str] = ()) -> None:
+    """Refuse a setting that none of the built-in `names` would read, nor any of the user's `labels`."""
+    built_in = [name for name in names if name not in labels]
+    families = [family_of(name, labels)[0] for name in built_in]
     shared = {parameter for family in families for parameter in parameters(method_class(family))}
-    groups = {*built_in, *families, *own}
+    groups = {*built_in, *families, *labels}
     for key, value in settings.items():
         if key not in shared | groups:
             require(key not in method_names(), f"method.{key} is set, but {key} is not among the methods.")

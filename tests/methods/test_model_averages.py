@@ -7,7 +7,7 @@ import pytest
 import simlab
 from simlab.forecasting.method import Problem
 from simlab.forecasting.methods import jma
-from simlab.forecasting.methods.parts import candidate_fits
+from simlab.forecasting.methods.parts import candidates as candidate_fits
 from simlab.forecasting.registry import make_method
 from simlab.kernels.setup import Setup
 from tests.reference import liu_kuo as reference

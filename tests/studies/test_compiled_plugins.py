@@ -159,7 +159,7 @@ def test_the_command_checks_a_file(tmp_path, capsys):
 
 
 def test_one_slow_call_earns_no_advice():
-    pauses, findings = [0.05], trial._Findings()
+    pauses, findings = [0.05], trial._Trial()
     findings.time("code", "advice", lambda count: time.sleep(pauses.pop() if pauses else 0))
     assert findings.costs[0].seconds < 0.05 / 4
 

@@ -6,12 +6,7 @@ from dataclasses import dataclass, field
 from simlab.forecasting.forecasters.forecaster import Criterion, Forecaster, Model, Multistep
 from simlab.forecasting.forecasters.user_method import UserMethod
 from simlab.forecasting.method import Method
-from simlab.forecasting.registry import (
-    check_parameter_names,
-    check_settings,
-    expand,
-    make_method,
-)
+from simlab.forecasting.registry import check_parameter_names, check_settings, expand, make_method
 from simlab.kernels.setup import Scheme
 from simlab.support.errors import require
 from simlab.support.plugins import Plugin
@@ -99,19 +94,19 @@ def named_methods(methods: object) -> dict[str, Choice]:
     return choices
 
 
-def check_parameters(own: Settings, choices: Mapping[str, Choice]) -> None:
+def check_parameters(settings: Settings, choices: Mapping[str, Choice]) -> None:
     """Refuse a setting under `method` that none of the choices would read."""
     built_in = [choice.source for choice in choices.values() if isinstance(choice.source, str)]
     labels = [label for label, choice in choices.items() if choice.source != label]
-    check_settings(own, built_in, labels)
+    check_settings(settings, built_in, labels)
 
 
 def make_forecaster(
-    label: str, choice: Choice, reading: Settings, own: Settings, shared: Settings
+    label: str, choice: Choice, reading: Settings, settings: Settings, shared: Settings
 ) -> Forecaster:
-    """`own` are the settings under `method`, and `shared` the defaults of all forecasters, such as `scheme`.
+    """`settings` are those under `method`, and `shared` the defaults of all forecasters, such as `scheme`.
 
-    A method's parameters are the reading's, then `own` by name, then the choice's, then `own` by label.
+    A method's parameters are the reading's, then `settings` by name, the choice's, and `settings` by label.
     """
     keys = parameters(_Specification)
     specified = {key: value for key, value in choice.settings.items() if key in keys}
@@ -120,25 +115,27 @@ def make_forecaster(
     if isinstance(choice.source, str):
         check_parameter_names(choice.source, given, f"methods.{label}", ["method", *keys])
     if given or choice.source != label:
-        given = merged(given, as_group(own.get(label, {}), f"method.{label}"))
+        given = merged(given, as_group(settings.get(label, {}), f"method.{label}"))
     method: Method
     if isinstance(choice.source, Plugin):
         method = UserMethod(choice.source.given(given), may_know_breaks=specification.infeasible)
     else:
-        method = make_method(choice.source, reading, own, {choice.source: given})
+        method = make_method(choice.source, reading, settings, {choice.source: given})
     return Forecaster(method, specification.as_model(), specification.scheme, specification.infeasible)
 
 
 def choose_forecasters(
-    choices: Mapping[str, Choice], reading: Settings, own: Settings, shared: Settings
+    choices: Mapping[str, Choice], reading: Settings, settings: Settings, shared: Settings
 ) -> dict[str, Forecaster]:
-    check_parameters(own, choices)
-    return {label: make_forecaster(label, choice, reading, own, shared) for label, choice in choices.items()}
+    check_parameters(settings, choices)
+    return {
+        label: make_forecaster(label, choice, reading, settings, shared) for label, choice in choices.items()
+    }
 
 
-def choose_methods(methods: object, reading: Settings, own: Settings) -> dict[str, Method]:
+def choose_methods(methods: object, reading: Settings, settings: Settings) -> dict[str, Method]:
     """For a use in which all methods have the same model and scheme."""
-    forecasters = choose_forecasters(named_methods(methods), reading, own, {})
+    forecasters = choose_forecasters(named_methods(methods), reading, settings, {})
     for label, forecaster in forecasters.items():
         is_plain = forecaster == Forecaster(forecaster.method) and not forecaster.marked_infeasible
         require(is_plain, f"Only analysis=forecast lets a method such as '{label}' have a model or scheme.")

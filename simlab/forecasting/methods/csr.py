@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simlab.forecasting.methods.parts.candidate_fits import CandidateFits
-from simlab.forecasting.methods.parts.candidates import ModelSet, subsets_of_size
+from simlab.forecasting.methods.parts.candidates import CandidateFits, ModelSet, subsets_of_size
 from simlab.forecasting.methods.parts.model_average import ModelAverage
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simlab.forecasting.methods.parts.candidate_fits import CandidateFits
+from simlab.forecasting.methods.parts.candidates import CandidateFits
 from simlab.forecasting.methods.parts.model_average import PlugInAverage
 from simlab.kernels.averaging_criteria import PlugInWork, plug_in_weights
 from simlab.kernels.compiler import Size

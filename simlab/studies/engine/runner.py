@@ -1,11 +1,15 @@
 """Run a study to its cube, computing only what its directory lacks."""
 
+import io
 import itertools
+import logging
+import sys
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
+from tqdm import tqdm
 
 from dgp_library.draws import forget_blocks
 from simlab.studies.engine.compatibility import admitted
@@ -14,7 +18,6 @@ from simlab.studies.engine.heap import return_freed_memory
 from simlab.studies.engine.merge import Incomplete, merge
 from simlab.studies.engine.plan import Plan
 from simlab.studies.engine.precision import rounds
-from simlab.studies.engine.progress import progress_of
 from simlab.studies.engine.shard import Shard
 from simlab.studies.engine.store import Store
 from simlab.studies.engine.study import AddScores, Execute, Study
@@ -22,6 +25,26 @@ from simlab.support.errors import LOG, SimlabError
 
 _ATTEMPTS = 3
 _WORTH_ADVICE = 2  # seconds
+_SECONDS_BETWEEN_LINES = 10
+_BAR = "{desc} {percentage:3.0f}% |{bar}| {n_fmt}/{total_fmt} replications, {remaining} left"
+_LINE = "{desc}: {n:,} of {total:,} replications, {remaining} left"
+
+
+class _Log(io.StringIO):
+    def write(self, text: str) -> int:
+        if text.strip():
+            LOG.info(text.strip())
+        return len(text)
+
+
+def _progress(name: str, total: int) -> tqdm:
+    """A bar on a terminal, and plain lines in a log. Shown if the logger is at INFO, as in a command."""
+    counter = partial(tqdm, desc=name, total=total, leave=False, disable=not LOG.isEnabledFor(logging.INFO))
+    if sys.stderr.isatty() or "ipykernel" in sys.modules:
+        return counter(bar_format=_BAR, smoothing=0.1)
+    LOG.info(f"{name}: {total:,} replications to compute")
+    pause = _SECONDS_BETWEEN_LINES
+    return counter(bar_format=_LINE, smoothing=0, file=_Log(), delay=pause, mininterval=pause, miniters=1)
 
 
 def check_first_shard(shard: Shard, plan: Plan) -> None:
@@ -40,7 +63,7 @@ def fill_gaps(
     execute: Execute,
     after_each: Callable[[], None] = lambda: None,
 ) -> None:
-    with progress_of(study.plan.name, sum(gap.size for gap in gaps)) as progress:
+    with _progress(study.plan.name, sum(gap.size for gap in gaps)) as progress:
 
         def deliver(shard: Shard) -> None:
             check_first_shard(shard, study.plan)

@@ -62,10 +62,19 @@ def _timed(run: Callable[[int], object], count: int) -> float:
     return time.perf_counter() - began
 
 
+def _all_alike(shard: Shard) -> bool:
+    """Whether its replications are. Whole numbers, such as indicators, may be alike by chance."""
+    has_fractions = any((array != np.round(array)).any() for array in shard.values.values())
+    return has_fractions and all((array == array[0]).all() for array in shard.values.values())
+
+
 @dataclass
-class _Findings:
+class _Trial:
+    """What trying the plug-ins has found so far."""
+
     warnings: dict[str, str] = field(default_factory=dict)  # by plug-in
     use_global_stream: set[str] = field(default_factory=set)
+    tried_measures: set[str] = field(default_factory=set)
     costs: list[InterpretedCode] = field(default_factory=list)
 
     def time(self, code: str, advice: str, run: Callable[[int], object]) -> None:
@@ -95,61 +104,55 @@ class _Findings:
         if any(first == second for first, second in zip(*left, strict=True)):
             self.warn(code, _RESEEDS)
 
+    def try_generator(self, design: Design, code: str) -> None:
+        def sample(start: int, stop: int) -> Sample:
+            return design.generator.sample(design.span, Draws(design.seed, start, stop))
 
-def _all_alike(shard: Shard) -> bool:
-    """Whether its replications are. Whole numbers, such as indicators, may be alike by chance."""
-    has_fractions = any((array != np.round(array)).any() for array in shard.values.values())
-    return has_fractions and all((array == array[0]).all() for array in shard.values.values())
+        self.watch_global_streams(code, lambda r: sample(r, r + 1))
+        self.time(code, getattr(design.generator, "speed_advice", ""), lambda count: sample(0, count))
+        drawn = sample(0, _REPLICATIONS)
+        if (drawn.y == drawn.y[:, :1]).all():
+            more = sample(0, _MORE_REPLICATIONS)
+            if (more.y == more.y[:, :1]).all() and (more.X[..., :1] == more.X).all():
+                self.warn(code, _IDENTICAL)
 
+    def try_measure(self, design: Design, code: str) -> None:
+        """`design` has only the one measure."""
+        if self.use_global_stream.isdisjoint(design.users_generator):
+            self.watch_global_streams(code, lambda r: compute(Chunk(design, r, r + 1)))
+        count = _MORE_REPLICATIONS if code in self.use_global_stream else _REPLICATIONS
+        first = compute(Chunk(design, 0, count))
+        (measure,) = design.measures.values()
+        if code not in (cost.name for cost in self.costs):
+            self.time(code, measure.speed_advice, lambda count: compute(Chunk(design, 0, count)))
+        if differences(first, compute(Chunk(design, 0, count))):
+            self.warnings[code] = unrepeatable(code)
+        generator_is_sound = self.warnings.keys().isdisjoint(design.users_generator)
+        if (
+            generator_is_sound
+            and _all_alike(first)
+            and _all_alike(compute(Chunk(design, 0, _MORE_REPLICATIONS)))
+        ):
+            self.warn(code, _IDENTICAL)
 
-def _try_generator(design: Design, code: str, findings: _Findings) -> None:
-    def sample(start: int, stop: int) -> Sample:
-        return design.generator.sample(design.span, Draws(design.seed, start, stop))
-
-    findings.watch_global_streams(code, lambda r: sample(r, r + 1))
-    findings.time(code, getattr(design.generator, "speed_advice", ""), lambda count: sample(0, count))
-    drawn = sample(0, _REPLICATIONS)
-    if (drawn.y == drawn.y[:, :1]).all():
-        more = sample(0, _MORE_REPLICATIONS)
-        if (more.y == more.y[:, :1]).all() and (more.X[..., :1] == more.X).all():
-            findings.warn(code, _IDENTICAL)
-
-
-def _try_measure(design: Design, code: str, findings: _Findings) -> None:
-    """`design` has only the one measure."""
-    if findings.use_global_stream.isdisjoint(design.users_generator):
-        findings.watch_global_streams(code, lambda r: compute(Chunk(design, r, r + 1)))
-    count = _MORE_REPLICATIONS if code in findings.use_global_stream else _REPLICATIONS
-    first = compute(Chunk(design, 0, count))
-    (measure,) = design.measures.values()
-    if code not in (cost.name for cost in findings.costs):
-        findings.time(code, measure.speed_advice, lambda count: compute(Chunk(design, 0, count)))
-    if differences(first, compute(Chunk(design, 0, count))):
-        findings.warnings[code] = unrepeatable(code)
-    is_own_fault = findings.warnings.keys().isdisjoint(design.users_generator)
-    if is_own_fault and _all_alike(first) and _all_alike(compute(Chunk(design, 0, _MORE_REPLICATIONS))):
-        findings.warn(code, _IDENTICAL)
-
-
-def _try_design(design: Design, findings: _Findings, tried_keys: set[str]) -> None:
-    for code in design.users_generator:
-        _try_generator(design, code, findings)
-    for key, measure in design.measures.items():
-        if measure.users_code and key not in tried_keys:
-            tried_keys.add(key)
-            _try_measure(design.with_only([key]), " or ".join(measure.users_code), findings)
-
-
-def _try_on_real_data(designs: Sequence[Design], findings: _Findings) -> None:
-    """One sample may be slow to analyse, so each plug-in is only run twice."""
-    for design in designs:
+    def try_design(self, design: Design) -> None:
+        for code in design.users_generator:
+            self.try_generator(design, code)
         for key, measure in design.measures.items():
-            code = " or ".join(measure.users_code)
-            if code and code not in findings.use_global_stream:
-                findings.use_global_stream.add(code)
-                chunk = Chunk(design.with_only([key]), 0, 1)
-                if differences(compute(chunk), compute(chunk)):
-                    findings.warnings[code] = unrepeatable(code)
+            if measure.users_code and key not in self.tried_measures:
+                self.tried_measures.add(key)
+                self.try_measure(design.with_only([key]), " or ".join(measure.users_code))
+
+    def try_on_real_data(self, designs: Sequence[Design]) -> None:
+        """One sample may be slow to analyse, so each plug-in is only run twice."""
+        for design in designs:
+            for key, measure in design.measures.items():
+                code = " or ".join(measure.users_code)
+                if code and code not in self.use_global_stream:
+                    self.use_global_stream.add(code)
+                    chunk = Chunk(design.with_only([key]), 0, 1)
+                    if differences(compute(chunk), compute(chunk)):
+                        self.warnings[code] = unrepeatable(code)
 
 
 def with_warnings(study: Study, warnings: Sequence[str]) -> Study:
@@ -169,16 +172,16 @@ def tried(study: Study) -> Study:
     designs = [design for design in study.designs.values() if design.users_code]
     if not designs:
         return study
-    findings, tried_measures = _Findings(), set[str]()
+    trial = _Trial()
     with callers_streams_kept(), gathered_warnings() as raised:
         if study.plan.is_single_sample:
-            _try_on_real_data(designs, findings)
+            trial.try_on_real_data(designs)
         else:
             for design in representatives(designs):
-                _try_design(design, findings, tried_measures)
+                trial.try_design(design)
     marked = {}
     for design in designs:
-        if any(name in code for code in findings.use_global_stream for name in design.users_code):
+        if any(name in code for code in trial.use_global_stream for name in design.users_code):
             marked[design.key] = replace(design, uses_global_stream=True)
-    study = replace(study, designs=study.designs | marked, slowest=max(findings.costs, default=None))
-    return with_warnings(study, [*findings.warnings.values(), *raised])
+    study = replace(study, designs=study.designs | marked, slowest=max(trial.costs, default=None))
+    return with_warnings(study, [*trial.warnings.values(), *raised])

@@ -23,13 +23,12 @@ _STACK_BYTES = 16 * 2**20
 _STACK_SETTING = threading.Lock()  # It holds for the whole process.
 
 
-@contextmanager
-def deep_stacks() -> Iterator[None]:
-    """Threads that compute must start within this block."""
+def _pool(workers: int) -> ThreadPool:
+    """Of daemon threads, so that one that hangs cannot hold up the exit."""
     with _STACK_SETTING:
         usual = threading.stack_size(_STACK_BYTES)
         try:
-            yield
+            return ThreadPool(workers)
         finally:
             threading.stack_size(usual)
 
@@ -73,8 +72,7 @@ class Threads(Executor):
     @contextmanager
     def started(self) -> Iterator[Execute]:
         running: dict[int, Chunk] = {}
-        with deep_stacks():
-            pool = ThreadPool(self.worker_count)  # of daemon threads: one that hangs cannot hold up the exit
+        pool = _pool(self.worker_count)
         try:
             yield partial(_execute, pool, running)
         except KeyboardInterrupt:

@@ -7,8 +7,14 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from simlab.forecasting.method import Forecast, Method, Problem, Runner
-from simlab.forecasting.methods.parts.candidate_fits import CandidateFits, candidate_fits
-from simlab.forecasting.methods.parts.candidates import CandidateModels, Intercept, ModelSet, candidate_set
+from simlab.forecasting.methods.parts.candidates import (
+    CandidateFits,
+    CandidateModels,
+    Intercept,
+    ModelSet,
+    candidate_fits,
+    candidate_set,
+)
 from simlab.kernels.lanes import LaneArray
 from simlab.kernels.setup import Setup
 from simlab.support.errors import require
@@ -61,9 +67,9 @@ def _averages(methods: Sequence[ModelAverage], problem: Problem) -> list[Forecas
     users: dict[ModelSet, list[int]] = {}
     for i, method in enumerate(methods):
         users.setdefault(method.models(problem.setup.k), []).append(i)
-    for models, own in users.items():
+    for models, places in users.items():
         for fits in candidate_fits(problem, models):
-            for i in own:
+            for i in places:
                 methods[i].fill(fits, results[i])
     return results
 

@@ -10,7 +10,7 @@ from dgp_library.draws import Draws
 from dgp_library.redrawable import Redrawable
 from dgp_library.sample import Sample, Span
 from simlab.forecasting.method import Problem
-from simlab.forecasting.methods.parts.candidate_fits import CandidateFits, candidate_fits
+from simlab.forecasting.methods.parts.candidates import CandidateFits, candidate_fits
 from simlab.forecasting.methods.parts.model_average import CriterionAverage
 from simlab.kernels.setup import Setup
 

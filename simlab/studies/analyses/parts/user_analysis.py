@@ -207,7 +207,7 @@ class UserAnalysis(Analysis):
                 found in (1, wanted),
                 f"{estimator or self.plugin.name} gives an estimate of length {wanted}, but its {name} has "
                 f"length {found}. Make them agree. To pick among true values, have the generator return "
-                "them in a dict, and set estimand=NAME or 'estimand=[NAME,NAME]'.",
+                'them in a dict, and set estimand=NAME or "estimand=[NAME,NAME]".',
             )
 
     def fitted_to(self, generator: Generator) -> "FittedAnalysis":
@@ -240,16 +240,16 @@ class UserAnalysis(Analysis):
 class FittedAnalysis(Analysis):
     """A `UserAnalysis` after a trial on a generator, which shows its estimators and their true values."""
 
-    own_measures: tuple[UserMeasure, ...]
+    estimators: tuple[UserMeasure, ...]
     returned: frozenset[str]
     advice: str = ""
 
     def axes(self) -> dict[str, list[Label]]:
-        labels: list[Label] = [measure.estimator for measure in self.own_measures]
+        labels: list[Label] = [measure.estimator for measure in self.estimators]
         return {"estimator": labels} if any(labels) else {}
 
     def measures(self) -> Sequence[Measure]:
-        return self.own_measures
+        return self.estimators
 
     def variables(self) -> dict[str, int]:
         return dict.fromkeys(sorted(self.returned), 1) if "truth" in self.returned else {}

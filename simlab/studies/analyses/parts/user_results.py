@@ -54,7 +54,7 @@ def _without_frame(result: object) -> object:
 
 def holds_several(result: object) -> bool:
     result = _without_frame(result)
-    return isinstance(result, Mapping) and any(isinstance(own, Mapping) for own in result.values())
+    return isinstance(result, Mapping) and any(isinstance(part, Mapping) for part in result.values())
 
 
 def by_estimator(result: object) -> dict[str, Results]:
@@ -65,13 +65,13 @@ def by_estimator(result: object) -> dict[str, Results]:
     if isinstance(result.get("estimate"), Mapping):
         turned: dict[str, dict[str, object]] = {label: {} for label in result["estimate"]}
         for name, values in result.items():
-            for label, own in turned.items():
+            for label, part in turned.items():
                 if not isinstance(values, Mapping):
-                    own[name] = values
+                    part[name] = values
                 elif label in values:
-                    own[name] = values[label]
+                    part[name] = values[label]
         result = turned
-    return {str(label): named_arrays(own, "estimate") for label, own in result.items()}
+    return {str(label): named_arrays(part, "estimate") for label, part in result.items()}
 
 
 def shapes_of(results: Results) -> Shapes:
