@@ -8,7 +8,7 @@ import numpy as np
 from dgp_library.sample import Generator, Outline, Span
 from simlab.results.cube.format import FACTS, Label
 from simlab.studies.engine.analysis import Analysis, Measure
-from simlab.studies.engine.identity import key_of
+from simlab.studies.engine.identity import Keys
 from simlab.studies.engine.plan import Group, Paths, Plan
 from simlab.studies.engine.study import Design
 from simlab.studies.grid import Dimension, case_coordinates, cell_count
@@ -24,12 +24,13 @@ class _Measured:
     """One distinct analysis, with its measures by the span of sample that they need."""
 
     analysis: Analysis
+    keys: Keys
     by_span: dict[Span, dict[int, tuple[str, Measure]]] = field(default_factory=dict)
     checked: set[tuple[Span, Outline]] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         for position, measure in enumerate(self.analysis.measures()):
-            self.by_span.setdefault(measure.span, {})[position] = key_of(measure), measure
+            self.by_span.setdefault(measure.span, {})[position] = self.keys.of(measure), measure
         for span in self.by_span:
             require(span.size <= limits.SAMPLE_SIZE, f"sample_size is limited to {limits.SAMPLE_SIZE:,}.")
 
@@ -45,10 +46,11 @@ class Designs:
         self._dimensions, self._replications = dimensions, replications
         self._measured: dict[int, _Measured] = {}  # by the identity of the analysis
         self._points: list[tuple[_Measured, dict[Span, str]]] = []
+        self._keys = Keys()
         self.by_key: dict[str, Design] = {}
 
     def _design(self, generator: Generator, span: Span, seed: int) -> Design:
-        key = key_of(generator, span, seed, numerics())
+        key = self._keys.of(generator, span, seed, numerics())
         if key not in self.by_key:
             try:
                 self.by_key[key] = Design(key, generator, span, generator.outline(span), seed, {})
@@ -67,7 +69,7 @@ class Designs:
             limits.check_dimensions(len(self._dimensions) + len(axes) + 1)
             limits.check_cube(cell_count(self._dimensions), size)
             self._check_names(analysis)
-            self._measured[id(analysis)] = _Measured(analysis)
+            self._measured[id(analysis)] = _Measured(analysis, self._keys)
         return self._measured[id(analysis)]
 
     def _check_names(self, analysis: Analysis) -> None:

@@ -16,7 +16,7 @@ from simlab.studies.config.method_sets import user_sets_among, with_user_sets
 from simlab.studies.config.overrides import listed, parse_override
 from simlab.studies.config.request import Request, changed
 from simlab.studies.engine.analysis import Analysis
-from simlab.studies.engine.identity import key_of
+from simlab.studies.engine.identity import Keys
 from simlab.studies.grid import Labels, cells, make_dimensions
 from simlab.studies.resolver import Effort, Resolved, Resolver
 from simlab.studies.user_generator import UserGenerator
@@ -133,6 +133,7 @@ class SimulationResolver(Resolver):
         check_numbers_are_used(settings)
         self._plugins: list[Plugin] = []
         self._from_file = cache(self._load_plugin)
+        self._keys = Keys()
         self._analyses: dict[str, Analysis] = {}
         self._fitted: dict[int, Analysis] = {}  # by identity
         self.effort = build(Effort, {name: settings[name] for name in parameters(Effort)}, "")
@@ -256,7 +257,8 @@ class SimulationResolver(Resolver):
         seed = convert(int, settings["seed"], "seed")
         require(0 <= seed < 2**63, f"seed must be from 0 to 2^63 - 1, not {seed}.")
         generator = self._generator(settings)
-        name = key_of({key: value for key, value in settings.items() if key not in ("dgp", "dgps", "seed")})
+        shaping = {key: value for key, value in settings.items() if key not in ("dgp", "dgps", "seed")}
+        name = self._keys.of(shaping)
         if name not in self._analyses:
             self._analyses[name] = self._analysis(settings)
         analysis = self._analyses[name].fitted_to(generator)

@@ -9,6 +9,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from itertools import repeat
+from types import ModuleType
 from unittest.mock import patch
 
 import psutil
@@ -106,6 +107,14 @@ def test_code_from_the_users_own_modules_reaches_workers(client, study, tmp_path
     cube = simlab.run(study.file, methods=methods, replications=32, client=client)
     xr.testing.assert_identical(cube, simlab.run(study.file, methods=methods, replications=32))
     assert cube.mse.notnull().mean() > 0.9
+
+
+def test_a_worker_that_lacks_a_module_is_named_and_stores_nothing(client, study, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "only_here", ModuleType("only_here"))
+    (tmp_path / "needy.py").write_text("def f(y, X, x_next):\n    import only_here\n    return y[-1]\n")
+    with pytest.raises(simlab.SimlabError, match=r"worker tcp://127.0.0.1:\d+ on .*only_here.*Install"):
+        simlab.run(study.file, methods=[f"{tmp_path}/needy.py:f"], client=client, out=tmp_path)
+    assert not shards(tmp_path)
 
 
 def test_a_plugin_that_cannot_travel_is_explained(client, study):

@@ -5,8 +5,8 @@ import pickle
 import shutil
 import signal
 import subprocess
+from dataclasses import replace
 
-import cloudpickle
 import numpy as np
 import pytest
 from hypothesis import given
@@ -136,19 +136,29 @@ def test_a_task_names_a_frozen_study_that_it_cannot_load(dry_run, capsys):
     assert "study.pickle cannot be loaded here" in capsys.readouterr().err
 
 
-def test_a_task_runs_a_study_frozen_under_the_first_release_s_names(dry_run, out):
-    frozen = dry_run() / "study.pickle"
-    study = pickle.loads(frozen.read_bytes())
-    vars(study)["cells"] = vars(study).pop("designs")
-    del vars(study)["rechecked"], vars(study.plan)["facts"]
-    # Protocol 2 spells out each module and class, with no length before it.
-    content = cloudpickle.dumps(study, protocol=2)
-    for new, old in [(b".executors.slurm", b".engine.executors.slurm"), (b"\nDesign\n", b"\nCell\n")]:
-        assert new in content
-        content = content.replace(new, old)
-    frozen.write_bytes(content)
-    assert run_task(frozen.parent, 0) == run_task(frozen.parent, 1) == 0
-    assert job.main([str(frozen.parent), "--merge"]) == 0 and simlab.status(out).complete
+@pytest.mark.parametrize(
+    "version, pickled",
+    [("0.1.0", b"csimlab.engine.study\nCell\n."), ("0.1.9", b"csimlab.engine.study\nStudy\n.")],
+)
+def test_an_array_that_an_earlier_release_queued_loses_nothing(
+    dry_run, cli, study, out, no_slurm, capsys, version, pickled
+):
+    folder = dry_run()
+    run_task(folder, 0)
+    kept = shards(out)
+    replace(Submission.read(folder), version=version).save()
+    (folder / "study.pickle").write_bytes(pickled)
+    assert run_task(folder, 1) == job.main([str(folder), "--merge"]) == 2
+    assert capsys.readouterr().err.count("Repeat the `simlab submit` command") == 2
+    # Its waiting task can only fail, so its work is queued again.
+    stand_in(no_slurm, "squeue", f"echo '7|1|PENDING|Priority|{folder}/array.sbatch'")
+    assert f"submitted with simlab {version}" in cli("status", out)
+    again = dry_run(tasks=1)
+    assert sum(gap.size for gap in Submission.read(again).gaps) == 100
+    stand_in(no_slurm, "squeue", "")
+    assert run_task(again, 0) == job.main([str(again), "--merge"]) == 0
+    assert kept.items() < shards(out).items()
+    assert_same_cube(out, study.cube)
 
 
 def test_status_table_and_cancel_unpickle_nothing(dry_run, cli, out, no_slurm, monkeypatch):

@@ -9,12 +9,13 @@ from simlab.results.cube.format import CUBE_FILE, REPORT_FILES
 from simlab.results.cube.reading import config_of, is_single_sample, load, stored_config
 from simlab.studies.engine.carrying import changed_data, changed_forecasters, with_stored_cells
 from simlab.studies.engine.merge import partial_cube
+from simlab.studies.engine.namesakes import superseded, with_stored_keys
 from simlab.studies.engine.plan import Plan
 from simlab.studies.engine.recheck import recheck
 from simlab.studies.engine.store import Store
 from simlab.studies.engine.study import Study
 from simlab.studies.engine.trial import with_warnings
-from simlab.support.errors import SimlabError, require
+from simlab.support.errors import LOG, SimlabError, require
 from simlab.support.settings import Settings, flattened
 
 _PRESENTATION = ("title", "table", "plot", "published", "warnings")
@@ -80,14 +81,34 @@ def _refuse_changes(store: Store, lines: list[str], growth: str) -> None:
     require(not lines, "\n".join([heading, *lines, f"A study can only grow: {growth}. Use another --out."]))
 
 
-def _check_plan(store: Store, plan: Plan) -> None:
-    """Raise `SimlabError`, with the difference, unless `plan` repeats or extends what is stored."""
-    old, has_cube = store.read_plan(), store.cube.exists()
+def _extending(study: Study, store: Store) -> Study:
+    """The simulation under the stored keys. It is refused unless it repeats or extends what is stored."""
+    old = store.read_plan()
     if old is None:
-        return _check_vacant(store)
-    kept = store.stored_measures()
-    if has_cube and not any(kept.values()):
-        kept = {design: set(wanted) for design, wanted in old.needs(old.first_counts).items()}
+        _check_vacant(store)
+        return study
+    kept, old_needs = store.stored_measures(), old.needs(old.first_counts)
+    if store.cube.exists() and not any(kept.values()):
+        kept = {design: set(wanted) for design, wanted in old_needs.items()}
+    study = with_stored_keys(study, old, kept)
+    shared = superseded(old, study.plan, kept)
+    for design, measure in shared:
+        kept[design].remove(measure)
+    _check_plan(store, old, study.plan, kept)
+    in_cube = [(design, measure) for design, measure in shared if measure in old_needs.get(design, ())]
+    if in_cube and store.cube not in study.rechecked:  # A command admits its study twice.
+        study.rechecked.add(store.cube)
+        place = old.describe_measure(*min(in_cube))
+        LOG.warning(
+            f"Warning: {store.folder} gave different plug-ins one result ({place}), "
+            "so its earlier tables may be wrong. Each is now computed by itself."
+        )
+    return study
+
+
+def _check_plan(store: Store, old: Plan, plan: Plan, kept: dict[str, set[str]]) -> None:
+    """Raise `SimlabError`, with the difference, if `plan` drops any of the measures `kept`, by design."""
+    has_cube = store.cube.exists()
     needs = plan.needs(plan.first_counts)
     lines = []
     if any(kept.values()) and old.name != plan.name:
@@ -139,8 +160,5 @@ def _joined_with_stored(study: Study, store: Store) -> Study:
 
 def admitted(study: Study, store: Store) -> Study:
     """The study as it will run in the store. Raises `SimlabError` if it may not use it."""
-    if study.plan.is_single_sample:
-        study = _joined_with_stored(study, store)
-    else:
-        _check_plan(store, study.plan)
+    study = _joined_with_stored(study, store) if study.plan.is_single_sample else _extending(study, store)
     return with_warnings(study, recheck(study, store))

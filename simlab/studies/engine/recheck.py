@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from simlab.studies.engine.agreement import Difference, derived_variables, differences, shaken
 from simlab.studies.engine.compute import compute
+from simlab.studies.engine.identity import objects_in
 from simlab.studies.engine.shard import Shard
 from simlab.studies.engine.store import Store, StoredShard
 from simlab.studies.engine.study import Chunk, Design, Study
@@ -91,6 +92,13 @@ def _ends(design: Design, shards: Sequence[StoredShard]) -> list[StoredShard]:
     return [shard for shard in shards if shard in (firsts[shard.measures], lasts.get(shard.measures))]
 
 
+def _plugins_of(design: Design) -> set[object]:
+    """Told apart by identity, since several may have one name."""
+    users_measures = [measure for measure in design.measures.values() if measure.users_code]
+    objects = objects_in(design.generator, users_measures)
+    return {thing if isinstance(thing, str) else id(thing) for thing in objects}
+
+
 def recheck(study: Study, store: Store) -> list[str]:
     """Raise `SimlabError` if the study no longer gives what is stored. Returns any new warnings."""
     stored, begun = store.stored_measures(), []
@@ -103,9 +111,13 @@ def recheck(study: Study, store: Store) -> list[str]:
         check.check_design(design)
     # One line of a data file may serve one design alone.
     checked, deadline = {design.key for design in designs}, time.monotonic() + _SECONDS_FOR_OTHERS
+    seen = set().union(*map(_plugins_of, designs))
     for design in begun:
-        if design.users_code and design.key not in checked and time.monotonic() < deadline:
-            check.check_design(design)
+        if design.users_code and design.key not in checked:
+            plugins = _plugins_of(design)
+            if time.monotonic() < deadline or not plugins <= seen:
+                check.check_design(design)
+            seen |= plugins
     if not check.lines:
         return check.warnings
     cause = "simlab, NumPy or another library has changed"

@@ -1,4 +1,8 @@
-"""Text that changes whenever a Python object's behaviour might, and is the same in every process."""
+"""Text that names a plug-in in stored keys, and shows most edits of it. It is the same in every process.
+
+It need not tell two plug-ins apart: their identity does within a study, and the recheck between runs.
+Stored keys hold this very text, so it must not be made more thorough.
+"""
 
 import ast
 import hashlib
@@ -10,12 +14,14 @@ from types import CodeType, FunctionType, MethodType, ModuleType
 
 import numpy as np
 
+from simlab.support.plugins.sources import is_installed
+
 
 def _installed(thing: object) -> bool:
     """Whether a function or class belongs to Python or to an installed package, not to the user."""
     name = getattr(thing, "__module__", None) or ""
     file = getattr(sys.modules.get(name), "__file__", None) or ""
-    return name.partition(".")[0] in sys.stdlib_module_names or "-packages" in file
+    return name.partition(".")[0] in sys.stdlib_module_names or is_installed(file)
 
 
 def _global_names(code: CodeType) -> Iterator[str]:

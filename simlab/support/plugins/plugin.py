@@ -1,7 +1,7 @@
 """The user's own code: a function or an estimator, passed as an object or named as "file.py:name".
 
-A plug-in from a file carries that file's text. So it reaches workers that share no file system, a
-submitted job runs what was submitted, and a change to it is noticed when a study resumes.
+A plug-in from a file carries that file's text, and that of the modules beside it which it imports. So it
+reaches workers that share no file system, and a submitted job runs what was submitted.
 """
 
 import inspect
@@ -18,18 +18,20 @@ import numpy as np
 from dgp_library.draws import Draws
 from simlab.support.errors import SimlabError, require, unknown
 from simlab.support.plugins.fingerprint import describe_code, part_in_use
-from simlab.support.plugins.loading import module_named, module_of
+from simlab.support.plugins.loading import Folder, module_named
+from simlab.support.plugins.sources import Source
 from simlab.support.settings import Settings, refuse_items
 
 
 @dataclass(frozen=True, eq=False)
 class Plugin:
     name: str
-    # What fixes its behaviour: the file's text, or a description of the object.
+    # The file's text, or a description of the object. Two plug-ins that differ may have the same.
     source: str = field(repr=False)
     path: str | None = None
     loaded: Any = field(default=None, repr=False)
     arguments: dict[str, Any] = field(default_factory=dict)
+    folder: Folder | None = field(default=None, repr=False)  # a file's
 
     @staticmethod
     def is_one(given: object) -> bool:
@@ -53,15 +55,16 @@ class Plugin:
         path = next((path for path in (folder / place, Path(place)) if path.is_file()), None)
         if path is None:
             raise SimlabError(f"Cannot find the file {place}, named in '{given}'.")
-        plugin = cls(name, path.read_text(encoding="utf-8-sig", errors="replace"), str(path.resolve()))
+        path, text = path.resolve(), path.read_text(encoding="utf-8-sig", errors="replace")
+        plugin = cls(name, text, str(path), folder=Folder.at(path.parent))
         require(cls.is_one(plugin.target), f"{given} is neither a function nor an estimator.")
         return plugin
 
     @property
     def target(self) -> Any:
-        if self.path is None:
+        if self.path is None or self.folder is None:
             return self.loaded
-        return _member(module_of(self.path, self.source), self.name, self.path)
+        return _member(self.folder.module_of(Source(self.path, self.source)), self.name, self.path)
 
     @property
     def code(self) -> str:
@@ -163,6 +166,6 @@ class Plugin:
 
 def _member(module: ModuleType, name: str, place: str) -> Any:
     if not hasattr(module, name):
-        own = [key for key, value in vars(module).items() if callable(value) and not key.startswith("_")]
-        raise unknown(f"name in {place}", name, own)
+        names = [key for key, value in vars(module).items() if callable(value) and not key.startswith("_")]
+        raise unknown(f"name in {place}", name, names)
     return getattr(module, name)

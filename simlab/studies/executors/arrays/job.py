@@ -1,21 +1,22 @@
 """What the batch scripts run: one task of an array, or the merge."""
 
-import pickle
 import signal
 import socket
 from collections.abc import Sequence
 from contextlib import ExitStack
+from typing import cast
 
 from simlab.results.cube.reading import load
 from simlab.studies.engine.coverage import Gap, find_gaps
-from simlab.studies.engine.plan import Plan
+from simlab.studies.engine.recheck import recheck
 from simlab.studies.engine.runner import complete, fill_gaps
 from simlab.studies.engine.status import describe_gaps
 from simlab.studies.engine.store import Store
 from simlab.studies.engine.study import Study
 from simlab.studies.executors import Executor, usable_cpus
-from simlab.studies.executors.arrays.submission import Submission, is_part_of
+from simlab.studies.executors.arrays.submission import Submission, is_part_of, submission_folders
 from simlab.studies.executors.arrays.submitting import settings_of, submit_round
+from simlab.studies.executors.remote.shipping import unpack
 from simlab.studies.executors.threads import Threads
 from simlab.support.errors import LOG, SimlabError, require
 from simlab.support.numerics import numerics
@@ -24,41 +25,22 @@ from simlab.support.version import __version__
 # A merge computes this many chunks itself, rather than wait in the queue again.
 _FEW_CHUNKS = 4
 _MOST_RANGES_NAMED = 200
-_MOVED = {
-    ("simlab.engine.study", "Cell"): ("simlab.studies.engine.study", "Design"),
-    ("simlab.engine.executors.slurm", "Slurm"): ("simlab.studies.executors.slurm", "Slurm"),
-}
 
 
 class _Continued(Exception):
     """The merge has handed the study on to another array."""
 
 
-class _Unpickler(pickle.Unpickler):
-    """A job may wait in the queue across an upgrade, with a study frozen under the earlier names."""
-
-    def find_class(self, module: str, name: str) -> object:
-        return super().find_class(*_MOVED.get((module, name), (module, name)))
-
-    def load(self) -> Study:
-        study = super().load()
-        if hasattr(study, "cells"):  # Building it anew also gives the fields added since their defaults.
-            return Study(Plan(**vars(study.plan)), study.cells, study.chunk_size, study.executor)
-        return study
-
-
-def _thaw(submission: Submission) -> Study:
+def _submitted_study(submission: Submission) -> Study:
+    again = "Finished chunks are kept. Repeat the `simlab submit` command: it queues only what is missing."
     require(
         submission.version == __version__,
-        f"The study was submitted with simlab {submission.version}, but this is {__version__}. Submit again.",
+        f"The study was submitted with simlab {submission.version}, but this is {__version__}. {again}",
     )
     try:
-        with submission.frozen_study.open("rb") as file:
-            study = _Unpickler(file).load()
+        study = cast(Study, unpack(submission.frozen_study.read_bytes()))
     except Exception as error:  # Unpickling may raise anything.
-        raise SimlabError(
-            f"{submission.frozen_study} cannot be loaded here ({error}). Submit again."
-        ) from None
+        raise SimlabError(f"{submission.frozen_study} cannot be loaded here ({error}). {again}") from None
     require(
         study.plan.config["numerics"] == numerics(),
         "This job's NumPy or simlab draws other random numbers than the one that submitted the study.",
@@ -84,7 +66,7 @@ def _compute(study: Study, store: Store, gaps: Sequence[Gap], executor: Executor
 
 def run_task(submission: Submission, store: Store, task: int) -> None:
     require(0 <= task < submission.tasks, f"The tasks are 0 to {submission.tasks - 1}, not {task}.")
-    study, plan, share = _thaw(submission), store.existing_plan(), submission.rows_of([task])
+    study, plan, share = _submitted_study(submission), store.existing_plan(), submission.rows_of([task])
     require(is_part_of(plan, submission.gaps), f"{store.folder} now holds a different study.")
     gaps, cpus = submission.as_gaps(submission.unfinished(store, share)), usable_cpus()
     LOG.info(
@@ -114,7 +96,7 @@ def _require_all_tasks_done(submission: Submission, store: Store, study: Study) 
 def run_merge(submission: Submission, store: Store) -> None:
     from simlab.results.reports.api import recognise_reports, write_reports
 
-    study = _thaw(submission)
+    study = _submitted_study(submission)
 
     def fill(gaps: Sequence[Gap]) -> None:
         """What `precision` adds, or a damaged shard held."""
@@ -131,6 +113,8 @@ def run_merge(submission: Submission, store: Store) -> None:
         if store.existing_plan().to_json() != study.plan.to_json():
             return LOG.info("The study has changed since this job was submitted, so it merges nothing.")
         _require_all_tasks_done(submission, store, study)
+        if len(submission_folders(store)) > 1:  # Each may have frozen another version of a helper.
+            recheck(study, store)
         recognise_reports(store.folder)
         try:
             complete(store, study.plan, fill)

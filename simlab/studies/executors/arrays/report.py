@@ -87,4 +87,9 @@ def describe_jobs(store: Store) -> tuple[list[str], bool]:
         if submission.tasks and (own or submission is last):
             lines += _tasks(submission, store, tasks_among(own), submission is last)
     lines.append(_merge(last, merges_among(jobs_of(last, jobs)), merged))
+    if not (last.can_run or merged):
+        lines.append(
+            f"The study was submitted with simlab {last.version}, so jobs that start now will fail. "
+            "Repeat the `simlab submit` command: it queues only what is missing."
+        )
     return lines, bool(merges_among(jobs))

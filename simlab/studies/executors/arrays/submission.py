@@ -60,6 +60,11 @@ class Submission:
     clusters: list[str] = field(default_factory=list)  # where the jobs went, if not to this machine's
 
     @property
+    def can_run(self) -> bool:
+        """Only the version of simlab that froze a study can load it."""
+        return self.version == __version__
+
+    @property
     def frozen_study(self) -> Path:
         return self.folder / "study.pickle"
 

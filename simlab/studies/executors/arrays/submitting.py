@@ -9,6 +9,7 @@ from simlab.studies.engine.compatibility import admitted
 from simlab.studies.engine.compute import compute
 from simlab.studies.engine.coverage import Gap, find_gaps
 from simlab.studies.engine.estimate import estimate
+from simlab.studies.engine.namesakes import superseded
 from simlab.studies.engine.runner import check_first_shard
 from simlab.studies.engine.status import cube_is_current
 from simlab.studies.engine.store import Store
@@ -35,7 +36,7 @@ from simlab.studies.executors.batch import commands
 from simlab.studies.executors.batch.queue import Job, JobQueue, ids_of
 from simlab.studies.executors.batch.resources import Option
 from simlab.studies.executors.batch.scripts import checked_folder, render
-from simlab.studies.executors.remote.shipping import own_modules, pack
+from simlab.studies.executors.remote.shipping import Packer
 from simlab.studies.executors.slurm import Slurm
 from simlab.support.errors import LOG, SimlabError, require
 from simlab.support.files import write_atomically
@@ -44,6 +45,7 @@ from simlab.support.files import write_atomically
 _SECONDS_PER_TASK = 300
 _MOST_TASKS_UNASKED = 200
 _TRIAL_REPLICATIONS = 16
+_UNTRUSTED_CUBE = "untrusted.nc"
 
 
 def settings_of(study: Study) -> Slurm:
@@ -83,7 +85,8 @@ def _queued_gaps(store: Store, jobs: list[Job]) -> list[Gap]:
     for submission in read_submissions(store):
         own = jobs_of(submission, jobs)
         known.update(ids_of(own))
-        if tasks := tasks_among(own):
+        # One that waits will refuse to run under another version of simlab.
+        if tasks := [job for job in tasks_among(own) if submission.can_run or not job.waiting]:
             gaps += submission.as_gaps(submission.rows_of([job.task or 0 for job in tasks]))
     strangers = [job for job in jobs if job.id not in known]
     if strangers:
@@ -93,7 +96,7 @@ def _queued_gaps(store: Store, jobs: list[Job]) -> list[Gap]:
 
 
 def _freeze(study: Study, store: Store, gaps: Sequence[Gap]) -> Submission:
-    frozen = pack(study, own_modules())
+    frozen = Packer().pack(study)
     shares = share_out(study, gaps, _task_count(study, gaps) if gaps else 0)
     number = max((int(folder.name) for folder in submission_folders(store)), default=0) + 1
     folder = checked_folder(store.folder) / SUBMISSIONS / str(number)
@@ -181,11 +184,18 @@ def submit(study: Study, store: Store, dry_run: bool = False) -> Submission | li
         if before and before.to_json() == study.plan.to_json():
             if cube_is_current(store, study.plan):
                 return []
-            if not gaps and merges_among(jobs):
+            merges = merges_among(jobs)
+            if not gaps and any(each.can_run and jobs_of(each, merges) for each in read_submissions(store)):
                 return jobs
         if gaps:
             _try_out(study, gaps)
         submission = _freeze(study, store, gaps)
+        if (
+            before
+            and store.cube.exists()
+            and superseded(before, study.plan, before.needs(before.first_counts))
+        ):
+            store.cube.replace(store.folder / _UNTRUSTED_CUBE)  # It would pass for this study's.
         store.write_plan(study.plan)
         try:
             if not dry_run:

@@ -4,7 +4,6 @@ import asyncio
 import itertools
 import logging
 import math
-import pickle
 import queue
 import time
 import uuid
@@ -13,17 +12,20 @@ from concurrent.futures import CancelledError
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
+from socket import gethostname
+from typing import cast
 
-from distributed import Client, Future, KilledWorker
+from distributed import Client, Future, KilledWorker, get_worker
 
 from simlab.studies.engine.compute import compute
 from simlab.studies.engine.shard import Shard
 from simlab.studies.engine.study import Chunk, Design
-from simlab.studies.executors.remote.shipping import own_modules, pack
+from simlab.studies.executors.remote.shipping import Packer, unpack
 from simlab.studies.executors.remote.vetting import refusal, vet_scheduler, vet_workers
 from simlab.support import version as installed
 from simlab.support.errors import LOG, SimlabError, require
 from simlab.support.numerics import numerics
+from simlab.support.plugins.failures import EnvironmentFault
 
 # One chunk running and one at hand keep a thread busy while its last shard travels.
 CHUNKS_PER_THREAD = 2
@@ -41,7 +43,7 @@ Tend = Callable[[int], None]
 
 @lru_cache(maxsize=64)
 def _unpacked(design: bytes) -> Design:
-    return pickle.loads(design)
+    return cast(Design, unpack(design))
 
 
 def _build() -> str:
@@ -51,7 +53,13 @@ def _build() -> str:
 def compute_packed(build: str, design: bytes, start: int, stop: int) -> Shard:
     if build != _build():  # A worker may be restarted at the address where it was vetted.
         raise refusal("A worker that joined", f"has {_build()} in place of {build}")
-    return compute(Chunk(_unpacked(design), start, stop))
+    try:
+        return compute(Chunk(_unpacked(design), start, stop))
+    except (EnvironmentFault, ImportError, MemoryError, OSError) as error:
+        fault = error if isinstance(error, EnvironmentFault) else f"{type(error).__name__}: {error}"
+        raise EnvironmentFault(
+            f"The worker {get_worker().address} on {gethostname()} stopped. {fault}"
+        ) from None
 
 
 @dataclass(frozen=True)
@@ -78,7 +86,7 @@ class Driver:
     def __init__(self, client: Client, tend: Tend = lambda _: None, patience: float = PATIENCE) -> None:
         require(client.status == "running", f"The Dask client is {client.status}.")
         self.client, self._tend, self._patience = client, tend, patience
-        self._address, self._modules = client.scheduler.address, own_modules()
+        self._address, self._packer = client.scheduler.address, Packer()
         # Dask reports a connection's ordinary end with a traceback.
         logging.getLogger("distributed.batched").setLevel(logging.WARNING)
         self._in_flight: dict[Future, _Sent] = {}
@@ -142,7 +150,7 @@ class Driver:
             self._checked = time.monotonic()
 
     def _send(self, chunk: Chunk, losses: int = 0) -> None:
-        packed = _build(), pack(chunk.design, self._modules), chunk.start, chunk.stop
+        packed = _build(), self._packer.pack(chunk.design), chunk.start, chunk.stop
         allowed, key = self._vetted or _NOBODY, f"simlab-{uuid.uuid4().hex}"
         self._require_running()
         future = self.client.submit(compute_packed, *packed, key=key, workers=list(allowed))

@@ -1,61 +1,94 @@
 """Pickle part of a study with the user's own code inside, for a process that cannot import that code."""
 
+import dis
 import io
+import pickle
 import sys
 import threading
-from contextlib import ExitStack
-from dataclasses import fields, replace
-from types import ModuleType
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from types import CodeType, ModuleType
 
 import cloudpickle
 
 from simlab.support.errors import SimlabError
-from simlab.support.plugins import Plugin
-from simlab.support.plugins.loading import is_users_module
+from simlab.support.plugins.failures import PACKAGE_PREFIX
+from simlab.support.plugins.loading import Folder, receive, received
+from simlab.support.plugins.sources import Source, Sources, is_users_module
 
 _REGISTRY_IS_GLOBAL = threading.Lock()
 
 
-class _Pickler(cloudpickle.Pickler):
-    own: dict[str, ModuleType]
+def _can_travel(module: ModuleType) -> bool:
+    try:
+        cloudpickle.dumps(module)
+    except Exception:  # Pickling may raise anything.
+        return False
+    return True
 
-    def _imports_own_code(self, plugin: Plugin) -> bool:
-        namespace = getattr(plugin.target, "__globals__", {})
-        homes = {
-            value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)
-            for value in namespace.values()
-        }
-        return any(home in self.own and home != namespace["__name__"] for home in homes)
+
+class _Pickler(cloudpickle.Pickler):
+    """Notes the modules that the pickled code will import."""
+
+    def __init__(self, file: io.BytesIO) -> None:
+        super().__init__(file)
+        self.imports: set[str] = set()
 
     def reducer_override(self, thing: object) -> object:
-        # A file's text is not enough if it imports another of the user's files.
-        if isinstance(thing, Plugin) and thing.path and self._imports_own_code(thing):
-            loaded = replace(thing, path=None, loaded=thing.target)
-            return Plugin, tuple(getattr(loaded, field.name) for field in fields(Plugin))
+        if isinstance(thing, Folder):
+            sources = dict(thing.sources.by_name)
+            imports = {name for source in sources.values() for name in source.imported_names()}
+            self.imports |= imports - sources.keys()
+            modules = {name: module for name, module in thing.session_modules.items() if _can_travel(module)}
+            return Folder.rebuilt, (thing.path, thing.package, sources, modules)
+        if isinstance(thing, CodeType):
+            self.imports |= {
+                step.argval for step in dis.get_instructions(thing) if step.opname == "IMPORT_NAME"
+            }
+        elif function := getattr(thing, "__dict__", {}).get("py_func"):  # Numba pickles modules by name.
+            for member in (function, *function.__globals__.values()):
+                is_module = isinstance(member, ModuleType)
+                self.imports.add(str(getattr(member, "__name__" if is_module else "__module__", "")))
         return super().reducer_override(thing)
 
 
-def own_modules() -> dict[str, ModuleType]:
-    """The user's modules that are loaded now."""
-    loaded = list(sys.modules.items())
-    return {name: module for name, module in loaded if is_users_module(module) and module.__name__ == name}
+class Packer:
+    """The user's functions and objects go by value, and the modules that they import as text."""
 
+    def __init__(self) -> None:
+        self._sources = Sources(dict(received.by_name))
+        self._modules = {
+            name: module
+            for name, module in sys.modules.copy().items()
+            if is_users_module(module) and module.__name__ == name and not name.startswith(PACKAGE_PREFIX)
+        }
 
-def pack(thing: object, own: dict[str, ModuleType]) -> bytes:
-    """`thing`, with whatever it needs of the `own` modules."""
-    buffer = io.BytesIO()
-    pickler = _Pickler(buffer)
-    pickler.own = own
-    with _REGISTRY_IS_GLOBAL, ExitStack() as stack:
-        for name in own.keys() - cloudpickle.list_registry_pickle_by_value():
-            if name in sys.modules:
-                cloudpickle.register_pickle_by_value(own[name])
-                stack.callback(cloudpickle.unregister_pickle_by_value, own[name])
+    @contextmanager
+    def _by_value(self) -> Iterator[None]:
+        with _REGISTRY_IS_GLOBAL, ExitStack() as stack:
+            for name in self._modules.keys() - cloudpickle.list_registry_pickle_by_value():
+                if name in sys.modules:
+                    cloudpickle.register_pickle_by_value(self._modules[name])
+                    stack.callback(cloudpickle.unregister_pickle_by_value, self._modules[name])
+            yield
+
+    def pack(self, thing: object) -> bytes:
+        buffer = io.BytesIO()
+        pickler = _Pickler(buffer)
         try:
-            pickler.dump(thing)
+            with self._by_value():
+                pickler.dump(thing)
         except Exception as error:
             raise SimlabError(
                 f"A plug-in cannot be sent to other processes: {error}. "
                 "Name it as FILE.py:NAME, or use executor=threads."
             ) from None
-    return buffer.getvalue()
+        self._sources.freeze(sorted({name.partition(".")[0] for name in pickler.imports if name}))
+        return pickle.dumps((self._sources.by_name, buffer.getvalue()))
+
+
+def unpack(packed: bytes) -> object:
+    sources: dict[str, Source]
+    sources, pickled = pickle.loads(packed)
+    receive(sources)
+    return pickle.loads(pickled)
