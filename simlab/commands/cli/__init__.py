@@ -1,19 +1,21 @@
 """The command line. A command is a module here with `add_arguments(parser)` and `run(arguments)`."""
 
 import argparse
+import atexit
+import gc
 import logging
 import os
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
 
-from simlab.commands.cli.interpreter import suit_to
 from simlab.commands.cli.typos import not_understood, typo_in
 from simlab.support.errors import SimlabError, require, require_among
 from simlab.support.files import bundled
 from simlab.support.terminal import fitted
 from simlab.support.version import __version__
 
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 COMMANDS = {
     "list": "show the experiments, generators and methods",
     "reproduce": "rebuild papers' tables, beside the printed figures",
@@ -41,7 +43,7 @@ def _usage() -> str:
     )
 
 
-def _dispatch(name: str, words: Sequence[str], owns_process: bool) -> int:
+def _dispatch(name: str, words: Sequence[str]) -> int:
     is_experiment = name.endswith(".yaml") or name.startswith("experiment=")
     is_experiment |= name in (file.stem for file in bundled("experiments").glob("*.yaml"))
     require(not is_experiment, f"A command comes first, as in: simlab run {name}")
@@ -57,8 +59,6 @@ def _dispatch(name: str, words: Sequence[str], owns_process: bool) -> int:
     try:
         if extra:
             raise not_understood(parser, words, extra[0], takes_keys="words" in arguments)
-        if owns_process:
-            suit_to(name)
         return command.run(arguments) or 0
     except SimlabError as error:
         raise SimlabError(typo_in(parser, words) or str(error)) from None
@@ -74,6 +74,12 @@ def _fail(message: str, code: int) -> int:
     return code
 
 
+def _collect_garbage_seldom() -> None:
+    """Imports make many lasting objects. Visiting them again and again takes a quarter of `simlab table`."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     name, *words = (sys.argv[1:] if argv is None else argv) or ["--help"]
     if name == "help" and words:
@@ -81,7 +87,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if name in ("-h", "--help", "help", "--version", "version"):
         print(f"simlab {__version__}" if name.endswith("version") else fitted(_usage()))
         return 0
-    return guarded(lambda: _dispatch(name, words, owns_process=argv is None))
+    if argv is None:  # The process is nothing but this command.
+        _collect_garbage_seldom()
+    return guarded(lambda: _dispatch(name, words))
 
 
 def guarded(command: Callable[[], int | None]) -> int:
