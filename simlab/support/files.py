@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from simlab.support.errors import SimlabError
+
 UNFINISHED = ".unfinished"
 
 
@@ -16,6 +18,17 @@ def bundled(folder: str) -> Path:
     return installed if installed.is_dir() else package.parent / folder
 
 
+def _rename(temporary: Path, path: Path) -> None:
+    try:
+        os.replace(temporary, path)
+    except PermissionError:  # Windows replaces no file that is open.
+        advice = "close the cube (in Python, cube.close())" if path.suffix == ".nc" else "close it"
+        raise SimlabError(
+            f"Cannot replace {path}. If a program has it open, {advice} and try again. "
+            "Anything already computed is kept."
+        ) from None
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path, which is flushed and renamed to `path` if the block succeeds."""
@@ -24,7 +37,7 @@ def replacing(path: Path) -> Iterator[Path]:
         yield temporary
         with temporary.open("rb+") as file:
             os.fsync(file.fileno())
-        os.replace(temporary, path)
+        _rename(temporary, path)
     finally:
         temporary.unlink(missing_ok=True)
 

@@ -1,8 +1,12 @@
-"""How wide printed text may be."""
+"""Text for a terminal: how wide it may be, and how a command in it is quoted."""
 
 import os
+import re
+import shlex
+import subprocess
 import sys
 import textwrap
+from collections.abc import Iterable
 from typing import TextIO
 
 PIPED_WIDTH = 120
@@ -47,3 +51,20 @@ def fitted(message: str, stream: TextIO | None = None) -> str:
         margin = len(line) - len(line.lstrip())
         lines += wrapped(line, width, " " * (margin + 2)) or [""]
     return "\n".join(lines)
+
+
+def quoted(word: object) -> str:
+    """One word of a command for the user to type. cmd.exe knows only double quotes, which suit sh too."""
+    text = str(word)
+    if sys.platform == "win32":
+        if re.fullmatch(r"[\w@+=:,./\\-]+", text):
+            return text
+        escaped = subprocess.list2cmdline([f" {text}"])  # The space makes it quote.
+        return escaped.replace(" ", "", 1)
+    if shlex.quote(text) == text or re.search(r'["$`\\!]', text):
+        return shlex.quote(text)
+    return f'"{text}"'
+
+
+def command_line(words: Iterable[object]) -> str:
+    return " ".join(map(quoted, words))

@@ -4,10 +4,10 @@ It comes with example.csv, a simulated quarterly series that breaks after 2009Q4
 """
 
 import argparse
-import shlex
 from pathlib import Path
 
 import simlab
+from simlab.support.terminal import quoted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +17,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     study, plugins, data = simlab.new(arguments.folder)
     print(f"Wrote {study}, {plugins}, {data}. Try:")
-    print(f"  simlab run {shlex.quote(f'experiment={study}')}")
-    print(f"  simlab check {shlex.quote(f'{plugins}:discounted')}")
-    print(f"  simlab forecast {shlex.quote(str(data))} --target growth --predictors spread --lags 1")
+    print(f"  simlab run {quoted(f'experiment={study}')}")
+    print(f"  simlab check {quoted(f'{plugins}:discounted')}")
+    print(f"  simlab forecast {quoted(data)} --target growth --predictors spread --lags 1")
