@@ -1,14 +1,18 @@
 # Each target sets up what it needs in .venv. Pass overrides as in: make tables ARGS="seed=2"
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
-.PHONY: tables test lint bench
+.PHONY: tables test test-all lint bench
 
 tables: .venv/.installed
 	$(BIN)/simlab reproduce $(ARGS)
 
 test: .venv/.with-test
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-all: .venv/.with-test
+	$(PYTEST) $(ARGS)
 
 lint: .venv/.with-lint
 	$(BIN)/ruff check .
