@@ -19,10 +19,10 @@ from simlab.forecasting.evaluation.pair import Bandwidth
 from simlab.forecasting.forecasters.choosing import Choice, choose_forecasters, named_methods
 from simlab.forecasting.forecasters.forecaster import Criterion, Forecaster, Multistep, Targets
 from simlab.forecasting.forecasters.nesting import is_nested
-from simlab.forecasting.forecasters.running import check_forecasters, check_on_series
+from simlab.forecasting.forecasters.running import check_on_series, why_unable
 from simlab.forecasting.registry import reading_settings
 from simlab.kernels.setup import Scheme
-from simlab.support.errors import SimlabError, require
+from simlab.support.errors import require
 from simlab.support.hints import Methods, NamesOrFunctions
 from simlab.support.waiting import still_working
 
@@ -34,17 +34,6 @@ def _targets(data: Selection, series: Series, holdout: int) -> Targets:
     columns = [f"ar{lag}" if lag else one.name for one, lag in zip(predictors, own_lags, strict=True)]
     targets = holdout_targets(series, holdout, horizon)
     return replace(targets, columns=tuple(columns), own_lags=tuple(own_lags))
-
-
-def _unable(forecasters: Mapping[str, Forecaster], targets: Targets) -> dict[str, str]:
-    """Why each cannot run, for those that cannot."""
-    reasons = {}
-    for label, forecaster in forecasters.items():
-        try:
-            check_forecasters({label: forecaster}, targets)
-        except SimlabError as error:
-            reasons[label] = str(error).partition("cannot run. ")[2]
-    return reasons
 
 
 def _by_horizon(data: Selection | Sequence[Selection]) -> dict[int, Selection]:
@@ -75,7 +64,8 @@ class _Comparison:
     ) -> Self:
         series = checked(data.y, data.X, full_rank=False, horizon=len(data.future) or None)
         targets = _targets(data, series, holdout)
-        left_out = _unable({label: forecasters[label] for label in optional}, targets)
+        reasons = {label: why_unable(forecasters[label], targets) for label in optional}
+        left_out = {label: reason for label, reason in reasons.items() if reason}
         able = {label: one for label, one in forecasters.items() if label not in left_out}
         check_on_series(able, series, targets)
         return cls(data, series, targets, able, left_out)

@@ -51,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--benchmark", metavar="METHOD", help="default: recursive if it is run, else the first method")
     add("--scheme", default="recursive", metavar="recursive|rolling|fixed")
     add("--reading", default="corrected", metavar="corrected|published")
-    examples = "as in trim=0.1, dls.discount=0.95 or 'methods.LABEL.model=[ar1]'"
+    examples = 'as in trim=0.1, dls.discount=0.95 or "methods.LABEL.model=[ar1]"'
     add("--set", action="append", default=[], metavar="KEY=VALUE", help=examples)
     add("--scores", **NAME_LIST, default=[], metavar="S,T", help="further losses: mae, or file.py:function")
     add(

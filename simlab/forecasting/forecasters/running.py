@@ -15,16 +15,23 @@ from simlab.kernels.setup import Scheme
 from simlab.support.errors import SimlabError
 
 
+def why_unable(forecaster: Forecaster, targets: Targets) -> str:
+    """The reason why it cannot forecast these targets. It is empty if it can."""
+    try:
+        alignment = Alignment.of(forecaster.model, forecaster.scheme, targets)
+        forecaster.method.check(alignment.setup)
+        if isinstance(forecaster.model.lags, str):
+            forecaster.method.check(alignment.with_lags(0).setup)
+    except SimlabError as error:
+        return str(error)
+    return ""
+
+
 def check_forecasters(forecasters: Mapping[str, Forecaster], targets: Targets) -> None:
     """Raise `SimlabError`, naming the label, for one that cannot forecast these targets."""
     for label, forecaster in forecasters.items():
-        try:
-            alignment = Alignment.of(forecaster.model, forecaster.scheme, targets)
-            forecaster.method.check(alignment.setup)
-            if isinstance(forecaster.model.lags, str):
-                forecaster.method.check(alignment.with_lags(0).setup)
-        except SimlabError as error:
-            raise SimlabError(f"Method '{label}' cannot run. {error}") from None
+        if reason := why_unable(forecaster, targets):
+            raise SimlabError(f"Method '{label}' cannot run. {reason}")
 
 
 def check_methods(methods: Mapping[str, Method], targets: Targets, scheme: Scheme = "recursive") -> None:

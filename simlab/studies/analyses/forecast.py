@@ -87,13 +87,13 @@ class ForecastComparison(Analysis):
                 f"The test {test.name} at horizon {self.horizon} needs at least {fewest} forecasts. Raise P.",
             )
         # In an order of their own, so that the order of `methods` changes no key.
-        rivals = sorted(set(self._forecasters.values()), key=key_of) if any(t.is_joint for t in tests) else []
+        rivals = sorted(dict.fromkeys(self._forecasters.values()), key=key_of)
         return Exercise(
             loss=self.loss,
             horizon=self.horizon,
             scores=scores,
             tests=tests,
-            rivals=tuple(rivals),
+            rivals=tuple(rivals) if any(test.is_joint for test in tests) else (),
             keep_forecasts=self.keep_forecasts,
         )
 

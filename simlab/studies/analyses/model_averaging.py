@@ -92,8 +92,8 @@ class ModelAveraging(Analysis):
     def _chosen(self) -> dict[str, Method]:
         # An experiment's shared settings must not stop a user from choosing methods that do not read them.
         shared = {key: value for key, value in self.method.items() if key in parameters(PlugInAverage)}
-        own = {key: value for key, value in self.method.items() if key not in shared}
-        methods = choose_methods(self.methods, self.reading | shared, own)
+        others = {key: value for key, value in self.method.items() if key not in shared}
+        methods = choose_methods(self.methods, self.reading | shared, others)
         if self.measure == "model_size":
             return methods
         candidates = {key: value for key, value in shared.items() if key in parameters(BestModel)}

@@ -119,18 +119,20 @@ def _shard(stored: dict[str, np.ndarray], rows: list[int], plan: Plan) -> Shard:
 def with_stored_cells(study: Study, cube: xr.Dataset) -> Study:
     """The study with the stored `cube`'s labels too, and with the cells that only the cube has computed."""
     plan = study.plan
-    grid = {dim: list(dict.fromkeys([*cube[dim].values.tolist(), *own])) for dim, own in plan.grid.items()}
-    own_positions, (positions, stored) = _positions(plan.grid), _flattened(cube, plan)
+    grid = {dim: list(dict.fromkeys([*cube[dim].values.tolist(), *new])) for dim, new in plan.grid.items()}
+    planned_positions, (positions, stored) = _positions(plan.grid), _flattened(cube, plan)
     points, groups, carried = [], list(plan.groups), {}
     facts: dict[str, list[Label]] = {name: [] for name in FACTS}
     for point, labels in enumerate(_positions(grid)):
-        own, row = own_positions.get(labels), positions.get(labels)
-        points.append([] if own is None else plan.points[own])
+        planned, row = planned_positions.get(labels), positions.get(labels)
+        points.append([] if planned is None else plan.points[planned])
         if not points[-1] and row is not None and stored["status"][row] == COMPUTED:
             carried[point] = row
-        is_stored = point in carried or (own is None and row is not None)
+        is_stored = point in carried or (planned is None and row is not None)
         for name, blank in FACTS.items():
-            value = stored[name][row] if is_stored else blank if own is None else plan.facts[name][own]
+            value = (
+                stored[name][row] if is_stored else blank if planned is None else plan.facts[name][planned]
+            )
             facts[name].append(type(blank)(value))
 
     paths = plan.paths

@@ -57,14 +57,14 @@ def _slabs(gatherer: Gatherer, plan: Plan, counts: Sequence[int]) -> Iterator[tu
 
 def _lay_along(paths: Paths, values: dict[str, np.ndarray]) -> None:
     """Make each of the paths as long as their dimension."""
-    own_labels = values.pop(paths.dimension, None)
+    dates = values.pop(paths.dimension, None)
     for name in values.keys() & paths.variables:
-        if own_labels is None:
+        if dates is None:
             values[name] = lengthened(values[name], len(paths.labels))
             continue
-        known = np.isfinite(own_labels[0, 0])
+        known = np.isfinite(dates[0, 0])
         placed = np.full((1, 1, len(paths.labels)), np.nan)
-        placed[..., np.searchsorted(paths.labels, own_labels[0, 0, known])] = values[name][..., known]
+        placed[..., np.searchsorted(paths.labels, dates[0, 0, known])] = values[name][..., known]
         values[name] = placed
 
 

@@ -89,10 +89,10 @@ class _AgainstBenchmark(DataMeasure):
         return tuple(dict.fromkeys(code for run in self.runs for code in run.forecaster.method.users_code))
 
     def _outcome(self, forecasts: Mapping[_Run, pd.Series]) -> Outcome:
-        own, rival = self.runs
-        columns = {"actual": own.sample.y, "forecast": forecasts[own], "benchmark": forecasts[rival]}
+        run, benchmark = self.runs
+        columns = {"actual": run.sample.y, "forecast": forecasts[run], "benchmark": forecasts[benchmark]}
         paths = pd.DataFrame({name: values.reindex(self.dates) for name, values in columns.items()})
-        value = self.exercise.scale * self.exercise.statistic_of(paths, own.sample)
+        value = self.exercise.scale * self.exercise.statistic_of(paths, run.sample)
         vectors = {name: paths[name].to_numpy() for name in columns} | {
             "date": np.array(first_days(self.dates))
         }
@@ -189,18 +189,19 @@ class Forecasts(DataExercise):
 
     def analysis(self, rival: Self, context: DataContext) -> OneStatistic:
         extra = (self.investor.risk_free,) if self.statistic in _ECONOMIC else ()
-        own, shared = self.sample(context, *extra), rival.sample(context, *extra)
-        first = rival._first_date(shared)
+        sample, benchmark_sample = self.sample(context, *extra), rival.sample(context, *extra)
+        first = rival._first_date(benchmark_sample)
         runs = (
-            self._run(self.forecaster, own, first, context),
-            rival._run(self.benchmark, shared, first, context),
+            self._run(self.forecaster, sample, first, context),
+            rival._run(self.benchmark, benchmark_sample, first, context),
         )
-        dates = own.y[first:].index.intersection(shared.y.index)
+        dates = sample.y[first:].index.intersection(benchmark_sample.y.index)
         if self.during:
             dates = dates[mostly_inside(dates, self.during) != self.outside]
         side = "outside" if self.outside else "during"
         require(
-            len(dates), f"No forecast from {first} to {own.y.index[-1]} is {side} {', '.join(self.during)}."
+            len(dates),
+            f"No forecast from {first} to {sample.y.index[-1]} is {side} {', '.join(self.during)}.",
         )
         notes = [
             f"{r.name} is infeasible: it uses the value being forecast."
@@ -210,9 +211,9 @@ class Forecasts(DataExercise):
         if self.lag == 0 and self.predictors:
             notes.append("With lag=0 a predictor can be of the period forecast, and so not known in advance.")
         identity = replace(self, series={}, method={}), [run.identity for run in runs]
-        key = key_of(identity, [own.digest, shared.digest])
-        measure = _AgainstBenchmark(Span(len(own.y), runs[0].targets.first), key, self, runs, dates)
-        return OneStatistic(measure, (own, shared), dates, notes, has_paths=True)
+        key = key_of(identity, [sample.digest, benchmark_sample.digest])
+        measure = _AgainstBenchmark(Span(len(sample.y), runs[0].targets.first), key, self, runs, dates)
+        return OneStatistic(measure, (sample, benchmark_sample), dates, notes, has_paths=True)
 
     def statistic_of(self, paths: pd.DataFrame, sample: FileSample) -> float:
         if self.statistic in _ECONOMIC:

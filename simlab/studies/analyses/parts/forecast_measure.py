@@ -8,6 +8,7 @@ from typing import Literal, Self
 
 import numpy as np
 
+from dgp_library.draws import BLOCK
 from dgp_library.sample import Sample
 from simlab.forecasting.evaluation.criteria import ChosenTest, Criterion, Forecasts, Result, Rivals, Score
 from simlab.forecasting.forecasters.forecaster import Forecaster, Model, Targets, simulated_targets
@@ -150,7 +151,8 @@ class ForecastMeasure(Measure):
         methods = [self.method, *([exercise.benchmark.method] if exercise.benchmark else [])]
         sizes = [method.suitable_chunk_size for method in methods if method.users_code]
         usual = super().suitable_chunk_size
-        return min((size or usual for size in sizes), default=usual)
+        # A user's score or test is checked once for each block, so it gets at least a whole block of draws.
+        return min((size or usual for size in sizes), default=max(usual, BLOCK))
 
     @property
     def speed_advice(self) -> str:
