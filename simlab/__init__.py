@@ -16,7 +16,7 @@ _HOMES = {
     "Past": "simlab.forecasting.past.view",
     "available": "simlab.commands.api.available",
     "break_date_set": "simlab.breaks.dates.date_set",
-    "ave_f": "simlab.breaks.f_tests",
+    "ave_f": "simlab.breaks.one_series",
     "breakpoints": "simlab.breaks.dates.bai_perron",
     "calibrate": "simlab.commands.api.calibrate",
     "cancel": "simlab.commands.api.jobs",
@@ -24,7 +24,7 @@ _HOMES = {
     "compare_methods": "simlab.commands.api.compare_methods",
     "dry_run": "simlab.commands.api.studies",
     "evaluate": "simlab.forecasting.evaluation.table",
-    "exp_f": "simlab.breaks.f_tests",
+    "exp_f": "simlab.breaks.one_series",
     "find_breaks": "simlab.commands.api.find_breaks",
     "forecast": "simlab.commands.api.forecast",
     "load": "simlab.commands.api.load",
@@ -40,9 +40,9 @@ _HOMES = {
     "status": "simlab.commands.api.jobs",
     "submit": "simlab.commands.api.submit",
     "summarise": "simlab.results.reports.summary",
-    "sup_f": "simlab.breaks.f_tests",
+    "sup_f": "simlab.breaks.one_series",
     "table": "simlab.results.reports.api",
-    "variance_break": "simlab.breaks.variance",
+    "variance_break": "simlab.breaks.one_series",
 }
 _PACKAGES = ("evaluation", "plots")
 
@@ -51,11 +51,11 @@ if TYPE_CHECKING:  # Editors and checkers see the same names, and no `__getattr_
     from simlab import plots as plots
     from simlab.breaks.dates.bai_perron import breakpoints as breakpoints
     from simlab.breaks.dates.date_set import break_date_set as break_date_set
-    from simlab.breaks.f_tests import ave_f as ave_f
-    from simlab.breaks.f_tests import exp_f as exp_f
-    from simlab.breaks.f_tests import sup_f as sup_f
     from simlab.breaks.hac import HAC as HAC
-    from simlab.breaks.variance import variance_break as variance_break
+    from simlab.breaks.one_series import ave_f as ave_f
+    from simlab.breaks.one_series import exp_f as exp_f
+    from simlab.breaks.one_series import sup_f as sup_f
+    from simlab.breaks.one_series import variance_break as variance_break
     from simlab.commands.api.available import available as available
     from simlab.commands.api.calibrate import calibrate as calibrate
     from simlab.commands.api.check import check as check

@@ -54,6 +54,14 @@ class HAC:
         return "HAC"
 
 
+def as_hac(covariance: Literal["classical", "HAC"] | HAC) -> HAC | None:
+    """A user's argument, checked."""
+    if isinstance(covariance, HAC):
+        return covariance
+    require_among("covariance", covariance, ("classical", "HAC"))
+    return HAC() if covariance == "HAC" else None
+
+
 def _andrews_bandwidth(scores: np.ndarray, kernel: Weighting) -> np.ndarray:
     """(...,): from the `scores`, (..., p, n), the first of which is the intercept's."""
     if scores.shape[-2] > 1:

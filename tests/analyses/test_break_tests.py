@@ -7,9 +7,25 @@ from dgp_library.errors import Errors
 from dgp_library.generators.regression import Regression
 from dgp_library.sample import Sample, Span
 from simlab import SimlabError
+from simlab.breaks.by_name import BOOTSTRAPS, make_test
 from simlab.studies.analyses.break_tests import BreakTests, Rejection
+from simlab.studies.engine.identity import key_of
+from simlab.support import catalogue
 
 EVERY_KIND = ("sup_f", "ave_wald", "exp_lm", "exp_f_bootstrap")
+# As version 0.2.0 computes them.
+RELEASED_KEYS = {
+    "sup_f": "3e2aff9193b834373957",
+    "ave_wald": "3d604bbddcd33f21f23f",
+    "exp_lm_bootstrap": "8baa31d79e10053ec014",
+    "sup_hac_sieve": "2ed711593ba06f3600b1",
+    "udmax": "4d4528a0e00b685fb21b",
+    "sequential_1": "a0bce8c4375abbe2f2cc",
+    "sequential_2_hac": "fd2c581feb88969e5a2c",
+    "variance": "abd09f608ceb326aa354",
+    "autocorrelation": "4a65f1bd9703eb72ca40",
+    "heteroskedasticity": "e6af99626e60b8cd0311",
+}
 
 
 def evaluated(sample, tests, **settings):
@@ -112,3 +128,15 @@ def test_the_other_tests_give_what_the_command_prints():
         printed = [*report.breakpoints.tests["pvalue"][:2], report.tests["sup_wald_hac"].pvalue]
         assert values["pvalue"][r, :5] == pytest.approx([*printed, *report.residual_checks.values()])
         assert values["test_statistic"][r, 5] == pytest.approx(report.variance.statistic)
+
+
+@pytest.mark.parametrize("name, key", RELEASED_KEYS.items())
+def test_a_name_has_the_key_that_the_releases_gave_it(name, key):
+    assert key_of(*BreakTests((name,)).measures()) == key
+
+
+def test_tests_that_differ_have_different_keys():
+    span, schemes = Span(200, 200), [None, *(scheme(199) for scheme in BOOTSTRAPS.values())]
+    tests = [make_test(name, 0.15, 199)[0] for name in catalogue.names(simlab.breaks.tests)]
+    measures = [Rejection(span, test, scheme, 0.05) for test in tests for scheme in schemes]
+    assert len({key_of(measure) for measure in measures}) == len(measures)

@@ -2,9 +2,14 @@ import numpy as np
 import pytest
 from scipy.stats import chi2
 
+from simlab.breaks.by_name import make_test
 from simlab.breaks.dates.date_interval import overshoot_probability
-from simlab.breaks.statistics import asymptotic_pvalue
 from tests.reference.breaks import FUNCTIONALS
+
+
+def asymptotic_pvalue(statistic, functional, k, trim):
+    test, _ = make_test(f"{functional}_f", trim, 0)
+    return test.pvalue(statistic, k)
 
 
 @pytest.mark.parametrize("k, trim", [(1, 0.15), (4, 0.35)])

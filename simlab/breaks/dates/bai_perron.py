@@ -13,14 +13,14 @@ from dgp_library.sample import share_of
 from simlab.breaks.dates.date_interval import date_interval
 from simlab.breaks.dates.partition import best_breaks, least_costs
 from simlab.breaks.dates.sequential import count_tests
-from simlab.breaks.hac import HAC
+from simlab.breaks.hac import HAC, as_hac
 from simlab.breaks.labels import label_at, place, shown_pvalue
 from simlab.breaks.regimes import Regime, fit_regimes, head_rss, rounding_rss
 from simlab.breaks.undefined import require_defined
 from simlab.data.inputs.order import shown
 from simlab.data.series import Series, checked
 from simlab.kernels.lanes import stack
-from simlab.support.errors import require, require_among
+from simlab.support.errors import require
 from simlab.support.hints import Data
 from simlab.support.notebook import Displayed, named_values, stacked, tabular
 from simlab.support.settings import convert
@@ -185,14 +185,6 @@ def regimes_by_bic(series: Series, trim: float) -> list[Regime]:
     regimes = fit_regimes(series.y, series.X, best_breaks(data, shortest, cost, count))
     require_defined(any(regime.residuals.any() for regime in regimes), "The regimes fit y exactly.")
     return regimes
-
-
-def as_hac(covariance: Literal["classical", "HAC"] | HAC) -> HAC | None:
-    """A user's argument, checked."""
-    if isinstance(covariance, HAC):
-        return covariance
-    require_among("covariance", covariance, ("classical", "HAC"))
-    return HAC() if covariance == "HAC" else None
 
 
 def breakpoints(

@@ -1,30 +1,18 @@
-"""Hansen's (2000) fixed-regressor bootstrap, in its heteroskedastic form.
+"""Bootstrap p-values for any statistic, and the one path by which every test is run."""
 
-Each draw replaces y by the break model's residuals times independent standard normals, and keeps
-every regressor as it is, lags of y included. That reproduces the statistic's null distribution
-under heteroskedasticity, and under breaks in the regressors' own distribution.
-
-A robust statistic also depends on the errors' tails and on the residuals' size in a short regime.
-Hansen's draws fatten the one and shrink the other, and the test then rejects twice too often. So
-those statistics get the wild bootstrap: the residuals of the model with no break, with random signs.
-
-Neither allows for autocorrelation. `resample="sieve"` does: its draws are those of `sieve.py`.
-"""
-
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar
 
 import numpy as np
 
-from simlab.breaks.hac import HAC
-from simlab.breaks.pvalues.sieve import Sieve
-from simlab.breaks.statistics import Candidates, Functional, reduced
+from simlab.breaks.interface import Result, Samples, Test
 from simlab.kernels.expanding import ols_paths
-from simlab.kernels.lanes import stack
 from simlab.support.errors import require
 from simlab.support.waiting import tracked
 
-Resampling = Literal["fixed", "sieve"]
+# Draws `count` samples with no break: y, (t, count), and X, (t, k − 1, count or 1).
+Sampler = Callable[[int, np.random.Generator], tuple[np.ndarray, np.ndarray]]
 
 MOST_DRAWS = 1_000_000
 # The draws fill the kernels' lanes, in batches of about this many numbers.
@@ -37,59 +25,91 @@ def check_draws(draws: int, name: str, least: int) -> None:
     )
 
 
-def _coefficients(data: np.ndarray, dates: np.ndarray) -> np.ndarray:
-    """(T, k, L): in force at each observation, with each lane's break after its own one of `dates`."""
-    length, _, lanes = data.shape
-    before, after = (
-        ols_paths(np.ascontiguousarray(rows))[0][count - 1, :, np.arange(lanes)].T
-        for rows, count in ((data, dates), (data[::-1], length - dates))
-    )
-    return np.where(np.arange(length)[:, None, None] < dates, before, after)
+def rng_from_signs(residuals: np.ndarray) -> np.random.Generator:
+    """Seeded by the residuals' signs, which differ between replications but not with batching or rounding."""
+    return np.random.default_rng(np.packbits(residuals > 1e-6 * residuals.std()).tolist())
 
 
-def bootstrap_residuals(data: np.ndarray, candidates: Candidates) -> np.ndarray:
-    """(T, L): what the draws multiply, from `data`, (T, k, L)."""
-    if candidates.covariance == "classical":
-        beta = _coefficients(data, candidates.best_split(data))
-    else:
-        beta = ols_paths(data)[0][-1:]
-    return data[:, -1] - beta[:, 0] - sum(beta[:, j] * data[:, j - 1] for j in range(1, data.shape[1]))
+def _residuals(sample: Samples, test: Test) -> tuple[np.ndarray, bool]:
+    """(t, n); and whether they are about the test's `bootstrap_break`, and not of the model with no break."""
+    dates, data = test.bootstrap_break(sample), sample.data[:, :, : sample.n]
+    forward = ols_paths(sample.data)[0][:, :, : sample.n]
+    beta = forward[-1:]
+    if dates is not None:
+        backward, each = ols_paths(np.ascontiguousarray(sample.data[::-1]))[0], np.arange(sample.n)
+        before, after = forward[dates - 1, :, each].T, backward[sample.t - dates - 1, :, each].T
+        beta = np.where(np.arange(sample.t)[:, None, None] < dates, before, after)
+    explained = sum(beta[:, j] * data[:, j - 1] for j in range(1, sample.k))
+    return data[:, -1] - beta[:, 0] - explained, dates is not None
 
 
 @dataclass(frozen=True)
-class FixedRegressors:
-    residuals: np.ndarray  # (T,), from `bootstrap_residuals`
-    X: np.ndarray  # (T, k − 1)
-    candidates: Candidates
+class Bootstrap:
+    """A resampling scheme, which needs a `name` and a `sampler`."""
 
-    def draw(self, count: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """y, (T, count), and X, (T, k − 1, 1)."""
-        multipliers = rng.standard_normal((count, len(self.X)))
-        if self.candidates.covariance != "classical":
-            multipliers = np.sign(multipliers)
-        return (multipliers * self.residuals).T, self.X[:, :, None]
+    draws: int
+    seed: int | None = None  # by default, each sample's draws are seeded by its own residuals
 
+    name: ClassVar[str]
 
-def bootstrap_statistics(
-    functional: Functional,
-    candidates: Candidates,
-    source: FixedRegressors | Sieve,
-    draws: int,
-    rng: np.random.Generator,
-) -> np.ndarray:
-    """(draws,): the statistic of each draw."""
-    batch = max(_BATCH // (source.X.size + len(source.X)) // 8, 1) * 8
-    if isinstance(candidates.covariance, HAC):
-        batch = 8  # these are slow, and gain nothing from a batch
-    drawn = np.empty(draws)
-    for done in tracked(range(0, draws, batch), f"Bootstrap with the {candidates.covariance} covariance"):
-        count = min(batch, draws - done)
-        with np.errstate(over="ignore", invalid="ignore"):  # an explosive sieve may overflow
-            statistics = candidates.statistics(stack(*source.draw(count, rng)))
-        drawn[done : done + count] = reduced(statistics, functional)[:count]
-    return drawn
+    def sampler(self, test: Test, sample: Samples, r: int) -> Sampler:
+        """For sample number r."""
+        raise NotImplementedError
+
+    def check(self, t: int) -> None:
+        """Raise `SimlabError` if t observations are too few."""
+
+    def statistics(self, test: Test, sample: Samples, r: int) -> np.ndarray:
+        """(draws,): the test's statistic on each draw from sample number r."""
+        if self.seed is None:
+            residuals, _ = sample.shared(_residuals, test)
+            rng = rng_from_signs(residuals[:, r].copy())
+        else:
+            rng = np.random.default_rng(self.seed)
+        draw, drawn = self.sampler(test, sample, r), np.empty(self.draws)
+        batch = 8 if test.cost == "high" else 8 * max(_BATCH // (sample.t * sample.k) // 8, 1)
+        for done in tracked(range(0, self.draws, batch), f"Bootstrap of {test.title}"):
+            count = min(batch, self.draws - done)
+            with np.errstate(over="ignore", invalid="ignore"):  # an explosive sieve may overflow
+                drawn[done : done + count] = test.statistic(Samples(*draw(count, rng)))
+        return drawn
 
 
-def bootstrap_pvalue(statistic: float, drawn: np.ndarray) -> float:
-    """(1 + the number of `drawn` that are not below `statistic`) / (1 + their number)."""
-    return (1 + len(drawn) - int(np.sum(drawn < statistic))) / (1 + len(drawn))
+class FixedRegressorBootstrap(Bootstrap):
+    """Hansen's (2000) bootstrap in its heteroskedastic form, or the wild one. Neither keeps autocorrelation.
+
+    Hansen's replaces y by the break model's residuals times independent standard normals, and keeps
+    every regressor as it is, lags of y included. That reproduces F's null distribution under
+    heteroskedasticity, and under breaks in the regressors' own distribution.
+
+    A robust statistic also depends on the errors' tails and on the residuals' size in a short regime.
+    Hansen's draws fatten the one and shrink the other, and the test then rejects twice too often. So a
+    test with no `bootstrap_break` gets the residuals of the model with no break, with random signs.
+    """
+
+    name = "fixed"
+
+    def sampler(self, test: Test, sample: Samples, r: int) -> Sampler:
+        of_block, has_break = sample.shared(_residuals, test)
+        residuals, X = of_block[:, r].copy(), sample.data[:, :-1, r, None]
+
+        def draw(count: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+            normals = rng.standard_normal((count, sample.t))
+            multipliers = normals if has_break else np.sign(normals)
+            return (multipliers * residuals).T, X
+
+        return draw
+
+
+def run_test(test: Test, sample: Samples, bootstrap: Bootstrap | None = None) -> Result:
+    """The test on each sample, with its own p-value or else the `bootstrap`'s.
+
+    That is (1 + the number of draws whose statistic is not below the sample's)/(1 + the number of draws).
+    """
+    if bootstrap is None:
+        return test.run(sample)
+    statistic, pvalue, drawn = test.statistic(sample), np.full(sample.n, np.nan), None
+    for r in np.flatnonzero(~np.isnan(statistic)).tolist():
+        drawn = bootstrap.statistics(test, sample, r)
+        pvalue[r] = (1 + len(drawn) - np.sum(drawn < statistic[r])) / (1 + len(drawn))
+    return Result(statistic, pvalue, drawn=drawn if sample.n == 1 else None)

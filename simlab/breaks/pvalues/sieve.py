@@ -12,6 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from simlab.breaks.interface import Samples, Test
+from simlab.breaks.pvalues.bootstrap import Bootstrap, Sampler
 from simlab.breaks.regimes import fit_regime
 from simlab.breaks.undefined import require_defined
 from simlab.kernels.compiler import kernel
@@ -115,6 +117,20 @@ def fit_sieve(y: np.ndarray, X: np.ndarray) -> Sieve:
     for column, (lag, units) in own_lags.items():
         feedback[lag - 1] = units * stable.coefficients[1 + column]
     return Sieve(y, X, stable.residuals, _autoregression(stable.residuals), own_lags, feedback)
+
+
+class SieveBootstrap(Bootstrap):
+    name = "sieve"
+
+    def check(self, t: int) -> None:
+        check_sieve(t)
+
+    def fit(self, sample: Samples, r: int) -> Sieve:
+        series = sample.series(r)
+        return fit_sieve(series.y, series.X)
+
+    def sampler(self, test: Test, sample: Samples, r: int) -> Sampler:
+        return self.fit(sample, r).draw
 
 
 def _seasons(sieve: Sieve) -> Iterator[str]:

@@ -10,11 +10,10 @@ import numpy as np
 import pandas as pd
 
 from simlab.breaks.dates.bai_perron import Breakpoints
-from simlab.breaks.f_tests import BreakTest
 from simlab.breaks.labels import label_at, place
+from simlab.breaks.one_series import BreakTest, VarianceBreak
 from simlab.breaks.pvalues.sup_f_limit import critical_value
 from simlab.breaks.regimes import rounding_rss
-from simlab.breaks.variance import VarianceBreak
 from simlab.data.readers.periods import format_period
 from simlab.results.outputs import write_named
 from simlab.support.notebook import Displayed, named_values, stacked

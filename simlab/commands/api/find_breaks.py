@@ -10,23 +10,28 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from simlab.breaks.dates.bai_perron import CountRule, as_hac, breakpoints, default_min_size, regimes_by_bic
-from simlab.breaks.diagnostics import residual_tests
-from simlab.breaks.f_tests import BreakTest, one_break_test
-from simlab.breaks.hac import HAC
-from simlab.breaks.pvalues.bootstrap import check_draws
-from simlab.breaks.pvalues.sieve import fit_sieve, sieve_cautions
-from simlab.breaks.statistics import Candidates
+from simlab.breaks.dates.bai_perron import CountRule, breakpoints, default_min_size
+from simlab.breaks.hac import HAC, as_hac
+from simlab.breaks.interface import Samples
+from simlab.breaks.one_series import BreakTest, draws_and_seed, one_break_test, variance_test
+from simlab.breaks.pvalues.bootstrap import Bootstrap, FixedRegressorBootstrap, run_test
+from simlab.breaks.pvalues.sieve import SieveBootstrap, sieve_cautions
+from simlab.breaks.tests.autocorrelation import Autocorrelation
+from simlab.breaks.tests.ave_f import AveF
+from simlab.breaks.tests.exp_f import ExpF
+from simlab.breaks.tests.heteroskedasticity import Heteroskedasticity
+from simlab.breaks.tests.sup_f import SupF
+from simlab.breaks.tests.variance import Variance
 from simlab.breaks.undefined import ExactBreak, UndefinedForSeries
-from simlab.breaks.variance import variance_test
 from simlab.commands.api.break_report import BreakReport
-from simlab.data.series import Series, checked
-from simlab.support.errors import LOG, require
+from simlab.data.series import checked
+from simlab.support.errors import LOG
 from simlab.support.hints import Data
 from simlab.support.settings import convert
 from simlab.support.waiting import still_working
 
 _SIEVE_DRAWS = 999
+_RESIDUAL_CHECKS = {"autocorrelation": Autocorrelation, "heteroskedasticity": Heteroskedasticity}
 
 
 @contextmanager
@@ -39,13 +44,13 @@ def _optional(left_out: dict[str, str], *parts: str) -> Iterator[None]:
 
 
 def _tests(
-    series: Series, trim: float, hac: HAC | None, draws: int, seed: int, left_out: dict[str, str]
+    sample: Samples, trim: float, hac: HAC | None, bootstrap: Bootstrap | None, left_out: dict[str, str]
 ) -> tuple[dict[str, BreakTest], int | None]:
     """The tests that rest on assumptions, and the date of one break."""
     tests = {}
     try:
-        for functional in ("sup", "ave", "exp"):
-            tests[f"{functional}_f"] = one_break_test(series, functional, Candidates(trim), draws, seed)
+        for name, kind in (("sup_f", SupF), ("ave_f", AveF), ("exp_f", ExpF)):
+            tests[name] = one_break_test(kind(trim), sample, bootstrap)
     except ExactBreak as exact:
         left_out["tests"] = "One break fits y exactly."
         return {}, exact.break_index
@@ -53,10 +58,10 @@ def _tests(
         left_out["tests"] = str(error)
         return {}, None
     with _optional(left_out, "sup_wald"):
-        tests["sup_wald"] = one_break_test(series, "sup", Candidates(trim, "HC3"), draws, seed)
+        tests["sup_wald"] = one_break_test(SupF(trim, "HC3"), sample, bootstrap)
     if hac:
         with _optional(left_out, "sup_wald_hac"):
-            tests["sup_wald_hac"] = one_break_test(series, "sup", Candidates(trim, hac), draws, seed)
+            tests["sup_wald_hac"] = one_break_test(SupF(trim, hac), sample, bootstrap)
     if tests["sup_f"].caveat:
         LOG.warning(f"Warning: {tests['sup_f'].caveat} (--bootstrap 999)")
     return tests, tests["sup_f"].break_index
@@ -94,11 +99,11 @@ def find_breaks(
         Verdict: a break in the mean (p = ...), most likely after observation 47.
     """
     series, hac = checked(y, X), as_hac(covariance)
-    trim = Candidates(convert(float, trim, "trim")).trim
-    draws, seed = convert(int, bootstrap, "bootstrap"), convert(int, seed, "seed")
-    check_draws(draws, "bootstrap", 0)
-    require(seed >= 0, f"seed cannot be negative, as {seed} is.")
-    sieve_draws = max(draws, _SIEVE_DRAWS)
+    sample, sup_f = Samples.of(series), SupF(convert(float, trim, "trim"))
+    trim = sup_f.trim
+    draws, seed = draws_and_seed(bootstrap, seed)
+    by_sieve = SieveBootstrap(max(draws, _SIEVE_DRAWS), seed)
+    of_variance = Variance(trim, by_sieve.draws, seed)
 
     left_out: dict[str, str] = {}
     cautions: tuple[str, ...] = ()
@@ -113,17 +118,20 @@ def find_breaks(
                 found = dated(select=select)
         found = found or dated()
     with _optional(left_out, "robust"):
-        robust = one_break_test(series, "sup", Candidates(trim), sieve_draws, seed, "sieve")
-        sieve = fit_sieve(series.y, series.X)
+        robust = one_break_test(sup_f, sample, by_sieve)
+        sieve = by_sieve.fit(sample, 0)
         persistence, cautions = sieve.persistence, sieve_cautions(sieve, series.names)
-    tests, split = _tests(series, trim, hac, draws, seed, left_out)
+    tests, split = _tests(
+        sample, trim, hac, FixedRegressorBootstrap(draws, seed) if draws else None, left_out
+    )
     with _optional(left_out, "residual_checks", "variance"):
-        regimes = regimes_by_bic(series, trim)
+        regimes = of_variance.regimes(sample, 0)
     if regimes:
         with _optional(left_out, "residual_checks"):
-            checks = {name: pvalue for name, (_, pvalue) in residual_tests(regimes).items()}
+            for name, kind in _RESIDUAL_CHECKS.items():
+                _, checks[name] = run_test(kind(trim), sample).only()
         with _optional(left_out, "variance"):
-            variance = variance_test(series, regimes, trim, sieve_draws, seed)
+            variance = variance_test(of_variance, sample)
 
     index = pd.RangeIndex(1, len(series.y) + 1) if series.index is None else series.index
     names = [getattr(y, "name", None) or "y", *series.names]

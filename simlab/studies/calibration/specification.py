@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from simlab.breaks.dates.bai_perron import Breakpoints, breakpoints
-from simlab.breaks.f_tests import sup_f
+from simlab.breaks.one_series import sup_f
 from simlab.breaks.regimes import fit_regime
 from simlab.data.series import Series
 from simlab.support.errors import SimlabError, require

@@ -1,40 +1,33 @@
-"""`simlab.sup_f`, `ave_f` and `exp_f`: tests for one break at an unknown date."""
+"""`simlab.sup_f`, `ave_f`, `exp_f` and `variance_break`: the tests on one series, and their results."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from simlab.breaks.by_name import BOOTSTRAPS
 from simlab.breaks.hac import HAC
+from simlab.breaks.interface import Samples
 from simlab.breaks.labels import label_at, place, shown_pvalue
-from simlab.breaks.pvalues.bootstrap import (
-    FixedRegressors,
-    Resampling,
-    bootstrap_pvalue,
-    bootstrap_residuals,
-    bootstrap_statistics,
-    check_draws,
-)
-from simlab.breaks.pvalues.sieve import Sieve, check_sieve, fit_sieve
+from simlab.breaks.pvalues.bootstrap import Bootstrap, check_draws, run_test
+from simlab.breaks.pvalues.sieve import check_sieve
 from simlab.breaks.regimes import head_rss, rounding_rss
-from simlab.breaks.statistics import (
-    Candidates,
-    CovarianceName,
-    Functional,
-    as_covariance,
-    asymptotic_pvalue,
-    reduced,
-)
+from simlab.breaks.tests.ave_f import AveF
+from simlab.breaks.tests.exp_f import ExpF
+from simlab.breaks.tests.parts.f_family import CovarianceName, FTest
+from simlab.breaks.tests.sup_f import SupF
+from simlab.breaks.tests.variance import Variance
 from simlab.breaks.undefined import ExactBreak, UndefinedForSeries
 from simlab.data.series import Series, checked
-from simlab.kernels.lanes import stack
 from simlab.support.errors import require
 from simlab.support.hints import Data
 from simlab.support.notebook import Displayed, named_values, stacked
 from simlab.support.settings import convert
+
+Resampling = Literal["fixed", "sieve"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,7 +44,7 @@ class BreakTest(Displayed):
     bootstrap: int  # the number of draws; 0 if the p-value is asymptotic
     path: pd.Series = field(compare=False)  # F(m) or W(m), by the date or index of the candidate
     caveat: str = ""  # why the p-value may mislead
-    resample: Resampling = "fixed"
+    resample: str = "fixed"
     drawn: np.ndarray | None = field(default=None, compare=False)  # the bootstrap's statistics
 
     def __repr__(self) -> str:
@@ -65,6 +58,27 @@ class BreakTest(Displayed):
         }
         heading = f"{self.name} test for a break in {self.k} coefficient{'s' * (self.k > 1)}"
         return stacked(filter(None, [heading, named_values(found, 12), self.caveat]))
+
+
+@dataclass(frozen=True, repr=False)
+class VarianceBreak(Displayed):
+    statistic: float
+    pvalue: float
+    break_index: int  # the number of observations before the break
+    break_date: Any  # the label of the last of them, if pandas was given
+    sd_before: float  # the residuals' root mean square
+    sd_after: float
+    nobs: int
+    bootstrap: int
+
+    def __repr__(self) -> str:
+        found = {
+            "statistic": f"{self.statistic:.4f} (sup-F on the absolute residuals)",
+            "p-value": f"{shown_pvalue(self.pvalue)} (sieve bootstrap, {self.bootstrap} draws)",
+            "best break": f"after {place(self.break_index, self.break_date)}",
+            "std. dev.": f"{self.sd_before:.4g} before, {self.sd_after:.4g} after",
+        }
+        return stacked(["Test for a break in the errors' variance", named_values(found, 12)])
 
 
 def _has_full_rank(X: np.ndarray, rows: slice) -> bool:
@@ -85,12 +99,13 @@ def _caveat(series: Series, edge: int) -> str:
     )
 
 
-def _undefined(series: Series, data: np.ndarray, candidates: Candidates, first: int) -> UndefinedForSeries:
+def _undefined(test: FTest, sample: Samples, first: int) -> UndefinedForSeries:
     """Why the statistic does not exist for a break after observation `first`."""
-    if head_rss(data)[-1, 0] <= rounding_rss(series.y):
+    series = sample.series(0)
+    if head_rss(sample.data)[-1, 0] <= rounding_rss(series.y):
         return UndefinedForSeries("The predictors fit y exactly, so there is no variance to test against.")
-    if np.isnan(Candidates(candidates.trim).statistics(data)).any():
-        date = int(candidates.best_split(data)[0])
+    if np.isnan(SupF(test.trim).path(sample)).any():
+        date = int(test.best_break(sample)[0])
         error = ExactBreak(
             f"A break after {place(date, label_at(series.index, date))} fits y exactly, "
             "so there is no variance to test against. simlab.breakpoints gives the regimes."
@@ -98,74 +113,62 @@ def _undefined(series: Series, data: np.ndarray, candidates: Candidates, first: 
         error.break_index = date
         return error
     return UndefinedForSeries(
-        f"There is no {candidates.covariance} covariance for a break after "
+        f"There is no {test.covariance} covariance for a break after "
         f"{place(first, label_at(series.index, first))}: on one side a predictor is constant, collinear or "
         "fixed by a single observation. Use a larger trim, or the classical covariance with the bootstrap."
     )
 
 
-def _source(
-    series: Series, data: np.ndarray, candidates: Candidates, resample: Resampling
-) -> FixedRegressors | Sieve:
-    if resample == "sieve":
-        return fit_sieve(series.y, series.X)
-    return FixedRegressors(bootstrap_residuals(data, candidates)[:, 0], series.X, candidates)
-
-
-def one_break_test(
-    series: Series,
-    functional: Functional,
-    candidates: Candidates,
-    draws: int = 0,
-    seed: int = 0,
-    resample: Resampling = "fixed",
-    sieve: Sieve | None = None,
-) -> BreakTest:
-    """`sup_f`, `ave_f` or `exp_f` on a series that has been checked. `sieve` replaces the usual one."""
-    check_draws(draws, "bootstrap", 0)
-    require(seed >= 0, f"seed cannot be negative, as {seed} is.")
-    length, k = len(series.y), series.k
-    if resample == "sieve":
-        require(draws, 'resample="sieve" is a bootstrap: give its draws too, such as bootstrap=999.')
-        check_sieve(length)
-    candidates.check(length, k)
-
-    data, edge = stack(*series.as_batch()), candidates.edge(length)
-    split, statistics = (values[:, 0] for values in candidates.scan(data, used=1))
-    if np.isnan(statistics).any():
-        raise _undefined(series, data, candidates, edge + int(np.isnan(statistics).argmax()))
-    statistic, date = float(reduced(statistics, functional)), edge + int(split.argmin())
-    drawn = None
-    if draws:
-        source = sieve or _source(series, data, candidates, resample)
-        drawn = bootstrap_statistics(functional, candidates, source, draws, np.random.default_rng(seed))
-        pvalue = bootstrap_pvalue(statistic, drawn)
-    else:
-        pvalue = float(asymptotic_pvalue(statistic, functional, k, candidates.trim))
-    covariance = str(candidates.covariance)
-    kind = {"classical": "F", "restricted": "LM"}.get(covariance, "Wald")
-    last = length - edge
-    dates = pd.RangeIndex(edge, last + 1) if series.index is None else series.index[edge - 1 : last]
+def one_break_test(test: FTest, sample: Samples, bootstrap: Bootstrap | None) -> BreakTest:
+    """`sup_f`, `ave_f` or `exp_f` on a block of one."""
+    if bootstrap:
+        bootstrap.check(sample.t)
+    test.check(sample.t, sample.k)
+    series, path = sample.series(0), test.path(sample)[:, 0]
+    first, last = test.shortest(sample.t), sample.t - test.shortest(sample.t)
+    if np.isnan(path).any():
+        raise _undefined(test, sample, first + int(np.isnan(path).argmax()))
+    result = run_test(test, sample, bootstrap)
+    statistic, pvalue = result.only()
+    date = int(test.best_break(sample)[0])
+    dates = pd.RangeIndex(first, last + 1) if series.index is None else series.index[first - 1 : last]
     return BreakTest(
-        name=f"{functional}-{kind}",
+        name=test.title,
         statistic=statistic,
         pvalue=pvalue,
         break_index=date,
         break_date=label_at(series.index, date),
-        nobs=length,
-        k=k,
-        trim=candidates.trim,
-        covariance=covariance,
-        bootstrap=draws,
-        resample=resample,
-        drawn=drawn,
-        caveat="" if draws else _caveat(series, edge),
-        path=pd.Series(statistics, dates, name=kind, copy=False),
+        nobs=sample.t,
+        k=sample.k,
+        trim=test.trim,
+        covariance=str(test.covariance),
+        bootstrap=bootstrap.draws if bootstrap else 0,
+        resample=bootstrap.name if bootstrap else "fixed",
+        drawn=result.drawn,
+        caveat="" if bootstrap else _caveat(series, first),
+        path=pd.Series(path, dates, name=test.kind),
     )
 
 
-def _test(
-    functional: Functional,
+def variance_test(test: Variance, sample: Samples) -> VarianceBreak:
+    """`variance_break` on a block of one."""
+    statistic, pvalue = run_test(test, sample).only()
+    date = test.best_break(sample, 0)
+    before, after = (float(np.sqrt(np.mean(part**2))) for part in np.split(test.residuals(sample, 0), [date]))
+    label = label_at(sample.series(0).index, date)
+    return VarianceBreak(statistic, pvalue, date, label, before, after, sample.t, test.bootstrap_draws)
+
+
+def draws_and_seed(bootstrap: int, seed: int, fewest_draws: int = 0) -> tuple[int, int]:
+    """A user's arguments, checked."""
+    draws, seed = convert(int, bootstrap, "bootstrap"), convert(int, seed, "seed")
+    check_draws(draws, "bootstrap", fewest_draws)
+    require(seed >= 0, f"seed cannot be negative, as {seed} is.")
+    return draws, seed
+
+
+def _f_test(
+    kind: type[FTest],
     y: Data,
     X: Data | None,
     trim: float,
@@ -174,12 +177,12 @@ def _test(
     seed: int,
     resample: Resampling,
 ) -> BreakTest:
-    series = checked(y, X)
-    candidates = Candidates(convert(float, trim, "trim"), as_covariance(covariance))
-    draws, seed = convert(int, bootstrap, "bootstrap"), convert(int, seed, "seed")
-    return one_break_test(
-        series, functional, candidates, draws, seed, convert(Resampling, resample, "resample")
-    )
+    sample, test = Samples.of(checked(y, X)), kind(convert(float, trim, "trim"), covariance)
+    draws, seed = draws_and_seed(bootstrap, seed)
+    scheme = BOOTSTRAPS[convert(Resampling, resample, "resample")]
+    if resample != "fixed":
+        require(draws, f'resample="{resample}" is a bootstrap: give its draws too, such as bootstrap=999.')
+    return one_break_test(test, sample, scheme(draws, seed) if draws else None)
 
 
 def sup_f(
@@ -212,7 +215,7 @@ def sup_f(
         >>> test.pvalue < 0.05, test.break_index  # the true break is at 50
         (True, 47)
     """
-    return _test("sup", y, X, trim, covariance, bootstrap, seed, resample)
+    return _f_test(SupF, y, X, trim, covariance, bootstrap, seed, resample)
 
 
 def ave_f(
@@ -238,7 +241,7 @@ def ave_f(
         >>> simlab.ave_f(y).pvalue < 0.01
         True
     """
-    return _test("ave", y, X, trim, covariance, bootstrap, seed, resample)
+    return _f_test(AveF, y, X, trim, covariance, bootstrap, seed, resample)
 
 
 def exp_f(
@@ -264,4 +267,31 @@ def exp_f(
         >>> simlab.exp_f(y).pvalue < 0.01
         True
     """
-    return _test("exp", y, X, trim, covariance, bootstrap, seed, resample)
+    return _f_test(ExpF, y, X, trim, covariance, bootstrap, seed, resample)
+
+
+def variance_break(
+    y: Data, X: Data | None = None, trim: float = 0.15, *, bootstrap: int = 999, seed: int = 0
+) -> VarianceBreak:
+    """Test for one break in the errors' variance: sup-F for a break in the mean of the absolute residuals.
+
+    The residuals are those of Bai and Perron's regimes, chosen by BIC, so that a break in the coefficients
+    does not pass for one in the variance. The p-value is from the sieve bootstrap.
+
+    Args:
+        y, X, trim, seed: As for `sup_f`.
+        bootstrap: The number of draws.
+
+    Returns:
+        `statistic`, `pvalue`, `break_index`, `break_date`, `sd_before` and `sd_after`.
+
+    Example:
+        >>> y = np.random.default_rng(0).normal(size=200) * np.repeat([1, 3], 100)
+        >>> test = simlab.variance_break(y, bootstrap=199)
+        >>> test.pvalue < 0.05, test.sd_after > test.sd_before
+        (True, True)
+    """
+    sample = Samples.of(checked(y, X))
+    test = Variance(convert(float, trim, "trim"), *draws_and_seed(bootstrap, seed, fewest_draws=1))
+    check_sieve(sample.t)
+    return variance_test(test, sample)

@@ -1,0 +1,1 @@
+"""The tests, each in a file that exports it as `TEST`. The file's name is the test's."""
