@@ -80,7 +80,7 @@ def one_more_file(tmp_path, monkeypatch):
 
 
 def test_one_file_adds_a_test_to_a_study(one_more_file, tmp_path):
-    overrides = ["replications=64", "dgp.break_size=0,2", "tests=bridge", "executor.workers=1"]
-    rates = simlab.run("supf_size_power", *overrides, out=tmp_path / "out")["reject"].mean("replication")
-    assert rates.sel(break_size=0).max() < 0.25
-    assert rates.sel(break_size=2).min() > 0.5
+    overrides = ["replications=64", "tests=bridge", "executor.workers=1"]
+    rates = simlab.run("break_verdict", *overrides, out=tmp_path / "out")["reject"].mean("replication")
+    assert rates.sel(case="independent").item() < 0.15
+    assert rates.sel(case="power").item() > 0.8

@@ -151,8 +151,8 @@ def _linked_predictors(sieve: Sieve, names: Sequence[str]) -> Iterator[str]:
     for column, (name, x) in enumerate(zip(names, sieve.X.T, strict=True)):
         if column in sieve.own_lags:
             continue
-        own = fit_regime(x[1:], x[:-1, None])
-        root, shocks = own.coefficients[1], own.residuals
+        autoregression = fit_regime(x[1:], x[:-1, None])
+        root, shocks = autoregression.coefficients[1], autoregression.residuals
         if not (root > _PERSISTENT and shocks.any()):
             continue
         link = shocks @ errors[:-1] / (np.linalg.norm(shocks) * np.linalg.norm(errors))

@@ -38,19 +38,21 @@ def _load_chosen(source: LaneArray, columns: np.ndarray, row: LaneArray) -> None
 
 
 @inline
-def _fit_by_rotations(rows: LaneArray, model: WeightedRows, own: int, fit: LaneArray, row: LaneArray) -> None:
+def _fit_by_rotations(
+    rows: LaneArray, model: WeightedRows, weight_group: int, fit: LaneArray, row: LaneArray
+) -> None:
     clear(fit)
     for j in range(1, len(row) - 1):
         fit[entry(j, j)] = model.ridge
     done = 0
     while done < len(rows) and not has_full_rank(fit, row):
-        weight = model.weights[done, own]
+        weight = model.weights[done, weight_group]
         total = fit[0] + weight
         _load_chosen(rows[done], model.columns, row)
         add_row(fit, row, weight, where(total == 0.0, 0.0, weight / total), False)
         done += 1
     for later in range(done, len(rows)):
-        weight = model.weights[np.uintp(later), own]
+        weight = model.weights[np.uintp(later), weight_group]
         _load_chosen(rows[np.uintp(later)], model.columns, row)
         add_row(fit, row, weight, weight / (fit[0] + weight), True)
     for i in range(len(fit)):
@@ -58,12 +60,14 @@ def _fit_by_rotations(rows: LaneArray, model: WeightedRows, own: int, fit: LaneA
 
 
 @inline
-def _centred_products(rows: LaneArray, model: WeightedRows, own: int, fit: LaneArray, row: LaneArray) -> None:
+def _centred_products(
+    rows: LaneArray, model: WeightedRows, weight_group: int, fit: LaneArray, row: LaneArray
+) -> None:
     """Fill `fit` with the total weight and the means, and then with the cross-products about those."""
     n = len(row)
     clear(fit)
     for i in range(len(rows)):
-        weight = model.weights[np.uintp(i), own]
+        weight = model.weights[np.uintp(i), weight_group]
         _load_chosen(rows[np.uintp(i)], model.columns, row)
         fit[0] += weight
         for j in range(1, n):
@@ -71,7 +75,7 @@ def _centred_products(rows: LaneArray, model: WeightedRows, own: int, fit: LaneA
     for j in range(1, n):
         fit[entry(0, j)] /= fit[0]
     for i in range(len(rows)):
-        weight = model.weights[np.uintp(i), own]
+        weight = model.weights[np.uintp(i), weight_group]
         _load_chosen(rows[np.uintp(i)], model.columns, row)
         for j in range(1, n):
             row[j] -= fit[entry(0, j)]
@@ -104,10 +108,10 @@ def _factor(fit: LaneArray, least: LaneArray) -> Mask:
 
 
 @inline
-def _is_weighted(weights: LaneArray, own: int) -> Mask:
-    differs = ~(weights[0, own] == 1.0)
+def _is_weighted(weights: LaneArray, weight_group: int) -> Mask:
+    differs = ~(weights[0, weight_group] == 1.0)
     for i in range(1, len(weights)):
-        differs = differs | ~(weights[i, own] == 1.0)
+        differs = differs | ~(weights[i, weight_group] == 1.0)
     return differs
 
 
@@ -125,15 +129,15 @@ def fit_weighted(
     weighted = _is_weighted(model.weights, 0)
     for group in range(len(data)):
         rows = data[group, start : start + len(model.weights)]
-        own = np.uintp(min(group, model.weights.shape[1] - 1))
-        if own > 0:
-            weighted = _is_weighted(model.weights, own)
+        weight_group = np.uintp(min(group, model.weights.shape[1] - 1))
+        if weight_group > 0:
+            weighted = _is_weighted(model.weights, weight_group)
         done = weighted
         if any_lane(weighted):
-            _centred_products(rows, model, own, fit, row)
+            _centred_products(rows, model, weight_group, fit, row)
             done = weighted & _factor(fit, row)
         if any_lane(~done):
-            _fit_by_rotations(rows, model, own, rotated, row)
+            _fit_by_rotations(rows, model, weight_group, rotated, row)
             for i in range(len(fit)):
                 fit[i] = where(done, fit[i], rotated[i])
         store(fit, fits[group])
@@ -152,10 +156,10 @@ def describe_rows(
     """Fill `out`, (2, t, groups), with the residuals and the leverages of `fit_weighted`'s `fits`."""
     fit, row, inverse = local_fit(size), local_row(size), local_row(size)
     for group in range(len(data)):
-        own = min(group, model.weights.shape[1] - 1)
+        weight_group = min(group, model.weights.shape[1] - 1)
         load(fit, fits[group])
         invert_pivots(fit, inverse)
         for i in range(len(model.weights)):
             _load_chosen(data[group, start + i], model.columns, row)
             out[0, i, group] = row[len(row) - 1] - predict(fit, row, row)
-            out[1, i, group] = model.weights[i, own] * leverage(inverse, row)
+            out[1, i, group] = model.weights[i, weight_group] * leverage(inverse, row)
