@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from simlab.data.inputs.order import shown
+from simlab.data.readers.periods import format_period
 
 
 def label_at(index: pd.Index | None, observation: int) -> Any:
@@ -13,7 +13,11 @@ def label_at(index: pd.Index | None, observation: int) -> Any:
 
 
 def place(observation: int, label: object) -> str:
-    return f"observation {observation}" if label is None else f"{shown(label)} (observation {observation})"
+    return (
+        f"observation {observation}"
+        if label is None
+        else f"{format_period(label)} (observation {observation})"
+    )
 
 
 def shown_pvalue(pvalue: float) -> str:

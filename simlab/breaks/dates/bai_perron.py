@@ -17,7 +17,7 @@ from simlab.breaks.hac import HAC, as_hac
 from simlab.breaks.labels import label_at, place, shown_pvalue
 from simlab.breaks.regimes import Regime, fit_regimes, head_rss, rounding_rss
 from simlab.breaks.undefined import require_defined
-from simlab.data.inputs.order import shown
+from simlab.data.readers.periods import format_period
 from simlab.data.series import Series, checked
 from simlab.kernels.lanes import stack
 from simlab.support.errors import require
@@ -77,7 +77,9 @@ class Breakpoints(Displayed):
         kind = "" if self.covariance == "classical" else f"{self.covariance} "
         dates = self.dates or (None,) * count
         for i, (lower, upper) in enumerate(self.date_intervals or self.intervals):
-            interval = f"{100 * self.level:g}% {kind}interval {shown(lower)} to {shown(upper)}"
+            interval = (
+                f"{100 * self.level:g}% {kind}interval {format_period(lower)} to {format_period(upper)}"
+            )
             lines.append(f"  after {place(self.breaks[i], dates[i])}, {interval}")
         return lines
 
@@ -269,7 +271,7 @@ def _described(
     )
 
     def name(observation: int) -> str:
-        return str(observation) if index is None else shown(label_at(index, observation))
+        return str(observation) if index is None else format_period(label_at(index, observation))
 
     def by_regime(rows: list[np.ndarray]) -> pd.DataFrame:
         labels = pd.Index([f"{name(start + 1)} to {name(stop)}" for start, stop in spans], name="regime")

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from simlab.breaks.dates.likelihood_ratio import check_coverage, profiles, quantile_rank
-from simlab.data.inputs.order import shown
+from simlab.data.readers.periods import format_period
 from simlab.data.series import checked
 from simlab.support.errors import require
 from simlab.support.hints import Data
@@ -51,7 +51,7 @@ class BreakDateSet(Displayed):
         text = " to ".join(map(str, ends))
         if self._labels is None:
             return text
-        return f"{text} ({' to '.join(shown(self._labels[end - 1]) for end in ends)})"
+        return f"{text} ({' to '.join(format_period(self._labels[end - 1]) for end in ends)})"
 
     def __repr__(self) -> str:
         runs, candidates = self.intervals, self.ratios.index
