@@ -12,10 +12,10 @@ dgp:
   model: []
   burn_in: 200
 grid:
-  let.window: [120, 240]
+  let.window: [60, 120, 240]
   horizon: [3, 6, 12, 24]
   let.r2: [0.2, 0.8]
-sample_size: ${window + horizon}
+sample_size: ${window + 11 + horizon}   # the rows that the lags need come before the window
 P: 1
 max_lags: 12
 methods:

@@ -12,7 +12,7 @@ from simlab.studies.config.request import make_request
 
 @pytest.mark.parametrize(
     "name, figures",
-    [("pitarakis_table1", 18), ("pitarakis_table3", 42), ("ppp_table2", 16), ("ppt_table1", 64)],
+    [("pitarakis_table1", 18), ("pitarakis_table3", 42), ("ppp_table2", 16), ("ppt_table1", 96)],
 )
 def test_every_printed_figure_agrees_and_stands_in_the_table(name, figures):
     cube = simlab.run(name, "replications=256")
@@ -67,5 +67,5 @@ def test_the_autoregressions_see_one_window_and_match_a_slow_loop():
     for label in mse.forecaster.values.tolist():
         multistep, criterion = label.split("_")
         step = 24 if multistep == "direct" else 1
-        errors = [y[143] - slow_forecast(y[:120], 24, step, criterion) for y in samples]
+        errors = [y[154] - slow_forecast(y[:131], 24, step, criterion) for y in samples]
         np.testing.assert_allclose(mse.sel(forecaster=label), np.square(errors), rtol=1e-7)
