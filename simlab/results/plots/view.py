@@ -127,7 +127,7 @@ class View:
         shown = list(dict.fromkeys(picked or spec.methods or grouped or rivals))
         if len(rivals) < 2 and not spec.statistic:
             levels = (
-                find_statistic(s).own or "mean" if find_statistic(s).paired else s for s in table.statistic
+                find_statistic(s).for_benchmark or "mean" if find_statistic(s).paired else s for s in table.statistic
             )
             table = replace(table, statistic=tuple(dict.fromkeys(levels)))
         cube = whole

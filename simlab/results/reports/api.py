@@ -9,14 +9,15 @@ from pathlib import Path
 
 import xarray as xr
 
-from simlab.results.cube.reading import is_single_sample, load
+from simlab.results.cube.reading import is_single_sample, load, single_sample_results
 from simlab.results.outputs import recognise, write_report
 from simlab.results.reports.comparison import Comparison, compare
 from simlab.results.reports.formats import delimited, html, latex, markdown, text
 from simlab.results.reports.layout import make_table
 from simlab.results.reports.model import Table
 from simlab.results.reports.spec import TableSpec
-from simlab.results.reports.summary import as_cube, in_full, shown_summary, summary_of, table_spec
+from simlab.results.reports.summary import as_cube, summaries, table_spec
+from simlab.results.reports.variable import results_of
 from simlab.results.reports.verdict import verdict
 from simlab.support.errors import require, require_among
 from simlab.support.notebook import RichText, verbatim
@@ -82,30 +83,35 @@ def table(
         null_cell=null_cell,
     )
     if statistic is None and variable is None:
-        spec = spec.with_tests() if format == "csv" else in_full(cube, spec)
+        spec = spec.with_tests() if format == "csv" else _in_full(cube, spec)
     if format == "csv":
-        summary = summary_of(cube, spec)
-        if is_single_sample(cube):
-            return verbatim(delimited.cells_csv(cube))
-        marked = summary.assign(partial=True) if cube.attrs.get("partial") else summary
-        return verbatim(delimited.summary_csv(marked))
-    laid_out = make_table(cube, _rearranged(spec, rows, columns))
+        return verbatim(Tabulated(cube, spec).csv)
+    laid_out = Tabulated(cube, _rearranged(spec, rows, columns)).table
     written = RENDERERS[format](laid_out)
     return verbatim(written) if format == "latex" else RichText(written, html.render(laid_out))
 
 
+def _in_full(cube: xr.Dataset, spec: TableSpec) -> TableSpec:
+    """For a printed table whose variables and statistics the user has not chosen."""
+    names = [name for name in results_of(cube) if "origin" not in cube[name].dims]
+    if is_single_sample(cube) and not spec.pool:  # A test shows its p-value.
+        names = [name for name in single_sample_results(cube) if f"{name}_pvalue" not in cube]
+    return spec.with_tests().with_every_result(names)
+
+
 class Tabulated:
-    def __init__(self, cube: xr.Dataset) -> None:
-        self.cube = cube
-        self.spec = in_full(cube, table_spec(cube))
+    """A cube's table, by default the experiment's, and what it is made of, each computed once."""
 
-    @cached_property
-    def summary(self) -> xr.Dataset:
-        return summary_of(self.cube, self.spec)
+    def __init__(self, cube: xr.Dataset, spec: TableSpec | None = None) -> None:
+        self.cube, self.spec = cube, spec or _in_full(cube, table_spec(cube))
+        self.summary, self.shown = summaries(cube, self.spec)
 
-    @cached_property
-    def shown(self) -> xr.Dataset:
-        return shown_summary(self.cube, self.spec, self.summary)
+    @property
+    def csv(self) -> str:
+        if is_single_sample(self.cube):
+            return delimited.cells_csv(self.cube)
+        is_partial = self.cube.attrs.get("partial")
+        return delimited.summary_csv(self.summary.assign(partial=True) if is_partial else self.summary)
 
     @cached_property
     def comparison(self) -> Comparison | None:

@@ -23,7 +23,7 @@ import xarray as xr
 from simlab.results.cube.format import COMPUTED, Label
 from simlab.results.cube.reading import config_of, is_single_sample
 from simlab.results.reports.estimators import ESTIMATOR_DIMS
-from simlab.results.reports.spec import POOLED, PublishedSpec, Row, TableSpec, is_pvalue
+from simlab.results.reports.spec import POOLED, PublishedSpec, Row, TableSpec, as_number, is_label, is_pvalue
 from simlab.results.reports.statistics import find_statistic, is_statistic
 from simlab.results.reports.summary import benchmark_of, summary_of, table_spec
 from simlab.support.errors import SimlabError, require, unknown
@@ -97,17 +97,6 @@ def column_dimensions(cube: xr.Dataset, published: PublishedSpec) -> dict[str, s
     return dimensions
 
 
-def _number(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return math.nan
-
-
-def _is_same(label: Label, text: str, scale: float) -> bool:
-    return label == text if isinstance(label, str) else math.isclose(label, _number(text) * scale)
-
-
 class _Summary:
     """One statistic of one variable, looked up by labels."""
 
@@ -129,7 +118,7 @@ class _Summary:
             scale = self._scales.get(name, 1)
             if name in self._coordinates:
                 dim, labels = self._coordinates[name]
-                matches = [i for i in candidates[dim] if not text or _is_same(labels[i], text, scale)]
+                matches = [i for i in candidates[dim] if not text or is_label(labels[i], text, scale)]
                 if not matches:
                     raise unknown(name, text, dict.fromkeys(labels[i] for i in candidates[dim]))
                 # A blank says that the figure does not depend on this dimension.
@@ -137,7 +126,7 @@ class _Summary:
             elif text and name not in self._selected:
                 raise unknown("dimension", name, self._coordinates)
             elif text:
-                require(_is_same(self._selected[name], text, scale), f"Another {name} is selected.")
+                require(is_label(self._selected[name], text, scale), f"Another {name} is selected.")
         return candidates
 
     def cell(self, wanted: Mapping[str, str]) -> tuple[dict[str, Label], dict[str, float]]:
@@ -180,7 +169,7 @@ class PrintedCells:
         text = self._wanted(row).get("level")
         if not text or "level" in self._cube.coords:
             return self._published.level or self._table.level
-        return round(_number(text) * self._scales.get("level", 1), 12)
+        return round(as_number(text) * self._scales.get("level", 1), 12)
 
     def _spec(self, variable: str, statistic: str, level: float) -> TableSpec:
         benchmark = self._published.benchmark
@@ -196,7 +185,9 @@ class PrintedCells:
         return replace(spec, variable=tuple(suited or spec.variable)[:1])
 
     def _summarise(self, variable: str, statistic: str, level: float) -> _Summary:
-        is_single = is_single_sample(self._cube)  # Its printed figures are of `value`, whatever its table shows.
+        is_single = is_single_sample(
+            self._cube
+        )  # Its printed figures are of `value`, whatever its table shows.
         spec = replace(self._table, variable=()) if is_single else self._spec(variable, statistic, level)
         summary = summary_of(self._cube, replace(spec, lower_is_better=False))
         return _Summary(self._cube, summary.isel(variable=[0]), self._scales)

@@ -35,7 +35,7 @@ def lacking(statistic: str, variable: str, known: Collection[str]) -> str:
 
 
 def _interval(estimate: np.ndarray, results: ByName, level: float) -> tuple[np.ndarray, np.ndarray]:
-    """The estimator's own, or else estimate ± c·std_error: c is normal, or Student's with `df`."""
+    """`lower` and `upper`, or else estimate ± c·std_error: c is normal, or Student's with `df`."""
     from scipy.special import ndtri, stdtrit
 
     critical = ndtri(1 - level / 2)
@@ -45,8 +45,8 @@ def _interval(estimate: np.ndarray, results: ByName, level: float) -> tuple[np.n
         critical = students[places].reshape(results["df"].shape)
     reach = critical * results.get("std_error", np.nan)
     lower, upper = results.get("lower", np.nan), results.get("upper", np.nan)
-    is_own = ~(np.isnan(lower) | np.isnan(upper))
-    return np.where(is_own, lower, estimate - reach), np.where(is_own, upper, estimate + reach)
+    is_given = ~(np.isnan(lower) | np.isnan(upper))
+    return np.where(is_given, lower, estimate - reach), np.where(is_given, upper, estimate + reach)
 
 
 def _holds(lower: np.ndarray, upper: np.ndarray, value: np.ndarray | float) -> np.ndarray:
@@ -54,7 +54,7 @@ def _holds(lower: np.ndarray, upper: np.ndarray, value: np.ndarray | float) -> n
     return np.where(is_missing, np.nan, (lower <= value) & (value <= upper))
 
 
-def _judged(statistic: str, estimate: np.ndarray, results: ByName, level: float) -> np.ndarray:
+def operand(statistic: str, estimate: np.ndarray, results: ByName, level: float) -> np.ndarray:
     """What one of `PERFORMANCE` summarises: errors, indicators of coverage, or p-values."""
     truth = results.get("truth", np.nan)
     if statistic == "sd":
@@ -71,20 +71,13 @@ def _judged(statistic: str, estimate: np.ndarray, results: ByName, level: float)
 
 def judges(statistic: Statistic, variable: str) -> bool:
     """Whether the statistic takes the variable for an estimate."""
-    return bool(statistic.of_estimates) and (variable == "estimate" or not statistic.of_pvalues)
+    return statistic.name in PERFORMANCE and (variable == "estimate" or not statistic.of_pvalues)
 
 
 def companions_of(variable: str, known: Collection[str]) -> list[str]:
     """The variables that say how good this one is as an estimate."""
     wanted = () if variable in COMPANIONS else COMPANIONS if variable == "estimate" else ("truth",)
     return [name for name in wanted if name in known]
-
-
-def operand(
-    statistic: Statistic, variable: str, x: np.ndarray, companions: Mapping[str, np.ndarray], level: float
-) -> np.ndarray:
-    """What the statistic summarises, given the values x of a variable and of its companions."""
-    return _judged(statistic.of_estimates, x, companions, level) if judges(statistic, variable) else x
 
 
 def on_intervals(statistics: Collection[str], known: Collection[str], level: float) -> str:

@@ -9,14 +9,13 @@ import xarray as xr
 
 from simlab.results.cube.format import Label
 from simlab.results.cube.reading import config_of, is_single_sample
-from simlab.support.errors import require
-from simlab.results.reports.comparison import Comparison, compare
+from simlab.results.reports.comparison import Comparison
 from simlab.results.reports.estimators import ESTIMATOR_DIMS
 from simlab.results.reports.model import Captions, Entry, Panel, Table
 from simlab.results.reports.notes import VERDICT_MARKS, table_notes
 from simlab.results.reports.spec import TableSpec, is_pvalue
 from simlab.results.reports.statistics import find_statistic
-from simlab.results.reports.summary import shown_summary
+from simlab.support.errors import require
 
 Place = dict[str, int]  # a position along some dimensions
 _BARE = ("forecaster", "statistic", "variable", "case", "test")
@@ -185,15 +184,12 @@ def _panel(entries: _Entries, place: Place, rows: list[Place], columns: list[Pla
     )
 
 
-def make_table(
-    cube: xr.Dataset, spec: TableSpec, comparison: Comparison | None = None, shown: xr.Dataset | None = None
-) -> Table:
-    """`shown` is the cube's `shown_summary`, or a part of it, if that is at hand."""
-    summary = _without_foreign_p(cube, shown_summary(cube, spec) if shown is None else shown)
+def make_table(cube: xr.Dataset, spec: TableSpec, comparison: Comparison | None, shown: xr.Dataset) -> Table:
+    """`shown` is the second of the cube's `summaries`, or a part of it."""
+    summary = _without_foreign_p(cube, shown)
     require(
         summary["estimate"].size <= 2_000_000, "The table would have over 2 million cells. Use --format csv."
     )
-    comparison = comparison or compare(cube)
     entries = _Entries(cube, summary, spec, comparison)
     sizes = {dim: len(labels) for dim, labels in entries.labels.items()}
     panel_dims, row_dims, column_dims = _arrangement(sizes, spec)

@@ -58,10 +58,10 @@ def _chance_of_smallest(pvalue: float, differences: np.ndarray) -> float:
     return float(np.mean(largest > -ndtri(pvalue)))
 
 
-def _leads(own: np.ndarray, others: np.ndarray) -> np.ndarray:
+def _leads(loss: np.ndarray, others: np.ndarray) -> np.ndarray:
     """How much lower the others are. 0 within rounding, and where either does not compete."""
-    leads = own - others
-    return np.where(np.isfinite(leads) & (abs(leads) > _ROUNDING * abs(own)), leads, 0)
+    leads = loss - others
+    return np.where(np.isfinite(leads) & (abs(leads) > _ROUNDING * abs(loss)), leads, 0)
 
 
 def may_be_best(rival: int, losses: np.ndarray, influence: np.ndarray, used: np.ndarray) -> np.ndarray:

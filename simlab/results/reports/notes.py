@@ -19,7 +19,7 @@ from simlab.results.reports.comparison import (
     OTHER_SETTINGS,
     understates_papers_error,
 )
-from simlab.results.reports.estimators import on_intervals
+from simlab.results.reports.estimators import PERFORMANCE, on_intervals
 from simlab.results.reports.spec import PublishedSpec, TableSpec, is_pvalue
 from simlab.results.reports.statistics import EXPLOSIVE_SIZE, find_statistic
 from simlab.results.reports.variable import signed_losses
@@ -54,12 +54,16 @@ def _entries(summary: xr.Dataset, spec: TableSpec, config: Settings) -> str:
     }
     meanings = []
     for name, statistic in zip(spec.statistic, spec.statistics, strict=True):
-        meaning = statistic.meaning.format(**(words | judged if statistic.of_estimates else words))
+        meaning = statistic.meaning.format(**(words | judged if name in PERFORMANCE else words))
         meanings.append(f"{name}, {meaning}" if len(spec.statistic) > 1 else meaning)
-    owns = [one.own for one in spec.statistics if one.own and spec.benchmark_shows == "level"]
-    if owns:
-        last = max(i for i, one in enumerate(spec.statistics) if not one.of_pvalues)
-        meanings[last] += f" (for {words['base']} itself, {find_statistic(owns[0]).meaning.format(**words)})"
+    levels = [
+        one.for_benchmark for one in spec.statistics if one.for_benchmark and spec.benchmark_shows == "level"
+    ]
+    if levels:
+        last = max(i for i, one in enumerate(spec.statistics) if one.for_benchmark)
+        meanings[last] += (
+            f" (for {words['base']} itself, {find_statistic(levels[0]).meaning.format(**words)})"
+        )
     text = f"Entries: {'; '.join(meanings)}"
     counts = replication_counts(summary)
     low, high = counts.min(where=counts > 0, initial=counts.max()), counts.max()
@@ -279,9 +283,9 @@ def on_cells(cube: xr.Dataset) -> Iterator[str]:
     yield from dict.fromkeys(line for text in _computed(cube)["notes"] for line in text.splitlines())
     cells, gaps = _cells(cube), dict[str, list[str]]()
     for dim in map(str, cube["value"].dims):
-        for label, own in cells.groupby(dim, sort=False):
-            if not (own["status"] == COMPUTED).any():
-                gaps.setdefault(max(own["notes"]), []).append(f"{dim} {label}")
+        for label, group in cells.groupby(dim, sort=False):
+            if not (group["status"] == COMPUTED).any():
+                gaps.setdefault(max(group["notes"]), []).append(f"{dim} {label}")
     lines = [f"{', '.join(labels)} ({reason or 'not asked for'})" for reason, labels in gaps.items()]
     if lines:
         more = f"; and {len(lines) - _MOST_GAPS} more" if len(lines) > _MOST_GAPS else ""

@@ -26,17 +26,22 @@ def find_dimension(name: str, dims: Collection[str]) -> str | None:
     return next((n for n in (name, name.replace(".", "_"), name.rpartition(".")[2]) if n in dims), None)
 
 
-def find_label(wanted: object, labels: Sequence[Label]) -> int | None:
-    """The position of a label. Numbers may come as text, as they do from a command line."""
-    text = str(wanted).lower() if isinstance(wanted, bool) else str(wanted)
+def as_number(text: str) -> float:
     try:
-        number = float(text)
+        return float(text)
     except ValueError:
-        number = math.nan
-    for i, label in enumerate(labels):
-        if label == text if isinstance(label, str) else math.isclose(label, number, rel_tol=1e-11):
-            return i
-    return None
+        return math.nan
+
+
+def is_label(label: Label, text: str, scale: float = 1) -> bool:
+    """Whether `text` names the label. Numbers come as text from a command line, or from a CSV."""
+    return label == text if isinstance(label, str) else math.isclose(label, scale * as_number(text))
+
+
+def find_label(wanted: object, labels: Sequence[Label]) -> int | None:
+    """The position of a label."""
+    text = str(wanted).lower() if isinstance(wanted, bool) else str(wanted)
+    return next((i for i, label in enumerate(labels) if is_label(label, text)), None)
 
 
 def is_pvalue(variable: str) -> bool:
@@ -103,12 +108,12 @@ class TableSpec:
 
         Beside `estimate`, other variables have no bias or coverage. A loss has ratios or differences.
         """
-        if self.differences and (statistic.needs_positive or statistic is find_statistic("difference")):
+        if self.differences and (statistic.needs_positive or statistic.name == "difference"):
             return not is_pvalue(variable) and statistic.needs_positive != (variable in self.differences)
         if "estimate" in self.variable and self.judges_estimators:
             if statistic.of_pvalues and is_pvalue(variable):
                 return True
-            return variable == "estimate" or not statistic.of_estimates
+            return variable == "estimate" or statistic.name not in PERFORMANCE
         is_mixed = len({one.of_pvalues for one in self.statistics}) > 1
         return not is_mixed or statistic.of_pvalues == is_pvalue(variable)
 

@@ -7,20 +7,21 @@ method), and the spread of two estimates' differences gives the paired one.
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from statistics import NormalDist
 
 import numpy as np
 
 from simlab.results.reports.marks import marks
-from simlab.support.errors import SimlabError, require, unknown
+from simlab.support.errors import require, unknown
 
 Estimated = tuple[np.ndarray, np.ndarray]  # the estimate (..., 1) and its influence values (..., n)
 
 Z_95 = 1.959964
 # Squares of larger values overflow, and no design has them unless it explodes.
 EXPLOSIVE_SIZE = 1e150
+USUAL_LEVEL = 0.05
 _ROUNDING = 1e-12
 _LEVELS_TRIED = 24
 
@@ -43,6 +44,10 @@ def _ratio(x: np.ndarray, base: np.ndarray) -> Estimated:
     return ratio, (x - ratio * base) / denominator
 
 
+def _difference(x: np.ndarray, base: np.ndarray) -> Estimated:
+    return _mean(x - base)
+
+
 def _share(x: np.ndarray, happened: np.ndarray) -> Estimated:
     return _mean(np.where(np.isnan(x), np.nan, happened))
 
@@ -50,6 +55,10 @@ def _share(x: np.ndarray, happened: np.ndarray) -> Estimated:
 def _root(x: np.ndarray) -> np.ndarray:
     require(not (x < 0).any(), "rmsfe takes roots, and some values are negative. Choose mean or difference.")
     return np.sqrt(x)
+
+
+def _root_ratio(x: np.ndarray, base: np.ndarray) -> Estimated:
+    return _ratio(_root(x), _root(base))
 
 
 def _root_mean_square(x: np.ndarray) -> Estimated:
@@ -126,110 +135,73 @@ def _size_adjusted(level: float, pvalues: np.ndarray, null: np.ndarray) -> Estim
 class Statistic:
     meaning: str  # with {x} for the variable and {base} for the benchmark
     compute: Callable[..., Estimated]  # of x, and of the benchmark's values if it is `paired`
+    averages: Callable[[np.ndarray], np.ndarray] | None = None  # the values whose mean it rests on
+    name: str = ""
     paired: bool = False
-    own: str | None = None  # what the benchmark's own entry shows instead
+    for_benchmark: str | None = None  # the statistic that the benchmark's entry shows instead
     needs_positive: bool = False  # whether it is a ratio or takes roots, and so suits no negative loss
     ranks: bool = True  # whether a lower value means a lower loss
-    averages: Callable[[np.ndarray], np.ndarray] | None = None  # the values whose mean it rests on
     of_pvalues: bool = False
     needs_null: bool = False  # whether `compute` also takes the values of the null cell
-    of_estimates: str = ""  # its name among `estimators.PERFORMANCE`, if it has one
     nominal: float | None = None  # its value for a flawless estimator or test
 
 
-_STATISTICS = {
-    "mean": Statistic("mean {x}", _mean, averages=np.abs),
-    "ratio": Statistic("mean {x} over that of {base}", _ratio, True, "mean", True, averages=np.abs),
-    "difference": Statistic(
-        "mean {x} less that of {base}", lambda x, b: _mean(x - b), True, "mean", averages=np.abs
-    ),
-    "rmsfe": Statistic("mean root {x}", lambda x: _mean(_root(x)), needs_positive=True, averages=np.sqrt),
-    "rmsfe_ratio": Statistic(
-        "mean root {x} over that of {base}",
-        lambda x, b: _ratio(_root(x), _root(b)),
-        True,
-        "rmsfe",
-        True,
-        averages=np.sqrt,
-    ),
-    "pr_equal": Statistic(
-        "share with {x} equal to that of {base}", lambda x, b: _share(x, x == b), True, ranks=False
-    ),
-    "pr_less": Statistic(
-        "share with {x} below that of {base}", lambda x, b: _share(x, x < b), True, ranks=False
-    ),
-    "bias": Statistic(
-        "mean of {x} less truth", _mean, ranks=False, averages=np.abs, of_estimates="bias", nominal=0.0
-    ),
-    "sd": Statistic(
-        "standard deviation of {x}", _sd, ranks=False, averages=lambda x: _mean(x)[1] ** 2, of_estimates="sd"
-    ),
-    "rmse": Statistic(
-        "root mean squared error of {x}",
-        _root_mean_square,
-        ranks=False,
-        averages=np.square,
-        of_estimates="rmse",
-    ),
-}
-STATISTIC_NAMES = (
-    *_STATISTICS,
-    "coverage",
-    "reject",
-    "size_adjusted",
-    "median",
-    "median_ratio",
-    "q90",
-    "q90_ratio",
-)
-USUAL_LEVEL = 0.05
+def _named_statistics(level: float) -> dict[str, Statistic]:
+    ratio = partial(Statistic, paired=True, needs_positive=True)
+    difference = partial(Statistic, paired=True)
+    share = partial(Statistic, paired=True, ranks=False)
+    performance = partial(Statistic, ranks=False)
+    rate = partial(Statistic, ranks=False, of_pvalues=True)
+    rejecting = f"share of replications in which the test rejects at {100 * level:g}%"
+    adjusted = f"{rejecting}, with the critical value that gives it that size in the null cell"
+    return {
+        "mean": Statistic("mean {x}", _mean, np.abs),
+        "ratio": ratio("mean {x} over that of {base}", _ratio, np.abs, for_benchmark="mean"),
+        "difference": difference("mean {x} less that of {base}", _difference, np.abs, for_benchmark="mean"),
+        "rmsfe": Statistic("mean root {x}", lambda x: _mean(_root(x)), np.sqrt, needs_positive=True),
+        "rmsfe_ratio": ratio(
+            "mean root {x} over that of {base}", _root_ratio, np.sqrt, for_benchmark="rmsfe"
+        ),
+        "pr_equal": share("share with {x} equal to that of {base}", lambda x, base: _share(x, x == base)),
+        "pr_less": share("share with {x} below that of {base}", lambda x, base: _share(x, x < base)),
+        "bias": performance("mean of {x} less truth", _mean, np.abs, nominal=0.0),
+        "sd": performance("standard deviation of {x}", _sd, lambda x: _mean(x)[1] ** 2),
+        "rmse": performance("root mean squared error of {x}", _root_mean_square, np.square),
+        "coverage": performance("share of intervals that hold the truth", _mean, nominal=1 - level),
+        "reject": rate(rejecting, partial(_reject, level), nominal=level),
+        "size_adjusted": rate(adjusted, partial(_size_adjusted, level), needs_null=True),
+    }
 
 
+STATISTIC_NAMES = (*_named_statistics(USUAL_LEVEL), "median", "median_ratio", "q90", "q90_ratio")
+
+
+def _percent(name: str) -> float:
+    """Of the quantile that a name such as q90, median or q2.5_ratio stands for. 0 for any other name."""
+    match = re.fullmatch(r"(?:median|q(\d\d?(?:\.\d+)?))(?:_ratio)?", name)
+    return float(match[1] or 50) if match else 0
+
+
+def is_statistic(name: str) -> bool:
+    return name in STATISTIC_NAMES or _percent(name) > 0
+
+
+@cache
 def find_statistic(name: str, level: float = USUAL_LEVEL) -> Statistic:
     """By name. `qN` is the quantile at any N percent, and `qN_ratio` that of the paired ratios.
 
     `level` is the size of a test, and 1 less the coverage of an interval.
     """
-    if name in _STATISTICS:
-        return _STATISTICS[name]
-    rejecting = f"share of replications in which the test rejects at {100 * level:g}%"
-    if name == "reject":
-        return Statistic(
-            rejecting, partial(_reject, level), ranks=False, of_pvalues=True, of_estimates=name, nominal=level
-        )
-    if name == "coverage":
-        meaning = "share of intervals that hold the truth"
-        return Statistic(meaning, _mean, ranks=False, of_estimates=name, nominal=1 - level)
-    if name == "size_adjusted":
-        meaning = rejecting + ", with the critical value that gives it that size in the null cell"
-        return Statistic(
-            meaning, partial(_size_adjusted, level), ranks=False, of_pvalues=True, needs_null=True
-        )
-    match = re.fullmatch(r"(median|q(\d\d?(?:\.\d+)?))(_ratio)?", name)
-    if not match or not float(match[2] or 50):
+    if not is_statistic(name):
         raise unknown("statistic", name, STATISTIC_NAMES)
-    quantile, words = (
-        partial(_quantile, float(match[2] or 50) / 100),
-        f"{match[2]}% quantile" if match[2] else "median",
-    )
-    if match[3]:
-        return Statistic(
-            words + " of {x} over that of {base}", lambda x, b: quantile(x / b), True, match[1], True
-        )
-    return Statistic(words + " of {x}", quantile)
-
-
-@cache
-def is_statistic(name: str) -> bool:
-    try:
-        find_statistic(name)
-    except SimlabError:
-        return False
-    return True
-
-
-def _error(contributions: np.ndarray, used: np.ndarray) -> np.ndarray:
-    return np.sqrt(np.einsum("...n,...n", contributions, contributions) * used / (used - 1))
+    if not _percent(name):
+        return replace(_named_statistics(level)[name], name=name)
+    quantile, plain = partial(_quantile, _percent(name) / 100), name.removesuffix("_ratio")
+    words = "median of {x}" if plain == "median" else f"{plain[1:]}% quantile of {{x}}"
+    if name == plain:
+        return Statistic(words, quantile, name=name)
+    of_ratios = Statistic(words + " over that of {base}", lambda x, base: quantile(x / base), name=name)
+    return replace(of_ratios, paired=True, for_benchmark=plain, needs_positive=True)
 
 
 def _top_share(sizes: np.ndarray, used: np.ndarray) -> np.ndarray:
@@ -268,49 +240,41 @@ def _estimated(statistic: Statistic, operands: list[np.ndarray], used: np.ndarra
     return estimate[..., 0], np.where(np.isnan(operands[0]), 0, influence) / np.maximum(used, 1)[..., None]
 
 
+@np.errstate(all="ignore")
 def describe(
     statistic: Statistic,
     x: np.ndarray,
-    benchmark: int,
-    eligible: np.ndarray | None,
+    benchmark: int = 0,
+    eligible: np.ndarray | None = None,
     null: np.ndarray | None = None,
 ) -> dict[str, np.ndarray]:
-    """Summarise x, (..., F, n), for F rivals. The best is sought among the `eligible`, (F,), if any.
+    """Summarise x, (..., F, n), for F rivals: those fields of `BLANK_SUMMARY` that the statistic has.
 
-    `null` holds the null cell's values, in a shape that broadcasts to x's.
+    The best is sought among the `eligible`, (F,), if any. `null` holds the null cell's values, in a shape
+    that broadcasts to x's.
     """
-    with np.errstate(all="ignore"):
-        operands = [x]
-        if statistic.paired:
-            operands.append(x[..., benchmark : benchmark + 1, :])
-        elif statistic.needs_null and null is not None:
-            operands.append(null)
-        if not all(np.isfinite(operand).all() for operand in operands):
-            counts = np.isfinite(operands[0]) & np.isfinite(operands[-1])
-            operands = [np.where(counts, operand, np.nan) for operand in operands]
-        used = np.isfinite(operands[0]).sum(axis=-1)
-        estimate, contributions = _estimated(statistic, operands, used)
-        error = np.where(used > 1, _error(contributions, used), np.nan)
-        best = tied = np.zeros(estimate.shape, bool)
-        if eligible is not None and statistic.ranks and eligible.sum() > 1:
-            losses = estimate
-            if statistic.needs_positive and statistic.own and (x < 0).any():
-                # A ratio to a negative loss is lowest for the worst rival, so the losses themselves rank.
-                levels, of_levels = _estimated(find_statistic(statistic.own), operands[:1], used)
-                is_signed = (x < 0).any(axis=(-2, -1))[..., None]
-                losses = np.where(is_signed, levels, estimate)
-                contributions = np.where(is_signed[..., None], of_levels, contributions)
-            competes = eligible & np.isfinite(losses) & ~(np.fmax.reduce(abs(x), axis=-1) > EXPLOSIVE_SIZE)
-            best, tied = marks(np.where(competes, losses, np.inf), contributions, used)
-        concentration = variance_share = 0.0 * used
-        if statistic.averages:
-            concentration, variance_share = _tail_shares(statistic.averages(operands[0]), used)
-    return {
-        "estimate": estimate,
-        "se": error,
-        "used": used,
-        "best": best,
-        "tied": tied,
-        "concentration": concentration,
-        "variance_share": variance_share,
-    }
+    other = x[..., [benchmark], :] if statistic.paired else null
+    operands = [x] if other is None else [x, other]
+    if not all(np.isfinite(operand).all() for operand in operands):
+        counts = np.isfinite(operands[0]) & np.isfinite(operands[-1])
+        operands = [np.where(counts, operand, np.nan) for operand in operands]
+    used = np.isfinite(operands[0]).sum(axis=-1)
+    estimate, contributions = _estimated(statistic, operands, used)
+    variance = np.einsum("...n,...n", contributions, contributions) * used / (used - 1)
+    fields = {"estimate": estimate, "se": np.where(used > 1, np.sqrt(variance), np.nan), "used": used}
+    if statistic.averages:
+        fields["concentration"], fields["variance_share"] = _tail_shares(
+            statistic.averages(operands[0]), used
+        )
+    if eligible is None or eligible.sum() < 2 or not statistic.ranks:
+        return fields
+
+    if statistic.needs_positive and statistic.for_benchmark and (x < 0).any():
+        # A ratio to a negative loss is lowest for the worst rival, so the losses themselves rank.
+        levels, of_levels = _estimated(find_statistic(statistic.for_benchmark), operands[:1], used)
+        is_signed = (x < 0).any(axis=(-2, -1))[..., None]
+        estimate = np.where(is_signed, levels, estimate)
+        contributions = np.where(is_signed[..., None], of_levels, contributions)
+    competes = eligible & np.isfinite(estimate) & ~(np.fmax.reduce(abs(x), axis=-1) > EXPLOSIVE_SIZE)
+    fields["best"], fields["tied"] = marks(np.where(competes, estimate, np.inf), contributions, used)
+    return fields

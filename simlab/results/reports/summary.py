@@ -7,15 +7,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import xarray as xr
 
 from simlab.results.cube.format import COMPUTED
 from simlab.results.cube.reading import config_of, damaged, is_single_sample, load, single_sample_results
 from simlab.results.reports.estimators import companions_of, judges, lacking
-from simlab.results.reports.spec import POOLED, TableSpec, is_pvalue
+from simlab.results.reports.spec import POOLED, TableSpec
 from simlab.results.reports.statistics import BLANK_SUMMARY
-from simlab.results.reports.variable import CubeVariable, benchmark_of, results_of, signed_losses
+from simlab.results.reports.variable import BLANK_SHOWN, CubeVariable, benchmark_of, results_of, signed_losses
 from simlab.support.errors import require, require_among, unknown
 from simlab.support.settings import build
 
@@ -45,18 +44,6 @@ def table_spec(cube: xr.Dataset, **choices: object) -> TableSpec:
     return spec.with_differences(signed_losses(cube, spec))
 
 
-def _cell_dims(cube: xr.Dataset, name: str) -> tuple[str, ...]:
-    return tuple(str(dim) for dim in cube[name].dims if dim != f"{name}_index")
-
-
-def in_full(cube: xr.Dataset, spec: TableSpec) -> TableSpec:
-    """For a printed table whose variables and statistics the user has not chosen."""
-    names = [name for name in results_of(cube) if "origin" not in cube[name].dims]
-    if is_single_sample(cube) and not spec.pool:  # A test shows its p-value.
-        names = [name for name in single_sample_results(cube) if f"{name}_pvalue" not in cube]
-    return spec.with_tests().with_every_result(names)
-
-
 def _variables(cube: xr.Dataset, spec: TableSpec) -> list[str]:
     known = results_of(cube)
     require(known, "The result has no replications to summarise yet.")
@@ -64,13 +51,12 @@ def _variables(cube: xr.Dataset, spec: TableSpec) -> list[str]:
         if name not in known:
             raise unknown("variable", name, known)
     names = list(spec.variable) or [name for name in known if f"{name}_index" not in cube.dims] or known[:1]
-    require(
-        len({_cell_dims(cube, name) for name in names}) == 1, f"Tabulate {', '.join(names)} one at a time."
-    )
+    cell_dims = {tuple(dim for dim in cube[name].dims if dim != f"{name}_index") for name in names}
+    require(len(cell_dims) == 1, f"Tabulate {', '.join(names)} one at a time.")
     for name, statistic in itertools.product(names, spec.statistics):
         if spec.suits(statistic, name) and judges(statistic, name):
-            need = lacking(statistic.of_estimates, name, companions_of(name, known))
-            require(not need, f"The statistic {statistic.of_estimates} of {name} needs {need}.")
+            need = lacking(statistic.name, name, companions_of(name, known))
+            require(not need, f"The statistic {statistic.name} of {name} needs {need}.")
     return names
 
 
@@ -98,8 +84,8 @@ def _pooled(cells: xr.Dataset, dim: str) -> xr.Dataset:
     )
 
 
-def single_sample_summary(cube: xr.Dataset, spec: TableSpec) -> xr.Dataset:
-    """As `summary_of`, with `papers_data` too. A cube's own dimension `statistic` is the summary's."""
+def _of_single_sample(cube: xr.Dataset, spec: TableSpec) -> xr.Dataset:
+    """Real data give no Monte Carlo errors, but `papers_data`. The cube's `statistic` is the summary's."""
     require(
         spec.statistic == ("mean",),
         "An empirical study fixes its statistic when it runs. Rerun it with statistic=NAME.",
@@ -108,27 +94,29 @@ def single_sample_summary(cube: xr.Dataset, spec: TableSpec) -> xr.Dataset:
     for name in names:
         require_among("variable", name, single_sample_results(cube))
     ran, papers_data = cube["status"] == COMPUTED, cube["papers_data"].astype(bool)
-    cells = xr.Dataset({"estimate": cube[names].to_dataarray(), "used": ran, "papers_data": papers_data}).load()
+    cells = xr.Dataset(
+        {"estimate": cube[names].to_dataarray(), "used": ran, "papers_data": papers_data}
+    ).load()
     if spec.pool in cells.dims:
         cells = _pooled(cells, str(spec.pool))
     if "statistic" not in cells.dims:
         cells = cells.expand_dims("statistic" if "statistic" in cells.coords else {"statistic": ["mean"]})
     estimate = cells["estimate"].transpose("variable", "statistic", ...)
     fields = {"estimate": estimate, "used": cells["used"].astype(int), "papers_data": cells["papers_data"]}
-    summary = xr.Dataset({**BLANK_SUMMARY, **fields}).broadcast_like(estimate).transpose(*estimate.dims)
+    shows = cells["statistic"].astype(object).where(cells["used"], "")
+    fields |= {"shows": shows, "shown_estimate": estimate}
+    summary = (
+        xr.Dataset({**BLANK_SUMMARY, **BLANK_SHOWN, **fields})
+        .broadcast_like(estimate)
+        .transpose(*estimate.dims)
+    )
     return summary.copy(deep=True).assign_attrs(benchmark="")
 
 
-def summary_of(cube: xr.Dataset, spec: TableSpec, at_level: bool = False) -> xr.Dataset:
-    """As `summarise`, but always with the dimensions `variable` and `statistic`.
-
-    `at_level`, each ratio or difference gives way to the level behind it, and the other statistics are blank.
-    """
-    if is_single_sample(cube):
-        return single_sample_summary(cube, spec)
+def _of_replications(cube: xr.Dataset, spec: TableSpec) -> xr.Dataset:
     names = _variables(cube, spec)
     try:
-        by_name = {name: CubeVariable(cube, name, spec, at_level).summary() for name in names}
+        by_name = {name: CubeVariable(cube, name, spec).summary() for name in names}
     except OSError as error:  # A large cube's checksums are checked as it is read.
         raise damaged(cube.encoding.get("source", "the cube"), error) from None
     if len(by_name) > 1:
@@ -139,6 +127,22 @@ def summary_of(cube: xr.Dataset, spec: TableSpec, at_level: bool = False) -> xr.
     coordinates = {name: c.variable.load() for name, c in cube.coords.items() if set(c.dims) <= dims}
     summary = xr.Dataset(fields, coordinates | {"variable": names, "statistic": list(spec.statistic)})
     return summary.assign_attrs(benchmark=benchmark_of(cube, spec) or "")
+
+
+def summaries(cube: xr.Dataset, spec: TableSpec) -> tuple[xr.Dataset, xr.Dataset]:
+    """`summary_of`, and the same as a table shows it, from one reading of the cube.
+
+    In the second, the benchmark's ratio to itself gives way to its level. Its variable `shows` names the
+    statistic in each cell, and is blank for a cell to leave out.
+    """
+    both = _of_single_sample(cube, spec) if is_single_sample(cube) else _of_replications(cube, spec)
+    summary = both.drop_vars(BLANK_SHOWN)
+    return summary, summary.assign(estimate=both["shown_estimate"], se=both["shown_se"], shows=both["shows"])
+
+
+def summary_of(cube: xr.Dataset, spec: TableSpec) -> xr.Dataset:
+    """As `summarise`, but always with the dimensions `variable` and `statistic`."""
+    return summaries(cube, spec)[0]
 
 
 def summarise(
@@ -183,47 +187,3 @@ def summarise(
     spec = table_spec(cube, **choices, level=level, null_cell=null_cell)
     summary = summary_of(cube, replace(spec, pool=None))
     return summary.squeeze([dim for dim in ("variable", "statistic") if summary.sizes[dim] == 1])
-
-
-def shown_summary(cube: xr.Dataset, spec: TableSpec, made: xr.Dataset | None = None) -> xr.Dataset:
-    """`summary_of` as a table shows it: the benchmark's ratio to itself gives way to its level.
-
-    The variable `shows` names the statistic in each cell, and is blank for a cell to leave out.
-    A summary already `made` saves reading the cube again.
-    """
-    summary = summary_of(cube, spec) if made is None else made.copy(deep=True)
-    shows = summary["statistic"].broadcast_like(summary["estimate"]).astype(object)
-    summary["shows"] = shows.variable.copy()
-    if is_single_sample(cube):
-        return summary.assign(shows=summary["shows"].where(summary["used"] > 0, ""))
-    names = [name.partition("[")[0] for name in summary["variable"].values.tolist()]
-    for s, statistic in enumerate(spec.statistics):
-        if not statistic.paired:
-            continue
-        rivals = list(map(str, cube[spec.among].values))
-        own = {str(spec.among): [rivals.index(summary.attrs["benchmark"])]}
-        place = own | {"statistic": [s]}
-        if statistic.own and spec.benchmark_shows == "level":
-            levels = summary_of(cube.isel(own), spec, at_level=True).isel(statistic=[s])
-            for field in ("estimate", "se"):
-                summary[field].variable[place] = levels[field].variable
-            summary["shows"].variable[place] = statistic.own
-        elif len(rivals) > 1:
-            summary["shows"].variable[place] = ""
-    is_suited = [[spec.suits(statistic, name) for statistic in spec.statistics] for name in names]
-    is_test = xr.DataArray([is_pvalue(name) or name in spec.tests for name in names], dims="variable")
-    # Some estimators of a study may have no test or interval.
-    is_untested = (is_test | spec.judges_estimators) & (summary["used"] + summary["failed"] == 0)
-    is_shown = xr.DataArray(is_suited, dims=("variable", "statistic")) & ~is_untested
-    return summary.assign(shows=summary["shows"].where(is_shown, ""))
-
-
-def largest_error(cube: xr.Dataset, spec: TableSpec) -> float:
-    """The largest standard error that the table shows."""
-    spec, errors = replace(spec, lower_is_better=False), [np.zeros(1)]
-    for name in set(results_of(cube)) & set(spec.variable or cube):
-        errors.append(CubeVariable(cube, name, spec).summary()["se"].values)
-        if spec.benchmark_shows == "level" and any(statistic.own for statistic in spec.statistics):
-            benchmark = cube.sel({spec.among: [benchmark_of(cube, spec)]})
-            errors.append(CubeVariable(benchmark, name, spec, at_level=True).summary()["se"].values)
-    return float(np.nanmax(np.concatenate(errors, axis=None)))

@@ -1,7 +1,7 @@
 """One variable of a cube, summarised in blocks that fit in memory."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 import xarray as xr
@@ -9,11 +9,15 @@ import xarray as xr
 from simlab.results.cube.format import COMPUTED, FIRST_CAUSE
 from simlab.results.reports.estimators import companions_of, judges, operand
 from simlab.results.reports.spec import TableSpec, is_pvalue
-from simlab.results.reports.statistics import BLANK_SUMMARY, describe, find_statistic
+from simlab.results.reports.statistics import BLANK_SUMMARY, Statistic, describe, find_statistic
 from simlab.support.errors import require
 
 _BLOCK_VALUES = 3_000_000
 _NEVER_NEGATIVE = ("mse", "mae")
+# What a table shows in a cell: the name of a statistic, blank for a cell to leave out, and its figures.
+BLANK_SHOWN = {"shows": np.array("", object), "shown_estimate": np.nan, "shown_se": np.nan}
+
+Fields = dict[str, np.ndarray]
 
 
 def benchmark_of(cube: xr.Dataset, spec: TableSpec) -> str | None:
@@ -27,21 +31,26 @@ def results_of(cube: xr.Dataset) -> list[str]:
     return [str(name) for name, v in cube.data_vars.items() if name != "status" and "replication" in v.dims]
 
 
+def _blocks(data: xr.Variable, whole: Collection[str]) -> Iterator[dict[str, int]]:
+    """The places of blocks that fit in memory, cut along the first dimensions that need not stay `whole`."""
+    cut: dict[str, int] = {}
+    for dim, size in data.sizes.items():
+        if dim not in whole and data.size > _BLOCK_VALUES * math.prod(cut.values()):
+            cut[str(dim)] = size
+    return (dict(zip(cut, index, strict=True)) for index in np.ndindex(*cut.values()))
+
+
 def signed_losses(cube: xr.Dataset, spec: TableSpec) -> list[str]:
     """The losses that have negative values, among those of which the table would take ratios or roots."""
-    relative = [statistic for statistic in spec.statistics if statistic.needs_positive]
-    losses = [name for name in results_of(cube) if name in spec.variable and spec.is_loss(name)]
-    exposed = [name for name in losses if any(spec.suits(statistic, name) for statistic in relative)]
-    return [
-        name for name in exposed if name not in _NEVER_NEGATIVE and _is_ever_negative(cube[name].variable)
-    ]
-
-
-def _is_ever_negative(data: xr.Variable) -> bool:
-    if data.size <= _BLOCK_VALUES or data.ndim == 1:
-        return bool((data < 0).any())
-    dim = next(dim for dim in data.dims if dim != "replication")
-    return any(_is_ever_negative(data.isel({dim: i})) for i in range(data.sizes[dim]))
+    signed = []
+    for name in results_of(cube):
+        if name in _NEVER_NEGATIVE or name not in spec.variable or not spec.is_loss(name):
+            continue
+        data = cube[name].variable
+        is_relative = any(one.needs_positive and spec.suits(one, name) for one in spec.statistics)
+        if is_relative and any((data[place] < 0).any() for place in _blocks(data, ["replication"])):
+            signed.append(name)
+    return signed
 
 
 def _undefined_as_accepting(name: str, pvalues: xr.Variable, status: xr.Variable | None) -> xr.Variable:
@@ -58,26 +67,20 @@ def _undefined_as_accepting(name: str, pvalues: xr.Variable, status: xr.Variable
 
 
 class CubeVariable:
-    def __init__(self, cube: xr.Dataset, name: str, spec: TableSpec, at_level: bool = False) -> None:
-        self._cube, self._spec, self._data = cube, spec, cube[name].variable
-        self._name = name
-        self._statistics = [
-            statistic if spec.suits(statistic, name) else None for statistic in spec.statistics
-        ]
-        if at_level:
-            self._statistics = [
-                find_statistic(one.own) if one and one.own else None for one in self._statistics
-            ]
+    """Its values are read as arrays (..., rivals, replications), with one rival if it has none."""
+
+    def __init__(self, cube: xr.Dataset, name: str, spec: TableSpec) -> None:
+        self._cube, self._name, self._spec, self._data = cube, name, spec, cube[name].variable
         self._among = [str(spec.among)] if spec.among in self._data.dims else []
         paired = any(statistic.paired for statistic in spec.statistics)
         require(self._among or not paired, f"A ratio needs the dimension '{spec.among}'. Keep it.")
         self._others = [str(dim) for dim in self._data.dims if dim not in ("replication", *self._among)]
-        self._benchmark, self._eligible = 0, None
-        if self._among:
-            rivals = cube[spec.among]
-            self._benchmark = list(map(str, rivals.values)).index(str(benchmark_of(cube, spec)))
-            if spec.is_loss(name):
-                self._eligible = cube.coords.get("infeasible", xr.zeros_like(rivals, int)).values == 0
+        self._rivals = list(map(str, cube[spec.among].values)) if self._among else [""]
+        self._benchmark = self._rivals.index(str(benchmark_of(cube, spec))) if self._among else 0
+        self._eligible = None
+        if self._among and spec.is_loss(name):
+            self._eligible = np.asarray(cube.coords.get("infeasible", np.zeros(len(self._rivals)))) == 0
+        self._suited = [statistic for statistic in spec.statistics if spec.suits(statistic, name)]
 
     def _status(self, place: Mapping[str, int | slice]) -> xr.Variable | None:
         if "status" not in self._cube or not set(self._cube["status"].dims) <= set(self._data.dims):
@@ -85,23 +88,22 @@ class CubeVariable:
         return self._cube["status"].variable.isel(place, missing_dims="ignore").load()
 
     def _values(self, place: Mapping[str, int | slice]) -> np.ndarray:
-        """(..., rivals, replications)."""
         block = self._data.isel(place).load()
-        if any(one and one.of_pvalues and not judges(one, self._name) for one in self._statistics):
+        if any(one.of_pvalues and not judges(one, self._name) for one in self._suited):
             block = _undefined_as_accepting(self._name, block, self._status(place))
         return self._arranged(block)
 
     def _companion(self, name: str, place: Mapping[str, int]) -> np.ndarray:
         """As `_values`, for a variable that goes with this one. A single number serves a whole vector."""
-        data, own, index = self._cube[name].variable, f"{name}_index", f"{self._name}_index"
+        data, its_index, index = self._cube[name].variable, f"{name}_index", f"{self._name}_index"
         data = data.isel({dim: i for dim, i in place.items() if dim != index}, missing_dims="ignore").load()
-        if own in data.dims:
+        if its_index in data.dims:
             length = self._data.sizes.get(index, 1)
-            require(data.sizes[own] in (1, length), f"{name} and {self._name} differ in length.")
-            if data.sizes[own] == 1 or index in place:
-                data = data.isel({own: min(place.get(index, 0), data.sizes[own] - 1)})
+            require(data.sizes[its_index] in (1, length), f"{name} and {self._name} differ in length.")
+            if data.sizes[its_index] == 1 or index in place:
+                data = data.isel({its_index: min(place.get(index, 0), data.sizes[its_index] - 1)})
             else:
-                data = xr.Variable([index if dim == own else dim for dim in data.dims], data.values)
+                data = xr.Variable([index if dim == its_index else dim for dim in data.dims], data.values)
         return self._arranged(data.set_dims(dict(self._data.isel(place).sizes)))
 
     def _arranged(self, block: xr.Variable) -> np.ndarray:
@@ -115,41 +117,56 @@ class CubeVariable:
             dict(place) | {dim: i if dim in place else slice(i, i + 1) for dim, i in null.items()}
         )
 
-    def _failed(self, place: Mapping[str, int], sizes: Mapping[str, int]) -> np.ndarray:
+    def _failed(self, place: Mapping[str, int]) -> np.ndarray | int:
         status = None if self._cube.attrs.get("causes") == "[]" else self._status(place)
         if status is None:
-            return np.zeros(tuple(sizes.values()), int)
+            return 0
         # A test may fail beside a score that stands, and the benchmark's own test is never made.
         is_missing = self._data.isel(place).isnull()
         is_failed = is_missing & (status >= FIRST_CAUSE)
         if self._name.removesuffix("_pvalue") in self._spec.tests:
             is_failed &= ~(is_missing.all("replication") & (status == COMPUTED).any("replication"))
-        return is_failed.sum("replication").set_dims(dict(sizes)).values
+        return self._arranged(is_failed).sum(axis=-1)
+
+    def _described(self, statistic: Statistic, x: np.ndarray, place: Mapping[str, int]) -> Fields:
+        if judges(statistic, self._name):
+            names = companions_of(self._name, results_of(self._cube))
+            companions = {name: self._companion(name, place) for name in names}
+            x = operand(statistic.name, x, companions, self._spec.level)
+        null = self._null_values(place) if statistic.needs_null else None
+        fields = describe(statistic, x, self._benchmark, self._eligible, null)
+        return fields | self._shown(statistic, x, fields)
+
+    def _shown(self, statistic: Statistic, x: np.ndarray, fields: Fields) -> Fields:
+        """In a table, the benchmark's comparison with itself gives way to its level, or to nothing."""
+        shows = np.full(len(self._rivals), statistic.name, object)
+        estimate, se = fields["estimate"].copy(), fields["se"].copy()
+        benchmark = [self._benchmark]
+        if statistic.for_benchmark and self._spec.benchmark_shows == "level":
+            level = describe(find_statistic(statistic.for_benchmark), x[..., benchmark, :])
+            shows[benchmark] = statistic.for_benchmark
+            estimate[..., benchmark], se[..., benchmark] = level["estimate"], level["se"]
+        elif statistic.paired and len(self._rivals) > 1:
+            shows[benchmark] = ""
+        return {"shows": shows, "shown_estimate": estimate, "shown_se": se}
 
     def summary(self) -> dict[str, xr.Variable]:
-        sizes = {dim: self._data.sizes[dim] for dim in (*self._others, *self._among)}
-        looped, within = {}, dict(sizes)
-        for dim in self._others:
-            if math.prod(within.values()) * self._data.sizes["replication"] > _BLOCK_VALUES:
-                looped[dim] = within.pop(dim)
-        shape = [len(self._statistics), *sizes.values()]
-        results = {field: np.full(shape, blank) for field, blank in BLANK_SUMMARY.items()}
-        is_estimate = any(one and judges(one, self._name) for one in self._statistics)
-        companion_names = companions_of(self._name, results_of(self._cube)) if is_estimate else []
-        for index in np.ndindex(*looped.values()):
-            place = dict(zip(looped, index, strict=True))
+        """The fields of `BLANK_SUMMARY` and of `BLANK_SHOWN`, by statistic and cell."""
+        spec = self._spec
+        shape = [len(spec.statistic), *(self._data.sizes[dim] for dim in self._others), len(self._rivals)]
+        fields = {field: np.full(shape, blank) for field, blank in (BLANK_SUMMARY | BLANK_SHOWN).items()}
+        for place in _blocks(self._data, ["replication", *self._among]):
             x = self._values(place)
-            results["failed"][:, *index] = self._failed(place, within)
-            companions = {name: self._companion(name, place) for name in companion_names}
-            for s, statistic in enumerate(self._statistics):
-                if statistic is None:
-                    continue
-                null = self._null_values(place) if statistic.needs_null else None
-                own = operand(statistic, self._name, x, companions, self._spec.level)
-                described = describe(statistic, own, self._benchmark, self._eligible, null)
-                for field, values in described.items():
-                    results[field][s, *index] = values.reshape(tuple(within.values()))
+            fields["failed"][:, *place.values()] = self._failed(place)
+            for statistic in self._suited:
+                for field, values in self._described(statistic, x, place).items():
+                    fields[field][spec.statistic.index(statistic.name), *place.values()] = values
+        # Some rivals have no test, and some estimators no interval.
+        if is_pvalue(self._name) or self._name in spec.tests or spec.judges_estimators:
+            fields["shows"][fields["used"] + fields["failed"] == 0] = ""
+        dims = ["statistic", *self._others, *self._among]
         order = ["statistic", *(dim for dim in self._data.dims if dim != "replication")]
         return {
-            field: xr.Variable(["statistic", *sizes], v).transpose(*order) for field, v in results.items()
+            field: xr.Variable(dims, values if self._among else values[..., 0]).transpose(*order)
+            for field, values in fields.items()
         }

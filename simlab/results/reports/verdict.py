@@ -126,14 +126,14 @@ def verdict(comparisons: Sequence[Comparison], replications: int | None = None) 
     """
     if not comparisons:
         return []
-    own = [one for one in comparisons if not one.published.departures]
+    as_printed = [one for one in comparisons if not one.published.departures]
     departures = dict.fromkeys(key for one in comparisons for key in one.published.departures)
     settings = f"not the paper's settings ({', '.join(departures)}), so differences from print are expected"
-    if not own:
+    if not as_printed:
         return [f"Verdict: none. These are {settings}."]
-    cells = [cell for one in own for cell in one.cells]
+    cells = [cell for one in as_printed for cell in one.cells]
     counts = Counter(cell.verdict for cell in cells)
-    judged = [cell for one in own if _can_stray(one) for cell in one.cells]
+    judged = [cell for one in as_printed if _can_stray(one) for cell in one.cells]
     simulated = [cell for cell in judged if cell.verdict in (AGREE, MISMATCH) and not math.isnan(cell.z)]
     strays = [cell.z for cell in simulated if cell.verdict == MISMATCH]
     on_data = counts[MISMATCH] - len(strays)
@@ -145,7 +145,7 @@ def verdict(comparisons: Sequence[Comparison], replications: int | None = None) 
         conclusion = "none"
     else:
         is_rough = replications is not None and replications < _ENOUGH_REPLICATIONS
-        conclusion = _conclusion(strays, len(simulated), is_rough, any(one.is_short for one in own))
+        conclusion = _conclusion(strays, len(simulated), is_rough, any(one.is_short for one in as_printed))
     units = {math.isnan(cell.z) for cell in cells if cell.verdict == AGREE}
     rules = [
         ("a unit of the last digit" if is_data else f"{MISMATCH_Z} standard errors")
@@ -164,5 +164,5 @@ def verdict(comparisons: Sequence[Comparison], replications: int | None = None) 
         )
     lines += [meaning.format(f"{counts[kind]:,}") for kind, meaning in _MEANINGS.items() if counts[kind]]
     if departures:
-        lines.append(f"Left out: {len(comparisons) - len(own)} of the tables. Theirs are {settings}.")
+        lines.append(f"Left out: {len(comparisons) - len(as_printed)} of the tables. Theirs are {settings}.")
     return lines

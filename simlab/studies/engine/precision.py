@@ -10,8 +10,7 @@ import xarray as xr
 from dgp_library.draws import BLOCK
 from simlab.results.cube.format import COMPUTED, NOT_RUN
 from simlab.results.reports.spec import TableSpec
-from simlab.results.reports.summary import largest_error
-from simlab.results.reports.variable import signed_losses
+from simlab.results.reports.variable import CubeVariable, results_of, signed_losses
 from simlab.studies.engine.gather import MISSING, Gatherer
 from simlab.studies.engine.merge import Incomplete
 from simlab.studies.engine.plan import Plan
@@ -61,6 +60,13 @@ def _cube_of(gatherer: Gatherer, plan: Plan, dims: list[str], family: list[int],
     return xr.Dataset(variables, outer | plan.inner, {"causes": "[]"})
 
 
+def _largest_error(cube: xr.Dataset, spec: TableSpec) -> float:
+    unmarked = replace(spec, lower_is_better=False)
+    names = [name for name in results_of(cube) if name in spec.variable or not spec.variable]
+    errors = [CubeVariable(cube, name, unmarked).summary()["shown_se"].values for name in names]
+    return float(np.nanmax(np.concatenate([[0], *errors], axis=None)))
+
+
 def rounds(store: Store, plan: Plan) -> Iterator[list[int]]:
     """The replications that each point needs, round by round. Store them all before taking the next.
 
@@ -81,7 +87,7 @@ def rounds(store: Store, plan: Plan) -> Iterator[list[int]]:
             cube = _cube_of(gatherer, plan, dims, family, count)
             spec = table.suited(list(map(str, cube.data_vars)), ())
             signed.update(signed_losses(cube, spec))
-            error = largest_error(cube, spec.with_differences(signed).with_tests())
+            error = _largest_error(cube, spec.with_differences(signed).with_tests())
             if error > precision:
                 wanted = count * min(_MARGIN * (error / precision) ** 2, _MOST_GROWTH)
                 for point in family:

@@ -41,7 +41,9 @@ def summary_csv(summary: xr.Dataset) -> str:
 
 def cells_csv(cube: xr.Dataset) -> str:
     """Of a study on real data: each cell's value, with the dates and the data behind it."""
-    cells = cube[["value", "nobs", "first", "last", "source", "papers_data", *single_sample_results(cube)[1:]]]
+    cells = cube[
+        ["value", "nobs", "first", "last", "source", "papers_data", *single_sample_results(cube)[1:]]
+    ]
     dims = cells["value"].dims
     frame = cells.to_dataframe(dims).reset_index() if dims else cells.to_pandas().to_frame().T
     return as_csv(list(frame.columns), frame.itertuples(index=False))
