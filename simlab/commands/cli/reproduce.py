@@ -10,11 +10,10 @@ An empirical one reads data=FILE, which may be repeated; without it, it says whi
 """
 
 import argparse
-import shlex
 from pathlib import Path
 
 from simlab.commands.cli.common import add_study_arguments, experiments_and_overrides
-from simlab.support.terminal import fitted, table_width, wrapped
+from simlab.support.terminal import fitted, quoted, table_width, wrapped
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,7 +40,7 @@ def run(arguments: argparse.Namespace) -> None:
             print(fitted(f"Wrote {done.figure}"))
         studies.append(done)
     if is_brief:
-        print(fitted(f"\nTo print one of these: simlab table {shlex.quote(str(studies[-1].folder))}\n"))
+        print(fitted(f"\nTo print one of these: simlab table {quoted(str(studies[-1].folder))}\n"))
     print("Summary", *(fitted(line) for done in studies for line in done.verdicts), sep="\n")
     folders = ", ".join(str(done.folder) for done in studies)
     print(*wrapped(f"Results are in {folders}", table_width()), "", sep="\n")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from simlab.forecasting.evaluation.criteria import TEST_NAMES, ChosenTest
+from simlab.forecasting.evaluation import accuracy_tests
 from simlab.results.cube.format import COMPUTED, NOT_RUN
 from simlab.results.cube.reading import config_of, is_single_sample
 from simlab.results.reports.comparison import (
@@ -23,6 +23,7 @@ from simlab.results.reports.estimators import PERFORMANCE, on_intervals
 from simlab.results.reports.spec import PublishedSpec, TableSpec, is_pvalue
 from simlab.results.reports.statistics import EXPLOSIVE_SIZE, find_statistic
 from simlab.results.reports.variable import signed_losses
+from simlab.support import catalogue
 from simlab.support.settings import Settings
 
 VERDICT_MARKS = {MISMATCH: "!", INCONCLUSIVE: "?", MISPRINT: "#"}
@@ -97,15 +98,18 @@ def _on_printed(published: PublishedSpec, verdicts: set[str], is_single: bool) -
 
 def on_tests(spec: TableSpec) -> Iterator[str]:
     shown = [name for name in spec.tests if {name, f"{name}_pvalue"} & set(spec.variable)]
-    built_in = [ChosenTest(name) for name in shown if name in TEST_NAMES and name not in spec.shadowed_tests]
-    joint = [test.name for test in built_in if test.is_joint]
+    names = set(catalogue.names(accuracy_tests)) - set(spec.shadowed_tests)
+    built_in = {name: catalogue.find(accuracy_tests, "test", name) for name in shown if name in names}
+    joint = [name for name, test in built_in.items() if issubclass(test, accuracy_tests.JointTest)]
     if spec.tested_against and shown != joint:
-        sides = "".join(f" {test.name}: {test.description}." for test in built_in if not test.is_joint)
+        sides = "".join(
+            f" {name}: {test.description}." for name, test in built_in.items() if name not in joint
+        )
         yield f"Each method is tested against {spec.tested_against}.{sides}"
     if "cw" in shown and spec.not_nested:
         yield (
             f"cw does not apply to {', '.join(spec.not_nested)}, in which {spec.tested_against} is not known "
-            "to be nested. If it is, run with 'table.not_nested=[]'."
+            'to be nested. If it is, run with "table.not_nested=[]".'
         )
     if "mcs" in joint:
         yield f"mcs: to reject is to leave out of the {100 - 100 * spec.level:g}% model confidence set."
