@@ -48,11 +48,11 @@ def test_each_level_among_ratios_says_so(cube, format, side):
     assert "MSE level" not in simlab.table(cube, format, statistic="mean")
 
 
-def judged(*strays, others=(), figures=1000, **published):
+def judged(*strays, others=(), figures=1000, replications=1000, **published):
     cells = [Compared({}, "1", z=0.0, verdict=AGREE)] * (figures - len(strays))
     cells += [Compared({}, "1", z=z, verdict=MISMATCH) for z in strays]
     cells += [Compared({}, "1", z=9.0, verdict=kind) for kind in others]
-    return Comparison(PublishedSpec(figures="value\n1\n", **published), cells)
+    return Comparison(PublishedSpec(figures="value\n1\n", **published), cells, replications)
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def judged(*strays, others=(), figures=1000, **published):
     ],
 )
 def test_the_verdict(comparison, words):
-    assert words in verdict([comparison], 1000)[0]
+    assert words in verdict([comparison])[0]
 
 
 def test_the_verdict_explains_each_kind_of_figure():
@@ -83,7 +83,7 @@ def test_the_verdict_explains_each_kind_of_figure():
         "Inconclusive: 1",
     ):
         assert words in text
-    assert "too few" in verdict([judged(9)], 20)[0]
+    assert "too few" in verdict([judged(9, replications=20)])[0]
 
 
 @pytest.mark.parametrize("together", [1, 4, 10])
@@ -101,7 +101,7 @@ def test_chance_exceeds_its_allowance_in_at_most_one_run_in_a_hundred(together):
 def test_a_short_run_says_what_it_could_have_seen_and_claims_no_agreement():
     def conclusion(replications):
         cube = simlab.run("ppp_table2", replications=replications)
-        return verdict([compare(cube)], replications)[0]
+        return verdict([compare(cube)])[0]
 
     short, longer = conclusion(100), conclusion(900)
     assert "agree with print" not in short + longer and "no difference from print was found" in short

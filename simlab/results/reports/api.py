@@ -132,9 +132,7 @@ class Tabulated:
 
 def joint_verdict(studies: Sequence[Tabulated]) -> list[str]:
     """Paragraphs on whether the studies, taken together, agree with print."""
-    comparisons = [study.comparison for study in studies if study.comparison]
-    counts = [study.cube.sizes["replication"] for study in studies if "replication" in study.cube.sizes]
-    return verdict(comparisons, min(counts, default=None))
+    return verdict([study.comparison for study in studies if study.comparison])
 
 
 def write_reports(cube: xr.Dataset, folder: Path) -> Tabulated:

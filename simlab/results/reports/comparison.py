@@ -58,7 +58,7 @@ class Compared:
 class Comparison:
     published: PublishedSpec
     cells: list[Compared]
-    is_short: bool = False  # whether the study has fewer replications than the paper
+    replications: int = 0  # the study's; none on real data
 
     @property
     def verdicts(self) -> Counter[str]:
@@ -224,10 +224,8 @@ def understates_papers_error(config: Mapping[str, object], published: PublishedS
 
 
 def _disagreement(row: Row, published: PublishedSpec) -> str:
-    for misprint in published.misprints:
-        if all(row.get(column) == text for column, text in misprint.items()):
-            return MISPRINT
-    return MISMATCH
+    is_listed = any(misprint.items() <= row.items() for misprint in published.misprints)
+    return MISPRINT if is_listed else MISMATCH
 
 
 def _judged_on_data(cell: Compared, is_papers_data: bool, published: PublishedSpec) -> Compared:
@@ -264,11 +262,8 @@ def compare(cube: xr.Dataset) -> Comparison | None:
     published = _published(cube)
     if published is None:
         return None
-    printed_cells, column, is_single = (
-        PrintedCells(cube, published),
-        published.figure_column,
-        is_single_sample(cube),
-    )
+    printed_cells, is_single = PrintedCells(cube, published), is_single_sample(cube)
+    column = published.figure_column
     scale = published.scales.get(column)
     is_understated = understates_papers_error(config_of(cube), published)
     cells = []
@@ -287,8 +282,7 @@ def compare(cube: xr.Dataset) -> Comparison | None:
             cell = replace(cell, level=printed_cells.level(row))
         is_z_too_large = published.heavy_tailed or (is_understated and labels["variable"] == "mse")
         cells.append(_judged(cell, found["used"], published, is_z_too_large))
-    is_short = not is_single and cube.sizes["replication"] < (published.replications or 0)
-    return Comparison(published, cells, is_short)
+    return Comparison(published, cells, cube.sizes.get("replication", 0))
 
 
 def _tally(comparison: Comparison) -> str:

@@ -99,8 +99,10 @@ def _on_power(simulated: Sequence[Compared]) -> str:
     )
 
 
-def _conclusion(strays: Sequence[float], figures: int, is_rough: bool, is_short: bool) -> str:
-    """For the simulated figures. A run `is_short` if it has fewer replications than its paper."""
+def _conclusion(strays: Sequence[float], figures: int, comparisons: Sequence[Comparison]) -> str:
+    """For the simulated figures."""
+    is_rough = any(0 < one.replications < _ENOUGH_REPLICATIONS for one in comparisons)
+    is_short = any(0 < one.replications < (one.published.replications or 0) for one in comparisons)
     explained = is_chance(strays, figures)
     if explained and len(strays) <= strays_allowed(figures)[0]:
         if is_rough or is_short:
@@ -119,11 +121,8 @@ def _can_stray(comparison: Comparison) -> bool:
     return bool(counts[MISMATCH]) or not (comparison.published.heavy_tailed or counts[INCONCLUSIVE])
 
 
-def verdict(comparisons: Sequence[Comparison], replications: int | None = None) -> list[str]:
-    """A sentence, and then one for each kind of figure that does not agree. Nothing if none was printed.
-
-    `replications` are the fewest behind any simulated study.
-    """
+def verdict(comparisons: Sequence[Comparison]) -> list[str]:
+    """A sentence, and then one for each kind of figure that does not agree. Nothing if none was printed."""
     if not comparisons:
         return []
     as_printed = [one for one in comparisons if not one.published.departures]
@@ -144,8 +143,7 @@ def verdict(comparisons: Sequence[Comparison], replications: int | None = None) 
     elif not counts[AGREE] and not strays:
         conclusion = "none"
     else:
-        is_rough = replications is not None and replications < _ENOUGH_REPLICATIONS
-        conclusion = _conclusion(strays, len(simulated), is_rough, any(one.is_short for one in as_printed))
+        conclusion = _conclusion(strays, len(simulated), as_printed)
     units = {math.isnan(cell.z) for cell in cells if cell.verdict == AGREE}
     rules = [
         ("a unit of the last digit" if is_data else f"{MISMATCH_Z} standard errors")
