@@ -89,6 +89,8 @@ def _difference(
         others = [_vectors(copy, name, measure, new_rows) for copy in copies]
         length = max(vectors.shape[2] for vectors in (was, now, *others))
         was, now, *others = (lengthened(vectors, length) for vectors in (was, now, *others))
+        # In version 0.2 a score that failed took the measure's other results with it.
+        was = np.where(np.isnan(was) & (old_failed > 0)[:, None, None], now, was)
         places = np.argwhere(apart(was, now, others, name in derived))
         if len(places):
             first = tuple(places[0])

@@ -7,9 +7,15 @@ import xarray as xr
 
 from simlab.results.cube.format import CUBE_FILE, REPORT_FILES
 from simlab.results.cube.reading import config_of, is_single_sample, load, stored_config
-from simlab.studies.engine.carrying import changed_data, changed_forecasters, with_stored_cells
+from simlab.studies.engine.carrying import (
+    changed_criteria,
+    changed_data,
+    changed_forecasters,
+    with_stored_cells,
+)
 from simlab.studies.engine.merge import partial_cube
 from simlab.studies.engine.namesakes import superseded, with_stored_keys
+from simlab.studies.engine.narrower import with_narrower_measures
 from simlab.studies.engine.plan import Plan
 from simlab.studies.engine.recheck import recheck
 from simlab.studies.engine.store import Store
@@ -81,12 +87,15 @@ def _refuse_changes(store: Store, lines: list[str], growth: str) -> None:
     require(not lines, "\n".join([heading, *lines, f"A study can only grow: {growth}. Use another --out."]))
 
 
-def _extending(study: Study, store: Store) -> Study:
-    """The simulation under the stored keys. It is refused unless it repeats or extends what is stored."""
+def _extending(study: Study, store: Store) -> tuple[Study, Study]:
+    """The simulation under the stored keys, and the same with the stored measures that its own contain.
+
+    It is refused unless it repeats or extends what is stored.
+    """
     old = store.read_plan()
     if old is None:
         _check_vacant(store)
-        return study
+        return study, study
     kept, old_needs = store.stored_measures(), old.needs(old.first_counts)
     if store.cube.exists() and not any(kept.values()):
         kept = {design: set(wanted) for design, wanted in old_needs.items()}
@@ -94,7 +103,8 @@ def _extending(study: Study, store: Store) -> Study:
     shared = superseded(old, study.plan, kept)
     for design, measure in shared:
         kept[design].remove(measure)
-    _check_plan(store, old, study.plan, kept)
+    with_narrower = with_narrower_measures(study, store, kept)
+    _check_plan(store, old, with_narrower.plan, kept)
     in_cube = [(design, measure) for design, measure in shared if measure in old_needs.get(design, ())]
     if in_cube and store.cube not in study.rechecked:  # A command admits its study twice.
         study.rechecked.add(store.cube)
@@ -103,7 +113,7 @@ def _extending(study: Study, store: Store) -> Study:
             f"Warning: {store.folder} gave different plug-ins one result ({place}), "
             "so its earlier tables may be wrong. Each is now computed by itself."
         )
-    return study
+    return study, with_narrower
 
 
 def _check_plan(store: Store, old: Plan, plan: Plan, kept: dict[str, set[str]]) -> None:
@@ -118,9 +128,7 @@ def _check_plan(store: Store, old: Plan, plan: Plan, kept: dict[str, set[str]]) 
     elif has_cube and (stored := stored_config(store.cube)) and _asks_less(stored[0], plan.config, stored[1]):
         lines = [f"  {key}: {stored[0][key]} -> {plan.config[key]}" for key in _EFFORT]
         lines = [line for line, key in zip(lines, _EFFORT, strict=True) if stored[0][key] != plan.config[key]]
-    caveat = " (but not methods with the test mcs, whose results depend on them all)"
-    has_set = "mcs" in plan.config.get("table", {}).get("tests", ())
-    _refuse_changes(store, lines, "more replications, grid values or methods" + caveat * has_set)
+    _refuse_changes(store, lines, "more replications, grid values, methods, scores or tests")
 
 
 def _stored_cube(store: Store, old: Plan | None) -> xr.Dataset | None:
@@ -137,8 +145,11 @@ def _stored_cube(store: Store, old: Plan | None) -> xr.Dataset | None:
 
 
 def _shaping_settings(config: Settings) -> Settings:
-    """Of a study on real data. How the files are read shows in the cells' own keys."""
-    overrides = {key: value for key, value in config["overrides"].items() if not key.startswith("read.")}
+    """Of a study on real data. The reading of files, the scores and the tests have keys of their own."""
+    apart = ("read", "scores", "tests", "test")
+    overrides = {
+        key: value for key, value in config["overrides"].items() if key.partition(".")[0] not in apart
+    }
     return overrides | {"dimensions": ",".join(sorted(config["grid"]))}
 
 
@@ -153,12 +164,16 @@ def _joined_with_stored(study: Study, store: Store) -> Study:
         lines = [f"  experiment: {cube.attrs['experiment']} -> {plan.name}"]
     else:
         lines = _differences(*map(_shaping_settings, (config_of(cube), plan.config)))
-        lines = lines or changed_forecasters(cube, plan) or changed_data(cube, study)
-    _refuse_changes(store, lines, "more files, labels or methods")
+        lines = lines or changed_forecasters(cube, plan) or changed_criteria(cube, plan)
+        lines = lines or changed_data(cube, study)
+    _refuse_changes(store, lines, "more files, labels, methods, scores or tests")
     return with_stored_cells(study, cube)
 
 
 def admitted(study: Study, store: Store) -> Study:
     """The study as it will run in the store. Raises `SimlabError` if it may not use it."""
-    study = _joined_with_stored(study, store) if study.plan.is_single_sample else _extending(study, store)
-    return with_warnings(study, recheck(study, store))
+    if study.plan.is_single_sample:
+        study = rechecked = _joined_with_stored(study, store)
+    else:
+        study, rechecked = _extending(study, store)
+    return with_warnings(study, recheck(rechecked, store))

@@ -65,6 +65,11 @@ class Plan:
         return bool(self.facts)
 
     @property
+    def keys(self) -> set[str]:
+        """Those of all its measures."""
+        return {key for group in self.groups for key in group.keys}
+
+    @property
     def width(self) -> int:
         return math.prod(map(len, self.inner.values()))
 
@@ -108,9 +113,9 @@ class Plan:
     def describe_measure(self, design: str, measure: str) -> str:
         """The labels of the first place in the cube that it fills."""
         for index, point in enumerate(self.points):
-            for own_design, number in point:
+            for name, number in point:
                 group = self.groups[number]
-                if own_design == design and measure in group.keys:
+                if name == design and measure in group.keys:
                     position = group.positions[group.keys.index(measure)]
                     labels = [*_labels_at(self.grid, index), *_labels_at(self.inner, position)]
                     return ", ".join(labels) or "the only cell"

@@ -28,14 +28,17 @@ def describe_progress(store: Store, plan: Plan) -> list[str]:
     """Lines on the replications that are done, missing and failed, before `precision` adds any."""
     needs = plan.needs(plan.first_counts)
     gaps = find_gaps(store, needs)
-    by_design = [store.shards(design) for design in needs]
-    shards = [shard for own in by_design for shard in own]
+    by_design = [  # without the shards of measures that wider ones have replaced
+        [shard for shard in store.shards(design) if not wanted.keys().isdisjoint(shard.measures)]
+        for design, wanted in needs.items()
+    ]
+    shards = [shard for of_design in by_design for shard in of_design]
     wanted = sum(max(counts.values()) for counts in needs.values())
     done = wanted - sum(gap.size for gap in gaps)
     share = f"{done:,} of {wanted:,} replications done ({100 * done // wanted}%)"
     lines = [f"{plan.name}: {share}, in {len(shards):,} shards"]
     if precision := plan.config["precision"]:
-        stored = sum(max((shard.stop for shard in own), default=0) for own in by_design)
+        stored = sum(max((shard.stop for shard in shards), default=0) for shards in by_design)
         lines.append(f"precision={precision:g} adds replications beyond these; {stored:,} are stored in all")
     lines += [f"  missing: {line}" for line in describe_gaps(plan, gaps)]
     lines.append(f"Failed replications: {sum(shard.failed for shard in shards):,}")

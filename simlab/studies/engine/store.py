@@ -3,6 +3,7 @@
     study.json                                      the plan
     shards/SET.json                                 a list of measures, named by its digest
     shards/DESIGN/SET_START_STOP_FAILED.npz         one chunk; never changed once it is there
+    shards/earlier_axes                             the labels of plans whose measures a later one widened
     cube.nc
 
 Every file appears by an atomic rename, and two shards that overlap agree. So any number of
@@ -21,7 +22,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from simlab.results.cube.format import CUBE_FILE
+from simlab.results.cube.format import CUBE_FILE, Label
 from simlab.studies.engine.plan import Plan
 from simlab.studies.engine.shard import Shard
 from simlab.support.errors import LOG, SimlabError, require
@@ -82,6 +83,7 @@ class Store:
         self.cube = self.folder / CUBE_FILE
         self._plan = self.folder / "study.json"
         self._shards = self.folder / "shards"
+        self._earlier_axes = self._shards / "earlier_axes"
         self._sets: dict[str, tuple[str, ...]] = {}
 
     def read_plan(self) -> Plan | None:
@@ -100,7 +102,18 @@ class Store:
             raise SimlabError(f"{self.folder} holds no study: it has no {self._plan.name}.")
         return plan
 
+    def earlier_axes(self) -> list[dict[str, list[Label]]]:
+        """The inner dimensions of the stored plan, and of those before it that had other rivals."""
+        plan, earlier = self.read_plan(), []
+        with suppress(FileNotFoundError, ValueError):
+            earlier = json.loads(self._earlier_axes.read_bytes())
+        return [*earlier, plan.inner] if plan and plan.inner not in earlier else earlier
+
     def write_plan(self, plan: Plan) -> None:
+        old = self.read_plan()
+        # A joint test's key holds all its rivals. Only their labels let a later run recognise its shards.
+        if old and old.inner != plan.inner and not old.keys <= plan.keys and self._shards.is_dir():
+            write_atomically(self._earlier_axes, json.dumps(self.earlier_axes()))
         write_atomically(self._plan, plan.to_json())
 
     def _measures(self, name: str) -> tuple[str, ...] | None:
