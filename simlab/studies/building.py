@@ -1,6 +1,7 @@
 """Make a `Study` of a `Request`, checking every cell on the way."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 
 from simlab.results.plots.spec import PlotSpec
 from simlab.results.reports.spec import TableSpec
@@ -30,15 +31,29 @@ def _resolver(request: Request) -> Resolver:
     return EmpiricalResolver(request)
 
 
+def _corner(resolver: Resolver, place: int) -> Labels:
+    return {dimension.name: dimension.labels[place] for dimension in resolver.dimensions}
+
+
+def _is_valid(resolver: Resolver, labels: Labels) -> bool:
+    with suppress(SimlabError):
+        Designs(resolver.dimensions, resolver.effort.replications).add(resolver.resolve(labels))
+        return True
+    return False
+
+
 def _designs(resolver: Resolver, wanted: Iterable[Labels]) -> Designs:
+    """An error names its cell, unless the grid's first and last cells both fail."""
     designs = Designs(resolver.dimensions, resolver.effort.replications)
     for labels in wanted:
         try:
             designs.add(resolver.resolve(labels))
         except SimlabError as error:
-            place = ", ".join(f"{dim}={label}" for dim, label in labels.items())
-            is_general = not place or str(error).startswith(("Unknown key", "Unknown method", "method must"))
-            raise SimlabError(str(error) if is_general else f"{error} (In the cell {place}.)") from None
+            ends = [_corner(resolver, place) for place in (0, -1)]
+            if any(end != labels and _is_valid(resolver, end) for end in ends):
+                cell = ", ".join(f"{dim}={label}" for dim, label in labels.items())
+                raise SimlabError(f"{error} (In the cell {cell}.)") from None
+            raise
     return designs
 
 
@@ -67,7 +82,7 @@ def build_study(request: Request) -> Study:
     resolver = _resolver(request)
     dimensions, effort = resolver.dimensions, resolver.effort
     if cell_count(dimensions) > _MANY_CELLS:
-        _designs(resolver, [{dimension.name: dimension.labels[-1] for dimension in dimensions}])
+        _designs(resolver, [_corner(resolver, -1)])
     designs = _designs(resolver, cells(dimensions))
     plan = designs.plan(request.name, plain(resolver.config()))
     _check_presentation(plan, request.overridden)

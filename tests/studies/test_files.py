@@ -1,7 +1,11 @@
 """A study's files: their encodings and names, what they include, and the groups of a config folder."""
 
+import json
+import random
+
 import pytest
 from hydra import compose, initialize_config_dir
+from hydra.errors import HydraException
 from omegaconf import OmegaConf
 
 import simlab
@@ -65,9 +69,48 @@ g: {v: [3]}
         "sub/last.yaml": "# @package _global_\nmore: {p: 3}",
     }
     write(tmp_path, files)
-    with initialize_config_dir(str(tmp_path), version_base="1.3"):
+    with initialize_config_dir(str(tmp_path), version_base=None):
         expected = OmegaConf.to_container(compose("main"))
     assert SearchPath.of(tmp_path).read(tmp_path / "main.yaml") == expected
+
+
+def random_tree(rng):
+    """Files whose defaults lists go down the groups, in each of Hydra's forms."""
+    files, groups = {}, ["", "a", "a/b", "c"]
+    for depth, group in enumerate(groups):
+        for name in ("one", "two") if group else ("main",):
+            items, overrides = ["_self_"] * rng.randint(0, 1), []
+            for lower in rng.sample(groups[depth + 1 :], rng.randint(0, 3 - depth)):
+                path = lower.removeprefix(f"{group}/") if lower.startswith(group) else f"/{lower}"
+                at = rng.choice(["", "", "", "@x", "@_here_", "@_global_", "@_global_.y", "@_group_.z"])
+                option = rng.choice(["one", "two"])
+                forms = [f"{path}/{option}{at}", {path + at: option}, {path + at: ["two", "one"]}]
+                items.append(rng.choice([*forms, {path: None}, {f"optional {path}": "absent"}]))
+                overrides += [{f"override {path}": "two"}] * (rng.random() < 0.1)
+            rng.shuffle(items)
+            header = rng.choice(["", "", "", "# @package _global_\n", "# @package p.q\n"])
+            body = f"defaults: {json.dumps(items + overrides)}\nlast: {group}/{name}\n{name}{depth}: 1"
+            files[f"{group}/{name}.yaml".lstrip("/")] = header + body
+    return files
+
+
+@pytest.mark.filterwarnings("ignore:.*_self_")
+@pytest.mark.parametrize("seed", range(12))
+def test_random_defaults_lists_compose_as_in_hydra(tmp_path, seed):
+    write(tmp_path, random_tree(random.Random(seed)))
+    try:
+        with initialize_config_dir(str(tmp_path), version_base=None):
+            expected = OmegaConf.to_container(compose("main"))
+    except HydraException:
+        with pytest.raises(simlab.SimlabError):
+            SearchPath.of(tmp_path).read(tmp_path / "main.yaml")
+    else:
+        assert SearchPath.of(tmp_path).read(tmp_path / "main.yaml") == expected
+
+
+def test_a_default_may_follow_another_groups_choice(tmp_path):
+    write(tmp_path, {"main.yaml": "defaults: [{a: '${b}'}, {b: x}]", "a/x.yaml": "v: 1", "b/x.yaml": "v: 2"})
+    assert SearchPath.of(tmp_path).read(tmp_path / "main.yaml") == {"a": {"v": 1}, "b": {"v": 2}}
 
 
 @pytest.mark.parametrize(

@@ -1,132 +1,168 @@
 """Lay YAML files over each other, in the order and under the keys that their `defaults` lists give.
 
-Hydra resolves the lists. It is shown nothing else of a file, since its own reader takes only UTF-8, writes
-out aliases without a limit, turns words into numbers, and rejects shell text such as `${HOME%/}`.
+The rules are Hydra's, and the tests hold them to `hydra.compose`. That function cannot serve here: it needs
+the process's one global Hydra, which may be the caller's, and its reader takes only UTF-8, turns words
+into numbers, and rejects shell text such as `${HOME%/}`.
 """
 
-import warnings
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from functools import cache
+import posixpath
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from hydra import version
-from hydra._internal.config_repository import ConfigRepository
-from hydra._internal.defaults_list import create_defaults_list
-from hydra.core.default_element import ResultDefault
-from hydra.core.object_type import ObjectType
-from hydra.errors import HydraException
-from hydra.plugins.config_source import ConfigResult, ConfigSource
-from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
-
 from simlab.studies.config.spelling import Unquoted, Written
-from simlab.studies.config.yaml_file import SUFFIXES, read_yaml
+from simlab.studies.config.yaml_file import SUFFIXES, YamlFile, read_yaml, yaml_files
 from simlab.support import limits
 from simlab.support.errors import SimlabError, require
 
-_ROOT = "simlab_root"
-# Hydra asks for a file twice each time that it is included.
-_MOST_REQUESTS = 2 * limits.INCLUDED_FILES
+_GROUP = re.compile(r"((?:(?:optional|override) +)*)([^@]*)(?:@(.*))?")
 
 
-def yaml_files(folder: Path) -> dict[str, Path]:
-    """By name. Of two files with one name, NAME.yaml is taken."""
-    files = [file for file in sorted(folder.glob("*")) if file.suffix.lower() in SUFFIXES and file.is_file()]
-    return {file.stem: file for file in sorted(files, key=lambda file: file.suffix == ".yaml")}
+@dataclass(frozen=True)
+class _Entry:
+    """An item of a defaults list."""
+
+    group: str  # its folder, from that of the list or, after a slash, from the top
+    options: Sequence[str]
+    package: str | None = None  # the dotted key that its settings go under
+    keywords: Sequence[str] = ()
+    is_choice: bool = False  # written GROUP: OPTION, so that an `override` may replace it
+
+    def folder(self, parent: str) -> str:
+        return posixpath.join(parent, self.group).strip("/")
+
+    def final_package(self, parent_folder: str, parent_package: str, header: str | None = None) -> str:
+        package = self.package
+        if package is None:
+            package = self.group.strip("/").replace("/", ".") if header is None else f"_global_.{header}"
+        elif "_group_" in package:
+            package = "_global_." + package.replace("_group_", self.folder(parent_folder).replace("/", "."))
+        elif package == "_here_":
+            package = ""
+        return f"{parent_package}.{package}".rpartition("_global_")[2].strip(".")
 
 
-def _names(written: Written) -> Written:
-    """Part of a defaults list, in which every word but null is a name."""
-    if isinstance(written, Unquoted):
-        return None if written.value is None else written.text
-    if isinstance(written, list):
-        return [_names(item) for item in written]
-    if isinstance(written, dict):
-        return {str(key): _names(item) for key, item in written.items()}
-    return written
+_SELF = _Entry("", ["_self_"])
 
 
-def _is_for_hydra(entry: Written) -> bool:
-    """Such as `override hydra/job_logging: none`, which sets nothing of a study."""
-    return isinstance(entry, dict) and any("hydra/" in str(group) for group in entry)
+def _is_null(written: Written) -> bool:
+    return written is None or (isinstance(written, Unquoted) and written.value is None)
 
 
-class _Files(ConfigSource):
-    def __init__(self, folders: Sequence[Path], root: Path | Mapping[str, str]) -> None:
-        super().__init__("simlab", f"{self.scheme()}://")
-        self._folders, self._root = folders, root
-        self._listing, self.read = cache(yaml_files), cache(read_yaml)
-        self.requests: Counter[Path] = Counter()
+def _entry(item: Written, file: Path) -> _Entry:
+    """PATH, GROUP: OPTION or GROUP: [OPTION, ...], each with any @PACKAGE."""
+    if isinstance(item, str | Unquoted):
+        path, _, package = str(item).partition("@")
+        group, option = posixpath.split(path)
+        return _Entry(group, [option], package or None)
+    if not isinstance(item, dict) or len(item) != 1:
+        raise SimlabError(f"Cannot read the configuration in {file}. A default is NAME or GROUP: NAME.")
+    ((key, options),) = item.items()
+    if not isinstance(options, list):
+        options = [] if _is_null(options) else [options]
+    keywords, group, package = _GROUP.findall(str(key))[0]
+    return _Entry(group, list(map(str, options)), package or None, keywords.split(), is_choice=True)
 
-    @staticmethod
-    def scheme() -> str:
-        return "simlab"
 
-    def available(self) -> bool:
-        return True
+def _defaults(file: YamlFile) -> list[_Entry]:
+    items = file.content.get("defaults", []) if isinstance(file.content, dict) else []
+    if not isinstance(items, list):
+        raise SimlabError(f"`defaults` in {file.path} must be a list, as in [cm_table3, _self_].")
+    entries = [_entry(item, file.path) for item in items]
+    return entries if _SELF in entries else [*entries, _SELF]
 
-    def file(self, config_path: str) -> Path | None:
-        if config_path == _ROOT:
-            return self._root if isinstance(self._root, Path) else None
-        for path in (folder / config_path for folder in self._folders):
+
+def _placed(file: YamlFile, package: str) -> Written:
+    """A file's settings under the dotted key `package`."""
+    content = {} if _is_null(file.content) else file.content
+    if isinstance(content, dict):
+        content = {key: item for key, item in content.items() if key != "defaults"}
+    else:
+        is_set = isinstance(content, list) and package.endswith("methods")
+        require(is_set, f"Cannot read the configuration in {file.path}. It must hold lines of KEY: VALUE.")
+    for key in reversed(package.split(".") if package else []):
+        content = {key: content}
+    return content
+
+
+class _Composer:
+    """Goes through the lists backwards, so that an `override` is met before the choice that it replaces."""
+
+    def __init__(self, folders: Sequence[Path]) -> None:
+        self._folders = folders
+        self._included: list[YamlFile] = []
+        # Each by folder and package.
+        self._overrides: dict[tuple[str, str], Sequence[str]] = {}
+        self._choices: dict[tuple[str, str], Sequence[str]] = {}
+        self.unmatched: set[tuple[str, str]] = set()
+
+    def _find(self, name: str) -> Path | None:
+        for path in (folder / name for folder in self._folders):
             if path.suffix.lower() in SUFFIXES and path.is_file():
                 return path
-            if path.name in self._listing(path.parent):
-                return self._listing(path.parent)[path.name]
+            if found := yaml_files(path.parent).get(path.name):
+                return found
         return None
 
-    def is_config(self, config_path: str) -> bool:
-        return config_path == _ROOT or self.file(config_path) is not None
-
-    def is_group(self, config_path: str) -> bool:
-        return any((folder / config_path).is_dir() for folder in self._folders)
-
-    def load_config(self, config_path: str) -> ConfigResult:
-        file = self.file(config_path)
-        if file is None:
-            return ConfigResult(
-                self.provider, self.path, OmegaConf.create({"defaults": [self._root]}), {"package": None}
-            )
-        self.requests[file] += 1
-        if self.requests.total() > _MOST_REQUESTS:
-            raise RecursionError
-        read = self.read(file)
-        entries = read.content.get("defaults", []) if isinstance(read.content, dict) else []
-        if not isinstance(entries, list):
-            raise SimlabError(f"`defaults` in {file} must be a list, as in [cm_table3, _self_].")
-        require(len(repr(entries)) < 100 * limits.INCLUDED_FILES, f"`defaults` in {file} is too long.")
-        config = OmegaConf.create({"defaults": [_names(e) for e in entries if not _is_for_hydra(e)]})
-        return ConfigResult(self.provider, self.path, config, self._get_header_dict(read.text[:512]))
-
-    def list(self, config_path: str, results_filter: ObjectType | None) -> list[str]:
-        return [name for folder in self._folders for name in self._listing(folder / config_path)]
-
-
-class _Repository(ConfigRepository):
-    def __init__(self, files: _Files) -> None:
-        self.sources = [files]
-
-
-def _in_order(files: _Files) -> list[ResultDefault]:
-    version.setbase("1.3")
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", message=".*missing `_self_`")
-            return create_defaults_list(_Repository(files), _ROOT, [], False, False).defaults
-    except RecursionError:
-        most = max(files.requests.values())
-        busiest = [str(file) for file, count in files.requests.items() if 2 * count >= most]
-        raise SimlabError(
+    def _count(self, file: YamlFile, within: Sequence[Path]) -> None:
+        self._included.append(file)
+        require(
+            file.path not in within and len(self._included) <= limits.INCLUDED_FILES,
             f"The `defaults` lists go round in a circle, or include more than {limits.INCLUDED_FILES} files. "
-            f"See {', '.join(busiest[:10])}. A file that builds on another needs a name of its own."
-        ) from None
-    except SimlabError:
-        raise
-    except (HydraException, OmegaConfBaseException, ValueError, TypeError, AssertionError) as error:
-        reason = str(error).split("Config search path")[0].strip() or "A `defaults` list is malformed."
-        reason = reason.replace(_ROOT, str(files.file(_ROOT) or "defaults"))
-        raise SimlabError(f"Cannot read the configuration. {reason}") from None
+            f"See {', '.join(map(str, within[-10:]))}. A file that builds on another needs its own name.",
+        )
+        limits.check_settings(values=sum(included.size for included in self._included))
+
+    def _chosen(self, entry: _Entry, key: tuple[str, str]) -> Sequence[str]:
+        """The entry's options after any `override`. `${GROUP}` stands for the choice in that group."""
+        options = self._overrides.get(key, entry.options) if entry.is_choice else entry.options
+        for (group, _), choice in self._choices.items():
+            options = [option.replace(f"${{{group}}}", "".join(choice)) for option in options]
+        if entry.is_choice:
+            self.unmatched.discard(key)
+        if entry.is_choice and len(options) <= 1:
+            is_same = self._choices.setdefault(key, options) == options
+            require(is_same, f"`defaults` chooses {key[0]} twice. Write the later as `override {key[0]}`.")
+        return options
+
+    def _layers_of(self, entry: _Entry, folder: str, package: str, within: Sequence[Path]) -> list[Written]:
+        group = entry.folder(folder)
+        if group.startswith("hydra/"):
+            return [{"hydra": {group.removeprefix("hydra/"): ",".join(entry.options)}}]
+        if "override" in entry.keywords:
+            return []
+        layers = []
+        for option in self._chosen(entry, (group, entry.final_package(folder, package))):
+            name = posixpath.join(group, option)
+            if path := self._find(name):
+                file = read_yaml(path)
+                layers += self.layers(file, group, entry.final_package(folder, package, file.package), within)
+            elif "optional" not in entry.keywords:
+                raise SimlabError(f"Cannot read the configuration. In {within[-1]}: Could not load '{name}'.")
+        return layers
+
+    def layers(self, file: YamlFile, folder: str, package: str, within: Sequence[Path] = ()) -> list[Written]:
+        """The settings of `file` and of all that it includes, from the lowest layer up."""
+        self._count(file, within)
+        entries = _defaults(file)
+        for entry in entries:
+            key = entry.folder(folder), entry.final_package(folder, package)
+            if (
+                "override" in entry.keywords
+                and key not in self._overrides
+                and not key[0].startswith("hydra/")
+            ):
+                self._overrides[key] = entry.options
+                self.unmatched.add(key)
+        by_place = {}
+        # An option that refers to another choice waits for it.
+        for place in sorted(range(len(entries)), key=lambda i: ("${" in str(entries[i].options), -i)):
+            if entries[place] == _SELF:
+                by_place[place] = [_placed(file, package)]
+            else:
+                by_place[place] = self._layers_of(entries[place], folder, package, [*within, file.path])
+        return [layer for place in sorted(by_place) for layer in by_place[place]]
 
 
 def _laid_over(base: Written, layer: Written) -> Written:
@@ -137,34 +173,17 @@ def _laid_over(base: Written, layer: Written) -> Written:
     return layer
 
 
-def _placed(file: Path, content: Written, package: str) -> Written:
-    """A file's settings under the dotted key `package`."""
-    if content is None or (isinstance(content, Unquoted) and content.value is None):
-        content = {}
-    if isinstance(content, dict):
-        content = {key: item for key, item in content.items() if key != "defaults"}
-    else:
-        is_set = isinstance(content, list) and package.endswith("methods")
-        require(is_set, f"Cannot read the configuration in {file}. It must hold lines of KEY: VALUE.")
-    for key in reversed(package.split(".") if package else []):
-        content = {key: content}
-    return content
-
-
-def compose(folders: Sequence[Path], root: Path | Mapping[str, str]) -> dict[str | Unquoted, Written]:
-    """The settings of `root`, a file or one entry of a defaults list, with all that it includes.
+def compose(folders: Sequence[Path], path: Path, group: str = "") -> dict[str | Unquoted, Written]:
+    """The settings of a file, with all that it includes. Those of a `group`'s file stand under that key.
 
     Included files are looked for in `folders`, in order. `${...}` stays as it is.
     """
-    files = _Files(folders, root)
+    composer, file = _Composer(folders), read_yaml(path)
+    package = group or _SELF.final_package("", "", file.package)
     settings: Written = {}
-    size = 0
-    for entry in _in_order(files):
-        file = files.file(entry.config_path or _ROOT)
-        if file is not None:
-            size += files.read(file).size
-            limits.check_settings(values=size)
-            settings = _laid_over(settings, _placed(file, files.read(file).content, entry.package or ""))
+    for layer in composer.layers(file, group, package):
+        settings = _laid_over(settings, layer)
+    for unmatched, _ in composer.unmatched:
+        raise SimlabError(f"In {path}: `override {unmatched}` has no `{unmatched}: NAME` to replace.")
     assert isinstance(settings, dict)
-    settings.pop("hydra", None)
     return settings

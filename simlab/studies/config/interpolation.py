@@ -1,26 +1,33 @@
-"""Fill in `${...}`: settings and formulas in a cell, and environment variables in an executor's settings."""
+"""Fill in `${...}`: other settings, formulas such as `${(1 - g)/sqrt(g)}`, and environment variables.
 
+Nothing in a formula is executed.
+"""
+
+import ast
 import math
 import os
 import re
 from collections.abc import Callable, Mapping
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from numbers import Real
 
 import numpy as np
-from omegaconf import Container, DictConfig, OmegaConf, grammar_parser
+import omegaconf
+from omegaconf import Container, DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from simlab.data.readers.formulas import Term, Vocabulary, evaluate, leaves
-from simlab.studies.config.overrides import word_for
+from simlab.studies.config.spelling import as_word, interpreted
 from simlab.support import limits
 from simlab.support.errors import SimlabError, require, unknown
 from simlab.support.settings import Setting, Settings, as_group, brief, flattened
 
 _VARIABLE = re.compile(r"(\\?)\$\{\s*oc\.env:\s*(\w+)\s*(?:,([^{}]*))?\}")
 _ABSENT = object()
+# An unescaped `${...}` with no other inside it.
+_INNERMOST = re.compile(r"""(?<!\\)((?:\\\\)*)(\$\{(?:[^${}'"]|'[^'$]*'|"[^"$]*"|\{[^${}]*\})*\})""")
 # The group that holds a study's own named numbers.
 LET = "let"
 
@@ -86,12 +93,14 @@ def _parsed(formula: str) -> Term:
     # In quotes a name may have dots, or be a keyword such as lambda.
     quoted = _NAME.sub(r"'\g<0>'", " ".join(formula.split()))
     try:
+        ast.parse(quoted, mode="eval")
+    except (SyntaxError, ValueError, RecursionError):
+        raise SimlabError(f"Cannot read the formula {brief(formula)}.") from None
+    try:
         return Vocabulary({}, str, _FUNCTIONS).expand(quoted)
     except OverflowError:
         raise SimlabError(f"{brief(formula)} has a number that is too large.") from None
     except SimlabError as error:
-        if str(error).startswith("Cannot read"):
-            raise SimlabError(f"Cannot read the formula {brief(formula)}.") from None
         raise SimlabError(str(error).replace("'", "")) from None
 
 
@@ -132,26 +141,30 @@ def check_numbers_are_used(settings: Settings) -> None:
 
 
 @dataclass
-class _Cost:
+class _Filling:
+    """The state of one cell's `${...}`."""
+
     references: int = 0
     characters: int = 0
-    fault: SimlabError | None = None  # the first in a formula, which OmegaConf would reword
-
-    @property
-    def excessive(self) -> bool:
-        return self.references > limits.REFERENCES or self.characters > limits.REFERENCED_CHARACTERS
+    open_formulas: set[str] = field(default_factory=set)
+    fault: SimlabError | None = None  # the first, which OmegaConf would reword
 
 
-_COST: ContextVar[_Cost] = ContextVar("cost")
+_FILLING: ContextVar[_Filling] = ContextVar("filling")
+_ENDLESS = "they refer to each other in a circle, or multiply beyond the limit."
 
 
 def _counted(value: object) -> object:
     """OmegaConf fills in a reference anew at each use, so a few lines could ask for billions."""
-    cost = _COST.get()
-    cost.references += 1
-    cost.characters += len(str(value)) if isinstance(value, str | Container) else 0
-    if cost.excessive:
-        raise OverflowError
+    filling = _FILLING.get()
+    filling.references += 1
+    if isinstance(value, Container):
+        filling.characters += len(str(OmegaConf.to_container(value, resolve=True)))
+    elif isinstance(value, str):
+        filling.characters += len(value)
+    if filling.references > limits.REFERENCES or filling.characters > limits.REFERENCED_CHARACTERS:
+        filling.fault = SimlabError(_ENDLESS)
+        raise filling.fault
     return value
 
 
@@ -171,25 +184,27 @@ def _named_setting(name: str, root: DictConfig) -> object:
 
 
 def _formula(formula: str, *, _root_: DictConfig) -> int | float:
+    """OmegaConf passes the whole configuration to a resolver's parameter `_root_`."""
+    filling = _FILLING.get()
     try:
+        require(formula not in filling.open_formulas, _ENDLESS)
+        filling.open_formulas.add(formula)
         return calculated(formula, lambda name: _named_setting(name, _root_))
     except SimlabError as error:
-        cost = _COST.get()
-        cost.fault = cost.fault or error
+        filling.fault = filling.fault or error
         raise
+    finally:
+        filling.open_formulas.discard(formula)
 
 
-OmegaConf.register_new_resolver("simlab.counted", _counted, replace=True)
-OmegaConf.register_new_resolver("simlab.formula", _formula, replace=True)
+_REGISTER = "register_new_resolver" if omegaconf.__version__.startswith("2.3.") else "register_resolver"
+getattr(OmegaConf, _REGISTER)("simlab.counted", _counted, replace=True)
+getattr(OmegaConf, _REGISTER)("simlab.formula", _formula, replace=True)
 
 
-@lru_cache(maxsize=1024)
 def _text_with_counters(text: str) -> str:
     require(text.count("${") <= limits.REFERENCES, f"A setting has more than {limits.REFERENCES:,} ${{...}}.")
-    for reference in reversed(grammar_parser.parse(text).text().interpolation()):
-        start, stop = reference.start.start, reference.stop.stop + 1
-        text = text[:start] + "${simlab.counted:" + text[start:stop] + "}" + text[stop:]
-    return text
+    return _INNERMOST.sub(r"\1${simlab.counted:\2}", text)
 
 
 def _for_omegaconf(value: Setting, settings: Settings) -> Setting:
@@ -217,16 +232,14 @@ def with_references(settings: Settings) -> Settings:
 
 
 def _filled(settings: Settings) -> Settings:
-    cost = _Cost()
-    _COST.set(cost)
+    filling = _Filling()
+    _FILLING.set(filling)
     try:
         counted = {key: _for_omegaconf(value, settings) for key, value in settings.items()}
         config = OmegaConf.create(counted, flags={"allow_objects": True})
         return as_group(OmegaConf.to_container(config, resolve=True), "The study")
     except (OmegaConfBaseException, RecursionError) as error:
-        reason = str(cost.fault or error).splitlines()[0]
-        if cost.excessive or "recursion" in f"{type(error)}{reason}".lower():
-            reason = "they refer to each other in a circle, or multiply beyond the limit."
+        reason = str(filling.fault or error).splitlines()[0]
         raise SimlabError(f"Cannot fill in a ${{...}}: {reason}") from None
 
 
@@ -246,7 +259,7 @@ def with_environment(value: Setting, key: str) -> Setting:
         f"{key} takes ${{oc.env:NAME}} or ${{oc.env:NAME,DEFAULT}}, not {value}.",
     )
     filled = _VARIABLE.sub(lambda reference: _variable(reference, key), value)
-    return word_for(key, filled) if _VARIABLE.fullmatch(value) else filled
+    return interpreted(as_word(filled), key) if _VARIABLE.fullmatch(value) else filled
 
 
 def _variable(reference: re.Match[str], key: str) -> str:

@@ -6,15 +6,11 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 
-from antlr4 import CommonTokenStream, InputStream, ParserRuleContext
-from hydra.core.override_parser.overrides_parser import create_functions
-from hydra.core.override_parser.overrides_visitor import HydraErrorListener, HydraOverrideVisitor
-from hydra.core.override_parser.types import Override, RangeSweep, Transformer
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import ChoiceSweep, Override, QuotedString, RangeSweep
 from hydra.errors import HydraException
-from hydra.grammar.gen.OverrideLexer import OverrideLexer
-from hydra.grammar.gen.OverrideParser import OverrideParser
 
-from simlab.studies.config.spelling import PHRASE_LISTS, PHRASES, Unquoted, Written, interpreted
+from simlab.studies.config.spelling import PHRASE_LISTS, PHRASES, Unquoted, Written, as_word, interpreted
 from simlab.support import limits
 from simlab.support.errors import SimlabError, require
 from simlab.support.settings import Setting, brief
@@ -23,9 +19,13 @@ from simlab.support.settings import Setting, brief
 _LITERAL = ("data", "experiment")
 # In an empirical study, so are formulas and conditions.
 _FORMULA = re.compile(r"""(target|series\.\w+)=|read\.where=(?![\['"])""")
-_WORD = re.compile(r"[\w.+-]{1,100}")
 # Text that asks for Hydra's grammar, by quotes or `str(...)` around it, or by an escaped character.
 _QUOTED_OR_ESCAPED = re.compile(r"""\s*(['"]).*\1\s*|\s*str\(.*\)\s*|.*\\[][(){}:=, \t\\].*""", re.DOTALL)
+_TOKEN = re.compile(
+    r"""(?P<word>\$\{(?:[^{}]|\{[^{}]*\})+\}|[\w.+\x80-\U0010ffff-]++(?!\s*\())"""
+    r"""|'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|\\[\\()]|\w+|.""",
+    re.DOTALL,
+)
 
 
 @dataclass(frozen=True)
@@ -33,46 +33,62 @@ class Sweep:
     values: list[Setting]
 
 
-class _Visitor(HydraOverrideVisitor):
-    """Leaves numbers, truth values and null `Unquoted`, except as the arguments of `range` and its like."""
+class _Parsed:
+    """One override as Hydra reads it, with its words as they were typed.
 
-    def _createPrimitive(self, ctx: ParserRuleContext) -> Unquoted | object:  # type: ignore[override]
-        value = super()._createPrimitive(ctx)
-        if not isinstance(value, int | float | None) or _is_argument(ctx):
-            return value
-        return Unquoted(ctx.getText().strip(), value)
+    Hydra reads only ASCII, and makes 1000.0 of `1e3`, which may be a label. So it is shown a numbered name
+    in place of each word. Only the arguments of `range` and its like are left for it to read.
+    """
 
+    def __init__(self, key: str, text: str) -> None:
+        depths = itertools.accumulate((mark in "([{") - (mark in ")]}") for mark in text)
+        limits.check_settings(depth=max(depths, default=0))
+        require(text.count(",") < limits.CELLS, f"{brief(text)} lists more than {limits.CELLS:,} values.")
+        self._words: list[str] = []
+        self._mark = "q" * (1 + max(map(len, re.findall("q+", text)), default=0)) + "x"
+        ascii_key = "".join(letter if letter.isascii() else "z" for letter in key)
+        try:
+            self.override: Override = OverridesParser.create().parse_override(
+                f"{ascii_key}={self._masked(text)}"
+            )
+        except (HydraException, ValueError) as error:
+            reason = self._unmasked(str(error)).partition("\n")[0][:200]
+            hint = "Separate values by commas, and put" if ";" in text else "Put"
+            raise SimlabError(
+                f"Cannot read the override {brief(f'{key}={text}')}: "
+                f"{reason or 'it has a character that needs quotes'}. "
+                f"{hint} text in quotes, as in \"key='a (b)'\"."
+            ) from None
 
-def _is_argument(context: ParserRuleContext | None) -> bool:
-    while context is not None and not isinstance(context, OverrideParser.FunctionContext):
-        context = context.parentCtx
-    return context is not None
+    def _masked(self, text: str) -> str:
+        parts, open_calls = [], 0
+        for token in _TOKEN.finditer(text):
+            open_calls += (token[0] == "(") - (token[0] == ")")
+            if token["word"] and not (open_calls and token[0].isascii()):
+                parts.append(f"{self._mark}{len(self._words)}_")
+                self._words.append(token[0])
+            else:
+                parts.append(token[0])
+        return "".join(parts)
 
+    def _unmasked(self, text: str) -> str:
+        return re.sub(rf"{self._mark}(\d+)_", lambda name: self._words[int(name[1])], text)
 
-def _parsed(text: str) -> Override:
-    """As Hydra's own parser would have it, but with the letters of every alphabet."""
-    depths = itertools.accumulate((mark in "([{") - (mark in ")]}") for mark in text)
-    limits.check_settings(depth=max(depths))
-    require(text.count(",") < limits.CELLS, f"{brief(text)} lists more than {limits.CELLS:,} values.")
-    stream = InputStream(text)
-    # The lexer classifies `data`, and cuts its tokens from the text itself.
-    stream.data = [code if code < 128 else ord("z") for code in stream.data]
-    lexer = OverrideLexer(stream)
-    parser = OverrideParser(CommonTokenStream(lexer))
-    for recogniser in (lexer, parser):
-        recogniser.removeErrorListeners()
-        recogniser.addErrorListener(HydraErrorListener())
-    try:
-        override: Override = _Visitor(create_functions()).visit(parser.override())
-        override.input_line = text
-        override.validate()
-    except (HydraException, ValueError) as error:
-        reason = str(error).partition("\n")[0][:200] or "it has a character that needs quotes"
-        hint = "Separate values by commas, and put text in quotes" if ";" in text else "Put text in quotes"
-        raise SimlabError(
-            f"Cannot read the override {brief(text)}: {reason}. {hint}, as in \"key='a (b)'\"."
-        ) from None
-    return override
+    def written(self, element: object) -> Written:
+        """A part of the override's value."""
+        if isinstance(element, list):
+            return [self.written(item) for item in element]
+        if isinstance(element, dict):
+            return {self._word(name): self.written(item) for name, item in element.items()}
+        return self._word(element)
+
+    def _word(self, element: object) -> str | Unquoted:
+        if isinstance(element, int | float | None):
+            return Unquoted(str(element), element)
+        if isinstance(element, QuotedString):
+            return element.text
+        text = self._unmasked(str(element))
+        return text if text == element else as_word(text)
 
 
 def _rounded(value: Setting) -> Setting:
@@ -91,38 +107,32 @@ def _range(sweep: RangeSweep, text: str) -> list[Setting]:
     return [_rounded(value if abs(value) > 1e-12 * abs(step) else 0 * value) for value in values]
 
 
-def _value(override: Override, empirical: bool) -> Setting | Sweep:
-    def setting(element: object) -> Setting:
-        written: Written = Override._convert_value(element)  # type: ignore[arg-type,assignment]
-        return _rounded(interpreted(written, override.key_or_group, empirical))
+def _value(key: str, text: str, empirical: bool = False) -> Setting | Sweep:
+    parsed = _Parsed(key, text)
+    value, key = parsed.override.value(), key.lstrip("~")
 
-    if override.is_delete():
+    def setting(element: object) -> Setting:
+        return _rounded(interpreted(parsed.written(element), key, empirical))
+
+    if parsed.override.is_delete():
         return None
-    value = override.value()
-    if not override.is_sweep_override():
+    if not parsed.override.is_sweep_override():
         return setting(value)
     if isinstance(value, RangeSweep):
-        return Sweep(_range(value, str(override.input_line)))
-    require(override.is_choice_sweep(), f"'{override.input_line}' is not a list or a range.")
-    return Sweep([setting(element) for element in override.sweep_iterator(Transformer.identity)])
-
-
-def word_for(key: str, text: str) -> Setting:
-    """`text` as the value of `key`: a number, truth value or null where it is one, and otherwise itself."""
-    if not _WORD.fullmatch(text):
-        return text
-    word = _parsed(f"word={text}").value()
-    return interpreted(word, key) if isinstance(word, Unquoted) else text
+        return Sweep(_range(value, f"{key}={text}"))
+    if not isinstance(value, ChoiceSweep):
+        raise SimlabError(f"'{key}={text}' is not a list or a range.")
+    return Sweep([setting(element) for element in value.list])
 
 
 def _phrase(key: str, text: str) -> Setting:
     """A title or a site's setting, in which commas and brackets are part of the text."""
     if _QUOTED_OR_ESCAPED.fullmatch(text):
         with suppress(SimlabError):
-            unquoted = _value(_parsed(f"phrase={text}"), empirical=False)
+            unquoted = _value("phrase", text)
             if isinstance(unquoted, str):
                 return unquoted
-    return word_for(key, text.strip())
+    return interpreted(as_word(text.strip()), key)
 
 
 def parse_override(text: str, empirical: bool = False) -> tuple[str, Setting | Sweep]:
@@ -139,23 +149,18 @@ def parse_override(text: str, empirical: bool = False) -> tuple[str, Setting | S
     if equals and (key in _LITERAL or (empirical and _FORMULA.match(f"{key}={rest}"))):
         return key, rest
     is_one_line = PHRASE_LISTS.fullmatch(key) and not rest.lstrip().startswith("[")
-    # In an empirical study, `table.notes=a,b` is two notes.
-    if PHRASES.fullmatch(key) or (is_one_line and not (empirical and _is_readable(text))):
+    if is_one_line and empirical:  # There `table.notes=a,b` is two notes.
+        with suppress(SimlabError):
+            return key, _value(key, rest, empirical)
+    if is_one_line or PHRASES.fullmatch(key):
         return key, _phrase(key, rest)
-    override = _parsed(text)
-    return override.key_or_group, _value(override, empirical)
-
-
-def _is_readable(text: str) -> bool:
-    with suppress(SimlabError):
-        return bool(_parsed(text))
-    return False
+    return key.lstrip("~"), _value(key, rest, empirical)
 
 
 def listed(values: Setting | Sweep) -> list[Setting]:
     """The values of a grid key in YAML or Python: a list, one value, or text such as "range(1,5)"."""
     if isinstance(values, str) and values.startswith("range("):
-        values = parse_override(f"values={values}")[1]
+        values = _value("values", values)
     if isinstance(values, Sweep):
         return values.values
     limits.check_array(values)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from simlab.studies.config.composition import compose, yaml_files
+from simlab.studies.config.composition import compose
 from simlab.studies.config.spelling import interpreted
-from simlab.studies.config.yaml_file import SUFFIXES
+from simlab.studies.config.yaml_file import SUFFIXES, yaml_files
 from simlab.support.errors import require, require_among, unknown
 from simlab.support.files import bundled
 from simlab.support.settings import Settings, as_group
@@ -33,8 +33,8 @@ class SearchPath:
         return SearchPath((folder, *self.folders))
 
     def experiments(self) -> dict[str, Path]:
-        own = [folder / inner for folder in self.folders for inner in ("experiments", "experiment", ".")]
-        return _files([*own, bundled("experiments")])
+        users = [folder / inner for folder in self.folders for inner in ("experiments", "experiment", ".")]
+        return _files([*users, bundled("experiments")])
 
     def user_options(self, group: str) -> dict[str, Path]:
         return _files([folder / group for folder in self.folders])
@@ -63,12 +63,14 @@ class SearchPath:
     def read(self, file: Path) -> Settings:
         """The settings of an experiment's file, with those of the files that it includes."""
         written = compose(self._everywhere, file)
+        written.pop("hydra", None)
         return as_group(interpreted(written, empirical="empirical" in written), str(file))
 
     def option(self, group: str, option: str) -> Settings:
         """The settings of the file `option` in the folder `group`."""
-        require_among(group, option, self.options(group))
-        written = compose(self._everywhere, {f"{group}@chosen": option}).get("chosen", {})
+        files = self.options(group)
+        require_among(group, option, files)
+        written = compose(self._everywhere, files[option], group).get(group, {})
         is_reading = group == "reading"  # which holds parts of whole studies, of both kinds
         settings = interpreted(written, "" if is_reading else group, empirical=is_reading)
         return as_group(settings, f"{group}/{option}")

@@ -10,6 +10,8 @@ from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from hydra.core.override_parser.overrides_parser import OverridesParser
+
 from simlab.support.settings import Setting
 
 
@@ -26,6 +28,14 @@ class Unquoted:
 
 # Settings as a reader leaves them.
 Written: TypeAlias = str | Unquoted | list["Written"] | dict[str | Unquoted, "Written"] | None
+
+
+def as_word(text: str) -> str | Unquoted:
+    """Text from outside a file, which Hydra's grammar may read as a number, truth value or null."""
+    if not re.fullmatch(r"[\w.+-]{1,400}", text, re.ASCII):
+        return text
+    value = OverridesParser.create().parse_override(f"word={text}").value()
+    return Unquoted(text, value) if isinstance(value, int | float | None) else text
 
 
 def _keys(*patterns: str) -> re.Pattern[str]:

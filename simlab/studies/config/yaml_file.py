@@ -27,9 +27,22 @@ _LONGEST_NUMBER = 300
 
 @dataclass(frozen=True)
 class YamlFile:
+    path: Path
     text: str
     content: Written
     size: int  # in values, with aliases written out
+
+    @property
+    def package(self) -> str | None:
+        """What a comment `# @package NAME` at its head gives."""
+        header = re.match(r"(?:\s*#\s*@.*\n)*?\s*#\s*@package +(\S+)", self.text[:512])
+        return header[1] if header else None
+
+
+def yaml_files(folder: Path) -> dict[str, Path]:
+    """By name. Of two files with one name, NAME.yaml is taken."""
+    files = [file for file in sorted(folder.glob("*")) if file.suffix.lower() in SUFFIXES and file.is_file()]
+    return {file.stem: file for file in sorted(files, key=lambda file: file.suffix == ".yaml")}
 
 
 class _Loader(SafeLoader):
@@ -131,7 +144,7 @@ def read_yaml(file: Path) -> YamlFile:
     try:
         text = _decoded(file)
         size = _checked_size(yaml.parse(text, _Loader))
-        return YamlFile(text, yaml.load(text, _Loader), size)
+        return YamlFile(file, text, yaml.load(text, _Loader), size)
     except (SimlabError, yaml.YAMLError) as error:
         reason = re.sub(r'\s*in "<unicode string>",', " at", str(error))
         raise SimlabError(f"Cannot read the configuration in {file}. {reason}") from None
