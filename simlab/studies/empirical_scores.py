@@ -17,8 +17,8 @@ from simlab.forecasting.evaluation.pair import Pair
 from simlab.results.cube.format import FACTS, Label
 from simlab.studies.analyses.parts.data_exercise import PATHS
 from simlab.studies.config.request import FORECASTER
-from simlab.studies.engine.gather import Gatherer
 from simlab.studies.engine.identity import key_of
+from simlab.studies.engine.merge import Gatherer
 from simlab.studies.engine.plan import Plan
 from simlab.studies.engine.store import Store
 from simlab.studies.grid import Labels

@@ -8,9 +8,8 @@ import numpy as np
 from dgp_library.sample import Sample
 from simlab.studies.engine.compute import compute
 from simlab.studies.engine.plan import Plan
-from simlab.studies.engine.shard import Shard
+from simlab.studies.engine.shard import Shard, lengthened
 from simlab.studies.engine.study import Chunk
-from simlab.studies.engine.variables import lengthened
 
 # Kinds of CPU differ by about 1e-14, which an ill-conditioned sample can magnify.
 _ROUNDING = 1e-8

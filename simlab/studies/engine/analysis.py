@@ -10,7 +10,7 @@ from dgp_library.draws import Draws
 from dgp_library.sample import Generator, Outline, Sample, Span
 from simlab.results.cube.format import Label
 from simlab.studies.engine.plan import Paths
-from simlab.studies.engine.variables import put
+from simlab.studies.engine.shard import put
 from simlab.support.settings import Settings
 
 PLUGIN_CHUNK_SIZE = 64

@@ -9,9 +9,8 @@ from dgp_library.draws import BLOCK, Draws
 from dgp_library.sample import Sample
 from simlab.studies.engine.analysis import Outcome, Source
 from simlab.studies.engine.heap import keep_freed_memory
-from simlab.studies.engine.shard import Example, Shard
+from simlab.studies.engine.shard import Example, Shard, put
 from simlab.studies.engine.study import Chunk, Design
-from simlab.studies.engine.variables import put
 from simlab.support.plugins.streams import plugins_streams
 from simlab.support.plugins.watching import run_as
 

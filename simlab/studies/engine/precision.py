@@ -11,11 +11,10 @@ from dgp_library.draws import BLOCK
 from simlab.results.cube.format import COMPUTED, NOT_RUN
 from simlab.results.reports.spec import TableSpec
 from simlab.results.reports.variable import CubeVariable, results_of, signed_losses
-from simlab.studies.engine.gather import MISSING, Gatherer
-from simlab.studies.engine.merge import Incomplete
+from simlab.studies.engine.merge import MISSING, Gatherer, Incomplete
 from simlab.studies.engine.plan import Plan
+from simlab.studies.engine.shard import lengthened
 from simlab.studies.engine.store import Store
-from simlab.studies.engine.variables import lengthened
 from simlab.support.settings import build
 
 # Aim a little beyond the estimate, so that one more round is usually the last, but trust a small sample's

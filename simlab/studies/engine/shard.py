@@ -1,4 +1,7 @@
-"""The results of one chunk, and their bytes: a NumPy .npz archive, whose checksums reveal damage."""
+"""The results of one chunk, and their bytes: a NumPy .npz archive, whose checksums reveal damage.
+
+A variable is an array (replications, measures), with a last axis more for a vector.
+"""
 
 import io
 import json
@@ -8,8 +11,31 @@ from typing import Any
 
 import numpy as np
 
+Region = tuple[slice, slice | list[int]]
 # A few samples for plots: `y` as (replication, time), and their breaks.
 Example = dict[str, Any]
+
+
+def lengthened(values: np.ndarray, length: int) -> np.ndarray:
+    """As vectors of `length`, padded with NaN. A number counts as a vector of one."""
+    if values.shape[2:] == (length,):
+        return values
+    vectors = np.atleast_3d(values)
+    longer = np.full((*values.shape[:2], length), np.nan)
+    longer[..., : vectors.shape[2]] = vectors
+    return longer
+
+
+def put(
+    variables: dict[str, np.ndarray], name: str, shape: tuple[int, ...], place: Region, values: np.ndarray
+) -> None:
+    """Write `values` into a variable, which starts as NaN of `shape`, and grows to hold longer vectors."""
+    if name not in variables:
+        variables[name] = np.full((*shape, *values.shape[2:]), np.nan)
+    if variables[name].shape[2:] != values.shape[2:]:
+        length = max(np.atleast_3d(array).shape[2] for array in (variables[name], values))
+        variables[name], values = lengthened(variables[name], length), lengthened(values, length)
+    variables[name][place] = values
 
 
 @dataclass(frozen=True)

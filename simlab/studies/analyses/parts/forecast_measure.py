@@ -18,7 +18,7 @@ from simlab.kernels.lanes import stack
 from simlab.kernels.losses import mean_squared_errors
 from simlab.kernels.setup import Scheme
 from simlab.studies.engine.analysis import Measure, Outcome, Source
-from simlab.studies.engine.variables import put
+from simlab.studies.engine.shard import put
 
 Loss = Literal["realized", "conditional"]
 KEPT = ("forecast", "actual")
