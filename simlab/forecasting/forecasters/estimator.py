@@ -94,7 +94,8 @@ def _reset(estimator: object, shape: Shape) -> object:
     """A copy in which all that a fit writes is as in a new one. Other attributes are settings, and stay."""
     result = copy.deepcopy(estimator)
     for name, value in _attributes(result).items():
-        object.__setattr__(result, name, _with_estimators_reset(value, shape))
+        if not name.endswith("_"):  # such as a forest's trees, which go as a whole
+            object.__setattr__(result, name, _with_estimators_reset(value, shape))
     new = _constructed_again(result)
     blank = _without_learnt_names(result) if new is None else new
     if new is None and wants_warnings() and _builds_on_its_state(blank, shape):
