@@ -116,7 +116,7 @@ def _dates(breaks: Sequence[Sequence[int]], offset: int) -> np.ndarray | None:
     """As `Problem.breaks`, for samples without their first `offset` rows. `past.breaks[0]` always exists."""
     if not breaks:
         return None
-    dates = np.array(list(zip_longest(*breaks, fillvalue=NEVER)) or [[NEVER] * len(breaks)], int)
+    dates = np.array(list(zip_longest(*breaks, fillvalue=NEVER)) or [(NEVER,) * len(breaks)], int)
     return np.where(dates == NEVER, NEVER, np.maximum(dates - offset, 0))
 
 
