@@ -143,7 +143,7 @@ class Method:
 
     def scans(self) -> Sequence[Scan]:
         """What `forecast` will ask of the window sweep, so that all methods can share one."""
-        return ()
+        return [self] if isinstance(self, Scan) else []
 
     def check(self, setup: Setup) -> None:
         """Raise `SimlabError` if the method cannot run."""

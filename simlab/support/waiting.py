@@ -1,8 +1,8 @@
-"""Lines of progress from work on one series, once it has taken two seconds."""
+"""How long work takes, and lines of progress from work on one series once it has taken two seconds."""
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -10,6 +10,24 @@ from dataclasses import dataclass
 from simlab.support.errors import LOG
 
 _SECONDS_OF_SILENCE, _SECONDS_BETWEEN_LINES = 2, 5
+_SECONDS_TO_TRUST = 0.5
+
+
+def seconds_each(run: Callable[[int], object], counts: Sequence[int], enough: float) -> float:
+    """The time of `run(count)` over `count`, for the first of `counts` that takes `enough`, or the last."""
+
+    def timed(count: int) -> float:
+        began = time.perf_counter()
+        run(count)
+        return time.perf_counter() - began
+
+    for count in counts:
+        seconds = timed(count)
+        if enough < seconds < _SECONDS_TO_TRUST:  # It may have been an import, or a busy core.
+            seconds = min(seconds, timed(count))
+        if seconds > enough:
+            break
+    return seconds / count
 
 
 @dataclass

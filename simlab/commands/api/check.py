@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -24,6 +23,7 @@ from simlab.support.notebook import Displayed, named_values, stacked
 from simlab.support.plugins import forget_files
 from simlab.support.plugins.streams import callers_streams_kept
 from simlab.support.plugins.watching import gathered_warnings
+from simlab.support.waiting import seconds_each
 
 _DESIGN = Regression(
     coefficients={"intercept": 1, "x1": 0.5, "x2": -0.5},
@@ -119,15 +119,10 @@ def _warnings(label: str, forecaster: Forecaster) -> tuple[str, ...]:
 
 def _seconds(label: str, forecaster: Forecaster) -> float:
     """For one replication, from the fewest that take long enough to time, and at most four blocks."""
-    for count in (2, 16, BLOCK, 4 * BLOCK):
-        sample = _DESIGN.sample(_SPAN, Draws(0, BLOCK, BLOCK + count))
-        began = time.perf_counter()
-        _forecasts(label, forecaster, sample, BLOCK)
-        elapsed = time.perf_counter() - began
-        is_whole_block = count >= BLOCK or not getattr(forecaster.method, "is_on_past", False)
-        if elapsed > _ENOUGH_SECONDS and is_whole_block:
-            break
-    return elapsed / count
+    is_on_blocks = isinstance(forecaster.method, UserMethod) and forecaster.method.is_on_past
+    counts = (BLOCK, 4 * BLOCK) if is_on_blocks else (2, 16, BLOCK, 4 * BLOCK)
+    samples = {count: _DESIGN.sample(_SPAN, Draws(0, BLOCK, BLOCK + count)) for count in counts}
+    return seconds_each(lambda n: _forecasts(label, forecaster, samples[n], BLOCK), counts, _ENOUGH_SECONDS)
 
 
 def check(

@@ -52,9 +52,6 @@ class RobustWeights(Method, Scan):
             f"The bounds must satisfy 0 ≤ earliest < latest ≤ 1, not {self.earliest} and {self.latest}.",
         )
 
-    def scans(self) -> Sequence[Scan]:
-        return [self]
-
     def _window(self, setup: Setup) -> np.ndarray:
         """(P,): how many observations have any weight."""
         return setup.t - share_of(setup.t, self.earliest)

@@ -56,9 +56,6 @@ class RollingReverseCusum(Method, Scan):
     def uses_other_origins(self) -> bool:
         return self.n_from == "first_origin"
 
-    def scans(self) -> Sequence[Scan]:
-        return [self]
-
     def settings(self, setup: Setup) -> Sequence[ArrayLike]:
         n = (setup.t if self.n_from == "each_origin" else setup.shortest) - setup.k
         a1, a2, a3 = _ONE_PERCENT[self.band]

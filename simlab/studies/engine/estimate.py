@@ -1,7 +1,6 @@
 """A measured estimate of a study's time and size, for `--dry-run`."""
 
 import math
-import time
 from collections.abc import Sequence
 
 from simlab.studies.engine.compute import compute
@@ -9,23 +8,19 @@ from simlab.studies.engine.coverage import Gap, find_gaps
 from simlab.studies.engine.store import Store
 from simlab.studies.engine.study import Chunk, Study
 from simlab.support.limits import readable_size
+from simlab.support.waiting import seconds_each
 
 _DESIGNS_TIMED = 5
 _MOST_LABELS = 20
-_LONG_ENOUGH = 0.05  # seconds
+_COUNTS = 4, 16, 64, 256, 1024  # of replications
+_ENOUGH = 0.05  # seconds
 
 
 def _time_one_replication(chunk: Chunk) -> tuple[float, float]:
     """Seconds, and bytes for each measure."""
-    compute(Chunk(chunk.design, 0, 1))  # compiles
-    size = 4
-    while True:
-        began = time.perf_counter()
-        shard = compute(Chunk(chunk.design, size, 2 * size))
-        elapsed = time.perf_counter() - began
-        if elapsed > _LONG_ENOUGH or size >= 1024:
-            return elapsed / size, 1 + sum(values[0, 0].nbytes for values in shard.values.values())
-        size *= 4
+    shards = [compute(Chunk(chunk.design, 0, 1))]  # compiles
+    seconds = seconds_each(lambda n: shards.append(compute(Chunk(chunk.design, n, 2 * n))), _COUNTS, _ENOUGH)
+    return seconds, 1 + sum(values[0, 0].nbytes for values in shards[-1].values.values())
 
 
 def estimate(study: Study, gaps: Sequence[Gap]) -> tuple[float, int]:

@@ -1,7 +1,6 @@
 """Try a study's plug-ins on a few replications, to learn whether their randomness follows the seed."""
 
 import random
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -16,12 +15,13 @@ from simlab.studies.engine.study import Chunk, Design, InterpretedCode, Study
 from simlab.support.errors import LOG
 from simlab.support.plugins.streams import callers_streams_kept, global_states
 from simlab.support.plugins.watching import gathered_warnings
+from simlab.support.waiting import seconds_each
 
 _MOST_WITH_PLUGINS, _MOST_BUILT_IN = 32, 6  # designs
 _REPLICATIONS = 3  # A method on `past` is checked for mistakes in so small a batch.
 # For code whose results are all alike on those, or that draws from a global stream.
 _MORE_REPLICATIONS = 16
-_SECONDS_TO_TIME, _SECONDS_TO_TRUST = 0.02, 0.5
+_SECONDS_TO_TIME = 0.02
 
 _ADVICE = "Take every random number from the argument rng."
 _RESEEDS = "{code} sets a fixed seed, so those draws are identical in every replication. " + _ADVICE
@@ -56,12 +56,6 @@ def representatives(designs: Sequence[Design]) -> list[Design]:
     return list({design.key: design for design in (*first_of.values(), *with_plugins, *built_in)}.values())
 
 
-def _timed(run: Callable[[int], object], count: int) -> float:
-    began = time.perf_counter()
-    run(count)
-    return time.perf_counter() - began
-
-
 def _all_alike(shard: Shard) -> bool:
     """Whether its replications are. Whole numbers, such as indicators, may be alike by chance."""
     has_fractions = any((array != np.round(array)).any() for array in shard.values.values())
@@ -79,12 +73,9 @@ class _Trial:
 
     def time(self, code: str, advice: str, run: Callable[[int], object]) -> None:
         """Note the cost of code for which there is `advice`. `run` takes a number of replications."""
-        for count in (1, 4, 16, 64) if advice else ():
-            seconds = _timed(run, count)
-            if _SECONDS_TO_TIME < seconds < _SECONDS_TO_TRUST:  # It may have been an import, or a busy core.
-                seconds = min(seconds, _timed(run, count))
-            if seconds > _SECONDS_TO_TIME or count == 64:
-                return self.costs.append(InterpretedCode(seconds / count, code, advice))
+        if advice:
+            seconds = seconds_each(run, (1, 4, 16, 64), _SECONDS_TO_TIME)
+            self.costs.append(InterpretedCode(seconds, code, advice))
 
     def warn(self, code: str, template: str) -> None:
         self.warnings.setdefault(code, template.format(code=code))

@@ -94,9 +94,6 @@ class OptimalCombination(Method, Scan):
     def given(self) -> EstimatedBreak | TrueBreak:
         raise NotImplementedError
 
-    def scans(self) -> Sequence[Scan]:
-        return [self]
-
     def settings(self, setup: Setup) -> Sequence[ArrayLike]:
         weight = _OPTIMAL if self.alpha is None else 1 - self.alpha
         return [self.min_segment, _OPTIMAL if self.window is None else self.window, weight]

@@ -1,6 +1,5 @@
 """Averages over every estimation window that holds at least a given share of the sample."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,9 +19,6 @@ class WindowAverage(Method, Scan):
 
     def __post_init__(self) -> None:
         require(0 < self.min_share <= 1, f"min_share must be above 0 and at most 1, not {self.min_share}.")
-
-    def scans(self) -> Sequence[Scan]:
-        return [self]
 
     def shortest(self, setup: Setup) -> np.ndarray:
         """(P,): ⌈min_share·t⌉."""
