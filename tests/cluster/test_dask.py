@@ -300,7 +300,33 @@ def test_a_client_must_be_one(study):
         simlab.run(study.file, client="tcp://127.0.0.1:8786")
 
 
-def test_a_job_uses_the_cpus_that_it_was_granted(monkeypatch):
+@pytest.mark.parametrize(
+    "membership, files, cpus",
+    [
+        ("0::/", {"cpu.max": "150000 100000"}, 2),
+        ("0::/", {"cpu.max": "max 100000"}, 64),
+        ("0::/pod/box", {"pod/cpu.max": "300000 100000", "pod/box/cpu.max": "max 100000"}, 3),
+        (
+            "4:cpu,cpuacct:/docker/abc",
+            {"cpu/cpu.cfs_quota_us": "50000", "cpu/cpu.cfs_period_us": "100000"},
+            1,
+        ),
+        ("1:cpu:/a\n0::/", {"cpu/a/cpu.cfs_quota_us": "400000", "cpu/a/cpu.cfs_period_us": "100000"}, 4),
+        ("1:cpu:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 64),
+    ],
+)
+def test_a_container_uses_the_cpus_of_its_quota(monkeypatch, tmp_path, membership, files, cpus):
+    for name, text in (files | {"memberships": membership}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text + "\n")
+    monkeypatch.setattr("simlab.studies.executors._MEMBERSHIPS", tmp_path / "memberships")
+    monkeypatch.setattr("simlab.studies.executors._CONTROL_GROUPS", tmp_path)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(64)), raising=False)
+    assert usable_cpus() == cpus
+
+
+def test_a_job_uses_the_cpus_that_it_was_granted(monkeypatch, tmp_path):
+    monkeypatch.setattr("simlab.studies.executors._CONTROL_GROUPS", tmp_path)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(64)), raising=False)
     assert usable_cpus() == 64
     monkeypatch.setenv("SLURM_CPUS_ON_NODE", "6")
