@@ -1,6 +1,5 @@
 """Freeze a study, and submit what it lacks as one job array with a merge job after it."""
 
-import math
 import shutil
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,7 +7,6 @@ from dataclasses import replace
 from simlab.studies.engine.compatibility import admitted
 from simlab.studies.engine.compute import compute
 from simlab.studies.engine.coverage import Gap, find_gaps
-from simlab.studies.engine.estimate import estimate
 from simlab.studies.engine.namesakes import superseded
 from simlab.studies.engine.runner import check_first_shard
 from simlab.studies.engine.status import cube_is_current
@@ -22,6 +20,7 @@ from simlab.studies.executors.arrays.queued import (
     study_queue,
     tasks_among,
 )
+from simlab.studies.executors.arrays.sizing import task_count
 from simlab.studies.executors.arrays.submission import (
     ARRAY,
     MERGE,
@@ -38,12 +37,9 @@ from simlab.studies.executors.batch.resources import Option
 from simlab.studies.executors.batch.scripts import checked_folder, render
 from simlab.studies.executors.remote.shipping import Packer
 from simlab.studies.executors.slurm import Slurm
-from simlab.support.errors import LOG, SimlabError, require
+from simlab.support.errors import SimlabError, require
 from simlab.support.files import write_atomically
 
-# Where the user names no number of tasks: long enough to hide a job's start, few enough for most sites.
-_SECONDS_PER_TASK = 300
-_MOST_TASKS_UNASKED = 200
 _TRIAL_REPLICATIONS = 16
 _UNTRUSTED_CUBE = "untrusted.nc"
 
@@ -51,19 +47,6 @@ _UNTRUSTED_CUBE = "untrusted.nc"
 def settings_of(study: Study) -> Slurm:
     assert isinstance(study.executor, Slurm)
     return study.executor
-
-
-def _task_count(study: Study, gaps: Sequence[Gap]) -> int:
-    settings = settings_of(study)
-    most = commands.most_tasks(next(iter(settings.clusters), None))
-    if settings.workers is None:
-        core_seconds, _ = estimate(study, gaps)
-        return min(
-            max(math.ceil(core_seconds / settings.cpus / _SECONDS_PER_TASK), 1), _MOST_TASKS_UNASKED, most
-        )
-    if settings.workers > most:
-        LOG.warning(f"MaxArraySize allows {most} tasks, so those share the work.")
-    return min(settings.workers, most)
 
 
 def _arguments(study: Study, store: Store, submission: Submission) -> dict[str, list[str]]:
@@ -97,7 +80,7 @@ def _queued_gaps(store: Store, jobs: list[Job]) -> list[Gap]:
 
 def _freeze(study: Study, store: Store, gaps: Sequence[Gap]) -> Submission:
     frozen = Packer().pack(study)
-    shares = share_out(study, gaps, _task_count(study, gaps) if gaps else 0)
+    shares = share_out(study, gaps, task_count(study, settings_of(study), gaps) if gaps else 0)
     number = max((int(folder.name) for folder in submission_folders(store)), default=0) + 1
     folder = checked_folder(store.folder) / SUBMISSIONS / str(number)
     submission = Submission(folder, list(gaps), int(shares[:, 0].max(initial=-1)) + 1)
@@ -140,8 +123,14 @@ def _enqueue(study: Study, store: Store, submission: Submission, queue: JobQueue
             submission.ids[script] = job.id
             submission.clusters += [job.cluster] if job.cluster else []
         submission.save()
-    except BaseException:
+    except BaseException as error:
         _withdraw(queue, submission)
+        if isinstance(error, SimlabError) and submission.tasks > 1:
+            raise SimlabError(
+                f"{error}\nThe tasks and their merge count as {submission.tasks + 1} jobs. "
+                "If the site lets you queue only N (MaxSubmitJobs), give --tasks at most N - 1, "
+                "less any jobs that you have queued already."
+            ) from None
         raise
     queue.cancel([job for job in merges_among(jobs) if job.waiting])
 

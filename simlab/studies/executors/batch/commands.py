@@ -11,7 +11,6 @@ from simlab.support.errors import LOG, SimlabError, require
 
 PAUSES = (0.5, 1, 2, 4, 8, 15)  # seconds before each further attempt
 _TIMEOUT = 120  # seconds
-_DEFAULT_MAX_ARRAY_SIZE = 1001
 # A user's defaults that would hide jobs, redirect logs, take a whole node, or wait for an answer.
 _IGNORED_VARIABLES = {
     "sbatch": ("SBATCH_WAIT", "SBATCH_ARRAY_INX", "SBATCH_ERROR", "SBATCH_EXCLUSIVE"),
@@ -85,15 +84,3 @@ def clusters_in(arguments: Sequence[str]) -> list[str]:
     """The clusters that sbatch's arguments, or a script's directives, name."""
     lists = re.findall(r"^(?:#SBATCH\s+)?(?:--clusters?[= ]|-M ?)(\S+)", "\n".join(arguments), re.MULTILINE)
     return [cluster for names in lists for cluster in names.strip('"').split(",")]
-
-
-def most_tasks(cluster: str | None) -> int:
-    """The largest array that the cluster takes; SLURM's default where it does not say."""
-    try:
-        config = call("scontrol", *on_cluster(cluster), "show", "config")
-    except SimlabError:
-        config = ""
-    limits = re.findall(r"(?:MaxArraySize\s*|max_array_tasks)=\s*(\d+)", config)
-    most = min(map(int, limits), default=_DEFAULT_MAX_ARRAY_SIZE)
-    require(most, "This cluster takes no job arrays (MaxArraySize=0). Use `simlab run executor=jobqueue`.")
-    return most

@@ -48,6 +48,13 @@ class Resources(Executor):
     def clusters(self) -> list[str]:
         return clusters_in(self.arguments({}))
 
+    @property
+    def cluster(self) -> str | None:
+        return next(iter(self.clusters), None)
+
+    def option(self, name: str) -> Option:
+        return self._options().get(name)
+
     def _options(self) -> dict[str, Option]:
         options: dict[str, Option] = {
             "partition": self.partition,
