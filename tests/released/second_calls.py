@@ -1,5 +1,6 @@
 """The calls, settings and commands that 0.2.0 added, and the documented parts of their results."""
 
+import json
 import runpy
 from functools import partial
 from pathlib import Path
@@ -91,7 +92,9 @@ def _sequential_dates():
 
 def _found_breaks():
     found = simlab.find_breaks(y, X, bootstrap=19, seed=1)
-    figures = {key: value for key, value in found.to_dict().items() if key != "verdict"}
+    figures = {
+        key: value for key, value in json.loads(json.dumps(found.to_dict())).items() if key != "verdict"
+    }
     return {"figures": figures, "robust": parts(found.robust, "statistic pvalue")}
 
 
