@@ -8,7 +8,6 @@ import numpy as np
 from dgp_library.draws import BLOCK, Draws
 from dgp_library.sample import Sample
 from simlab.studies.engine.analysis import Outcome, Source
-from simlab.studies.engine.heap import keep_freed_memory
 from simlab.studies.engine.shard import Example, Shard, put
 from simlab.studies.engine.study import Chunk, Design
 from simlab.support.plugins.streams import plugins_streams
@@ -137,7 +136,6 @@ def _compute(chunk: Chunk, alter: Callable[[Sample], Sample] | None) -> Shard:
 
 def compute(chunk: Chunk, alter: Callable[[Sample], Sample] | None = None) -> Shard:
     """With `alter`, the samples pass through it before they are analysed."""
-    keep_freed_memory()
     # Another thread's draws would come between a plug-in's `np.random.seed` and its own.
     with plugins_streams() if chunk.design.uses_global_stream else nullcontext():
         if not chunk.design.users_code:

@@ -14,7 +14,6 @@ from tqdm import tqdm
 from dgp_library.draws import forget_blocks
 from simlab.studies.engine.compatibility import admitted
 from simlab.studies.engine.coverage import Gap, find_gaps
-from simlab.studies.engine.heap import return_freed_memory
 from simlab.studies.engine.merge import Incomplete, merge
 from simlab.studies.engine.plan import Plan
 from simlab.studies.engine.precision import rounds
@@ -90,7 +89,6 @@ def complete(
                 if gaps := find_gaps(store, plan.needs(counts)):
                     fill(gaps)
             forget_blocks()
-            return_freed_memory()
             return merge(store, with_scores(store, plan) if with_scores else plan, counts)
         except Incomplete as error:
             if attempt == _ATTEMPTS:
