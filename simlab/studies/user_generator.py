@@ -46,6 +46,8 @@ def _parts(result: object, size: int) -> Parts:
         raise ValueError(f"y and X must have n={size} rows, not shapes {parts['y'].shape} and {X.shape}")
     for name in parts.keys() & _MOMENTS:
         parts[name] = np.broadcast_to(parts[name], size)
+    if "variance" in parts and (parts["variance"] < 0).any():
+        raise ValueError(f"variance cannot be negative, as {np.nanmin(parts['variance']):g} is")
     return parts
 
 

@@ -121,10 +121,10 @@ def _check_plan(store: Store, old: Plan, plan: Plan, kept: dict[str, set[str]]) 
     has_cube = store.cube.exists()
     needs = plan.needs(plan.first_counts)
     lines = []
-    if any(kept.values()) and old.name != plan.name:
-        lines = [f"  experiment: {old.name} -> {plan.name}"]
-    elif any(measures - needs.get(design, {}).keys() for design, measures in kept.items()):
+    if any(measures - needs.get(design, {}).keys() for design, measures in kept.items()):
         lines = _differences(old.config, plan.config) or ["  its shards belong to other settings"]
+        if old.name != plan.name:
+            lines.insert(0, f"  experiment: {old.name} -> {plan.name}")
     elif has_cube and (stored := stored_config(store.cube)) and _asks_less(stored[0], plan.config, stored[1]):
         lines = [f"  {key}: {stored[0][key]} -> {plan.config[key]}" for key in _EFFORT]
         lines = [line for line, key in zip(lines, _EFFORT, strict=True) if stored[0][key] != plan.config[key]]
@@ -153,6 +153,12 @@ def _shaping_settings(config: Settings) -> Settings:
     return overrides | {"dimensions": ",".join(sorted(config["grid"]))}
 
 
+def _is_same_experiment(cube: xr.Dataset, plan: Plan) -> bool:
+    """By its name, or else by what its file says."""
+    stored, keys = config_of(cube), ("empirical", "settings", "dimensions", "readings")
+    return cube.attrs["experiment"] == plan.name or all(stored[key] == plan.config[key] for key in keys)
+
+
 def _joined_with_stored(study: Study, store: Store) -> Study:
     """A study on real data may leave out cells that are stored, but may not change any."""
     plan, old = study.plan, store.read_plan()
@@ -160,7 +166,7 @@ def _joined_with_stored(study: Study, store: Store) -> Study:
     cube = _stored_cube(store, old)
     if cube is None:
         return study
-    if cube.attrs["experiment"] != plan.name or not is_single_sample(cube):
+    if not is_single_sample(cube) or not _is_same_experiment(cube, plan):
         lines = [f"  experiment: {cube.attrs['experiment']} -> {plan.name}"]
     else:
         lines = _differences(*map(_shaping_settings, (config_of(cube), plan.config)))
