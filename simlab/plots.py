@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 __all__ = ["curve", "distribution", "dots", "paths", "period", "plot", "printed", "winners"]
 
 if TYPE_CHECKING:
-    from simlab.results.plots.functions import (
+    from simlab.results.plots.api import (
         curve,
         distribution,
         dots,
@@ -21,7 +21,7 @@ else:
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module 'simlab.plots' has no attribute '{name}'")
-        return getattr(import_module("simlab.results.plots.functions"), name)
+        return getattr(import_module("simlab.results.plots.api"), name)
 
     def __dir__() -> list[str]:
         return __all__

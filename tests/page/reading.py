@@ -4,10 +4,23 @@ import json
 from html.parser import HTMLParser
 
 
+def marks_of(panel, kind="Line"):
+    return [mark for mark in panel["marks"] if mark["type"] == kind]
+
+
+def lines_of(panel):
+    """The first line of each series, or else of each label."""
+    return {line["series"] or line["label"]: line for line in reversed(marks_of(panel))}
+
+
+def in_colour(figure):
+    return [series for _, _, series, style in figure["legend"] if series and style != figure["grey"]]
+
+
 class ParsedPage(HTMLParser):
     def __init__(self, path):
         super().__init__()
-        self.tags, self.pictures, self.files, self.commands, self._words = [], [], {}, [], []
+        self.tags, self.figures, self.files, self.commands, self._words = [], [], {}, [], []
         self._inside, self._name = None, None
         self.feed(path.read_text(encoding="utf-8"))
 
@@ -28,7 +41,7 @@ class ParsedPage(HTMLParser):
 
     def handle_data(self, data):
         if self._inside == "application/json":
-            self.pictures.append(json.loads(data))
+            self.figures.append(json.loads(data))
         elif self._inside == "pre":
             self.files[self._name] = data.removeprefix("\n")
         elif self._inside == "command":

@@ -3,6 +3,7 @@
 import os
 import shutil
 
+import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
@@ -36,7 +37,7 @@ def opened(browser, tmp_path):
     def open_page(*cubes):
         page.goto(simlab.report(*cubes, out=path).as_uri())
         page.locator("figure").first.scroll_into_view_if_needed()
-        page.wait_for_selector(".plot .point")
+        page.wait_for_selector(".plot .point, .plot .textpoint")
         return page
 
     yield open_page
@@ -45,7 +46,7 @@ def opened(browser, tmp_path):
 
 
 def hover_over_last_point(page):
-    """Of the trace on top in the first frame. Returns the lines of the label."""
+    """Of the trace on top in the first panel. Returns the lines of the label."""
     point = page.locator(".plot").first.locator(".trace").last.locator(".point").last
     point.scroll_into_view_if_needed()
     point.hover(force=True)
@@ -54,7 +55,7 @@ def hover_over_last_point(page):
 
 
 def test_the_reader_picks_a_method_and_hovers_for_its_figure(opened):
-    cube = simlab.run("cm_table3", "dgp=1-B1", "dgp.break_fraction=0.8", replications=100)
+    cube = simlab.run("cm_table3", "dgp=1-B1", "dgp.break_fraction=0.8", "plot.kind=curve", replications=100)
     page = opened(cube)
     picked = page.locator(".picks [aria-pressed=true]")
     assert picked.count() == 4
@@ -63,15 +64,36 @@ def test_the_reader_picks_a_method_and_hovers_for_its_figure(opened):
     page.get_by_role("button", name="rolling_20").click()
 
     traces = page.evaluate("document.querySelector('.plot').data")
-    (coloured,) = (trace for trace in traces if trace["error_y"]["visible"])
-    assert (
-        len(traces) == cube.sizes["forecaster"] - 1 and len({trace["line"]["color"] for trace in traces}) == 2
-    )
+    (band,) = (trace for trace in traces if trace["meta"] == "Band")
+    *grey, coloured = (trace for trace in traces if trace["meta"] == "Line")
+    assert len(grey) == cube.sizes["forecaster"] - 2 and band["name"] == "rolling_20"
+    assert {trace["line"]["color"] for trace in grey} == {"#CCCCCCff"} != {coloured["line"]["color"]}
     expected = simlab.summarise(cube).sel(forecaster="rolling_20").squeeze()
     assert coloured["name"] == "rolling_20" and coloured["y"] == expected.estimate.values.tolist()
     last = expected.sel(P=100)
     figure = f"{last.estimate.item():.3f} (s.e. {last.se.item():.4f})"
     assert hover_over_last_point(page) == ["rolling_20", "P = 100", figure]
+
+
+def test_the_axes_fit_the_lines_in_colour_and_a_zoom_outlasts_a_click(opened):
+    page = opened(small())
+    y_range = "document.querySelector('.plot').layout.yaxis.range"
+    low, high = page.evaluate(y_range)
+    page.locator(".picks button").first.click()
+    assert np.ptp(page.evaluate(y_range)) < high - low
+    page.evaluate("Plotly.relayout(document.querySelector('.plot'), {'yaxis.range': [0, 3]})")
+    page.locator(".picks button").first.click()
+    assert page.evaluate(y_range) == [0, 3]
+    page.locator(".plot .nsewdrag").first.dblclick(force=True)
+    page.wait_for_function(f"() => {y_range}[0] === {low}", timeout=30_000)
+
+
+def test_a_map_names_the_winner_under_the_pointer(opened):
+    cube = small(plot={"kind": "winners", "x": "P", "y": "break_fraction"})
+    page = opened(cube)
+    page.locator(".plot .textpoint").first.hover(force=True)
+    ratios = simlab.summarise(cube).estimate.squeeze().isel(P=0, break_fraction=0)
+    assert page.locator(".hovertext").text_content().startswith(f"{ratios.idxmin().item()}: {ratios.min().item():.3f}")
 
 
 def test_labels_stay_text_in_buttons_captions_and_hover_labels(opened):

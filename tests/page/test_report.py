@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import simlab
+from simlab import plots
 from simlab.results.page import study
-from tests.page.reading import ParsedPage
+from tests.page.reading import ParsedPage, in_colour, lines_of, marks_of
 from tests.released.stored import STUDIES, folder_of
 from tests.running import command, small
 
@@ -29,21 +30,65 @@ def test_the_page_has_the_figures_of_the_other_outputs():
     page, summary = page_of(cube), simlab.summarise(cube)
     assert page.files["table.tex"] == simlab.table(cube, "latex")
     assert page.files["table.csv"] == simlab.table(cube, "csv")
-    (picture,) = page.pictures
+    (figure,) = page.figures
     cell = summary.sel(dgp="1-B1", break_fraction=0.8, forecaster="bma_equal")
-    (frame,) = (frame for frame in picture["frames"] if frame["caption"] == "P = 30")
-    (trace,) = (trace for trace in frame["traces"] if trace["name"] == "bma_equal")
-    at = frame["places"].index(0.8)
-    assert trace["values"][at] == cell.estimate.sel(P=30) and trace["errors"][at] == cell.se.sel(P=30)
-    assert "recursive" not in [trace["name"] for trace in frame["traces"]]  # Its level is no ratio.
+    (lines,) = (lines_of(panel) for panel in figure["panels"] if panel["caption"] == "P = 30")
+    line = lines["bma_equal"]
+    at = line["x"].index(0.8)
+    assert line["y"][at] == cell.estimate.sel(P=30) and line["se"][at] == cell.se.sel(P=30)
+    assert "recursive" not in lines  # Its level is no ratio.
     assert f"{float(cell.estimate.sel(P=30)):.3f}" in page.text
 
 
 def test_of_many_methods_the_best_feasible_ones_are_brought_out():
-    cube = simlab.run("cm_table3", "dgp=1-B1", replications=100)
+    cube = simlab.run("cm_table3", "dgp=1-B1", "plot.kind=curve", replications=100)
     means = simlab.summarise(cube).estimate.drop_sel(forecaster="recursive")
     means = means.mean(["dgp", "break_fraction", "P"]).where(means.infeasible == 0).to_series()
-    assert page_of(cube).pictures[0]["picked"] == means.nsmallest(4).index.tolist()
+    assert sorted(in_colour(page_of(cube).figures[0])) == sorted(means.nsmallest(4).index)
+
+
+@pytest.mark.parametrize(
+    "plot",
+    [
+        {},
+        {"kind": "curve", "x": "P", "reference": [0.95], "y_label": "Loss", "log_x": True},
+        {"kind": "dots"},
+        {"kind": "distribution", "cumulative": True},
+    ],
+)
+def test_the_first_figure_has_the_lines_and_labels_of_the_one_for_a_paper(plot):
+    cube = small(plot=plot)
+    figure, axes = page_of(cube).figures[0], np.ravel(plots.plot(cube))
+    assert figure["y"]["label"] == axes[0].get_ylabel().replace("\n", " ")
+    assert figure["x"]["log"] == (axes[0].get_xscale() == "log")
+    for panel, ax in zip(figure["panels"], axes, strict=True):
+        on_page = [[line["x"], line["y"]] for line in marks_of(panel)]
+        on_page += [
+            [[0, 1], [rule["value"]] * 2][:: 1 if rule["axis"] == "y" else -1]
+            for rule in marks_of(panel, "Rule")
+        ]
+        assert on_page == [line.get_xydata().T.tolist() for line in ax.lines]
+
+
+def test_a_map_of_winners_comes_before_the_tables_own_figure():
+    cube = small(plot={"kind": "winners", "x": "P", "y": "break_fraction"})
+    winners, curves = page_of(cube).figures
+    (cells,) = marks_of(winners["panels"][0], "Cells")
+    best = simlab.summarise(cube).squeeze().estimate.idxmin("forecaster").transpose("break_fraction", "P")
+    assert [[text.partition(":")[0] for text in row] for row in cells["texts"]] == best.values.tolist()
+    assert "bma_equal" in lines_of(curves["panels"][0])
+
+
+def test_a_figure_that_cannot_be_drawn_gives_way_to_the_usual_one():
+    page = page_of(small(plot={"kind": "paths"}))
+    assert "own figure was not drawn. Sample paths are kept in cube.nc" in page.text
+    assert "bma_equal" in lines_of(page.figures[0]["panels"][0])
+
+
+def test_scores_and_tests_that_the_first_figure_lacks_follow_it():
+    figures = page_of(small(tests="dm", plot={"variable": "mse"}, scores="mse,mae")).figures
+    assert [figure["y"]["label"].split()[1] for figure in figures[:2]] == ["MSE", "mae"]
+    assert [rule["value"] for rule in marks_of(figures[2]["panels"][0], "Rule")] == [0.05]
 
 
 def test_every_study_of_the_first_release_is_reported_without_numba_or_its_plugins(tmp_path):
@@ -60,16 +105,18 @@ def test_every_study_of_the_first_release_is_reported_without_numba_or_its_plugi
     )
     assert done.stdout == "[]\n", done.stderr
     page = ParsedPage(tmp_path / "page.html")
-    assert page.tags.count("section") == len(STUDIES) <= len(page.pictures)
+    assert page.tags.count("section") == len(STUDIES) <= len(page.figures)
     assert "results failed and are left out" in page.text
     assert "These are NOT the paper's data" in page.text
     assert "It was run from Python, with the objects shift, recent_mean" in page.text
 
 
-def test_an_estimator_study_has_a_frame_for_each_statistic():
+def test_an_estimator_study_has_a_panel_for_each_statistic():
     page = page_of(simlab.run("stambaugh_bias", replications=100))
     assert "Least squares estimates one coefficient" in page.text
-    assert {0.0, 0.95} <= {round(x, 9) for frame in page.pictures[0]["frames"] for x in frame["references"]}
+    panels = [panel for figure in page.figures for panel in figure["panels"]]
+    assert {"bias", "sd", "rmse", "coverage"} <= {panel["caption"] for panel in panels}
+    assert {0.0, 0.95} <= {round(rule["value"], 9) for panel in panels for rule in marks_of(panel, "Rule")}
 
 
 @pytest.mark.parametrize(
@@ -118,7 +165,7 @@ def test_titles_and_labels_stay_text():
         for text in ("plain", HOSTILE)
     )
     assert hostile.tags == plain.tags
-    assert HOSTILE in hostile.text and HOSTILE in hostile.pictures[0]["picked"]
+    assert HOSTILE in hostile.text and HOSTILE in in_colour(hostile.figures[0])
 
 
 def test_a_large_grid_is_cut_down_until_the_page_is_small_enough(monkeypatch, tmp_path):
@@ -130,7 +177,7 @@ def test_a_large_grid_is_cut_down_until_the_page_is_small_enough(monkeypatch, tm
     assert (tmp_path / "page.html").stat().st_size < whole - 100_000
     assert "of the 35 values of break_fraction" in page.text and "too large" in page.files["table.tex"]
     assert set(page.files["table.csv"].splitlines()) < set(simlab.table(cube, "csv").splitlines())
-    assert np.isin([0.2, 0.88], page.pictures[0]["frames"][0]["places"]).all()
+    assert np.isin([0.2, 0.88], marks_of(page.figures[0]["panels"][0])[0]["x"]).all()
     monkeypatch.setattr(study, "LARGEST_PAGE", 1000)
     with pytest.raises(simlab.SimlabError, match="Report fewer at once"):
         page_of(cube)

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import simlab
-from simlab.results.page import series
-from tests.page.reading import ParsedPage
+from simlab.results.page import document
+from tests.page.reading import ParsedPage, lines_of, marks_of
 from tests.running import command
 
 TARGET = "</script><b>y"
@@ -34,11 +34,15 @@ def test_forecasts_and_their_gains(capsys):
     assert shlex.split(page.commands[0]) == ["simlab", *words]
     for row in (line for line in printed.splitlines() if line.startswith("rolling_20  ")):
         assert " ".join(row.split()) in page.text.replace("−", "-")
-    levels, gains = (picture["frames"][1] for picture in page.pictures)
-    assert levels["traces"][2]["values"] == pytest.approx(saved["rolling_20"].tolist())
-    assert (levels["places"][-1], levels["place_names"][-1]) == ("2010-04-01", "2010Q2")
+    (figure,) = page.figures
+    levels, gains = figure["panels"][2:]
+    past, to_come = (line for line in marks_of(levels) if line["series"] == "rolling_20")
+    assert past["y"] + to_come["y"] == pytest.approx(saved["rolling_20"].tolist())
+    assert figure["x"]["names"][-1] == [to_come["x"][-1], "2010Q2"] == [2010 + 90 / 365, "2010Q2"]
+    (band,) = marks_of(levels, "Band")
+    assert band["high"][-1] == pytest.approx(saved["rolling_20_upper"].iloc[-2])
     gain = ((saved.actual - saved.recursive) ** 2 - (saved.actual - saved.rolling_20) ** 2).sum()
-    assert gains["traces"][0]["values"][-1] == pytest.approx(gain)
+    assert lines_of(gains)["rolling_20"]["y"][-2] == pytest.approx(gain)
     assert f"Forecasts of {TARGET}" in page.text and "b" not in page.tags
 
 
@@ -47,10 +51,14 @@ def test_breaks(capsys, y):
     page = ParsedPage(Path("page.html"))
     assert json.loads(page.files["results.json"]) == found
     assert found["verdict"] in page.text and f"{found['sup_f']:.4f}" in page.text
-    regimes, path = (picture["frames"][0] for picture in page.pictures)
-    assert regimes["marks"] == ["1997-04-01"]
-    assert regimes["traces"][1]["values"] == pytest.approx([y[:30].mean()] * 30 + [y[30:].mean()] * 50)
-    assert max(path["traces"][0]["values"]) == pytest.approx(found["sup_f"])
+    (figure,) = page.figures
+    (regimes, path), dates = figure["panels"], dict(figure["x"]["names"])
+    assert [dates[rule["value"]] for rule in marks_of(regimes, "Rule")] == ["1997Q2"]
+    (interval,) = marks_of(regimes, "Span")
+    assert [dates[interval[end]] for end in ("low", "high")] == found["breaks"][0]["date_interval"]
+    _, before, after = marks_of(regimes)
+    assert before["y"] + after["y"] == pytest.approx([y[:30].mean()] * 30 + [y[30:].mean()] * 50)
+    assert max(lines_of(path)["F"]["y"]) == pytest.approx(found["sup_f"])
 
 
 @pytest.mark.parametrize("name", ["forecast", "breaks"])
@@ -65,12 +73,12 @@ def test_a_series_that_allows_no_tests_still_has_a_page():
 
 
 def test_a_long_series_is_thinned_with_a_note(monkeypatch, y):
-    monkeypatch.setattr(series, "_MOST_VALUES", 100)
+    monkeypatch.setattr(document, "_MOST_VALUES", 70)
     simlab.find_breaks(y).to_html("page.html")
     page = ParsedPage(Path("page.html"))
-    frame = page.pictures[0]["frames"][0]
-    assert "only one date in 4" in page.text and frame["traces"][0]["values"] == y.iloc[3::4].tolist()
-    assert frame["place_names"] == [str(date) for date in y.index[3::4]]
+    data, dates = lines_of(page.figures[0]["panels"][0])["data"], dict(page.figures[0]["x"]["names"])
+    assert "only one point in 4" in page.text and data["y"] == y.iloc[3::4].tolist()
+    assert [dates[place] for place in data["x"]] == [str(date) for date in y.index[3::4]]
 
 
 def test_sequential_tests_have_a_table(y):
@@ -83,19 +91,20 @@ def test_sequential_tests_have_a_table(y):
 def test_the_fluctuation_test_is_drawn():
     found = simlab.compare_methods(simlab.read("my data.csv"), "recursive,dls", tests="fluctuation")
     found.to_html("page.html")
-    frame, test = ParsedPage(Path("page.html")).pictures[-1]["frames"][0], found.fluctuations["dls"]
-    assert frame["traces"][0]["values"] == pytest.approx(test.path.tolist())
-    assert frame["references"] == [-test.critical_value, test.critical_value]
+    panel, test = ParsedPage(Path("page.html")).figures[0]["panels"][-1], found.fluctuations["dls"]
+    assert lines_of(panel)["dls"]["y"] == pytest.approx(test.path.tolist())
+    assert [rule["value"] for rule in marks_of(panel, "Rule")] == [0, -test.critical_value, test.critical_value]
 
 
 def test_f_peaks_under_the_break_when_dates_are_text(y, monkeypatch):
-    found, sheets = simlab.find_breaks(y.set_axis(y.index.astype(str))), []
+    found, drawn = simlab.find_breaks(y.set_axis(y.index.astype(str))), []
     found.to_html("page.html")
-    regimes, path = (picture["frames"][0] for picture in ParsedPage(Path("page.html")).pictures)
-    assert regimes["marks"] == [path["places"][np.argmax(path["traces"][0]["values"])]]
-    monkeypatch.setattr("simlab.results.plots.api.rendered", lambda sheet, out: sheets.append(sheet) or b"")
+    regimes, path = ParsedPage(Path("page.html")).figures[0]["panels"]
+    f = lines_of(path)["F"]
+    assert [rule["value"] for rule in marks_of(regimes, "Rule")] == [f["x"][np.argmax(f["y"])]]
+    monkeypatch.setattr("simlab.results.plots.paper.file_content", lambda axes, out: drawn.extend(axes) or b"")
     found.plot("breaks.png")
-    places, values = sheets[0].axes[-1].lines[0].get_data()
+    places, values = drawn[-1].lines[0].get_data()
     assert places[np.argmax(values)] == found.break_index - 1
 
 

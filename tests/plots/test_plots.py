@@ -112,3 +112,22 @@ def test_reproduce_draws_an_experiments_figure(tmp_path, capsys):
 )
 def test_a_bad_choice_names_the_valid_ones(folder, capsys, words, message):
     assert message in command(capsys, "plot", folder, *words, code=2)
+
+
+def shortfall(forecast, actual):
+    return (actual - forecast) ** 2 - 5
+
+
+def test_a_loss_that_can_be_negative_is_drawn_as_differences():
+    cube = simlab.run(*STUDY[:4], methods="recursive,dls", scores=["mse", shortfall], replications=8)
+    choices = {"select": {"break_fraction": [0.8]}}
+    ratios, differences = plots.curve(cube, x="P", **choices)
+    assert (ratios.get_title(), differences.get_title()) == ("MSE, ratio", "shortfall, difference")
+    losses = cube["shortfall"].sel(break_fraction=0.8).squeeze()
+    excess = losses.sel(forecaster="dls") - losses.sel(forecaster="recursive")
+    assert is_drawn(differences, excess.mean("replication"))
+    assert is_drawn(ratios, [1, 1]) and is_drawn(differences, [0, 0])
+    ax = plots.distribution(cube.sel(P=[20]), variable="shortfall", benchmark="recursive", **choices)
+    edges = ax.patches[0].get_data().edges
+    assert ax.get_xlabel() == "shortfall less that of recursive"
+    assert edges[[0, -1]] == pytest.approx([excess.sel(P=20).min().item(), excess.sel(P=20).max().item()])

@@ -11,7 +11,8 @@ import pytest
 from simlab.commands.cli import main
 from simlab.data.readers import ReadOptions, select
 from simlab.data.readers.text import read_text
-from simlab.results.plots.forecasts import Drawn, forecast_sheet
+from simlab.results.plots.paper import draw
+from simlab.results.plots.series import Horizon, forecasts_figure
 from simlab.support.errors import SimlabError
 from tests.readers.downloads import DAYS, DOWNLOADS, HOURS, Y, down
 
@@ -160,5 +161,5 @@ def test_a_dozen_years_are_enough_for_the_command(tmp_path, capsys):
 
 
 def test_the_hours_of_a_day_are_drawn_apart():
-    sheet = forecast_sheet([Drawn(pd.DataFrame({"actual": Y, "usual": Y}, HOURS))], "usual", "load")
-    assert len(set(sheet.axes[0].lines[0].get_xydata()[:, 0])) == len(HOURS)
+    figure = forecasts_figure([Horizon(pd.DataFrame({"actual": Y, "usual": Y}, HOURS))], "usual", "load")
+    assert len(set(draw(figure)[0].lines[0].get_xydata()[:, 0])) == len(HOURS)

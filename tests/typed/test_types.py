@@ -15,8 +15,7 @@ import simlab
 from simlab.commands.api.compare_methods import _ContestKeywords
 from simlab.commands.api.read import ReadKeywords
 from simlab.data.readers import ReadOptions
-from simlab.results.plots.choices import PlotChoices
-from simlab.results.plots.spec import PlotSpec
+from simlab.results.plots.spec import PlotChoices, PlotSpec
 
 HERE = Path(__file__).parent
 

@@ -1,10 +1,9 @@
-"""The result of `simlab.find_breaks`: as text, as JSON and as a picture."""
+"""The result of `simlab.find_breaks`: what it says in words and tables, its figure, and its JSON."""
 
+import json
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,9 +14,13 @@ from simlab.breaks.one_series import BreakTest, VarianceBreak
 from simlab.breaks.pvalues.sup_f_limit import critical_value
 from simlab.breaks.regimes import rounding_rss
 from simlab.data.readers.periods import format_period
-from simlab.results.outputs import write_named
-from simlab.support.notebook import Displayed, named_values, stacked
-from simlab.support.terminal import wrapped
+from simlab.results.page.model import Section
+from simlab.results.plots.figure import Figure
+from simlab.results.plots.series import breaks_figure
+from simlab.results.reports.formats.delimited import as_csv
+from simlab.results.reports.model import Entry, Panel, Table
+from simlab.results.series_report import Part, SeriesReport, latex_of, panel_of
+from simlab.support.notebook import named_values, stacked
 
 _LEVEL = 0.05
 _PERSISTENT = 0.9  # the verdict's size holds at this autocorrelation, and fails on the way to 1
@@ -46,12 +49,34 @@ def _numbers(row: pd.Series) -> dict[str, float | None]:
     return {str(name): _finite(value) for name, value in row.items()}
 
 
-def _indented(sentences: Sequence[str]) -> list[str]:
-    return [line for sentence in sentences for line in wrapped(f"  {sentence}")]
+def _sequential_table(tests: pd.DataFrame) -> Table:
+    columns = {
+        "statistic": [f"{statistic:.4f}" for statistic in tests["statistic"]],
+        "p": [shown_pvalue(pvalue) for pvalue in tests["pvalue"]],
+    }
+    return Table("Tests of the number of breaks", ("test",), [panel_of(columns, list(tests.index))])
+
+
+def _regimes_table(found: Breakpoints) -> Table:
+    entries = []
+    for values, errors in zip(found.coefficients.to_numpy(), found.standard_errors.to_numpy(), strict=True):
+        row = [Entry(f"{value:.4g}", f"{error:.3g}") for value, error in zip(values, errors, strict=True)]
+        entries.append([Entry("not identified") if entry.value == "nan" else entry for entry in row])
+    columns: list[tuple[str, ...]] = [(str(name),) for name in found.coefficients.columns]
+    panel = Panel("", columns, [(str(regime),) for regime in found.coefficients.index], entries)
+    lines = found.dating_lines()
+    dates = [f"A break {line.strip()}." for line in lines[len(lines) - len(found.breaks) :]]
+    errors = "Standard errors" if found.covariance == "classical" else f"{found.covariance} standard errors"
+    return Table(lines[0], ("regime",), [panel], [f"{errors} in parentheses.", *dates])
+
+
+def _regimes_csv(found: Breakpoints) -> str:
+    frame = found.coefficients.join(found.standard_errors.add_suffix("_se"))
+    return as_csv(["regime", *frame.columns], frame.itertuples(name=None))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BreakReport(Displayed):
+class BreakReport(SeriesReport):
     """A part that the series cannot give is None or absent, and `left_out` has the reason."""
 
     robust: BreakTest | None  # sup-F with the sieve bootstrap, on which the verdict rests
@@ -132,31 +157,34 @@ class BreakReport(Displayed):
             )
         return [*lines, *self.cautions] if self.robust.pvalue <= _LEVEL else lines
 
-    @property
-    def tests_heading(self) -> str:
-        trim, draws = self.tests["sup_f"].trim, self.tests["sup_f"].bootstrap
-        source = f"bootstrap p-values, {draws} draws" if draws else "asymptotic p-values"
-        return f"Tests for one break in all coefficients ({100 * trim:g}% trimmed at each end, {source})"
-
-    def assumptions(self, test: BreakTest) -> str:
+    def _assumptions(self, test: BreakTest) -> str:
         is_bootstrapped = self.tests["sup_f"].bootstrap and test.covariance == "classical"
         return "no autocorrelation" if is_bootstrapped else _ASSUMES[test.covariance]
 
-    def on_tests(self) -> list[str]:
-        """The sentences under the tests."""
-        lines = self._missing("sup_wald") + self._missing("sup_wald_hac")
-        if self.break_index is not None:
-            lines.append(f"With one break, the first regime ends at {self._place(self.break_index)}.")
-        return lines + self._contradictions()
-
-    def _test_lines(self) -> list[str]:
+    def _tests_part(self) -> Part:
         if not self.tests:
-            return self._missing("tests")
-        rows = {
-            test.name: f"{test.statistic:12.4f}   p = {test.pvalue:<9.3g} assumes {self.assumptions(test)}"
-            for test in self.tests.values()
+            return Part(self._missing("tests"))
+        sup_f, tests = self.tests["sup_f"], self.tests.values()
+        source = f"bootstrap p-values, {sup_f.bootstrap} draws" if sup_f.bootstrap else "asymptotic p-values"
+        title = (
+            f"Tests for one break in all coefficients ({100 * sup_f.trim:g}% trimmed at each end, {source})"
+        )
+        names = [test.name for test in tests]
+        columns = {
+            "statistic": [f"{test.statistic:.4f}" for test in tests],
+            "p": [f"{test.pvalue:.3g}" for test in tests],
+            "assumes": [self._assumptions(test) for test in tests],
         }
-        return [self.tests_heading, named_values(rows, 9), *_indented(self.on_tests())]
+        rows = map("{:>12}   p = {:<9} assumes {}".format, *columns.values())
+        comments = self._missing("sup_wald") + self._missing("sup_wald_hac")
+        if self.break_index is not None:
+            comments.append(f"With one break, the first regime ends at {self._place(self.break_index)}.")
+        return Part(
+            tables=[Table(title, ("test",), [panel_of(columns, names)])],
+            comments=comments + self._contradictions(),
+            warnings=[f"Warning: {sup_f.caveat}"] if sup_f.caveat else [],
+            printed=stacked([title, named_values(dict(zip(names, rows, strict=True)), 9)]),
+        )
 
     def _is_found(self, fault: str) -> bool:
         return self.residual_checks.get(fault, 1) <= _LEVEL
@@ -193,16 +221,15 @@ class BreakReport(Displayed):
             "A long spell of high or low volatility, as under GARCH, can pass for such a break.",
         ]
 
-    def _regime_lines(self) -> list[str]:
-        if self.breakpoints is None:
-            return self._missing("breakpoints")
-        return [*self._missing("sequential"), repr(self.breakpoints), *_indented(self.on_regimes())]
-
-    def on_regimes(self) -> list[str]:
-        """The sentences under the regimes."""
+    def _regimes_part(self) -> Part:
         found = self.breakpoints
         if found is None:
-            return []
+            return Part(self._missing("breakpoints"))
+        tables = [] if found.tests is None else [_sequential_table(found.tests)]
+        tables.append(_regimes_table(found))
+        return Part(self._missing("sequential"), tables, self._on_regimes(found), printed=repr(found))
+
+    def _on_regimes(self, found: Breakpoints) -> list[str]:
         lines = []
         if self._unconfirmed_breaks():
             lines.append("The verdict does not confirm a break, so treat these regimes as a description.")
@@ -219,18 +246,17 @@ class BreakReport(Displayed):
             )
         return lines
 
+    def _parts(self) -> list[Part]:
+        return [
+            Part(self._verdict_lines()),
+            self._tests_part(),
+            Part(self._variance_lines()),
+            self._regimes_part(),
+        ]
+
     def findings(self) -> list[str]:
         """A paragraph each: the verdict, that on the variance, and why any part is missing."""
-        paragraphs = [self._verdict_lines(), self._variance_lines()]
-        paragraphs += [self._missing(part) for part in ("tests", "sequential", "breakpoints")]
-        return [" ".join(sentences) for sentences in paragraphs if sentences]
-
-    def __repr__(self) -> str:
-        verdict, variance = self._verdict_lines(), self._variance_lines()
-        lines = verdict[:1] + _indented(verdict[1:])
-        for part in (self._test_lines(), variance[:1] + _indented(variance[1:]), self._regime_lines()):
-            lines += ["", *part]
-        return stacked(lines)
+        return [" ".join(part.finding) for part in self._parts() if part.finding]
 
     def _date(self, observation: int) -> str:
         return format_period(self.frame.index[observation - 1])
@@ -285,28 +311,26 @@ class BreakReport(Displayed):
             "left_out": self.left_out,
         }
 
-    def critical_values(self) -> dict[str, float]:
-        """Of sup-F, by name."""
-        critical = {}
+    def _figure(self) -> Figure:
+        """The regimes, and F by date with its critical values."""
+        critical, path = {}, None
         if test := self.tests.get("sup_f"):
+            path = test.path
             critical["5% point, independent errors"] = float(critical_value(_LEVEL, test.k, test.trim))
         if self.robust and self.robust.drawn is not None:
             critical["5% point, sieve bootstrap"] = float(np.nanquantile(self.robust.drawn, 1 - _LEVEL))
-        return critical
-
-    def plot(self, out: str | Path) -> None:
-        """Draw the regimes, and F by date, into a .png, .pdf or .svg file."""
-        from simlab.results.plots.api import rendered
-        from simlab.results.plots.series import breaks_sheet
-
-        path = self.tests["sup_f"].path if self.tests else None
         shift = self.variance.break_index if self.variance and self.variance.pvalue <= _LEVEL else None
-        sheet = breaks_sheet(self.frame, self.breakpoints, path, self.critical_values(), shift, self.verdict)
-        write_named(Path(out), rendered(sheet, Path(out)))
+        return breaks_figure(self.frame, self.breakpoints, path, critical, shift, self.verdict)
 
-    def to_html(self, out: str | Path, about: str = "", command: Sequence[str] = ()) -> None:
-        """Write one self-contained page. `about` describes the data, and `command` would run it again."""
-        from simlab.commands.api.break_page import breaks_section
-        from simlab.results.page.series import write_series_page
-
-        write_series_page(breaks_section(self), Path(out), about, command)
+    def _cover(self) -> Section:
+        predictors = ", ".join(map(str, self.frame.columns[1:]))
+        return Section(
+            f"Breaks in {self.frame.columns[0]}",
+            lead=f"The series was regressed on an intercept{predictors and ' and ' + predictors}, "
+            "tested for a break, and divided into regimes.",
+            copies={
+                "tables.tex": latex_of(self._parts()),
+                "regimes.csv": _regimes_csv(self.breakpoints) if self.breakpoints else "",
+                "results.json": json.dumps(self.to_dict(), indent=2, default=int),
+            },
+        )

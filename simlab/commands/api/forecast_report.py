@@ -1,6 +1,7 @@
 """What `simlab.compare_methods` returns, and how it prints."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,39 +12,61 @@ from simlab.data.readers import format_period
 from simlab.forecasting.evaluation.accuracy import FluctuationResult
 from simlab.forecasting.evaluation.confidence_set import ConfidenceSet
 from simlab.results.outputs import write_named
+from simlab.results.page.model import Section
+from simlab.results.plots.figure import Figure
+from simlab.results.plots.series import Horizon, forecasts_figure
 from simlab.results.reports.formats.delimited import as_csv
-from simlab.support.notebook import Displayed, stacked, tabular
-from simlab.support.terminal import prose_width, wrapped
+from simlab.results.reports.model import Table
+from simlab.results.series_report import Part, SeriesReport, latex_of, panel_of
 
 _USUAL_SCORES = ("mse", "mse_ratio", "r2_os", "cw", "cw_pvalue", "dm", "dm_pvalue", "mcs_pvalue")
-
-
-def _wrapped(lines: Iterable[str]) -> list[str]:
-    return ["\n".join(wrapped(line)) for line in lines]
 
 
 def _texts(values: pd.Series, form: str) -> pd.Series:
     return values.map(lambda value: "-" if pd.isna(value) else format(value, form))
 
 
-def _table(columns: Mapping[str, pd.Series], stubs: pd.Series) -> str:
-    """A row for each of the `stubs`. In print, columns that do not fit go below."""
-    margin = stubs.str.len().max()
-    start = [text.ljust(margin) for text in ("", *stubs)]
-    done: list[str] = []
-    lines = start
-    for heading, texts in columns.items():
-        cells = [heading, *texts[stubs.index]]
-        width = max(6, *map(len, cells)) + 2
-        if lines is not start and len(lines[0]) + width > prose_width():
-            done, lines = [*done, *lines, ""], start
-        lines = [line + cell.rjust(width) for line, cell in zip(lines, cells, strict=True)]
-    whole = pd.DataFrame(columns).loc[stubs.index].set_axis(stubs)
-    return tabular(whole, "\n".join([*done, *lines]))
+class _Horizons(SeriesReport):
+    """What the reports of one horizon and of several share."""
+
+    @abstractmethod
+    def _reports(self) -> list["ForecastReport"]: ...
+
+    @abstractmethod
+    def to_frame(self) -> pd.DataFrame: ...
+
+    def _csv(self) -> str:
+        frame = self.to_frame()
+        return as_csv(list(frame.columns), frame.itertuples(index=False, name=None))
+
+    def to_csv(self, out: str | Path) -> None:
+        """Write the forecasts at full precision."""
+        write_named(Path(out), self._csv())
+
+    def _parts(self) -> list[Part]:
+        reports = self._reports()
+        return [one._part(f"Horizon {one.horizon}" if len(reports) > 1 else "") for one in reports]
+
+    def _figure(self) -> Figure:
+        """The forecasts, and their gains over the benchmark."""
+        reports = self._reports()
+        horizons = [
+            Horizon(one.forecasts, one.horizon, one.infeasible, one.intervals, one.fluctuations)
+            for one in reports
+        ]
+        return forecasts_figure(horizons, reports[0].benchmark, reports[0].target)
+
+    def _cover(self) -> Section:
+        title = f"Forecasts of {self._reports()[0].target}"
+        return Section(
+            title,
+            lead="Each method forecast the last periods out of sample, and then the period to come.",
+            copies={"table.tex": latex_of(self._parts(), f"{title}: "), "forecasts.csv": self._csv()},
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ForecastReport(Displayed):
+class ForecastReport(_Horizons):
     """The comparison at one horizon. It prints as `simlab forecast` does.
 
     Attributes:
@@ -111,19 +134,7 @@ class ForecastReport(Displayed):
             columns[name] = _texts(scores[name], ".3f" if name.endswith("_pvalue") else ".6g")
         return columns
 
-    @property
-    def stubs(self) -> pd.Series:
-        """Each method's name as a table has it, from the least MSE up."""
-        names = self.scores.index
-        return pd.Series([name + "†" * (name in self.infeasible) for name in names], names)
-
-    @property
-    def heading(self) -> str:
-        first, last = map(format_period, self.forecasts.index[[0, -2]])
-        count, periods = len(self.forecasts) - 1, "period" if self.horizon == 1 else "periods"
-        return f"{count} forecast{'s' * (count > 1)}, {first} to {last}, each {self.horizon} {periods} ahead"
-
-    def table_columns(self) -> list[dict[str, pd.Series]]:
+    def _table_columns(self) -> list[dict[str, pd.Series]]:
         """The texts of one table by heading, or of two if there are intervals."""
         outlook = {f"forecast for {format_period(self.forecasts.index[-1])}": _texts(self.outlook, ".6g")}
         if self.intervals is None or self.interval is None:
@@ -133,15 +144,25 @@ class ForecastReport(Displayed):
         outlook["covered"] = _texts(self.coverage, ".0%")
         return [self._score_columns(), outlook]
 
-    def findings(self) -> str:
-        """The table, the verdict and the warnings."""
-        lines = [self.heading]
-        for columns in self.table_columns():
-            lines += [_table(columns, self.stubs), ""]
-        words = _wrapped([self.verdict, *self.warnings, *self.remarks])
-        return stacked([*lines, *words])
+    def _part(self, name: str) -> Part:
+        first, last = map(format_period, self.forecasts.index[[0, -2]])
+        count, periods = len(self.forecasts) - 1, "period" if self.horizon == 1 else "periods"
+        title = f"{count} forecast{'s' * (count > 1)}, {first} to {last}, each {self.horizon} {periods} ahead"
+        methods = self.scores.index
+        rows = [method + "†" * (method in self.infeasible) for method in methods]
+        panels = [
+            panel_of({heading: texts[methods].tolist() for heading, texts in columns.items()}, rows)
+            for columns in self._table_columns()
+        ]
+        return Part(
+            tables=[Table(title, ("method",), panels)],
+            conclusions=[self.verdict, *self.warnings, *self.remarks],
+            legend=list(self._legend()),
+            warnings=self.warnings,
+            name=name,
+        )
 
-    def legend(self) -> Iterator[str]:
+    def _legend(self) -> Iterator[str]:
         """What the table's headings mean."""
         shown, benchmark = self._score_columns(), self.benchmark
         if "ratio" in shown:
@@ -163,8 +184,8 @@ class ForecastReport(Displayed):
             yield "†: infeasible, so not in the set. It uses the value being forecast, or is marked so."
         yield self.settings
 
-    def __repr__(self) -> str:
-        return stacked([self.findings(), "", *_wrapped(self.legend())])
+    def _reports(self) -> list["ForecastReport"]:
+        return [self]
 
     def to_frame(self) -> pd.DataFrame:
         """The rows of `to_csv`: the date, the forecasts, and then any METHOD_lower and METHOD_upper."""
@@ -176,28 +197,12 @@ class ForecastReport(Displayed):
         frame.insert(0, "date", list(map(format_period, frame.index)), allow_duplicates=True)
         return frame.reset_index(drop=True)
 
-    def to_csv(self, out: str | Path) -> None:
-        """Write the forecasts at full precision."""
-        _write_csv(self.to_frame(), out)
 
-    def plot(self, out: str | Path) -> None:
-        """Draw the forecasts, and their gains over the benchmark, into a .png, .pdf or .svg file."""
-        _write_picture([self], out)
-
-    def to_html(self, out: str | Path, about: str = "", command: Sequence[str] = ()) -> None:
-        """Write one self-contained page. `about` describes the data, and `command` would run it again."""
-        _write_page([self], self.to_frame(), Path(out), about, command)
-
-
-class HorizonReports(Displayed, dict[int, ForecastReport]):
+class HorizonReports(_Horizons, dict[int, ForecastReport]):
     """A report for each horizon. It prints as `simlab forecast` does."""
 
-    def __repr__(self) -> str:
-        legend = dict.fromkeys(line for report in self.values() for line in report.legend())
-        parts = []
-        for report in self.values():
-            parts += [report.findings(), ""]
-        return stacked([*parts, *_wrapped(legend)])
+    def _reports(self) -> list[ForecastReport]:
+        return list(self.values())
 
     def to_frame(self) -> pd.DataFrame:
         """The horizons' rows one below another, with the column `horizon` after the date."""
@@ -205,43 +210,3 @@ class HorizonReports(Displayed, dict[int, ForecastReport]):
         for horizon, frame in zip(self, frames, strict=True):
             frame.insert(1, "horizon", horizon)
         return pd.concat(frames, ignore_index=True)
-
-    def to_csv(self, out: str | Path) -> None:
-        """Write the forecasts at full precision."""
-        _write_csv(self.to_frame(), out)
-
-    def plot(self, out: str | Path) -> None:
-        """Draw a row of panels for each horizon, into a .png, .pdf or .svg file."""
-        _write_picture(list(self.values()), out)
-
-    def to_html(self, out: str | Path, about: str = "", command: Sequence[str] = ()) -> None:
-        """Write one self-contained page. `about` describes the data, and `command` would run it again."""
-        _write_page(list(self.values()), self.to_frame(), Path(out), about, command)
-
-
-def _csv(frame: pd.DataFrame) -> str:
-    return as_csv(list(frame.columns), frame.itertuples(index=False, name=None))
-
-
-def _write_csv(frame: pd.DataFrame, out: str | Path) -> None:
-    write_named(Path(out), _csv(frame))
-
-
-def _write_page(
-    reports: Sequence[ForecastReport], frame: pd.DataFrame, out: Path, about: str, command: Sequence[str]
-) -> None:
-    from simlab.commands.api.forecast_page import forecast_section
-    from simlab.results.page.series import write_series_page
-
-    write_series_page(forecast_section(reports, _csv(frame)), out, about, command)
-
-
-def _write_picture(reports: Sequence[ForecastReport], out: str | Path) -> None:
-    from simlab.results.plots.api import rendered
-    from simlab.results.plots.forecasts import Drawn, forecast_sheet
-
-    drawn = [
-        Drawn(one.forecasts, one.horizon, one.infeasible, one.intervals, one.fluctuations) for one in reports
-    ]
-    first = reports[0]
-    write_named(Path(out), rendered(forecast_sheet(drawn, first.benchmark, first.target), Path(out)))

@@ -105,7 +105,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.report:
         check_page(arguments.report, arguments.files)
     if arguments.plot:
-        from simlab.results.plots.api import format_of
+        from simlab.results.plots.paper import format_of
 
         format_of(arguments.plot)
     # Lags that are read with the data can reach back before a predictor's first date.

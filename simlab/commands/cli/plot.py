@@ -69,7 +69,8 @@ def _selection(words: list[str]) -> dict[str, list[str]]:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from simlab.results.plots.api import format_of, recognise_figure, write_figure
+    from simlab.results.plots.api import recognise_figure, write_figure
+    from simlab.results.plots.paper import format_of
 
     choices: dict[str, Any] = dict(vars(arguments))
     folder, out, asked, partial = (choices.pop(key) for key in ("folder", "out", "format", "partial"))

@@ -2,50 +2,11 @@
 
 import shlex
 from dataclasses import dataclass, field
-from typing import Literal
 
 from markupsafe import Markup
 
-from simlab.results.cube.format import Label
+from simlab.results.plots.figure import Figure
 from simlab.results.reports.model import Table
-
-
-@dataclass(frozen=True)
-class Trace:
-    """One method's figures in one frame. None is a gap."""
-
-    name: str
-    values: list[float | None]
-    errors: list[float | None] | None = None  # standard errors
-
-
-@dataclass(frozen=True)
-class Frame:
-    """One pair of axes."""
-
-    caption: str
-    places: list[Label]  # where the values stand: numbers, names, or ISO dates
-    traces: list[Trace]
-    value_label: str = ""
-    references: list[float] = field(default_factory=list)  # values to mark with a line
-    marks: list[Label] = field(default_factory=list)  # places to mark with a line
-    place_names: list[str] = field(default_factory=list)  # dates as the user wrote them
-
-
-@dataclass(frozen=True)
-class Picture:
-    """Frames that share the reader's choice of methods. `dots` has a row for each trace."""
-
-    kind: Literal["curve", "dots", "dates", "steps"]
-    frames: list[Frame]
-    picked: list[str]  # the traces brought out at first
-    note: str = ""
-    place_label: str = ""
-    decimals: int = 3
-    log_places: bool = False
-    log_values: bool = False
-    shares_scale: bool = False
-    data: str | None = None  # a trace that is no method, and is always drawn in black
 
 
 @dataclass(frozen=True)
@@ -89,13 +50,13 @@ class Section:
 
     title: str
     subtitle: str = ""
-    about: str = "What was simulated"
+    about: str = "What was computed"
     lead: str = ""
     facts: list[tuple[str, str]] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)  # in words, at the top
     designs: list[Described] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    pictures: list[Picture] = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     verdict: str = ""  # of the comparison with print
     apart: Table | None = None  # the figures that differ from print

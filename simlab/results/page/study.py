@@ -11,8 +11,8 @@ from simlab.results.cube.reading import config_of, is_single_sample
 from simlab.results.page.designs import describe_designs
 from simlab.results.page.document import LARGEST_PAGE, document
 from simlab.results.page.facts import facts, lead, subtitle
+from simlab.results.page.figures import cut_down, study_figures
 from simlab.results.page.model import Rerun, Section
-from simlab.results.page.pictures import pictures
 from simlab.results.reports.api import Tabulated, joint_verdict
 from simlab.results.reports.comparison import (
     INCONCLUSIVE,
@@ -29,6 +29,7 @@ from simlab.support.errors import SimlabError
 
 _MOST_CELLS = 4000  # of one study
 _FEWEST_CELLS = 15
+_VALUES_FOR_A_CELL = 8  # in a figure, for each cell that the table may have
 _MOST_APART = 40
 _LONGEST_SCRIPT = 300_000
 
@@ -94,7 +95,7 @@ def _cut_table(made: Tabulated, kept: dict[str, list[int]]) -> Table:
     return replace(table, notes=[*(note for note in table.notes if not _is_warning(note)), cut, *warnings])
 
 
-def study_section(made: Tabulated, rerun: Rerun, most_cells: int = _MOST_CELLS) -> Section:
+def _section(made: Tabulated, rerun: Rerun, most_cells: int) -> Section:
     cube, config, kept = made.cube, config_of(made.cube), _kept(made, most_cells)
     table = _cut_table(made, kept) if kept else made.table
     copies = {"table.tex": latex.render(table) if kept else made.latex, "table.csv": _csv(made, kept)}
@@ -104,6 +105,7 @@ def study_section(made: Tabulated, rerun: Rerun, most_cells: int = _MOST_CELLS) 
         copies["comparison.csv"] = made.comparison_csv
     if len(rerun.script) > _LONGEST_SCRIPT:
         rerun = Rerun([], remarks=["The study's files are too long for a page. Its study.json holds them."])
+    figures, undrawn = study_figures(made)
     return Section(
         title=table.title or cube.attrs["experiment"],
         subtitle=subtitle(cube, config),
@@ -111,8 +113,8 @@ def study_section(made: Tabulated, rerun: Rerun, most_cells: int = _MOST_CELLS) 
         lead=lead(config),
         facts=facts(cube, config),
         designs=[] if is_single_sample(cube) else describe_designs(config),
-        warnings=[note for note in table.notes if _is_warning(note)],
-        pictures=pictures(cube, made.shown.isel(kept), made.spec, most_cells),
+        warnings=[note for note in table.notes if _is_warning(note)] + undrawn,
+        figures=[cut_down(figure, _VALUES_FOR_A_CELL * most_cells) for figure in figures],
         tables=[replace(table, title="", notes=[note for note in table.notes if not _is_warning(note)])],
         verdict=verdict,
         apart=_apart(made.comparison) if made.comparison else None,
@@ -126,7 +128,7 @@ def studies_page(studies: Sequence[tuple[Tabulated, Rerun]]) -> bytes:
     verdict = joint_verdict([made for made, _ in studies])
     most_cells = _MOST_CELLS
     while most_cells >= _FEWEST_CELLS:
-        page = document([study_section(made, rerun, most_cells) for made, rerun in studies], verdict)
+        page = document([_section(made, rerun, most_cells) for made, rerun in studies], verdict)
         if len(page) < LARGEST_PAGE:
             return page
         most_cells //= 2

@@ -1,69 +1,52 @@
-"""Draw a cube by the kind that suits it, and write figures to files."""
+"""The public functions of `simlab.plots`, and the files that the commands write.
 
-import io
+The functions return `Any`, as `pyplot.subplots` does: only the cube tells if there is one axes or an array.
+"""
+
+from __future__ import annotations
+
 from collections.abc import Mapping
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
-import matplotlib
+import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 
-import simlab.results.plots.kinds
-from simlab.support import catalogue
 from simlab.results.cube.reading import load
-from simlab.support.errors import LOG, require, require_among
-from simlab.results.outputs import recognise, write_named, write_report
-from simlab.results.plots.arrangement import suitable_kind
-from simlab.results.plots.sheet import Panels, Sheet
+from simlab.results.outputs import recognise, write_named, write_recorded, write_report
+from simlab.results.plots.arrangement import figure_of, kind_of
+from simlab.results.plots.figure import Figure
+from simlab.results.plots.paper import GivenAxes, draw, file_content, format_of
+from simlab.results.plots.series import RollingTest, fluctuation_figure, forecast_array_figure
+from simlab.results.plots.spec import PlotChoices, PlotSpec
 from simlab.results.plots.view import View
 from simlab.results.reports.summary import as_cube
+from simlab.support.errors import LOG, require_among
+from simlab.support.settings import build
 
 CubeOrPath = xr.Dataset | str | Path
-FORMATS = ("png", "pdf", "svg")
-# Journals refuse Type 3 fonts; the salt and the absent dates make a file the same each time.
-_SAVING: Any = {"pdf.fonttype": 42, "svg.hashsalt": "simlab"}
-_OF_REPLICATIONS = ("winners", "period", "distribution", "paths")
-_UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_OF_ANY_FIGURE = ("title", "x_label", "y_label", "x_limits", "y_limits", "notes", "size")
 
 
-def format_of(path: Path) -> str:
-    suffix = path.suffix[1:].lower()
-    require_among("file format", suffix, FORMATS)
-    return suffix
-
-
-def draw(
-    cube: CubeOrPath, ax: Panels, choices: Mapping[str, object], for_screen: bool = False
-) -> tuple[str, Sheet]:
-    """The kind of figure, and the sheet that it is on."""
-    with nullcontext(cube) if isinstance(cube, xr.Dataset) else load(cube) as opened:
-        view = View.of(as_cube(opened), choices)
-        kind, sheet = view.spec.kind or suitable_kind(view), Sheet(view.spec, ax, for_screen)
-        is_possible = not (view.is_single_sample and kind in _OF_REPLICATIONS)
-        require(is_possible, f"The kind {kind} needs replications. For real data, use dots or cdsfe.")
-        catalogue.module(simlab.results.plots.kinds, "kind", kind).draw(view, sheet)
-    for warning in sheet.warnings:
+def _drawn(figure: Figure, spec: PlotSpec, ax: GivenAxes = None, for_screen: bool = False) -> list[Axes]:
+    """The user's own axes get no title but the user's."""
+    axes = draw(figure if ax is None else replace(figure, title=spec.title or ""), ax, for_screen)
+    for warning in figure.warnings:
         LOG.warning(warning)
-    return kind, sheet
-
-
-def rendered(sheet: Sheet, path: Path) -> bytes:
-    """What a file of the figure at `path` would hold."""
-    format, figure = format_of(path), sheet.axes[0].figure.figure
-    content = io.BytesIO()
-    with matplotlib.rc_context(_SAVING):
-        figure.savefig(content, format=format, dpi=200, metadata=_UNDATED[format])
-    return content.getvalue()
+    return axes
 
 
 def write_figure(cube: xr.Dataset, choices: Mapping[str, object], out: Path, format: str = "png") -> Path:
     """`out` is a file, or a directory in which the figure is named after its kind. Returns the file."""
-    kind, sheet = draw(cube, None, choices)
+    view = View.of(as_cube(cube), choices)
+    axes = _drawn(figure_of(view), view.spec)
     if out.is_dir():
-        path = out / f"{kind}.{format}"
-        return write_report(path, rendered(sheet, path))
-    write_named(out, rendered(sheet, out))
+        path = out / f"{kind_of(view)}.{format}"
+        return write_report(path, file_content(axes, path))
+    write_named(out, file_content(axes, out))
     return out
 
 
@@ -75,3 +58,242 @@ def recognise_figure(folder: Path, format: str = "png") -> None:
             write_figure(cube, {}, scratch, format)
 
     recognise(folder, f"*.{format}", write)
+
+
+def _of_one_series(result: xr.DataArray | RollingTest, choices: PlotChoices) -> tuple[Figure, PlotSpec]:
+    is_forecasts = isinstance(result, xr.DataArray)
+    for key in choices:
+        require_among(
+            "choice for this figure", key, [*_OF_ANY_FIGURE, *["methods", "benchmark"] * is_forecasts]
+        )
+    spec = build(PlotSpec, choices, "")
+    figure = (
+        forecast_array_figure(result, spec)
+        if isinstance(result, xr.DataArray)
+        else fluctuation_figure(result)
+    )
+    return figure.styled_by(spec), spec
+
+
+def plot(
+    cube: CubeOrPath | xr.DataArray | RollingTest,
+    ax: GivenAxes = None,
+    *,
+    out: str | Path | None = None,
+    **choices: Unpack[PlotChoices],
+) -> Any:
+    """Draw the experiment's figure, or one that suits the cube.
+
+    Args:
+        cube: A result of `simlab.run`, or a study's directory. Or a result of `simlab.forecast`, which
+            takes the choices `methods` and `benchmark`, or of a fluctuation test. Both of those also take
+            `title`, `notes`, `size`, and the axes' labels and limits.
+        ax: One Matplotlib axes for each panel. Without it, a figure is made.
+        out: A .png, .pdf or .svg file to write.
+        choices: The keys of an experiment's `plot` settings, which give the defaults.
+            kind: "curve", "dots", "winners", "period", "distribution", "paths" or "printed", each of
+                which is also a function. For real data, "dots", "cdsfe" or "remaining_mse".
+            x, y: The dimensions along the axes, such as "delta" or "P".
+            lines: The dimension with a line for each label. By default, the rivals.
+            panels: The order of the dimensions left over. The last runs across.
+            methods: The rivals to show.
+            groups: Lists of lines by title, with a panel, or a map's colour, for each.
+            select: The labels to keep, by dimension: `{"P": [50, 100]}`.
+            variable, statistic, benchmark, level, null_cell: As for `simlab.summarise`.
+            window: For "period", the number of forecasts in a window.
+            share: For "cdsfe" and "remaining_mse", the share of the forecast dates to draw.
+            bins, cumulative, density: For "distribution": see its help.
+            reference: Values to mark with a line, such as a test's nominal size.
+            slopes: Guides proportional to x^slope. They need both axes in logarithms.
+            log_x, log_y: Whether an axis is in logarithms.
+            x_limits, y_limits: (low, high).
+            share_y: Whether the panels have one vertical scale, as they do by default.
+            title, x_label, y_label: Text in place of simlab's.
+            labels: What to print for a dimension or a label: `{"cp": "Cp weights"}`.
+            notes: Whether to print the notes below the figure. Warnings are printed regardless.
+            size: (width, height), in inches.
+
+    Returns:
+        The Matplotlib axes, or an array of them if there are several panels.
+
+    Example:
+        >>> study, plugins, file = simlab.new("mine")
+        >>> cube = simlab.run(study, replications=20)
+        >>> ax = simlab.plots.plot(cube, methods=["cp", "rolling_40"], x_label="Shift", out="loss.svg")
+        >>> ax.get_xlabel()
+        'Shift'
+    """
+    if out is not None:
+        format_of(Path(out))
+    if isinstance(cube, xr.DataArray | RollingTest):
+        figure, spec = _of_one_series(cube, choices)
+    else:
+        with nullcontext(cube) if isinstance(cube, xr.Dataset) else load(cube) as opened:
+            view = replace(View.of(as_cube(opened), choices), medium="paper" if ax is None else "axes")
+            figure, spec = figure_of(view), view.spec
+    axes = _drawn(figure, spec, ax, for_screen=out is None)
+    if out is not None:
+        write_recorded(Path(out), file_content(axes, Path(out)))
+    return axes[0] if len(axes) == 1 else np.array(axes, dtype=object)
+
+
+def curve(
+    cube: CubeOrPath, ax: GivenAxes = None, *, out: str | Path | None = None, **choices: Unpack[PlotChoices]
+) -> Any:
+    """A statistic against a swept parameter, with 95% bands.
+
+    Args:
+        cube, ax, out: As for `plot`.
+        choices: Those that `help(simlab.plots.plot)` explains. Here these matter most.
+            x: The dimension along the horizontal axis.
+            lines: The dimension with a line for each label. By default, the rivals.
+            groups: Lists of lines by title, with a panel for each.
+
+    Returns:
+        The Matplotlib axes, or an array of them if there are several panels.
+
+    Example:
+        >>> study, plugins, file = simlab.new("mine")
+        >>> cube = simlab.run(study, replications=20)
+        >>> ax = simlab.plots.curve(cube, x="size", statistic="ratio", benchmark="recursive")
+    """
+    choices["kind"] = "curve"
+    return plot(cube, ax, out=out, **choices)
+
+
+def dots(
+    cube: CubeOrPath, ax: GivenAxes = None, *, out: str | Path | None = None, **choices: Unpack[PlotChoices]
+) -> Any:
+    """A statistic and its 95% interval, in a row for each method.
+
+    Args:
+        cube, ax, out: As for `plot`.
+        choices: Those that `help(simlab.plots.plot)` explains. Here these matter most.
+            y: The dimension with a row for each label, if not the rivals.
+            lines: A dimension with a colour for each label.
+
+    Returns:
+        The Matplotlib axes, or an array of them if there are several panels.
+
+    Example:
+        >>> study, plugins, file = simlab.new("mine")
+        >>> cube = simlab.run(study, replications=20)
+        >>> ax = simlab.plots.dots(cube, select={"size": 2})
+    """
+    choices["kind"] = "dots"
+    return plot(cube, ax, out=out, **choices)
+
+
+def winners(
+    cube: CubeOrPath, ax: GivenAxes = None, *, out: str | Path | None = None, **choices: Unpack[PlotChoices]
+) -> Any:
+    """A map of the best feasible method, with those that tie with it.
+
+    Args:
+        cube, ax, out: As for `plot`.
+        choices: Those that `help(simlab.plots.plot)` explains. Here these matter most.
+            x, y: The two dimensions of the map.
+            groups: Lists of methods by name, with a colour for each.
+
+    Returns:
+        The Matplotlib axes, or an array of them if there are several panels.
+
+    Example:
+        >>> study, plugins, file = simlab.new("mine")
+        >>> cube = simlab.run(study, P=[20, 50], replications=20)
+        >>> ax = simlab.plots.winners(cube, x="size", y="P")
+    """
+    choices["kind"] = "winners"
+    return plot(cube, ax, out=out, **choices)
+
+
+def period(
+    cube: CubeOrPath, ax: GivenAxes = None, *, out: str | Path | None = None, **choices: Unpack[PlotChoices]
+) -> Any:
+    """Loss along the forecast period. The study needs a fixed `holdout`, and several values of P.
+
+    Args:
+        cube, ax, out: As for `plot`.
+        choices: Those that `help(simlab.plots.plot)` explains. Here these matter most.
+            window: The number of forecasts in a window, which some values of P must be apart.
+
+    Returns:
+        The Matplotlib axes, or an array of them if there are several panels.
+
+    Example:
+        >>> study, plugins, file = simlab.new("mine")
+        >>> cube = simlab.run(study, holdout=30, P=[10, 20, 30], replications=20)
+        >>> ax = simlab.plots.period(cube, window=10, select={"size": 2})
+    """
+    choices["kind"] = "period"
+    return plot(cube, ax, out=out, **choices)
+
+
+def distribution(
+    cube: CubeOrPath, ax: GivenAxes = None, *, out: str | Path | None = None, **choices: Unpack[PlotChoices]
+) -> Any:
+    """The density of a variable over replications.
+
+    Args:
+        cube, ax, out: As for `plot`.
+        choices: Those that `help(simlab.plots.plot)` explains. Here these matter most.
+            variable: The result to draw, such as "mse".
+            bins: Their number. By default it grows with the replications.
+            cumulative: Whether to draw the distribution function instead.
+            density: Known laws to draw beside it: "normal", "uniform", or "chi2_N" such as "chi2_1".
+
+    Returns:
+        The Matplotlib axes, or an array of them if there are several panels.
+
+    Example:
+        >>> study, plugins, file = simlab.new("mine")
+        >>> cube = simlab.run(study, replications=20)
+        >>> ax = simlab.plots.distribution(cube, variable="mse", cumulative=True, select={"size": 2})
+    """
+    choices["kind"] = "distribution"
+    return plot(cube, ax, out=out, **choices)
+
+
+def paths(
+    cube: CubeOrPath, ax: GivenAxes = None, *, out: str | Path | None = None, **choices: Unpack[PlotChoices]
+) -> Any:
+    """The first replications' samples of y, with their breaks and the forecast period.
+
+    The samples are kept only on disk, so run the study with `out`, and pass that directory.
+
+    Args:
+        cube, ax, out: As for `plot`.
+        choices: Those that `help(simlab.plots.plot)` explains. Here these matter most.
+            select: The designs to draw, by their labels. Each has a panel.
+
+    Returns:
+        The Matplotlib axes, or an array of them if there are several panels.
+
+    Example:
+        >>> study, plugins, file = simlab.new("mine")
+        >>> cube = simlab.run(study, replications=20, out="small")
+        >>> simlab.plots.paths("small", select={"size": [0, 2]}).shape
+        (2,)
+    """
+    choices["kind"] = "paths"
+    return plot(cube, ax, out=out, **choices)
+
+
+def printed(
+    cube: CubeOrPath, ax: GivenAxes = None, *, out: str | Path | None = None, **choices: Unpack[PlotChoices]
+) -> Any:
+    """Simulated figures against the paper's, for an experiment that has printed figures.
+
+    Args:
+        cube, ax, out: As for `plot`.
+        choices: Those that `help(simlab.plots.plot)` explains. Here these matter most.
+            y: With "z", their distances in standard errors.
+
+    Returns:
+        The Matplotlib axes, or an array of them if there are several panels.
+
+    Example:
+        >>> ax = simlab.plots.printed(simlab.run("yin_c1", replications=20), y="z")
+    """
+    choices["kind"] = "printed"
+    return plot(cube, ax, out=out, **choices)

@@ -1,34 +1,49 @@
 """What the figures of estimates have in common."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
-from simlab.support.errors import require
+from simlab.results.plots.figure import DASHED, GUIDE, Direction, Rule
 from simlab.results.plots.view import View
 from simlab.results.reports.spec import is_pvalue
 from simlab.results.reports.statistics import find_statistic
 
+_REFERENCE = replace(GUIDE, dashes=DASHED)
+from simlab.support.errors import require
 
-def without_benchmark(view: View, summary: xr.Dataset) -> tuple[xr.Dataset, float | None]:
-    """A benchmark compared with itself says nothing. Also its value, if that is a useful guide."""
-    names = list(view.table.statistic)
+
+def without_benchmark(view: View, summary: xr.Dataset) -> xr.Dataset:
+    """A benchmark compared with itself says nothing."""
     others = [name for name in view.shown if name != view.table.benchmark]
     tested = [name for name in view.shown if name != view.table.tested_against]
     paired_tests = set(view.table.tests) - {"mcs"}
     if tested and all(name.removesuffix("_pvalue") in paired_tests for name in summary["variable"].values):
-        return summary.sel({view.among: tested}), None
-    if not (others and all(find_statistic(name).paired for name in names)):
-        return summary, None
+        return summary.sel({view.among: tested})
+    is_paired = all(statistic.paired for statistic in view.table.statistics)
+    return summary.sel({view.among: others}) if others and is_paired else summary
+
+
+def references(view: View, axis: Direction) -> list[Rule]:
+    return [Rule(axis, value, style=_REFERENCE, label=f"{value:g}") for value in view.spec.reference]
+
+
+def guides(view: View, panel: xr.Dataset, axis: Direction) -> list[Rule]:
+    """Rules at a benchmark that is not drawn, and at the user's values or else a flawless estimator's."""
+    names, rules = np.ravel(panel["statistic"]).tolist(), references(view, axis)
+    if not rules and view.table.judges_estimators:
+        values = [find_statistic(name, view.table.level).nominal for name in names]
+        rules = [Rule(axis, value, style=_REFERENCE, label="nominal") for value in values if value is not None]
     level = 1.0 if all(name.endswith("ratio") for name in names) else 0.0 if names == ["difference"] else None
-    return summary.sel({view.among: others}), level
+    if level is None or not view.among or view.table.benchmark in np.ravel(panel[view.among]):
+        return rules
+    return [Rule(axis, level, label=view.entry(view.among, view.table.benchmark)), *rules]
 
 
-def references(view: View, panel: xr.Dataset) -> tuple[float, ...]:
-    """The values to mark: the user's, or else what a flawless estimator would show in this panel."""
-    if view.spec.reference or not view.table.judges_estimators:
-        return view.spec.reference
-    statistics = [find_statistic(name, view.table.level) for name in np.ravel(panel["statistic"]).tolist()]
-    return tuple(one.nominal for one in statistics if one.nominal is not None)
+def by_line(panel: xr.Dataset, name: str, lines: str | None, along: str) -> np.ndarray:
+    """A panel's variable as (line, place), with one line if no dimension makes `lines`."""
+    return panel[name].variable.transpose(..., along).values.reshape(panel.sizes[lines] if lines else 1, -1)
 
 
 def in_one_unit(summary: xr.Dataset, *within_panel: str | None) -> bool:

@@ -1,21 +1,43 @@
-"""The picture of one real series' breaks."""
+"""The figures of one real series: its breaks, its forecasts, and a test's path between its bounds."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Any, Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
+import xarray as xr
 
-from simlab.results.plots.sheet import Sheet
+from simlab.data.readers.periods import periods_after
+from simlab.results.plots.figure import (
+    COLOURS,
+    DASH_DOTTED,
+    DASHED,
+    DOTTED,
+    GUIDE,
+    Axis,
+    Band,
+    Bars,
+    Figure,
+    Line,
+    Mark,
+    Panel,
+    Rule,
+    Span,
+    Style,
+    series_style,
+    shading,
+)
 from simlab.results.plots.spec import PlotSpec
-from simlab.results.plots.style import GUIDE, line_style
-from simlab.results.plots.time_axis import places_of, set_time_ticks, time_label
+from simlab.results.plots.time_axis import places_of, time_axis
+from simlab.support.errors import require, require_among
 
 _PANEL = (6.5, 2.4)
-_DATA: dict[str, Any] = {"color": "0.55", "linewidth": 0.9}
+_MOST_COLOURED = 4
+_DATA = Style("#8C8C8C", 0.9)
+_ACTUAL = Style(width=0.8, layer=1.8)
+_OTHER_METHODS = Style("#BFBFBF", 0.7, marker="o", size=3, layer=1.6)
 
 
 class DatedBreaks(Protocol):
@@ -30,47 +52,185 @@ class DatedBreaks(Protocol):
     def fitted(self, X: np.ndarray) -> np.ndarray: ...
 
 
-def _draw_regimes(ax: Axes, frame: pd.DataFrame, found: DatedBreaks) -> dict[str, Artist]:
-    """Returns the legend's entries."""
-    times, fit_colour, break_colour = places_of(frame.index), line_style(0)["color"], line_style(1)["color"]
-    legend: dict[str, Artist] = {}
-    fitted = found.fitted(frame.to_numpy()[:, 1:])
+@runtime_checkable
+class RollingTest(Protocol):
+    """What is drawn of the result of `simlab.evaluation.fluctuation_test`."""
+
+    @property
+    def path(self) -> pd.Series: ...
+    @property
+    def critical_value(self) -> float: ...
+    @property
+    def level(self) -> float: ...
+    @property
+    def width(self) -> int: ...
+
+
+def _regimes(frame: pd.DataFrame, found: DatedBreaks) -> Iterator[Mark]:
+    times, fitted = places_of(frame.index), found.fitted(frame.to_numpy()[:, 1:])
     for start, stop in pairwise([0, *found.breaks, len(frame)]):
-        (legend["fitted"],) = ax.plot(times[start:stop], fitted[start:stop], color=fit_colour, linewidth=1.5)
-    for index, (lower, upper) in zip(found.breaks, found.intervals, strict=True):
-        legend["end of a regime"] = ax.axvline(times[index - 1], color=break_colour, linestyle="--")
-        band = ax.axvspan(times[lower - 1], times[upper - 1], color=break_colour, alpha=0.15, linewidth=0)
-        legend[f"its {100 * found.level:g}% interval"] = band
-    return legend
+        yield Line(times[start:stop], fitted[start:stop], style=Style(COLOURS[0], 1.5), label="fitted")
+    interval = f"its {100 * found.level:g}% interval"
+    for end, (lower, upper) in zip(found.breaks, found.intervals, strict=True):
+        yield Rule("x", times[end - 1], style=Style(COLOURS[1], 1.5, DASHED), label="end of a regime")
+        yield Span("x", times[lower - 1], times[upper - 1], style=shading(COLOURS[1]), label=interval)
 
 
-def breaks_sheet(
+def breaks_figure(
     frame: pd.DataFrame,
     found: DatedBreaks | None,
     path: pd.Series | None,
-    critical: dict[str, float],
+    critical: Mapping[str, float],
     variance_break: int | None,
     verdict: str,
-) -> Sheet:
+) -> Figure:
     """`frame` holds y, then the predictors; `path` is F by candidate date, with its `critical` values."""
-    captions = ["Regimes by Bai–Perron" if found else "The series", "F for one break after each date"]
-    sheet = Sheet(PlotSpec(), None, for_screen=False)
-    sheet.open(captions[:1] if path is None else captions, panel=_PANEL, share=(True, False))
-    above, below, times = sheet.axes[0], sheet.axes[-1], places_of(frame.index)
-    legend: dict[str, Artist] = {"data": above.plot(times, frame.iloc[:, 0], **_DATA)[0]}
+    times = places_of(frame.index)
+    marks: list[Mark] = [Line(times, frame.iloc[:, 0].to_numpy(), style=_DATA, label="data")]
     if found:
-        legend |= _draw_regimes(above, frame, found)
+        marks += _regimes(frame, found)
     if variance_break:
-        colour = line_style(3)["color"]
-        legend["break in variance"] = above.axvline(times[variance_break - 1], color=colour, linestyle="-.")
+        style = Style(COLOURS[3], 1.5, DASH_DOTTED)
+        marks.append(Rule("x", times[variance_break - 1], style=style, label="break in variance"))
+    panels = [Panel("Regimes by Bai–Perron" if found else "The series", marks)]
     if path is not None:
         first = (len(frame) - len(path)) // 2  # the candidates are trimmed alike at both ends
-        (legend["F"],) = below.plot(times[first : first + len(path)], path, color=line_style(2)["color"])
-        for (label, value), dashes in zip(critical.items(), (":", "--"), strict=False):
-            legend[label] = below.axhline(value, linestyle=dashes, **GUIDE)
-    for ax in sheet.axes:
-        ax.ticklabel_format(axis="y", useOffset=False)
-        set_time_ticks(ax, frame.index)
-    entries = [(artist, text) for text, artist in legend.items()]
-    sheet.close(str(frame.columns[0]), time_label(frame.index), "", entries, [verdict], [])
-    return sheet
+        marks = [
+            Line(times[first : first + len(path)], path.to_numpy(), style=Style(COLOURS[2], 1.5), label="F")
+        ]
+        for (label, value), dashes in zip(critical.items(), (DOTTED, DASHED), strict=False):
+            marks.append(Rule("y", value, style=replace(GUIDE, dashes=dashes), label=label))
+        panels.append(Panel("F for one break after each date", marks))
+    title = str(frame.columns[0])
+    return Figure(panels, time_axis(frame.index), Axis(shared=False), title, [verdict], panel_size=_PANEL)
+
+
+def _bounds(test: RollingTest) -> list[Rule]:
+    style, label = replace(GUIDE, dashes=DOTTED), f"{100 * test.level:g}% critical values"
+    return [
+        Rule("y", 0),
+        *(Rule("y", side * test.critical_value, style=style, label=label) for side in (-1, 1)),
+    ]
+
+
+def _fluctuation_note(test: RollingTest) -> str:
+    return (
+        f"Each fluctuation statistic covers the {test.width} forecasts up to its date. Above the upper bound "
+        "the forecast beat the benchmark, and below the lower it lost."
+    )
+
+
+def fluctuation_figure(test: RollingTest) -> Figure:
+    """The path of Giacomini and Rossi's statistic."""
+    dates, notes = test.path.index, [_fluctuation_note(test)]
+    path = Line(places_of(dates), test.path.to_numpy(), style=Style(COLOURS[0], 1.5), label="statistic")
+    panel = Panel("", [path, *_bounds(test)])
+    return Figure([panel], time_axis(dates), Axis(), "Fluctuation test", notes, panel_size=(6.0, 3.0))
+
+
+@dataclass(frozen=True, eq=False)
+class Horizon:
+    """One horizon. `forecasts` has `actual` and a column for each method; a row to come has no `actual`."""
+
+    forecasts: pd.DataFrame
+    horizon: int = 1
+    infeasible: Sequence[str] = ()
+    intervals: pd.DataFrame | None = None  # by ("lower" or "upper", method)
+    fluctuations: Mapping[str, RollingTest] = field(default_factory=dict)
+
+    @property
+    def losses(self) -> pd.DataFrame:
+        return self.forecasts.iloc[:, 1:].sub(self.forecasts["actual"], axis=0) ** 2
+
+
+def _best_few(horizons: Sequence[Horizon], benchmark: str) -> list[str]:
+    """The benchmark, and the feasible methods with the best mean rank over the horizons."""
+    ranks = pd.concat([one.losses.mean().rank() for one in horizons], axis=1).mean(axis=1)
+    ranks[ranks.index.isin(horizons[0].infeasible)] = np.inf
+    return [benchmark, *ranks.drop(benchmark).sort_values(kind="stable").index[: _MOST_COLOURED - 1]]
+
+
+def _interval(one: Horizon, name: str, colour: str) -> Iterator[Mark]:
+    """Of the method `name`: a band along the past, and a bar for the period to come."""
+    if one.intervals is not None:
+        at, past = places_of(one.forecasts.index), one.forecasts["actual"].notna().to_numpy()
+        lower, upper = (one.intervals[end, name].to_numpy() for end in ("lower", "upper"))
+        yield Band(at[past], lower[past], upper[past], style=shading(colour), label=f"interval of {name}")
+        yield Bars("y", at[-1:], lower[-1:], upper[-1:], style=Style(colour, 3, opacity=0.4, layer=1))
+
+
+def _horizon_marks(one: Horizon, benchmark: str, coloured: list[str]) -> tuple[list[Mark], ...]:
+    """Those of the forecasts, of the gains, and of the fluctuation tests."""
+    forecasts, losses, at = one.forecasts, one.losses, places_of(one.forecasts.index)
+    past = forecasts["actual"].notna().to_numpy()
+    levels: list[Mark] = [Line(at, forecasts["actual"].to_numpy(), style=_ACTUAL, label="actual")]
+    gains: list[Mark] = []
+    tests: list[Mark] = []
+    others = [name for name in losses if name not in coloured]
+    for name in [*(name for name in coloured if name in losses), *others]:
+        muted, infeasible = name in others, name in one.infeasible
+        style = _OTHER_METHODS if muted else series_style(coloured.index(name), infeasible)
+        series, values = name + "†" * infeasible, forecasts[name].to_numpy()
+        label = "other methods" if muted else series
+        line = Line(at[past], values[past], (), style=style, label=label, series=series, muted=muted)
+        levels += [line, replace(line, x=at[~past], y=values[~past], marked=None)]
+        gains.append(replace(line, x=at, y=(losses[benchmark] - losses[name]).cumsum().to_numpy()))
+        if name in one.fluctuations:
+            path = one.fluctuations[name].path
+            tests.append(replace(line, x=places_of(path.index), y=path.to_numpy()))
+    best = min(1, len(coloured) - 1)
+    levels += _interval(one, coloured[best], series_style(best).colour)
+    if benchmark not in coloured:
+        gains.append(Rule("y", 0))
+    if one.fluctuations:
+        tests += _bounds(next(iter(one.fluctuations.values())))
+    return levels, gains, tests
+
+
+def forecasts_figure(
+    horizons: Sequence[Horizon], benchmark: str, target: str, methods: Sequence[str] = ()
+) -> Figure:
+    """Panels one below another for one horizon, and a row for each of several. `methods` are in colour."""
+    tests = [test for one in horizons for test in one.fluctuations.values()]
+    captions = ["Forecasts", f"Cumulative gain over {benchmark}"] + ["Fluctuation test"] * bool(tests)
+    coloured, is_one = list(methods) or _best_few(horizons, benchmark), len(horizons) == 1
+    panels = [
+        Panel(caption if is_one else f"{caption}, horizon {one.horizon}", marks)
+        for one in horizons
+        for caption, marks in zip(captions, _horizon_marks(one, benchmark, coloured), strict=False)
+    ]
+    notes = ["The gain is the benchmark's squared error less the method's."]
+    if horizons[0].forecasts["actual"].isna().any():
+        notes.append("Markers: forecasts of the period to come.")
+    if not methods and any(mark.muted for panel in panels for mark in panel.marks):
+        notes.append("In colour: the benchmark, and the others with the least squared errors.")
+    notes += map(_fluctuation_note, tests[:1])
+    dates = max(horizons, key=lambda one: one.horizon).forecasts.index
+    across, size = (1, _PANEL) if is_one else (len(captions), (4.2, 2.4))
+    return Figure(panels, time_axis(dates), Axis(shared=False), target, notes, across=across, panel_size=size)
+
+
+def forecast_array_figure(found: xr.DataArray, spec: PlotSpec) -> Figure:
+    """A result of `simlab.forecast`."""
+    is_whole = "origin" in found.dims and {"actual", "forecaster"} <= set(found.coords) and found.ndim <= 2
+    require(
+        is_whole, "An array to plot must be a result of simlab.forecast. For a study, pass its whole cube."
+    )
+    if "forecaster" not in found.dims:
+        found = found.expand_dims("forecaster")
+    forecasts = found.transpose("origin", "forecaster").to_pandas().rename(columns=str)
+    names, horizon = list(forecasts.columns), int(found.attrs.get("horizon", 1))
+    benchmark = spec.benchmark or ("recursive" if "recursive" in names else names[0])
+    require_among("benchmark", benchmark, names)
+    for name in spec.methods:
+        require_among("method", name, names)
+    dates = forecasts.index
+    forecasts.insert(0, "actual", found["actual"].values)
+    can_go_on = isinstance(dates, pd.PeriodIndex) or (
+        dates.dtype.kind in "iu" and (np.diff(dates) == 1).all()
+    )
+    if "outlook" in found.coords and can_go_on:
+        outlook = pd.DataFrame([np.ravel(found["outlook"])], periods_after(dates, horizon)[-1:], names)
+        forecasts = pd.concat([forecasts, outlook])
+    infeasible = np.compress(np.ravel(found.coords.get("infeasible", False)), names).tolist()
+    return forecasts_figure([Horizon(forecasts, horizon, infeasible)], benchmark, "", spec.methods)

@@ -1,17 +1,23 @@
-"""The `plot` settings of an experiment. Nothing here imports Matplotlib."""
+"""The `plot` settings of an experiment, which are also the plotting functions' keywords.
+
+Nothing here imports Matplotlib.
+"""
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, Self, TypedDict
 
 import simlab.results.plots.kinds
+from simlab.results.cube.format import Label
 from simlab.results.reports.spec import find_dimension, find_label
 from simlab.results.reports.statistics import find_statistic
 from simlab.support import catalogue
 from simlab.support.errors import require, require_among, unknown
+from simlab.support.hints import SupportsArray
 
-Coordinates = Mapping[str, Sequence[Any]]
+Coordinates = Mapping[str, Sequence[Label]]
+Floats = Sequence[float] | SupportsArray
 
 _DENSITY = re.compile(r"normal|uniform|chi2_[1-9]\d{0,2}")
 # Overriding these leaves the cube with the dimensions and labels that the experiment's author saw.
@@ -122,3 +128,39 @@ class PlotSpec:
         vectors = {n: [0] for n in (self.x, self.y, self.lines, *self.panels) if n and n.endswith("_index")}
         known = replace(self, select={k: v for k, v in self.select.items() if not k.endswith("_index")})
         known.fitted({**coordinates, **vectors}, among, strict)
+
+
+class PlotChoices(TypedDict, total=False):
+    """The fields of `PlotSpec`, as a caller may give them: one item may stand for a list."""
+
+    kind: str | None
+    x: str | None
+    y: str | None
+    lines: str | None
+    panels: str | Sequence[str]
+    methods: str | Sequence[str] | SupportsArray
+    groups: Mapping[str, str | Sequence[str]]
+    select: Mapping[str, object]
+    variable: str | Sequence[str]
+    statistic: str | Sequence[str]
+    benchmark: str | None
+    level: float | None
+    null_cell: Mapping[str, object]
+    window: int | None
+    share: float
+    bins: int | None
+    cumulative: bool
+    density: str | Sequence[str]
+    reference: float | Floats
+    slopes: float | Floats
+    log_x: bool
+    log_y: bool
+    x_limits: Floats
+    y_limits: Floats
+    share_y: bool
+    title: str | None
+    x_label: str | None
+    y_label: str | None
+    labels: Mapping[str, str]
+    notes: bool
+    size: Floats

@@ -1,20 +1,15 @@
 """An axis of dates, whose ticks read as the user wrote them."""
 
+import math
+
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-from matplotlib.ticker import MaxNLocator
 
 from simlab.data.inputs.times import are_years
-from simlab.results.plots.style import literal
 from simlab.data.readers.periods import format_period, is_intraday
+from simlab.results.plots.figure import Axis
 
 _FEWEST_YEARS, _MOST_TICKS = 4, 5
-
-
-def _is_clock(index: pd.Index) -> bool:
-    return is_intraday(index) or isinstance(index, pd.DatetimeIndex)
 
 
 def places_of(index: pd.Index) -> np.ndarray:
@@ -29,22 +24,15 @@ def places_of(index: pd.Index) -> np.ndarray:
     return index.to_numpy() if index.dtype.kind in "iuf" else np.arange(len(index))
 
 
-def time_label(index: pd.Index) -> str:
+def time_axis(index: pd.Index) -> Axis:
+    """Its ticks are whole years over a long span, and else some of the labels themselves."""
+    places, is_periods = places_of(index), isinstance(index, pd.PeriodIndex)
+    names = dict(zip(places, map(format_period, index), strict=True))
     if is_intraday(index):
-        return "time"
-    return "observation" if index.dtype.kind in "iu" and not are_years(index) else "date"
-
-
-def set_time_ticks(ax: Axes, index: pd.Index) -> None:
-    """Whole years over a long span, and else some of the labels themselves."""
-    places = places_of(index)
-    if _is_clock(index):
-        locator = AutoDateLocator(minticks=3, maxticks=7)
-        ax.xaxis.set_major_locator(locator)
-        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
-    elif (isinstance(index, pd.PeriodIndex) or index.dtype.kind in "iuf") and np.ptp(places) >= _FEWEST_YEARS:
-        ax.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
-        ax.xaxis.set_major_formatter("{x:.0f}")
-    else:
-        step = -(-len(index) // _MOST_TICKS)
-        ax.set_xticks(places[::step], [literal(format_period(label)) for label in index[::step]])
+        return Axis("time", "clock", names)
+    if isinstance(index, pd.DatetimeIndex):
+        return Axis("date", "clock", names)
+    label = "observation" if index.dtype.kind in "iu" and not are_years(index) else "date"
+    if (is_periods or index.dtype.kind in "iuf") and np.ptp(places) >= _FEWEST_YEARS:
+        return Axis(label, "year" if is_periods else "whole", names)
+    return Axis(label, names=names, ticks=list(places[:: math.ceil(len(index) / _MOST_TICKS)]))

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 import xarray as xr
@@ -24,6 +25,7 @@ from simlab.results.reports.notes import (
 from simlab.results.reports.spec import TableSpec
 from simlab.results.reports.statistics import find_statistic
 from simlab.results.reports.summary import summary_of, table_spec
+from simlab.results.reports.api import Tabulated
 from simlab.results.reports.variable import benchmark_of
 from simlab.support.errors import require, require_among
 from simlab.support.settings import Settings, build, parameters
@@ -95,6 +97,8 @@ class View:
     spec: PlotSpec
     table: TableSpec
     shown: list[str]  # the rivals chosen
+    medium: Literal["paper", "axes", "page"] = "paper"  # "axes" are the user's own
+    tabulated: Tabulated | None = None  # the study's table, whose summary need not be computed again
 
     @classmethod
     def of(cls, whole: xr.Dataset, choices: Mapping[str, object]) -> "View":
@@ -198,9 +202,16 @@ class View:
         text = self.table.statistics[0].meaning.format(**words) if len(statistics) == 1 else several
         return text[0].upper() + text[1:]
 
+    def _is_summarised_by(self, made: Tabulated) -> bool:
+        spec = replace(made.spec, benchmark=benchmark_of(made.cube, made.spec))
+        has_every_rival = not self.among or len(self.shown) == self.cube.sizes[self.among]
+        return self.cube is made.cube and self.table == spec and has_every_rival
+
     def summary(self, cube: xr.Dataset | None = None) -> xr.Dataset:
         """The table's summary of the rivals shown. A benchmark that is not among them cannot be the best."""
         cube = self.cube if cube is None else cube
+        if cube is self.cube and self.tabulated and self._is_summarised_by(self.tabulated):
+            return self.tabulated.summary.sel({self.among: self.shown} if self.among else {})
         if not self.among:
             return summary_of(cube, self.table)
         barred = [name in self.infeasible or name not in self.shown for name in cube[self.among].values]

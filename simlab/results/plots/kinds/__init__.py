@@ -1,1 +1,1 @@
-"""One module for each kind of figure, with `draw(view, sheet)`."""
+"""One module for each kind of figure, with `describe(view)`, which returns a `Figure`."""

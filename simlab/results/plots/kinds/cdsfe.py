@@ -2,14 +2,11 @@
 
 import numpy as np
 
-from simlab.results.plots.by_date import draw_by_date
-from simlab.results.plots.sheet import Sheet
-from simlab.results.plots.style import GUIDE
+from simlab.results.plots.by_date import by_date
+from simlab.results.plots.figure import Figure, Rule
 from simlab.results.plots.view import View
 
 
-def draw(view: View, sheet: Sheet) -> None:
+def describe(view: View) -> Figure:
     label = "Cumulative squared error: benchmark less method"
-    draw_by_date(view, sheet, lambda own, rival: np.cumsum(rival - own), label)
-    for ax in sheet.axes:
-        ax.axhline(0, **GUIDE)
+    return by_date(view, lambda loss, benchmarks: np.cumsum(benchmarks - loss), label, [Rule("y", 0)])

@@ -1,20 +1,18 @@
 """The distribution of a variable over replications."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
 
 from simlab.results.cube.format import FIRST_CAUSE
-from simlab.support.errors import require, require_among
-from simlab.results.plots.arrangement import arrange, line_dim
-from simlab.results.plots.emphasis import GREY, emphasis
-from simlab.results.plots.estimates import check_drawable
-from simlab.results.plots.sheet import Sheet
+from simlab.results.plots.arrangement import Look, arrange, emphasis, line_dim
+from simlab.results.plots.estimates import check_drawable, references
+from simlab.results.plots.figure import Axis, Figure, Histogram, Line, Mark, Panel, Rule, Style
 from simlab.results.plots.spec import PlotSpec
-from simlab.results.plots.style import GUIDE, line_style, literal
 from simlab.results.plots.view import View
+from simlab.support.errors import require, require_among
 
 _TAIL = 0.005  # the most that is left off each side, so that outliers do not squeeze the rest
 _FENCE = 3  # interquartile ranges beyond the quartiles
@@ -37,14 +35,15 @@ def _variables(view: View) -> list[str]:
     return names
 
 
-def _read(view: View, labels: xr.Dataset, place: dict[str, int]) -> _Draws:
-    """One line's replications. With a `benchmark` among the settings, they are ratios to its own."""
+def _read(view: View, labels: xr.Dataset, place: dict[str, int], is_signed: bool) -> _Draws:
+    """One line's replications. With a `benchmark` among the settings, they are relative to its own."""
     at = {dim: labels[dim].values[i].item() for dim, i in place.items()}
     data = view.cube[at.pop("variable")]
     values = data.sel(at).values.astype(float)
     if view.spec.benchmark:
+        benchmarks = data.sel(at | {str(view.among): view.spec.benchmark}).values
         with np.errstate(all="ignore"):
-            values = values / data.sel(at | {str(view.among): view.spec.benchmark}).values
+            values = values - benchmarks if is_signed else values / benchmarks
     failed = 0
     if "status" in view.cube:
         status = view.cube["status"]
@@ -90,15 +89,40 @@ def _edges(samples: list[np.ndarray], spec: PlotSpec, are_estimates: bool) -> np
     return np.exp(edges + 1e-12 * np.linspace(-1, 1, len(edges))) if spec.log_x else edges
 
 
-def _law(name: str) -> tuple[Any, str]:
-    from scipy import stats
-
-    if name.startswith("chi2_"):
-        return stats.chi2(int(name[5:])), f"χ²({name[5:]})"
-    return (stats.norm(), "N(0, 1)") if name == "normal" else (stats.uniform(), "U(0, 1)")
+def _density(shares: np.ndarray, edges: np.ndarray, spec: PlotSpec) -> tuple[np.ndarray, np.ndarray]:
+    """The bins' middles and heights. On a log axis, area is probability only for the logarithm's density."""
+    return (edges[1:] + edges[:-1]) / 2, shares / np.diff(np.log10(edges) if spec.log_x else edges)
 
 
-def draw(view: View, sheet: Sheet) -> None:
+def _simulated(values: np.ndarray, edges: np.ndarray, spec: PlotSpec, look: Look, is_alone: bool) -> Mark:
+    if spec.cumulative:
+        x = np.interp(np.linspace(0, len(edges) - 1, 501), np.arange(len(edges)), edges)
+        y = np.searchsorted(np.sort(values), x, side="right") / len(values)
+    else:
+        x, y = _density(np.histogram(values, edges)[0] / len(values), edges, spec)
+        if is_alone:
+            return Histogram(
+                edges, y, style=replace(look["style"], width=1, opacity=0.3), label=look["label"]
+            )
+    return Line(x, y, range(0, len(x), max(len(x) // 10, 1)), **look)
+
+
+def _known_laws(edges: np.ndarray, spec: PlotSpec) -> Iterator[Line]:
+    """Averaged over the same bins, which also tames a pole such as that of χ²(1)."""
+    for number, name in enumerate(spec.density):
+        from scipy import stats
+
+        if name.startswith("chi2_"):
+            below, label = stats.chi2.cdf(edges, int(name[5:])), f"χ²({name[5:]})"
+        elif name == "normal":
+            below, label = stats.norm.cdf(edges), "N(0, 1)"
+        else:
+            below, label = stats.uniform.cdf(edges), "U(0, 1)"
+        x, y = (edges, below) if spec.cumulative else _density(np.diff(below), edges, spec)
+        yield Line(x, y, style=Style(width=1.1, dashes=(4, 1.5 + 2 * number)), label=label)
+
+
+def describe(view: View) -> Figure:
     spec, names = view.spec, _variables(view)
     require(not (spec.x or spec.y), "A distribution runs along its `variable`; it takes no x or y.")
     dims = [str(dim) for dim in view.cube[names[0]].dims if dim != "replication"]
@@ -110,72 +134,40 @@ def draw(view: View, sheet: Sheet) -> None:
     labels = xr.Dataset({"cell": (list(coordinates), np.broadcast_to(False, shape))}, coordinates)
     lines = line_dim(view, labels)
     layout = arrange(view, labels, [], lines)
-    panels = [
-        [_read(view, labels, place | ({lines: i} if lines else {})) for i in layout.lines]
-        for place in layout.places
+    # A ratio says nothing of a loss that can be negative.
+    is_signed = bool(spec.benchmark) and any(view.table.is_loss(name) and (view.cube[name] < 0).any() for name in names)
+    samples = [
+        [_read(view, labels, place | ({lines: i} if lines else {}), is_signed) for i in layout.lines]
+        for _, place in layout.panels
     ]
-    every = [draws for panel in panels for draws in panel]
+    every = [draws for sample in samples for draws in sample]
     pooled = np.concatenate([draws.values for draws in every])
     warnings = view.warnings(sum(draws.failed for draws in every))
     warnings += check_drawable(pooled, spec.log_x)
 
-    drawn = labels[lines].values[layout.lines].tolist() if lines else [None]
-    heights = {label: np.concatenate([one[i].values for one in panels]) for i, label in enumerate(drawn)}
+    drawn = labels[lines].values[layout.lines].tolist() if lines else [""]
+    heights = {label: np.concatenate([one[i].values for one in samples]) for i, label in enumerate(drawn)}
     shown = emphasis(view, lines, heights, view.table.lower_is_better)
-
-    legend: dict[str, Any] = {}
-    outside = 0.0
-    axes = sheet.open(layout.captions, layout.across, share=(False, spec.cumulative))
-    for ax, panel, place in zip(axes, panels, layout.places, strict=True):
-        edges = _edges([draws.values for draws in panel], spec, names == ["estimate"])
-        middles = (edges[1:] + edges[:-1]) / 2
-        # On a log axis, area is probability only if the density is that of the logarithm.
-        widths = np.diff(np.log10(edges) if spec.log_x else edges)
-        for label, draws in zip(drawn, panel, strict=True):
-            if not (count := len(draws.values)):
-                continue
-            name = view.entry(lines, label) if lines else "simulated"
-            style, key = GREY, shown.others
-            if label in shown.named:
-                is_infeasible = lines == view.among and label in view.infeasible
-                style, key = line_style(shown.named.index(label), is_infeasible), name
-            shares = np.histogram(draws.values, edges)[0] / count
-            outside = max(outside, 1 - shares.sum())
-            if spec.cumulative:
-                x = np.interp(np.linspace(0, len(edges) - 1, 501), np.arange(len(edges)), edges)
-                y = np.searchsorted(np.sort(draws.values), x, side="right") / count
-            elif len(panel) == 1:
-                fill = {"facecolor": (style["color"], 0.3), "edgecolor": style["color"], "linewidth": 1}
-                legend[name] = ax.stairs(shares / widths, edges, fill=True, label=literal(name), **fill)
-                continue
-            else:
-                x, y = middles, shares / widths
-            legend[key] = ax.plot(x, y, markevery=max(len(x) // 10, 1), label=literal(name), **style)[0]
-        for number, (law, name) in enumerate(map(_law, spec.density)):
-            # Averaged over the same bins, which also tames a pole such as that of χ²(1).
-            x, y = (edges, law.cdf(edges)) if spec.cumulative else (middles, np.diff(law.cdf(edges)) / widths)
-            legend[name] = ax.plot(x, y, color="black", linewidth=1.1, linestyle=(0, (4, 1.5 + 2 * number)))[
-                0
-            ]
-        for value in spec.reference:
-            legend[f"{value:g}"] = ax.axvline(value, linestyle="--", **GUIDE)
-        for value in _truths(view, labels, place):
-            legend["truth"] = ax.axvline(value, **GUIDE)
-        if not spec.log_y:
-            ax.set_ylim(bottom=0)
-    sheet.scale()
+    panels, outside = [], 0.0
+    for sample, (caption, place) in zip(samples, layout.panels, strict=True):
+        edges = _edges([draws.values for draws in sample], spec, names == ["estimate"])
+        guides = [*_known_laws(edges, spec), *references(view, "x")]
+        guides += [Rule("x", value, label="truth") for value in _truths(view, labels, place)]
+        marks = []
+        for label, draws in zip(drawn, sample, strict=True):
+            if draws.values.size:
+                name = view.entry(lines, label) if lines else "simulated" if guides else ""
+                look = shown.look(label, name, lines == view.among and label in view.infeasible)
+                marks.append(_simulated(draws.values, edges, spec, look, len(sample) == 1))
+                outside = max(outside, np.mean((draws.values < edges[0]) | (draws.values > edges[-1])))
+        panels.append(Panel(caption, [*marks, *guides]))
     notes = view.notes(np.array([len(draws.values) + draws.failed for draws in every])) + layout.notes
     notes = shown.added_to(notes)
-    if shown.others in legend:
-        legend[shown.others] = legend.pop(shown.others)
-    if outside > 1e-9:
+    if outside:
         notes.append(f"Up to {100 * outside:.2g}% of a distribution lies outside the range shown.")
     x_label = view.name(names[0]) if len(names) == 1 else "Value"
-    sheet.close(
-        layout.title,
-        x_label + (f" over that of {view.name(spec.benchmark)}" if spec.benchmark else ""),
-        "Share at or below" if spec.cumulative else "Density of log₁₀" if spec.log_x else "Density",
-        [(handle, name) for name, handle in legend.items() if lines or len(legend) > 1],
-        notes,
-        warnings,
-    )
+    if spec.benchmark:
+        x_label += f" {'less' if is_signed else 'over'} that of {view.name(spec.benchmark)}"
+    y_label = "Share at or below" if spec.cumulative else "Density of log₁₀" if spec.log_x else "Density"
+    y = Axis(y_label, limits=(None if spec.log_y else 0, None), shared=spec.cumulative)
+    return Figure(panels, Axis(x_label, shared=False), y, layout.title, notes, warnings, across=layout.across)

@@ -1,23 +1,34 @@
 """A row for each method, with a dot and a 95% interval: for many methods, or nothing swept."""
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
-from matplotlib.lines import Line2D
 
-from simlab.support.errors import require
 from simlab.results.plots.arrangement import arrange, free_dims, numeric_dims
-from simlab.results.plots.estimates import check_drawable, in_one_unit, references, without_benchmark
-from simlab.results.plots.sheet import Sheet
-from simlab.results.plots.style import GUIDE, line_style, literal
+from simlab.results.plots.estimates import by_line, check_drawable, guides, in_one_unit, without_benchmark
+from simlab.results.plots.figure import (
+    Axis,
+    Bars,
+    Figure,
+    Line,
+    Mark,
+    Panel,
+    Span,
+    Style,
+    row_of_labels,
+    series_style,
+)
 from simlab.results.plots.view import View
 from simlab.results.reports.comparison import compare
 from simlab.results.reports.estimators import ESTIMATOR_DIMS
 from simlab.results.reports.statistics import Z_95
+from simlab.support.errors import require
 
 _MOST_SERIES = 5
 _MOST_ROWS = 200
+_STRIPE = Style("#F2F2F2", layer=0)
+_PRINTED = Style(width=0, marker="|", size=7)
 
 
 def _with_printed(view: View, summary: xr.Dataset) -> xr.Dataset:
@@ -30,64 +41,67 @@ def _with_printed(view: View, summary: xr.Dataset) -> xr.Dataset:
     return summary.assign(printed=printed)
 
 
-def draw(view: View, sheet: Sheet) -> None:
-    spec, summary = view.spec, view.summary()
-    require(not spec.x, "Dots run along their `statistic`. Choose the rows with y, and the dots with lines.")
-    require(not spec.log_y, "The rows of dots have no scale. Use log_x.")
-    notes, warnings = view.remarks(summary)
-    summary, level = without_benchmark(view, _with_printed(view, summary))
+def _roles(view: View, summary: xr.Dataset) -> tuple[str, str | None]:
+    """The dimension of the rows, and that of the colours."""
+    spec = view.spec
     free = sorted(free_dims(view, summary), key=lambda d: (d in ("variable", "statistic"), -summary.sizes[d]))
     free.sort(key=lambda dim: dim not in ESTIMATOR_DIMS)
     rivals = view.among if view.among not in (spec.lines, *spec.panels) else None
     rows = spec.y or (rivals if rivals in free or not free else free[0]) or "variable"
     require(summary.sizes.get(rows, 0) <= _MOST_ROWS, f"{rows} has over {_MOST_ROWS} labels. Select some.")
     few = (d for d in numeric_dims(view, summary, rows) + free if summary.sizes[d] <= _MOST_SERIES)
-    series = spec.lines or next((d for d in few if d not in (rows, "variable", "statistic")), None)
+    return rows, spec.lines or next((d for d in few if d not in (rows, "variable", "statistic")), None)
+
+
+def describe(view: View) -> Figure:
+    spec, summary = view.spec, view.summary()
+    require(not spec.x, "Dots run along their `statistic`. Choose the rows with y, and the dots with lines.")
+    require(not spec.log_y, "The rows of dots have no scale. Use log_x.")
+    notes, warnings = view.remarks(summary)
+    summary = without_benchmark(view, _with_printed(view, summary))
+    rows, series = _roles(view, summary)
     layout = arrange(view, summary, [rows], series)
     warnings += check_drawable(summary["estimate"].values, spec.log_x)
 
     labels, count = summary[rows].values.tolist(), len(layout.lines)
-    names = [view.tick(rows, label) for label in labels]
-    at, hollow = (
-        np.arange(len(labels)),
-        np.array([rows == view.among and n in view.infeasible for n in labels]),
-    )
-    height = max(0.6 + len(labels) * (0.17 + 0.035 * count), 1.8)
-    across = len(layout.places) if len(layout.places) <= 4 and height > 3 else layout.across
-    alike = in_one_unit(summary, rows, series)
-    axes = sheet.open(layout.captions, across, (4.2 if across == 1 else 2.8, height), (alike, True))
-    legend: dict[str, Any] = {}
-    for ax, place in zip(axes, layout.places, strict=True):
-        for row in at[::2]:
-            ax.axhspan(row - 0.5, row + 0.5, color="0.95", linewidth=0, zorder=0)
+    names = [view.entry(series, label) for label in summary[series].values.tolist()] if series else [""]
+    at, hollow = np.arange(len(labels)), np.isin(labels, view.infeasible if rows == view.among else [])
+    panels = []
+    for caption, place in layout.panels:
+        panel = summary.isel(place)
+        estimates, errors, printed = (
+            by_line(panel, name, series, rows) for name in ("estimate", "se", "printed")
+        )
+        marks: list[Mark] = [Span("y", row - 0.5, row + 0.5, style=_STRIPE) for row in at[::2]]
         for number, i in enumerate(layout.lines):
-            cell = summary.isel(place | ({series: i} if series else {}))
-            value, reach = cell["estimate"].values, Z_95 * cell["se"].values
+            x, se, name = estimates[i], errors[i], names[i]
             y = at + 0.7 * ((number + 0.5) / count - 0.5)
-            style: Any = line_style(number) | {"linestyle": "none", "markersize": 4}
-            name = view.entry(series, summary[series].values[i].item()) if series else ""
-            ax.hlines(y, value - reach, value + reach, color=style["color"], linewidth=1.2)
-            ax.plot(value, y, label=literal(name), **style)
-            if cell["printed"].notnull().any():
-                (legend["printed"],) = ax.plot(cell["printed"].values, y, "|", color="black", markersize=7)
+            dot = replace(series_style(number), width=0, size=4)
+            marks.append(
+                Bars("x", y, x - Z_95 * se, x + Z_95 * se, style=Style(dot.colour, 1.2), series=name)
+            )
+            marks.append(Line(x, y, se=se, style=dot, label=name, series=name))
+            if np.isfinite(printed[i]).any():
+                marks.append(Line(printed[i], y, style=_PRINTED, label="printed"))
             if hollow.any():
-                ax.plot(value[hollow], y[hollow], **style | {"markerfacecolor": "white"})
-            if series:
-                legend[name] = Line2D([], [], **style)
-        if level is not None:
-            legend[view.entry(view.among, view.table.benchmark)] = ax.axvline(level, **GUIDE)
-        for mark in references(view, summary.isel(place)):
-            legend[f"{mark:g}" if spec.reference else "nominal"] = ax.axvline(mark, linestyle="--", **GUIDE)
-        ax.set_yticks(at, map(literal, names))
-        ax.set_ylim(len(labels) - 0.5, -0.5)
-        ax.tick_params(axis="y", length=0)
-    sheet.scale()
-    meaning = view.meaning(summary)
-    sheet.close(
+                marks.append(
+                    Line(x[hollow], y[hollow], se=se[hollow], style=replace(dot, hollow=True), series=name)
+                )
+        marks += guides(view, panel, "x")
+        panels.append(Panel(caption, marks))
+    y_label = "" if rows in (view.among, "variable", "case") else view.name(rows)
+    y_axis = row_of_labels(y_label, [view.tick(rows, label) for label in labels])
+    height = max(0.6 + len(labels) * (0.17 + 0.035 * count), 1.8)
+    across = len(panels) if len(panels) <= 4 and height > 3 else layout.across
+    return Figure(
+        panels,
+        Axis(view.meaning(summary), shared=in_one_unit(summary, rows, series)),
+        replace(y_axis, limits=(len(labels) - 0.5, -0.5)),
         layout.title,
-        meaning,
-        "" if rows in (view.among, "variable", "case") else view.name(rows),
-        [(handle, name) for name, handle in legend.items()],
         [*view.on_errors("Bars: 95% Monte Carlo intervals."), *notes, *layout.notes],
         warnings,
+        across=across,
+        panel_size=(4.2 if across == 1 else 2.8, height),
+        values_along="x",
+        decimals=view.table.decimals,
     )

@@ -2,31 +2,39 @@
 
 import json
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from simlab.results.cube.format import EXAMPLES_GROUP
 from simlab.results.cube.reading import load, open_group
-from simlab.support.errors import SimlabError, require
 from simlab.results.plots.arrangement import arrange
-from simlab.results.plots.sheet import Sheet
-from simlab.results.plots.style import line_style
-from simlab.results.plots.view import View
-
-_PATHS: tuple[dict[str, Any], ...] = (
-    {"color": line_style(0)["color"], "linewidth": 1.1, "zorder": 3},
-    {"color": "0.55", "linewidth": 0.6},
-    {"color": "0.75", "linewidth": 0.6},
+from simlab.results.plots.figure import (
+    COLOURS,
+    DASHED,
+    DOTTED,
+    Axis,
+    Figure,
+    Line,
+    Mark,
+    Panel,
+    Rule,
+    Span,
+    Style,
 )
+from simlab.results.plots.view import View
+from simlab.support.errors import SimlabError, require
+from simlab.support.settings import Settings
+
+_PATHS = (Style(COLOURS[0], 1.1, layer=3), Style("#8C8C8C", 0.6), Style("#BFBFBF", 0.6))
 _BREAKS = {
-    "breaks": ("break in the coefficients", {"color": line_style(1)["color"], "linestyle": "--"}),
-    "variance_breaks": ("break in the variance", {"color": "black", "linestyle": ":"}),
+    "breaks": ("break in the coefficients", Style(COLOURS[1], dashes=DASHED, layer=4)),
+    "variance_breaks": ("break in the variance", Style(dashes=DOTTED, layer=4)),
 }
+_FORECAST_PERIOD = Style("#EDEDED", layer=0)
 
 
-def _examples(view: View) -> tuple[xr.Dataset, np.ndarray, list[dict[str, Any]]]:
+def _examples(view: View) -> tuple[xr.Dataset, np.ndarray, list[Settings]]:
     """The number of each chosen point of the grid; y as (point, example, observation); and its breaks."""
     source = view.whole.encoding.get("source", "")
     require(
@@ -48,38 +56,42 @@ def _examples(view: View) -> tuple[xr.Dataset, np.ndarray, list[dict[str, Any]]]
     return points.sel({dim: view.cube[dim].values for dim in dims}), y, about
 
 
-def draw(view: View, sheet: Sheet) -> None:
+def _panel(caption: str, paths: np.ndarray, about: Settings) -> Panel:
+    time, length = np.arange(1, paths.shape[1] + 1), 1
+    marks: list[Mark] = []
+    for replication, (path, style) in enumerate(zip(paths, _PATHS, strict=False)):
+        if np.isfinite(path).any():
+            marks.append(Line(time, path, style=style, label=f"replication {replication}"))
+            length = max(length, time[np.isfinite(path)][-1])
+    # A break's date is the last observation of the earlier regime.
+    for key, (label, style) in _BREAKS.items():
+        marks += [Rule("x", date + 0.5, style=style, label=label) for date in about[key]]
+    if (start := about["estimation"]) < length:
+        marks.append(Span("x", start + 0.5, length + 0.5, style=_FORECAST_PERIOD, label="forecast period"))
+    return Panel(caption, marks, (0.5, length + 0.5))
+
+
+def describe(view: View) -> Figure:
     spec = view.spec
     require(not (spec.x or spec.y or spec.lines), "Sample paths show y over time: no x, y or lines.")
     points, y, about = _examples(view)
     layout = arrange(view, points, [])
-    numbers = [int(points["point"].isel(place)) for place in layout.places]
-    kept = [number < len(about) and bool(about[number]) for number in numbers]
-    require(any(kept), "No sample paths are stored for these cells. A very large grid keeps only its first.")
-    size = (6.0, 2.8) if len(numbers) == 1 else (3.3, 2.0)
-    axes = sheet.open(layout.captions, layout.across, size, (False, False))
-    legend: dict[str, Any] = {}
-    for ax, number, stored in zip(axes, numbers, kept, strict=True):
-        if not stored:
-            ax.text(0.5, 0.5, "not stored", ha="center", color="0.4", transform=ax.transAxes)
-            continue
-        time, length = np.arange(1, y.shape[2] + 1), 1
-        for replication, (path, style) in enumerate(zip(y[number], _PATHS, strict=False)):
-            if np.isfinite(path).any():
-                legend[f"replication {replication}"] = ax.plot(time, path, **style)[0]
-                length = max(length, time[np.isfinite(path)][-1])
-        # A break's date is the last observation of the earlier regime.
-        for key, (name, style) in _BREAKS.items():
-            for date in about[number][key]:
-                legend[name] = ax.axvline(date + 0.5, linewidth=1.3, zorder=4, **style)
-        if (start := about[number]["estimation"]) < length:
-            legend["forecast period"] = ax.axvspan(start + 0.5, length + 0.5, color="0.93", lw=0, zorder=0)
-        ax.set_xlim(0.5, length + 0.5)
-    sheet.scale()
-    entries = [(handle, name) for name, handle in legend.items()]
+    panels = []
+    for caption, place in layout.panels:
+        number = int(points["point"].isel(place))
+        is_stored = number < len(about) and about[number]
+        panels.append(
+            _panel(caption, y[number], about[number]) if is_stored else Panel(f"{caption}, not stored", [])
+        )
+    require(
+        any(panel.marks for panel in panels),
+        "No sample paths are stored for these cells. A very large grid keeps only its first.",
+    )
     notes = list(layout.notes)
     if any("own_breaks" in example for example in about):
         notes.append("Break dates differ by replication; those of replication 0 are drawn.")
     if "P" in view.whole.coords and not view.has_fixed_holdout:
         notes.append("Each P has its own sample and break date; the cube keeps those of the first.")
-    sheet.close(layout.title, "Observation", "y", entries, notes, view.warnings())
+    axes = Axis("Observation", shared=False), Axis("y", shared=False)
+    size = (6.0, 2.8) if len(panels) == 1 else (3.3, 2.0)
+    return Figure(panels, *axes, layout.title, notes, view.warnings(), across=layout.across, panel_size=size)

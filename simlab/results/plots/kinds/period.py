@@ -7,11 +7,11 @@ a+1..b is then (b·m_b − a·m_a)/(b − a), so windows get standard errors lik
 import numpy as np
 import xarray as xr
 
-from simlab.support.errors import require
-from simlab.results.plots.kinds.curve import draw_summary
-from simlab.results.plots.sheet import Sheet
+from simlab.results.plots.figure import Figure
+from simlab.results.plots.kinds.curve import curves
 from simlab.results.plots.view import View
 from simlab.results.reports.statistics import find_statistic
+from simlab.support.errors import require
 
 _USUAL_WINDOW = 5
 
@@ -42,7 +42,7 @@ def _summary(view: View, cube: xr.Dataset, starts: list[int], ends: list[int]) -
     return view.summary(cell.sel(P=ends).assign(mse=means.clip(min=0)))
 
 
-def draw(view: View, sheet: Sheet) -> None:
+def describe(view: View) -> Figure:
     cube, spec = view.cube, view.spec
     require(
         "mse" in cube and "P" in cube.dims and view.has_fixed_holdout,
@@ -63,4 +63,4 @@ def draw(view: View, sheet: Sheet) -> None:
     )
     notes = [] if widths == {1} else [note]
     label = "Forecast" if widths == {1} else "Last forecast of the window"
-    draw_summary(view, sheet, _summary(view, cube, starts, ends), "P", label, notes)
+    return curves(view, _summary(view, cube, starts, ends), "P", label, notes)

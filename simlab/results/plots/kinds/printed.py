@@ -1,16 +1,27 @@
 """Simulated figures against a paper's."""
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from simlab.results.cube.reading import config_of
-from simlab.support.errors import SimlabError, require, require_among
-from simlab.results.plots.sheet import Sheet
-from simlab.results.plots.style import GUIDE, line_style
+from simlab.results.plots.figure import (
+    DASHED,
+    GUIDE,
+    Axis,
+    Bars,
+    Figure,
+    Line,
+    Mark,
+    Panel,
+    Rule,
+    Style,
+    series_style,
+)
 from simlab.results.plots.view import View
 from simlab.results.reports.comparison import AGREE, MISMATCH_Z, NOT_RUN, Compared, Comparison, compare
 from simlab.results.reports.statistics import Z_95
+from simlab.support.errors import SimlabError, require, require_among
 
 
 def _chosen(view: View, comparison: Comparison) -> list[Compared]:
@@ -25,7 +36,7 @@ def _chosen(view: View, comparison: Comparison) -> list[Compared]:
     return [c for c in cells if all(label in shown.get(dim, [label]) for dim, label in c.labels.items())]
 
 
-def draw(view: View, sheet: Sheet) -> None:
+def describe(view: View) -> Figure:
     spec = view.spec
     require_among("y", spec.y or "simulated", ["simulated", "z"])
     require(spec.y != "z" or not view.is_single_sample, "Real data have no standard errors, so no z.")
@@ -36,32 +47,31 @@ def draw(view: View, sheet: Sheet) -> None:
         raise SimlabError("This study has no printed figures to compare with.")
     cells, published = _chosen(view, comparison), comparison.published
     require(cells, "The paper prints none of the cells selected.")
-    (ax,) = sheet.open([""], panel=(5.0, 3.5) if spec.y == "z" else (4.4, 4.2))
-    legend: list[Any] = []
+    marks: list[Mark] = []
     verdicts = sorted({cell.verdict for cell in cells}, key=lambda verdict: (verdict != AGREE, verdict))
     for number, verdict in enumerate(verdicts, start=AGREE not in verdicts):
-        own = [(float(c.printed), c.simulated, c.mcse, c.z) for c in cells if c.verdict == verdict]
-        x, simulated, se, z = np.array(own).T
-        style: Any = line_style(number) | {"linestyle": "none", "markersize": 3 if verdict == AGREE else 5}
+        figures = [(float(c.printed), c.simulated, c.mcse, c.z) for c in cells if c.verdict == verdict]
+        x, simulated, se, z = np.array(figures).T
+        style = replace(series_style(number), width=0, size=3 if verdict == AGREE else 5)
         if spec.y != "z":
-            ax.vlines(x, simulated - Z_95 * se, simulated + Z_95 * se, color=style["color"], linewidth=0.7)
-        (marks,) = ax.plot(x, z if spec.y == "z" else simulated, label=verdict, **style)
-        legend.append((marks, f"{verdict} ({len(own)})"))
+            low, high = simulated - Z_95 * se, simulated + Z_95 * se
+            marks.append(Bars("y", x, low, high, style=Style(style.colour, 0.7), series=verdict))
+        y = z if spec.y == "z" else simulated
+        marks.append(Line(x, y, style=style, label=f"{verdict} ({len(figures)})", series=verdict))
     rule = f"A cell agrees if it is within {MISMATCH_Z} standard errors, the paper's own included."
     notes = view.data_notes() if view.is_single_sample else [rule]
     if spec.y == "z":
-        ax.axhline(0, **GUIDE)
-        ax.axhline(-MISMATCH_Z, linestyle="--", **GUIDE)
-        legend.append((ax.axhline(MISMATCH_Z, linestyle="--", **GUIDE), f"±{MISMATCH_Z}"))
+        bound, label = replace(GUIDE, dashes=DASHED), f"±{MISMATCH_Z}"
+        marks += [Rule("y", 0), *(Rule("y", z, style=bound, label=label) for z in (-MISMATCH_Z, MISMATCH_Z))]
     else:
         values = [value for cell in cells for value in (float(cell.printed), cell.simulated)]
-        ends = [np.nanmin(values), np.nanmax(values)]
-        legend.append((ax.plot(ends, ends, **GUIDE)[0], "equal"))
+        ends = np.array([np.nanmin(values), np.nanmax(values)])
+        marks.append(Line(ends, ends, label="equal"))
         notes += view.on_errors("Bars: the simulation's 95% Monte Carlo intervals.")
-    sheet.scale()
     warnings = view.remarks(view.summary())[1]
     if published.departures:
         warnings.append(f"These are not the paper's settings ({', '.join(published.departures)}).")
     y_label = "Simulated less printed, in standard errors" if spec.y == "z" else "Simulated"
     y_label = "Computed" if view.is_single_sample else y_label
-    sheet.close(config_of(view.whole).get("title", ""), "Printed", y_label, legend, notes, warnings)
+    title, size = config_of(view.whole).get("title", ""), (5.0, 3.5) if spec.y == "z" else (4.4, 4.2)
+    return Figure([Panel("", marks)], Axis("Printed"), Axis(y_label), title, notes, warnings, panel_size=size)
