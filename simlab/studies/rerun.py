@@ -216,7 +216,7 @@ def _experiment_on_data(name: str, config: Settings, needs: RerunFiles) -> str:
     """The built-in experiment, if it is as it was. Otherwise a file."""
     given = config.get("given", {})
     if name in _BUILT_IN.experiments():
-        own = plain(built_in_request(name).own)
+        own = plain(built_in_request(name).file_settings)
         settings = {key: value for key, value in own.items() if key not in WHOLE_STUDY}
         if settings == config["settings"] and own.get("dimensions", {}) == config["dimensions"]:
             return name
