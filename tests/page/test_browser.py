@@ -79,10 +79,10 @@ def test_the_axes_fit_the_lines_in_colour_and_a_zoom_outlasts_a_click(opened):
     page = opened(small())
     y_range = "document.querySelector('.plot').layout.yaxis.range"
     low, high = page.evaluate(y_range)
-    page.locator(".picks button").first.click()
+    page.get_by_role("button", name="rolling_40").click()
     assert np.ptp(page.evaluate(y_range)) < high - low
     page.evaluate("Plotly.relayout(document.querySelector('.plot'), {'yaxis.range': [0, 3]})")
-    page.locator(".picks button").first.click()
+    page.get_by_role("button", name="rolling_40").click()
     assert page.evaluate(y_range) == [0, 3]
     page.locator(".plot .nsewdrag").first.dblclick(force=True)
     page.wait_for_function(f"() => {y_range}[0] === {low}", timeout=30_000)
@@ -92,8 +92,12 @@ def test_a_map_names_the_winner_under_the_pointer(opened):
     cube = small(plot={"kind": "winners", "x": "P", "y": "break_fraction"})
     page = opened(cube)
     page.locator(".plot .textpoint").first.hover(force=True)
-    ratios = simlab.summarise(cube).estimate.squeeze().isel(P=0, break_fraction=0)
-    assert page.locator(".hovertext").text_content().startswith(f"{ratios.idxmin().item()}: {ratios.min().item():.3f}")
+    ratios = simlab.summarise(cube).estimate.squeeze().sel(P=10, break_fraction=0.6)
+    assert (
+        page.locator(".hovertext")
+        .text_content()
+        .startswith(f"{ratios.idxmin().item()}: {ratios.min().item():.3f}")
+    )
 
 
 def test_labels_stay_text_in_buttons_captions_and_hover_labels(opened):

@@ -74,8 +74,10 @@ def test_a_map_of_winners_comes_before_the_tables_own_figure():
     cube = small(plot={"kind": "winners", "x": "P", "y": "break_fraction"})
     winners, curves = page_of(cube).figures
     (cells,) = marks_of(winners["panels"][0], "Cells")
-    best = simlab.summarise(cube).squeeze().estimate.idxmin("forecaster").transpose("break_fraction", "P")
-    assert [[text.partition(":")[0] for text in row] for row in cells["texts"]] == best.values.tolist()
+    ratios = simlab.summarise(cube).estimate.squeeze().sortby("break_fraction")
+    best, least = ratios.idxmin("forecaster").values.ravel(), ratios.min("forecaster").values.ravel()
+    expected = [f"{name}: {ratio:.3f}" for name, ratio in zip(best, least, strict=True)]
+    assert [text.partition(",")[0] for text in np.ravel(cells["texts"])] == expected
     assert "bma_equal" in lines_of(curves["panels"][0])
 
 

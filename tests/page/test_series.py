@@ -43,7 +43,9 @@ def test_forecasts_and_their_gains(capsys):
     assert band["high"][-1] == pytest.approx(saved["rolling_20_upper"].iloc[-2])
     gain = ((saved.actual - saved.recursive) ** 2 - (saved.actual - saved.rolling_20) ** 2).sum()
     assert lines_of(gains)["rolling_20"]["y"][-2] == pytest.approx(gain)
-    assert f"Forecasts of {TARGET}" in page.text and "b" not in page.tags
+    assert f"Forecasts of {TARGET}" in page.text and "<b>y" not in Path("page.html").read_text(
+        encoding="utf-8"
+    )
 
 
 def test_breaks(capsys, y):
@@ -93,7 +95,11 @@ def test_the_fluctuation_test_is_drawn():
     found.to_html("page.html")
     panel, test = ParsedPage(Path("page.html")).figures[0]["panels"][-1], found.fluctuations["dls"]
     assert lines_of(panel)["dls"]["y"] == pytest.approx(test.path.tolist())
-    assert [rule["value"] for rule in marks_of(panel, "Rule")] == [0, -test.critical_value, test.critical_value]
+    assert [rule["value"] for rule in marks_of(panel, "Rule")] == [
+        0,
+        -test.critical_value,
+        test.critical_value,
+    ]
 
 
 def test_f_peaks_under_the_break_when_dates_are_text(y, monkeypatch):
@@ -102,7 +108,9 @@ def test_f_peaks_under_the_break_when_dates_are_text(y, monkeypatch):
     regimes, path = ParsedPage(Path("page.html")).figures[0]["panels"]
     f = lines_of(path)["F"]
     assert [rule["value"] for rule in marks_of(regimes, "Rule")] == [f["x"][np.argmax(f["y"])]]
-    monkeypatch.setattr("simlab.results.plots.paper.file_content", lambda axes, out: drawn.extend(axes) or b"")
+    monkeypatch.setattr(
+        "simlab.results.plots.paper.file_content", lambda axes, out: drawn.extend(axes) or b""
+    )
     found.plot("breaks.png")
     places, values = drawn[-1].lines[0].get_data()
     assert places[np.argmax(values)] == found.break_index - 1

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from simlab.breaks.dates.bai_perron import Breakpoints
-from simlab.breaks.labels import label_at, place
+from simlab.breaks.labels import label_at, place, shown_pvalue
 from simlab.breaks.one_series import BreakTest, VarianceBreak
 from simlab.breaks.pvalues.sup_f_limit import critical_value
 from simlab.breaks.regimes import rounding_rss

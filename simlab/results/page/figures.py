@@ -29,11 +29,14 @@ def _further_choices(made: Tabulated, first: View | None) -> Iterator[dict[str, 
     if "replication" not in made.cube.dims:
         if kind not in _OF_THE_TABLE:
             yield {"kind": usual}
+        if scores := [name for name in made.spec.variable if name != "value"]:
+            yield {"kind": usual, "variable": scores}
         if "date" in made.cube.dims and kind != "cdsfe":
             yield {"kind": "cdsfe"}
         return
     if usual not in _OF_THE_TABLE:  # There is nothing to compare.
-        yield from [{"kind": usual}] * (kind != usual)
+        if kind != usual:
+            yield {"kind": usual}
         return
     drawn = first.table if first and kind in _OF_THE_TABLE else None
     by_variables: dict[tuple[str, ...], list[str]] = {}
@@ -65,7 +68,9 @@ def study_figures(made: Tabulated) -> tuple[list[Figure], list[str]]:
 
 
 def _points(mark: Mark) -> int:
-    return len(mark.x) if isinstance(mark, Line | Band) else mark.colours.size if isinstance(mark, Cells) else 0
+    return (
+        len(mark.x) if isinstance(mark, Line | Band) else mark.colours.size if isinstance(mark, Cells) else 0
+    )
 
 
 def _size(panel: Panel) -> int:
@@ -93,7 +98,9 @@ def cut_down(figure: Figure, most_values: int) -> Figure:
     step = min(math.ceil(sum(map(_size, panels)) / most_values), longest // _FEWEST_POINTS)
     if step > 1:
         panels = [replace(panel, marks=[_thinned(mark, step) for mark in panel.marks]) for panel in panels]
-        drawn = {place for panel in panels for mark in panel.marks if isinstance(mark, Line) for place in mark.x}
+        drawn = {
+            place for panel in panels for mark in panel.marks if isinstance(mark, Line) for place in mark.x
+        }
         x = replace(x, names={place: x.names[place] for place in sorted({*drawn, *x.ticks} & x.names.keys())})
         notes.append(f"To keep the page small, only one point in {step} is drawn.")
     # What thinning cannot shorten may take a thinned figure a little over.
@@ -124,6 +131,11 @@ def _plain(value: object) -> object:
 def as_json(figure: Figure) -> Markup:
     """With no `<`, so that no label can end the script element that holds it."""
     legend = [(type(mark).__name__, mark.label, mark.series, mark.style) for mark in figure.legend]
-    fields = vars(figure) | {"legend": legend, "panel_size": figure.panel_inches, "palette": _PALETTE, "grey": GREY}
+    fields = vars(figure) | {
+        "legend": legend,
+        "panel_size": figure.panel_inches,
+        "palette": _PALETTE,
+        "grey": GREY,
+    }
     plain = {name: _plain(value) for name, value in fields.items()}
     return Markup(json.dumps(plain, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c"))

@@ -7,6 +7,7 @@ from markupsafe import Markup
 
 from simlab.results.plots.figure import Figure
 from simlab.results.reports.model import Table
+from simlab.support.terminal import command_line
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Rerun:
 
     @property
     def command(self) -> str:
-        return shlex.join(self.words)
+        return command_line(self.words)
 
     @property
     def script(self) -> str:
@@ -41,7 +42,7 @@ class Rerun:
             if folder:
                 lines.append(f"mkdir -p {shlex.quote(folder)}")
             lines += [f"cat > {shlex.quote(name)} <<'{end}'", text.removesuffix("\n"), end]
-        return "\n".join([*lines, self.command, ")"]) + "\n"
+        return "\n".join([*lines, shlex.join(self.words), ")"]) + "\n"
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from simlab.results.plots.figure import DASHED, GUIDE, Direction, Rule
 from simlab.results.plots.view import View
 from simlab.results.reports.spec import is_pvalue
 from simlab.results.reports.statistics import find_statistic
+from simlab.support.errors import require
 
 _REFERENCE = replace(GUIDE, dashes=DASHED)
-from simlab.support.errors import require
 
 
 def without_benchmark(view: View, summary: xr.Dataset) -> xr.Dataset:
@@ -34,7 +34,9 @@ def guides(view: View, panel: xr.Dataset, axis: Direction) -> list[Rule]:
     names, rules = np.ravel(panel["statistic"]).tolist(), references(view, axis)
     if not rules and view.table.judges_estimators:
         values = [find_statistic(name, view.table.level).nominal for name in names]
-        rules = [Rule(axis, value, style=_REFERENCE, label="nominal") for value in values if value is not None]
+        rules = [
+            Rule(axis, value, style=_REFERENCE, label="nominal") for value in values if value is not None
+        ]
     level = 1.0 if all(name.endswith("ratio") for name in names) else 0.0 if names == ["difference"] else None
     if level is None or not view.among or view.table.benchmark in np.ravel(panel[view.among]):
         return rules

@@ -11,6 +11,7 @@ import xarray as xr
 from simlab.results.cube.format import COMPUTED
 from simlab.results.cube.reading import config_of, is_single_sample
 from simlab.results.plots.spec import PlotSpec
+from simlab.results.reports.api import Tabulated
 from simlab.results.reports.estimators import ESTIMATOR_DIMS
 from simlab.results.reports.notes import (
     on_blanks,
@@ -25,7 +26,6 @@ from simlab.results.reports.notes import (
 from simlab.results.reports.spec import TableSpec
 from simlab.results.reports.statistics import find_statistic
 from simlab.results.reports.summary import summary_of, table_spec
-from simlab.results.reports.api import Tabulated
 from simlab.results.reports.variable import benchmark_of
 from simlab.support.errors import require, require_among
 from simlab.support.settings import Settings, build, parameters
@@ -131,7 +131,8 @@ class View:
         shown = list(dict.fromkeys(picked or spec.methods or grouped or rivals))
         if len(rivals) < 2 and not spec.statistic:
             levels = (
-                find_statistic(s).for_benchmark or "mean" if find_statistic(s).paired else s for s in table.statistic
+                find_statistic(s).for_benchmark or "mean" if find_statistic(s).paired else s
+                for s in table.statistic
             )
             table = replace(table, statistic=tuple(dict.fromkeys(levels)))
         cube = whole
@@ -233,7 +234,8 @@ class View:
     def remarks(self, summary: xr.Dataset) -> tuple[list[str], list[str]]:
         """The notes and the warnings that go with a summary."""
         if self.is_single_sample:
-            entries = [f"Entries: {self.table.entries}"] if self.table.entries else []
+            is_described = self.table.entries and summary["variable"].values.tolist() == ["value"]
+            entries = [f"Entries: {self.table.entries}"] if is_described else []
             return [*entries, *self.data_notes()], self.warnings()
         failed = int(summary["failed"].isel(statistic=0, variable=0).sum())
         notes = self.notes(replication_counts(summary))

@@ -135,7 +135,9 @@ def describe(view: View) -> Figure:
     lines = line_dim(view, labels)
     layout = arrange(view, labels, [], lines)
     # A ratio says nothing of a loss that can be negative.
-    is_signed = bool(spec.benchmark) and any(view.table.is_loss(name) and (view.cube[name] < 0).any() for name in names)
+    is_signed = bool(spec.benchmark) and any(
+        view.table.is_loss(name) and (view.cube[name] < 0).any() for name in names
+    )
     samples = [
         [_read(view, labels, place | ({lines: i} if lines else {}), is_signed) for i in layout.lines]
         for _, place in layout.panels

@@ -38,7 +38,7 @@ def _with_printed(view: View, summary: xr.Dataset) -> xr.Dataset:
     for labels, cell in (comparison.by_labels("") if comparison else {}).items():
         if all(label in summary.indexes[dim] for dim, label in labels):
             printed.loc[dict(labels)] = float(cell.printed)
-    return summary.assign(printed=printed)
+    return summary.assign(printed=printed.where(summary["variable"] == "value"))
 
 
 def _roles(view: View, summary: xr.Dataset) -> tuple[str, str | None]:
