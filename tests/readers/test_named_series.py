@@ -106,3 +106,9 @@ def test_a_column_answers_to_its_code_in_brackets_and_to_its_title(save, form):
 def test_a_unit_in_brackets_that_fits_several_columns_is_refused(save):
     with pytest.raises(SimlabError, match="more than one column"):
         simlab.read(save("date,a (bn),b (bn)\n" + "".join(f"{month},1.5,2.5\n" for month in MONTHS)), "bn")
+
+
+@pytest.mark.parametrize("header", ["?,2,3,4,5,6", "1,2,3,4,5,six", "1,2,x,4,5,6"])
+def test_a_spoilt_count_loses_no_value_in_silence(save, header):
+    with pytest.raises(SimlabError):
+        simlab.read(save(f"Series,{header}\nS1,1.5,2.5,3.5,4.5,5.5,6.5\nS2,1.5,2,3,4,5,6\n"), "S2")

@@ -45,7 +45,7 @@ def add_data_arguments(
         default=[],
         metavar="NAME,COL=NAME",
         help="none, log, diff, logdiff, growth, a FRED code, fred for the file's own codes, or a formula "
-        "such as '400*diff(log(x))'. One without COL= applies to every column that has none of its own",
+        'such as "400*diff(log(x))". One without COL= applies to every column that has none of its own',
     )
     add("--start", metavar="DATE")
     add("--end", metavar="DATE")

@@ -62,7 +62,7 @@ def series_in_rows(grid: Grid, options: ReadOptions, wanted: Sequence[str]) -> L
         return None
     header, width = rows[top], max(map(len, rows.values()))
     columns = _counting_columns(header) if options.header_row != 0 else []
-    if columns and names & set(map(fold, header)):
+    if columns and (names & set(map(fold, header)) or not _counts_from_one(header, columns)):
         return None
     body = {number: padded(row, width) for number, row in rows.items() if number > top or not columns}
     if not columns:
@@ -90,8 +90,13 @@ def _counting_columns(header: list[str]) -> list[int]:
         if found := _NUMBERED.fullmatch(field):
             runs.setdefault((found[1], int(found[2]) - j), []).append(j)
     run = max(runs.values(), key=len, default=[])
-    is_whole = len(run) >= _FEWEST_DATES and run[-1] - run[0] == len(run) - 1
-    return run if is_whole and not any(map(is_number, header[: run[0]] + header[run[-1] + 1 :])) else []
+    return run if len(run) >= _FEWEST_DATES else []
+
+
+def _counts_from_one(header: list[str], run: list[int]) -> bool:
+    """Whether the `run` starts at 0 or 1 and ends the header, so that no value is left out."""
+    is_whole = run == list(range(run[0], run[-1] + 1)) and not any(header[run[-1] + 1 :])
+    return is_whole and int(re.sub(r"\D", "", header[run[0]])) <= 1
 
 
 def _row_of_dates(rows: dict[int, list[str]], options: ReadOptions) -> int | None:
