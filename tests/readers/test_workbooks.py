@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 import xlwt
 
-from simlab.data.readers import select, sheet_names, workbook_size
+from simlab.data.readers import select, sheet_names, workbook
 from simlab.support.errors import SimlabError
 
 TABLE = [["date", "x"], [date(2001, 1, 1), 1.234], ["2001-02-01", "2,5"], [date(2001, 3, 1), 3]]
@@ -73,7 +73,7 @@ def test_a_header_row_is_sought_beyond_the_cover_sheet(read):
 
 
 def test_a_workbook_that_expands_hugely_is_refused(read, monkeypatch):
-    monkeypatch.setattr(workbook_size, "MAX_UNPACKED_BYTES", 1_000_000)
+    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1_000_000)
     with zipfile.ZipFile(saved := io.BytesIO(xlsx(Data=TABLE)), "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", " " * 1_000_000)
     with pytest.raises(SimlabError, match="bytes unpacked"):

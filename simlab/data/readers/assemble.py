@@ -10,8 +10,7 @@ import pandas as pd
 from simlab.data.readers.date_columns import Axis, backward_dates, find_axes
 from simlab.data.readers.fields import Grid, NoTableError, Stored, quote, tidy
 from simlab.data.readers.layout import Layout, dropped_rows
-from simlab.data.readers.missing_codes import declared_codes, mark_undeclared_codes
-from simlab.data.readers.numbers import DASH, is_number, read_numbers
+from simlab.data.readers.numbers import DASH, declared_codes, is_number, mark_undeclared_codes, read_numbers
 from simlab.data.readers.options import MAX_FIELDS, ReadOptions, check_size
 from simlab.data.readers.periods import BUSINESS_DAILY, IRREGULAR, UNDATED, format_period, format_span
 from simlab.data.readers.shapes import tidy_layouts

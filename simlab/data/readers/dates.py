@@ -6,6 +6,8 @@ from datetime import date, timedelta
 from functools import partial
 from typing import NamedTuple
 
+from simlab.data.readers.options import DATE_ORDERS
+
 
 class Stamp(NamedTuple):
     """The first day of a written date, and its length in months (0 for a day). A year may have two digits."""
@@ -25,6 +27,8 @@ _MONTH_NAMES = (
 )  # fmt: skip
 _MONTH = re.compile("|".join(f"({names})" for names in _MONTH_NAMES))
 YEARS = range(1500, 2201)  # A bare number outside these is no year.
+FREQUENCY_BY_MONTHS = {12: "annual", 6: "half-yearly", 3: "quarterly", 1: "monthly", 0: "daily"}
+_YEAR_AND_PART = re.compile(r"\d\d(\d\d)?:\d\d?")
 _YEAR_IN_TEXT = re.compile(r"(?<!\d)(1[5-9]|20)\d\d(?!\d)")
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _MONTHS_IN = {"q": 3, "qtr": 3, "quarter": 3, "quartal": 3, "t": 3, "k": 3, "h": 6, "s": 6, "m": 1}
@@ -161,6 +165,25 @@ NUMERIC: tuple[Reading, ...] = (
 )
 # Ordinary counts fit these, so they are tried only in a column that is known to hold dates.
 LOOSE: tuple[Reading, ...] = (serial_day, _short_year, _grouped_year)
+
+
+def is_date(field: str) -> bool:
+    """Whether `field` is a date that cannot be taken for a number."""
+    return any(written(field, order) for order in DATE_ORDERS) or bool(_YEAR_AND_PART.fullmatch(field))
+
+
+def stamp_of(field: str) -> Stamp | None:
+    """The date that `field` most likely is, seen alone. Of numbers, only 1961, 196103 and 19610301 count."""
+    if stamp := written(field) or written(field, "dmy"):
+        return stamp
+    stamp = year_only(field) or compact_day(field) or (counted(field, 1) if field.isdecimal() else None)
+    return stamp if stamp and stamp.year in YEARS else None
+
+
+def frequency_of(field: str) -> str | None:
+    """The frequency that a date's form shows, "daily" for any full date; None for what is no date."""
+    stamp = stamp_of(field)
+    return FREQUENCY_BY_MONTHS[stamp.months] if stamp else None
 
 
 def carried_years(years: list[str], parts: list[str]) -> list[str]:

@@ -7,15 +7,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import itemgetter
 
-from simlab.data.readers.dates import written, year_only
+from simlab.data.readers.dates import is_date, written, year_only
 from simlab.data.readers.fields import DATE_NAME, Grid, Heading, NoTableError, is_missing, quote, spread
 from simlab.data.readers.header import describes_series, find_headings
-from simlab.data.readers.numbers import is_number
+from simlab.data.readers.numbers import is_number, is_text, is_value
 
 _CODES_LABEL = re.compile(r"(transform\w*|t-?codes?):?", re.IGNORECASE)
 _FRED_LABEL = re.compile(rf"{_CODES_LABEL.pattern}|factors:?", re.IGNORECASE)
 _FOOTER_LABEL = re.compile(r"((grand )?totals?|sum|mean|average|median|sources?|notes?)\b|#", re.IGNORECASE)
-_YEAR_AND_PART = re.compile(r"\d\d(\d\d)?:\d\d?")
 
 
 @dataclass(frozen=True)
@@ -64,20 +63,6 @@ class Layout:
 
     def row(self, place: int) -> list[str]:
         return [column[place] for column in self.columns]
-
-
-def _is_date(field: str) -> bool:
-    return bool(
-        written(field) or written(field, "dmy") or written(field, "ymd") or _YEAR_AND_PART.fullmatch(field)
-    )
-
-
-def is_value(field: str) -> bool:
-    return is_number(field) or _is_date(field)
-
-
-def is_text(field: str) -> bool:
-    return not (is_missing(field) or is_value(field))
 
 
 def find_layout(grid: Grid, header_row: int | None) -> Layout:
@@ -173,7 +158,7 @@ def _value_columns(rows: list[list[str]]) -> list[int]:
 
 def _first_data_row(rows: list[list[str]], below: int, value_columns: list[int]) -> int:
     lead = value_columns[0]
-    dated = _is_date(rows[(below + len(rows)) // 2][lead])
+    dated = is_date(rows[(below + len(rows)) // 2][lead])
     for i in range(below, len(rows)):
         row = rows[i]
         fields = [row[j] for j in value_columns]
@@ -195,7 +180,7 @@ def _first_data_row(rows: list[list[str]], below: int, value_columns: list[int])
             unnamed_by_pandas = row == ["", *map(str, range(len(row) - 1))]
             if any(map(is_text, fields)) or not any(fields) or unnamed_by_pandas:
                 continue
-            if dated and not any(map(_is_date, fields)):
+            if dated and not any(map(is_date, fields)):
                 continue
         # A title can hold a date or a number too, but a header still follows it.
         ahead = rows[i + 1 : min(i + 6, (i + len(rows)) // 2)] if not all(map(is_value, fields)) else []

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from simlab.data.readers.formulas import Lagged, evaluate, leaves, undefined
+from simlab.data.readers.formulas import Lagged, Transform, evaluate, find_transform, leaves, undefined
 from simlab.data.readers.join import common_index, find_column, name_as_asked, unique_name
 from simlab.data.readers.numbers import ON_DASHES
 from simlab.data.readers.periods import (
@@ -19,7 +19,6 @@ from simlab.data.readers.periods import (
     periods_after,
 )
 from simlab.data.readers.table import Column, DataFile, indented
-from simlab.data.readers.transforms import Transform, find_transform
 from simlab.support.errors import SimlabError, require
 
 _LONGEST_CLOSURE = 12  # days from one trading day to the next, as in New York in March 1933

@@ -7,16 +7,15 @@ import re
 from collections.abc import Iterator
 from itertools import chain, islice, pairwise, takewhile
 
-from simlab.data.readers.dates import written, year_only
+from simlab.data.readers.dates import stamp_of
 from simlab.data.readers.fields import DATE_NAME, Grid, is_missing, tidy
-from simlab.data.readers.numbers import is_flagged, is_number
+from simlab.data.readers.numbers import is_flagged, is_value
 from simlab.data.readers.options import MAX_FIELDS, SEPARATORS, ReadOptions, check_size
 from simlab.support.errors import SimlabError
 
 _BYTE_ORDER_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
 _SAMPLE_CHARACTERS = 30_000
 _LINE = re.compile(r".*\n|.+")
-_COMPACT_DATE = re.compile(r"[12]\d{3}[01]\d([0-3]\d)?")
 
 
 def read_text(data: bytes, options: ReadOptions) -> Grid:
@@ -87,14 +86,10 @@ def _split(text: str, separator: str, whole: bool = True) -> list[list[str]]:
     return rows
 
 
-def _is_value(field: str) -> bool:
-    return is_number(field) or written(field) is not None or written(field, "dmy") is not None
-
-
 def _has_data(row: list[str], separator: str) -> bool:
     if len(row) < 2 and separator:
         return False
-    return any(map(_is_value, row)) or (separator == "\t" and any(map(is_flagged, row)))
+    return any(map(is_value, row)) or (separator == "\t" and any(map(is_flagged, row)))
 
 
 def _find_separator(text: str, decimal: str | None) -> str:
@@ -110,14 +105,14 @@ def _find_separator(text: str, decimal: str | None) -> str:
         return best if _has_two_columns(splits[""], useful[best], best, decimal) else ""
 
     def clean_rows(mark: str) -> int:
-        return sum(all(is_missing(field) or _is_value(field) for field in row) for row in useful[mark])
+        return sum(all(is_missing(field) or is_value(field) for field in row) for row in useful[mark])
 
     return " " if clean_rows(" ") > max(clean_rows(best), 0.8 * most) else best
 
 
 def _has_two_columns(lines: list[list[str]], rows: list[list[str]], mark: str, decimal: str | None) -> bool:
     """Whether lines that are numbers as they stand, such as 12,5, are to be cut at `mark`."""
-    first = next(i for i, line in enumerate(lines) if any(map(_is_value, line)))
+    first = next(i for i, line in enumerate(lines) if any(map(is_value, line)))
     titles = [line[0] for line in lines[:first] if any(line)]
     if titles:
         return mark in titles[-1]
@@ -141,28 +136,24 @@ def _short_headers(rows: list[list[str]], separator: str, has_row_labels: bool) 
     filled = [row for row in rows if any(row)]
     if has_row_labels and len(filled) > 2 and _lacks_first_name(filled[0], filled[1:]):
         labels = {row[0] for row in filled[1:]}
-        if any(map(_is_value, filled[1])) and len(labels) > 1:
+        if any(map(is_value, filled[1])) and len(labels) > 1:
             yield filled[0]
     for i, (above, header) in enumerate(pairwise([[], *rows[:-3]])):
         if len(header) + 1 != len(rows[i + 1]) or not _lacks_first_name(header, rows[i + 1 : i + 4]):
             continue
         # A row of units may be short too, but then the names are above it. A remark has data above it.
-        if above and (DATE_NAME.fullmatch(above[0]) or (separator != " " and _is_date(above[0]))):
+        if above and (DATE_NAME.fullmatch(above[0]) or (separator != " " and stamp_of(above[0]))):
             continue
-        body = list(takewhile(lambda row: row and _is_date(row[0]), rows[i + 1 : i + 200]))
+        body = list(takewhile(lambda row: row and stamp_of(row[0]), rows[i + 1 : i + 200]))
         if len(body) > 2 and not (separator == "," and _may_split_numbers(body)):
             yield header
 
 
-def _is_date(field: str) -> bool:
-    return bool(written(field) or written(field, "dmy") or year_only(field) or _COMPACT_DATE.fullmatch(field))
-
-
 def _lacks_first_name(header: list[str], body: list[list[str]]) -> bool:
-    if not any(header) or any(len(row) != len(header) + 1 for row in body) or any(map(_is_value, header)):
+    if not any(header) or any(len(row) != len(header) + 1 for row in body) or any(map(is_value, header)):
         return False
     # A header that names the dates where they stand lacks its last name instead.
-    names_dates = DATE_NAME.fullmatch(header[0]) and _is_date(body[0][0]) and not _is_date(body[0][1])
+    names_dates = DATE_NAME.fullmatch(header[0]) and stamp_of(body[0][0]) and not stamp_of(body[0][1])
     return any(row[-1] for row in body) and not names_dates
 
 

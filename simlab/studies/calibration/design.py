@@ -13,9 +13,13 @@ from dgp_library.sample import share_of
 from dgp_library.stationary import StateSpace
 from simlab.data.series import Series
 from simlab.studies.calibration.error_law import ErrorLaw, choose_error_law
-from simlab.studies.calibration.least_squares import root_mean_square, rounded, significant
+from simlab.studies.calibration.least_squares import (
+    fit_without_explosion,
+    root_mean_square,
+    rounded,
+    significant,
+)
 from simlab.studies.calibration.predictors import fit_predictors
-from simlab.studies.calibration.roots import fit_without_explosion
 from simlab.studies.calibration.specification import Specification, lag_names, lagged
 from simlab.support.settings import Settings
 

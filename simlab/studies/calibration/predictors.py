@@ -9,8 +9,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from simlab.breaks.regimes import fit_regime
-from simlab.studies.calibration.least_squares import root_mean_square, rounded, significant, useful_columns
-from simlab.studies.calibration.roots import fit_without_explosion
+from simlab.studies.calibration.least_squares import (
+    fit_without_explosion,
+    root_mean_square,
+    rounded,
+    significant,
+    useful_columns,
+)
 from simlab.support.settings import Settings
 
 

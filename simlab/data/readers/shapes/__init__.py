@@ -10,11 +10,10 @@ from simlab.data.readers.fields import Grid, fold
 from simlab.data.readers.layout import Layout, find_layout
 from simlab.data.readers.options import MAX_FIELDS, ReadOptions, check_size
 from simlab.data.readers.shapes.across import dates_across, series_in_rows
-from simlab.data.readers.shapes.date_parts import whole_dates
+from simlab.data.readers.shapes.date_parts import unfold_years, whole_dates
 from simlab.data.readers.shapes.frequencies import one_frequency
 from simlab.data.readers.shapes.long import rows_where
 from simlab.data.readers.shapes.stacked import one_table
-from simlab.data.readers.shapes.year_grid import unfold_years
 
 
 def tidy_layouts(grid: Grid, options: ReadOptions, wanted: Sequence[str]) -> tuple[Layout, Layout | None]:

@@ -5,15 +5,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from simlab.data.readers.dates import year_only
+from simlab.data.readers.dates import frequency_of, year_only
 from simlab.data.readers.fields import Grid, Heading, fold, listed, spread
 from simlab.data.readers.header import describes_series
-from simlab.data.readers.layout import Layout, dropped_rows, is_text, padded
-from simlab.data.readers.numbers import is_flagged, is_number, without_flags
+from simlab.data.readers.layout import Layout, dropped_rows, padded
+from simlab.data.readers.numbers import is_flagged, is_number, is_text, without_flags
 from simlab.data.readers.options import ReadOptions
-from simlab.data.readers.shapes.frequencies import frequency_of
+from simlab.data.readers.shapes.date_parts import part_of_year
 from simlab.data.readers.shapes.long import matching_rows
-from simlab.data.readers.shapes.year_grid import part_of_year
 from simlab.data.readers.timeline import read_timelines
 from simlab.support.errors import require
 

@@ -4,14 +4,13 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from simlab.data.readers import dates
+from simlab.data.readers.dates import FREQUENCY_BY_MONTHS, frequency_of, stamp_of, whole
 from simlab.data.readers.fields import fold, spread
 from simlab.data.readers.layout import Layout
 from simlab.data.readers.numbers import is_number
 from simlab.data.readers.options import ReadOptions
 from simlab.support.errors import SimlabError, require
 
-_BY_MONTHS = {12: "annual", 6: "half-yearly", 3: "quarterly", 1: "monthly", 0: "daily"}
 _FREQUENCY_NAME = re.compile(r"freq(uency)?", re.I)
 _DIGITS_ALIKE = str.maketrans("123456789", "000000000")
 _BLS_PERIODS = {"M": "monthly", "Q": "quarterly", "S": "half-yearly", "A": "annual"}
@@ -20,20 +19,6 @@ _BLS_AVERAGES = ("M13", "Q05", "S03")
 _MONTH_NAME = re.compile(r"y{4}[-_ ]?mm|(year[-_ ]?)?month|mo|mm|monat|date", re.I)
 _MONTH_13 = re.compile(r"\d{4}[-M]?13(\.0)?")
 _TOTAL = re.compile(r"13(\.0)?|annual( total| average)?|total|year", re.I)
-
-
-def stamp_of(field: str) -> dates.Stamp | None:
-    if not is_number(field):
-        return dates.written(field) or dates.written(field, "dmy") or dates.year_only(field)
-    stamp = dates.year_only(field) or dates.compact_day(field)
-    stamp = stamp or (dates.counted(field, 1) if field.isdecimal() else None)
-    return stamp if stamp and stamp.year in dates.YEARS else None
-
-
-def frequency_of(field: str) -> str | None:
-    """The frequency that a date's form shows, "daily" for any full date; None for what is no date."""
-    stamp = stamp_of(field)
-    return _BY_MONTHS[stamp.months] if stamp else None
 
 
 def one_frequency(layout: Layout, options: ReadOptions) -> Layout:
@@ -57,7 +42,7 @@ def one_frequency(layout: Layout, options: ReadOptions) -> Layout:
             continue
         counts = Counter(filter(None, found))
         choices = " or ".join(f"--frequency {kind} ({count} dates)" for kind, count in counts.items())
-        kind = wanted if wanted in counts or wanted in _BY_MONTHS.values() else "daily"
+        kind = wanted if wanted in counts or wanted in FREQUENCY_BY_MONTHS.values() else "daily"
         if not wanted or kind not in counts:
             raise SimlabError(f"the dates in '{name}' are of several frequencies. Give {choices}.")
         rows = [i for i, own in enumerate(found) if own in (kind, None)]
@@ -82,12 +67,12 @@ def _mixed_frequencies(fields: list[str], is_asked: bool) -> list[str | None]:
     are_numbers = all(is_number(field) for field, stamp in stamps.items() if stamp)
     if len(years) < 2 or not (is_asked or (overlap > 1 and not are_numbers)):
         return []
-    frequencies = {field: _BY_MONTHS[stamp.months] for field, stamp in stamps.items() if stamp}
+    frequencies = {field: FREQUENCY_BY_MONTHS[stamp.months] for field, stamp in stamps.items() if stamp}
     return [frequencies.get(field) for field in fields]
 
 
 def _is_month(field: str) -> bool:
-    text = dates.whole(field) or field
+    text = whole(field) or field
     return "monthly" in (frequency_of(text), frequency_of(f"2000-{text}"))
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pandas as pd
 
 from simlab.data.readers.fields import Labelled, find_name, fold, listed, spread
-from simlab.data.readers.layout import Layout, is_text, is_value
-from simlab.data.readers.numbers import to_number
+from simlab.data.readers.layout import Layout
+from simlab.data.readers.numbers import is_text, is_value, to_number
 from simlab.data.readers.options import ReadOptions
 from simlab.data.readers.timeline import read_timelines
 from simlab.support.errors import SimlabError

@@ -3,12 +3,10 @@
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from simlab.data.readers.dates import Stamp
+from simlab.data.readers.dates import Stamp, frequency_of, stamp_of
 from simlab.data.readers.fields import Grid, listed, quote, spread
-from simlab.data.readers.layout import is_text, is_value
-from simlab.data.readers.numbers import is_number
+from simlab.data.readers.numbers import is_number, is_text, is_value
 from simlab.data.readers.options import ReadOptions
-from simlab.data.readers.shapes.frequencies import frequency_of, stamp_of
 from simlab.support.errors import SimlabError, require
 
 
