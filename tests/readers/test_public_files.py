@@ -62,7 +62,7 @@ def test_every_sheet(public_data, name):
 @pytest.mark.parametrize(("name", "row"), [("FRED-MD.csv", 0), ("FRED-QD.csv", 1)])
 def test_fred_codes(public_data, name, row):
     expected = pd.read_csv(public_data / name, index_col=0, nrows=2).iloc[row].tolist()
-    assert [column.code or 0 for column in read_file(public_data / name).columns] == expected
+    assert [column.heading.code or 0 for column in read_file(public_data / name).columns] == expected
 
 
 def test_quarters_dated_by_first_and_last_month_join(public_data):

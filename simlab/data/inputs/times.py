@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from simlab.data.readers.clock import DAY, time_of_day
-from simlab.data.readers.dates import NUMERIC, Reading, written
+from simlab.data.readers.dates import NUMERIC, Reading, parse_date
 
 # Numbers outside these years are ids or row numbers, unless their name says otherwise.
 FIRST_YEAR, LAST_YEAR = 1500, 2100
 _TIME_NAMES = ("date", "dates", "ds", "time", "year", "years")
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _READINGS: tuple[Reading, ...] = (
-    *(partial(written, order=order) for order in ("mdy", "dmy", "ymd")),
+    *(partial(parse_date, order=order) for order in ("mdy", "dmy", "ymd")),
     *NUMERIC,
 )
 

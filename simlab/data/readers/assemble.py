@@ -8,13 +8,16 @@ import numpy as np
 import pandas as pd
 
 from simlab.data.readers.date_columns import Axis, backward_dates, find_axes
-from simlab.data.readers.fields import Grid, NoTableError, Stored, quote, tidy
-from simlab.data.readers.layout import Layout, dropped_rows
+from simlab.data.readers.fields import Grid, NoTableError, StoredNumber, fold, quote, tidy
+from simlab.data.readers.layout import Layout, dropped_rows, find_layout
 from simlab.data.readers.numbers import DASH, declared_codes, is_number, mark_undeclared_codes, read_numbers
 from simlab.data.readers.options import MAX_FIELDS, ReadOptions, check_size
 from simlab.data.readers.periods import BUSINESS_DAILY, IRREGULAR, UNDATED, format_period, format_span
-from simlab.data.readers.shapes import tidy_layouts
-from simlab.data.readers.shapes.long import advice_on_keys, check_one_series
+from simlab.data.readers.shapes.across import dates_across, series_in_rows
+from simlab.data.readers.shapes.date_parts import unfold_years, whole_dates
+from simlab.data.readers.shapes.frequencies import one_frequency
+from simlab.data.readers.shapes.long import advice_on_keys, check_one_series, rows_where
+from simlab.data.readers.shapes.stacked import one_table
 from simlab.data.readers.table import Column, DataFile
 from simlab.support.errors import SimlabError, require
 
@@ -42,14 +45,14 @@ def assemble(
     source = f"{path.name}[{sheet}]" if sheet else path.name
     if zeros := set(map(tidy, options.zero)):
         grid = replace(
-            grid, rows=[[Stored("0") if one in zeros else one for one in row] for row in grid.rows]
+            grid, rows=[[StoredNumber("0") if one in zeros else one for one in row] for row in grid.rows]
         )
-    layout, by_year = tidy_layouts(grid, options, wanted)
+    layout, by_year = _tidy_layouts(grid, options, wanted)
     notes = list(layout.notes)
     if codes := declared_codes(grid):
         options = replace(options, missing=(*options.missing, *codes))
         notes.append(f"took {' and '.join(codes)} as missing, as the file says")
-    if any(layout.codes):
+    if any(heading.code for heading in layout.headings):
         notes.append("has FRED transformation codes (--transform fred applies them)")
 
     headings = layout.headings
@@ -63,13 +66,33 @@ def assemble(
     return DataFile(
         path=path,
         sheet=sheet,
-        names=tuple(heading.name for heading in headings),
         columns=tuple(columns),
         notes=(*notes, *more),
         headings=tuple(headings),
         on_request=tuple(on_request),
-        applied=layout.applied,
+        conditions=layout.conditions,
+        tables=layout.tables,
     )
+
+
+def _tidy_layouts(grid: Grid, options: ReadOptions, wanted: Sequence[str]) -> tuple[Layout, Layout | None]:
+    """The table that `options` choose, in tidy form; and, for a year-by-month grid, its annual columns."""
+    lengths = [len(row) for row in grid.rows if any(row)]
+    check_size(len(lengths) * max(lengths, default=0), MAX_FIELDS, "cells")
+    as_it_stands = fold(options.date or "") == "none"
+    if options.table or not as_it_stands:
+        grid = one_table(grid, options)
+    layout = None if options.date else dates_across(grid, options)
+    if layout is None and (as_it_stands or not options.date):
+        layout = series_in_rows(grid, options, wanted)
+    if layout is None:
+        layout = rows_where(find_layout(grid, grid.header_row or options.header_row), options)
+    layout = replace(layout, notes=[*grid.notes, *layout.notes], tables=max(grid.tables, layout.tables))
+    if as_it_stands or not layout.may_be_dated:
+        return layout, None
+    if unfolded := unfold_years(layout, options):
+        return unfolded, layout
+    return one_frequency(whole_dates(layout, options), options), None
 
 
 def _placements(layout: Layout, grid: Grid, options: ReadOptions) -> list[_Placement]:
@@ -119,9 +142,9 @@ def _series(layout: Layout, grid: Grid, source: str, options: ReadOptions) -> tu
         rows.iloc[table.places] = np.array(layout.row_numbers)[table.rows]
         weekdays = rows[table.index.day_of_week < 5] if table.frequency == "daily" else rows
         places = table.places.tolist()
-        misfits = zip(table.rows.tolist(), places, strict=True)
+        ragged_rows = zip(table.rows.tolist(), places, strict=True)
         shared = {
-            place: layout.misfits[row] for row, place in misfits if row in layout.misfits
+            place: layout.ragged_rows[row] for row, place in ragged_rows if row in layout.ragged_rows
         } | table.problems
         for j in table.series:
             read = next(numbers)
@@ -131,7 +154,7 @@ def _series(layout: Layout, grid: Grid, source: str, options: ReadOptions) -> tu
             values[list(shared)] = np.nan
             columns.append(
                 Column(
-                    name=layout.names[j],
+                    heading=layout.headings[j],
                     position=j + 1,
                     source=source,
                     frequency=table.frequency,
@@ -140,7 +163,6 @@ def _series(layout: Layout, grid: Grid, source: str, options: ReadOptions) -> tu
                     problems={places[i]: problem for i, problem in read.problems.items()} | shared,
                     dated_by=table.axis.name if table.axis else None,
                     date_order=table.axis.line.order if table.axis else None,
-                    code=layout.codes[j],
                     notes=(*layout.headings[j].notes, *read.notes),
                     line=layout.line,
                     in_utc=bool(table.axis and table.axis.line.in_utc),

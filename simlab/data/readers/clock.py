@@ -27,6 +27,14 @@ def time_of_day(field: str) -> tuple[float, int | None] | None:
     return 3600 * hours + 60 * int(minute) + float(second or 0), east if zone else None
 
 
+def moments(days: np.ndarray, fields: list[str]) -> tuple[np.ndarray, set[int | None]]:
+    """The seconds since 1970 in UTC of `fields`, dated `days`; and their zones, if any has a time."""
+    found = [time_of_day(field) if ":" in field else None for field in fields]
+    times = [one or (0, None) for one in found]
+    seconds = days * DAY + np.array([int(time) - (east or 0) for time, east in times])
+    return seconds, {east for _, east in times} if any(found) else set()
+
+
 def name_spacing(seconds: int) -> str:
     """hourly, 6-hourly, 15-minute or 30-second."""
     if seconds % 3600 == 0:
@@ -53,7 +61,7 @@ def open_steps(steps: np.ndarray, days: np.ndarray) -> np.ndarray | None:
     return np.concatenate([np.arange(session[0], session[-1] + 1) for session in sessions])
 
 
-def days_in(zone: str, seconds: np.ndarray) -> np.ndarray:
+def _days_in(zone: str, seconds: np.ndarray) -> np.ndarray:
     """The dates in `zone`, counted from 1970-01-01, at `seconds` since that day began in UTC."""
     local = pd.to_datetime(seconds, unit="s", utc=True).tz_convert(ZoneInfo(zone)).tz_localize(None)
     return np.asarray(local.to_period("D").asi8)
@@ -68,15 +76,21 @@ def _zone_of_midnights(seconds: np.ndarray) -> str | None:
     return None
 
 
-def local_days(seconds: np.ndarray, is_utc: bool) -> tuple[np.ndarray, str | None]:
+def local_days(
+    days: np.ndarray, seconds: np.ndarray, zones: set[int | None], timezone: str | None
+) -> tuple[np.ndarray, str | None]:
     """The dates of moments that are a day or more apart, and a note if they may be local midnights.
+
+    `days` are their dates as written, `seconds` and `zones` are from `moments`, and `timezone` is the user's.
 
     East of Greenwich, midnight falls on the day before in UTC. But 21:00 may as well be the close of a
     market. So the moments count as midnights only if they are so in a real zone, and either move with its
-    daylight saving or, being marked as UTC (`is_utc`), fall on the eves of months or of working days.
+    daylight saving or, being marked as UTC, fall on the eves of months or of working days.
     """
-    days, clock_times = np.divmod(seconds, DAY)
-    if clock_times.max() < _EARLIEST_MIDNIGHT or (clock_times % 900).any():
+    if timezone:
+        return _days_in(timezone, seconds), f"dated the times as in {timezone}"
+    clock_times, is_utc = seconds % DAY, zones == {0}
+    if zones not in ({0}, {None}) or clock_times.max() < _EARLIEST_MIDNIGHT or (clock_times % 900).any():
         return days, None
     weekdays = set((days % 7).tolist())
     has_weekend = bool(weekdays & {_SATURDAY, _SUNDAY})
@@ -87,6 +101,6 @@ def local_days(seconds: np.ndarray, is_utc: bool) -> tuple[np.ndarray, str | Non
     has_evidence = np.ptp(clock_times) > 0 or (is_utc and are_eves and not is_noon)
     if has_evidence and (zone := _zone_of_midnights(seconds)):
         note = "took the times as local midnights stored in UTC (--timezone changes that)"
-        return days_in(zone, seconds), note
+        return _days_in(zone, seconds), note
     note = "kept the dates of UTC. If the times are local midnights, these are a day early: give --timezone"
     return days, note if is_utc else None

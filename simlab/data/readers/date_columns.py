@@ -7,8 +7,15 @@ from itertools import pairwise
 import numpy as np
 
 from simlab.data.readers.clock import TIME
-from simlab.data.readers.dates import carried_years, compact_day, whole, written, year_only, years_fall
-from simlab.data.readers.fields import DATE_NAME, WEEK_NAME, YEAR_NAME, find_heading, fold, quote, spread
+from simlab.data.readers.dates import (
+    carried_years,
+    compact_day,
+    integer_digits,
+    parse_date,
+    year_only,
+    years_fall,
+)
+from simlab.data.readers.fields import DATE_NAME, WEEK_NAME, YEAR_NAME, find_heading, fold, quote, subsample
 from simlab.data.readers.layout import Layout
 from simlab.data.readers.numbers import is_number
 from simlab.data.readers.options import ReadOptions
@@ -49,7 +56,8 @@ def find_axes(layout: Layout, options: ReadOptions) -> list[Axis]:
         return []
     chosen = _chosen_axis(layout, options) if options.date else None
     axes: list[Axis] = []
-    for block in layout.blocks:
+    blocks = layout.blocks or [list(range(len(layout.names)))]
+    for block in blocks:
         if chosen and chosen.columns[0] in block:
             axes.append(chosen)
         else:
@@ -59,7 +67,7 @@ def find_axes(layout: Layout, options: ReadOptions) -> list[Axis]:
     taken = {j for axis in axes for j in axis.columns}
     starts = [0]
     for before, axis in pairwise(axes):
-        block = next(block for block in layout.blocks if axis.columns[0] in block)
+        block = next(block for block in blocks if axis.columns[0] in block)
         starts.append(min(axis.columns) if before.columns[0] in block else block[0])
     ends = [*starts[1:], len(layout.names)]
     axes = [
@@ -99,7 +107,7 @@ def _joined_parts(layout: Layout, columns: tuple[int, ...]) -> list[str]:
     """Dates from a year and its month or quarter, and perhaps the day."""
     given, fields = [layout.columns[j] for j in columns], []
     for year, first, *rest in zip(carried_years(given[0], given[1]), *given, strict=True):
-        parts = [whole(part) or part for part in (year, *rest)]
+        parts = [integer_digits(part) or part for part in (year, *rest)]
         is_whole_year = not all(rest) or rest[0] in _WHOLE_YEAR
         fields.append(first if is_whole_year else ("-" if len(rest) == 2 else ":").join(parts))
     return fields
@@ -109,7 +117,7 @@ def _are_times(layout: Layout, j: int) -> bool:
     """Whether column `j` holds times of day. 61:1 is a quarter, and 10:05 could be a month."""
     if j >= len(layout.columns):
         return False
-    sample = spread(layout.columns[j], 12)
+    sample = subsample(layout.columns[j], 12)
     if _HOUR_NAME.fullmatch(layout.names[j]):
         sample = [f"{field}:00" if field.isdecimal() else field for field in sample]
     times = [found for found in map(TIME.fullmatch, sample) if found and int(found[1]) <= 24]
@@ -118,7 +126,7 @@ def _are_times(layout: Layout, j: int) -> bool:
 
 def _repeat_as_days(fields: list[str]) -> bool:
     middle = fields[len(fields) // 2]
-    stamp = written(middle) or written(middle, "dmy") or compact_day(middle)
+    stamp = parse_date(middle) or parse_date(middle, "dmy") or compact_day(middle)
     return stamp is not None and stamp.months == 0 and len(set(fields)) < 0.7 * len(fields)
 
 
@@ -147,7 +155,7 @@ def _chosen_axis(layout: Layout, options: ReadOptions) -> Axis:
 def _with_parts(layout: Layout, j: int, options: ReadOptions) -> Axis | None:
     """Column `j` with a quarter or month column, and perhaps a day column, if it holds repeated years."""
     filled = [field for field in layout.columns[j] if field]
-    sample = spread(filled, 12)
+    sample = subsample(filled, 12)
     is_named = YEAR_NAME.fullmatch(layout.names[j])
     years = [
         field for field in sample if year_only(field) or (is_named and len(field) == 2 and field.isdecimal())
@@ -177,7 +185,7 @@ def _candidate(layout: Layout, j: int, options: ReadOptions) -> Axis | None:
     fields = layout.columns[j]
     named = bool(DATE_NAME.fullmatch(layout.names[j])) and not _is_counter(layout, j)
     if _PART_NAME.fullmatch(layout.names[j]) or _DAY_NAME.fullmatch(layout.names[j]):
-        named = named and max(map(len, spread(fields, 12))) > 2  # or else it is only part of a date
+        named = named and max(map(len, subsample(fields, 12))) > 2  # or else it is only part of a date
     return _with_parts(layout, j, options) or _axis(layout, (j,), options, known=named)
 
 
@@ -185,8 +193,8 @@ def _numbers_weeks(layout: Layout, j: int) -> bool:
     """Whether column `j` holds bare numbers of weeks, which would pass for months or two-digit years."""
     if not WEEK_NAME.fullmatch(layout.names[j]):
         return False
-    sample = spread(layout.columns[j], 12)
-    return 2 * sum(0 < len(whole(field)) <= 2 for field in sample) > len(sample)
+    sample = subsample(layout.columns[j], 12)
+    return 2 * sum(0 < len(integer_digits(field)) <= 2 for field in sample) > len(sample)
 
 
 def _block_axes(layout: Layout, block: list[int], options: ReadOptions, first: bool) -> list[Axis]:
@@ -202,7 +210,7 @@ def _block_axes(layout: Layout, block: list[int], options: ReadOptions, first: b
         if not groups or (is_beside_table and followed and _starts_table(axis)):
             groups.append([])
         groups[-1].append(axis)
-    best = [max(group, key=_merit) for group in groups]
+    best = [max(group, key=_priority) for group in groups]
     return [axis for axis in best if first or len(block) > len(axis.columns)]
 
 
@@ -211,7 +219,7 @@ def _only_names_years(axis: Axis) -> bool:
     return axis.line.frequency == "annual" and 4 * len(np.unique(axis.line.steps)) < len(axis.line.rows)
 
 
-def _merit(axis: Axis) -> tuple[bool, float, int]:
+def _priority(axis: Axis) -> tuple[bool, float, int]:
     """Row labels can look like years, so whatever is surely a date comes first."""
     sure = (
         len(axis.columns) > 1
@@ -223,13 +231,13 @@ def _merit(axis: Axis) -> tuple[bool, float, int]:
 
 def _starts_table(axis: Axis) -> bool:
     """Dates that tell when a figure was released start no table."""
-    labelled = _merit(axis)[0] or re.search("date|time|year|^column", axis.name, re.IGNORECASE)
+    labelled = _priority(axis)[0] or re.search("date|time|year|^column", axis.name, re.IGNORECASE)
     return bool(labelled) and axis.line.regularity >= 0.7 and not _RELEASE_NAME.search(axis.name)
 
 
 def _is_counter(layout: Layout, j: int) -> bool:
     """Whether column `j` only numbers the rows, as a `time` of 1, 2, 3 does."""
-    numbers = [int(digits) for field in layout.columns[j] if (digits := whole(field))]
+    numbers = [int(digits) for field in layout.columns[j] if (digits := integer_digits(field))]
     highest_start = 1 if YEAR_NAME.fullmatch(layout.names[j]) else 999
     if len(numbers) < 2 or numbers[0] > highest_start:
         return False
@@ -256,7 +264,7 @@ def _check_undated(layout: Layout) -> None:
         if DATE_NAME.fullmatch(name) and any(layout.columns[j]) and not _is_counter(layout, j):
             raise _not_dates(layout, j)
         labels = [field for field in layout.columns[j] if field]
-        if not any(map(is_number, spread(labels, 12))) and years_fall(labels):
+        if not any(map(is_number, subsample(labels, 12))) and years_fall(labels):
             raise SimlabError(
                 f"column '{name}' runs back from {quote(labels[0])} to {quote(labels[-1])}, in a form that "
                 "is not read. Write the dates like 1961, 1961Q1 or 1961-01, or put the oldest row first."

@@ -58,7 +58,7 @@ def _part(year: str, number: int, months: int) -> Stamp | None:
     return _stamp(year, (number - 1) * months + 1, 1, months)
 
 
-def written(field: str, order: str = "mdy") -> Stamp | None:
+def parse_date(field: str, order: str = "mdy") -> Stamp | None:
     """A date that cannot be taken for a number: 1959-03-01, 3/1/1959, Mar 1959, 1961Q1, 1961M01."""
     if iso := _ISO_DAY.fullmatch(field):  # a short cut for the form of nearly every large file
         return _stamp(iso[1], int(iso[2]), int(iso[3]))
@@ -75,7 +75,7 @@ def written(field: str, order: str = "mdy") -> Stamp | None:
     numbers = [token for token in tokens if token.isdecimal()]
     words = [token for token in tokens if not token.isdecimal()]
     if words in (["年", "月"], ["年", "月", "日"]) and len(numbers) == len(words):
-        return written("-".join(numbers))
+        return parse_date("-".join(numbers))
     if len(words) != 1 or len(numbers) not in (1, 2):
         return None
     return _with_word(words[0], numbers, order)
@@ -98,16 +98,16 @@ def _with_word(word: str, numbers: list[str], order: str) -> Stamp | None:
     return _part(year, number, _MONTHS_IN[word]) if word in _MONTHS_IN else None
 
 
-def counted(field: str, months: int) -> Stamp | None:
+def parse_year_and_part(field: str, months: int) -> Stamp | None:
     """A year and the number of its month, quarter or half: 192701, 19471, 1961:1, 1961.1."""
-    found = _COUNTED.fullmatch(whole(field) or field)
+    found = _COUNTED.fullmatch(integer_digits(field) or field)
     if not found:
         return None
     year, number = filter(None, found.groups())
     return _part(year, int(number), months)
 
 
-def whole(field: str) -> str:
+def integer_digits(field: str) -> str:
     """The digits of a whole number that may be written 1961.0 or 1.961e3; empty for any other field."""
     if _EXPONENTIAL.fullmatch(field):
         field = repr(float(field))
@@ -116,13 +116,13 @@ def whole(field: str) -> str:
 
 
 def year_only(field: str) -> Stamp | None:
-    year = whole(_TRAILER.sub("", field.lower()))
+    year = integer_digits(_TRAILER.sub("", field.lower()))
     return _part(year, 1, 12) if len(year) == 4 else None
 
 
 def compact_day(field: str) -> Stamp | None:
     """19590301."""
-    digits = whole(field)
+    digits = integer_digits(field)
     return _stamp(digits[:4], int(digits[4:6]), int(digits[6:])) if len(digits) == 8 else None
 
 
@@ -142,7 +142,7 @@ def _fraction_of_year(field: str) -> Stamp | None:
 
 def serial_day(field: str) -> Stamp | None:
     """A spreadsheet's count of days."""
-    digits = whole(field)
+    digits = integer_digits(field)
     if not digits or not 366 < int(digits) < 80_000:
         return None
     return Stamp(*(date(1899, 12, 30) + timedelta(int(digits))).timetuple()[:3])
@@ -158,7 +158,7 @@ def _grouped_year(field: str) -> Stamp | None:
 
 NUMERIC: tuple[Reading, ...] = (
     year_only,
-    *(partial(counted, months=months) for months in (1, 3, 6)),
+    *(partial(parse_year_and_part, months=months) for months in (1, 3, 6)),
     compact_day,
     _hundredths,
     _fraction_of_year,
@@ -169,14 +169,18 @@ LOOSE: tuple[Reading, ...] = (serial_day, _short_year, _grouped_year)
 
 def is_date(field: str) -> bool:
     """Whether `field` is a date that cannot be taken for a number."""
-    return any(written(field, order) for order in DATE_ORDERS) or bool(_YEAR_AND_PART.fullmatch(field))
+    return any(parse_date(field, order) for order in DATE_ORDERS) or bool(_YEAR_AND_PART.fullmatch(field))
 
 
 def stamp_of(field: str) -> Stamp | None:
     """The date that `field` most likely is, seen alone. Of numbers, only 1961, 196103 and 19610301 count."""
-    if stamp := written(field) or written(field, "dmy"):
+    if stamp := parse_date(field) or parse_date(field, "dmy"):
         return stamp
-    stamp = year_only(field) or compact_day(field) or (counted(field, 1) if field.isdecimal() else None)
+    stamp = (
+        year_only(field)
+        or compact_day(field)
+        or (parse_year_and_part(field, 1) if field.isdecimal() else None)
+    )
     return stamp if stamp and stamp.year in YEARS else None
 
 
@@ -194,7 +198,7 @@ def carried_years(years: list[str], parts: list[str]) -> list[str]:
     if all(years):
         return years
     stated = [(year, part) for year, part in zip(years, parts, strict=True) if year_only(year)]
-    stamps = [counted(f"2000:{part}", 1) or written(f"2000 {part}") for _, part in stated]
+    stamps = [parse_year_and_part(f"2000:{part}", 1) or parse_date(f"2000 {part}") for _, part in stated]
     at_start = sum(stamp is not None and stamp.month == 1 for stamp in stamps)
     way = -1 if 2 * at_start > len(stated) and stated[0][0] > stated[-1][0] else 1
     carried = [""]

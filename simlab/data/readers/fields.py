@@ -38,11 +38,11 @@ _MISSING = re.compile(
 )
 
 
-class Stored(str):
+class StoredNumber(str):
     """A number that a workbook stores as a number, so that its decimal mark is not in doubt."""
 
 
-class Labelled(Stored):
+class LabelledNumber(StoredNumber):
     """A number that Stata shows as `label`."""
 
     label: str
@@ -58,7 +58,7 @@ class NoTableError(SimlabError):
 
 
 @contextmanager
-def naming_damage(what: str) -> Iterator[None]:
+def reporting_damage(what: str) -> Iterator[None]:
     """The parser of a binary format may raise anything, according to where the damage is."""
     try:
         yield
@@ -85,11 +85,15 @@ class Grid:
 
 @dataclass(frozen=True)
 class Heading:
-    """A column's name, the other names that it answers to (in groups, the surest first), and remarks."""
+    """A column's name, the other names that it answers to (in groups, the surest first), and remarks.
+
+    `code` is its FRED transformation code, if the file gives one.
+    """
 
     name: str
     aliases: tuple[tuple[str, ...], ...] = ()
     notes: tuple[str, ...] = ()
+    code: int | None = None
 
     @property
     def other_names(self) -> tuple[tuple[str, ...], ...]:
@@ -105,7 +109,7 @@ class Heading:
 def field_text(value: object) -> str:
     """A typed value as a field. A time is rounded to the second, which a spreadsheet's fractions miss."""
     if isinstance(value, Real) and not isinstance(value, bool):
-        return Stored(repr(float(value)).removesuffix(".0"))
+        return StoredNumber(repr(float(value)).removesuffix(".0"))
     if isinstance(value, datetime):
         moment = value + timedelta(microseconds=500_000) if value.microsecond else value
         if moment.tzinfo or moment.time().replace(microsecond=0) != time():
@@ -130,7 +134,7 @@ def is_missing(field: str) -> bool:
     return _MISSING.fullmatch(field) is not None
 
 
-def spread(items: Sequence[T], count: int) -> Sequence[T]:
+def subsample(items: Sequence[T], count: int) -> Sequence[T]:
     """About `count` of the items, evenly spaced."""
     return items[:: max(1, len(items) // count)]
 

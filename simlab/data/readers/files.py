@@ -39,26 +39,27 @@ def read_files(
     And where they label the rows of a table without dates, each row is a series.
     """
     options = options or ReadOptions()
-    files = [read_what_fits(Path(path), options, wanted) for path in paths]
+    files = [read_table(Path(path), options, wanted) for path in paths]
     check_applied(files, options)
     return files
 
 
 def check_applied(files: Sequence[DataFile], options: ReadOptions) -> None:
     """Refuse a `--where` or `--table` that chose nothing in any of the files."""
-    applied = {option for file in files for option in file.applied}
     sources = ", ".join(file.source for file in files)
     for condition in options.where:
-        if f"--where {condition}" not in applied:
+        if not any(condition in file.conditions for file in files):
             names = [name for file in files for name in file.names][:100]
             raise SimlabError(
                 f"{sources}: {unknown('column in --where', condition.partition('=')[0], names)}"
             )
-    if options.table not in (None, 1) and f"--table {options.table}" not in applied:
-        raise SimlabError(f"{sources}: there is no --table {options.table}, since only one was found.")
+    require(
+        options.table in (None, 1) or any(file.tables > 1 for file in files),
+        f"{sources}: there is no --table {options.table}, since only one was found.",
+    )
 
 
-def read_what_fits(path: Path, options: ReadOptions, wanted: Sequence[str] = ()) -> DataFile:
+def read_table(path: Path, options: ReadOptions, wanted: Sequence[str] = ()) -> DataFile:
     """`read_file`, passing over a `--where` or `--table` that has nothing to choose from."""
     with _naming(path):
         data = _load(path)

@@ -194,11 +194,11 @@ def find_transform(given: str | int, column: Column) -> Transform:
     key = text.lower().replace("-", "").replace("_", "").replace("difference", "diff")
     if key == "fred":
         require(
-            column.code,
+            column.heading.code,
             f"{column.source}, column '{column.name}': the file gives no FRED transformation code. "
             f"Set --transform to {', '.join(_NAMED)}, or a code from 1 to 7.",
         )
-        key = str(column.code)
+        key = str(column.heading.code)
     if key not in _NAMED | _CODED and "(" not in text and not _X.search(text):
         error = unknown("--transform", given, [*_NAMED, "fred", *_CODED])
         raise SimlabError(f"{error} Or write a formula in x, such as 400*diff(log(x)).")

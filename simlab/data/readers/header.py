@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from simlab.data.readers.dates import written
+from simlab.data.readers.dates import parse_date
 from simlab.data.readers.fields import DATE_NAME, Heading
 
 # What the first field of a row says that the row holds.
@@ -73,7 +73,7 @@ def _is_metadata(rows: list[list[str]], lead: int) -> bool:
     """Whether the rows are labelled facts about each series, rather than the lines of its name."""
     if any(describes_series(row[lead]) for row in rows):
         return True
-    return any(row[lead] and any(map(written, row[lead + 1 :])) for row in rows[1:])
+    return any(row[lead] and any(map(parse_date, row[lead + 1 :])) for row in rows[1:])
 
 
 def _naming_rows(rows: list[list[str]], lead: int) -> list[int]:

@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from simlab.data.readers.fields import Heading, find_heading, fold, listed
+from simlab.data.readers.fields import find_heading, fold, listed
 from simlab.data.readers.periods import UNDATED, is_intraday
 from simlab.data.readers.table import Column, DataFile
 from simlab.support.errors import SimlabError, require, unknown
@@ -62,9 +62,7 @@ def unique_name(files: Sequence[DataFile], column: Column) -> str:
 
 def name_as_asked(files: Sequence[DataFile], column: Column, asked: str) -> str:
     """The part of the column's header, or the label of its row, that is `asked`; or else its unique name."""
-    file = next(file for file in files if column in (*file.columns, *file.on_request))
-    aliases = file.headings[column.position - 1].other_names if file.headings else ()
-    for alias in chain(*aliases):
+    for alias in chain(*column.heading.other_names):
         if fold(alias) == fold(asked) != fold(column.name):
             return alias
     return unique_name(files, column)
@@ -83,7 +81,7 @@ def _named(files: Sequence[DataFile], wanted: str) -> list[tuple[DataFile, int]]
 def _matches(files: Sequence[DataFile], name: str) -> list[tuple[DataFile, int]]:
     found: dict[int, list[tuple[DataFile, int]]] = {}
     for file in files:
-        rank, places = find_heading(name, file.headings or [Heading(own) for own in file.names])
+        rank, places = find_heading(name, file.headings)
         for j in places:
             found.setdefault(rank, []).append((file, j))
     return found[min(found)] if found else []
@@ -96,8 +94,8 @@ def _aliases(file: DataFile, number: int) -> list[str]:
 
 def _spelling(files: Sequence[DataFile], file: DataFile, j: int) -> str:
     # A position can be another row's label, as are the numbers of the BEA's lines.
-    labels = [label for aliases in file.headings[j].aliases[:1] for label in aliases] if file.headings else []
-    spellings = (file.names[j], *labels, str(j + 1), f"column{j + 1}")
+    labels = [label for aliases in file.headings[j].aliases[:1] for label in aliases]
+    spellings = (file.headings[j].name, *labels, str(j + 1), f"column{j + 1}")
     name = next((one for one in spellings if _matches([file], one) == [(file, j)]), spellings[-1])
     if len(files) == 1:
         return name

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import itemgetter
 
-from simlab.data.readers.dates import is_date, written, year_only
-from simlab.data.readers.fields import DATE_NAME, Grid, Heading, NoTableError, is_missing, quote, spread
+from simlab.data.readers.dates import is_date, parse_date, year_only
+from simlab.data.readers.fields import DATE_NAME, Grid, Heading, NoTableError, is_missing, quote, subsample
 from simlab.data.readers.header import describes_series, find_headings
 from simlab.data.readers.numbers import is_number, is_text, is_value
 
@@ -25,25 +25,25 @@ class Layout:
         headings: The column names; `column3` where the file gives none.
         columns: The fields of each column, from the first row of data to the end of the file.
         row_numbers: The file's number for each of those rows.
-        blocks: Runs of columns that no blank column divides.
-        codes: FRED's transformation code for each column, or None.
+        blocks: Runs of columns that no blank column divides. Left out, all the columns are one run.
         footer: How many of the last rows look like notes or totals.
-        misfits: Why the fields of a row may have slipped into the wrong columns.
+        ragged_rows: Why the fields of a row may have slipped into the wrong columns.
         line: What `row_numbers` count in the file: "column" if its dates run across.
-        applied: The `--where` and `--table` options that found something to choose from.
+        conditions: Those of `--where` that were on its columns.
+        tables: How many tables the file has, one below another.
         may_be_dated: False where every column is known to be a series.
     """
 
     headings: list[Heading]
     columns: list[list[str]]
     row_numbers: list[int]
-    blocks: list[list[int]]
-    codes: list[int | None]
     notes: list[str]
+    blocks: list[list[int]] | None = None
     footer: int = 0
-    misfits: dict[int, str] = dataclasses.field(default_factory=dict)
+    ragged_rows: dict[int, str] = dataclasses.field(default_factory=dict)
     line: str = "row"
-    applied: tuple[str, ...] = ()
+    conditions: tuple[str, ...] = ()
+    tables: int = 1
     may_be_dated: bool = True
 
     @cached_property
@@ -57,7 +57,7 @@ class Layout:
             columns=[[column[i] for i in rows] for column in self.columns],
             row_numbers=[self.row_numbers[i] for i in rows],
             footer=sum(i >= len(self.row_numbers) - self.footer for i in rows),
-            misfits={place: self.misfits[i] for place, i in enumerate(rows) if i in self.misfits},
+            ragged_rows={place: self.ragged_rows[i] for place, i in enumerate(rows) if i in self.ragged_rows},
             notes=[*self.notes, note],
         )
 
@@ -99,23 +99,27 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     )
     return Layout(
         headings=[
-            replace(headings[j], name=headings[j].name or f"column{place}") for place, j in enumerate(kept, 1)
+            replace(headings[j], name=headings[j].name or f"column{place}", code=_code(coded[j]))
+            for place, j in enumerate(kept, 1)
         ],
         columns=[columns[j] for j in kept],
         row_numbers=numbers[start:],
         blocks=list(blocks.values()),
-        codes=[int(coded[j][0]) if re.fullmatch(r"[1-7]([.,]0*)?", coded[j]) else None for j in kept],
         footer=len(rows) - end,
-        misfits=_misfits(grid, numbers[start:], [numbers[i] for i in block]),
+        ragged_rows=_ragged_rows(grid, numbers[start:], [numbers[i] for i in block]),
         notes=notes,
     )
+
+
+def _code(field: str) -> int | None:
+    return int(field[0]) if re.fullmatch(r"[1-7]([.,]0*)?", field) else None
 
 
 def padded(row: list[str], width: int) -> list[str]:
     return row if len(row) == width else row + [""] * (width - len(row))
 
 
-def _misfits(grid: Grid, numbers: list[int], header: list[int]) -> dict[int, str]:
+def _ragged_rows(grid: Grid, numbers: list[int], header: list[int]) -> dict[int, str]:
     """Rows with too many fields, or with too few where spaces cannot show which one is empty."""
     if grid.separator is None:
         return {}
@@ -123,7 +127,7 @@ def _misfits(grid: Grid, numbers: list[int], header: list[int]) -> dict[int, str
     lengths = [len(grid.rows[number - 1]) for number in header]
     expected = max(lengths) if header else Counter(map(len, rows)).most_common(1)[0][0]
     advice = "Correct it, or set --separator or --header-row"
-    if header and all(len(row) > expected for row in spread(rows, 12)[:-1] or rows):
+    if header and all(len(row) > expected for row in subsample(rows, 12)[:-1] or rows):
         advice = "Give the header a name for each column, and put quotes round a number that holds a comma"
     return {
         i: f"the row has {len(row)} cells, not {expected}. {advice}"
@@ -141,7 +145,7 @@ def dropped_rows(where: str, numbers: list[int], first: list[str]) -> str:
 
 def _value_columns(rows: list[list[str]]) -> list[int]:
     """The columns that hold numbers or dates. The first is the surest guide to where the data begin."""
-    sample = [row for row in spread(rows, 25) if any(map(is_value, row))]
+    sample = [row for row in subsample(rows, 25) if any(map(is_value, row))]
     found: list[int] = []
     dated: list[int] = []
     for j, fields in enumerate(zip(*sample, strict=True)):
@@ -191,13 +195,13 @@ def _first_data_row(rows: list[list[str]], below: int, value_columns: list[int])
 
 def _opens_year(row: list[str], following: list[str]) -> bool:
     """Whether `row` has no values, but gives the year to a bare month or quarter below it."""
-    is_bare = is_text(following[0]) and written(f"2000 {following[0]}") is not None
-    return is_bare and not any(row[1:]) and bool(year_only(row[0]) or written(row[0]))
+    is_bare = is_text(following[0]) and parse_date(f"2000 {following[0]}") is not None
+    return is_bare and not any(row[1:]) and bool(year_only(row[0]) or parse_date(row[0]))
 
 
 def _aligned(above: list[list[str]], body: list[list[str]]) -> list[list[str]]:
     """`above` with titles blanked: between spaces, only a row with a word for each column lines up."""
-    width = Counter(map(_length, spread(body, 25))).most_common(1)[0][0]
+    width = Counter(map(_length, subsample(body, 25))).most_common(1)[0][0]
     fits = [_length(row) == width for row in above]
     if not any(fits):
         return above

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simlab.data.readers.dates import is_date
-from simlab.data.readers.fields import Grid, Stored, is_missing, quote
+from simlab.data.readers.fields import Grid, StoredNumber, is_missing, quote
 
 DASH, ON_DASHES = "-", "--zero=- takes a dash as 0"
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
@@ -35,7 +35,7 @@ _ROWS_OF_PROSE = 100  # at each end of a file
 
 def to_number(field: str, mark: str) -> float | None:
     """The finite number in `field` if its decimal mark is `mark`, or None."""
-    if mark == "," and not isinstance(field, Stored):
+    if mark == "," and not isinstance(field, StoredNumber):
         field = field.translate(_SWAP_MARKS)
     sign = 1.0
     if not _PLAIN.fullmatch(field):
@@ -80,7 +80,9 @@ def without_flags(fields: list[str]) -> tuple[list[str], tuple[str, ...]]:
 
 def proven_marks(fields: Iterable[str]) -> dict[str, int]:
     """For each decimal mark, how many fields are numbers with that mark alone."""
-    marked = [field for field in fields if ("." in field or "," in field) and not isinstance(field, Stored)]
+    marked = [
+        field for field in fields if ("." in field or "," in field) and not isinstance(field, StoredNumber)
+    ]
     if not any("," in field for field in marked):
         # Nothing competes with the point, so one proof is enough.
         proof = any(to_number(field, ",") is None and to_number(field, ".") is not None for field in marked)

@@ -92,18 +92,13 @@ def locate(text: str, index: pd.Index, flag: str, order: str | None) -> int:
             raise SimlabError(f"The data have no dates, so {flag} is an observation's number, not '{text}'.")
         return int(index.searchsorted(int(field), "right" if is_end else "left"))
     months = {"Q-DEC": 3, "2Q-DEC": 6}.get(index.freqstr, 3 if len(field) == 5 else 1)
-    stamps = {name: dates.written(field, name) for name in DATE_ORDERS}
-    if order and stamps[order]:
-        stamps = {order: stamps[order]}
-    found = [stamp for stamp in stamps.values() if stamp]
-    if not found and (own := dates.counted(field, months)):
-        found = [own]
-    found = (
-        found
-        or [stamp for reading in dates.NUMERIC if (stamp := reading(field))][
-            : 1 if field.isdecimal() else None
-        ]
-    )
+    stamps = {name: stamp for name in DATE_ORDERS if (stamp := dates.parse_date(field, name))}
+    found = [stamps[order]] if order in stamps else list(stamps.values())
+    if not found and (numbered := dates.parse_year_and_part(field, months)):
+        found = [numbered]
+    if not found:
+        found = [stamp for reading in dates.NUMERIC if (stamp := reading(field))]
+        found = found[:1] if field.isdecimal() else found
     time = clock.time_of_day(field) if is_intraday(index) else None
     seconds = int(time[0]) - (time[1] or 0) if time else None
     cuts = {cut for stamp in found if (cut := _cut(stamp, seconds, index, is_end)) is not None}

@@ -53,6 +53,7 @@ class Selection:
         frequency: As `Column.frequency`.
         files: The files that were offered.
         notes: What was trimmed, skipped or assumed.
+        lost: The first periods that lags and differences use up.
     """
 
     frame: pd.DataFrame
@@ -61,6 +62,7 @@ class Selection:
     files: tuple[DataFile, ...]
     notes: tuple[str, ...]
     variables: tuple[Variable, ...]  # one for each column
+    lost: int = 0
 
     @property
     def y(self) -> pd.Series:
@@ -82,7 +84,9 @@ class Selection:
         unit = "observations" if self.frequency == UNDATED else f"{self.frequency} observations"
         lines = [file.describe() for file in self.files]
         lines.append(f"Sample {format_span(self.frame.index)} ({len(self.frame)} {unit})")
-        notes = (f"variables: {', '.join(self.frame.columns)}", *self.notes)
+        notes = [f"variables: {', '.join(self.frame.columns)}", *self.notes]
+        if self.lost:
+            notes.append(f"lags and differences use up the first {self.lost} period{'s' * (self.lost > 1)}")
         return "\n".join([*lines, *(line for note in notes for line in indented(note))])
 
 
@@ -162,8 +166,7 @@ def select(
             if a < b:
                 note = f"{unique_name(files, column)} has no values for {format_span(index[a:b])}"
                 notes.append(f"trimmed: {note}" if trimmed else note)
-    if lost := first - max(low, *(begin for begin, _ in extents.values())):
-        notes.append(f"lags and differences use up the first {lost} period{'s' * (lost > 1)}")
+    lost = first - max(low, *(begin for begin, _ in extents.values()))
     periods = index[first:stop]
     if sparse:
         notes.append(f"WARNING: {sparse}. They were taken as consecutive periods")
@@ -174,7 +177,7 @@ def select(
     following = index[stop : stop + ahead].append(periods_after(index, ahead))[:ahead]
     frame = pd.DataFrame(values[: len(periods)], periods, labels)
     future = pd.DataFrame(values[len(periods) :], following, labels)
-    return Selection(frame, future, columns[0].frequency, files, tuple(notes), tuple(wanted))
+    return Selection(frame, future, columns[0].frequency, files, tuple(notes), tuple(wanted), lost)
 
 
 def _present(column: Column, index: pd.Index) -> np.ndarray:
@@ -222,16 +225,20 @@ def _sparse_days(days: pd.Index, columns: list[Column]) -> str | None:
         f"'{thin.name}' in {thin.source} has values on only {counts[thin]} days from "
         f"{format_span(stretch)}, too few for daily data"
     )
-    cuts = [f"--start {stretch[-1]}"] * (stretch[-1] < days[-1]) + [f"--end {stretch[0]}"] * (
-        stretch[0] > days[0]
-    )
-    way_out = f", or leave those days out with {' or '.join(cuts)}" if cuts else ""
+    way_out = _way_out("those days", days[days <= stretch[0]][1:], days[days >= stretch[-1]][:-1])
     require(
         counts[full] < 1.25 * days.isin(stretch).sum(),
         f"{what}, and '{full.name}' on {counts[full]}. Frequencies are not converted: "
         f"give the columns one frequency{way_out}.",
     )
     return what
+
+
+def _way_out(fault: str, before: pd.Index, after: pd.Index) -> str:
+    """Advice to keep only the periods `before` a fault, or those `after` it."""
+    cuts = [f"--start {format_period(period)}" for period in after[:1]]
+    cuts += [f"--end {format_period(period)}" for period in before[-1:]]
+    return f", or leave {fault} out with {' or '.join(cuts)}" if cuts else ""
 
 
 def _transformed(column: Column, periods: pd.Index, transform: Transform) -> np.ndarray:
@@ -286,10 +293,8 @@ def _check_usable(column: Column, periods: pd.Index, faults: dict[int, str]) -> 
         cause = faults[at]
     else:
         cause = "the value is missing. Fill it in" if row else "this period is missing from the file. Add it"
-    cuts = [f"--start {format_period(periods[last + 1])}"] if last + 1 < len(periods) else []
-    cuts += [f"--end {format_period(periods[at - 1])}"] if at else []
     when = f"{'observation ' * (column.frequency == UNDATED)}{format_period(periods[at])}"
-    way_out = f", or leave it out with {' or '.join(cuts)}" if cuts else ""
+    way_out = _way_out("it", periods[:at], periods[last + 1 :])
     more = f" {len(faults)} periods of the sample are unusable." if len(faults) > 1 else ""
     if column.has_dashes and row and not faults[at] and place not in column.problems:
         more += f" The column has dashes, and {ON_DASHES} instead."

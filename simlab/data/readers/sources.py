@@ -2,19 +2,19 @@
 
 import hashlib
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from simlab.data.readers import Column, DataFile, ReadOptions, Variable, select, sheet_names
-from simlab.data.readers.fields import BY_POSITION, find_heading, fold
-from simlab.data.readers.files import check_applied, read_what_fits
+from simlab.data.readers.fields import BY_POSITION, find_heading, fold, listed
+from simlab.data.readers.files import check_applied, read_table
 from simlab.data.readers.formulas import Unavailable, Vocabulary, evaluate, leaves
 from simlab.data.readers.periods import locate
 from simlab.support.errors import SimlabError, require
@@ -108,14 +108,15 @@ class PaperFiles:
         for sheet in sheets or [options.sheet]:
             try:
                 with flags_as_keys():
-                    tables.append(read_what_fits(Path(path), replace(options, sheet=sheet)))
+                    tables.append(read_table(Path(path), replace(options, sheet=sheet)))
             except SimlabError as error:
                 errors.append(str(error))
         require(tables, " ".join(errors[:1]))
         self.tables += tables
         self.unread += errors
 
-    def _columns(self, design: SampleFormulas) -> dict[str, Column]:
+    def _columns(self, design: SampleFormulas) -> list[Column]:
+        """Those of the design's sheet and frequency. A table's column hides its namesakes in later ones."""
         tables = [
             table
             for table in self.tables
@@ -123,11 +124,11 @@ class PaperFiles:
         ]
         if not tables:
             raise Unavailable(f"no sheet or file is called '{design.sheet}'")
-        columns: dict[str, Column] = {}
+        columns: list[Column] = []
         for table in tables:
-            for column in table.columns:
-                if column.frequency == design.frequency:
-                    columns.setdefault(fold(column.name), column)
+            hidden = {fold(column.name) for column in columns}
+            fitting = [column for column in table.columns if column.frequency == design.frequency]
+            columns += [column for column in fitting if fold(column.name) not in hidden]
         if not columns:
             raise Unavailable(f"no {design.frequency} data were given")
         return columns
@@ -135,30 +136,18 @@ class PaperFiles:
     @flags_as_keys()
     def _sample(self, design: SampleFormulas) -> FileSample:
         columns = self._columns(design)
-
-        def find_column(name: str) -> str:
-            if fold(name) in columns:
-                return fold(name)
-            if known_as := self._by_other_name(name, columns):
-                return known_as
-            near = get_close_matches(fold(name), [*columns, *dict(design.series)], 1, 0.75)
-            hint = f" (the nearest is '{getattr(columns.get(near[0]), 'name', near[0])}')" if near else ""
-            raise Unavailable(f"no {design.frequency} column is called '{name}'{hint}")
-
-        vocabulary = Vocabulary(dict(design.series) | {"target": (design.target,)}, find_column)
+        series = dict(design.series) | {"target": (design.target,)}
+        vocabulary = Vocabulary(series, partial(_whole_name, columns, design))
         formulas = [(design.target, 0), *((text, design.lag) for text in design.predictors)]
         formulas += [(text, 0) for text in design.extra]
         terms = [vocabulary.expand(*formula) for formula in formulas]
         needed = list(dict.fromkeys(leaf for term in terms for leaf in leaves(term)))
         require(needed, f"The target '{design.target}' uses no column of the data.")
-        used = [columns[name] for name in dict.fromkeys(leaf.column for leaf in needed)]
-        self._refuse_namesakes(used)
+        by_name = {column.name: column for column in columns}
+        used = [by_name[name] for name in dict.fromkeys(leaf.column for leaf in needed)]
+        variables = [Variable(leaf.column, lag=leaf.lag) for leaf in needed]
         sample = select(
-            _as_one_table(used),
-            [Variable(columns[leaf.column].name, lag=leaf.lag) for leaf in needed],
-            start=design.start,
-            end=design.end,
-            presample=design.presample,
+            _as_one_table(used), variables, start=design.start, end=design.end, presample=design.presample
         )
         index, values = sample.frame.index, dict(zip(needed, sample.frame.to_numpy().T, strict=True))
         sources = tuple(dict.fromkeys(column.source for column in used))
@@ -172,35 +161,31 @@ class PaperFiles:
             )
         paper, count = self._paper, len(design.predictors)
         known = " ".join(paper.checksums).split()
-        notes = [note for note in sample.notes if not note.startswith("lags and differences")]
         return FileSample(
             y=frame.iloc[:, 0],
             X=frame.iloc[:, 1 : 1 + count],
             extra=frame.iloc[:, 1 + count :],
             sources=sources,
             is_papers=bool(known) and all(checksum(column, paper.years) in known for column in used),
-            notes=(*notes, *_shortfalls(used, design)),
+            notes=(*sample.notes, *_shortfalls(used, design)),
         )
 
-    def _by_other_name(self, name: str, columns: Mapping[str, Column]) -> str | None:
-        """The key of the column that has `name` in its header of several rows, or among its labels."""
-        for table in self.tables:
-            rank, places = find_heading(name, table.headings)
-            found = [c for c in table.columns if c.position - 1 in places and columns.get(fold(c.name)) is c]
-            names = ", ".join(f"'{column.name}'" for column in found)
-            require(len(found) < 2, f"{table.source}: '{name}' fits {names}. Use a whole name.")
-            if found and rank != BY_POSITION:
-                return fold(found[0].name)
-        return None
 
-    def _refuse_namesakes(self, used: Sequence[Column]) -> None:
-        for table in self.tables:
-            names = [(fold(column.name), column.frequency) for column in table.columns]
-            for column in used:
-                require(
-                    column not in table.columns or names.count((fold(column.name), column.frequency)) == 1,
-                    f"{table.source}: more than one column is called '{column.name}'. Rename the others.",
-                )
+def _whole_name(columns: Sequence[Column], design: SampleFormulas, name: str) -> str:
+    """The name of the column that a formula calls `name`."""
+    rank, places = find_heading(name, [column.heading for column in columns])
+    if rank == BY_POSITION:  # as for no match
+        names = {fold(one): one for one in (*(column.name for column in columns), *dict(design.series))}
+        near = get_close_matches(fold(name), names, 1, 0.75)
+        hint = f" (the nearest is '{names[near[0]]}')" if near else ""
+        raise Unavailable(f"no {design.frequency} column is called '{name}'{hint}")
+    source = columns[places[0]].source
+    found = [columns[j].name for j in places if columns[j].source == source]
+    require(
+        len(found) == 1,
+        f"{source}: more than one column is called '{name}': {listed(found)}. Give each its own name.",
+    )
+    return found[0]
 
 
 def _shortfalls(columns: Sequence[Column], design: SampleFormulas) -> Iterator[str]:
@@ -216,4 +201,4 @@ def _shortfalls(columns: Sequence[Column], design: SampleFormulas) -> Iterator[s
 
 def _as_one_table(columns: Sequence[Column]) -> DataFile:
     numbered = tuple(replace(column, position=j) for j, column in enumerate(columns, 1))
-    return DataFile(Path(), None, tuple(column.name for column in columns), numbered, ())
+    return DataFile(Path(), None, tuple(column.heading for column in columns), numbered, ())

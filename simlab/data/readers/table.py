@@ -16,7 +16,7 @@ class Column:
     """One series, as the file gives it. `select` checks it before use; `values` alone is unchecked.
 
     Attributes:
-        name: Its name in the header, or `column2` for an unnamed second column.
+        heading: Its names, and its FRED transformation code. An unnamed second column is `column2`.
         position: Its place, from 1, among the file's columns that are not blank.
         source: The file's name, with the sheet if any: `gvar.xls[USA]`.
         frequency: "annual", "half-yearly", "quarterly", "monthly", "weekly", "daily", "business-daily",
@@ -29,14 +29,13 @@ class Column:
         problems: Why the value at a position of `values` is unusable, and what settles it.
         dated_by: The name of its date column, if any.
         date_order: "mdy", "dmy" or "ymd", if its dates needed one.
-        code: Its FRED-MD or FRED-QD transformation code, if the file gives one.
         notes: What was assumed about this column alone.
         line: What `rows` count in the file: "column" if its dates run across.
         in_utc: Whether its times had zones, and were converted.
         has_dashes: Whether some of its missing values are dashes, which some publishers write for 0.
     """
 
-    name: str
+    heading: Heading
     position: int
     source: str
     frequency: str
@@ -45,11 +44,14 @@ class Column:
     problems: Mapping[int, str]
     dated_by: str | None
     date_order: str | None
-    code: int | None
     notes: tuple[str, ...]
     line: str = "row"
     in_utc: bool = False
     has_dashes: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.heading.name
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,22 +61,26 @@ class DataFile:
     Attributes:
         path: Where it was read from.
         sheet: The sheet's name, or None for a text file.
-        names: Every column's name, the date columns included.
+        headings: Those of every column, the date columns included.
         columns: The series. Those of tables that stand side by side have different dates.
         notes: What was dropped or assumed in the file as a whole.
-        headings: For each of `names`, the other names that it answers to.
         on_request: Series that are used only if named: the annual columns of a year-by-month grid.
-        applied: The `--where` and `--table` options that found something to choose from.
+        conditions: Those of `--where` that were on its columns.
+        tables: How many tables it has, one below another.
     """
 
     path: Path
     sheet: str | None
-    names: tuple[str, ...]
+    headings: tuple[Heading, ...]
     columns: tuple[Column, ...]
     notes: tuple[str, ...]
-    headings: tuple[Heading, ...] = ()
     on_request: tuple[Column, ...] = ()
-    applied: tuple[str, ...] = ()
+    conditions: tuple[str, ...] = ()
+    tables: int = 1
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(heading.name for heading in self.headings)
 
     @property
     def source(self) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from simlab.data.readers import clock, dates
-from simlab.data.readers.fields import spread
+from simlab.data.readers.fields import subsample
 from simlab.data.readers.options import DATE_ORDERS, MAX_FIELDS, ReadOptions
 from simlab.data.readers.periods import (
     BUSINESS_DAILY,
@@ -92,12 +92,12 @@ def read_timelines(fields: list[str], options: ReadOptions, known: bool) -> list
 
     Unless the column is `known` to hold dates, plain numbers count as dates only when evenly spaced.
     """
-    sample = spread([field for field in fields if field], 12)
+    sample = subsample([field for field in fields if field], 12)
     orders: tuple[str | None, ...] = (options.date_order,)
     if not options.date_order and any(map(_ORDER_MATTERS.match, sample)):
         orders = DATE_ORDERS
     readings: list[tuple[dates.Reading, str | None, bool]]
-    readings = [(partial(dates.written, order=order or "mdy"), order, True) for order in orders]
+    readings = [(partial(dates.parse_date, order=order or "mdy"), order, True) for order in orders]
     readings += [(reading, None, known) for reading in dates.NUMERIC + (dates.LOOSE if known else ())]
     found = []
     for reading, order, trusted in readings:
@@ -139,15 +139,19 @@ def _timeline(
             days[row] = date(year, stamp.month, stamp.day).toordinal() - EPOCH
         except ValueError:
             continue
-    rows = np.array(list(days))
-    ordinals, note = _local_days(np.array(list(days.values())), [fields[row] for row in days], options)
+    rows, ordinals = np.array(list(days)), np.array(list(days.values()))
+    seconds, zones = clock.moments(ordinals, [fields[row] for row in days])
+    is_intraday = 0 < usual_gap(seconds) <= clock.DAY // 2 and len(np.unique(ordinals)) < len(ordinals)
+    note = None
+    if zones and not is_intraday:
+        ordinals, note = clock.local_days(ordinals, seconds, zones, options.timezone)
     spacing = usual_gap(ordinals)
     steps, frequency, pandas_frequency = _steps(ordinals, spacing)
     stride = 2 if pandas_frequency == "2Q" else 1
     line = Timeline(rows, steps, frequency, pandas_frequency, spacing, order, bool(short.any()), stride)
     line = replace(line, zone_note=note, is_serial=reading is dates.serial_day)
-    if len(np.unique(ordinals)) < len(ordinals) and (timed := _within_days(line, ordinals, fields)):
-        return timed
+    if is_intraday:
+        return _within_days(line, ordinals, seconds, zones)
     if not spacing:
         return None
     are_days = reading not in dates.LOOSE and not any(stamp.months for stamp in read.values())
@@ -182,30 +186,10 @@ def _is_irregular(line: Timeline, days: np.ndarray) -> bool:
     return not (is_anchored or fills_periods)
 
 
-def _local_days(days: np.ndarray, fields: list[str], options: ReadOptions) -> tuple[np.ndarray, str | None]:
-    """`days` by the local calendar, if their `fields` have a time each day or less often; and any note."""
-    if not all(map(clock.time_of_day, spread(fields, 12))) or not len(days):
-        return days, None
-    times = [clock.time_of_day(field) or (0, None) for field in fields]
-    seconds = days * clock.DAY + np.array([int(time) - (east or 0) for time, east in times])
-    zones = {east for _, east in times}
-    if usual_gap(seconds) <= clock.DAY // 2:
-        return days, None
-    if options.timezone:
-        return clock.days_in(options.timezone, seconds), f"dated the times as in {options.timezone}"
-    if zones not in ({0}, {None}):
-        return days, None
-    return clock.local_days(seconds, is_utc=zones == {0})
-
-
-def _within_days(line: Timeline, days: np.ndarray, fields: list[str]) -> Timeline | None:
-    """`line` by the clock, if its fields have times that are mostly less than a day apart."""
-    times = [clock.time_of_day(fields[row]) or (0, None) for row in line.rows.tolist()]
-    seconds = days * clock.DAY + np.array([int(time) - (east or 0) for time, east in times])
+def _within_days(line: Timeline, days: np.ndarray, seconds: np.ndarray, zones: set[int | None]) -> Timeline:
+    """`line` by the clock, for times that are mostly less than a day apart."""
     gap = usual_gap(seconds)
-    if not 0 < gap <= clock.DAY // 2:
-        return None
-    zoned = {east is not None for _, east in times}
+    zoned = {east is not None for east in zones}
     phase = int(seconds[0] % gap)
     if (seconds % gap != phase).any() or len(zoned) > 1:
         return replace(line, frequency=None, spacing=0)
@@ -237,7 +221,7 @@ def _full_years(short: np.ndarray, century: int | None) -> np.ndarray:
 def _steps(days: np.ndarray, spacing: int) -> tuple[np.ndarray, str | None, str]:
     for frequency, (usual, months, pandas_frequency) in _BY_MONTHS.items():
         if spacing in usual:
-            elapsed = days.astype("datetime64[D]").astype("datetime64[M]").astype(int)
+            elapsed = pd.PeriodIndex.from_ordinals(days, freq="D").asfreq("M").asi8
             return elapsed // months, frequency, pandas_frequency
     if spacing in (6, 7, 8):
         # A holiday moves a week's date by a day or two, either way.

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from simlab.data.readers.dates import YEARS
-from simlab.data.readers.fields import Grid, Labelled, field_text, naming_damage
+from simlab.data.readers.fields import Grid, LabelledNumber, field_text, reporting_damage
 from simlab.data.readers.options import MAX_FIELDS, MAX_UNPACKED_BYTES, check_size
 from simlab.data.readers.periods import format_period
 from simlab.support.errors import SimlabError
@@ -25,7 +25,7 @@ def is_parquet(data: bytes) -> bool:
 
 def read_stata(data: bytes) -> Grid:
     """Dates follow their display format. A value with a label is its number, and `--where` takes either."""
-    with naming_damage("Stata file"), warnings.catch_warnings(action="ignore"):
+    with reporting_damage("Stata file"), warnings.catch_warnings(action="ignore"):
         with pd.read_stata(io.BytesIO(data), iterator=True, convert_categoricals=False) as reader:
             width = max(len(reader.variable_labels()), 1)
             frame = reader.read(MAX_FIELDS // width + 1)
@@ -46,7 +46,9 @@ def _labelled(data: bytes, name: str, fields: list[str]) -> list[str]:
         labels = pd.read_stata(io.BytesIO(data), columns=[name])[name]
     except ValueError:  # pandas refuses labels that repeat
         return fields
-    named = {field: Labelled(field, label) for field, label in set(zip(fields, _fields(labels), strict=True))}
+    named = {
+        field: LabelledNumber(field, label) for field, label in set(zip(fields, _fields(labels), strict=True))
+    }
     return [named[field] for field in fields]
 
 
@@ -59,7 +61,7 @@ def read_parquet(data: bytes) -> Grid:
             'Parquet files need pyarrow. Run pip install ".[parquet]" in a clone of simlab, '
             "or pip install pyarrow."
         ) from None
-    with naming_damage("Parquet file"):
+    with reporting_damage("Parquet file"):
         about = pq.read_metadata(pa.BufferReader(data))
         check_size(about.num_rows * about.num_columns, MAX_FIELDS, "cells")
         unpacked = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))

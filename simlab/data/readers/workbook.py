@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import olefile
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from simlab.data.readers.fields import Grid, field_text, naming_damage
+from simlab.data.readers.fields import Grid, field_text, reporting_damage
 from simlab.data.readers.options import MAX_FIELDS, MAX_UNPACKED_BYTES, check_size
 from simlab.support.errors import SimlabError
 
@@ -33,7 +33,7 @@ class Workbook:
     """An open workbook. `names` are its worksheets, and `visible` those that are not hidden."""
 
     def __init__(self, data: bytes) -> None:
-        with naming_damage("workbook"):
+        with reporting_damage("workbook"):
             if data.startswith(_ZIP):
                 check_xlsx(data)
             else:
@@ -47,7 +47,7 @@ class Workbook:
         self.visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
 
     def grid(self, name: str) -> Grid:
-        with naming_damage("workbook"):
+        with reporting_damage("workbook"):
             sheet = self._book.get_sheet_by_name(name)
             check_size(sheet.height * sheet.width, MAX_FIELDS, "cells")
             above: list[list[str]] = [[]] * (sheet.start[0] if sheet.start else 0)

@@ -41,7 +41,7 @@ def fraction_for(date: int, estimation: int) -> float:
     return float(fraction)
 
 
-def most_root(rows: int) -> float:
+def max_root(rows: int) -> float:
     """A root that a sample of this length cannot tell from 1."""
     return 1 - 0.1 / rows
 
@@ -140,7 +140,7 @@ class FittedDesign:
 def _fit(series: Series, terms: Sequence[str], specification: Specification) -> FittedDesign:
     lags = specification.lags
     y, X = lagged(series, lags)
-    most = most_root(len(y))
+    most = max_root(len(y))
     regimes, roots, residuals = [], [], np.empty(len(y))
     for start, stop in pairwise([0, *specification.breaks, len(y)]):
         coefficients, root = fit_without_explosion(y[start:stop], X[start:stop], lags, most)

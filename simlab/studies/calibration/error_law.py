@@ -71,7 +71,7 @@ def _with_break(residuals: np.ndarray, power: int) -> ErrorLaw:
     return ErrorLaw(first, break_index=date, ratio=second / first)
 
 
-def _likeliest(residuals: np.ndarray, has_break: bool, is_t: bool, has_garch: bool) -> ErrorLaw:
+def _maximum_likelihood(residuals: np.ndarray, has_break: bool, is_t: bool, has_garch: bool) -> ErrorLaw:
     plain = _with_break(residuals, 1 if is_t else 2) if has_break else ErrorLaw(root_mean_square(residuals))
     free = _TAIL * is_t + _GARCH * has_garch
     if not free:
@@ -94,5 +94,5 @@ def _likeliest(residuals: np.ndarray, has_break: bool, is_t: bool, has_garch: bo
 
 def choose_error_law(residuals: np.ndarray) -> ErrorLaw:
     """The best by BIC of the eight laws, with or without a break in volatility, t tails and GARCH."""
-    laws = [_likeliest(residuals, *parts) for parts in product((False, True), repeat=3)]
+    laws = [_maximum_likelihood(residuals, *parts) for parts in product((False, True), repeat=3)]
     return min(laws, key=lambda law: law.bic(residuals))

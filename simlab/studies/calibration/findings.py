@@ -14,7 +14,7 @@ from simlab.studies.calibration.design import (
     SUPPOSED_FRACTION,
     SUPPOSED_SHIFT,
     FittedDesign,
-    most_root,
+    max_root,
 )
 from simlab.studies.calibration.error_law import FEWEST_DF, MOST_PERSISTENCE
 from simlab.studies.calibration.specification import LEVEL
@@ -107,7 +107,7 @@ class Findings:
     def _on_roots(self) -> list[str]:
         design, notes = self.design, []
         root = max(design.estimated_roots)
-        if root > most_root(len(design.residuals)):
+        if root > max_root(len(design.residuals)):
             notes.append(
                 f"An estimated autoregressive root is {root:.5g}. The design moves it inside the "
                 "unit circle, so that its samples do not explode."

@@ -19,7 +19,7 @@ from simlab.studies.calibration.least_squares import (
 from simlab.support.settings import Settings
 
 
-def _known(y: np.ndarray, X: np.ndarray) -> np.ndarray:
+def _var_regressors(y: np.ndarray, X: np.ndarray) -> np.ndarray:
     """What rows 2, 3, ... of X are regressed on: X's row before, and last y's value of that date."""
     return np.column_stack([X[1:-1], y[:-2]])
 
@@ -33,7 +33,7 @@ def netting_weights(y: np.ndarray, X: np.ndarray) -> np.ndarray:
     weights = np.zeros((X.shape[1], X.shape[1]))
     innovations = np.empty_like(X[2:])
     for j in range(X.shape[1]):
-        innovations[:, j] = fit_regime(X[2:, j], _known(y, X)).residuals
+        innovations[:, j] = fit_regime(X[2:, j], _var_regressors(y, X)).residuals
         earlier = useful_columns(innovations[:, j], innovations[:, :j])
         slopes = fit_regime(innovations[:, j], innovations[:, earlier]).coefficients[1:]
         weights[earlier, j] = slopes
@@ -50,17 +50,17 @@ def _correlations(innovations: Sequence[np.ndarray], shocks: np.ndarray) -> np.n
 
 
 def fit_predictors(
-    y: np.ndarray, X: np.ndarray, terms: Sequence[str], shocks: np.ndarray, most_root: float, damping: float
+    y: np.ndarray, X: np.ndarray, terms: Sequence[str], shocks: np.ndarray, max_root: float, damping: float
 ) -> dict[str, Settings]:
     """The settings under `regressors`, by term. Each has its own lag, and the others that BIC keeps.
 
     Args:
         y, X: (T,) and (T, q).
         shocks: y's standardised innovations in its last rows.
-        most_root: The limit on each predictor's own autoregressive coefficient.
+        max_root: The limit on each predictor's own autoregressive coefficient.
         damping: The share by which every slope is shrunk, to keep the whole system from exploding.
     """
-    known, sources = _known(y, X), [*terms, "y"]
+    known, sources = _var_regressors(y, X), [*terms, "y"]
     regressors: dict[str, Settings] = {}
     innovations = []
     for j, term in enumerate(terms):
@@ -68,7 +68,7 @@ def fit_predictors(
         others = [column for column in useful_columns(x, known, keep=j) if column != j]
         used = known[:, [j, *others]]
         is_exact = not fit_regime(x, used).residuals.any()  # a trend, or another's lag
-        coefficients, _ = fit_without_explosion(x, used, 1, 1.0 if is_exact else most_root)
+        coefficients, _ = fit_without_explosion(x, used, 1, 1.0 if is_exact else max_root)
         if damping and not is_exact:
             coefficients[1:] *= 1 - damping
             coefficients[0] = np.mean(x - used @ coefficients[1:])

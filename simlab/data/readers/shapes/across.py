@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from simlab.data.readers.dates import frequency_of, year_only
-from simlab.data.readers.fields import Grid, Heading, fold, listed, spread
+from simlab.data.readers.fields import Grid, Heading, fold, listed, subsample
 from simlab.data.readers.header import describes_series
 from simlab.data.readers.layout import Layout, dropped_rows, padded
 from simlab.data.readers.numbers import is_flagged, is_number, is_text, without_flags
@@ -30,7 +30,7 @@ def dates_across(grid: Grid, options: ReadOptions) -> Layout | None:
         return None
     if _has_dates_down([row for number, row in rows.items() if number > top], rows[top], options):
         return None
-    notes, applied = [], []
+    notes = []
     if titles := [number for number in rows if number < top]:
         notes.append(dropped_rows("above the dates", titles, rows[titles[0]]))
     tops = [top, *(n for n in rows if n > top and _starts_again(rows[n], rows[top], options))]
@@ -39,14 +39,13 @@ def dates_across(grid: Grid, options: ReadOptions) -> Layout | None:
     require(chosen <= len(tops), f"there is no --table {chosen}. {choices}.")
     if len(tops) > 1:
         notes.append(f"read table {chosen} (--table chooses). {choices}")
-        applied.append(f"--table {chosen}")
     top, stop = tops[chosen - 1], [*tops, len(grid.rows) + 1][chosen]
     width = max(map(len, grid.rows))
     body = {n: padded(row, width) for n, row in rows.items() if top < n < stop}
     header = _as_dates(rows[top], grid.rows[top - 2] if top > 1 else [])
     layout = _transposed(header, _date_columns(header, options), body, options)
     notes.append("the dates run across the columns, so each row is a series")
-    return layout and replace(layout, notes=[*notes, *layout.notes], applied=(*applied, *layout.applied))
+    return layout and replace(layout, notes=[*notes, *layout.notes], tables=len(tops))
 
 
 def series_in_rows(grid: Grid, options: ReadOptions, wanted: Sequence[str]) -> Layout | None:
@@ -133,7 +132,7 @@ def _as_dates(row: list[str], above: list[str]) -> list[str]:
 
 def _date_columns(header: list[str], options: ReadOptions) -> list[int]:
     """The places of a run of dates, which flags or totals may interrupt."""
-    if not any(map(frequency_of, spread(header, 50))):
+    if not any(map(frequency_of, subsample(header, 50))):
         return []
     columns = [j for j, field in enumerate(header) if frequency_of(field)]
     fields = [header[j] for j in columns]
@@ -176,7 +175,7 @@ def _transposed(
             f"row {number} has more cells than the header. Correct it, or set --separator.",
         )
     key_names, keys = _keys(header[:first], [body[number] for number in series])
-    kept, applied = matching_rows(key_names, keys, options) if keys else (list(range(len(series))), [])
+    kept, conditions = matching_rows(key_names, keys, options) if keys else (list(range(len(series))), [])
     headings, values = [Heading("date")], [[header[j] for j in columns]]
     for i, name in zip(kept, _names([body[series[i]][:first] for i in kept]), strict=True):
         fields, flags = without_flags([body[series[i]][j] for j in columns])
@@ -189,11 +188,9 @@ def _transposed(
         headings=headings,
         columns=values,
         row_numbers=[j + 1 for j in columns],
-        blocks=[list(range(len(headings)))],
-        codes=[None] * len(headings),
         notes=notes,
         line="column",
-        applied=tuple(f"--where {text}" for text in applied),
+        conditions=tuple(conditions),
     )
 
 

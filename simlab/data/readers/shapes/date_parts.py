@@ -8,8 +8,8 @@ import re
 from dataclasses import replace
 from datetime import date
 
-from simlab.data.readers.dates import carried_years, frequency_of, whole, written, year_only
-from simlab.data.readers.fields import WEEK_NAME, YEAR_NAME, Heading, fold, spread
+from simlab.data.readers.dates import carried_years, frequency_of, integer_digits, parse_date, year_only
+from simlab.data.readers.fields import WEEK_NAME, YEAR_NAME, Heading, fold, subsample
 from simlab.data.readers.layout import Layout, dropped_rows
 from simlab.data.readers.numbers import is_text, without_flags
 from simlab.data.readers.options import ReadOptions
@@ -66,14 +66,14 @@ def _has_days(layout: Layout) -> bool:
 
 def _as_weeks(layout: Layout, j: int) -> list[str]:
     """Column `j` with a W before each week's number, if it or a column of years says which year."""
-    fields = [whole(field) or field for field in layout.columns[j]]
+    fields = [integer_digits(field) or field for field in layout.columns[j]]
     years = next(
         (own for name, own in zip(layout.names, layout.columns, strict=True) if YEAR_NAME.fullmatch(name)), []
     )
-    has_years = not all(len(field) <= 2 for field in spread(fields, 12)[:-1])
+    has_years = not all(len(field) <= 2 for field in subsample(fields, 12)[:-1])
     if not (has_years or years):
         return layout.columns[j]
-    years = [whole(year) or year for year in years]
+    years = [integer_digits(year) or year for year in years]
     texts = fields if has_years else map("{}-{}".format, carried_years(years, fields), fields)
     found = {i: _YEAR_AND_WEEK.fullmatch(text) for i, text in enumerate(texts)}
     weeks = {i: (int(one[1]), int(one[2])) for i, one in found.items() if one and year_only(one[1])}
@@ -101,7 +101,7 @@ def _are_iso(weeks: set[tuple[int, int]]) -> bool:
 def part_of_year(name: str) -> str | None:
     """M1 for Jan or M01, Q2 for Qtr2, 2nd quarter or II, H1 for HALF1; None for any other name."""
     text = _ORDINAL_QUARTER.sub(r"q\1", name.lower()).replace("half", "h")
-    stamp = written(f"2000 {text}")
+    stamp = parse_date(f"2000 {text}")
     if not stamp or stamp.months not in _LETTERS or stamp.year != 2000:
         return None
     return f"{_LETTERS[stamp.months]}{(stamp.month - 1) // stamp.months + 1}"
@@ -119,7 +119,7 @@ def unfold_years(layout: Layout, options: ReadOptions) -> Layout | None:
     years = [year_only(field) for field in layout.columns[year]]
     rows = [i for i, stamp in enumerate(years) if stamp]
     for i in rows:
-        require(i not in layout.misfits, f"row {layout.row_numbers[i]}: {layout.misfits.get(i)}.")
+        require(i not in layout.ragged_rows, f"row {layout.row_numbers[i]}: {layout.ragged_rows.get(i)}.")
     keys = [j for j in before if j != year and is_text(layout.columns[j][rows[0]])]
     values, flags = without_flags([layout.columns[j][i] for i in rows for j in parts.values()])
 
@@ -130,7 +130,8 @@ def unfold_years(layout: Layout, options: ReadOptions) -> Layout | None:
     if others := [i for i, stamp in enumerate(years) if not stamp]:
         numbers = [layout.row_numbers[i] for i in others]
         notes.append(dropped_rows("without a year", numbers, layout.row(others[0])))
-    return Layout(
+    return replace(
+        layout,
         headings=[Heading("date"), Heading("value", notes=flags), *(layout.headings[j] for j in keys)],
         columns=[
             [f"{stamp.year}{part}" for stamp in years if stamp for part in parts],
@@ -138,16 +139,15 @@ def unfold_years(layout: Layout, options: ReadOptions) -> Layout | None:
             *([layout.columns[j][i] for i in rows for _ in parts] for j in keys),
         ],
         row_numbers=[layout.row_numbers[i] for i in rows for _ in parts],
-        blocks=[list(range(len(keys) + 2))],
-        codes=[None] * (len(keys) + 2),
         notes=notes,
-        line=layout.line,
-        applied=layout.applied,
+        blocks=None,
+        footer=0,
+        ragged_rows={},
     )
 
 
 def _holds_years(fields: list[str]) -> bool:
-    sample = spread(fields, 12)
+    sample = subsample(fields, 12)
     return 2 * sum(year_only(field) is not None for field in sample) > len(sample)
 
 

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from simlab.data.readers.dates import FREQUENCY_BY_MONTHS, frequency_of, stamp_of, whole
-from simlab.data.readers.fields import fold, spread
+from simlab.data.readers.dates import FREQUENCY_BY_MONTHS, frequency_of, integer_digits, stamp_of
+from simlab.data.readers.fields import fold, subsample
 from simlab.data.readers.layout import Layout
 from simlab.data.readers.numbers import is_number
 from simlab.data.readers.options import ReadOptions
@@ -29,7 +29,7 @@ def one_frequency(layout: Layout, options: ReadOptions) -> Layout:
             rows = [i for i, field in enumerate(fields) if fold(field) in (wanted, wanted[0])]
             if 0 < len(rows) < len(fields) - layout.footer:
                 return layout.only(rows, f"kept the {wanted} rows")
-        if fold(name) == "period" and all(map(_BLS_PERIOD.fullmatch, spread(fields, 12)[:-1] or [""])):
+        if fold(name) == "period" and all(map(_BLS_PERIOD.fullmatch, subsample(fields, 12)[:-1] or [""])):
             found = ["annual" if one in _BLS_AVERAGES else _BLS_PERIODS.get(one[:1]) for one in fields]
             return _without_averages(layout, found, wanted)
         if _MONTH_NAME.fullmatch(name) and (found := _months_and_totals(fields, layout.footer)):
@@ -52,7 +52,7 @@ def one_frequency(layout: Layout, options: ReadOptions) -> Layout:
 
 def _mixed_frequencies(fields: list[str], is_asked: bool) -> list[str | None]:
     """Each field's frequency, if they are dates of several. Unasked, these must cover the same time."""
-    sample = [field for field in spread(fields, 12) if field]
+    sample = [field for field in subsample(fields, 12) if field]
     if not sample or sum(stamp_of(field) is not None for field in sample) < 0.7 * len(sample):
         return []
     # Dates of different frequencies differ in more than their digits.
@@ -72,7 +72,7 @@ def _mixed_frequencies(fields: list[str], is_asked: bool) -> list[str | None]:
 
 
 def _is_month(field: str) -> bool:
-    text = whole(field) or field
+    text = integer_digits(field) or field
     return "monthly" in (frequency_of(text), frequency_of(f"2000-{text}"))
 
 

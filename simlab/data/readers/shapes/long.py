@@ -1,17 +1,17 @@
 """Long files, in which key columns say which series a row belongs to: OECD, Eurostat, Nixtla, panels."""
 
+import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
 
-from simlab.data.readers.fields import Labelled, find_name, fold, listed, spread
+from simlab.data.readers.fields import LabelledNumber, find_name, fold, listed, subsample
 from simlab.data.readers.layout import Layout
 from simlab.data.readers.numbers import is_text, is_value, to_number
 from simlab.data.readers.options import ReadOptions
 from simlab.data.readers.timeline import read_timelines
 from simlab.support.errors import SimlabError
-from simlab.support.terminal import quoted
 
 _COUNTS_OF_TIME = ("ds", "t", "time_idx")
 
@@ -22,7 +22,7 @@ def rows_where(layout: Layout, options: ReadOptions) -> Layout:
     if not applied:
         return layout
     note = f"kept the {len(rows)} rows with {', '.join(applied)}"
-    return replace(layout.only(rows, note), applied=tuple(f"--where {text}" for text in applied))
+    return replace(layout.only(rows, note), conditions=tuple(applied))
 
 
 def matching_rows(
@@ -40,7 +40,7 @@ def matching_rows(
             continue
         fields = columns[found[0]]
         present = list(dict.fromkeys(fields[i] for i in rows))
-        meant = _meant(value, present)
+        meant = _matching_fields(value, present)
         if not meant:
             among = f" among those with {', '.join(applied)}" if applied else ""
             raise SimlabError(
@@ -51,7 +51,7 @@ def matching_rows(
     return rows, applied
 
 
-def _meant(value: str, fields: list[str]) -> set[str]:
+def _matching_fields(value: str, fields: list[str]) -> set[str]:
     """The fields that are `value`: exactly, else loosely, else as a number, or as the code of `US: name`."""
     number = to_number(value, ".")
     return (
@@ -63,7 +63,7 @@ def _meant(value: str, fields: list[str]) -> set[str]:
 
 
 def _shown(field: str) -> str:
-    return field.label if isinstance(field, Labelled) else field
+    return field.label if isinstance(field, LabelledNumber) else field
 
 
 def _values(fields: Sequence[str]) -> str:
@@ -101,13 +101,12 @@ def _advice(layout: Layout, keys: list[int], rows: list[int]) -> str:
         fields = [layout.columns[j][row] for row in rows]
         values.append(f"'{layout.names[j]}' has {_values(fields)}")
         conditions.append(f"{layout.names[j]}={_shown(fields[0])}")
-    given = [option.removeprefix("--where ") for option in layout.applied if option.startswith("--where ")]
-    example = " ".join(f"--where {quoted(condition)}" for condition in [*given, *conditions])
+    example = " ".join(f"--where {shlex.quote(condition)}" for condition in [*layout.conditions, *conditions])
     return f"{'; '.join(values)}. Choose one series, as with {example}"
 
 
 def _may_be_key(fields: list[str]) -> bool:
-    sample = [field for field in spread(fields, 50) if field]
+    sample = [field for field in subsample(fields, 50) if field]
     are_codes = all(map(str.isdecimal, sample)) or not any(map(is_value, sample))  # NA is Namibia
     return are_codes or 2 * sum(map(is_text, sample)) > len(sample)
 
@@ -120,7 +119,7 @@ def _find_keys(
     codes = pd.DataFrame({j: pd.factorize(pd.Series(column))[0] for j, column in fields.items()})
     codes[-1] = dates
     candidates = [j for j in fields if 0 < codes[j].max() < len(rows) / 2]
-    worded = [j for j in candidates if any(is_text(_shown(field)) for field in spread(fields[j], 50))]
+    worded = [j for j in candidates if any(is_text(_shown(field)) for field in subsample(fields[j], 50))]
     keys: list[int] = []
 
     def repeats(*more: int) -> int:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from simlab.data.readers.dates import Stamp, frequency_of, stamp_of
-from simlab.data.readers.fields import Grid, listed, quote, spread
+from simlab.data.readers.fields import Grid, listed, quote, subsample
 from simlab.data.readers.numbers import is_number, is_text, is_value
 from simlab.data.readers.options import ReadOptions
 from simlab.support.errors import SimlabError, require
@@ -75,7 +75,7 @@ def _find_tables(rows: list[list[str]]) -> list[_Table]:
 
 def _dated_table(rows: list[list[str]], run: list[int], top: int) -> _Table | None:
     """The table in a run of rows, if it starts with a column of dates and has numbers beside them."""
-    sample = [rows[i] for i in spread(run, 8)]
+    sample = [rows[i] for i in subsample(run, 8)]
     lead = next(j for j, field in enumerate(rows[run[-1]]) if is_value(field))
     dated_sample = [row for row in sample if len(row) > lead + 1 and frequency_of(row[lead])]
     has_numbers = any(is_number(field) for row in dated_sample for field in row[lead + 1 :])
