@@ -39,6 +39,11 @@ def test_stata_weeks_keep_their_own_dates_beside_a_year_and_a_week(read, years):
         select(read(stata(frame.drop(60), convert_dates={"date": "tw"})), ["y"])
 
 
+def test_stata_weeks_saved_as_text(read):
+    labels = [f"{year}w{week}" for year in (2019, 2020, 2021) for week in range(1, 53)]
+    assert dates(select(read(table(labels)), ["y"])) == list(stata_weeks(2019, 3).strftime("%Y-%m-%d"))
+
+
 def test_stata_half_years(read):
     frame = pd.DataFrame({"t": pd.date_range("1990-01", periods=9, freq="6MS"), "y": np.arange(9.0)})
     assert dates(select(read(stata(frame, convert_dates={"t": "th"})), ["y"]))[-2:] == ["1993H2", "1994H1"]

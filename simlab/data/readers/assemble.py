@@ -251,7 +251,8 @@ def _dated(layout: Layout, axis: Axis) -> _Placement:
         notes.append(line.zone_note)
     if line.frequency == IRREGULAR:
         gaps = np.diff(steps)
-        notes.append(f"took the rows as consecutive, though they are {gaps.min()} to {gaps.max()} days apart")
+        apart = f"{gaps.min()} to {gaps.max()}" if np.ptp(gaps) else gaps[0]
+        notes.append(f"took the rows as consecutive periods. They are {apart} days apart")
     elif line.sessions is not None and not line.spacing:
         notes.append("skipped the nights or weekends without rows, as closures")
 

@@ -102,5 +102,5 @@ def local_days(
     if has_evidence and (zone := _zone_of_midnights(seconds)):
         note = "took the times as local midnights stored in UTC (--timezone changes that)"
         return _days_in(zone, seconds), note
-    note = "kept the dates of UTC. If the times are local midnights, these are a day early: give --timezone"
+    note = "WARNING: if the times are local midnights in UTC, the dates are a day early: give --timezone"
     return days, note if is_utc else None

@@ -6,7 +6,7 @@ each month or quarter, as from the BLS, the Census and climate records.
 
 import re
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 from simlab.data.readers.dates import carried_years, frequency_of, integer_digits, parse_date, year_only
 from simlab.data.readers.fields import WEEK_NAME, YEAR_NAME, Heading, fold, subsample
@@ -17,6 +17,7 @@ from simlab.support.errors import require
 
 _YEAR_AND_REST = re.compile(r"(\d{4})\b[-:.,/ ]*(.+)|(\d{4})(\D.*)|(.+?)[-.,/ ]+(\d{4})")
 _YEAR_AND_WEEK = re.compile(r"(\d{4})[-:./_ ]?(\d\d?)")
+_STATA_WEEK = re.compile(r"([12]\d{3})w([1-9]|[1-4]\d|5[0-2])")
 _WEEK = re.compile(r"(\d{4}[- ]?)?W\d\d?", re.IGNORECASE)
 _PARTS = {"monthly": ("M", 12), "quarterly": ("Q", 4), "half-yearly": ("H", 2)}
 _LETTERS = {1: "M", 3: "Q", 6: "H"}
@@ -25,7 +26,7 @@ _ORDINAL_QUARTER = re.compile(r"([1-4])(?:st|nd|rd|th)? ?(?:q|qtr|quarter)\.?")
 
 def whole_dates(layout: Layout, options: ReadOptions) -> Layout:
     """The table with each such date spelt out, as 1961 Q2 or 2021-W05."""
-    columns = [_with_years(fields) for fields in layout.columns]
+    columns = [_from_stata_weeks(_with_years(fields)) for fields in layout.columns]
     for j, name in enumerate(layout.names):
         is_chosen = fold(name) in fold(options.date or "").split(",")
         if WEEK_NAME.fullmatch(name) and (is_chosen or not _has_days(layout)):
@@ -57,6 +58,14 @@ def _with_years(fields: list[str]) -> list[str]:
     years = carried_years([year for year, _ in dating.values()], [part for _, part in dating.values()])
     dated = {i: f"{year} {dating[i][1]}".strip() for i, year in zip(dating, years, strict=True) if year}
     return [dated.get(i, field) for i, field in enumerate(fields)]
+
+
+def _from_stata_weeks(fields: list[str]) -> list[str]:
+    """The first days of weeks that are written as Stata does, 2020w1 to 2020w52. They start on 1 January."""
+    if not all(map(_STATA_WEEK.fullmatch, filter(None, fields))):
+        return fields
+    found = map(_STATA_WEEK.fullmatch, fields)
+    return [str(date(int(one[1]), 1, 1) + timedelta(weeks=int(one[2]) - 1)) if one else "" for one in found]
 
 
 def _has_days(layout: Layout) -> bool:
