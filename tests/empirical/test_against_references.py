@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy.stats import linregress
 
-from simlab.data.readers.spans import mostly_inside
+from simlab.data.readers.periods import mostly_inside
 from simlab.results.reports.summary import summary_of, table_spec
 from tests.empirical.files import goyal_welch, noise, predictors, premium, saved, study
 from tests.reference import yin

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from dgp_library.sample import Span
-from simlab.data.inputs.order import shown
 from simlab.data.readers import Selection
+from simlab.data.readers.periods import format_period
 from simlab.data.series import Series, checked
 from simlab.forecasting.forecasters.choosing import choose_forecasters, named_methods
 from simlab.forecasting.forecasters.forecaster import Targets
@@ -175,7 +175,7 @@ def _summary(findings: Findings, source: str) -> tuple[list[str], str]:
 
 def _source(data: object, target: str, index: pd.Index | None) -> str:
     files = f" in {', '.join(file.source for file in data.files)}" if isinstance(data, Selection) else ""
-    dates = "" if index is None else f", {shown(index[0])} to {shown(index[-1])}"
+    dates = "" if index is None else f", {format_period(index[0])} to {format_period(index[-1])}"
     return f"Calibrated to {target}{files}{dates}."
 
 

@@ -5,11 +5,11 @@ simlab calibrate FRED-MD.csv --target INDPRO --predictors T10YFFM --transform fr
 """
 
 import argparse
-import shlex
 from pathlib import Path
 
 import simlab
 from simlab.commands.cli.data_arguments import add_data_arguments, read_sample
+from simlab.support.terminal import quoted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,4 +24,4 @@ def run(arguments: argparse.Namespace) -> None:
     data = read_sample(arguments, horizon=1)
     print(data.describe(), end="\n\n")
     print(simlab.calibrate(data, lags=lags, holdout=arguments.holdout, out=arguments.out))
-    print(f"\nWrote {arguments.out}. Next: simlab run {shlex.quote(str(arguments.out))}")
+    print(f"\nWrote {arguments.out}. Next: simlab run {quoted(str(arguments.out))}")

@@ -16,10 +16,6 @@ _UNIT_NAME = re.compile(r"(.*_)?(id|unit|entity|firm|country|region|ticker|symbo
 _ONE_SERIES = "Keep one row for each. If this is a panel, pass one series at a time."
 
 
-def shown(label: object) -> str:
-    return format_period(label)
-
-
 def _check_forward(times: pd.Index, labels: pd.Index, name: str) -> None:
     if times.is_monotonic_increasing:
         return
@@ -30,8 +26,8 @@ def _check_forward(times: pd.Index, labels: pd.Index, name: str) -> None:
     except TypeError:
         raise SimlabError(f"The dates of {name} are of several types. Use pandas.to_datetime.") from None
     raise SimlabError(
-        f"The dates must run from oldest to newest, but in {name} {shown(labels[row + 1])} follows "
-        f"{shown(labels[row])}. Sort them by date."
+        f"The dates must run from oldest to newest, but in {name} {format_period(labels[row + 1])} follows "
+        f"{format_period(labels[row])}. Sort them by date."
     )
 
 
@@ -46,7 +42,7 @@ def _years_label_their_parts(times: pd.Index) -> bool:
 def _check_times(times: pd.Index, labels: pd.Index, name: str) -> None:
     repeats = times.duplicated() & ~times.isna()
     if repeats.any() and not _years_label_their_parts(times):
-        first = shown(labels[np.argmax(repeats)])
+        first = format_period(labels[np.argmax(repeats)])
         raise SimlabError(f"The dates repeat in {name}, first at {first}. {_ONE_SERIES}")
     _check_forward(times, labels, name)
 
@@ -138,7 +134,7 @@ def check_aligned(first: pd.Index, second: pd.Index, names: str) -> None:
     """Refuse two indexes of one length unless they label the same rows."""
     if first.equals(second) or _same_dates(first, second):
         return
-    pairs = zip(map(shown, first), map(shown, second), strict=True)
+    pairs = zip(map(format_period, first), map(format_period, second), strict=True)
     differing = next((pair for pair in pairs if pair[0] != pair[1]), None)
     example = f": {differing[0]} stands beside {differing[1]}" if differing else ""
     raise SimlabError(f"{names} have different indexes{example}. Align them.")
@@ -166,7 +162,9 @@ def check_no_gaps(labels: pd.Index | None) -> None:
     if labels is None or steps is None or steps.max() == steps.min():
         return
     gap = np.argmax(steps > steps.min())
-    missing = f"Periods are missing between {shown(labels[gap])} and {shown(labels[gap + 1])}."
+    missing = (
+        f"Periods are missing between {format_period(labels[gap])} and {format_period(labels[gap + 1])}."
+    )
     require(
         not isinstance(labels, pd.PeriodIndex), f"{missing} To take the rows as consecutive, pass arrays."
     )

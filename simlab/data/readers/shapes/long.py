@@ -1,6 +1,5 @@
 """Long files, in which key columns say which series a row belongs to: OECD, Eurostat, Nixtla, panels."""
 
-import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -12,6 +11,7 @@ from simlab.data.readers.numbers import is_text, is_value, to_number
 from simlab.data.readers.options import ReadOptions
 from simlab.data.readers.timeline import read_timelines
 from simlab.support.errors import SimlabError
+from simlab.support.terminal import quoted
 
 _COUNTS_OF_TIME = ("ds", "t", "time_idx")
 
@@ -101,7 +101,7 @@ def _advice(layout: Layout, keys: list[int], rows: list[int]) -> str:
         fields = [layout.columns[j][row] for row in rows]
         values.append(f"'{layout.names[j]}' has {_values(fields)}")
         conditions.append(f"{layout.names[j]}={_shown(fields[0])}")
-    example = " ".join(f"--where {shlex.quote(condition)}" for condition in [*layout.conditions, *conditions])
+    example = " ".join(f"--where {quoted(condition)}" for condition in [*layout.conditions, *conditions])
     return f"{'; '.join(values)}. Choose one series, as with {example}"
 
 

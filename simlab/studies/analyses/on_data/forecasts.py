@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from dgp_library.sample import Sample, Span, share_of
-from simlab.data.readers.periods import format_span, locate
+from simlab.data.readers.periods import format_span, locate, months_of, mostly_inside
 from simlab.data.readers.sources import FileSample
-from simlab.data.readers.spans import months_of, mostly_inside
 from simlab.data.series import checked
 from simlab.forecasting.evaluation.accuracy import r2_os
 from simlab.forecasting.evaluation.criteria import ChosenTest, evaluate_series
