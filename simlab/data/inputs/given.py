@@ -16,6 +16,7 @@ from simlab.support.errors import SimlabError, require
 
 if TYPE_CHECKING:
     import polars as pl
+
 _ON_DATES = " Drop the column. To label the rows by it, make it the index, or a column of y as well."
 _ON_TEXT = " Drop the column, or make it categorical to get dummies."
 

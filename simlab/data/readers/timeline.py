@@ -71,8 +71,10 @@ class Timeline:
 
     @property
     def _places(self) -> np.ndarray:
-        is_in_days = self.sessions is not None and self.pandas_frequency == "D"
-        return np.searchsorted(self.sessions, self.steps) if is_in_days else self.steps
+        """`steps`, but with neighbours one apart even where they are counted in days."""
+        if self.sessions is None or self.pandas_frequency != "D":
+            return self.steps
+        return np.searchsorted(self.sessions, self.steps)
 
     @property
     def score(self) -> float:
