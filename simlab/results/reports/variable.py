@@ -157,10 +157,11 @@ class CubeVariable:
         fields = {field: np.full(shape, blank) for field, blank in (BLANK_SUMMARY | BLANK_SHOWN).items()}
         for place in _blocks(self._data, ["replication", *self._among]):
             x = self._values(place)
-            fields["failed"][:, *place.values()] = self._failed(place)
+            index = tuple(place.values())
+            fields["failed"][:, *index] = self._failed(place)
             for statistic in self._suited:
                 for field, values in self._described(statistic, x, place).items():
-                    fields[field][spec.statistic.index(statistic.name), *place.values()] = values
+                    fields[field][spec.statistic.index(statistic.name), *index] = values
         # Some rivals have no test, and some estimators no interval.
         if is_pvalue(self._name) or self._name in spec.tests or spec.judges_estimators:
             fields["shows"][fields["used"] + fields["failed"] == 0] = ""
