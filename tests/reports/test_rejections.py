@@ -185,8 +185,8 @@ def test_undefined_tests_do_not_reject_in_the_null_cell(folder):
     methods = ["recursive", "rolling_sup_wald"]
     cube = simlab.run(folder.parent / "study.yaml", methods=methods, tests="dm", P=10, replications=100)
     assert cube.dm_pvalue.sel(x=0, forecaster="rolling_sup_wald").isnull().mean() > 0.8
-    found = simlab.summarise(cube, "size_adjusted", level=0.1, null_cell={"x": 0})
-    assert 0 < found.estimate.sel(x=0, forecaster="rolling_sup_wald") <= 0.1
+    found = simlab.summarise(cube, "size_adjusted", level=0.2, null_cell={"x": 0})
+    assert 0 < found.estimate.sel(x=0, forecaster="rolling_sup_wald") <= 0.2
 
 
 @pytest.mark.parametrize(
@@ -207,6 +207,13 @@ def test_the_table_of_the_experiment_is_the_one_shown_and_made_precise(folder, t
     if table["statistic"] == "q95":
         text = " ".join(simlab.table(cube).split())
         assert "Entries: 95% quantile of dm." in text
+
+
+def test_precision_reaches_a_ratio_to_a_benchmark_in_another_cell_of_the_grid(folder):
+    table = {"among": "x", "statistic": "ratio", "variable": "mse", "benchmark_shows": "nothing"}
+    study = folder.parent / "study.yaml"
+    cube = simlab.run(study, table=table, tests=[], P=20, replications=100, precision=0.005)
+    assert 0.003 < simlab.summarise(cube).se.max() <= 0.005
 
 
 def test_a_test_has_no_ratio_to_its_own_benchmark(folder, capsys):

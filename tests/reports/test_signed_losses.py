@@ -59,6 +59,10 @@ def test_a_ratio_that_is_asked_for_is_given_with_a_warning_and_a_root_is_refused
             simlab.summarise(cube_of(-5), statistic)
 
 
+def test_a_negative_loss_is_found_under_the_name_of_a_built_in_score():
+    assert simlab.summarise(cube_of(-10).rename(loss="mse"), variable="mse").statistic == "difference"
+
+
 def test_beside_a_negative_score_the_mse_keeps_its_ratios():
     cube = simlab.run(**STUDY, scores=["mse", gain], tests="dm", replications=20)
     both = simlab.summarise(cube).estimate

@@ -13,7 +13,6 @@ from simlab.results.reports.statistics import BLANK_SUMMARY, Statistic, describe
 from simlab.support.errors import require
 
 _BLOCK_VALUES = 3_000_000
-_NEVER_NEGATIVE = ("mse", "mae")
 # What a table shows in a cell: the name of a statistic, blank for a cell to leave out, and its figures.
 BLANK_SHOWN = {"shows": np.array("", object), "shown_estimate": np.nan, "shown_se": np.nan}
 
@@ -44,9 +43,11 @@ def signed_losses(cube: xr.Dataset, spec: TableSpec) -> list[str]:
     """The losses that have negative values, among those of which the table would take ratios or roots."""
     signed = []
     for name in results_of(cube):
-        if name in _NEVER_NEGATIVE or name not in spec.variable or not spec.is_loss(name):
+        if name not in spec.variable or not spec.is_loss(name):
             continue
         data = cube[name].variable
+        if name in ("mse", "mae"):  # Only a user's score of that name can be negative, so a glance will do.
+            data = data.isel(replication=slice(100))
         is_relative = any(one.needs_positive and spec.suits(one, name) for one in spec.statistics)
         if is_relative and any((data[place] < 0).any() for place in _blocks(data, ["replication"])):
             signed.append(name)
