@@ -14,7 +14,12 @@ from simlab.forecasting.evaluation.confidence_set import (
     check_set_settings,
     model_confidence_set,
 )
-from simlab.forecasting.evaluation.criteria import ChosenTest, Criterion, evaluate_series, variable_names
+from simlab.forecasting.evaluation.criteria import (
+    AccuracyCriterion,
+    ChosenTest,
+    evaluate_series,
+    variable_names,
+)
 from simlab.forecasting.evaluation.intervals import errors_needed, half_widths
 from simlab.forecasting.evaluation.pair import Bandwidth, Pair
 from simlab.forecasting.evaluation.table import accuracy_table, paired_columns, table_criteria, two_sided_dm
@@ -41,7 +46,7 @@ class RankingOptions:
         self.confidence, self.interval, self.seed = confidence, interval, seed
         # The report always has the confidence set, and gives it and the fluctuation test their own headings.
         criteria = table_criteria(scores, tests, self.bandwidth)
-        self.criteria: list[Criterion] = [one for one in criteria if one.source != "mcs"]
+        self.criteria: list[AccuracyCriterion] = [one for one in criteria if one.source != "mcs"]
         users = [one for one in criteria if one.users_code]
         variable_names(users, taken=("mcs_pvalue", "fluctuation", "fluctuation_pvalue"))
         two_sided_dm(self.bandwidth).fewest(1)

@@ -1,6 +1,6 @@
 """Scores and tests, built in or the user's: the one way in which forecasts are evaluated.
 
-Each is a `Criterion`, which makes a `Result` of a block of `Forecasts`. A simulation's block holds its
+Each is an `AccuracyCriterion`, which evaluates a `ForecastBlock`. A simulation's block holds its
 replications. A real series is a block of one, and `evaluate_series` makes it.
 """
 
@@ -40,7 +40,7 @@ class Rivals:
 
 
 @dataclass(frozen=True, eq=False)
-class Forecasts:
+class ForecastBlock:
     """One forecaster's P forecasts in each of n replications, and all that they may be compared with."""
 
     values: np.ndarray  # (P, n), like `actual` and `benchmark`
@@ -53,7 +53,7 @@ class Forecasts:
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class CriterionValues:
     """A criterion's variables, over the first so many forecasts for each of C counts."""
 
     values: np.ndarray  # (variables, C, n)
@@ -61,7 +61,7 @@ class Result:
 
 
 @dataclass(frozen=True)
-class Criterion:
+class AccuracyCriterion:
     source: str | Plugin
 
     kind: ClassVar[str]
@@ -101,7 +101,7 @@ class Criterion:
         """For a note under a table."""
         raise NotImplementedError
 
-    def evaluate(self, forecasts: Forecasts, counts: Sequence[int]) -> Result:
+    def evaluate(self, forecasts: ForecastBlock, counts: Sequence[int]) -> CriterionValues:
         """For ascending `counts`, each as if no later forecasts had been made."""
         raise NotImplementedError
 
@@ -114,7 +114,7 @@ class Criterion:
 
 
 @dataclass(frozen=True)
-class Score(Criterion):
+class Score(AccuracyCriterion):
     """The mean of a loss."""
 
     kind, inputs, returns = "score", ("forecast", "actual"), "a loss for each forecast"
@@ -142,7 +142,7 @@ class Score(Criterion):
             return self._user_function([forecast, actual], horizon, len(actual)).results(expected)
         return catalogue.find(scores, "score", self.source)(forecast, actual), {}
 
-    def evaluate(self, forecasts: Forecasts, counts: Sequence[int]) -> Result:
+    def evaluate(self, forecasts: ForecastBlock, counts: Sequence[int]) -> CriterionValues:
         values, actual, horizon = forecasts.values, forecasts.actual, forecasts.horizon
         longest, longest_failures = self.losses(values[: counts[-1]], actual[: counts[-1]], horizon)
         totals = longest.cumsum(axis=0)[np.subtract(counts, 1)]
@@ -152,7 +152,7 @@ class Score(Criterion):
                 losses, failures[row] = self.losses(values[:count], actual[:count], horizon, longest[:count])
                 totals[row] = losses.cumsum(axis=0)[-1]
         means = totals / np.reshape(counts, (-1, 1))
-        return Result(means[np.newaxis], failures)
+        return CriterionValues(means[np.newaxis], failures)
 
     def applied(self, pair: Pair) -> tuple[Pair, Failures]:
         """A pair of arrays (P, n), with these losses in place of its squared errors."""
@@ -167,7 +167,7 @@ SQUARED_ERROR = Score("mse")
 
 
 @dataclass(frozen=True)
-class ChosenTest(Criterion):
+class ChosenTest(AccuracyCriterion):
     """A built-in test with its settings, or the user's function."""
 
     built_in: BuiltInTest | None = None
@@ -226,7 +226,7 @@ class ChosenTest(Criterion):
     def fewest(self, horizon: int) -> int:
         return (self.built_in or BuiltInTest()).fewest(horizon)
 
-    def evaluate(self, forecasts: Forecasts, counts: Sequence[int]) -> Result:
+    def evaluate(self, forecasts: ForecastBlock, counts: Sequence[int]) -> CriterionValues:
         """It is NaN, and no failure, where the test is undefined."""
         values = np.full((2, len(counts), forecasts.actual.shape[1]), np.nan)
         failures: list[Failures] = [{} for _ in counts]
@@ -235,9 +235,9 @@ class ChosenTest(Criterion):
                 values[:, row], failures[row] = self._among_rivals(forecasts, count)
             elif forecasts.benchmark is not None:
                 values[:, row], failures[row] = self._against_benchmark(forecasts, count)
-        return Result(values, failures)
+        return CriterionValues(values, failures)
 
-    def _against_benchmark(self, forecasts: Forecasts, count: int) -> tuple[np.ndarray, Failures]:
+    def _against_benchmark(self, forecasts: ForecastBlock, count: int) -> tuple[np.ndarray, Failures]:
         """(2, n): the statistics and the p-values."""
         assert forecasts.benchmark is not None
         values, benchmark, actual = (
@@ -258,7 +258,7 @@ class ChosenTest(Criterion):
             failures[column] = f"the benchmark: {cause}"
         return results, failures
 
-    def _among_rivals(self, forecasts: Forecasts, count: int) -> tuple[np.ndarray, Failures]:
+    def _among_rivals(self, forecasts: ForecastBlock, count: int) -> tuple[np.ndarray, Failures]:
         """(2, n): the forecaster's part of the joint test."""
         rivals = forecasts.rivals
         assert rivals is not None
@@ -288,7 +288,7 @@ class ChosenTest(Criterion):
         return results, failures
 
 
-def variable_names(criteria: Iterable[Criterion], taken: Iterable[str] = ()) -> list[str]:
+def variable_names(criteria: Iterable[AccuracyCriterion], taken: Iterable[str] = ()) -> list[str]:
     """Those of all the `criteria`. None may repeat another, or a name `taken` by another result."""
     names = [name for criterion in criteria for name in criterion.variables]
     everything = [*names, *taken]
@@ -308,7 +308,7 @@ def _rivals_on_common_dates(pairs: Sequence[Pair]) -> Rivals:
     )
 
 
-def evaluate_series(criteria: Sequence[Criterion], pairs: Sequence[Pair]) -> list[dict[str, float]]:
+def evaluate_series(criteria: Sequence[AccuracyCriterion], pairs: Sequence[Pair]) -> list[dict[str, float]]:
     """The criteria's variables, for each forecaster of one real series. A failure raises `SimlabError`.
 
     A forecaster that equals its benchmark is not tested against it.
@@ -317,7 +317,7 @@ def evaluate_series(criteria: Sequence[Criterion], pairs: Sequence[Pair]) -> lis
     for position, pair in enumerate(pairs):
         block, row = pair.as_block(), dict[str, float]()
         benchmark = None if np.array_equal(pair.forecast, pair.benchmark) else block.benchmark
-        forecasts = Forecasts(block.forecast, block.actual, pair.horizon, benchmark, {}, rivals, position)
+        forecasts = ForecastBlock(block.forecast, block.actual, pair.horizon, benchmark, {}, rivals, position)
         for criterion in criteria:
             result = criterion.evaluate(forecasts, [len(pair.actual)])
             if result.failures[0]:

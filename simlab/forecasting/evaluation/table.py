@@ -10,8 +10,8 @@ import xarray as xr
 
 from simlab.forecasting.evaluation.accuracy_tests.dm import TwoSidedDieboldMariano
 from simlab.forecasting.evaluation.criteria import (
+    AccuracyCriterion,
     ChosenTest,
-    Criterion,
     Score,
     evaluate_series,
     variable_names,
@@ -30,7 +30,7 @@ def two_sided_dm(bandwidth: Bandwidth = None) -> ChosenTest:
 
 def table_criteria(
     scores: NamesOrFunctions, tests: NamesOrFunctions, bandwidth: Bandwidth = None
-) -> list[Criterion]:
+) -> list[AccuracyCriterion]:
     """The two tests that every table has, and then those of the user's choices that it lacks."""
     chosen = dict.fromkeys([*Score.several(scores), *ChosenTest.several(tests)])
     further = [criterion for criterion in chosen if criterion.source not in ("mse", "cw", "dm")]
@@ -39,7 +39,7 @@ def table_criteria(
     return criteria
 
 
-def accuracy_table(pairs: Mapping[Hashable, Pair], criteria: Sequence[Criterion]) -> pd.DataFrame:
+def accuracy_table(pairs: Mapping[Hashable, Pair], criteria: Sequence[AccuracyCriterion]) -> pd.DataFrame:
     """A row for each forecaster: its MSE, that against the benchmark's, and the criteria's variables."""
     index = pd.Index(list(pairs), name="forecaster")
     squared = [(pair.losses[0].mean(), pair.mse_ratio, 1 - pair.mse_ratio) for pair in pairs.values()]

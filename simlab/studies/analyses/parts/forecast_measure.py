@@ -10,7 +10,14 @@ import numpy as np
 
 from dgp_library.draws import BLOCK
 from dgp_library.sample import Sample
-from simlab.forecasting.evaluation.criteria import ChosenTest, Criterion, Forecasts, Result, Rivals, Score
+from simlab.forecasting.evaluation.criteria import (
+    AccuracyCriterion,
+    ChosenTest,
+    CriterionValues,
+    ForecastBlock,
+    Rivals,
+    Score,
+)
 from simlab.forecasting.forecasters.forecaster import Forecaster, Model, Targets, simulated_targets
 from simlab.forecasting.forecasters.running import run_forecasters
 from simlab.forecasting.method import Method
@@ -39,7 +46,7 @@ class Exercise:
     keep_forecasts: bool = False
 
     @property
-    def criteria(self) -> tuple[Criterion, ...]:
+    def criteria(self) -> tuple[AccuracyCriterion, ...]:
         return *self.scores, *self.tests
 
     @property
@@ -70,7 +77,7 @@ class _Batch:
         )
         return mean, variance.cumsum(axis=0)
 
-    def _mse(self, loss: Loss, forecast: np.ndarray, counts: np.ndarray) -> Result:
+    def _mse(self, loss: Loss, forecast: np.ndarray, counts: np.ndarray) -> CriterionValues:
         """The score that nearly every study has, by a kernel. Only it has a conditional form."""
         if loss == "realized":
             means = mean_squared_errors(self.actual, forecast, counts)
@@ -79,7 +86,7 @@ class _Batch:
             means = (
                 mean_squared_errors(mean, forecast, counts) + variances[counts - 1] / counts[:, np.newaxis]
             )
-        return Result(means[np.newaxis], [{}] * len(counts))
+        return CriterionValues(means[np.newaxis], [{}] * len(counts))
 
     def _put(self, name: str, columns: list[int], values: np.ndarray) -> None:
         """`values` are (len(columns), L), with a last axis more for a vector."""
@@ -87,7 +94,7 @@ class _Batch:
         put(self._outcome.values, name, shape, (slice(None), columns), values)
         self._outcome.given.setdefault(name, np.zeros(self._width, int))[columns] = values[0, 0].size
 
-    def _record(self, criterion: Criterion, result: Result, columns: list[int]) -> None:
+    def _record(self, criterion: AccuracyCriterion, result: CriterionValues, columns: list[int]) -> None:
         """A score or test that fails loses only its own results, or it would select the others' samples."""
         for row, failures in enumerate(result.failures):
             for replication, cause in failures.items():
@@ -106,7 +113,7 @@ class _Batch:
     def evaluate(
         self,
         exercise: Exercise,
-        forecasts: Forecasts,
+        forecasts: ForecastBlock,
         failures: Mapping[int, str],
         column_of: Mapping[int, int],
     ) -> None:
@@ -140,7 +147,7 @@ class ForecastMeasure(Measure):
     @property
     def users_code(self) -> tuple[str, ...]:
         exercise = self.exercise
-        parts: list[Method | Criterion] = [self.method, *exercise.criteria]
+        parts: list[Method | AccuracyCriterion] = [self.method, *exercise.criteria]
         parts += [exercise.benchmark.method] if exercise.benchmark else []
         parts += [rival.method for rival in exercise.rivals]
         return tuple(code for part in parts for code in part.users_code)
@@ -209,7 +216,7 @@ class ForecastMeasure(Measure):
                 for members in rival_sets
             }
             for forecaster, ((_, exercise), column_of) in zip(measured, groups.items(), strict=True):
-                forecasts = Forecasts(made[forecaster].values, batch.actual, horizon)
+                forecasts = ForecastBlock(made[forecaster].values, batch.actual, horizon)
                 if exercise.benchmark:
                     benchmark = made[exercise.benchmark]
                     forecasts = replace(
