@@ -232,3 +232,26 @@ def test_namesakes_that_never_shared_a_result_keep_what_is_stored(tmp_path, as_r
     stored, before = as_released(run), shard_files(tmp_path)
     xr.testing.assert_identical(run(), stored)
     assert shard_files(tmp_path) == before
+
+
+def rejecting(test, level):
+    return lambda y, X: float(test(y, X).pvalue < level)
+
+
+def test_a_stored_object_that_calls_simlab_outlasts_simlabs_source(tmp_path, monkeypatch):
+    def run(level, replications):
+        analyses = [{"sup": rejecting(simlab.sup_f, level)}, {"ave": rejecting(simlab.ave_f, level)}]
+        return simlab.run(**TINY | {"replications": replications}, grid={"analysis": analyses}, out=tmp_path)
+
+    def spelt_out(thing):
+        return f"def {thing.__name__}(y):\n    pass" if thing.__module__.startswith("simlab") else None
+
+    with monkeypatch.context() as patch:
+        patch.setattr("simlab.support.plugins.fingerprint._library_name", spelt_out)
+        run(0.5, 8)
+    before = shard_files(tmp_path)
+    for replications in (12, 16):
+        run(0.5, replications)
+    assert before.items() < shard_files(tmp_path).items()
+    with pytest.raises(simlab.SimlabError, match="would change"):
+        run(0.5001, 16)

@@ -17,7 +17,7 @@ from simlab.studies.engine.compute import compute
 from simlab.studies.engine.plan import Group, Plan
 from simlab.studies.engine.shard import Shard
 from simlab.studies.engine.study import Chunk, Study
-from simlab.support.plugins.fingerprint import part_in_use
+from simlab.support.plugins.sources import part_in_use
 
 GridPoint = tuple[Label, ...]  # of a cell, in the order of the plan's grid
 _DATES = ("first", "last", "sample_first", "sample_last")

@@ -14,11 +14,11 @@ from simlab.studies.engine.carrying import (
     with_stored_cells,
 )
 from simlab.studies.engine.merge import partial_cube
-from simlab.studies.engine.namesakes import superseded, with_stored_keys
 from simlab.studies.engine.narrower import with_narrower_measures
 from simlab.studies.engine.plan import Plan
 from simlab.studies.engine.recheck import recheck
 from simlab.studies.engine.store import Store
+from simlab.studies.engine.stored_keys import superseded, with_stored_keys, with_stored_wording
 from simlab.studies.engine.study import Study
 from simlab.studies.engine.trial import with_warnings
 from simlab.support.errors import LOG, SimlabError, require
@@ -178,6 +178,8 @@ def _joined_with_stored(study: Study, store: Store) -> Study:
 
 def admitted(study: Study, store: Store) -> Study:
     """The study as it will run in the store. Raises `SimlabError` if it may not use it."""
+    if old := store.read_plan():
+        study = with_stored_wording(study, old)
     if study.plan.is_single_sample:
         study = rechecked = _joined_with_stored(study, store)
     else:

@@ -12,8 +12,7 @@ import numpy as np
 
 from simlab.support.plugins import Plugin
 from simlab.support.plugins.fingerprint import describe_code
-
-_BUILT_IN = ("simlab.", "dgp_library.")
+from simlab.support.plugins.sources import BUILT_IN
 
 
 def _default(field: dataclasses.Field[Any]) -> Any:
@@ -37,7 +36,7 @@ def _plain(value: object, objects: list[object]) -> Any:
         arguments = _plain(value.changed_arguments, objects)
         return {"plugin": value.name, "source": value.code, "arguments": arguments}
     # A built-in test is callable too, but its key must outlast its source and Python's bytecode.
-    is_built_in = type(value).__module__.startswith(_BUILT_IN) and dataclasses.is_dataclass(value)
+    is_built_in = type(value).__module__.partition(".")[0] in BUILT_IN and dataclasses.is_dataclass(value)
     if Plugin.is_one(value) and not is_built_in:
         return _plain(Plugin.of(value), objects)
     if not is_built_in:
@@ -70,6 +69,15 @@ def objects_in(*parts: object) -> list[object]:
     return objects
 
 
+def reworded(described: Any, wording: Mapping[str, str]) -> Any:
+    """Plain data, with each text that is a key of `wording` replaced."""
+    if isinstance(described, dict):
+        return {key: reworded(item, wording) for key, item in described.items()}
+    if isinstance(described, list):
+        return [reworded(item, wording) for item in described]
+    return wording.get(described, described) if isinstance(described, str) else described
+
+
 def _digest(described: object) -> str:
     # Read back with every number as a float, so that 1 and 1.0 are one value.
     data = json.loads(json.dumps(described), parse_int=lambda text: float(text) if len(text) < 15 else text)
@@ -99,13 +107,15 @@ def _is_same(first: object, second: object) -> bool:
 class Keys:
     """One study's keys. Two computations share one only if they hold the very same objects and files."""
 
-    def __init__(self) -> None:
+    def __init__(self, wording: Mapping[str, str] | None = None) -> None:
+        self._wording = wording  # of plug-ins' descriptions, in a stored study
         self._namesakes: dict[str, list[list[object]]] = {}  # by stem, the objects of each
 
     def of(self, *parts: object) -> str:
         """`key_of`; with a number, if other objects have had that key."""
         objects: list[object] = []
-        stem = _digest(_plain(parts, objects))
+        described = _plain(parts, objects)
+        stem = _digest(reworded(described, self._wording) if self._wording else described)
         namesakes = self._namesakes.setdefault(stem, [])
         for number, others in enumerate(namesakes):
             if len(objects) == len(others) and all(map(_is_same, objects, others)):

@@ -69,12 +69,12 @@ def with_narrower_measures(study: Study, store: Store, stored: Mapping[str, set[
     if not by_stem:
         return study
 
-    heirs: dict[str, dict[str, Measure]] = defaultdict(
-        dict
-    )  # by the narrower one's stem, and the wider's key
+    # By the narrower one's stem, and the wider's key.
+    heirs: dict[str, dict[str, Measure]] = defaultdict(dict)
     for axes, variables in itertools.product(store.earlier_axes(), _stored_variables(store, unplanned)):
         for key, narrower in _narrowed(study, axes, variables):
-            heirs[key_of(narrower)][key] = narrower
+            if (stem := key_of(narrower)) != stem_of(key):  # A namesake does not contain another.
+                heirs[stem][key] = narrower
     contained: dict[str, list[str]] = defaultdict(list)  # by the wider one's key
     rechecked: dict[str, Measure] = {}
     for stem, old_keys in by_stem.items():

@@ -4,24 +4,28 @@ It need not tell two plug-ins apart: their identity does within a study, and the
 Stored keys hold this very text, so it must not be made more thorough.
 """
 
-import ast
 import hashlib
 import inspect
 import sys
 from collections.abc import Iterator, Mapping
-from functools import cache, partial
+from functools import partial
 from types import CodeType, FunctionType, MethodType, ModuleType
 
 import numpy as np
 
-from simlab.support.plugins.sources import is_installed
+from simlab.support.plugins.sources import BUILT_IN, is_installed
 
 
-def _installed(thing: object) -> bool:
-    """Whether a function or class belongs to Python or to an installed package, not to the user."""
-    name = getattr(thing, "__module__", None) or ""
-    file = getattr(sys.modules.get(name), "__file__", None) or ""
-    return name.partition(".")[0] in sys.stdlib_module_names or is_installed(file)
+def _library_name(thing: type | FunctionType) -> str | None:
+    """What stands for a function or class that is not the user's."""
+    module = thing.__module__ or ""
+    package = module.partition(".")[0]
+    if package in BUILT_IN:  # Its source and its module change with each release.
+        return f"<simlab {thing.__name__}>"
+    file = getattr(sys.modules.get(module), "__file__", None) or ""
+    return (
+        f"{module}.{thing.__qualname__}" if package in sys.stdlib_module_names or is_installed(file) else None
+    )
 
 
 def _global_names(code: CodeType) -> Iterator[str]:
@@ -75,8 +79,8 @@ def _describe(thing: object, seen: set[int]) -> str:
         return _describe((thing.__func__, thing.__self__), seen)
     if hasattr(thing, "__wrapped__") and not isinstance(thing, FunctionType):
         return _describe(thing.__wrapped__, seen)
-    if isinstance(thing, type | FunctionType) and _installed(thing):
-        return f"{thing.__module__}.{thing.__qualname__}"
+    if isinstance(thing, type | FunctionType) and (name := _library_name(thing)):
+        return name
     if isinstance(thing, FunctionType):
         return _function(thing, seen)
     if isinstance(thing, type):
@@ -91,22 +95,3 @@ def _describe(thing: object, seen: set[int]) -> str:
 def describe_code(thing: object) -> str:
     """A function's source with the globals, closures and defaults that it uses; an estimator's settings."""
     return _describe(thing, set())
-
-
-@cache
-def part_in_use(source: str, name: str) -> str:
-    """A file's statements, without the functions and classes that `name` cannot reach."""
-    body, lines = ast.parse(source).body, source.split("\n")
-    definitions = ast.FunctionDef | ast.ClassDef
-    unused = {node: node.name for node in body if isinstance(node, definitions) and not node.decorator_list}
-    while True:
-        kept = [node for node in body if node not in unused]
-        named = {name, *(part.id for node in kept for part in ast.walk(node) if isinstance(part, ast.Name))}
-        if named & {"globals", "vars", "locals", "eval", "exec", "sys"}:  # which can reach anything
-            return source
-        if named.isdisjoint(unused.values()):
-            break
-        unused = {node: own for node, own in unused.items() if own not in named}
-    starts = (min(part.lineno for part in (node, *getattr(node, "decorator_list", ()))) for node in kept)
-    spans = (lines[start - 1 : node.end_lineno] for start, node in zip(starts, kept, strict=True))
-    return "".join(f"{line}\n" for span in spans for line in span)

@@ -17,9 +17,9 @@ import numpy as np
 
 from dgp_library.draws import Draws
 from simlab.support.errors import SimlabError, require, unknown
-from simlab.support.plugins.fingerprint import describe_code, part_in_use
+from simlab.support.plugins.fingerprint import describe_code
 from simlab.support.plugins.loading import Folder, module_named
-from simlab.support.plugins.sources import Source
+from simlab.support.plugins.sources import Source, part_in_use
 from simlab.support.settings import Settings, refuse_items
 
 

@@ -14,7 +14,8 @@ from importlib.util import decode_source
 from pathlib import Path
 from types import ModuleType
 
-_NEVER_THE_USERS = ("simlab", "dgp_library", "__main__", "__mp_main__")
+BUILT_IN = ("simlab", "dgp_library")
+_NEVER_THE_USERS = (*BUILT_IN, "__main__", "__mp_main__")
 
 
 @cache
@@ -159,3 +160,22 @@ class _TextLoader(Loader):
         linecache.cache[self.file] = (len(self.text), None, self.text.splitlines(keepends=True), self.file)
         vars(module).update(self.namespace)
         exec(compile(self.text, self.file, "exec"), vars(module))
+
+
+@cache
+def part_in_use(source: str, name: str) -> str:
+    """A file's statements, without the functions and classes that `name` cannot reach."""
+    body, lines = ast.parse(source).body, source.split("\n")
+    definitions = ast.FunctionDef | ast.ClassDef
+    unused = {node: node.name for node in body if isinstance(node, definitions) and not node.decorator_list}
+    while True:
+        kept = [node for node in body if node not in unused]
+        named = {name, *(part.id for node in kept for part in ast.walk(node) if isinstance(part, ast.Name))}
+        if named & {"globals", "vars", "locals", "eval", "exec", "sys"}:  # which can reach anything
+            return source
+        if named.isdisjoint(unused.values()):
+            break
+        unused = {node: defined for node, defined in unused.items() if defined not in named}
+    starts = (min(part.lineno for part in (node, *getattr(node, "decorator_list", ()))) for node in kept)
+    spans = (lines[start - 1 : node.end_lineno] for start, node in zip(starts, kept, strict=True))
+    return "".join(f"{line}\n" for span in spans for line in span)

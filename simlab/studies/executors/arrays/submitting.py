@@ -7,10 +7,10 @@ from dataclasses import replace
 from simlab.studies.engine.compatibility import admitted
 from simlab.studies.engine.compute import compute
 from simlab.studies.engine.coverage import Gap, find_gaps
-from simlab.studies.engine.namesakes import superseded
 from simlab.studies.engine.runner import check_first_shard
 from simlab.studies.engine.status import cube_is_current
 from simlab.studies.engine.store import Store
+from simlab.studies.engine.stored_keys import superseded
 from simlab.studies.engine.study import Study
 from simlab.studies.executors.arrays.queued import (
     job_name,

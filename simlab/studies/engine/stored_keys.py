@@ -1,17 +1,21 @@
-"""Give plug-ins that look alike the keys that they had in a stored study.
+"""Give a study's plug-ins the keys that they had in a stored one.
 
-`Mean(2)` and `Mean(100)` may have one description. Their keys then differ only by a number, which follows
-the order in which a study names them. Between runs it is their labels that say which is which.
+Namesakes, such as `Mean(2)` and `Mean(100)`, are plug-ins with one description. Their keys differ only by a
+number, which follows the order in which a study names them. Between runs their labels say which is which.
 """
 
 import itertools
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
-from simlab.studies.engine.identity import numbered, stem_of
+from simlab.studies.engine.identity import Keys, numbered, reworded, stem_of
 from simlab.studies.engine.plan import Group, Plan
 from simlab.studies.engine.study import Study
+from simlab.support.numerics import numerics
+
+_SIMLABS = re.compile(r"<simlab (\S+?)>")  # as `describe_code` names them
 
 Cell = frozenset[tuple[str, object]]  # its labels, with their dimensions
 Cells = dict[str, set[Cell]]  # those that each key fills
@@ -67,25 +71,33 @@ def _has_namesakes(plan: Plan) -> bool:
     return any(key != stem_of(key) for key in designs.union(*(group.keys for group in plan.groups)))
 
 
+def _renamed(study: Study, design_keys: dict[str, str], measure_keys: dict[str, dict[str, str]]) -> Study:
+    """Both map the study's keys to those that they become; the second does so for each design."""
+    if all(was == key for keys in (design_keys, *measure_keys.values()) for was, key in keys.items()):
+        return study
+    plan, designs, groups, numbers = study.plan, {}, [], {}
+    for was, key in design_keys.items():
+        measures = {measure_keys[was][name]: each for name, each in study.designs[was].measures.items()}
+        designs[key] = replace(study.designs[was], key=key, measures=measures)
+    for design, number in dict.fromkeys(itertools.chain(*plan.points)):
+        numbers[design, number], group = len(groups), plan.groups[number]
+        groups.append(Group([measure_keys[design][key] for key in group.keys], group.positions))
+    points = [[(design_keys[slot[0]], numbers[slot]) for slot in point] for point in plan.points]
+    return replace(study, plan=replace(plan, groups=groups, points=points), designs=designs)
+
+
 def with_stored_keys(study: Study, old: Plan, stored: Stored) -> Study:
     """The study, with each namesake under the key that its labels had in the `old` plan."""
     plan = study.plan
     if not (_has_namesakes(plan) or _has_namesakes(old)):
         return study
     (new_designs, new_measures), (old_designs, old_measures) = _cells(plan, old), _cells(old, plan)
-    design_keys, measure_keys, designs = _stored_keys(new_designs, old_designs, stored), {}, {}
-    for was, key in design_keys.items():
-        keys = measure_keys[was] = _stored_keys(new_measures[was], old_measures[key], stored.get(key, ()))
-        measures = {keys[name]: measure for name, measure in study.designs[was].measures.items()}
-        designs[key] = replace(study.designs[was], key=key, measures=measures)
-    if all(was == key for keys in (design_keys, *measure_keys.values()) for was, key in keys.items()):
-        return study
-    groups, numbers = [], {}
-    for design, number in dict.fromkeys(itertools.chain(*plan.points)):
-        numbers[design, number], group = len(groups), plan.groups[number]
-        groups.append(Group([measure_keys[design][key] for key in group.keys], group.positions))
-    points = [[(design_keys[slot[0]], numbers[slot]) for slot in point] for point in plan.points]
-    return replace(study, plan=replace(plan, groups=groups, points=points), designs=designs)
+    design_keys = _stored_keys(new_designs, old_designs, stored)
+    measure_keys = {
+        design: _stored_keys(new_measures[design], old_measures[key], stored.get(key, ()))
+        for design, key in design_keys.items()
+    }
+    return _renamed(study, design_keys, measure_keys)
 
 
 def superseded(old: Plan, plan: Plan, stored: Stored) -> set[tuple[str, str]]:
@@ -104,3 +116,37 @@ def superseded(old: Plan, plan: Plan, stored: Stored) -> set[tuple[str, str]]:
         for (design, key), stem in stems.items()
         if stem in filled and earlier[design][key] <= filled[stem]
     }
+
+
+def _texts(value: object) -> Iterator[str]:
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)
+    elif isinstance(value, str):
+        yield value
+
+
+def _is_spelt_out_in(description: str, stored: str) -> bool:
+    """Whether `stored` is the same, but for what it says of simlab's own functions and classes."""
+    first, *middle, last = map(re.escape, _SIMLABS.split(description))
+    pattern = first + "".join(f"(?>.*?{piece})" for piece in middle) + f".*{last}"
+    return not _SIMLABS.search(stored) and bool(re.fullmatch(pattern, stored, re.DOTALL))
+
+
+def with_stored_wording(study: Study, old: Plan) -> Study:
+    """Up to 0.2.0, the description of an object held the source of any part of simlab that it used."""
+    unclaimed, wording = dict.fromkeys(_texts(old.config)), {}
+    for description in filter(_SIMLABS.search, dict.fromkeys(_texts(study.plan.config))):
+        if stored := next((text for text in unclaimed if _is_spelt_out_in(description, text)), None):
+            wording[description] = stored
+            del unclaimed[stored]
+    if not wording:
+        return study
+    study = replace(study, plan=replace(study.plan, config=reworded(study.plan.config, wording)))
+    if study.plan.is_single_sample:  # Its cells are matched by their labels and numbers.
+        return study
+    keys, design_keys, measure_keys = Keys(wording), {}, {}
+    for key, design in study.designs.items():
+        design_keys[key] = keys.of(design.generator, design.span, design.seed, numerics())
+        measure_keys[key] = {name: keys.of(measure) for name, measure in design.measures.items()}
+    return _renamed(study, design_keys, measure_keys)
