@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+from dataclasses import replace
 
 import pytest
 
@@ -202,3 +203,12 @@ def test_an_exclusive_task_uses_its_whole_node(slurm, cli, study, out):
     cpus = min(len(os.sched_getaffinity(0)), 8)
     assert f"CPUs: {cpus}\n" in (out / "slurm/1/task-0.log").read_text()
     assert_same_cube(out, study.cube)
+
+
+def test_jobs_that_an_earlier_release_queued_are_replaced(slurm, submit, out, assert_tracked):
+    submit()
+    earlier = slurm.jobs()
+    replace(Submission.read(out / "slurm/1"), version="0.1.0").save()
+    assert "Submitted array job" in submit()
+    assert not set(earlier) & set(slurm.jobs())
+    assert_tracked()

@@ -78,6 +78,13 @@ def _queued_gaps(store: Store, jobs: list[Job]) -> list[Gap]:
     return gaps
 
 
+def _obsolete(store: Store, jobs: list[Job]) -> list[Job]:
+    """Those that another version of simlab queued and that have not begun. They could only fail."""
+    begun = ids_of(job for job in jobs if not job.waiting)
+    earlier = [submission for submission in read_submissions(store) if not submission.can_run]
+    return [job for submission in earlier for job in jobs_of(submission, jobs) if job.id not in begun]
+
+
 def _freeze(study: Study, store: Store, gaps: Sequence[Gap]) -> Submission:
     frozen = Packer().pack(study)
     shares = share_out(study, gaps, task_count(study, settings_of(study), gaps) if gaps else 0)
@@ -162,6 +169,9 @@ def submit(study: Study, store: Store, dry_run: bool = False) -> Submission | li
         asks_queue = not dry_run or (submission_folders(store) and shutil.which("squeue"))
         queue = study_queue(store, [] if dry_run else settings_of(study).clusters)
         jobs = live_jobs(queue) if asks_queue else []
+        if not dry_run and (obsolete := _obsolete(store, jobs)):
+            queue.cancel(obsolete)
+            jobs = [job for job in jobs if job not in obsolete]
         queued = _queued_gaps(store, jobs)
         require(
             is_part_of(study.plan, queued),
