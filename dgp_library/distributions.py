@@ -23,6 +23,16 @@ class Distribution:
         check(0 < self.p < 1, f"p must lie between 0 and 1, not {self.p}.")
 
     @property
+    def unused_settings(self) -> dict[str, str]:
+        """Those that change no draw, each with the reason."""
+        needed = {"df": "t", "p": "bernoulli"}
+        return {
+            name: f"It belongs to kind={kind}, and the kind is {self.kind}. Set kind beside it"
+            for name, kind in needed.items()
+            if kind != self.kind
+        }
+
+    @property
     def mean(self) -> float:
         return self.scale * self.p if self.kind == "bernoulli" else 0.0
 

@@ -48,6 +48,15 @@ class Errors:
         check(len(self.ma) <= _MOST_MA, f"ma takes at most {_MOST_MA} coefficients, not {len(self.ma)}.")
 
     @property
+    def unused_settings(self) -> dict[str, str]:
+        unused = {}
+        if self.kind != "t":
+            unused["df"] = "The errors are normal. Set dgp.errors.kind=t"
+        if self.sigma_ratio == 1:
+            unused["sigma_break_fraction"] = "The variance has no break. Set dgp.errors.sigma_ratio"
+        return unused
+
+    @property
     def variance(self) -> float:
         """The innovations' unconditional variance before any break, with no level effect."""
         return self.sigma**2 / (1 - self.arch - self.garch)

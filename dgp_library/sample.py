@@ -70,7 +70,10 @@ class Sample:
 
 
 class Generator(Protocol):
-    """A frozen dataclass whose fields are the `dgp.` keys. Bad settings raise ValueError."""
+    """A frozen dataclass whose fields are the `dgp.` keys. Bad settings raise ValueError.
+
+    It may have `unused_settings`: the dotted keys that change none of its samples, each with the reason.
+    """
 
     def outline(self, span: Span) -> Outline: ...
 

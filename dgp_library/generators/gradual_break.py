@@ -32,6 +32,10 @@ class GradualBreak:
         check(self.duration >= 0, f"duration cannot be negative, as {self.duration} is.")
         check(0 <= self.predictors <= 100, f"predictors must be from 0 to 100, not {self.predictors}.")
 
+    @property
+    def unused_settings(self) -> dict[str, str]:
+        return {} if self.break_size else dict.fromkeys(("break_fraction", "duration"), "break_size is 0")
+
     def _progress(self, span: Span) -> np.ndarray:
         """(T,): β_t/break_size."""
         since = np.arange(span.size) - break_date(span, self.break_fraction, "break_fraction")

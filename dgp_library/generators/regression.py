@@ -147,6 +147,29 @@ class Regression:
                 truth[term] = float(before)
         return truth
 
+    @cached_property
+    def unused_settings(self) -> dict[str, str]:
+        """Those that change no sample, each with the reason."""
+        unused = {f"errors.{name}": why for name, why in self.errors.unused_settings.items()}
+        named = set(self.model).union(*self._settings_by_term.values())
+        named.update(*(regressor.lags for regressor in self.regressors.values()))
+        for name, regressor in self.regressors.items():
+            unused |= {f"regressors.{name}.{key}": why for key, why in regressor.unused_settings.items()}
+            if name not in named and not regressor.correlation:
+                unused[f"regressors.{name}"] = f"{name} is in neither dgp.coefficients nor dgp.model"
+        before, after = self._regimes
+        if not self.break_size:
+            parts = ("break_fraction", "delta", "change", "breaks", "switching")
+            return unused | dict.fromkeys(parts, "dgp.break_size is 0, so nothing breaks")
+        if (before == after).all():
+            no_break = "The samples have no such break. Set dgp.change.TERM, or dgp.delta"
+            unused["break_fraction"] = no_break
+            if self.delta == 1 and not (self._further_breaks or self._switch):
+                unused["break_size"] = no_break
+        if not (before + self.break_size * by_term(self.change, self._terms)).any():
+            unused["delta"] = "It multiplies the coefficients after the break, and they are all 0"
+        return unused
+
     def _fixed_dates(self, span: Span) -> set[int]:
         """Of the breaks that move a coefficient, and are not at random dates."""
         before, after = self._regimes

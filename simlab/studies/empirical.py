@@ -46,6 +46,7 @@ from simlab.support.settings import (
     merged,
     nested,
     parameters,
+    without_deleted,
 )
 
 # Names that the cube or xarray's `sel` has a use for.
@@ -147,7 +148,7 @@ class EmpiricalResolver(Resolver):
         return dict(groups[label]) if isinstance(groups, Mapping) and label in groups else nested(key, label)
 
     def _horizon(self, labels: Labels) -> int:
-        return convert(int, self._layers(labels)[0].get("horizon", 1), "horizon")
+        return convert(int, without_deleted(self._layers(labels)[0]).get("horizon", 1), "horizon")
 
     def _layers(self, labels: Labels) -> tuple[Settings, Settings]:
         """A cell's settings, and the same without those of its forecaster."""
@@ -163,7 +164,7 @@ class EmpiricalResolver(Resolver):
         return merged(rival, chosen.get(FORECASTER, {}), by_design.get(FORECASTER, {})), rival
 
     def _exercise(self, settings: Settings) -> DataExercise:
-        values = {key: value for key, value in settings.items() if key != "reading"}
+        values = {key: value for key, value in without_deleted(settings).items() if key != "reading"}
         for key in values:
             if key not in parameters(self._kind):
                 valid = {*parameters(self._kind), *self._request.grid, *WHOLE_STUDY, "reading", "data"}

@@ -11,7 +11,6 @@ from contextlib import suppress
 from functools import cache
 
 import xarray as xr
-import yaml
 
 from simlab.results.cube.reading import config_of
 from simlab.results.page.model import Rerun
@@ -19,6 +18,7 @@ from simlab.results.reports.estimators import PERFORMANCE
 from simlab.studies.config.overrides import Sweep, listed, parse_override
 from simlab.studies.config.request import FORECASTER, WHOLE_STUDY, Request, built_in_request
 from simlab.studies.config.search import SearchPath
+from simlab.studies.config.yaml_file import as_yaml
 from simlab.studies.engine.identity import plain
 from simlab.support.errors import SimlabError
 from simlab.support.settings import Setting, Settings, flattened
@@ -30,20 +30,6 @@ _PRESENTATION = ("title", "table", "plot", "published")
 _LONGEST_COMMAND = 400
 _REFERENCE = re.compile(r"(?:.*[/\\])?([^/\\]+\.py):(\w+)")
 _PLAIN_NAME = re.compile(r"\w[\w .+-]*")
-
-
-class _Dumper(yaml.SafeDumper):
-    """Quotes text that simlab, unlike YAML 1.1, would read as a number."""
-
-
-_Dumper.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(r"[-+]?[\d_.]+[eE][-+]?\d+$"), None)
-
-
-def _yaml(settings: Setting) -> str:
-    fresh = json.loads(json.dumps(settings))  # with no object twice, which would make an alias
-    return yaml.dump(
-        fresh, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=100
-    )
 
 
 class RerunFiles:
@@ -83,7 +69,7 @@ class RerunFiles:
     def add_yaml(self, folder: str, name: str, settings: Setting) -> str:
         """A result may come from anyone, so its names cannot lead out of the folder."""
         path = f"{folder}{name if _PLAIN_NAME.fullmatch(name) else 'study'}.yaml"
-        self.files[path] = _yaml(settings)
+        self.files[path] = as_yaml(settings)
         return path
 
     def rerun(self, words: list[str]) -> Rerun:

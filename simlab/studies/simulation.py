@@ -11,14 +11,22 @@ from dgp_library.sample import Generator
 from simlab.results.reports.estimators import lacking
 from simlab.results.reports.spec import PublishedSpec, TableSpec
 from simlab.studies.analyses.parts.user_analysis import UserAnalysis
-from simlab.studies.config.interpolation import LET, check_numbers_are_used, with_environment, with_references
+from simlab.studies.config.changes import changed
+from simlab.studies.config.interpolation import (
+    LET,
+    check_numbers_are_used,
+    with_environment,
+    with_references,
+    with_references_in,
+)
 from simlab.studies.config.method_sets import user_sets_among, with_user_sets
 from simlab.studies.config.overrides import listed, parse_override
-from simlab.studies.config.request import Request, changed
+from simlab.studies.config.request import Request
 from simlab.studies.engine.analysis import Analysis
 from simlab.studies.engine.identity import Keys
 from simlab.studies.grid import Labels, cells, make_dimensions
 from simlab.studies.resolver import Effort, Resolved, Resolver
+from simlab.studies.unused_settings import UnusedSettings
 from simlab.studies.user_generator import UserGenerator
 from simlab.support import catalogue, limits
 from simlab.support.errors import LOG, SimlabError, require, unknown
@@ -35,6 +43,7 @@ from simlab.support.settings import (
     merged,
     parameters,
     refuse_items,
+    without_deleted,
 )
 
 # The keys that the engine reads in each cell.
@@ -76,7 +85,7 @@ def keys_for_others(kind: AnalysisKind, swept: Iterable[AnalysisKind]) -> set[st
     return set().union(*map(_keys_of, swept)) - _keys_of(kind)
 
 
-def _own_generators(settings: Mapping[str, object]) -> dict[str, Settings]:
+def _labelled_generators(settings: Mapping[str, object]) -> dict[str, Settings]:
     return convert(dict[str, dict[str, Any]], settings["dgps"], "dgps")
 
 
@@ -129,14 +138,16 @@ def _check_statistics(asked: list[Setting], analyses: list[Analysis]) -> None:
 class SimulationResolver(Resolver):
     def __init__(self, request: Request) -> None:
         self._request = request
-        self._settings = settings = _with_lists(request)
-        check_numbers_are_used(settings)
+        check_numbers_are_used(request.settings)
+        self._settings = settings = with_references_in(_with_lists(request), parameters(Effort))
+        self._seeds: set[int] = set()
         self._plugins: list[Plugin] = []
         self._from_file = cache(self._load_plugin)
         self._keys = Keys()
         self._analyses: dict[str, Analysis] = {}
         self._fitted: dict[int, Analysis] = {}  # by identity
         self.effort = build(Effort, {name: settings[name] for name in parameters(Effort)}, "")
+        self._unused = UnusedSettings(request)
         taken = ("forecaster", "P", "mse", "infeasible")
         self.dimensions = make_dimensions(settings["grid"], settings["cases"] or {}, taken)
         changes = [change for dimension in self.dimensions for change in dimension.changes.values()]
@@ -154,7 +165,7 @@ class SimulationResolver(Resolver):
     def _check_swept(self, keys: Iterable[str]) -> None:
         for key in keys:
             if key.partition(".")[0] in STUDY_KEYS:
-                hint = f"Write a list as '{key}=[a,b]', and text with a comma as \"{key}='a,b'\"."
+                hint = f'Write a list as "{key}=[a,b]", and text with a comma as "{key}=\'a,b\'".'
                 if key in parameters(Effort):
                     hint = "A comma makes a list, so write a number without one, as in 2500 or 0.01."
                 raise SimlabError(f"{key} takes one value for the whole study; it cannot be swept. {hint}")
@@ -165,7 +176,7 @@ class SimulationResolver(Resolver):
 
     def _read_files(self, variants: list[Settings]) -> dict[tuple[str, str], Settings]:
         """Those of the generators and readings that any cell names."""
-        own, reading = _own_generators(self._settings), variants[0]["reading"]
+        own, reading = _labelled_generators(self._settings), variants[0]["reading"]
         if isinstance(reading, list):
             raise SimlabError(f"reading takes one name.{hint_on(reading, 'reading')}")
         names = [variant["dgp"].get("name") for variant in variants]
@@ -190,17 +201,40 @@ class SimulationResolver(Resolver):
             return [self._with_plugins(item) for item in value]
         return self._from_file(value) if isinstance(value, str) and Plugin.is_one(value) else value
 
-    def _generator_settings(self, settings: Settings) -> Settings:
-        own = dict(settings["dgp"])
-        name = own.pop("name", None)
+    def _design_settings(self, name: Setting, settings: Settings) -> Settings:
+        """Those of the design `name` in its file, then in the reading, then under `dgps`."""
         if name is None or Plugin.is_one(name):
-            require(
-                name or "generator" in own, "The study has no generator. Set dgp=NAME; see `simlab list`."
-            )
-            return {"generator": name} | own
+            return {"generator": name}
         reading = self._files["reading", settings["reading"]].get("dgps", {})
         file = self._files.get(("dgp", str(name)), {})
-        return merged(file, reading.get(str(name), {}), _own_generators(settings).get(str(name), {}), own)
+        return merged(file, reading.get(str(name), {}), _labelled_generators(settings).get(str(name), {}))
+
+    def _generator_settings(self, settings: Settings) -> Settings:
+        given = dict(settings["dgp"])
+        name = given.pop("name", None)
+        has_generator = name is not None or "generator" in given
+        require(has_generator, "The study has no generator. Set dgp=NAME; see `simlab list`.")
+        return without_deleted(merged(self._design_settings(name, settings), given))
+
+    def _inherited(self, settings: Settings) -> Settings:
+        """The generator's settings before any override."""
+        in_file = self._request.file_settings.get("dgp")
+        design = self._design_settings(settings["dgp"].get("name"), settings)
+        return merged(design, in_file if isinstance(in_file, Mapping) else {})
+
+    def written_out(self) -> Settings:
+        """The study's settings, with those that the files of its designs and its executor give."""
+        settings = self._settings | {
+            "executor": self._settings["executor"] | executor_settings(self._request)
+        }
+        if any("reading" in change for dim in self.dimensions for change in dim.changes.values()):
+            return settings  # A design may differ by reading.
+        designs = {
+            name: self._design_settings(name, settings) for group, name in self._files if group == "dgp"
+        }
+        if list(designs) == [str(settings["dgp"].get("name"))]:
+            return settings | {"dgp": self._generator_settings(settings)}
+        return settings | {"dgps": settings["dgps"] | designs}
 
     def _generator(self, settings: Settings) -> Generator:
         values = self._generator_settings(settings)
@@ -262,7 +296,11 @@ class SimulationResolver(Resolver):
         if name not in self._analyses:
             self._analyses[name] = self._analysis(settings)
         analysis = self._analyses[name].fitted_to(generator)
+        if id(analysis) not in self._fitted:
+            self._unused.see_analysis(self._analyses[name], analysis, settings, self._analysis)
+        self._unused.see_generator(generator, lambda: self._inherited(settings))
         self._fitted[id(analysis)] = analysis
+        self._seeds.add(seed)
         return Resolved(analysis, generator, seed)
 
     def _published(self) -> Settings | None:
@@ -281,6 +319,7 @@ class SimulationResolver(Resolver):
         warnings = list(dict.fromkeys(text for analysis in analyses for text in analysis.warnings()))
         asked = listed(request.table(settings).get("statistic"))
         _check_statistics(asked, analyses)
+        self._unused.warn()
         for warning in warnings:
             LOG.warning(f"Warning: {warning}")
         if any(key in request.file_grid for key in request.overridden):
@@ -290,6 +329,7 @@ class SimulationResolver(Resolver):
             files[f"methods/{name}"] = members
         return {key: value for key, value in settings.items() if key not in ("executor", "chunk_size")} | {
             "title": convert(str, settings["title"], "title") or request.name,
+            "seed": min(self._seeds) if isinstance(settings["seed"], str) else settings["seed"],
             "replications": self.effort.replications,
             "table": table,
             "published": self._published(),

@@ -41,6 +41,9 @@ STUDY_KEYS = (
     "chunk_size",
 )
 
+# What Hydra's `~key` leaves in place of a setting that a layer beneath may still give.
+DELETED = "<deleted>"
+
 _type_hints = cache(get_type_hints)
 
 
@@ -113,6 +116,8 @@ def convert(kind: Any, value: Any, where: str) -> Any:
         return tuple(convert(arguments[0], item, where) for item in items)
     if origin is dict:
         group = as_group(value, where)
+        if dataclasses.is_dataclass(arguments[1]):  # Null removes a named part, such as a break.
+            group = {key: item for key, item in group.items() if item is not None}
         return {str(key): convert(arguments[1], item, f"{where}.{key}") for key, item in group.items()}
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
         return value if isinstance(value, kind) else build(kind, value, where)
@@ -140,7 +145,7 @@ def refuse_items(value: Any, key: str) -> None:
     if _names_items(value):
         raise SimlabError(
             f"{key}.{next(iter(value))} changes one item of a list, but no list is given for {key}. "
-            f"Give the whole list, as in '{key}=[A,B]'."
+            f'Give the whole list, as in "{key}=[A,B]".'
         )
 
 
@@ -155,7 +160,7 @@ def hint_on(value: object, key: str) -> str:
     if key.partition(".")[0] in STUDY_KEYS:
         return " It takes one value for the whole study." * is_list
     if re.fullmatch(r"-?[\d.]+((:|\.\.)-?[\d.]+)+", text):
-        return f" To sweep it in a study, write '{key}=range(START,STOP,STEP)', which excludes STOP."
+        return f' To sweep it in a study, write "{key}=range(START,STOP,STEP)", which excludes STOP.'
     if re.fullmatch(r"-?[\d.]+(, *-?[\d.]+)+", text):
         return f" A decimal has a point, and a list in a file has brackets: [{text}], under `grid`."
     if not isinstance(value, list | tuple | range):
@@ -224,6 +229,18 @@ def flattened(settings: Mapping[str, Any], prefix: str = "") -> Settings:
     return flat
 
 
-def with_name(group: Mapping[str, Any], name: object) -> Settings:
-    """After `dgp=NAME`. Settings written for an inline generator mean nothing to the one that replaces it."""
-    return {**({} if "generator" in group else group), "name": name}
+def without(settings: Any, key: str) -> Any:
+    """A group without the dotted `key`, or a list without the item of that name."""
+    head, _, rest = key.partition(".")
+    if isinstance(settings, list | tuple):
+        return [without(item, key) for item in settings if item != key]
+    if not isinstance(settings, Mapping):
+        return settings
+    kept = {name: item for name, item in settings.items() if str(name) != key}
+    return {name: without(item, rest) if str(name) == head else item for name, item in kept.items()}
+
+
+def without_deleted(settings: Mapping[str, Any]) -> Settings:
+    """Once all layers are merged."""
+    kept = {key: item for key, item in settings.items() if not (isinstance(item, str) and item == DELETED)}
+    return {key: without_deleted(item) if type(item) is dict else item for key, item in kept.items()}

@@ -17,16 +17,22 @@ from simlab.results.outputs import write_report
 from simlab.results.reports.api import joint_verdict
 from simlab.studies.building import build_study
 from simlab.studies.compiling_ahead import compiling_ahead
+from simlab.studies.config.interpolation import with_references
+from simlab.studies.config.overrides import matching
 from simlab.studies.config.request import make_request, make_requests
+from simlab.studies.config.search import SearchPath
+from simlab.studies.config.yaml_file import as_yaml
 from simlab.studies.directories import RESULTS, Reproduced, run_in, run_with_reports, store_for
 from simlab.studies.engine.estimate import describe_work
+from simlab.studies.engine.identity import plain
 from simlab.studies.engine.plan import Plan
 from simlab.studies.engine.runner import run_study
 from simlab.studies.engine.store import Store
+from simlab.studies.simulation import SimulationResolver
 from simlab.support.errors import require, require_among
 from simlab.support.files import bundled
 from simlab.support.notebook import verbatim
-from simlab.support.settings import Settings, convert
+from simlab.support.settings import STUDY_KEYS, Settings, convert
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -91,6 +97,18 @@ def run_stored(
         store = store_for(study, out)
         run_in(study, store)
     return study.plan, store
+
+
+def configuration(
+    experiment: str | None, overrides: Sequence[str], config_dir: str | None, resolve: bool
+) -> str:
+    """The study's settings as YAML, after the overrides, with its designs written out. Nothing is run."""
+    request = make_request(experiment, overrides, config_dir=config_dir)
+    settings = request.settings if request.is_empirical else SimulationResolver(request).written_out()
+    if resolve:
+        whole = {key: value for key, value in settings.items() if key in STUDY_KEYS}
+        settings = whole | with_references({key: settings[key] for key in settings if key not in whole})
+    return as_yaml(plain(settings))
 
 
 def dry_run(
@@ -170,6 +188,8 @@ def reproductions(
     """As `reproduce`, giving each as it is done. All are checked before the first is run."""
     names = [experiments] if isinstance(experiments, str | Path) else experiments
     names = names or (bundled("experiments") / "default.txt").read_text(encoding="utf-8").split()
+    choices = SearchPath.of(config_dir).choices
+    names = [name for text in names for name in matching("experiment", str(text), choices)]
     studies = [build_study(request) for request in make_requests(names, overrides, settings, config_dir)]
     with compiling_ahead(studies):
         stores = [store_for(study, Path(out, study.plan.name) if out else None) for study in studies]

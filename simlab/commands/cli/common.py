@@ -30,7 +30,7 @@ def experiments_and_overrides(words: list[str]) -> tuple[list[str], list[str]]:
     for word in words:
         key, equals, value = word.partition("=")
         if key.lstrip("+") == "experiment" and equals:
-            experiments += [value] if os.path.exists(value) else value.split(",")
+            experiments += [value] if os.path.exists(value) or value.startswith("glob(") else value.split(",")
         elif (equals and not os.path.exists(word)) or word.startswith("~"):
             overrides.append(word)
         else:

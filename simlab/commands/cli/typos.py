@@ -3,15 +3,21 @@
 import argparse
 import os
 import re
-import shlex
 from collections.abc import Sequence
 from difflib import get_close_matches
 
 from simlab.support.errors import SimlabError, unknown
 from simlab.support.synonyms import simlab_names
+from simlab.support.terminal import command_line, quoted
 
 _FLAG = re.compile(r"--?[^\W\d]")
 _THOUSANDS = re.compile(r"(?<=\d),(?=0\d\d\b)")
+_HYDRAS_FLAGS = {
+    "--config-name": "Name the experiment, or its file: experiment=NAME.",
+    "--config-path": "Write --config-dir DIR.",
+    "--cfg": "`simlab run ... --cfg job` prints a study's settings.",
+    "--info": "`simlab list` shows the groups, and `simlab run ... --cfg job` a study's settings.",
+}
 
 
 def _flags(parser: argparse.ArgumentParser) -> list[str]:
@@ -31,7 +37,7 @@ def _space_in_list(words: Sequence[str]) -> str | None:
             joined[-1] += word
         else:
             joined.append(word)
-    mended = shlex.join(word for word in joined if word not in words)
+    mended = command_line(word for word in joined if word not in words)
     return f"A space beside a comma ends the list. Write {mended}" if mended else None
 
 
@@ -49,7 +55,7 @@ def _flag_as_key(parser: argparse.ArgumentParser, words: Sequence[str]) -> str |
         action = parser._option_string_actions.get(before)
         is_flags_value = action is not None and action.nargs != 0
         if equals and flag in _flags(parser) and not is_flags_value and not os.path.exists(word):
-            return f"{key} is a flag of `{parser.prog}`, not a key. Write {flag} {shlex.quote(value)}"
+            return f"{key} is a flag of `{parser.prog}`, not a key. Write {flag} {quoted(value)}"
     return None
 
 
@@ -68,6 +74,8 @@ def not_understood(
             f"with no spaces, and put text in quotes. See `{parser.prog} --help`."
         )
     flag, _, value = extra.partition("=")
+    if takes_keys and flag in _HYDRAS_FLAGS:
+        return SimlabError(f"`{parser.prog}` has no flag {flag}. {_HYDRAS_FLAGS[flag]}")
     flags = _flags(parser)
     is_short = len(flag) == 2 and not simlab_names(flag)  # -T and -n are keys
     is_misspelt = is_short or get_close_matches(flag, flags, cutoff=0.75)
@@ -78,5 +86,5 @@ def not_understood(
         value = following[0] if following and _is_value(following[0]) else "VALUE"
     key = flag.lstrip("-").replace("-", "_")
     key = next((name for name in simlab_names(key) if name in ("replications", "sample_size", "seed")), key)
-    setting = shlex.quote(f"{key}={value}")
+    setting = quoted(f"{key}={value}")
     return SimlabError(f"{flag} is not a flag. A study's settings take no dashes: write {setting}")

@@ -148,11 +148,8 @@ class _Composer:
         entries = _defaults(file)
         for entry in entries:
             key = entry.folder(folder), entry.final_package(folder, package)
-            if (
-                "override" in entry.keywords
-                and key not in self._overrides
-                and not key[0].startswith("hydra/")
-            ):
+            is_override = "override" in entry.keywords and not key[0].startswith("hydra/")
+            if is_override and key not in self._overrides:
                 self._overrides[key] = entry.options
                 self.unmatched.add(key)
         by_place = {}

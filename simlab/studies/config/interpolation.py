@@ -5,9 +5,8 @@ Nothing in a formula is executed.
 
 import ast
 import math
-import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -19,12 +18,11 @@ from omegaconf import Container, DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from simlab.data.readers.formulas import Term, Vocabulary, evaluate, leaves
-from simlab.studies.config.spelling import as_word, interpreted
+from simlab.studies.config.spelling import VARIABLE, from_environment
 from simlab.support import limits
 from simlab.support.errors import SimlabError, require, unknown
 from simlab.support.settings import Setting, Settings, as_group, brief, flattened
 
-_VARIABLE = re.compile(r"(\\?)\$\{\s*oc\.env:\s*(\w+)\s*(?:,([^{}]*))?\}")
 _ABSENT = object()
 # An unescaped `${...}` with no other inside it.
 _INNERMOST = re.compile(r"""(?<!\\)((?:\\\\)*)(\$\{(?:[^${}'"]|'[^'$]*'|"[^"$]*"|\{[^${}]*\})*\})""")
@@ -231,6 +229,16 @@ def with_references(settings: Settings) -> Settings:
     return {key: value for key, value in filled.items() if key != LET}
 
 
+def with_references_in(settings: Settings, keys: Iterable[str]) -> Settings:
+    """`settings` with the `${...}` of `keys` filled in, which hold for the whole study and see only `let`."""
+    wanted = {key: settings[key] for key in keys if "${" in str(settings[key])}
+    if not wanted:
+        return settings
+    unswept = {name: item for name, item in named_numbers(settings).items() if "${" not in str(item)}
+    unswept = {name: item for name, item in unswept.items() if f"{LET}.{name}" not in settings["grid"]}
+    return settings | with_references(wanted | {LET: unswept})
+
+
 def _filled(settings: Settings) -> Settings:
     filling = _Filling()
     _FILLING.set(filling)
@@ -244,7 +252,7 @@ def _filled(settings: Settings) -> Settings:
 
 
 def with_environment(value: Setting, key: str) -> Setting:
-    """`value` with each `${oc.env:NAME}` or `${oc.env:NAME,DEFAULT}` filled in, as if typed there.
+    """`value` with each `${oc.env:NAME}` or `${oc.env:NAME,DEFAULT}` within its text filled in.
 
     Any other `${...}` is left for the job's shell.
     """
@@ -255,18 +263,15 @@ def with_environment(value: Setting, key: str) -> Setting:
     if not isinstance(value, str):
         return value
     require(
-        "${oc." not in _VARIABLE.sub("", value),
+        "${oc." not in VARIABLE.sub("", value),
         f"{key} takes ${{oc.env:NAME}} or ${{oc.env:NAME,DEFAULT}}, not {value}.",
     )
-    filled = _VARIABLE.sub(lambda reference: _variable(reference, key), value)
-    return interpreted(as_word(filled), key) if _VARIABLE.fullmatch(value) else filled
+    return VARIABLE.sub(lambda reference: _variable(reference, key), value)
 
 
 def _variable(reference: re.Match[str], key: str) -> str:
-    escaped, name, default = reference.groups()
-    if escaped:
-        return reference[0].removeprefix("\\")
-    if name in os.environ:
-        return os.environ[name]
-    require(default is not None, f"{key} needs the environment variable {name}, which is not set.")
-    return re.sub(r"""^(['"])(.*)\1$""", r"\2", default.strip())
+    escaped, name, _ = reference.groups()
+    text = reference[0].removeprefix("\\") if escaped else from_environment(reference)
+    if text is None:
+        raise SimlabError(f"{key} needs the environment variable {name}, which is not set.")
+    return text

@@ -2,18 +2,27 @@
 
 import itertools
 import math
+import random
 import re
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import ChoiceSweep, Override, QuotedString, RangeSweep
+from hydra.core.override_parser.types import (
+    ChoiceSweep,
+    Glob,
+    Override,
+    OverrideType,
+    QuotedString,
+    RangeSweep,
+)
 from hydra.errors import HydraException
 
 from simlab.studies.config.spelling import PHRASE_LISTS, PHRASES, Unquoted, Written, as_word, interpreted
 from simlab.support import limits
 from simlab.support.errors import SimlabError, require
-from simlab.support.settings import Setting, brief
+from simlab.support.settings import DELETED, Setting, brief
 
 # File names, which the grammar would reject or alter.
 _LITERAL = ("data", "experiment")
@@ -26,6 +35,11 @@ _TOKEN = re.compile(
     r"""|'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|\\[\\()]|\w+|.""",
     re.DOTALL,
 )
+_SWEEP = re.compile(r"((int|float)\()?(range|choice|sort|shuffle|tag)\(")
+_RANGE = re.compile(r"\brange\s*\([^()]*\)")
+
+# The names among which `glob(...)` picks, for a key.
+Choices = Callable[[str], Iterable[str]]
 
 
 @dataclass(frozen=True)
@@ -107,22 +121,46 @@ def _range(sweep: RangeSweep, text: str) -> list[Setting]:
     return [_rounded(value if abs(value) > 1e-12 * abs(step) else 0 * value) for value in values]
 
 
-def _value(key: str, text: str, empirical: bool = False) -> Setting | Sweep:
+def _as_choice(call: re.Match[str]) -> str:
+    return f"choice({','.join(map(repr, listed(_value('range', call[0]))))})"
+
+
+def _matches(key: str, glob: Glob, choices: Choices | None) -> list[Setting]:
+    names = list(choices(key)) if choices else []
+    require(names, f"glob(...) picks among names, such as those of dgp or methods, and {key} has none.")
+    found: list[Setting] = [*glob.filter(names)]
+    require(found, f"No {key} matches glob({','.join(glob.include)}). Valid choices: {', '.join(names)}.")
+    return found
+
+
+def _value(key: str, text: str, empirical: bool = False, choices: Choices | None = None) -> Setting | Sweep:
+    if _SWEEP.match(text.lstrip()) and "sort" in text:
+        text = _RANGE.sub(_as_choice, text)  # Hydra 1.3 reverses a range into other values.
     parsed = _Parsed(key, text)
-    value, key = parsed.override.value(), key.lstrip("~")
+    override, value = parsed.override, parsed.override.value()
 
     def setting(element: object) -> Setting:
         return _rounded(interpreted(parsed.written(element), key, empirical))
 
-    if parsed.override.is_delete():
-        return None
-    if not parsed.override.is_sweep_override():
+    require(override.type == OverrideType.CHANGE, f"{key} takes the whole list, as in {key}=[A,B].")
+    if not override.is_sweep_override():
         return setting(value)
+    if isinstance(value, Glob):
+        return Sweep(_matches(key, value, choices))
     if isinstance(value, RangeSweep):
-        return Sweep(_range(value, f"{key}={text}"))
-    if not isinstance(value, ChoiceSweep):
-        raise SimlabError(f"'{key}={text}' is not a list or a range.")
-    return Sweep([setting(element) for element in value.list])
+        values = _range(value, f"{key}={text}")
+    elif isinstance(value, ChoiceSweep):
+        values = [setting(element) for element in value.list]
+    else:
+        raise SimlabError(f"'{key}={text}' is not a list or a range. Write range(START,STOP,STEP).")
+    if value.shuffle:
+        random.Random(0).shuffle(values)  # The same command must give the same cube.
+    return Sweep(values)
+
+
+def matching(key: str, text: str, choices: Choices) -> list[str]:
+    """The names that `text` stands for: itself, unless it is a `glob(...)`."""
+    return list(map(str, listed(_value(key, text, choices=choices)))) if text.startswith("glob(") else [text]
 
 
 def _phrase(key: str, text: str) -> Setting:
@@ -135,7 +173,9 @@ def _phrase(key: str, text: str) -> Setting:
     return interpreted(as_word(text.strip()), key)
 
 
-def parse_override(text: str, empirical: bool = False) -> tuple[str, Setting | Sweep]:
+def parse_override(
+    text: str, empirical: bool = False, choices: Choices | None = None
+) -> tuple[str, Setting | Sweep]:
     """The key, and its value or `Sweep`. An `empirical` study has further keys that hold text.
 
     >>> parse_override("dgp.delta=0.1,0.5")
@@ -146,6 +186,8 @@ def parse_override(text: str, empirical: bool = False) -> tuple[str, Setting | S
     key, equals, rest = text.partition("=")
     require(equals or text.startswith("~"), f"'{text}' is not an override. Write KEY=VALUE, as in seed=1.")
     key = key.lstrip("+")
+    if key.startswith("~"):
+        return key[1:], DELETED
     if equals and (key in _LITERAL or (empirical and _FORMULA.match(f"{key}={rest}"))):
         return key, rest
     is_one_line = PHRASE_LISTS.fullmatch(key) and not rest.lstrip().startswith("[")
@@ -154,12 +196,12 @@ def parse_override(text: str, empirical: bool = False) -> tuple[str, Setting | S
             return key, _value(key, rest, empirical)
     if is_one_line or PHRASES.fullmatch(key):
         return key, _phrase(key, rest)
-    return key.lstrip("~"), _value(key, rest, empirical)
+    return key, _value(key, rest, empirical, choices)
 
 
 def listed(values: Setting | Sweep) -> list[Setting]:
     """The values of a grid key in YAML or Python: a list, one value, or text such as "range(1,5)"."""
-    if isinstance(values, str) and values.startswith("range("):
+    if isinstance(values, str) and _SWEEP.match(values):
         values = _value("values", values)
     if isinstance(values, Sweep):
         return values.values

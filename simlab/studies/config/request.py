@@ -1,30 +1,31 @@
 """What the user asked for: an experiment's settings with the overrides laid over them."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from simlab.studies.config.overrides import Sweep, listed, parse_override
+from simlab.studies.config import hydra_keys
+from simlab.studies.config.changes import changed
+from simlab.studies.config.overrides import Sweep, listed, matching, parse_override
 from simlab.studies.config.search import SearchPath
-from simlab.support.errors import SimlabError, require
+from simlab.studies.config.spelling import interpreted
+from simlab.studies.config.yaml_file import read_yaml
+from simlab.support.errors import LOG, SimlabError, require
 from simlab.support.files import bundled
 from simlab.support.settings import (
+    DELETED,
     Setting,
     Settings,
     as_group,
-    brief,
     check_size,
     convert,
     flattened,
-    merged,
-    nested,
-    with_name,
+    without,
 )
 
-# Given as a bare name, these choose a file from the group of that name in conf/.
-_GROUPS = ("dgp", "executor")
 # In a group of settings for `dgp`, either of these makes it a generator of its own.
 _GENERATOR_KEYS = ("name", "generator")
 
@@ -78,6 +79,23 @@ class Request:
         """Where the experiment's plug-in files are looked for first."""
         return self.file.parent if self.file else Path()
 
+    def choices(self, key: str) -> list[str]:
+        """The names among which `glob(...)` picks."""
+        labels = as_group(self.settings["dgps"], "dgps") if key == "dgp" else self.grid.get(key, ())
+        return list(dict.fromkeys([*self.search.choices(key), *map(str, labels)]))
+
+    def given(self) -> Settings:
+        """What the user wrote, in a file or over it, by dotted key. Of a sweep, its first value."""
+        written = {}
+        if self.file and not self.file.is_relative_to(bundled("experiments")):
+            written = as_group(interpreted(read_yaml(self.file).content) or {}, str(self.file))
+        given = {}
+        for place, value in (flattened(written) | flattened(self.changes)).items():
+            key = re.sub(r"^(grid|cases\.[^.]+|hydra\.sweeper\.params)\.", "", place)
+            key = re.sub(r"^dgps\.[^.]+\.", "dgp.", key)
+            given[key] = self.grid[key][0] if self.grid.get(key) else value
+        return given
+
     def set(self, key: str, value: Setting | Sweep) -> None:
         """Lay one override over the settings. `key` is dotted, as in `dgp.delta`.
 
@@ -102,6 +120,18 @@ class Request:
 
     def override(self, key: str, value: Setting | Sweep) -> None:
         """As `set`, for what the user typed."""
+        key = key.removeprefix(hydra_keys.SWEEP)
+        if hydra_keys.is_hydras(key):
+            return require(hydra_keys.is_usual(key, value), hydra_keys.no_effect(key))
+        if isinstance(value, str) and value == DELETED:
+            return self._delete(key.removeprefix("grid."))
+        for deleted in (name for name, change in self.changes.items() if change is DELETED):
+            require(
+                not key.startswith(f"{deleted}."),
+                f"~{deleted} deletes {key} too. Delete only its other parts.",
+            )
+        if isinstance(value, str):
+            value = interpreted(value, key, self.is_empirical)
         if key == "data":
             self.data += [file for file in _files(value) if file not in self.data]
             return
@@ -113,6 +143,30 @@ class Request:
             value = Sweep(_analyses(value))
         self.changes[key] = value
         self.set(key, value)
+
+    def _delete(self, key: str) -> None:
+        """Hydra's `~key`, after which its default holds."""
+        if self.is_empirical and key == "reading":
+            return self.override(key, _defaults()[key])
+        require(
+            not (self.is_empirical and key in self.grid), f"{key} is a dimension. Give its labels: {key}=A,B."
+        )
+        before = self.settings
+        self.settings = _defaults() | without(before, key)
+        self.settings["grid"] = {
+            name: values for name, values in self.grid.items() if not _is_within(name, key)
+        }
+        self.file_grid = [name for name in self.file_grid if name in self.grid]
+        self.changes = {name: value for name, value in self.changes.items() if not _is_within(name, key)}
+        # A design's file, or a reading, is read only later.
+        if self.is_empirical and key.partition(".")[0] not in (*WHOLE_STUDY, *SIMULATION_ONLY):
+            self.changes[key] = DELETED
+        elif key.startswith("dgp.") and "generator" not in self.settings["dgp"]:
+            self.changes[key] = DELETED
+            self.settings = changed(self.settings, {key: DELETED})
+        elif repr(without(before, key)) == repr(before) and self.grid == before["grid"]:
+            return LOG.warning(f"Warning: ~{key} has no effect, since {self.name} does not set {key}.")
+        self.overridden.append(key)
 
     def _on_real_data(self, key: str, value: Setting | Sweep) -> tuple[str, Setting | Sweep]:
         """There any list sweeps, unless its key takes a list, and `methods` are the forecasters."""
@@ -169,6 +223,14 @@ class Request:
         self.settings = changed(self.settings, {key: value})
 
 
+def _defaults() -> Settings:
+    return changed({}, SearchPath(()).read(bundled("conf") / "simlab.yaml"))
+
+
+def _is_within(key: str, group: str) -> bool:
+    return f"{key}.".startswith(f"{group}.")
+
+
 def _is_new_generator(key: str, value: Setting) -> bool:
     return key == "dgp" and isinstance(value, Mapping) and any(name in value for name in _GENERATOR_KEYS)
 
@@ -193,43 +255,15 @@ def _files(value: object) -> list[Path]:
     return parts if not whole.exists() and any(part.is_file() for part in parts) else [whole]
 
 
-def _method_items(methods: Setting) -> list[Setting]:
-    return list(methods.split(",")) if isinstance(methods, str) else listed(methods)
-
-
-def _with_definitions(methods: Setting, earlier: Setting) -> Setting:
-    """`methods=small,large` picks among the labels that the `earlier` methods define."""
-    groups = [item for item in _method_items(earlier) if isinstance(item, Mapping)]
-    if not groups:
-        return methods
-    items: list[Setting] = []
-    for item in _method_items(methods):
-        defined = [{item: group[item]} for group in groups if isinstance(item, str) and item in group]
-        items += defined or [item]
-    return items
-
-
-def changed(settings: Mapping[str, Setting], changes: Mapping[str, Setting]) -> Settings:
-    """`settings` with dotted keys set. `dgp=NAME` and `executor=NAME` set that group's `name`."""
-    result: Settings = dict(settings)
-    # A group's name comes first, or it could discard a change that was meant for it.
-    for key, value in sorted(changes.items(), key=lambda change: change[0] not in _GROUPS):
-        if key in _GROUPS and not isinstance(value, Mapping):
-            require(not isinstance(value, list), f"{key} takes one name here, not {brief(value)}.")
-            result[key] = with_name(result.get(key, {}), value)
-        elif key == "methods":
-            result[key] = _with_definitions(value, result.get(key, []))
-        elif key.startswith("methods."):  # A later entry for a label adds to its earlier ones.
-            result["methods"] = [*_method_items(result.get("methods", [])), nested(key, value)["methods"]]
-        else:
-            result = merged(result, nested(key, value))
-    return result
-
-
-def _from_experiment(name: str, defaults: Settings, search: SearchPath) -> Request:
+def _from_experiment(name: str, search: SearchPath) -> Request:
     file = search.experiment(name)
-    request = Request(file.stem, defaults, search.with_folder(file.parent), file)
+    request = Request(file.stem, _defaults(), search.with_folder(file.parent), file)
     request.file_settings = request.search.read(file)
+    hydras = {
+        key: request.file_settings.pop(key)
+        for key in list(request.file_settings)
+        if hydra_keys.is_hydras(key)
+    }
     settings = dict(request.file_settings)
     grid = as_group(settings.pop("grid", None) or {}, "grid")
     if request.is_empirical:
@@ -244,6 +278,10 @@ def _from_experiment(name: str, defaults: Settings, search: SearchPath) -> Reque
     request.set("grid", grid)
     request.settings = changed(request.settings, settings)
     request.file_grid, request.overridden = list(request.grid), []
+    for key, value in hydra_keys.sweep_in(hydras, request.is_empirical, request.choices).items():
+        (request.override if request.is_empirical else request.set)(key, value)
+    if not request.is_empirical:
+        request.file_grid, request.overridden = list(request.grid), []
     return request
 
 
@@ -282,10 +320,13 @@ def _request(
     for key, _, name in (text.partition("=") for text in overrides):
         if key.lstrip("+") == "experiment":
             experiment = name
-    request = Request("study", changed({}, search.read(bundled("conf") / "simlab.yaml")), search)
-    if experiment is not None:
-        request = _from_experiment(str(experiment), request.settings, search)
-    parsed = [parse_override(text, request.is_empirical) for text in overrides]
+    if experiment is None:
+        request = Request("study", _defaults(), search)
+    else:
+        names = matching("experiment", str(experiment), search.choices)
+        require(len(names) == 1, f"One experiment at a time, not {', '.join(names)}. See `simlab reproduce`.")
+        request = _from_experiment(names[0], search)
+    parsed = [parse_override(text, request.is_empirical, request.choices) for text in overrides]
     ordered = _groups_first(parsed, keywords)
     if _adjusts_named_design(ordered) and "generator" in request.settings["dgp"]:
         request.settings["dgp"] = {}  # now, so that those settings are not discarded with it

@@ -42,6 +42,14 @@ class SearchPath:
     def options(self, group: str) -> dict[str, Path]:
         return yaml_files(bundled("conf") / group) | self.user_options(group)
 
+    def choices(self, key: str) -> list[str]:
+        """The names that the setting `key` can take, if it is a group."""
+        if key == "methods":
+            from simlab.forecasting.registry import method_names  # It loads Numba.
+
+            return list(method_names())
+        return sorted(self.experiments() if key == "experiment" else self.options(key))
+
     def experiment(self, name: str) -> Path:
         """The file of an experiment given by its name, its path with or without the suffix, or its folder."""
         known, path = self.experiments(), Path(name)
@@ -63,7 +71,6 @@ class SearchPath:
     def read(self, file: Path) -> Settings:
         """The settings of an experiment's file, with those of the files that it includes."""
         written = compose(self._everywhere, file)
-        written.pop("hydra", None)
         return as_group(interpreted(written, empirical="empirical" in written), str(file))
 
     def option(self, group: str, option: str) -> Settings:

@@ -3,8 +3,10 @@
 YAML reads `no` as false, `010` as 8 and `30:00` as 1800, and Hydra's grammar has habits of its own. So both
 readers keep such a word as `Unquoted`, and `interpreted` chooses once the whole key is known:
 `heteroskedastic: no` is false, while a case called `no` and `executor.account: 010` stay as typed.
+A value that is `${oc.env:NAME}` is read as if the variable's text were typed there.
 """
 
+import os
 import re
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
@@ -81,6 +83,13 @@ _WORD_OPTIONS = _keys(
     r"|nodelist|exclude|chdir|export|mail.user|mcs.label|kill.on.invalid.dep)"
 )
 _DECIMAL = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?")
+VARIABLE = re.compile(r"(\\?)\$\{\s*oc\.env:\s*(\w+)\s*(?:,([^{}]*))?\}")
+
+
+def from_environment(reference: re.Match[str]) -> str | None:
+    """What a match of `VARIABLE` stands for. None if it is not set, and has no default."""
+    _, name, default = reference.groups()
+    return os.environ.get(name, default and re.sub(r"""^(['"])(.*)\1$""", r"\2", default.strip()))
 
 
 def interpreted(written: Written, key: str = "", empirical: bool = False) -> Setting:
@@ -99,7 +108,7 @@ def _inner_key(key: str, name: object, item: Written) -> str:
         return ""
     if key == "dgps":
         return "dgp"
-    if key in ("", "grid") or (key == "dimensions" and not isinstance(item, Mapping)):
+    if key in ("", "grid", "hydra.sweeper.params") or (key == "dimensions" and not isinstance(item, Mapping)):
         return str(name).removeprefix("grid.")
     return f"{key}.{name}"
 
@@ -118,6 +127,9 @@ class _Interpreter:
     empirical: bool
 
     def setting(self, written: Written, key: str) -> Setting:
+        variable = isinstance(written, str) and VARIABLE.fullmatch(written)
+        if variable and not variable[1] and (text := from_environment(variable)) is not None:
+            written = as_word(text)
         if isinstance(written, Unquoted):
             return written.text if self._is_text(written, key) else written.value
         if isinstance(written, list):

@@ -1,4 +1,4 @@
-"""Read one YAML file in any Unicode encoding. Its size is checked before its aliases are written out."""
+"""Read and write YAML. A file's size is checked before its aliases are written out."""
 
 import json
 import re
@@ -13,6 +13,7 @@ import yaml
 from simlab.studies.config.spelling import Unquoted, Written
 from simlab.support import limits
 from simlab.support.errors import SimlabError, require
+from simlab.support.settings import Setting
 
 if TYPE_CHECKING or not yaml.__with_libyaml__:
     from yaml import SafeLoader
@@ -148,3 +149,17 @@ def read_yaml(file: Path) -> YamlFile:
     except (SimlabError, yaml.YAMLError) as error:
         reason = re.sub(r'\s*in "<unicode string>",', " at", str(error))
         raise SimlabError(f"Cannot read the configuration in {file}. {reason}") from None
+
+
+class _Dumper(yaml.SafeDumper):
+    """Quotes text that simlab, unlike YAML 1.1, would read as a number."""
+
+
+_Dumper.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(r"[-+]?[\d_.]+[eE][-+]?\d+$"), None)
+
+
+def as_yaml(settings: Setting) -> str:
+    fresh = json.loads(json.dumps(settings))  # with no object twice, which would make an alias
+    return yaml.dump(
+        fresh, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=100
+    )
