@@ -22,7 +22,7 @@ from simlab.studies.calibration.design import FURTHER_BREAKS, FittedDesign, firs
 from simlab.studies.calibration.findings import SAMPLES, Findings, compared_moments
 from simlab.studies.calibration.predictors import netting_weights
 from simlab.studies.calibration.specification import choose_specification, lag_choices
-from simlab.studies.calibration.study_file import printable, study_text, term_names, wrapped
+from simlab.studies.calibration.study_file import paragraph_lines, printable, study_text, term_names
 from simlab.support.errors import LOG, SimlabError, require
 from simlab.support.hints import Data
 from simlab.support.notebook import Displayed, stacked, tabular
@@ -168,8 +168,10 @@ def _summary(findings: Findings, source: str) -> tuple[list[str], str]:
     above = [*fitted, "", f"The data, and {SAMPLES} samples of the fitted design:"]
     table = findings.moments.to_string(float_format="{:.4g}".format, col_space=10)
     cautions = ["", *(f"Caution: {note}" for note in findings.cautions())]
-    below = wrapped([*cautions, f"Sweep: {findings.sweep()}", _CLAIM])
-    printed = stacked([*wrapped(above), tabular(findings.moments.map("{:.4g}".format), table), *below])
+    below = paragraph_lines([*cautions, f"Sweep: {findings.sweep()}", _CLAIM])
+    printed = stacked(
+        [*paragraph_lines(above), tabular(findings.moments.map("{:.4g}".format), table), *below]
+    )
     return [source, *above, *table.splitlines(), *cautions, _CLAIM], printed
 
 

@@ -2,12 +2,12 @@
 
 import math
 import re
-import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 
 import yaml
 
 from simlab.support.settings import Setting, Settings
+from simlab.support.terminal import wrapped
 
 # What the generator, YAML or the command line would take for something else.
 _RESERVED = re.compile(r"(?i)intercept|ar\d+|y|n|yes|no|on|off|true|false|null|none|nan|inf|\d.*|")
@@ -35,17 +35,11 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
-def wrapped(paragraphs: Iterable[str], prefix: str = "") -> list[str]:
+def paragraph_lines(paragraphs: Iterable[str], prefix: str = "") -> list[str]:
     """Lines that each start with `prefix`. One that fits keeps its spaces, so a table stays aligned."""
     lines = []
     for paragraph in paragraphs:
-        parts = textwrap.wrap(
-            printable(paragraph),
-            _WIDTH - len(prefix),
-            subsequent_indent="  ",
-            break_long_words=False,
-            break_on_hyphens=False,
-        )
+        parts = wrapped(printable(paragraph), _WIDTH - len(prefix))
         lines += [(prefix + part).rstrip() for part in parts or [""]]
     return lines
 
@@ -63,7 +57,7 @@ def _lines(group: Settings, comments: Mapping[str, list[str]], parent: str = "")
         path = parent + key
         if not parent and (path in comments or path in _GROUPS):
             lines.append("")
-        lines += wrapped(comments.get(path, []), f"{indent}# ")
+        lines += paragraph_lines(comments.get(path, []), f"{indent}# ")
         if path in _GROUPS:
             lines += [f"{indent}{key}:", *_lines(value, comments, f"{path}.")]
         else:
