@@ -90,6 +90,20 @@ def test_windows_and_heads(k):
             close(past.heads.rss[r, j], rss(y[:r], Z[:r]))
 
 
+@every_scheme
+@every_k
+def test_recursive_residuals(k, scheme):
+    past = views(*batch(k), 3, scheme=scheme)[-1]
+    assert past.recursive_residuals.shape == (past.t - k, N)
+    for j in (0, 1, 9):
+        y, Z = past.y[:, j], with_intercept(past.X[:, :, j])
+        for i in range(k, past.t):
+            error = y[i] - Z[i] @ coefficients(y[:i], Z[:i])
+            gain = rss(y[: i + 1], Z[: i + 1]) - rss(y[:i], Z[:i])
+            found = past.recursive_residuals[i - k, j]
+            assert found**2 == pytest.approx(gain, abs=1e-9) and found * error >= 0
+
+
 def assert_fit_is_least_squares(past, weights=None, columns=None, ridge=0):
     fit = past.ols(weights, columns, ridge)
     chosen = list(range(len(past.x_next))) if columns is None else columns
@@ -169,7 +183,7 @@ def everything(past):
     fit = past.ols(np.arange(past.t))
     arrays = [past.y, past.X, past.x_next, past.windows.forecast, past.windows.rss, past.heads.rss]
     arrays += [fit.forecast, fit.coefficients, fit.rss, fit.residuals, fit.leverage, past.ols(ridge=1).rss]
-    return [*arrays, past.forecast("dls"), past.forecast("dmsfe", trim=0.3)]
+    return [*arrays, past.recursive_residuals, past.forecast("dls"), past.forecast("dmsfe", trim=0.3)]
 
 
 @every_scheme

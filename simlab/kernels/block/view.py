@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from simlab.kernels.block.arrays import sealed_copy
 from simlab.kernels.block.block import Block, Rows
 from simlab.kernels.block.least_squares import ForecastingFit, WeightedFit
+from simlab.kernels.expanding import ols_paths
 
 
 class Known:
@@ -33,6 +34,15 @@ class Known:
     @cached_property
     def head_rss(self) -> np.ndarray:
         return sealed_copy(self.block.heads(self.rows.start)[1, : self.rows.t + 1], self.block.n)
+
+    @cached_property
+    def recursive_residuals(self) -> np.ndarray:
+        data = self.block.data[self.rows.start : self.rows.stop]
+        _, pivots, forecasts, leverages = ols_paths(data)
+        standardised = (data[:, -1] - forecasts) / np.sqrt(1 + leverages)
+        ranks = (pivots[:, :-1] > 0).sum(axis=1)
+        standardised[1:][ranks[1:] > ranks[:-1]] = 0.0
+        return sealed_copy(standardised[self.block.k :], self.block.n)
 
     def windows(self, with_rss: bool) -> np.ndarray:
         """As `Block.sweep`."""
@@ -120,6 +130,14 @@ class SampleView:
     def heads(self) -> Heads:
         """`rss` of OLS on the first m rows, for every m."""
         return Heads(self._known)
+
+    @property
+    def recursive_residuals(self) -> np.ndarray:
+        """(t − k, n): from row k on, the error of OLS on all earlier rows, over √(1 + z′(Z′Z)⁻¹z).
+
+        A row that is the first to identify a coefficient, such as a dummy's, is fitted exactly and has 0.
+        """
+        return self._known.recursive_residuals[:]
 
     def ols(
         self, weights: ArrayLike | None = None, columns: Sequence[int] | None = None, ridge: float = 0
