@@ -15,7 +15,7 @@ from dgp_library.draws import Draws
 from dgp_library.generators.correlated_predictors import CorrelatedPredictors
 from dgp_library.sample import Span
 from simlab.forecasting.registry import make_method
-from simlab.studies.analyses.parts.best_model import last_row
+from simlab.studies.analyses.model_averaging import last_row
 
 METHODS = ("saic", "sbic", "mma", "jma", "pia1", "pia2")
 T, K, REPLICATIONS, PEER_REPLICATIONS = 200, 5, 1024, 64

@@ -8,7 +8,7 @@ from dgp_library.draws import Draws
 from dgp_library.generators.correlated_predictors import CorrelatedPredictors
 from dgp_library.generators.moving_average import MovingAverage
 from dgp_library.sample import Span
-from simlab.studies.analyses.parts.best_model import BestModel
+from simlab.studies.analyses.model_averaging import BestModel
 from tests.reference import liu_kuo as reference
 
 SHORT = Span(4, 3)

@@ -11,10 +11,9 @@ import pandas as pd
 
 from simlab.commands.api.forecast import holdout_targets, labelled_forecasts
 from simlab.commands.api.forecast_report import ForecastReport, HorizonReports
-from simlab.commands.api.ranking import Ranking, RankingOptions
+from simlab.commands.api.ranking import Ranking, RankingOptions, decisive_period, far_forecasts
 from simlab.data.readers import Selection, format_period
 from simlab.data.series import Series, checked
-from simlab.forecasting.evaluation.cautions import decisive_period, far_forecasts
 from simlab.forecasting.evaluation.pair import Bandwidth
 from simlab.forecasting.forecasters.choosing import Choice, choose_forecasters, named_methods
 from simlab.forecasting.forecasters.forecaster import Criterion, Forecaster, Multistep, Targets
