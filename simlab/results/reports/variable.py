@@ -80,7 +80,10 @@ class CubeVariable:
         self._benchmark = self._rivals.index(str(benchmark_of(cube, spec))) if self._among else 0
         self._eligible = None
         if self._among and spec.is_loss(name):
-            self._eligible = np.asarray(cube.coords.get("infeasible", np.zeros(len(self._rivals)))) == 0
+            is_flagged = "infeasible" in cube.coords and cube["infeasible"].dims == (spec.among,)
+            self._eligible = (
+                cube["infeasible"].values == 0 if is_flagged else np.ones(len(self._rivals), bool)
+            )
         self._suited = [statistic for statistic in spec.statistics if spec.suits(statistic, name)]
 
     def _status(self, place: Mapping[str, int | slice]) -> xr.Variable | None:
