@@ -7,7 +7,6 @@ simlab plot results/yin_c2 --kind distribution --methods cp,stable --select P=50
 
 import argparse
 from pathlib import Path
-from typing import Any
 
 import simlab
 from simlab.commands.cli.common import NAME_LIST, add_test_arguments, names
@@ -72,7 +71,7 @@ def run(arguments: argparse.Namespace) -> None:
     from simlab.results.plots.api import recognise_figure, write_figure
     from simlab.results.plots.paper import format_of
 
-    choices: dict[str, Any] = dict(vars(arguments))
+    choices = dict(vars(arguments))
     folder, out, asked, partial = (choices.pop(key) for key in ("folder", "out", "format", "partial"))
     choices["select"] = choices["select"] and _selection(choices["select"])
     format = format_of(Path(f"figure.{asked or 'png'}"))

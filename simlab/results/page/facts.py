@@ -5,8 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import xarray as xr
 
-from simlab.results.page.settings_text import pairs, setting_text
-from simlab.support.settings import Settings, flattened, merged
+from simlab.support.settings import Setting, Settings, flattened, merged
 
 Facts = Iterator[tuple[str, str]]
 
@@ -28,6 +27,26 @@ _SHOWN_ELSEWHERE = (
     *("grid", "cases", "table", "plot", "published", "files", "plugins", "numerics", "warnings", "methods"),
 )
 _MOST_CASES = 30
+_MOST_ITEMS = 30
+
+
+def setting_text(value: Setting) -> str:
+    if isinstance(value, Mapping):
+        return f"the Python object {value['plugin']}" if "plugin" in value else f"({pairs(value)})"
+    if isinstance(value, list):
+        items = [setting_text(item) for item in value]
+        if len(items) > _MOST_ITEMS:
+            return f"{', '.join(items[:3])}, …, {items[-1]} ({len(items):,} in all)"
+        return ", ".join(items) or "none"
+    if isinstance(value, bool | None):
+        return str(value).lower()
+    if isinstance(value, str) and ".py:" in value:  # The folder is the author's own business.
+        return value.replace("\\", "/").rpartition("/")[2]
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def pairs(group: Mapping[str, Setting]) -> str:
+    return "; ".join(f"{key} = {setting_text(value)}" for key, value in group.items())
 
 
 def lead(config: Settings) -> str:
@@ -59,12 +78,12 @@ def subtitle(cube: xr.Dataset, config: Settings) -> str:
     return " · ".join([*parts, f"computed by simlab {versions.get('simlab', '')}"])
 
 
-def _own_settings(methods: object) -> Facts:
+def _method_settings(methods: object) -> Facts:
     """Of the methods that have a label and settings of their own."""
     for group in methods if isinstance(methods, list) else [methods]:
-        for label, own in group.items() if isinstance(group, Mapping) and "plugin" not in group else ():
-            if own != label:
-                yield f"method {label}", setting_text(own).removeprefix("(").removesuffix(")")
+        for label, settings in group.items() if isinstance(group, Mapping) and "plugin" not in group else ():
+            if settings != label:
+                yield f"method {label}", setting_text(settings).removeprefix("(").removesuffix(")")
 
 
 def _selection(cube: xr.Dataset) -> Facts:
@@ -97,7 +116,7 @@ def _of_simulation(cube: xr.Dataset, config: Settings) -> Facts:
                 yield inner, setting_text(setting)
     if "forecaster" in cube.dims:
         yield "methods", setting_text(cube["forecaster"].values.tolist())
-        yield from _own_settings(config.get("methods"))
+        yield from _method_settings(config.get("methods"))
     if config["precision"]:
         yield "precision", f"standard errors of {config['precision']:g} at most"
     if config["reading"] != "corrected" and "reading" not in varied:
@@ -121,13 +140,17 @@ def _of_data(config: Settings) -> Facts:
     for dim, labels in config["grid"].items():
         groups = config["dimensions"].get(dim)
         groups = groups if isinstance(groups, Mapping) else {}
-        own = {label: groups.get(str(label), {}) for label in labels}
+        by_label = {label: groups.get(str(label), {}) for label in labels}
         for label in labels:
             changed = design.get("dimensions", {}).get(dim, {}).get(str(label), {})
-            own[label] = {k: v for k, v in flattened(merged(own[label], changed)).items() if v != label}
+            by_label[label] = {
+                k: v for k, v in flattened(merged(by_label[label], changed)).items() if v != label
+            }
         yield (
             dim,
-            setting_text([f"{label} ({pairs(own[label])})" if own[label] else label for label in labels]),
+            setting_text(
+                [f"{label} ({pairs(by_label[label])})" if by_label[label] else label for label in labels]
+            ),
         )
 
 

@@ -4,7 +4,8 @@ import json
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import is_dataclass, replace
+from dataclasses import replace
+from typing import TypeGuard
 
 import numpy as np
 from markupsafe import Markup
@@ -24,7 +25,7 @@ _PALETTE = [series_style(number) for number in range(len(COLOURS))]
 
 def _further_choices(made: Tabulated, first: View | None) -> Iterator[dict[str, object]]:
     """For what the table holds and the `first` figure does not show."""
-    usual = kind_of(replace(View.of(made.cube, {}), spec=PlotSpec()))
+    usual = kind_of(replace(first or View.of(made.cube, {}), spec=PlotSpec()))
     kind = kind_of(first) if first else None
     if "replication" not in made.cube.dims:
         if kind not in _OF_THE_TABLE:
@@ -68,16 +69,16 @@ def study_figures(made: Tabulated) -> tuple[list[Figure], list[str]]:
 
 
 def _points(mark: Mark) -> int:
-    return (
-        len(mark.x) if isinstance(mark, Line | Band) else mark.colours.size if isinstance(mark, Cells) else 0
-    )
+    if isinstance(mark, Line | Band):
+        return len(mark.x)
+    return mark.colours.size if isinstance(mark, Cells) else 0
 
 
 def _size(panel: Panel) -> int:
     return sum(_points(mark) + _VALUES_IN_A_MARK for mark in panel.marks)
 
 
-def _is_curve(mark: Mark) -> bool:
+def _is_curve(mark: Mark) -> TypeGuard[Band | Line]:
     return isinstance(mark, Band) or (isinstance(mark, Line) and mark.style.width > 0)
 
 
@@ -85,10 +86,12 @@ def _thinned(mark: Mark, step: int) -> Mark:
     if not _is_curve(mark) or _points(mark) <= 2 * step:
         return mark
     kept = slice((_points(mark) - 1) % step, None, step)  # so that the last date stays
-    fields = {name: values[kept] for name, values in vars(mark).items() if isinstance(values, np.ndarray)}
-    if isinstance(mark, Line) and mark.marked:
-        return replace(mark, **fields, marked=[i // step for i in mark.marked])
-    return replace(mark, **fields)
+    if isinstance(mark, Band):
+        return replace(mark, x=mark.x[kept], low=mark.low[kept], high=mark.high[kept])
+    marked = mark.marked and [i // step for i in mark.marked]
+    return replace(
+        mark, x=mark.x[kept], y=mark.y[kept], marked=marked, se=None if mark.se is None else mark.se[kept]
+    )
 
 
 def cut_down(figure: Figure, most_values: int) -> Figure:
@@ -112,6 +115,10 @@ def cut_down(figure: Figure, most_values: int) -> Figure:
 
 def _plain(value: object) -> object:
     """For JSON. A time is in milliseconds since 1970, NaN is null, and a mapping is a list of pairs."""
+    if isinstance(value, str | int | None):
+        return value
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
     if isinstance(value, np.ndarray | np.generic):
         array = np.asarray(value)
         if array.dtype.kind == "M":
@@ -119,13 +126,11 @@ def _plain(value: object) -> object:
         if array.dtype.kind == "f":
             array = np.where(np.isfinite(array), array, np.array(None))
         return array.tolist()
-    if is_dataclass(value):
-        return {"type": type(value).__name__} | {name: _plain(item) for name, item in vars(value).items()}
     if isinstance(value, Mapping):
         return _plain(list(value.items()))
     if isinstance(value, list | tuple | range):
         return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    return {"type": type(value).__name__} | {name: _plain(item) for name, item in vars(value).items()}
 
 
 def as_json(figure: Figure) -> Markup:

@@ -88,7 +88,8 @@ def _cut_table(made: Tabulated, kept: dict[str, list[int]]) -> Table:
     """Its marks and warnings are those of the whole study."""
     table = make_table(made.cube, made.spec, made.comparison, made.shown.isel(kept))
     thinned = " and ".join(
-        f"{len(own):,} of the {made.shown.sizes[dim]:,} values of {dim}" for dim, own in kept.items()
+        f"{len(positions):,} of the {made.shown.sizes[dim]:,} values of {dim}"
+        for dim, positions in kept.items()
     )
     cut = f"Warning: the grid is too large for a page, which has only {thinned}. simlab table gives all."
     warnings = filter(_is_warning, table_notes(made.cube, made.shown, made.spec, None, set()))

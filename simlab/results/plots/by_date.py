@@ -10,7 +10,7 @@ import pandas as pd
 
 from simlab.results.plots.arrangement import arrange, emphasis
 from simlab.results.plots.figure import Axis, Figure, Line, Mark, Panel
-from simlab.results.plots.time_axis import time_axis
+from simlab.results.plots.series import time_axis
 from simlab.results.plots.view import View
 from simlab.support.errors import require
 

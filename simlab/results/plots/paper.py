@@ -6,6 +6,7 @@ import sys
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Literal
 
 import matplotlib.figure
 import numpy as np
@@ -14,7 +15,6 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import LogFormatter, MaxNLocator, ScalarFormatter
@@ -40,6 +40,7 @@ from simlab.support.errors import require, require_among
 
 GivenAxes = Axes | Sequence[Axes] | Sequence[Sequence[Axes]] | np.ndarray | None  # one for each panel
 _Legend = Sequence[tuple[Artist, str]]
+_LegendPlace = Literal["center", "outside right center"] | None
 
 _UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 _SMALL, _MEDIUM, _LARGE = 8, 9, 11  # fonts, in points
@@ -72,7 +73,8 @@ def _draw_mark(ax: Axes, mark: Mark) -> Artist:
     match mark:
         case Line(x, y, marked):
             markevery = None if marked is None else list(marked)
-            return _stroke(*ax.plot(x, y, color=colour, label=name, markevery=markevery, zorder=layer), style)
+            (line,) = ax.plot(x, y, color=colour, label=name, markevery=markevery, zorder=layer)
+            return _stroke(line, style)
         case Band(x, low, high):
             return ax.fill_between(x, low, high, color=colour, alpha=style.opacity, lw=0, zorder=layer)
         case Bars(along, at, low, high):
@@ -161,7 +163,7 @@ def _draw_panels(figure: Figure, axes: Sequence[Axes], is_own: bool) -> _Legend:
         for mark in panel.marks:
             if isinstance(mark, Line) or not mark.muted:
                 artists[mark] = _draw_mark(ax, mark)
-        ax.autoscale(None)  # A rule must be in view too.
+        ax.autoscale_view()  # A rule must be in view too.
         if panel.x_limits:
             ax.set_xlim(*panel.x_limits)
     font = {"fontsize": _MEDIUM} if is_own else {}
@@ -175,12 +177,14 @@ def _draw_panels(figure: Figure, axes: Sequence[Axes], is_own: bool) -> _Legend:
     return [(artists[mark], mark.label) for mark in figure.legend]
 
 
-def _add_legend(owner: Axes | matplotlib.figure.Figure, entries: _Legend, **placing: str | int) -> None:
+def _add_legend(
+    owner: Axes | matplotlib.figure.Figure, entries: _Legend, place: _LegendPlace = None, columns: int = 1
+) -> None:
     if entries:
         # The texts are set afterwards, since Matplotlib drops a label that starts with an underscore.
         handles, blanks = [handle for handle, _ in entries], [" "] * len(entries)
-        legend: Legend = owner.legend(
-            handles, blanks, frameon=False, fontsize=_SMALL, handlelength=3, **placing
+        legend = owner.legend(
+            handles, blanks, loc=place, ncols=columns, frameon=False, fontsize=_SMALL, handlelength=3
         )
         for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
             text.set_text(_literal(label, 40))
@@ -219,10 +223,10 @@ def _finish(sheet: matplotlib.figure.Figure, figure: Figure, legend: _Legend, do
     if legend_width < (slots - count) * panel_width and legend_height < panel_height - 0.3:
         spare = sheet.add_subplot(down, figure.across, (count + 1, slots))
         spare.set_axis_off()
-        _add_legend(spare, legend, loc="center")
+        _add_legend(spare, legend, "center")
         legend_width = legend_height = 0
     else:
-        _add_legend(sheet, legend, loc="outside right center", ncols=columns)
+        _add_legend(sheet, legend, "outside right center", columns)
     ticks = _width([label.get_text() for label in sheet.axes[0].get_yticklabels()])
     width = figure.size[0] if figure.size else figure.across * panel_width + 0.5 + ticks + legend_width
     heading = _literal(figure.title, int(width / _CHARACTER / _LARGE))

@@ -1,5 +1,6 @@
-"""The figures of one real series: its breaks, its forecasts, and a test's path between its bounds."""
+"""The figures of one real series: its breaks, its forecasts and a test's path, along an axis of dates."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -9,7 +10,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from simlab.data.readers.periods import periods_after
+from simlab.data.inputs.times import are_years
+from simlab.data.readers.periods import format_period, is_intraday, periods_after
 from simlab.results.plots.figure import (
     COLOURS,
     DASH_DOTTED,
@@ -30,11 +32,11 @@ from simlab.results.plots.figure import (
     shading,
 )
 from simlab.results.plots.spec import PlotSpec
-from simlab.results.plots.time_axis import places_of, time_axis
 from simlab.support.errors import require, require_among
 
 _PANEL = (6.5, 2.4)
 _MOST_COLOURED = 4
+_FEWEST_YEARS, _MOST_TICKS = 4, 5
 _DATA = Style("#8C8C8C", 0.9)
 _ACTUAL = Style(width=0.8, layer=1.8)
 _OTHER_METHODS = Style("#BFBFBF", 0.7, marker="o", size=3, layer=1.6)
@@ -66,8 +68,34 @@ class RollingTest(Protocol):
     def width(self) -> int: ...
 
 
+def _places(index: pd.Index) -> np.ndarray:
+    """Where each label stands. Periods are years as numbers, which serve any calendar and any century."""
+    if is_intraday(index):
+        return np.asarray(index.start_time)
+    if isinstance(index, pd.PeriodIndex):
+        days = index.asfreq("D", "start")
+        return np.asarray(days.year + (days.day_of_year - 1) / (365 + days.is_leap_year))
+    if isinstance(index, pd.DatetimeIndex):
+        return index.tz_localize(None).to_numpy()
+    return index.to_numpy() if index.dtype.kind in "iuf" else np.arange(len(index))
+
+
+def time_axis(index: pd.Index) -> Axis:
+    """Its ticks are whole years over a long span, and else some of the labels themselves."""
+    places, is_periods = _places(index), isinstance(index, pd.PeriodIndex)
+    names = dict(zip(places, map(format_period, index), strict=True))
+    if is_intraday(index):
+        return Axis("time", "clock", names)
+    if isinstance(index, pd.DatetimeIndex):
+        return Axis("date", "clock", names)
+    label = "observation" if index.dtype.kind in "iu" and not are_years(index) else "date"
+    if (is_periods or index.dtype.kind in "iuf") and np.ptp(places) >= _FEWEST_YEARS:
+        return Axis(label, "year" if is_periods else "whole", names)
+    return Axis(label, names=names, ticks=list(places[:: math.ceil(len(index) / _MOST_TICKS)]))
+
+
 def _regimes(frame: pd.DataFrame, found: DatedBreaks) -> Iterator[Mark]:
-    times, fitted = places_of(frame.index), found.fitted(frame.to_numpy()[:, 1:])
+    times, fitted = _places(frame.index), found.fitted(frame.to_numpy()[:, 1:])
     for start, stop in pairwise([0, *found.breaks, len(frame)]):
         yield Line(times[start:stop], fitted[start:stop], style=Style(COLOURS[0], 1.5), label="fitted")
     interval = f"its {100 * found.level:g}% interval"
@@ -85,7 +113,7 @@ def breaks_figure(
     verdict: str,
 ) -> Figure:
     """`frame` holds y, then the predictors; `path` is F by candidate date, with its `critical` values."""
-    times = places_of(frame.index)
+    times = _places(frame.index)
     marks: list[Mark] = [Line(times, frame.iloc[:, 0].to_numpy(), style=_DATA, label="data")]
     if found:
         marks += _regimes(frame, found)
@@ -123,7 +151,7 @@ def _fluctuation_note(test: RollingTest) -> str:
 def fluctuation_figure(test: RollingTest) -> Figure:
     """The path of Giacomini and Rossi's statistic."""
     dates, notes = test.path.index, [_fluctuation_note(test)]
-    path = Line(places_of(dates), test.path.to_numpy(), style=Style(COLOURS[0], 1.5), label="statistic")
+    path = Line(_places(dates), test.path.to_numpy(), style=Style(COLOURS[0], 1.5), label="statistic")
     panel = Panel("", [path, *_bounds(test)])
     return Figure([panel], time_axis(dates), Axis(), "Fluctuation test", notes, panel_size=(6.0, 3.0))
 
@@ -153,7 +181,7 @@ def _best_few(horizons: Sequence[Horizon], benchmark: str) -> list[str]:
 def _interval(one: Horizon, name: str, colour: str) -> Iterator[Mark]:
     """Of the method `name`: a band along the past, and a bar for the period to come."""
     if one.intervals is not None:
-        at, past = places_of(one.forecasts.index), one.forecasts["actual"].notna().to_numpy()
+        at, past = _places(one.forecasts.index), one.forecasts["actual"].notna().to_numpy()
         lower, upper = (one.intervals[end, name].to_numpy() for end in ("lower", "upper"))
         yield Band(at[past], lower[past], upper[past], style=shading(colour), label=f"interval of {name}")
         yield Bars("y", at[-1:], lower[-1:], upper[-1:], style=Style(colour, 3, opacity=0.4, layer=1))
@@ -161,7 +189,7 @@ def _interval(one: Horizon, name: str, colour: str) -> Iterator[Mark]:
 
 def _horizon_marks(one: Horizon, benchmark: str, coloured: list[str]) -> tuple[list[Mark], ...]:
     """Those of the forecasts, of the gains, and of the fluctuation tests."""
-    forecasts, losses, at = one.forecasts, one.losses, places_of(one.forecasts.index)
+    forecasts, losses, at = one.forecasts, one.losses, _places(one.forecasts.index)
     past = forecasts["actual"].notna().to_numpy()
     levels: list[Mark] = [Line(at, forecasts["actual"].to_numpy(), style=_ACTUAL, label="actual")]
     gains: list[Mark] = []
@@ -177,7 +205,7 @@ def _horizon_marks(one: Horizon, benchmark: str, coloured: list[str]) -> tuple[l
         gains.append(replace(line, x=at, y=(losses[benchmark] - losses[name]).cumsum().to_numpy()))
         if name in one.fluctuations:
             path = one.fluctuations[name].path
-            tests.append(replace(line, x=places_of(path.index), y=path.to_numpy()))
+            tests.append(replace(line, x=_places(path.index), y=path.to_numpy()))
     best = min(1, len(coloured) - 1)
     levels += _interval(one, coloured[best], series_style(best).colour)
     if benchmark not in coloured:

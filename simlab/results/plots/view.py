@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -60,13 +61,13 @@ _ROLES = ("x", "y", "lines")
 
 
 def _settings(stored: Settings, choices: Settings) -> Settings:
-    kept, own = dict(stored), build(PlotSpec, stored, "plot")
-    own_kind = own.kind or "curve"
-    if choices.get("kind", own_kind) != own_kind:
+    kept, planned = dict(stored), build(PlotSpec, stored, "plot")
+    planned_kind = planned.kind or "curve"
+    if choices.get("kind", planned_kind) != planned_kind:
         kept = {key: value for key, value in kept.items() if key in _FOR_ANY_KIND}
     for key, outdated in _OUTDATED_BY.items():
         if key in choices and choices[key] not in (stored.get(key), [stored.get(key)]):
-            drawn_along_x = own_kind in ("distribution", "dots") and key == "variable"
+            drawn_along_x = planned_kind in ("distribution", "dots") and key == "variable"
             for name in (*outdated, *(_OUTDATED_BY["x"] if drawn_along_x else ())):
                 kept.pop(name, None)
     taken = [choices[role] for role in _ROLES if role in choices] + list(np.ravel(choices.get("panels", [])))
@@ -74,7 +75,7 @@ def _settings(stored: Settings, choices: Settings) -> Settings:
         for name in (role, *_OUTDATED_BY[role]):
             kept.pop(name, None)
     if "panels" in kept:
-        kept["panels"] = [dim for dim in own.panels if dim not in taken]
+        kept["panels"] = [dim for dim in planned.panels if dim not in taken]
     groups = {k: kept[k] | dict(choices[k]) for k in ("select", "labels") if k in kept and k in choices}
     return kept | dict(choices) | groups
 
@@ -119,8 +120,10 @@ class View:
         }
         spec = build(PlotSpec, _settings(config_of(whole).get("plot") or {}, choices), "")
         spec = spec.fitted(coordinates, among, choices)
-        own = {key: getattr(spec, key) or None for key in ("variable", "statistic", "benchmark", "null_cell")}
-        table = table_spec(whole, **own, level=spec.level)
+        chosen = {
+            key: getattr(spec, key) or None for key in ("variable", "statistic", "benchmark", "null_cell")
+        }
+        table = table_spec(whole, **chosen, level=spec.level)
         if all(statistic.of_pvalues for statistic in table.statistics) and not spec.reference:
             spec = replace(spec, reference=(table.level,))
         table = replace(table, benchmark=benchmark_of(whole, table))
@@ -152,7 +155,7 @@ class View:
                 cube = cube.swap_dims(case=name)
         return cls(whole, cube, spec, table, shown)
 
-    @property
+    @cached_property
     def among(self) -> str | None:
         return self.table.among if self.table.among in self.cube.dims else None
 
@@ -160,7 +163,7 @@ class View:
     def is_single_sample(self) -> bool:
         return is_single_sample(self.whole)
 
-    @property
+    @cached_property
     def infeasible(self) -> list[str]:
         if not (self.among and "infeasible" in self.cube.coords):
             return []

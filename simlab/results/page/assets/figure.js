@@ -235,7 +235,7 @@ class Figure {
       ...(ticks.length && { tickvals: ticks, ticktext: ticks.map((place) => literal(shortened(names.get(place), 26))) }),
       ...(unit === "whole" && !log && { tickformat: "~f", dtick: isWide ? undefined : 1 }), tickangle: slanted ? -45 : "auto",
       showgrid: isValues, showline: direction === "x", ticks: direction === "x" ? "outside" : "", zeroline: false,
-      automargin: true, gridcolor: "#eceef0", linecolor: QUIET, tickcolor: QUIET, exponentformat: "power", minexponent: 5, minorloglabels: "complete",
+      automargin: true, ticklabelstandoff: 3, gridcolor: "#eceef0", linecolor: QUIET, tickcolor: QUIET, exponentformat: "power", minexponent: 5, minorloglabels: "complete",
     };
   }
 

@@ -113,6 +113,7 @@ def _on_hidden_lines(heights: Mapping[str, np.ndarray]) -> list[str]:
 def curves(view: View, summary: xr.Dataset, x: str, x_label: str, notes: Sequence[str] = ()) -> Figure:
     """The figure of a `summary` along its dimension `x`."""
     spec, (remarks, warnings) = view.spec, view.remarks(summary)
+    summary = summary[["estimate", "se"]]
     if x != view.among:
         summary = without_benchmark(view, summary)
     rivals = view.among if view.among not in (x, *spec.panels) else None

@@ -33,9 +33,11 @@ _PRINTED = Style(width=0, marker="|", size=7)
 
 def _with_printed(view: View, summary: xr.Dataset) -> xr.Dataset:
     """On real data, the printed figures stand beside the dots. A simulation has the kind `printed`."""
+    summary = summary[["estimate", "se"]]
+    if not (comparison := view.is_single_sample and compare(view.whole)):
+        return summary
     printed = xr.full_like(summary["estimate"], np.nan)
-    comparison = compare(view.whole) if view.is_single_sample else None
-    for labels, cell in (comparison.by_labels("") if comparison else {}).items():
+    for labels, cell in comparison.by_labels("").items():
         if all(label in summary.indexes[dim] for dim, label in labels):
             printed.loc[dict(labels)] = float(cell.printed)
     return summary.assign(printed=printed.where(summary["variable"] == "value"))
@@ -69,9 +71,7 @@ def describe(view: View) -> Figure:
     panels = []
     for caption, place in layout.panels:
         panel = summary.isel(place)
-        estimates, errors, printed = (
-            by_line(panel, name, series, rows) for name in ("estimate", "se", "printed")
-        )
+        estimates, errors = (by_line(panel, name, series, rows) for name in ("estimate", "se"))
         marks: list[Mark] = [Span("y", row - 0.5, row + 0.5, style=_STRIPE) for row in at[::2]]
         for number, i in enumerate(layout.lines):
             x, se, name = estimates[i], errors[i], names[i]
@@ -81,8 +81,11 @@ def describe(view: View) -> Figure:
                 Bars("x", y, x - Z_95 * se, x + Z_95 * se, style=Style(dot.colour, 1.2), series=name)
             )
             marks.append(Line(x, y, se=se, style=dot, label=name, series=name))
-            if np.isfinite(printed[i]).any():
-                marks.append(Line(printed[i], y, style=_PRINTED, label="printed"))
+            if (
+                "printed" in panel
+                and np.isfinite(printed := by_line(panel, "printed", series, rows)[i]).any()
+            ):
+                marks.append(Line(printed, y, style=_PRINTED, label="printed"))
             if hollow.any():
                 marks.append(
                     Line(x[hollow], y[hollow], se=se[hollow], style=replace(dot, hollow=True), series=name)

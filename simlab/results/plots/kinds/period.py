@@ -23,7 +23,7 @@ def _windows(counts: list[int], width: int | None) -> tuple[list[int], list[int]
     if width or len(ends) > len(counts) / 2:
         width = width or _USUAL_WINDOW
         require(
-            ends, f"No two values of P are window={width} apart. Run with 'P=range(1,{max(counts) + 1})'."
+            ends, f'No two values of P are window={width} apart. Run with "P=range(1,{max(counts) + 1})".'
         )
         return [b - width for b in ends], ends
     return sorted(known)[:-1], sorted(counts)
@@ -47,7 +47,7 @@ def describe(view: View) -> Figure:
     require(
         "mse" in cube and "P" in cube.dims and view.has_fixed_holdout,
         "Loss along the forecast period needs a forecast study with a fixed holdout. "
-        "Run one with, say, holdout=100 'P=range(1,101)'.",
+        'Run one with, say, holdout=100 "P=range(1,101)".',
     )
     require(spec.x in (None, "P") and not spec.y, "The forecast period is the x axis; leave out x and y.")
     require("P" not in (spec.lines, *spec.panels), "P is the x axis, so it cannot make lines or panels.")
