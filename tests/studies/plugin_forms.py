@@ -50,10 +50,10 @@ def fragile_on_past(past):
 
 class RecentMean:
     def __init__(self, window):
-        self.window = window
+        self._window = window
 
     def __call__(self, y, X, x_next):
-        return y[-self.window :].mean()
+        return y[-self._window :].mean()
 
 
 class RunningMean:
@@ -71,7 +71,8 @@ class RunningMean:
 
 
 def lagged(lag):
-    return lambda y, X, x_next: y[-lag]
+    rows = slice(-lag, None)
+    return lambda y, X, x_next: y[rows][0]
 
 
 def fitted(estimator):
@@ -86,7 +87,7 @@ METHODS = {
     "vandal": vandal,
     "noisy": noisy,
     "fragile": fragile,
-    "compiled": numba.njit(recent_mean),
+    "compiled": numba.njit(lambda y, X, x_next: y[-1] + x_next[0] - X[-1, 0]),
     "past": on_past,
     "past_fits": on_past_with_fits,
     "past_memory": on_past_with_memory,
@@ -118,6 +119,21 @@ def overwriting(forecast, actual):
     return actual**4
 
 
+def fragile_score(forecast, actual):
+    if (actual > 1.5).any():
+        raise ArithmeticError("too high")
+    return (actual - forecast) ** 2
+
+
+def seldom_mixing(forecast, actual):
+    """On a block, it would mix replications where y is large."""
+    return np.where(actual > 2, actual.mean(), abs(actual - forecast))
+
+
+def fragile_test(forecast, benchmark, actual):
+    return 1 / int(actual[0] < 1), 0.5
+
+
 def sign_test(forecast, benchmark, actual):
     share = (abs(actual - forecast) < abs(actual - benchmark)).mean(axis=0)
     return share, 1 - share
@@ -128,8 +144,9 @@ def largest_gain(forecast, benchmark, actual):
     return gain, 1 / (1 + gain**2)
 
 
-SCORES = {"mse": "mse", "mae": "mae"} | {score.__name__: score for score in (linex, scaled, overwriting)}
-TESTS = {"dm": "dm", "cw": "cw"} | {test.__name__: test for test in (sign_test, largest_gain)}
+SCORES = {"mse": "mse", "mae": "mae"}
+SCORES |= {score.__name__: score for score in (linex, scaled, overwriting, fragile_score, seldom_mixing)}
+TESTS = {"dm": "dm", "cw": "cw"} | {test.__name__: test for test in (sign_test, largest_gain, fragile_test)}
 
 
 def regression(rng, n, changed_from=1000):
@@ -188,6 +205,8 @@ def fragile_moments(y, X):
 
 
 class Quantile:
+    __slots__ = ("probability",)
+
     def __init__(self, probability):
         self.probability = probability
 

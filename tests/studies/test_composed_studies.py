@@ -2,24 +2,34 @@
 
 import numpy as np
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, given, seed, settings
 from hypothesis import strategies as st
 
 import simlab
 from tests.running import assert_same_cube
 from tests.studies.plugin_forms import ANALYSES, GENERATORS, METHODS, SCORES, TESTS
 
-pytestmark = pytest.mark.slow
-
 SIZE, HOLDOUT = 50, 4
 BUILT_IN = ["recursive", "rolling_20", "cp", "dls", "mma", "saic", "two_stage_cp", "cv_window", "random_walk"]
 ANY_METHOD = METHODS | {f"built_in_{name}": name for name in BUILT_IN}
-SLOW = {"ridge", "warm_pipeline"}
+
+# A study costs a fifth of a second, whatever its size. So `make test` draws few, and the slow set more.
+few_or_many = pytest.mark.parametrize("count", [2, pytest.param(10, marks=pytest.mark.slow)])
 
 
-def examples(count):
-    """Shrinking would run hundreds of studies."""
-    return settings(max_examples=count, phases=[Phase.generate])
+def for_all(count, *strategies):
+    """Runs the function at once, on so many draws. Shrinking a failure would take minutes."""
+
+    def run(check):
+        @seed(0)
+        @settings(max_examples=count, phases=[Phase.generate])
+        @given(st.tuples(*strategies))
+        def drawn(arguments):
+            check(*arguments)
+
+        drawn()
+
+    return run
 
 
 def some_of(catalogue, fewest=1, most=3):
@@ -40,13 +50,13 @@ models = st.sampled_from(
 )
 
 
-def method(label, model=()):
-    given = ANY_METHOD[label]
-    return (given if isinstance(given, dict) else {"method": given}) | dict(model)
+def with_model(label, model=()):
+    written = ANY_METHOD[label]
+    return (written if isinstance(written, dict) else {"method": written}) | dict(model)
 
 
 def forecast_study(generator, methods, **keys):
-    fixed = {"sample_size": SIZE, "holdout": HOLDOUT, "P": [3, HOLDOUT], "replications": 6}
+    fixed = {"sample_size": SIZE, "holdout": HOLDOUT, "P": HOLDOUT, "replications": 6}
     return simlab.run(**fixed | {"dgp": GENERATORS[generator], "methods": methods} | keys)
 
 
@@ -59,96 +69,129 @@ def assert_same(found, expected):
     np.testing.assert_array_equal(found.squeeze(), expected.squeeze())
 
 
-@examples(12)
-@given(
-    st.dictionaries(st.sampled_from(list(ANY_METHOD)), models, min_size=3, max_size=4), generators, exercises
-)
-def test_a_method_gives_among_others_what_it_gives_alone(chosen, generator, exercise):
-    methods = {label: method(label, model) for label, model in chosen.items()}
-    together = forecast_study(generator, methods, **exercise)
-    for label in methods:
-        alone = forecast_study(generator, {label: methods[label]}, **exercise)
-        assert_same(together["mse"].sel(forecaster=label), alone["mse"])
+@few_or_many
+def test_a_method_gives_among_others_what_it_gives_alone(count):
+    twins = st.sampled_from([["object2", "object9"], ["closure1", "closure2"], ["plain", "partial"], []])
+    others = st.dictionaries(st.sampled_from(list(ANY_METHOD)), models, min_size=2, max_size=3)
+
+    @for_all(count, twins, others, generators, exercises)
+    def check(twins, others, generator, exercise):
+        methods = {label: with_model(label, others.get(label, {})) for label in [*twins, *others]}
+        together = forecast_study(generator, methods, **exercise)
+        for label in methods:
+            alone = forecast_study(generator, {label: methods[label]}, **exercise)
+            assert_same(together["mse"].sel(forecaster=label), alone["mse"])
 
 
+@pytest.mark.slow
 def test_methods_of_every_form_give_together_what_they_give_alone():
-    together = forecast_study("plain", METHODS, replications=4)["mse"]
+    together = forecast_study("plain", METHODS)["mse"]
     for label in METHODS:
-        alone = forecast_study("plain", {label: METHODS[label]}, replications=4)["mse"]
-        assert_same(together.sel(forecaster=label), alone)
+        assert_same(together.sel(forecaster=label), forecast_study("plain", {label: METHODS[label]})["mse"])
 
 
-@examples(8)
-@given(
-    some_of(SCORES, 2), some_of(TESTS, 2), some_of(sorted(ANY_METHOD.keys() - SLOW), 1, 1), generators, seeds
-)
-def test_a_score_or_test_gives_among_others_what_it_gives_alone(scores, tests, labels, generator, seed):
-    def study(scores, tests):
-        methods = {"recursive": "recursive"} | {label: method(label) for label in labels}
-        chosen = {"scores": [SCORES[name] for name in scores], "tests": [TESTS[name] for name in tests]}
-        return forecast_study(generator, methods, seed=seed, **chosen)
+@few_or_many
+def test_a_score_or_test_gives_among_others_what_it_gives_alone(count):
+    @for_all(count, some_of(SCORES, 2), some_of(TESTS, 1, 2), some_of(ANY_METHOD, 1, 1), generators, seeds)
+    def check(scores, tests, labels, generator, seed):
+        def study(scores, tests):
+            methods = {"recursive": "recursive"} | {label: with_model(label) for label in labels}
+            chosen = {"scores": [SCORES[name] for name in scores], "tests": [TESTS[name] for name in tests]}
+            return forecast_study(generator, methods, seed=seed, replications=12, **chosen)
 
-    together = study(scores, tests)
-    for score in scores:
-        assert_same(together[score], study([score], [])[score])
-    for test in tests:
-        alone = study(["mse"], [test])
-        for name in (test, f"{test}_pvalue"):
-            assert_same(together[name], alone[name])
-
-
-@examples(6)
-@given(some_of(ANALYSES, 3, len(ANALYSES)), generators, seeds)
-def test_an_analysis_gives_among_others_what_it_gives_alone(labels, generator, seed):
-    together = analysis_study(generator, labels, seed=seed, replications=8)
-    for label in labels:
-        alone = analysis_study(generator, [label], seed=seed, replications=8)
-        for name in alone.data_vars.keys() - {"status"}:
-            assert_same(together[name].sel(analysis=label), alone[name])
+        together = study(scores, tests)
+        for score in scores:
+            assert_same(together[score], study([score], [])[score])
+        for test in tests:
+            alone = study(["mse"], [test])
+            for name in (test, f"{test}_pvalue"):
+                assert_same(together[name], alone[name])
 
 
-@pytest.mark.parametrize("label", METHODS)
-@examples(3)
-@given(exercise=exercises, model=models, origin=st.integers(0, HOLDOUT - 2))
-def test_later_data_never_change_a_plug_ins_forecast(label, exercise, model, origin):
-    first_unknown = SIZE - HOLDOUT + origin - exercise["horizon"] + 1
-    keys = {"grid": {"dgp.changed_from": [SIZE, first_unknown]}, "P": HOLDOUT, "keep_forecasts": True}
-    cube = forecast_study("plain", {label: method(label, model)}, replications=4, **keys | exercise)
-    before, after = cube["forecast"].squeeze().transpose("changed_from", "origin", "replication").values
-    is_kept = np.isfinite(before + after).all(axis=0)  # A failure at any origin blanks the whole path.
-    assert is_kept.any()
-    assert_same(after[: origin + 1, is_kept], before[: origin + 1, is_kept])
+@few_or_many
+def test_an_analysis_gives_among_others_what_it_gives_alone(count):
+    @for_all(count, some_of(ANALYSES, 2), generators, seeds)
+    def check(labels, generator, seed):
+        together = analysis_study(generator, ANALYSES, seed=seed, replications=8)
+        for label in labels:
+            alone = analysis_study(generator, [label], seed=seed, replications=8)
+            for name in alone.data_vars.keys() - {"status"}:
+                assert_same(together[name].sel(analysis=label), alone[name])
 
 
-@examples(3)
-@given(seeds)
-def test_later_data_never_change_a_score_or_test_of_earlier_forecasts(seed):
-    keys = {"scores": list(SCORES.values()), "tests": list(TESTS.values()), "seed": seed}
-    cube = forecast_study("plain", ["recursive", "dls"], grid={"dgp.changed_from": [SIZE, SIZE - 1]}, **keys)
-    for name in [*SCORES, *TESTS]:
-        before, after = cube[name].sel(forecaster="dls").transpose("changed_from", ...)
-        assert_same(after.sel(P=3), before.sel(P=3))
-    assert (cube["mse"].sel(P=HOLDOUT).diff("changed_from") != 0).all()
+@few_or_many
+def test_later_data_change_no_forecast_of_any_form(count):
+    @for_all(count, exercises, models, st.integers(0, HOLDOUT - 2))
+    def check(exercise, model, origin):
+        first_unknown = SIZE - HOLDOUT + origin - exercise["horizon"] + 1
+        keys = {"grid": {"dgp.changed_from": [SIZE, first_unknown]}, "keep_forecasts": True}
+        cube = forecast_study(
+            "plain", {label: with_model(label, model) for label in METHODS}, **keys | exercise
+        )
+        for label in METHODS:
+            paths = cube["forecast"].sel(forecaster=label).squeeze()
+            before, after = paths.transpose("changed_from", "origin", "replication").values
+            is_kept = np.isfinite(before + after).all(
+                axis=0
+            )  # A failure at any origin blanks the whole path.
+            assert is_kept.any()
+            assert_same(after[: origin + 1, is_kept], before[: origin + 1, is_kept])
 
 
-@pytest.mark.parametrize("label", METHODS)
-@examples(2)
-@given(generator=generators, exercise=exercises, model=models, chunk_size=st.integers(3, 17))
-def test_chunks_change_no_plug_ins_forecasts(label, generator, exercise, model, chunk_size):
-    keys = exercise | {"replications": 20, "P": [1] if label in SLOW else [3, HOLDOUT]}
-    methods = {label: method(label, model)}
-    expected = forecast_study(generator, methods, **keys)
-    assert_same_cube(forecast_study(generator, methods, chunk_size=chunk_size, **keys), expected)
+@few_or_many
+def test_later_data_change_no_score_or_test_of_earlier_forecasts(count):
+    @for_all(count, seeds)
+    def check(seed):
+        keys = {
+            "scores": list(SCORES.values()),
+            "tests": list(TESTS.values()),
+            "P": [3, HOLDOUT],
+            "seed": seed,
+        }
+        cube = forecast_study(
+            "plain", ["recursive", "dls"], grid={"dgp.changed_from": [SIZE, SIZE - 1]}, **keys
+        )
+        for name in [*SCORES, *TESTS]:
+            before, after = cube[name].sel(forecaster="dls", P=3).transpose("changed_from", ...)
+            assert_same(after, before)
+        assert (cube["mse"].sel(P=HOLDOUT).diff("changed_from") != 0).all()
+
+
+@few_or_many
+def test_chunks_change_no_forecast_of_any_form(count):
+    @for_all(count, generators, exercises, models, st.integers(3, 17))
+    def check(generator, exercise, model, chunk_size):
+        keys = exercise | {"replications": 22, "P": 2}
+        methods = {label: with_model(label, model) for label in METHODS}
+        expected = forecast_study(generator, methods, **keys)
+        assert_same_cube(forecast_study(generator, methods, chunk_size=chunk_size, **keys), expected)
+
+
+@few_or_many
+def test_chunks_change_no_score_test_or_analysis(count):
+    @for_all(count, generators, seeds, st.integers(7, 30))
+    def check(generator, seed, chunk_size):
+        keys = {"seed": seed, "replications": 40}
+        judged = {"scores": list(SCORES.values()), "tests": list(TESTS.values()), **keys}
+        methods = {"recursive": "recursive", "fragile": METHODS["fragile"]}
+        expected = forecast_study(generator, methods, **judged)
+        assert_same_cube(forecast_study(generator, methods, chunk_size=chunk_size, **judged), expected)
+        expected = analysis_study(generator, ANALYSES, **keys)
+        assert_same_cube(analysis_study(generator, ANALYSES, chunk_size=chunk_size, **keys), expected)
 
 
 @pytest.mark.parametrize("generator", GENERATORS)
-@examples(2)
-@given(seed=seeds, chunk_size=st.integers(7, 30))
-def test_chunks_change_no_score_test_or_analysis(generator, seed, chunk_size):
-    keys = {"seed": seed, "replications": 40}
-    judged = {"scores": list(SCORES.values()), "tests": list(TESTS.values()), **keys}
-    methods = {"recursive": "recursive", "own": METHODS["fragile"]}
-    expected = forecast_study(generator, methods, **judged)
-    assert_same_cube(forecast_study(generator, methods, chunk_size=chunk_size, **judged), expected)
-    expected = analysis_study(generator, ANALYSES, **keys)
-    assert_same_cube(analysis_study(generator, ANALYSES, chunk_size=chunk_size, **keys), expected)
+def test_chunks_change_no_sample_of_any_form(generator):
+    expected = analysis_study(generator, ["plain"], replications=30)
+    assert_same_cube(analysis_study(generator, ["plain"], replications=30, chunk_size=7), expected)
+
+
+def test_a_score_or_test_that_fails_leaves_the_other_results():
+    keys = {"generator": "plain", "methods": ["recursive", "dls"], "replications": 30}
+    together = forecast_study(
+        scores=["mse", SCORES["fragile_score"]], tests=["dm", TESTS["fragile_test"]], **keys
+    )
+    assert together["fragile_score"].isnull().any()
+    alone = forecast_study(tests=["dm"], **keys)
+    for name in ("mse", "dm", "dm_pvalue"):
+        assert_same(together[name], alone[name])
