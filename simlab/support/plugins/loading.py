@@ -143,7 +143,7 @@ class Folder:
 
     def _run(self, source: Source) -> ModuleType:
         name = "file_" + hashlib.sha256(ascii(source).encode()).hexdigest()[:16]
-        self.sources.freeze(source.imported_names(), [self.path])
+        self.sources.freeze(source.imports, [self.path])
         self.sources.by_name[name] = source
         self._path_before = Counter(sys.path)
         try:
@@ -151,7 +151,7 @@ class Folder:
         except FAILURES as error:
             raise cannot_load(source.path, error) from None
         finally:
-            self.sources.freeze(source.imported_names(), self._search_path())
+            self.sources.freeze(source.imports, self._search_path())
             self._path_before = None
 
     def module_of(self, source: Source) -> ModuleType:

@@ -5,7 +5,7 @@ import linecache
 import sys
 import sysconfig
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from importlib.abc import Loader
@@ -70,17 +70,16 @@ class Source:
             return str(Path(self.path).parent)
         return None if self.path.endswith(".py") else self.path
 
-    def imported_names(self) -> Iterator[str]:
+    @cached_property
+    def imports(self) -> list[str]:
         """The top-level modules that it imports anywhere, within functions too."""
         try:
-            tree = ast.parse(self.text)
+            nodes = list(ast.walk(ast.parse(self.text)))
         except (SyntaxError, ValueError):  # Running it will say so.
-            return
-        for node in ast.walk(tree):
-            if isinstance(node, ast.Import):
-                yield from (alias.name.partition(".")[0] for alias in node.names)
-            elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-                yield node.module.partition(".")[0]
+            return []
+        names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+        names += [str(node.module) for node in nodes if isinstance(node, ast.ImportFrom) and not node.level]
+        return [name.partition(".")[0] for name in names]
 
 
 def _read(name: str, path: Path) -> dict[str, Source]:
@@ -117,7 +116,7 @@ class Sources:
             found = _read(name, Path(place)) if place else {}
             self.by_name |= found
             for source in found.values():
-                self.freeze(source.imported_names(), folders)
+                self.freeze(source.imports, folders)
 
     @cached_property
     def _scratch(self) -> tempfile.TemporaryDirectory[str]:

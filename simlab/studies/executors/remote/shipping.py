@@ -37,7 +37,7 @@ class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, thing: object) -> object:
         if isinstance(thing, Folder):
             sources = dict(thing.sources.by_name)
-            imports = {name for source in sources.values() for name in source.imported_names()}
+            imports = {name for source in sources.values() for name in source.imports}
             self.imports |= imports - sources.keys()
             modules = {name: module for name, module in thing.session_modules.items() if _can_travel(module)}
             return Folder.rebuilt, (thing.path, thing.package, sources, modules)
@@ -45,7 +45,8 @@ class _Pickler(cloudpickle.Pickler):
             self.imports |= {
                 step.argval for step in dis.get_instructions(thing) if step.opname == "IMPORT_NAME"
             }
-        elif function := getattr(thing, "__dict__", {}).get("py_func"):  # Numba pickles modules by name.
+        elif type(thing).__module__.startswith("numba.") and (function := getattr(thing, "py_func", None)):
+            # Numba pickles the modules that a function uses by their names.
             for member in (function, *function.__globals__.values()):
                 is_module = isinstance(member, ModuleType)
                 self.imports.add(str(getattr(member, "__name__" if is_module else "__module__", "")))
