@@ -141,9 +141,9 @@ class Designs:
         return {name: [facts[name] for facts in by_point] for name in FACTS}
 
     def _paths(self) -> Paths | None:
-        own = [paths for paths in (analysis.paths() for analysis in self._analyses) if paths]
-        labels = {label for paths in own for label in paths.labels}
-        return replace(own[0], labels=sorted(labels)) if own else None
+        found = [paths for paths in (analysis.paths() for analysis in self._analyses) if paths]
+        labels = {label for paths in found for label in paths.labels}
+        return replace(found[0], labels=sorted(labels)) if found else None
 
     def plan(self, name: str, config: Settings) -> Plan:
         inner = self._inner()

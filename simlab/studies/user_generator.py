@@ -177,7 +177,7 @@ class UserGenerator:
         shapes = {"y": (span.size, n), "X": (span.size, outline.predictors, n)}
         arrays = {name: np.full(shape, np.nan) for name, shape in shapes.items()}
         breaks: list[tuple[int, ...]] = [()] * n
-        truth_shapes = self._truth_shapes.get(span, {})  # A job that the first release froze has none.
+        truth_shapes = self._truth_shapes[span]
         truth = {name: np.full((*shape, n), np.nan) for name, shape in truth_shapes.items()}
         for lane, rng in enumerate(draws.each(_STREAM)):
             try:

@@ -34,7 +34,7 @@ def wrap(slurm, tmp_path, monkeypatch):
         stand_in(folder, command, f'real() {{ {real[command]} "$@"; }}\n{first}\n{body}')
 
     monkeypatch.setenv("PATH", f"{folder}{os.pathsep}{os.environ['PATH']}")
-    monkeypatch.setattr("simlab.studies.executors.batch.commands.PAUSES", (0.01, 0.01))
+    monkeypatch.setattr("simlab.studies.executors.batch.queue.PAUSES", (0.01, 0.01))
     monkeypatch.setattr("simlab.studies.executors.jobqueue._SECONDS_BETWEEN_QUEUE_CHECKS", 0)
     return wrap
 

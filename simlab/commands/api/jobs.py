@@ -7,8 +7,7 @@ from simlab.results.cube.reading import check_intact
 from simlab.results.reports.formats.text import one_line
 from simlab.studies.engine.status import cube_is_current, describe_progress
 from simlab.studies.engine.store import Store
-from simlab.studies.executors.arrays.queued import cancel_jobs
-from simlab.studies.executors.arrays.report import describe_jobs
+from simlab.studies.executors.arrays.queued import cancel_jobs, describe_jobs
 from simlab.studies.executors.arrays.submission import submission_folders
 from simlab.support.notebook import Displayed
 

@@ -1,8 +1,5 @@
 """`simlab.submit`: a study as a SLURM job array."""
 
-from __future__ import annotations
-
-import shlex
 from pathlib import Path
 
 from simlab.commands.api.jobs import Notice
@@ -14,6 +11,7 @@ from simlab.studies.executors.arrays.submission import ARRAY, MERGE, Submission
 from simlab.studies.executors.batch.queue import ids_of
 from simlab.support.errors import require
 from simlab.support.settings import convert
+from simlab.support.terminal import quoted
 
 
 def _choose_array(request: Request, tasks: int | None) -> None:
@@ -39,10 +37,10 @@ def _described(submission: Submission, name: str, store: Store) -> str:
     scripts = {"array": ARRAY, "merge": MERGE} if tasks else {"merge": MERGE}
     if submission.ids:
         lines += [f"Submitted {role} job {submission.ids[script]}" for role, script in scripts.items()]
-        lines.append(f"Next: simlab status {shlex.quote(str(store.folder))}")
+        lines.append(f"Next: simlab status {quoted(store.folder)}")
     else:
         lines.append("Nothing was submitted. To submit by hand:")
-        lines += [f"  sbatch {shlex.quote(str(submission.folder / script))}" for script in scripts.values()]
+        lines += [f"  sbatch {quoted(submission.folder / script)}" for script in scripts.values()]
     return "\n".join(lines)
 
 

@@ -15,7 +15,7 @@ from simlab.studies.engine.study import Chunk
 _ROUNDING = 1e-8
 _NOISE = 1e-12
 # Where it magnifies more, the results also move when the sample's last four bits do.
-_SHAKE, _SHAKES, _MARGIN = 16 * np.finfo(float).eps, 3, 10
+_LAST_BITS, _COPIES, _MARGIN = 16 * np.finfo(float).eps, 3, 10
 # A plug-in may jump with those bits, as one seeded by its data does. That must not excuse every change.
 _MOST_ROUNDING = 1e-4
 
@@ -35,15 +35,17 @@ def _vectors(shard: Shard, name: str, measure: str, rows: slice) -> np.ndarray:
     return np.atleast_3d(shard.values[name][rows, column : column + 1])
 
 
-def shaken(chunk: Chunk) -> list[Shard]:
+def perturbed(chunk: Chunk) -> list[Shard]:
     """The chunk's results from a few copies of its samples that differ only in their last bits."""
     rng = np.random.default_rng(0)
 
-    def shake(sample: Sample) -> Sample:
-        y, X = (data * (1 + rng.uniform(-_SHAKE, _SHAKE, data.shape)) for data in (sample.y, sample.X))
+    def perturb(sample: Sample) -> Sample:
+        y, X = (
+            data * (1 + rng.uniform(-_LAST_BITS, _LAST_BITS, data.shape)) for data in (sample.y, sample.X)
+        )
         return replace(sample, y=y, X=X)
 
-    return [compute(chunk, shake) for _ in range(_SHAKES)]
+    return [compute(chunk, perturb) for _ in range(_COPIES)]
 
 
 def derived_variables(plan: Plan) -> tuple[str, ...]:
@@ -56,7 +58,7 @@ def apart(
 ) -> np.ndarray:
     """Each element of a vector has its own scale, unless it is mere rounding beside the others.
 
-    `copies` are `new` from `shaken` samples. How far they lie from it shows what rounding can do.
+    `copies` are `new` from `perturbed` samples. How far they lie from it shows what rounding can do.
     """
     sizes = np.ma.masked_invalid(np.abs(old))
     typical = np.ma.filled(np.ma.median(sizes, axis=0), 0.0)

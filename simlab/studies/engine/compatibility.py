@@ -18,7 +18,7 @@ from simlab.studies.engine.narrower import with_narrower_measures
 from simlab.studies.engine.plan import Plan
 from simlab.studies.engine.recheck import recheck
 from simlab.studies.engine.store import Store
-from simlab.studies.engine.stored_keys import superseded, with_stored_keys, with_stored_wording
+from simlab.studies.engine.stored_keys import superseded, texts_in, with_stored_keys, with_stored_wording
 from simlab.studies.engine.study import Study
 from simlab.studies.engine.trial import with_warnings
 from simlab.support.errors import LOG, SimlabError, require
@@ -52,11 +52,7 @@ def _differences(old: Settings, new: Settings) -> list[str]:
 
 def _sources(value: object) -> list[str]:
     """The lines of any plug-in source within a setting."""
-    if isinstance(value, list | dict):
-        return [
-            line for item in (value.values() if isinstance(value, dict) else value) for line in _sources(item)
-        ]
-    return value.splitlines() if isinstance(value, str) and "\n" in value else []
+    return [line for text in texts_in(value) if "\n" in text for line in text.splitlines()]
 
 
 def _brief(value: object) -> str:

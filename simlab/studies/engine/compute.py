@@ -37,9 +37,9 @@ def _example(sample: Sample, design: Design) -> Example:
     y = sample.y[:, :_EXAMPLES].T.copy()
     example: Example = {"y": y, "estimation": design.span.estimation}
     example |= {"breaks": sample.breaks_of(0), "variance_breaks": sample.variance_breaks}
-    own_breaks = [sample.breaks_of(r) for r in range(len(y))]
-    if len(set(own_breaks)) > 1:
-        example["own_breaks"] = own_breaks
+    breaks = [sample.breaks_of(r) for r in range(len(y))]
+    if len(set(breaks)) > 1:
+        example["own_breaks"] = breaks
     return example
 
 

@@ -7,7 +7,7 @@ numbers can.
 import time
 from collections.abc import Sequence
 
-from simlab.studies.engine.agreement import Difference, derived_variables, differences, shaken
+from simlab.studies.engine.agreement import Difference, derived_variables, differences, perturbed
 from simlab.studies.engine.compute import compute
 from simlab.studies.engine.identity import objects_in
 from simlab.studies.engine.shard import Shard
@@ -54,7 +54,7 @@ class _Recheck:
         fresh, derived = compute(chunk), derived_variables(self._study.plan)
         found = differences(old, fresh, derived=derived)
         if found:
-            found = differences(old, fresh, shaken(chunk), derived)
+            found = differences(old, fresh, perturbed(chunk), derived)
         for difference in found[:_MOST_LINES]:
             if not self._differs_from_itself(design, difference, fresh):
                 place = self._study.plan.describe_measure(design.key, difference.measure)

@@ -118,10 +118,11 @@ def superseded(old: Plan, plan: Plan, stored: Stored) -> set[tuple[str, str]]:
     }
 
 
-def _texts(value: object) -> Iterator[str]:
+def texts_in(value: object) -> Iterator[str]:
+    """All those within a setting."""
     if isinstance(value, dict | list):
         for item in value.values() if isinstance(value, dict) else value:
-            yield from _texts(item)
+            yield from texts_in(item)
     elif isinstance(value, str):
         yield value
 
@@ -135,8 +136,8 @@ def _is_spelt_out_in(description: str, stored: str) -> bool:
 
 def with_stored_wording(study: Study, old: Plan) -> Study:
     """Up to 0.2.0, the description of an object held the source of any part of simlab that it used."""
-    unclaimed, wording = dict.fromkeys(_texts(old.config)), {}
-    for description in filter(_SIMLABS.search, dict.fromkeys(_texts(study.plan.config))):
+    unclaimed, wording = dict.fromkeys(texts_in(old.config)), {}
+    for description in filter(_SIMLABS.search, dict.fromkeys(texts_in(study.plan.config))):
         if stored := next((text for text in unclaimed if _is_spelt_out_in(description, text)), None):
             wording[description] = stored
             del unclaimed[stored]

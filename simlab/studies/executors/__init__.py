@@ -5,6 +5,7 @@ The subpackages hold what several of them share.
 
 import math
 import os
+import sys
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +14,10 @@ from typing import ClassVar
 from simlab.studies.engine.study import Execute
 from simlab.support.errors import require
 
+# -P keeps a stray random.py in the working directory from being imported.
+PYTHON = (sys.executable, "-P")
+# Work is shared out by chunk. Left alone, a BLAS would start a thread for each CPU of the node.
+ONE_BLAS_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _MOST_WORKERS = 4096
 _MEMBERSHIPS, _CONTROL_GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
@@ -49,6 +54,16 @@ def usable_cpus() -> int:
     alone = os.environ.get("SLURM_NTASKS") == "1"
     granted = on_node if alone and on_node else per_task or on_node
     return min(cpus, max(int(granted), 1)) if granted.isdecimal() else cpus
+
+
+def last_line(log: Path) -> str:
+    """Usually the reason why a process ended. Empty if there is no log."""
+    try:
+        with log.open("rb") as file:
+            file.seek(max(log.stat().st_size - 2000, 0))
+            return file.read().decode(errors="replace").strip().rpartition("\n")[2]
+    except OSError:
+        return ""
 
 
 @dataclass(frozen=True)

@@ -22,12 +22,10 @@ from distributed import Client
 from distributed.utils import get_ip_interface
 
 from simlab.studies.engine.study import Execute
-from simlab.studies.executors.batch.commands import require_command
-from simlab.studies.executors.batch.queue import JobQueue
-from simlab.studies.executors.batch.resources import Resources
-from simlab.studies.executors.batch.scripts import checked_folder, directive, prologue
+from simlab.studies.executors import PYTHON, last_line
+from simlab.studies.executors.batch.queue import JobQueue, require_command
+from simlab.studies.executors.batch.scripts import Resources, checked_folder, directive, prologue
 from simlab.studies.executors.remote.driver import Driver
-from simlab.studies.executors.remote.interpreter import PYTHON, last_line
 from simlab.support.errors import LOG, SimlabError
 
 # This import would make Ctrl-C end the whole process silently with code 0, and fails off the main thread.
@@ -76,7 +74,7 @@ class _WorkerJobs:
             f"{PYTHON[0]} and reach {self._cluster.scheduler_address} (see executor.host). {hint}"
         )
 
-    def tend(self, finished: int) -> None:
+    def supervise(self, finished: int) -> None:
         """Once every job has ended, as at the time limit, start new ones if the last did some work."""
         if time.monotonic() - self._checked < _SECONDS_BETWEEN_QUEUE_CHECKS:
             return
@@ -144,7 +142,7 @@ class Jobqueue(Resources):
             cluster = stack.enter_context(self._cluster(jobs.arguments))
             client = stack.enter_context(Client(cluster, set_as_default=False))
             jobs.start(cluster)
-            yield Driver(client, jobs.tend, patience=math.inf)
+            yield Driver(client, jobs.supervise, patience=math.inf)
 
 
 EXECUTOR = Jobqueue

@@ -13,9 +13,8 @@ from pathlib import Path
 from distributed import Client, LocalCluster
 
 from simlab.studies.engine.study import Execute
-from simlab.studies.executors import Executor
+from simlab.studies.executors import ONE_BLAS_THREAD, PYTHON, Executor, last_line
 from simlab.studies.executors.remote.driver import Driver
-from simlab.studies.executors.remote.interpreter import ONE_BLAS_THREAD, PYTHON, last_line
 from simlab.support.errors import SimlabError
 
 # More than Dask allows one chunk, so that a chunk that kills its workers is the one to be named.
@@ -48,7 +47,7 @@ class _Workers:
             )
         self._processes.append(process)
 
-    def tend(self, finished: int) -> None:
+    def supervise(self, finished: int) -> None:
         if finished > self._finished:
             self._finished, self._deaths = finished, 0
         for process in [process for process in self._processes if process.poll() is not None]:
@@ -89,7 +88,7 @@ class Processes(Executor):
             for _ in range(self.worker_count):
                 workers.add()
             client = stack.enter_context(Client(cluster, set_as_default=False))
-            yield Driver(client, workers.tend, _SECONDS_TO_RESTART)
+            yield Driver(client, workers.supervise, _SECONDS_TO_RESTART)
 
 
 EXECUTOR = Processes

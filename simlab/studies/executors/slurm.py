@@ -4,7 +4,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 from simlab.studies.engine.study import Execute
-from simlab.studies.executors.batch.resources import Option, Resources
+from simlab.studies.executors.batch.scripts import Option, Resources
 from simlab.support.errors import SimlabError, require
 
 
@@ -24,13 +24,13 @@ class Slurm(Resources):
         )
         self.merge_arguments({})
 
-    def merge_arguments(self, own: dict[str, Option]) -> list[str]:
+    def merge_arguments(self, fixed: dict[str, Option]) -> list[str]:
         options: dict[str, Option] = {"cpus-per-task": 1, "exclusive": False}
         if self.merge_time is not None:
             options["time"] = self.merge_time
         if self.merge_memory is not None:
             options["mem"] = self.merge_memory
-        return self.arguments(options | own)
+        return self.arguments(options | fixed)
 
     def started(self) -> AbstractContextManager[Execute]:
         raise SimlabError(

@@ -1,4 +1,4 @@
-"""The user's own code: how it is loaded, recognised and called, and how its failures are told."""
+"""The user's own code: how it is loaded, recognised and called, and how its failures are described."""
 
 from simlab.support.plugins.failures import FAILURES, describe_failure
 from simlab.support.plugins.loading import forget_files

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from simlab.studies.engine.coverage import Gap
 from simlab.studies.engine.estimate import estimate
 from simlab.studies.engine.study import Study
-from simlab.studies.executors.batch import commands
+from simlab.studies.executors.batch.queue import call, call_once, on_cluster
 from simlab.studies.executors.slurm import Slurm
 from simlab.support.errors import LOG, SimlabError, require
 
@@ -34,7 +34,7 @@ def seconds_in(time: object) -> float:
 def _max_array_size(settings: Slurm) -> int:
     """SLURM's default where the cluster does not say."""
     try:
-        config = commands.call("scontrol", *commands.on_cluster(settings.cluster), "show", "config")
+        config = call("scontrol", *on_cluster(settings.cluster), "show", "config")
     except SimlabError:
         config = ""
     limits = re.findall(r"(?:MaxArraySize\s*|max_array_tasks)=\s*(\d+)", config)
@@ -44,7 +44,7 @@ def _max_array_size(settings: Slurm) -> int:
 
 
 def _accounting(table: str, fields: Sequence[str], *conditions: str) -> list[list[str]]:
-    printed = commands.call_once("sacctmgr", "-nP", "show", table, *conditions, f"format={','.join(fields)}")
+    printed = call_once("sacctmgr", "-nP", "show", table, *conditions, f"format={','.join(fields)}")
     rows = [line.split("|") for line in printed.splitlines()]
     return [row for row in rows if len(row) == len(fields)]
 
@@ -68,8 +68,8 @@ def _room_in_queue(settings: Slurm) -> float:
         limit = _max_submit_jobs(settings, user)
         if limit == math.inf:
             return limit
-        options = *commands.on_cluster(settings.cluster), f"--user={user}", "--array", "--format=%A"
-        queued = sum(line.strip().isdecimal() for line in commands.call("squeue", *options).splitlines())
+        options = *on_cluster(settings.cluster), f"--user={user}", "--array", "--format=%A"
+        queued = sum(line.strip().isdecimal() for line in call("squeue", *options).splitlines())
     except (SimlabError, KeyError, OSError):  # The last two, if the user has no name.
         return math.inf
     return max(limit - queued - 1, 1)

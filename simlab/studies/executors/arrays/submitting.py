@@ -31,10 +31,8 @@ from simlab.studies.executors.arrays.submission import (
     share_out,
     submission_folders,
 )
-from simlab.studies.executors.batch import commands
-from simlab.studies.executors.batch.queue import Job, JobQueue, ids_of
-from simlab.studies.executors.batch.resources import Option
-from simlab.studies.executors.batch.scripts import checked_folder, render
+from simlab.studies.executors.batch.queue import Job, JobQueue, ids_of, on_cluster, require_command
+from simlab.studies.executors.batch.scripts import Option, checked_folder, render
 from simlab.studies.executors.remote.shipping import Packer
 from simlab.studies.executors.slurm import Slurm
 from simlab.support.errors import SimlabError, require
@@ -66,14 +64,14 @@ def _queued_gaps(store: Store, jobs: list[Job]) -> list[Gap]:
     """The work that tasks in the queue will do."""
     gaps, known = [], set()
     for submission in read_submissions(store):
-        own = jobs_of(submission, jobs)
-        known.update(ids_of(own))
+        its_jobs = jobs_of(submission, jobs)
+        known.update(ids_of(its_jobs))
         # One that waits will refuse to run under another version of simlab.
-        if tasks := [job for job in tasks_among(own) if submission.can_run or not job.waiting]:
+        if tasks := [job for job in tasks_among(its_jobs) if submission.can_run or not job.waiting]:
             gaps += submission.as_gaps(submission.rows_of([job.task or 0 for job in tasks]))
     strangers = [job for job in jobs if job.id not in known]
     if strangers:
-        scancel = " ".join(["scancel", *commands.on_cluster(strangers[0].cluster), *ids_of(strangers)])
+        scancel = " ".join(["scancel", *on_cluster(strangers[0].cluster), *ids_of(strangers)])
         raise SimlabError(f"Jobs of a deleted study still write to {store.folder}. Run: {scancel}")
     return gaps
 
@@ -120,7 +118,7 @@ def _enqueue(study: Study, store: Store, submission: Submission, queue: JobQueue
     try:
         for script, arguments in _arguments(study, store, submission).items():
             if earlier:  # A job can wait only for those on its own cluster.
-                arguments += commands.on_cluster(earlier[-1].cluster)
+                arguments += on_cluster(earlier[-1].cluster)
             if earlier and script == MERGE:
                 arrays = ids_of(job for job in earlier if job.cluster == earlier[-1].cluster)
                 # `afterany`, since a merge that names what is missing is better than one that never starts.
@@ -162,7 +160,7 @@ def submit(study: Study, store: Store, dry_run: bool = False) -> Submission | li
     """The new submission; or if none is needed, the jobs that will finish the study (none, if it is done)."""
     checked_folder(store.folder)
     if not dry_run:
-        commands.require_command("sbatch")
+        require_command("sbatch")
     with store.locked():
         study = admitted(study, store)
         # The queue is read before the shards, so that a task that ends between the two is not missed.

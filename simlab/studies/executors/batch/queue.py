@@ -1,20 +1,34 @@
-"""Submit, list and cancel the jobs of one name, for arrays and for Dask workers alike.
+"""Submit, list and cancel the jobs of one name, by SLURM's commands or a site's wrappers around them.
 
 The queue alone says which jobs are ours. Neither a stored id, which SLURM reuses, nor a number that
-sbatch printed, which may be a banner's, is ever cancelled.
+sbatch printed, which may be a banner's, is ever cancelled. No command here needs accounting.
 """
 
 import os
 import re
+import shutil
+import subprocess
+import time
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from simlab.studies.executors.batch import commands
-from simlab.studies.executors.batch.commands import Unanswered, on_cluster
-from simlab.support.errors import SimlabError
+from simlab.support.errors import LOG, SimlabError, require
 
+PAUSES = (0.5, 1, 2, 4, 8, 15)  # seconds before each further attempt
+_TIMEOUT = 120  # seconds
+# A user's defaults that would hide jobs, redirect logs, take a whole node, or wait for an answer.
+_IGNORED_VARIABLES = {
+    "sbatch": ("SBATCH_WAIT", "SBATCH_ARRAY_INX", "SBATCH_ERROR", "SBATCH_EXCLUSIVE"),
+    "squeue": ("SQUEUE_", "SLURM_CLUSTERS"),
+    "scancel": ("SCANCEL_", "SLURM_CLUSTERS"),
+}
+_BUSY_CONTROLLER = re.compile(
+    r"timed out|time-?out|unable to contact|temporarily|try again|zero bytes|standby mode|"
+    r"connection (failure|refused|reset)|transport endpoint|unexpected message|send failure",
+    re.IGNORECASE,
+)
 # The first bar parts a row from a banner that ends without a line break.
 _FORMAT = "|%F|%K|%T|%r|%o\t%Z"
 _ROW = re.compile(r"(?:^|\|)(\d+)\|([^|]*)\|([A-Z_]+)\|([^|]*)\|([^\t]*)\t?(.*)")
@@ -23,6 +37,68 @@ _ENDED = re.compile(
     "BOOT_FAIL|CANCELLED|COMPLETED|DEADLINE|FAILED|NODE_FAIL|OUT_OF_MEMORY|PREEMPTED|REVOKED|TIMEOUT"
 )
 _EVERY_CLUSTER = "all"
+
+
+class Unanswered(SimlabError):
+    """The controller was busy or away. The command may have had its effect all the same."""
+
+
+def require_command(command: str) -> None:
+    require(
+        shutil.which(command),
+        f"{command}: command not found. Run this on a login node of a SLURM cluster; "
+        "`simlab run` needs none, and `simlab submit --dry-run` only writes the scripts.",
+    )
+
+
+def call_once(command: str, *arguments: str) -> str:
+    """What the command prints, banners included, or a `SimlabError` in its own words."""
+    require_command(command)
+    ignored = _IGNORED_VARIABLES.get(command, ())
+    try:
+        result = subprocess.run(
+            [command, *arguments],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            env={name: value for name, value in os.environ.items() if not name.startswith(ignored)},
+            timeout=_TIMEOUT,
+        )
+    except subprocess.TimeoutExpired:
+        raise Unanswered(f"{command} gave no answer in {_TIMEOUT} seconds.") from None
+    printed = f"{result.stdout}\n{result.stderr}".strip()
+    # A wrapper may lose the exit code, and a queue that could not be read would then look empty.
+    if result.returncode or re.search("slurm_load_jobs error|Batch job submission failed", printed):
+        error = Unanswered if _BUSY_CONTROLLER.search(printed) else SimlabError
+        raise error(f"{command} failed:\n{printed}")
+    return result.stdout
+
+
+def wait_for_controller(command: str, seconds: float) -> None:
+    LOG.warning(f"SLURM did not answer {command}. Asking again in {seconds:g} s.")
+    time.sleep(seconds)
+
+
+def call(command: str, *arguments: str) -> str:
+    """`call_once`, repeated while the controller is busy. Only for commands that are safe to repeat."""
+    for pause in PAUSES:
+        try:
+            return call_once(command, *arguments)
+        except Unanswered:
+            wait_for_controller(command, pause)
+    return call_once(command, *arguments)
+
+
+def on_cluster(cluster: str | None) -> list[str]:
+    """The argument that sends a command to a cluster. None is the one that this machine belongs to."""
+    return [f"--clusters={cluster}"] if cluster else []
+
+
+def clusters_in(arguments: Sequence[str]) -> list[str]:
+    """The clusters that sbatch's arguments, or a script's directives, name."""
+    lists = re.findall(r"^(?:#SBATCH\s+)?(?:--clusters?[= ]|-M ?)(\S+)", "\n".join(arguments), re.MULTILINE)
+    return [cluster for names in lists for cluster in names.strip('"').split(",")]
 
 
 @dataclass(frozen=True)
@@ -52,10 +128,10 @@ def ids_of(jobs: Iterable[Job]) -> list[str]:
 def _listed(selection: str, cluster: str | None) -> list[Job]:
     """With those that ended in the last few minutes, which the controller still remembers."""
     everywhere = cluster == _EVERY_CLUSTER
-    call = commands.call_once if everywhere else commands.call
+    ask = call_once if everywhere else call
     options = "--all", "--array", "--states=all", f"--format={_FORMAT}"
     jobs = []
-    for line in call("squeue", *on_cluster(cluster), selection, *options).splitlines():
+    for line in ask("squeue", *on_cluster(cluster), selection, *options).splitlines():
         row = _ROW.search(line)
         if everywhere and not row and "CLUSTER: " in line:
             cluster = line.split()[-1]
@@ -90,7 +166,7 @@ class JobQueue:
         guesses = [_EVERY_CLUSTER]
         for script in self._by_hand:
             with suppress(OSError):
-                guesses += commands.clusters_in(script.read_text(errors="replace").splitlines())
+                guesses += clusters_in(script.read_text(errors="replace").splitlines())
         for cluster in dict.fromkeys(guesses):
             try:
                 jobs += _listed(mine, cluster)
@@ -118,7 +194,7 @@ class JobQueue:
         for job in sorted(jobs, key=lambda job: job.task is not None):
             groups.setdefault((job.task is None, job.cluster), []).append(job)
         for (_, cluster), group in groups.items():
-            commands.call("scancel", *on_cluster(cluster), "--quiet", *ids_of(group))
+            call("scancel", *on_cluster(cluster), "--quiet", *ids_of(group))
 
     def _arrival(self, script: Path, elsewhere: Iterable[str]) -> Job | None:
         """The job of `script` that was not there before. A twin, from a repeated sbatch, is cancelled."""
@@ -150,11 +226,11 @@ class JobQueue:
 
     def _sbatch(self, script: Path, arguments: Sequence[str], attempt: int = 0) -> Job:
         try:
-            printed = commands.call_once("sbatch", "--parsable", *arguments, str(script))
+            printed = call_once("sbatch", "--parsable", *arguments, str(script))
         except Unanswered:
-            if attempt == len(commands.PAUSES):
+            if attempt == len(PAUSES):
                 raise
-            commands.wait_for_controller("sbatch", commands.PAUSES[attempt])
+            wait_for_controller("sbatch", PAUSES[attempt])
             # Perhaps only the answer was lost.
             return self._arrival(script, [_EVERY_CLUSTER]) or self._sbatch(script, arguments, attempt + 1)
         return self._identified(script, printed, repeated=attempt > 0)
