@@ -272,7 +272,7 @@ def describe(
     if statistic.needs_positive and statistic.for_benchmark and (x < 0).any():
         # A ratio to a negative loss is lowest for the worst rival, so the losses themselves rank.
         levels, of_levels = _estimated(find_statistic(statistic.for_benchmark), operands[:1], used)
-        is_signed = (x < 0).any(axis=(-2, -1), keepdims=True)[..., 0]
+        is_signed = np.expand_dims((x < 0).any(axis=(-2, -1)), -1)
         estimate = np.where(is_signed, levels, estimate)
         contributions = np.where(is_signed[..., None], of_levels, contributions)
     competes = eligible & np.isfinite(estimate) & ~(np.fmax.reduce(abs(x), axis=-1) > EXPLOSIVE_SIZE)

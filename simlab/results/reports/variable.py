@@ -162,10 +162,11 @@ class CubeVariable:
         for place in _blocks(self._data, ["replication", *self._among]):
             x = self._values(place)
             index = tuple(place.values())
-            fields["failed"][:, *index] = self._failed(place)
+            fields["failed"][0, *index] = self._failed(place)
             for statistic in self._suited:
                 for field, values in self._described(statistic, x, place).items():
                     fields[field][spec.statistic.index(statistic.name), *index] = values
+        fields["failed"][1:] = fields["failed"][0]
         # Some rivals have no test, and some estimators no interval.
         if is_pvalue(self._name) or self._name in spec.tests or spec.judges_estimators:
             fields["shows"][fields["used"] + fields["failed"] == 0] = ""
