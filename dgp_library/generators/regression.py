@@ -158,14 +158,15 @@ class Regression:
             if name not in named and not regressor.correlation:
                 unused[f"regressors.{name}"] = f"{name} is in neither dgp.coefficients nor dgp.model"
         before, after = self._regimes
+        no_break = "The samples have no such break. Set dgp.change.TERM"
+        if (before == after).all():
+            unused["break_fraction"] = no_break
+        changes = [self.change, *(part.change for part in (*self.breaks.values(), self.switching) if part)]
+        if not any(any(change.values()) for change in changes) and (self.delta == 1 or not before.any()):
+            unused["break_size"] = no_break
         if not self.break_size:
             parts = ("break_fraction", "delta", "change", "breaks", "switching")
             return unused | dict.fromkeys(parts, "dgp.break_size is 0, so nothing breaks")
-        if (before == after).all():
-            no_break = "The samples have no such break. Set dgp.change.TERM, or dgp.delta"
-            unused["break_fraction"] = no_break
-            if self.delta == 1 and not (self._further_breaks or self._switch):
-                unused["break_size"] = no_break
         if not (before + self.break_size * by_term(self.change, self._terms)).any():
             unused["delta"] = "It multiplies the coefficients after the break, and they are all 0"
         return unused

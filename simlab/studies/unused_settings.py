@@ -1,7 +1,7 @@
 """Warn of each setting that the user gave, and that has no effect in any cell of a simulation.
 
-There are two ways to know. A generator or an analysis may name its `unused_settings`. And a setting of an
-analysis is unused if another value leaves its measures as they are. Neither runs any of the user's code.
+There are two ways to know. A generator, analysis or method may name its `unused_settings`. And a setting of
+an analysis is unused if another value leaves its measures as they are. Neither runs the user's code.
 """
 
 from collections.abc import Callable
@@ -61,9 +61,18 @@ def _why_measures_ignore(key: str) -> str:
     return "Nothing that this study computes depends on it"
 
 
-def _declared(key: str, reasons: dict[str, str]) -> str:
-    """The reason for `key`, or for a group that holds it."""
+def _declared(key: str, owner: object) -> str:
+    """The reason that the `owner` gives for `key`, or for a group that holds it."""
+    reasons: dict[str, str] = getattr(owner, "unused_settings", {})
     return next((why for unused, why in reasons.items() if f"{key}.".startswith(f"{unused}.")), "")
+
+
+def _declared_by_methods(key: str, analysis: Analysis) -> str:
+    """If all the methods that have this parameter give a reason."""
+    name = key.rpartition(".")[2]
+    methods = [getattr(measure, "method", None) for measure in analysis.measures() if "." in key]
+    reasons = [_declared(name, method) for method in methods if hasattr(method, name)]
+    return reasons[0] if reasons and all(reasons) else ""
 
 
 class UnusedSettings:
@@ -92,7 +101,7 @@ class UnusedSettings:
             removes = value is DELETED or (value is None and not isinstance(generator, UserGenerator))
             if removes:
                 return "The design has no such setting" if without(inherited(), name) == inherited() else ""
-            return _declared(name, getattr(generator, "unused_settings", {}))
+            return _declared(name, generator)
 
         self._of_generator = {key: reason for key in self._of_generator if (reason := why(key))}
 
@@ -106,7 +115,7 @@ class UnusedSettings:
                 aims = [getattr(measure, "estimand", ()) for measure in fitted.measures()]
                 is_used = analysis.estimand in aims or "estimand" in analysis.plugin.arguments
                 return _ESTIMAND if key == "estimand" and not is_used else ""
-            if reason := _declared(key, getattr(analysis, "unused_settings", {})):
+            if reason := _declared(key, analysis) or _declared_by_methods(key, analysis):
                 return reason
             other = _other_value(key, self._given[key], analysis)
             if other is None:

@@ -104,6 +104,10 @@ class ForecastComparison(Analysis):
     def _span(self, P: int) -> Span:
         return Span(self.sample_size, self.sample_size - (self.holdout or P))
 
+    @property
+    def unused_settings(self) -> dict[str, str]:
+        return {"multistep": "It matters only beyond horizon=1"} if self.horizon == 1 else {}
+
     def axes(self) -> dict[str, list[Label]]:
         return {"forecaster": list(self._forecasters), "P": list(self.P)}
 

@@ -86,6 +86,15 @@ class CriterionAverage(ModelAverage):
     candidates: CandidateModels = "subsets"
     null_model: bool = False
 
+    @property
+    def unused_settings(self) -> dict[str, str]:
+        unused = {}
+        if self.intercept == "optional" and isinstance(self.candidates, str):
+            unused["null_model"] = "With intercept=optional it is a candidate already"
+        if self.null_model and self.candidates == "nested":
+            unused["intercept"] = "Among nested models it adds only the null model, as null_model=true does"
+        return unused
+
     def models(self, k: int) -> ModelSet:
         return candidate_set(k, self.candidates, self.intercept, self.null_model)
 
