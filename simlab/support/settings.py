@@ -244,3 +244,8 @@ def without_deleted(settings: Mapping[str, Any]) -> Settings:
     """Once all layers are merged."""
     kept = {key: item for key, item in settings.items() if not (isinstance(item, str) and item == DELETED)}
     return {key: without_deleted(item) if type(item) is dict else item for key, item in kept.items()}
+
+
+def with_name(group: Mapping[str, Any], name: object) -> Settings:
+    """After `dgp=NAME`. Settings written for an inline generator mean nothing to the one that replaces it."""
+    return {**({} if "generator" in group else group), "name": name}

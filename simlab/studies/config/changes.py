@@ -4,15 +4,10 @@ from collections.abc import Mapping
 
 from simlab.studies.config.overrides import listed
 from simlab.support.errors import require
-from simlab.support.settings import Setting, Settings, brief, merged, nested
+from simlab.support.settings import Setting, Settings, brief, merged, nested, with_name
 
 # Given as a bare name, these choose a file from the group of that name in conf/.
 _GROUPS = ("dgp", "executor")
-
-
-def _with_name(group: Mapping[str, Setting], name: Setting) -> Settings:
-    """After `dgp=NAME`. Settings written for an inline generator mean nothing to the one that replaces it."""
-    return {**({} if "generator" in group else group), "name": name}
 
 
 def _method_items(methods: Setting) -> list[Setting]:
@@ -38,7 +33,7 @@ def changed(settings: Mapping[str, Setting], changes: Mapping[str, Setting]) -> 
     for key, value in sorted(changes.items(), key=lambda change: change[0] not in _GROUPS):
         if key in _GROUPS and not isinstance(value, Mapping):
             require(not isinstance(value, list), f"{key} takes one name here, not {brief(value)}.")
-            result[key] = _with_name(result.get(key, {}), value)
+            result[key] = with_name(result.get(key, {}), value)
         elif key == "methods":
             result[key] = _with_definitions(value, result.get(key, []))
         elif key.startswith("methods."):  # A later entry for a label adds to its earlier ones.
