@@ -6,6 +6,7 @@ import pytest
 import yaml
 
 import simlab
+from simlab.results.page.designs import describe_designs
 from simlab.studies.building import build_study
 from simlab.studies.config.request import make_request
 from simlab.support.files import bundled
@@ -149,6 +150,11 @@ def test_a_key_of_a_study_on_data_is_deleted(tmp_path):
 def test_a_break_is_removed(word, caplog):
     assert list(generator_of("dgp=two_breaks", word).breaks) == ["first"]
     assert not caplog.messages
+    described = [
+        describe_designs(study_of("dgp=two_breaks", *words).plan.config)
+        for words in ([word], [word, "dgp.breaks.first.fraction=0.35"], [])
+    ]
+    assert described[0] == described[1] != described[2]
 
 
 def test_any_setting_may_come_from_the_environment(monkeypatch):

@@ -12,6 +12,10 @@ class CombinationKnown(OptimalCombination):
 
     infeasible = True
 
+    @property
+    def unused_settings(self) -> dict[str, str]:
+        return {"min_segment": "It bounds the optimal window, and `window` is given"} if self.window else {}
+
     def given(self) -> TrueBreak:
         return TrueBreak()
 

@@ -8,7 +8,7 @@ from markupsafe import Markup, escape
 
 from simlab.results.page.facts import pairs, setting_text
 from simlab.results.page.model import Described
-from simlab.support.settings import Setting, Settings, flattened, merged, nested, with_name
+from simlab.support.settings import Setting, Settings, flattened, merged, nested, with_name, without_deleted
 
 Quantity = float | str  # a number, or text that stands for one, such as a swept key
 NOTHING = Markup()
@@ -351,6 +351,15 @@ def _generator(config: Settings, changes: Settings) -> tuple[str, Settings]:
     return label, merged(files.get(f"dgp/{label}", {}), by_reading, settings["dgps"].get(label, {}), inline)
 
 
+def _in_force(dgp: Settings) -> Settings:
+    """Without what `~key` deleted, and without the parts that null removed."""
+    dgp = without_deleted(dgp)
+    for group in ("breaks", "regressors"):
+        if isinstance(dgp.get(group), Mapping):
+            dgp[group] = {name: part for name, part in dgp[group].items() if part is not None}
+    return dgp
+
+
 def describe_designs(config: Settings) -> list[Described]:
     described: list[Described] = []
     for caption, changes in _variants(config):
@@ -361,5 +370,5 @@ def describe_designs(config: Settings) -> list[Described]:
                 *described,
                 Described("", [sentence("The other designs follow from the settings below.")]),
             ]
-        described.append(Described(heading and f"Design {heading}", _lines(dgp)))
+        described.append(Described(heading and f"Design {heading}", _lines(_in_force(dgp))))
     return described
