@@ -4,6 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from dgp_library.distributions import Distribution
+from dgp_library.timeline import SampleTimeline
+
 
 def by_term(values: Mapping[str, float], terms: Sequence[str]) -> np.ndarray:
     """(terms,): the values in the order of `terms`, with 0 for those left out."""
@@ -39,3 +42,11 @@ class CoefficientPaths:
             places[position] = place
             paths[place] = path
         return places, paths
+
+
+def random_walk(term: str, timeline: SampleTimeline) -> np.ndarray:
+    """(rows, n): 0 before the sample, and then a standard normal step at each observation."""
+    steps = timeline.draws.take(f"drift {term}", Distribution(), timeline.span.size)
+    walk = np.zeros((timeline.rows, len(timeline.draws)))
+    np.cumsum(steps, axis=0, out=walk[timeline.first :])
+    return walk

@@ -12,10 +12,9 @@ from typing import Literal
 import numpy as np
 
 from dgp_library.breaks import FurtherBreak
-from dgp_library.coefficients import CoefficientPaths, by_term
+from dgp_library.coefficients import CoefficientPaths, by_term, random_walk
 from dgp_library.dates import BreakDates
 from dgp_library.draws import Draws
-from dgp_library.drift import random_walk
 from dgp_library.errors import Errors
 from dgp_library.known_break import needed_terms, sized_break, why_size_is_unknown
 from dgp_library.recursion import simulate

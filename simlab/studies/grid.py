@@ -61,7 +61,7 @@ def _label(value: Setting) -> str:
     return str(value).lower() if isinstance(value, bool | None) else str(value)
 
 
-def _own_label(analysis: Setting) -> Setting:
+def _analysis_label(analysis: Setting) -> Setting:
     """An analysis may be given as {label: function}."""
     return next(iter(analysis), "") if isinstance(analysis, Mapping) else analysis
 
@@ -129,7 +129,7 @@ def make_dimensions(
     for name, (key, values) in zip(names, grid.items(), strict=True):
         require(values, f"The grid has no values for {key}.")
         require(key not in set_by_cases, f"{key} is set by the cases and by the grid. Keep one.")
-        labels = as_labels([_own_label(value) for value in values] if key == "analysis" else values)
+        labels = as_labels([_analysis_label(value) for value in values] if key == "analysis" else values)
         dimensions.append(_dimension(name, key, labels, [{key: value} for value in values]))
     return dimensions
 

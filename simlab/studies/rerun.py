@@ -114,8 +114,8 @@ def _built_in_file(name: str) -> Setting:
 
 def _computation(settings: Settings) -> Settings:
     """The settings that decide the cube's numbers, by dotted key."""
-    own = {key: value for key, value in settings.items() if key not in (*_NO_SETTINGS, *_PRESENTATION)}
-    flat = flattened(plain(own | {"grid": {}}))
+    shaping = {key: value for key, value in settings.items() if key not in (*_NO_SETTINGS, *_PRESENTATION)}
+    flat = flattened(plain(shaping | {"grid": {}}))
     if isinstance(flat.get("P"), str):  # a range or a formula, which a study stores as a list
         flat["P"] = listed(flat["P"])
     return flat | {"grid": list(plain(settings["grid"]).items())}
@@ -149,12 +149,12 @@ def _chosen_table_keys(stored: Settings) -> list[str]:
 
 def _table_overrides(base: Request, stored: Settings) -> list[str]:
     """A stored table has its analysis's defaults too, which need no override."""
-    own, chosen = plain(base.settings["table"] or {}), _chosen_table_keys(stored)
-    keys = [key for key in stored["table"] if key in own or key in chosen]
+    usual, chosen = plain(base.settings["table"] or {}), _chosen_table_keys(stored)
+    keys = [key for key in stored["table"] if key in usual or key in chosen]
     return [
         as_override(f"table.{key}", stored["table"][key])
         for key in keys
-        if stored["table"][key] != own.get(key)
+        if stored["table"][key] != usual.get(key)
     ]
 
 
@@ -187,11 +187,11 @@ def _of_simulation(name: str, config: Settings) -> Rerun:
     words = None if needs_folder or needs.objects else _by_overrides(name, stored)
     if words is None:
         usual = built_in_request(None).settings
-        own = {key: value for key, value in stored.items() if key not in usual or usual[key] != value}
-        published = dict(own.pop("published", None) or {})
+        unusual = {key: value for key, value in stored.items() if key not in usual or usual[key] != value}
+        published = dict(unusual.pop("published", None) or {})
         figures = published.pop("figures", "")
         published.pop("departures", None)
-        path = needs.add_yaml("", name, own | ({"published": published} if published else {}))
+        path = needs.add_yaml("", name, unusual | ({"published": published} if published else {}))
         if figures:
             needs.files[path.removesuffix(".yaml") + ".csv"] = figures
         words = [f"experiment={path}"]
@@ -202,9 +202,9 @@ def _experiment_on_data(name: str, config: Settings, needs: RerunFiles) -> str:
     """The built-in experiment, if it is as it was. Otherwise a file."""
     given = config.get("given", {})
     if name in _BUILT_IN.experiments():
-        own = plain(built_in_request(name).file_settings)
-        settings = {key: value for key, value in own.items() if key not in WHOLE_STUDY}
-        if settings == config["settings"] and own.get("dimensions", {}) == config["dimensions"]:
+        built_in = plain(built_in_request(name).file_settings)
+        settings = {key: value for key, value in built_in.items() if key not in WHOLE_STUDY}
+        if settings == config["settings"] and built_in.get("dimensions", {}) == config["dimensions"]:
             return name
     keys = ("title", "empirical", "dimensions", "paper_data", "table", "plot")
     whole = {key: config[key] for key in keys} | {key: given.get(key) for key in ("design", "read")}
@@ -243,11 +243,11 @@ def _on_data(cube: xr.Dataset, config: Settings) -> Rerun:
             words.append(as_override(key, needs.localised(value), empirical=True))
     for dim, labels in config["grid"].items():
         key = given.get("keys", {}).get(dim, dim)
-        own = list(map(str, config["dimensions"].get(key, ())))
-        if list(map(str, labels)) == own:
+        in_file = list(map(str, config["dimensions"].get(key, ())))
+        if list(map(str, labels)) == in_file:
             continue
         if key == FORECASTER:
-            others = [label for label in labels if label not in own]
+            others = [label for label in labels if label not in in_file]
             if others and not given:
                 needs.remarks.append(f"If one of {', '.join(others)} is your own, write FILE.py:NAME for it.")
             labels = [_method(label, given.get("methods", {}), needs) for label in labels]

@@ -69,16 +69,16 @@ def _keys_of(kind: AnalysisKind) -> set[str]:
     return set(parameters(kind))
 
 
-def users_analysis(plugin: Plugin, values: Settings) -> UserAnalysis:
+def _users_analysis(plugin: Plugin, values: Settings) -> UserAnalysis:
     """The function gets every key but the analysis's own, and `estimand` too if it takes that."""
-    own = {key: values.pop(key) for key in values.keys() & parameters(UserAnalysis)}
-    if "estimand" in own and ("estimand" in _functions_keys(plugin) or _is_open_ended(plugin)):
-        values["estimand"] = own["estimand"]
-        own["estimand"] = [str(name) for name in listed(own["estimand"])]
-    return build(UserAnalysis, own | {"plugin": plugin.given(values)}, "")
+    of_analysis = {key: values.pop(key) for key in values.keys() & parameters(UserAnalysis)}
+    if "estimand" in of_analysis and ("estimand" in _functions_keys(plugin) or _is_open_ended(plugin)):
+        values["estimand"] = of_analysis["estimand"]
+        of_analysis["estimand"] = [str(name) for name in listed(of_analysis["estimand"])]
+    return build(UserAnalysis, of_analysis | {"plugin": plugin.given(values)}, "")
 
 
-def keys_for_others(kind: AnalysisKind, swept: Iterable[AnalysisKind]) -> set[str]:
+def _keys_for_others(kind: AnalysisKind, swept: Iterable[AnalysisKind]) -> set[str]:
     """Where several analyses run, the keys that some take and this one does not."""
     if isinstance(kind, Plugin) and _is_open_ended(kind):
         return set()
@@ -107,9 +107,9 @@ def _with_lists(request: Request) -> Settings:
 
 
 def executor_settings(request: Request) -> Settings:
-    own = dict(request.settings["executor"])
-    file = request.search.option("executor", str(own.pop("name")))
-    return as_group(with_environment(merged(file, own), "executor"), "executor")
+    given = dict(request.settings["executor"])
+    file = request.search.option("executor", str(given.pop("name")))
+    return as_group(with_environment(merged(file, given), "executor"), "executor")
 
 
 def _default_table(analyses: Iterable[Analysis]) -> Settings:
@@ -176,16 +176,16 @@ class SimulationResolver(Resolver):
 
     def _read_files(self, variants: list[Settings]) -> dict[tuple[str, str], Settings]:
         """Those of the generators and readings that any cell names."""
-        own, reading = _labelled_generators(self._settings), variants[0]["reading"]
+        labelled, reading = _labelled_generators(self._settings), variants[0]["reading"]
         if isinstance(reading, list):
             raise SimlabError(f"reading takes one name.{hint_on(reading, 'reading')}")
         names = [variant["dgp"].get("name") for variant in variants]
         labels = [str(name) for name in names if name is not None and not Plugin.is_one(name)]
-        wanted = [("dgp", name) for name in labels if not own.get(name, {}).get("generator")]
+        wanted = [("dgp", name) for name in labels if not labelled.get(name, {}).get("generator")]
         wanted += [("reading", str(variant["reading"])) for variant in variants]
         files = {choice: self._request.search.option(*choice) for choice in dict.fromkeys(wanted)}
-        for label in own.keys() - set(labels):
-            if not own[label].get("generator"):
+        for label in labelled.keys() - set(labels):
+            if not labelled[label].get("generator"):
                 raise unknown("label in dgps", label, labels)
         return files
 
@@ -264,10 +264,10 @@ class SimulationResolver(Resolver):
     def _analysis(self, settings: Settings) -> Analysis:
         cls = self._kind(settings["analysis"])
         swept = [self._kind(other) for other in self._settings["grid"].get("analysis", ())]
-        skipped = {*CELL_KEYS, *keys_for_others(cls, swept)}
+        skipped = {*CELL_KEYS, *_keys_for_others(cls, swept)}
         values = {key: value for key, value in settings.items() if key not in skipped}
         if isinstance(cls, Plugin):
-            return users_analysis(cls, values)
+            return _users_analysis(cls, values)
         for key in values.keys() - parameters(cls):
             nested_keys = [f"dgp.{name}" for name in self._generator_settings(settings)]
             valid = dict.fromkeys([*parameters(cls), *STUDY_KEYS, *CELL_KEYS, LET, *nested_keys])

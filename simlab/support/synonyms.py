@@ -37,10 +37,10 @@ _OTHER_NAMES = {
     "distribution": "hist histogram density box boxplot",
 }
 _LAGS = "An autoregression is a method with lags: add lags=N to a study, or --lags N to `simlab forecast`."
-_OWN = "It is not built in. A method of your own is FILE.py:FUNCTION, and `simlab new demo` writes one."
+_PLUGIN = "It is not built in. A method of your own is FILE.py:FUNCTION, and `simlab new demo` writes one."
 _ADVICE = {
     "method": dict.fromkeys(["ar", "ar1", "ar2", "ar4", "arp", "autoregression"], _LAGS)
-    | dict.fromkeys(["arma", "arima", "var", "garch", "lasso", "ridge", "kalman", "tvp"], _OWN),
+    | dict.fromkeys(["arma", "arima", "var", "garch", "lasso", "ridge", "kalman", "tvp"], _PLUGIN),
     "experiment": {"all": "With no name, `simlab reproduce` runs the seven main tables."},
 }
 
@@ -52,7 +52,7 @@ def plain(name: str) -> str:
 
 def simlab_names(name: str) -> list[str]:
     """simlab's names for what is elsewhere called `name`."""
-    return [own for own, others in _OTHER_NAMES.items() if plain(name) in others.split()]
+    return [ours for ours, others in _OTHER_NAMES.items() if plain(name) in others.split()]
 
 
 def advice(kind: str, name: str) -> str:

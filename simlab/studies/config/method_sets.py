@@ -43,9 +43,9 @@ def with_user_sets(methods: Setting, search: SearchPath) -> Setting:
 def user_sets_among(methods: Setting, search: SearchPath) -> dict[str, Setting]:
     """The user's sets that `methods` names, written out. A plug-in's file is given without its folder."""
     names = methods.split(",") if isinstance(methods, str) else methods if isinstance(methods, list) else []
-    own = [name.strip() for name in names if isinstance(name, str)]
+    stripped = [name.strip() for name in names if isinstance(name, str)]
     sets = search.user_options("methods")
-    return {name: without_folders(with_user_sets([name], search)) for name in own if name in sets}
+    return {name: without_folders(with_user_sets([name], search)) for name in stripped if name in sets}
 
 
 def without_folders(methods: Setting) -> Setting:
