@@ -195,3 +195,9 @@ def test_a_score_or_test_that_fails_leaves_the_other_results():
     alone = forecast_study(tests=["dm"], **keys)
     for name in ("mse", "dm", "dm_pvalue"):
         assert_same(together[name], alone[name])
+
+
+def test_a_failed_sample_does_not_spread_through_a_score_that_mixes():
+    keys = {"seed": 746, "replications": 40, "scores": [SCORES["seldom_mixing"]]}
+    expected = forecast_study("fragile", ["recursive"], chunk_size=8, **keys)
+    assert_same_cube(forecast_study("fragile", ["recursive"], **keys), expected)

@@ -44,7 +44,8 @@ class UserFunction:
         Two halves show a mean or a maximum over the block. The extreme columns, each alone, show a
         branch that one replication takes for all.
         """
-        by_input, by_result = (np.abs(array).max(axis=0).argsort() for array in (self.arrays[-1], together))
+        sizes = (np.nan_to_num(np.abs(array)).max(axis=0) for array in (self.arrays[-1], together))
+        by_input, by_result = (size.argsort() for size in sizes)
         for half in (by_input[::2], by_input[1::2]):
             if not np.array_equal(self._call(half), together[:, half], equal_nan=True):
                 return False
@@ -58,17 +59,17 @@ class UserFunction:
 
         A result equal to `expected`, which has passed already, is not checked again.
         """
-        replications = self.arrays[0].shape[1]
-        if replications > _SMALLEST_BLOCK:
+        results, failures = np.full((self.length, self.arrays[0].shape[1]), np.nan), {}
+        if results.shape[1] > _SMALLEST_BLOCK:
             with suppress(*FAILURES):
                 together = self._call(slice(None))
                 is_expected = expected is not None and np.array_equal(together, expected)
                 if is_expected or self._keeps_columns_apart(together):
-                    return np.ascontiguousarray(together), {}
-        results, failures = np.full((self.length, replications), np.nan), {}
-        for column in range(replications):
+                    results[:] = together
+        # A neighbour's NaN can spread alike in the block and in its halves, which the check cannot see.
+        for column in np.flatnonzero(~np.isfinite(results).all(axis=0)).tolist():
             try:
                 results[:, column] = self._alone(column)
             except FAILURES as error:
-                failures[column] = describe_failure(error)
+                results[:, column], failures[column] = np.nan, describe_failure(error)
         return results, failures
