@@ -2,8 +2,6 @@
 
 F at the share r of the sample is the squared length of a k-dimensional Gaussian process, so ave-F
 is Σ λⱼ·χ²ₖ, the λ being the eigenvalues of the process's correlation matrix over its number of dates.
-The moment generating function M is then known, and is inverted along a contour through its saddle
-point, which keeps the relative accuracy of the smallest p-values.
 """
 
 from functools import lru_cache
@@ -11,12 +9,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import eigvalsh_tridiagonal
-from scipy.optimize import brentq
 
-from simlab.breaks.pvalues.interpolation import tail
+from simlab.breaks.pvalues import chi_square_sum
 
-_DATES = 400
-_STEP = 0.1
+_DATES = chi_square_sum.TERMS
 
 
 @lru_cache
@@ -31,27 +27,6 @@ def _eigenvalues(trim: float) -> np.ndarray:
     return 1 / (_DATES * eigvalsh_tridiagonal(diagonal, -odds * np.exp(gaps / 2)))
 
 
-@lru_cache(maxsize=4096)
-def _log_tail(x: float, k: int, trim: float) -> float:
-    """ln P(ave-F > x), from ∫ M(s)·exp(−sx)/s ds/2πi: P to the right of the pole at 0, P − 1 to its left."""
-    twice = 2 * _eigenvalues(trim)
-
-    def slope(s: float) -> float:
-        return k / 2 * np.sum(twice / (1 - twice * s)) - x - 1 / s
-
-    upper = x > k
-    bracket = (1e-9, (1 - 1e-9) / twice[0]) if upper else (-(k * _DATES + 2) / x, -1e-9)
-    saddle = brentq(slope, *bracket)
-    width = (k / 2 * np.sum((twice / (1 - twice * saddle)) ** 2) + saddle**-2) ** -0.5
-    # A hyperbola that bends to the right, where exp(−sx) dies away.
-    u = np.arange(0, 10, _STEP)
-    s = saddle + width * (1j * np.sinh(u) + (np.cosh(u) - 1) / 2)
-    exponent = -k / 2 * np.log(1 - np.multiply.outer(s, twice)).sum(axis=1) - s * x
-    terms = (np.exp(exponent - exponent[0]) * width * (1j * np.cosh(u) + np.sinh(u) / 2) / s).imag
-    integral, scale = (terms.sum() - terms[0] / 2) * _STEP / np.pi, exponent[0].real
-    return float(scale + np.log(integral) if upper else np.log1p(np.exp(scale) * integral))
-
-
 def pvalue(statistic: ArrayLike, k: int, trim: float) -> np.ndarray:
     """P(ave-F > statistic) with no break."""
-    return tail(lambda root: _log_tail(root**2, k, trim), statistic)
+    return chi_square_sum.pvalue(statistic, k, _eigenvalues(trim))

@@ -19,7 +19,7 @@ from scipy.special import gammainc, gammaincc, gammainccinv, gammaln
 
 from simlab.breaks.pvalues.interpolation import SPACING, cubic, tail
 
-_OVERSHOOT = 0.5826
+OVERSHOOT = 0.5826
 _VOLUMES = 160
 # Below this the eigenvalues' rounding error shows, and the tail expansion is the better.
 _FAR_TAIL = 1e-8
@@ -57,7 +57,7 @@ def span_and_shift(trim: ArrayLike, grid: int | None) -> tuple[np.ndarray, np.nd
     trim = np.minimum(trim, 0.5)
     span = 2 * np.log((1 - trim) / trim)
     steps = np.maximum((1 - 2 * trim) * grid, 1) if grid else np.inf
-    return span, _OVERSHOOT * np.sqrt(span / steps)
+    return span, OVERSHOOT * np.sqrt(span / steps)
 
 
 def pvalue(statistic: ArrayLike, k: int, trim: float, grid: int | None = 1000) -> np.ndarray:

@@ -6,7 +6,8 @@ import numpy as np
 
 from simlab.breaks.interface import Samples
 from simlab.breaks.pvalues import exp_f_limit
-from simlab.breaks.tests.parts.f_family import FTest, mean_over_dates
+from simlab.breaks.tests.parts.f_family import FTest
+from simlab.breaks.tests.parts.fluctuation import mean_over_dates
 
 
 @dataclass(frozen=True)

@@ -34,11 +34,6 @@ def _path(sample: Samples, shortest: int, covariance: Literal["classical", Robus
     return np.where(np.isnan(left), np.nan, wald[:, : sample.n])
 
 
-def mean_over_dates(path: np.ndarray) -> np.ndarray:
-    """Summed in order. NumPy's own mean rounds a single column differently."""
-    return path.cumsum(axis=0)[-1] / len(path)
-
-
 @dataclass(frozen=True)
 class FTest(Trimmed):
     """Its statistic is a functional of `path`. "HAC" stands for that covariance's default settings."""
