@@ -178,8 +178,10 @@ def test_a_large_grid_is_cut_down_until_the_page_is_small_enough(monkeypatch, tm
     page = page_of(cube)
     assert (tmp_path / "page.html").stat().st_size < whole - 100_000
     assert "of the 35 values of break_fraction" in page.text and "too large" in page.files["table.tex"]
-    assert set(page.files["table.csv"].splitlines()) < set(simlab.table(cube, "csv").splitlines())
+    assert page.files["table.csv"] == simlab.table(cube, "csv")
     assert np.isin([0.2, 0.88], marks_of(page.figures[0]["panels"][0])[0]["x"]).all()
+    monkeypatch.setattr(study, "_CHARACTERS_FOR_A_CELL", 1)
+    assert "table.csv is too long for the page" in page_of(cube).text
     monkeypatch.setattr(study, "LARGEST_PAGE", 1000)
     with pytest.raises(simlab.SimlabError, match="Report fewer at once"):
         page_of(cube)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import xarray as xr
 
 from simlab.results.cube.reading import config_of, is_single_sample
 from simlab.results.page.designs import describe_designs
@@ -21,7 +20,7 @@ from simlab.results.reports.comparison import (
     Comparison,
     describe_comparison,
 )
-from simlab.results.reports.formats import delimited, latex
+from simlab.results.reports.formats import latex
 from simlab.results.reports.layout import make_table
 from simlab.results.reports.model import Entry, Panel, Table
 from simlab.results.reports.notes import table_notes
@@ -30,6 +29,7 @@ from simlab.support.errors import SimlabError
 _MOST_CELLS = 4000  # of one study
 _FEWEST_CELLS = 15
 _VALUES_FOR_A_CELL = 8  # in a figure, for each cell that the table may have
+_CHARACTERS_FOR_A_CELL = 500  # likewise in the CSV, which is whole or absent
 _MOST_APART = 40
 _LONGEST_SCRIPT = 300_000
 
@@ -77,13 +77,6 @@ def _apart(comparison: Comparison) -> Table | None:
     return Table("", tuple(names), [Panel("", [(heading,) for heading in headings], rows, entries)], notes)
 
 
-def _csv(made: Tabulated, kept: dict[str, list[int]]) -> str:
-    if is_single_sample(made.cube):
-        return delimited.cells_csv(made.cube.isel(kept, missing_dims="ignore"))
-    summary: xr.Dataset = made.summary.isel(kept)
-    return delimited.summary_csv(summary.assign(partial=True) if made.cube.attrs.get("partial") else summary)
-
-
 def _cut_table(made: Tabulated, kept: dict[str, list[int]]) -> Table:
     """Its marks and warnings are those of the whole study."""
     table = make_table(made.cube, made.spec, made.comparison, made.shown.isel(kept))
@@ -99,14 +92,17 @@ def _cut_table(made: Tabulated, kept: dict[str, list[int]]) -> Table:
 def _section(made: Tabulated, rerun: Rerun, most_cells: int) -> Section:
     cube, config, kept = made.cube, config_of(made.cube), _kept(made, most_cells)
     table = _cut_table(made, kept) if kept else made.table
-    copies = {"table.tex": latex.render(table) if kept else made.latex, "table.csv": _csv(made, kept)}
+    copies = {"table.tex": latex.render(table) if kept else made.latex, "table.csv": made.csv}
+    figures, left_out = study_figures(made)
+    if len(copies["table.csv"]) > _CHARACTERS_FOR_A_CELL * most_cells:
+        del copies["table.csv"]
+        left_out.append("table.csv is too long for the page. simlab table --format csv writes it.")
     verdict = ""
     if made.comparison:
         verdict = describe_comparison(cube, made.comparison)[0].removeprefix(f"{cube.attrs['experiment']}: ")
         copies["comparison.csv"] = made.comparison_csv
     if len(rerun.script) > _LONGEST_SCRIPT:
         rerun = Rerun([], remarks=["The study's files are too long for a page. Its study.json holds them."])
-    figures, undrawn = study_figures(made)
     return Section(
         title=table.title or cube.attrs["experiment"],
         subtitle=subtitle(cube, config),
@@ -114,7 +110,7 @@ def _section(made: Tabulated, rerun: Rerun, most_cells: int) -> Section:
         lead=lead(config),
         facts=facts(cube, config),
         designs=[] if is_single_sample(cube) else describe_designs(config),
-        warnings=[note for note in table.notes if _is_warning(note)] + undrawn,
+        warnings=[note for note in table.notes if _is_warning(note)] + left_out,
         figures=[cut_down(figure, _VALUES_FOR_A_CELL * most_cells) for figure in figures],
         tables=[replace(table, title="", notes=[note for note in table.notes if not _is_warning(note)])],
         verdict=verdict,

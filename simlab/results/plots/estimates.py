@@ -43,9 +43,12 @@ def guides(view: View, panel: xr.Dataset, axis: Direction) -> list[Rule]:
     return [Rule(axis, level, label=view.entry(view.among, view.table.benchmark)), *rules]
 
 
-def by_line(panel: xr.Dataset, name: str, lines: str | None, along: str) -> np.ndarray:
-    """A panel's variable as (line, place), with one line if no dimension makes `lines`."""
-    return panel[name].variable.transpose(..., along).values.reshape(panel.sizes[lines] if lines else 1, -1)
+def by_line(summary: xr.Dataset, name: str, lines: str | None) -> np.ndarray:
+    """A variable of a summary or of one panel, with a row for each line: one, if `lines` is None."""
+    values = summary.variables[name]
+    if lines is None:
+        return values.values.reshape(1, -1)
+    return values.transpose(lines, ...).values.reshape(values.sizes[lines], -1)
 
 
 def in_one_unit(summary: xr.Dataset, *within_panel: str | None) -> bool:

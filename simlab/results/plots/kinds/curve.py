@@ -126,7 +126,7 @@ def curves(view: View, summary: xr.Dataset, x: str, x_label: str, notes: Sequenc
 
     labels = summary[lines].values[layout.lines].tolist() if lines else [""]
     names = {label: view.entry(lines, label) if lines else "" for label in labels}
-    heights = {label: summary["estimate"].sel({lines: label} if lines else {}).values for label in labels}
+    heights = dict(zip(labels, by_line(summary, "estimate", lines)[layout.lines], strict=True))
     is_loss = view.table.lower_is_better and all(one.ranks for one in view.table.statistics)
     shown = emphasis(view, lines, heights, is_loss and not view.is_single_sample)
     is_crowded, has_one_unit = len(shown.named) > LEGIBLE_LINES, in_one_unit(summary, x, lines)
@@ -140,7 +140,7 @@ def curves(view: View, summary: xr.Dataset, x: str, x_label: str, notes: Sequenc
     panels, infeasible = [], view.infeasible if lines == view.among else []
     for group, (caption, place) in itertools.product(groups, layout.panels):
         panel = summary.isel(place)
-        estimates, errors = (by_line(panel, name, lines, x) for name in ("estimate", "se"))
+        estimates, errors = (by_line(panel, name, lines) for name in ("estimate", "se"))
         is_share = panel["statistic"].size == 1 and panel["statistic"].item() in _SHARES
         marks: list[Mark] = []
         for i, label in zip(layout.lines, labels, strict=True):

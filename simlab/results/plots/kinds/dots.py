@@ -71,7 +71,7 @@ def describe(view: View) -> Figure:
     panels = []
     for caption, place in layout.panels:
         panel = summary.isel(place)
-        estimates, errors = (by_line(panel, name, series, rows) for name in ("estimate", "se"))
+        estimates, errors = (by_line(panel, name, series) for name in ("estimate", "se"))
         marks: list[Mark] = [Span("y", row - 0.5, row + 0.5, style=_STRIPE) for row in at[::2]]
         for number, i in enumerate(layout.lines):
             x, se, name = estimates[i], errors[i], names[i]
@@ -81,10 +81,7 @@ def describe(view: View) -> Figure:
                 Bars("x", y, x - Z_95 * se, x + Z_95 * se, style=Style(dot.colour, 1.2), series=name)
             )
             marks.append(Line(x, y, se=se, style=dot, label=name, series=name))
-            if (
-                "printed" in panel
-                and np.isfinite(printed := by_line(panel, "printed", series, rows)[i]).any()
-            ):
+            if "printed" in panel and np.isfinite(printed := by_line(panel, "printed", series)[i]).any():
                 marks.append(Line(printed, y, style=_PRINTED, label="printed"))
             if hollow.any():
                 marks.append(
