@@ -5,7 +5,9 @@ the sum is recoloured. All of it is done in an orthonormal basis of the regresso
 scale cost no digits. Only the automatic bandwidth depends on the basis, and it uses the user's own.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal, get_args
 
 import numpy as np
@@ -154,6 +156,11 @@ def _wald_at(hac: HAC, y: np.ndarray, Q: np.ndarray, R: np.ndarray, dates: np.nd
 
 def hac_wald_statistics(data: np.ndarray, edge: int, hac: HAC) -> np.ndarray:
     """W(m) for m = edge..T − edge, (T − 2·edge + 1, L), from `data`, (T, k, L). NaN where none exists."""
+    return walds_by_date(data, edge, partial(_wald_at, hac))
+
+
+def walds_by_date(data: np.ndarray, edge: int, wald_at: Callable[..., np.ndarray]) -> np.ndarray:
+    """`wald_at(y, Q, R, dates)` for each series, a batch of dates at a time."""
     length, k, lanes = data.shape
     dates = np.arange(edge, length - edge + 1)
     out = np.full((len(dates), lanes), np.nan)
@@ -165,6 +172,6 @@ def hac_wald_statistics(data: np.ndarray, edge: int, hac: HAC) -> np.ndarray:
         elif np.isfinite(sample).all():
             Q, R = orthonormal(sample[:, :-1])
             y = sample[:, -1] - sample[:, -1].mean()
-            for start in tracked(range(0, len(dates), batch), "HAC Wald statistics"):
-                out[start : start + batch, lane] = _wald_at(hac, y, Q, R, dates[start : start + batch])
+            for start in tracked(range(0, len(dates), batch), "Robust Wald statistics"):
+                out[start : start + batch, lane] = wald_at(y, Q, R, dates[start : start + batch])
     return out

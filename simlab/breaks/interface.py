@@ -1,6 +1,6 @@
 """What a break test is: a statistic for each of a block of samples, and its own p-value if it has one."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, Self, TypeVar, cast
 
@@ -78,6 +78,10 @@ class Test:
         """With the test's own p-value. `pvalues.bootstrap.run_test` offers the others."""
         statistic = self.statistic(sample)
         return Result(statistic, self.pvalue(statistic, sample.k))
+
+    def for_columns(self, names: Sequence[str]) -> Self:
+        """The test to run where X's columns have these names. Raises `SimlabError` if it names another."""
+        return self
 
     def check(self, t: int, k: int) -> None:
         """Raise `SimlabError` if it cannot run on t observations with k coefficients."""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -46,6 +47,7 @@ class BreakTest(Displayed):
     caveat: str = ""  # why the p-value may mislead
     resample: str = "fixed"
     drawn: np.ndarray | None = field(default=None, compare=False)  # the bootstrap's statistics
+    breaking: tuple[str, ...] = ()  # the coefficients that may break, if only some may
 
     def __repr__(self) -> str:
         kind = "sieve" if self.resample == "sieve" else "fixed-regressor"
@@ -56,7 +58,10 @@ class BreakTest(Displayed):
             "best break": f"after {place(self.break_index, self.break_date)}",
             "sample": f"{self.nobs} observations, {100 * self.trim:g}% trimmed at each end",
         }
-        heading = f"{self.name} test for a break in {self.k} coefficient{'s' * (self.k > 1)}"
+        subject = f"{self.k} coefficient{'s' * (self.k > 1)}"
+        if self.breaking:
+            subject = f"{len(self.breaking)} of {subject}: {', '.join(self.breaking)}"
+        heading = f"{self.name} test for a break in {subject}"
         return stacked(filter(None, [heading, named_values(found, 12), self.caveat]))
 
 
@@ -89,9 +94,10 @@ def _has_full_rank(X: np.ndarray, rows: slice) -> bool:
     return np.linalg.matrix_rank(np.column_stack([np.ones(len(standardised)), standardised])) > X.shape[1]
 
 
-def _caveat(series: Series, edge: int) -> str:
-    """The limit laws count every coefficient as free to change, at every candidate date."""
-    if _has_full_rank(series.X, slice(edge)) and _has_full_rank(series.X, slice(-edge, None)):
+def _caveat(series: Series, edge: int, breaking: tuple[int, ...]) -> str:
+    """The limit laws count every breaking coefficient as free to change, at every candidate date."""
+    X = series.X[:, [position - 1 for position in breaking if position]] if breaking else series.X
+    if _has_full_rank(X, slice(edge)) and _has_full_rank(X, slice(-edge, None)):
         return ""
     return (
         f"A predictor, such as a dummy, is constant or collinear in the first or last {edge} "
@@ -104,7 +110,7 @@ def _undefined(test: FTest, sample: Samples, first: int) -> UndefinedForSeries:
     series = sample.series(0)
     if head_rss(sample.data)[-1, 0] <= rounding_rss(series.y):
         return UndefinedForSeries("The predictors fit y exactly, so there is no variance to test against.")
-    if np.isnan(SupF(test.trim).path(sample)).any():
+    if np.isnan(replace(test, covariance="classical").path(sample)).any():
         date = int(test.best_break(sample)[0])
         error = ExactBreak(
             f"A break after {place(date, label_at(series.index, date))} fits y exactly, "
@@ -145,7 +151,8 @@ def one_break_test(test: FTest, sample: Samples, bootstrap: Bootstrap | None) ->
         bootstrap=bootstrap.draws if bootstrap else 0,
         resample=bootstrap.name if bootstrap else "fixed",
         drawn=result.drawn,
-        caveat="" if bootstrap else _caveat(series, first),
+        caveat="" if bootstrap else _caveat(series, first, test.positions),
+        breaking=tuple(("intercept", *series.names)[position] for position in test.positions),
         path=pd.Series(path, dates, name=test.kind),
     )
 
@@ -176,13 +183,17 @@ def _f_test(
     bootstrap: int,
     seed: int,
     resample: Resampling,
+    breaking: str | Sequence[str] | None,
 ) -> BreakTest:
-    sample, test = Samples.of(checked(y, X)), kind(convert(float, trim, "trim"), covariance)
+    series = checked(y, X)
+    if breaking is not None:
+        breaking = tuple(map(str, np.atleast_1d(breaking)))
+    test = kind(convert(float, trim, "trim"), covariance, breaking).for_columns(series.names)
     draws, seed = draws_and_seed(bootstrap, seed)
     scheme = BOOTSTRAPS[convert(Resampling, resample, "resample")]
     if resample != "fixed":
         require(draws, f'resample="{resample}" is a bootstrap: give its draws too, such as bootstrap=999.')
-    return one_break_test(test, sample, scheme(draws, seed) if draws else None)
+    return one_break_test(test, Samples.of(series), scheme(draws, seed) if draws else None)
 
 
 def sup_f(
@@ -194,17 +205,20 @@ def sup_f(
     bootstrap: int = 0,
     seed: int = 0,
     resample: Resampling = "fixed",
+    breaking: str | Sequence[str] | None = None,
 ) -> BreakTest:
     """The largest F(m) = (t − 2k)(S₀ − S₁(m))/S₁(m) over m = ⌊trim·t⌋..t − ⌊trim·t⌋ (Andrews 1993).
 
     Args:
-        y, X: Row t of X explains y[t]. The intercept is added, and every coefficient may break.
+        y, X: Row t of X explains y[t]. The intercept is added.
         trim: The share at each end that holds no break.
         covariance: "HC3" or "HC0" gives the Wald test that is robust to heteroskedasticity, and
             "restricted" its LM form. "HAC", or a `simlab.HAC`, also allows for autocorrelation.
         bootstrap, seed: The number of draws behind the p-value, and their seed. With 0 it is asymptotic.
         resample: "fixed" is Hansen's bootstrap for F, and the wild one for the others. "sieve" also keeps
             the residuals' autocorrelation.
+        breaking: The q coefficients that may break, by default all: "intercept" and the names of X's
+            columns, which for an array are x1, x2, ... F(m) then has t − k − q in place of t − 2k.
 
     Returns:
         `statistic`, `pvalue`, `break_index`, `break_date`, and `path`, the statistic at each date.
@@ -215,7 +229,7 @@ def sup_f(
         >>> test.pvalue < 0.05, test.break_index  # the true break is at 50
         (True, 47)
     """
-    return _f_test(SupF, y, X, trim, covariance, bootstrap, seed, resample)
+    return _f_test(SupF, y, X, trim, covariance, bootstrap, seed, resample, breaking)
 
 
 def ave_f(
@@ -227,11 +241,12 @@ def ave_f(
     bootstrap: int = 0,
     seed: int = 0,
     resample: Resampling = "fixed",
+    breaking: str | Sequence[str] | None = None,
 ) -> BreakTest:
     """The mean of F(m) over the candidate dates (Andrews and Ploberger 1994).
 
     Args:
-        y, X, trim, covariance, bootstrap, seed, resample: As for `sup_f`.
+        y, X, trim, covariance, bootstrap, seed, resample, breaking: As for `sup_f`.
 
     Returns:
         `statistic`, `pvalue`, `break_index`, `break_date`, and `path`, which is F(m) at each date.
@@ -241,7 +256,7 @@ def ave_f(
         >>> simlab.ave_f(y).pvalue < 0.01
         True
     """
-    return _f_test(AveF, y, X, trim, covariance, bootstrap, seed, resample)
+    return _f_test(AveF, y, X, trim, covariance, bootstrap, seed, resample, breaking)
 
 
 def exp_f(
@@ -253,11 +268,12 @@ def exp_f(
     bootstrap: int = 0,
     seed: int = 0,
     resample: Resampling = "fixed",
+    breaking: str | Sequence[str] | None = None,
 ) -> BreakTest:
     """The log of the mean of exp(F(m)/2) over the candidate dates (Andrews and Ploberger 1994).
 
     Args:
-        y, X, trim, covariance, bootstrap, seed, resample: As for `sup_f`.
+        y, X, trim, covariance, bootstrap, seed, resample, breaking: As for `sup_f`.
 
     Returns:
         `statistic`, `pvalue`, `break_index`, `break_date`, and `path`, which is F(m) at each date.
@@ -267,7 +283,7 @@ def exp_f(
         >>> simlab.exp_f(y).pvalue < 0.01
         True
     """
-    return _f_test(ExpF, y, X, trim, covariance, bootstrap, seed, resample)
+    return _f_test(ExpF, y, X, trim, covariance, bootstrap, seed, resample, breaking)
 
 
 def variance_break(

@@ -20,7 +20,7 @@ class AveF(FTest):
         return mean_over_dates(self.path(sample))
 
     def pvalue(self, statistic: np.ndarray, k: int) -> np.ndarray:
-        return ave_f_limit.pvalue(statistic, k, self.trim)
+        return ave_f_limit.pvalue(statistic, self.restrictions(k), self.trim)
 
 
 TEST = AveF

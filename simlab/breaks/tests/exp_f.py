@@ -22,7 +22,7 @@ class ExpF(FTest):
         return largest / 2 + np.log(mean_over_dates(np.exp((path - largest) / 2)))
 
     def pvalue(self, statistic: np.ndarray, k: int) -> np.ndarray:
-        return exp_f_limit.pvalue(statistic, k, self.trim)
+        return exp_f_limit.pvalue(statistic, self.restrictions(k), self.trim)
 
 
 TEST = ExpF

@@ -19,7 +19,7 @@ class SupF(FTest):
         return self.path(sample).max(axis=0)
 
     def pvalue(self, statistic: np.ndarray, k: int) -> np.ndarray:
-        return sup_f_limit.pvalue(statistic, k, self.trim)
+        return sup_f_limit.pvalue(statistic, self.restrictions(k), self.trim)
 
 
 TEST = SupF

@@ -71,7 +71,8 @@ class Rejection(Measure):
     @classmethod
     def evaluate(cls, measures: Sequence[Self], sample: Sample, source: Source) -> Outcome:
         samples = Samples(sample.y, sample.X)
-        results = [run_test(measure.test, samples, measure.bootstrap) for measure in measures]
+        names = source.outline.columns
+        results = [run_test(each.test.for_columns(names), samples, each.bootstrap) for each in measures]
         statistics = np.column_stack([result.statistic for result in results])
         pvalues = np.column_stack([result.pvalue for result in results])
         undefined = np.isnan(pvalues)
@@ -127,7 +128,7 @@ class BreakTests(Analysis):
 
     def check(self, span: Span, outline: Outline) -> None:
         for measure in self.measures():
-            measure.test.check(span.size, outline.predictors + 1)
+            measure.test.for_columns(outline.columns).check(span.size, outline.predictors + 1)
             if measure.bootstrap:
                 measure.bootstrap.check(span.size)
 
