@@ -12,7 +12,7 @@ from simlab.studies.config.request import make_request
 from simlab.support import catalogue
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in ROOT.glob("experiments/*.yaml")))
@@ -23,7 +23,7 @@ def test_an_experiment_has_a_title_and_valid_cells(name):
 
 
 def test_the_reference_lists_exactly_the_methods_that_exist():
-    page = (ROOT / "docs/methods.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/methods.md").read_text(encoding="utf-8")
     tables = "".join(re.findall(r"^\| name \|.*\n((?:\|.*\n)+)", page, re.MULTILINE))
     rows = re.findall(r"^\| (`.*?) \|", tables, re.MULTILINE)
     listed = {name.removesuffix("_N") for row in rows for name in re.findall(r"`(\w+)`", row)}
@@ -31,7 +31,7 @@ def test_the_reference_lists_exactly_the_methods_that_exist():
 
 
 def test_the_reference_lists_every_public_function():
-    page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/python.md").read_text(encoding="utf-8")
     names = {*simlab.__all__, *simlab.plots.__all__, *simlab.evaluation.__all__} - {"__version__"}
     assert names - set(re.findall(r"`(?:simlab\.)?(\w+)[(`]", page)) == set()
 

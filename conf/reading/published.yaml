@@ -1,4 +1,4 @@
-# What produced the printed figures. docs/reproduction.md gives the evidence for each line.
+# What produced the printed figures. docs/reference/reproduction.md gives the evidence for each line.
 name: published
 method:
   break_date: brent_once
@@ -12,7 +12,7 @@ method:
   rolling_known_rstar: {short_window: recursive}
 dgps:
   III: {coefficients: {ar2: -0.2}, break_fraction: 0.5}
-# For the empirical experiments, by their `design`. docs/empirical.md gives the evidence.
+# For the empirical experiments, by their `design`. docs/reference/empirical.md gives the evidence.
 designs:
   yin_a:
     title: The premium is the capital gain less the bill rate, on predictors of the same month, and dfy is AAA less BAA.

@@ -191,7 +191,7 @@ def calibrate(
 ) -> Calibration:
     """Fit a design of the generator `regression` to a series, and make a study that sweeps its break's size.
 
-    The design has the series' lags, predictors, error law and breaks. docs/calibrate.md gives the method.
+    It has the series' lags, predictors, error law and breaks. docs/reference/calibrate.md gives the method.
 
     Args:
         data: A result of `simlab.read`, without lags. Or y, as for `forecast`.

@@ -104,7 +104,8 @@ class UserMethod(Method):
         if hasattr(self.plugin.target, "fit"):
             return "An estimator runs on one core, unless you add executor=processes."
         return (
-            "Written as a function of `past` it could be 50 to 100 times faster (docs/write-your-own.md). "
+            "Written as a function of `past` it could be 50 to 100 times faster "
+            "(docs/guides/your-own-method.md). "
             "Otherwise put it under @numba.njit, or add executor=processes to use every core."
         )
 

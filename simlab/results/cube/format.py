@@ -1,4 +1,4 @@
-"""The constants of the stored format, which docs/cube.md describes."""
+"""The constants of the stored format, which docs/reference/cube.md describes."""
 
 from simlab.support.errors import require
 from simlab.support.version import __version__
