@@ -77,6 +77,9 @@ def test_only_the_users_own_file_is_warned_of(tmp_path, caplog):
     assert not caplog.messages
     study_of(file_of(tmp_path, "dgp: 1-B1\nmax_lags: 4\ngrid: {dgp.errors.df: [3, 4]}"))
     assert [text.split()[1] for text in caplog.messages] == ["dgp.errors.df", "max_lags"]
+    caplog.clear()
+    study_of(tmp_path / "mine.yaml", "~max_lags", "dgp.errors.kind=t")
+    assert not caplog.messages
 
 
 def test_looking_for_unused_settings_passes_no_other_value_to_the_users_code(caplog):

@@ -49,6 +49,7 @@ class Request:
     overridden: list[str] = field(default_factory=list)  # the keys whose value the user changed
     file_settings: Settings = field(default_factory=dict)  # as the experiment's file has them
     changes: Settings = field(default_factory=dict)  # every override, by its dotted key
+    deleted: list[str] = field(default_factory=list)  # the keys of `~key`
     data: list[Path] = field(default_factory=list)
 
     @property
@@ -89,6 +90,8 @@ class Request:
         written = {}
         if self.file and not self.file.is_relative_to(bundled("experiments")):
             written = as_group(interpreted(read_yaml(self.file).content) or {}, str(self.file))
+        for key in self.deleted:
+            written = without(written, key)
         given = {}
         for place, value in (flattened(written) | flattened(self.changes)).items():
             key = re.sub(r"^(grid|cases\.[^.]+|hydra\.sweeper\.params)\.", "", place)
@@ -151,6 +154,7 @@ class Request:
         require(
             not (self.is_empirical and key in self.grid), f"{key} is a dimension. Give its labels: {key}=A,B."
         )
+        self.deleted.append(key)
         before = self.settings
         self.settings = _defaults() | without(before, key)
         self.settings["grid"] = {
