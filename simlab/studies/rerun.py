@@ -21,7 +21,7 @@ from simlab.studies.config.search import SearchPath
 from simlab.studies.config.yaml_file import as_yaml
 from simlab.studies.engine.identity import plain
 from simlab.support.errors import SimlabError
-from simlab.support.settings import Setting, Settings, flattened
+from simlab.support.settings import DELETED, Setting, Settings, flattened
 
 _BUILT_IN = SearchPath(())
 _BETWEEN_SOURCES = re.compile(r"(?:(?<=\])|(?<=\.\w{2})|(?<=\.\w{3})|(?<=\.\w{4})|(?<=\.parquet)), ")
@@ -97,6 +97,8 @@ def _spelled(value: Setting | Sweep, quoted: bool) -> str:
 
 def as_override(key: str, value: Setting | Sweep, empirical: bool = False) -> str:
     """Without quotes, if it then means the same."""
+    if value == DELETED:
+        return f"~{key}"
     bare = f"{key}={_spelled(value, quoted=False)}"
     meant = value.values[0] if isinstance(value, Sweep) and len(value.values) == 1 else value
     with suppress(SimlabError):
