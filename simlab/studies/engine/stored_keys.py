@@ -17,21 +17,21 @@ from simlab.support.numerics import numerics
 
 _SIMLABS = re.compile(r"<simlab (\S+?)>")  # as `describe_code` names them
 
-Cell = frozenset[tuple[str, object]]  # its labels, with their dimensions
-Cells = dict[str, set[Cell]]  # those that each key fills
-Stored = Mapping[str, Collection[str]]  # the measures of each design
+CellLabels = frozenset[tuple[str, object]]  # its labels, with their dimensions
+CellsByKey = dict[str, set[CellLabels]]  # those that each key fills
+StoredMeasures = Mapping[str, Collection[str]]  # the measures of each design
 
 
-def _labelled(axes: Mapping[str, list[object]], dimensions: Collection[str]) -> list[Cell]:
+def _labelled(axes: Mapping[str, list[object]], dimensions: Collection[str]) -> list[CellLabels]:
     cells = (zip(axes, labels, strict=True) for labels in itertools.product(*axes.values()))
     return [frozenset((dim, label) for dim, label in cell if dim in dimensions) for cell in cells]
 
 
-def _cells(plan: Plan, other: Plan) -> tuple[Cells, dict[str, Cells]]:
+def _cells(plan: Plan, other: Plan) -> tuple[CellsByKey, dict[str, CellsByKey]]:
     """Those of each design, and of each of its measures, on the dimensions that the `other` plan has too."""
     outer, inner = _labelled(plan.grid, other.grid), _labelled(plan.inner, other.inner)
-    of_designs: Cells = defaultdict(set)
-    of_measures: dict[str, Cells] = defaultdict(lambda: defaultdict(set))
+    of_designs: CellsByKey = defaultdict(set)
+    of_measures: dict[str, CellsByKey] = defaultdict(lambda: defaultdict(set))
     for cell, point in zip(outer, plan.points, strict=True):
         for design, number in point:
             of_designs[design].add(cell)
@@ -51,7 +51,7 @@ def _unused(stem: str, taken: Collection[str]) -> Iterator[str]:
     return (key for number in itertools.count() if (key := numbered(stem, number)) not in taken)
 
 
-def _stored_keys(new: Cells, old: Cells, on_disk: Collection[str]) -> dict[str, str]:
+def _stored_keys(new: CellsByKey, old: CellsByKey, on_disk: Collection[str]) -> dict[str, str]:
     """For each new key, the old one that filled its cells and no namesake's; or else one never used."""
     renamed, earlier = {}, _by_stem({*old, *on_disk})
     for stem, keys in _by_stem(new).items():
@@ -75,7 +75,8 @@ def _renamed(study: Study, design_keys: dict[str, str], measure_keys: dict[str, 
     """Both map the study's keys to those that they become; the second does so for each design."""
     if all(was == key for keys in (design_keys, *measure_keys.values()) for was, key in keys.items()):
         return study
-    plan, designs, groups, numbers = study.plan, {}, [], {}
+    plan, designs, numbers = study.plan, {}, {}
+    groups: list[Group] = []
     for was, key in design_keys.items():
         measures = {measure_keys[was][name]: each for name, each in study.designs[was].measures.items()}
         designs[key] = replace(study.designs[was], key=key, measures=measures)
@@ -86,7 +87,7 @@ def _renamed(study: Study, design_keys: dict[str, str], measure_keys: dict[str, 
     return replace(study, plan=replace(plan, groups=groups, points=points), designs=designs)
 
 
-def with_stored_keys(study: Study, old: Plan, stored: Stored) -> Study:
+def with_stored_keys(study: Study, old: Plan, stored: StoredMeasures) -> Study:
     """The study, with each namesake under the key that its labels had in the `old` plan."""
     plan = study.plan
     if not (_has_namesakes(plan) or _has_namesakes(old)):
@@ -100,12 +101,12 @@ def with_stored_keys(study: Study, old: Plan, stored: Stored) -> Study:
     return _renamed(study, design_keys, measure_keys)
 
 
-def superseded(old: Plan, plan: Plan, stored: Stored) -> set[tuple[str, str]]:
+def superseded(old: Plan, plan: Plan, stored: StoredMeasures) -> set[tuple[str, str]]:
     """The stored (design, measure) that stood for several namesakes, each of which now has its own key."""
     if not _has_namesakes(plan):
         return set()
     (_, new), (_, earlier) = _cells(plan, old), _cells(old, plan)
-    filled: dict[tuple[str, str], set[Cell]] = defaultdict(set)
+    filled: dict[tuple[str, str], set[CellLabels]] = defaultdict(set)
     for design, measures in new.items():
         for key, cells in measures.items():
             filled[stem_of(design), stem_of(key)] |= cells

@@ -23,25 +23,25 @@ from types import CodeType, ModuleType
 
 from simlab.support.errors import SimlabError
 from simlab.support.plugins.failures import FAILURES, PACKAGE_PREFIX, cannot_load
-from simlab.support.plugins.sources import Source, Sources, is_users_file, is_users_module
+from simlab.support.plugins.sources import FrozenModules, ModuleText, is_users_file, is_users_module
 
 _current: dict[str, "Folder"] = {}  # by path, since files were last forgotten
 _alive: weakref.WeakValueDictionary[str, "Folder"] = weakref.WeakValueDictionary()  # by package
 _imported: set[str] = set()  # the user's other modules that plug-ins were the first to import
 _appended: set[str] = set()  # the folders put on sys.path
 _loading = threading.RLock()
-received = Sources()  # the user's other modules, as another process sent them
+received = FrozenModules()  # the user's other modules, as another process sent them
 
 
 class Folder:
     """The code in one folder, as one study found it."""
 
     def __init__(self, path: str, package: str) -> None:
-        self.path, self.package, self.sources = path, package, Sources()
+        self.path, self.package, self.sources = path, package, FrozenModules()
         # The user's modules that the session had imported itself, and may have changed since.
         self.session_modules: dict[str, ModuleType] = {}
         self._received_modules: Mapping[str, ModuleType] = {}
-        self._files: dict[Source, ModuleType] = {}
+        self._files: dict[ModuleText, ModuleType] = {}
         self._ordinary: set[str] = set()  # top-level names that are not the folder's
         self._added: set[str] = set()  # to sys.path, by its files
         self._path_before: Counter[str] | None = None  # while one of them runs
@@ -68,7 +68,7 @@ class Folder:
 
     @staticmethod
     def rebuilt(
-        path: str, package: str, sources: dict[str, Source], session_modules: dict[str, ModuleType]
+        path: str, package: str, sources: dict[str, ModuleText], session_modules: dict[str, ModuleType]
     ) -> "Folder":
         """In the process that it was sent to."""
         with _loading:
@@ -141,7 +141,7 @@ class Folder:
             return ModuleSpec(full_name, None, is_package=True)
         return self.sources.spec(full_name.partition(".")[2], full_name, {"__builtins__": self._builtins})
 
-    def _run(self, source: Source) -> ModuleType:
+    def _run(self, source: ModuleText) -> ModuleType:
         name = "file_" + hashlib.sha256(ascii(source).encode()).hexdigest()[:16]
         self.sources.freeze(source.imports, [self.path])
         self.sources.by_name[name] = source
@@ -154,7 +154,7 @@ class Folder:
             self.sources.freeze(source.imports, self._search_path())
             self._path_before = None
 
-    def module_of(self, source: Source) -> ModuleType:
+    def module_of(self, source: ModuleText) -> ModuleType:
         """A plug-in's file, which may have any name."""
         if source not in self._files:
             with _loading:  # so that what appears on sys.path is this file's doing
@@ -234,7 +234,7 @@ def module_named(name: str) -> ModuleType:
         raise cannot_load(f"'{name}'", error) from None
 
 
-def receive(sources: Mapping[str, Source]) -> None:
+def receive(sources: Mapping[str, ModuleText]) -> None:
     """Have `import` give these modules from now on, whatever this machine's files hold."""
     with _loading:
         _install_finder()

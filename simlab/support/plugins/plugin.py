@@ -19,7 +19,7 @@ from dgp_library.draws import Draws
 from simlab.support.errors import SimlabError, require, unknown
 from simlab.support.plugins.fingerprint import describe_code
 from simlab.support.plugins.loading import Folder, module_named
-from simlab.support.plugins.sources import Source, part_in_use
+from simlab.support.plugins.sources import ModuleText, part_in_use
 from simlab.support.settings import Settings, refuse_items
 
 
@@ -64,7 +64,7 @@ class Plugin:
     def target(self) -> Any:
         if self.path is None or self.folder is None:
             return self.loaded
-        return _member(self.folder.module_of(Source(self.path, self.source)), self.name, self.path)
+        return _member(self.folder.module_of(ModuleText(self.path, self.source)), self.name, self.path)
 
     @property
     def code(self) -> str:

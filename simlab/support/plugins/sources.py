@@ -2,9 +2,11 @@
 
 import ast
 import linecache
+import shutil
 import sys
 import sysconfig
 import tempfile
+import weakref
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -60,7 +62,7 @@ def _is_library(spec: ModuleSpec | None) -> bool:
 
 
 @dataclass(frozen=True)
-class Source:
+class ModuleText:
     path: str  # a folder's, for a package without __init__.py
     text: str
 
@@ -82,23 +84,23 @@ class Source:
         return [name.partition(".")[0] for name in names]
 
 
-def _read(name: str, path: Path) -> dict[str, Source]:
+def _read(name: str, path: Path) -> dict[str, ModuleText]:
     """The module in a file, or those of the package in a folder."""
     if path.is_file():
         try:
-            return {name: Source(str(path), decode_source(path.read_bytes()))}
+            return {name: ModuleText(str(path), decode_source(path.read_bytes()))}
         except (SyntaxError, UnicodeError):
             return {}
-    found = {}
+    found: dict[str, ModuleText] = {}
     for member in path.iterdir() if path.is_dir() else ():
         if member.stem.isidentifier() and member.suffix == (".py" if member.is_file() else ""):
             found |= _read(name if member.stem == "__init__" else f"{name}.{member.stem}", member)
-    return {name: Source(str(path), "")} | found if found else {}
+    return {name: ModuleText(str(path), "")} | found if found else {}
 
 
 @dataclass
-class Sources:
-    by_name: dict[str, Source] = field(default_factory=dict)
+class FrozenModules:
+    by_name: dict[str, ModuleText] = field(default_factory=dict)
 
     def freeze(self, names: Iterable[str], folders: Sequence[str] | None = None) -> None:
         """Read those of the top-level modules that are the user's, and all that they import.
@@ -119,8 +121,10 @@ class Sources:
                 self.freeze(source.imports, folders)
 
     @cached_property
-    def _scratch(self) -> tempfile.TemporaryDirectory[str]:
-        return tempfile.TemporaryDirectory(prefix="simlab-code-", ignore_cleanup_errors=True)
+    def _scratch(self) -> str:
+        folder = tempfile.mkdtemp(prefix="simlab-code-")
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        return folder
 
     def _file_to_compile(self, name: str) -> str:
         """The module's own file; or a copy, if Numba might cache its functions.
@@ -131,7 +135,7 @@ class Sources:
         source = self.by_name[name]
         if not any("cache" in other.text for other in list(self.by_name.values())):
             return source.path
-        copy = Path(self._scratch.name, name, Path(source.path).name)
+        copy = Path(self._scratch, name, Path(source.path).name)
         copy.parent.mkdir(exist_ok=True)
         copy.write_text(source.text, encoding="utf-8")
         return str(copy)

@@ -14,7 +14,7 @@ import cloudpickle
 from simlab.support.errors import SimlabError
 from simlab.support.plugins.failures import PACKAGE_PREFIX
 from simlab.support.plugins.loading import Folder, receive, received
-from simlab.support.plugins.sources import Source, Sources, is_users_module
+from simlab.support.plugins.sources import FrozenModules, ModuleText, is_users_module
 
 _REGISTRY_IS_GLOBAL = threading.Lock()
 
@@ -57,7 +57,7 @@ class Packer:
     """The user's functions and objects go by value, and the modules that they import as text."""
 
     def __init__(self) -> None:
-        self._sources = Sources(dict(received.by_name))
+        self._sources = FrozenModules(dict(received.by_name))
         self._modules = {
             name: module
             for name, module in sys.modules.copy().items()
@@ -89,7 +89,7 @@ class Packer:
 
 
 def unpack(packed: bytes) -> object:
-    sources: dict[str, Source]
+    sources: dict[str, ModuleText]
     sources, pickled = pickle.loads(packed)
     receive(sources)
     return pickle.loads(pickled)
