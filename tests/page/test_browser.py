@@ -79,10 +79,10 @@ def test_the_axes_fit_the_lines_in_colour_and_a_zoom_outlasts_a_click(opened):
     page = opened(small())
     y_range = "document.querySelector('.plot').layout.yaxis.range"
     low, high = page.evaluate(y_range)
-    page.get_by_role("button", name="rolling_40").click()
+    page.get_by_role("button", name="bma_equal").click()
     assert np.ptp(page.evaluate(y_range)) < high - low
     page.evaluate("Plotly.relayout(document.querySelector('.plot'), {'yaxis.range': [0, 3]})")
-    page.get_by_role("button", name="rolling_40").click()
+    page.get_by_role("button", name="bma_equal").click()
     assert page.evaluate(y_range) == [0, 3]
     page.locator(".plot .nsewdrag").first.dblclick(force=True)
     page.wait_for_function(f"() => {y_range}[0] === {low}", timeout=30_000)

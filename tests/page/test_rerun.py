@@ -50,10 +50,11 @@ def assert_reruns(cube, monkeypatch, data=()):
     return page
 
 
-@pytest.mark.parametrize("name", [name for name, stored in SIMULATED.items() if not stored.functions])
-def test_a_study_of_the_first_release(name, monkeypatch):
+@pytest.mark.parametrize("name", [name for name, stored in SIMULATED.items() if stored.objects is dict])
+def test_a_study_of_a_release(name, inputs, monkeypatch):
+    imported = inputs.glob("project/weights.py")  # The page says that what a plug-in imports must be there.
     with simlab.load(folder_of(name)) as cube:
-        assert_reruns(cube, monkeypatch)
+        assert_reruns(cube, monkeypatch, imported)
 
 
 @pytest.mark.parametrize(
