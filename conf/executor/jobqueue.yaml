@@ -1,7 +1,8 @@
 # Dask workers in SLURM jobs, by way of dask-jobqueue, while `simlab run` waits.
 kind: jobqueue
-workers: 2        # jobs, each one process with a thread for each CPU
-partition: null   # these seven are as in slurm.yaml
+workers: 2        # the number of jobs, each one process with a thread for each CPU
+# The next seven are as in slurm.yaml.
+partition: null
 account: null
 time: null
 memory: null

@@ -12,7 +12,7 @@ import simlab
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("method", metavar="FILE.py:NAME")
+    parser.add_argument("method", metavar="FILE.py:NAME", help="the function to check")
     parser.add_argument("parameters", nargs="*", metavar="KEY=VALUE", help="the method's own")
     parser.add_argument("--infeasible", action="store_true", help="let it ask for the true break dates")
 

@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="periods ahead, one or several (default: 1)",
     )
     add("--interval", type=float, metavar="0.9", help="give intervals with this coverage, from past errors")
-    add("--multistep", default="direct", metavar="direct|iterated")
+    add("--multistep", default="direct", metavar="direct|iterated", help="how to forecast beyond one step")
     add("--max-lags", type=int, metavar="N", help="the most that --lags aic or bic may choose")
     add(
         "--methods",
@@ -49,8 +49,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="see `simlab list methods`, or file.py:function; LABEL=METHOD names one",
     )
     add("--benchmark", metavar="METHOD", help="default: recursive if it is run, else the first method")
-    add("--scheme", default="recursive", metavar="recursive|rolling|fixed")
-    add("--reading", default="corrected", metavar="corrected|published")
+    add("--scheme", default="recursive", metavar="recursive|rolling|fixed", help="the sample to estimate on")
+    add("--reading", default="corrected", metavar="corrected|published", help="which form of each method")
     examples = 'as in trim=0.1, dls.discount=0.95 or "methods.LABEL.model=[ar1]"'
     add("--set", action="append", default=[], metavar="KEY=VALUE", help=examples)
     add("--scores", **NAME_LIST, default=[], metavar="S,T", help="further losses: mae, or file.py:function")

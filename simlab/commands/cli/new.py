@@ -11,7 +11,7 @@ from simlab.support.terminal import quoted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="NAME")
+    parser.add_argument("folder", type=Path, metavar="NAME", help="the folder to write")
 
 
 def run(arguments: argparse.Namespace) -> None:

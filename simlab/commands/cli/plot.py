@@ -26,19 +26,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--partial", action="store_true", help="use what an unfinished study has so far")
     add = parser.add_argument_group("what to draw").add_argument
     add("--kind", help="curve, dots, winners, period, distribution, paths, printed, cdsfe or remaining_mse")
-    add("--x", metavar="DIM")
+    add("--x", metavar="DIM", help="the dimension along the horizontal axis")
     add("--y", metavar="DIM", help="the rows of winners or dots; for printed, z")
     add("--lines", metavar="DIM", help="default: the methods")
     add("--panels", **NAME_LIST, metavar="DIM,...", help="the order of the other dimensions")
-    add("--methods", **NAME_LIST, metavar="NAME,...")
+    add("--methods", **NAME_LIST, metavar="NAME,...", help="the methods to draw")
     add("--select", action="append", metavar="DIM=LABEL,...", help="keep these labels; may be repeated")
     add("--variable", **NAME_LIST, metavar="NAME,...", help="for an analysis with several")
     add("--statistic", **NAME_LIST, metavar="NAME,...", help="as for `simlab table`")
-    add("--benchmark", metavar="METHOD")
+    add("--benchmark", metavar="METHOD", help="the method behind ratios and differences")
     add_test_arguments(add)
     add("--window", type=int, metavar="N", help="period: the forecasts in a window")
-    add("--bins", type=int, metavar="N", help="distribution")
-    add("--cumulative", action=argparse.BooleanOptionalAction, help="distribution")
+    add("--bins", type=int, metavar="N", help="distribution: the number of bins")
+    add("--cumulative", action=argparse.BooleanOptionalAction, help="distribution: the cumulative share")
     add(
         "--density",
         **NAME_LIST,
@@ -49,11 +49,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--slopes", type=numbers, metavar="SLOPE,...", help="guides on log axes, as in --slopes=-1,-0.5")
     add = parser.add_argument_group("how it looks").add_argument
     for axis in "xy":
-        add(f"--log-{axis}", action=argparse.BooleanOptionalAction)
-        add(f"--{axis}-limits", type=numbers, metavar="LOW,HIGH")
-        add(f"--{axis}-label", metavar="TEXT")
+        add(f"--log-{axis}", action=argparse.BooleanOptionalAction, help=f"a logarithmic {axis} axis")
+        add(f"--{axis}-limits", type=numbers, metavar="LOW,HIGH", help=f"the ends of the {axis} axis")
+        add(f"--{axis}-label", metavar="TEXT", help=f"the {axis} axis's label")
     add("--share-y", action=argparse.BooleanOptionalAction, help="one scale for all panels")
-    add("--title", metavar="TEXT")
+    add("--title", metavar="TEXT", help="a title in place of the study's")
     add("--notes", action=argparse.BooleanOptionalAction, help="the lines under the figure; warnings stay")
     add("--size", type=numbers, metavar="WIDTH,HEIGHT", help="in inches")
 

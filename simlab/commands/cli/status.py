@@ -7,7 +7,7 @@ import simlab
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="DIR")
+    parser.add_argument("folder", type=Path, metavar="DIR", help="a study's directory")
 
 
 def run(arguments: argparse.Namespace) -> None:

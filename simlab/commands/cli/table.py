@@ -22,17 +22,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--format", help="text, markdown, latex, html or csv (default: by --out's suffix, else text)"
     )
-    parser.add_argument("--rows", **NAME_LIST, metavar="DIM,...")
+    parser.add_argument("--rows", **NAME_LIST, metavar="DIM,...", help="the dimensions down the side")
     parser.add_argument("--columns", **NAME_LIST, metavar="DIM,...", help="the other dimensions make panels")
     statistics = (
         "mean, ratio, difference, rmsfe, rmsfe_ratio, pr_equal, pr_less, median, median_ratio, qN, qN_ratio, "
         "reject, size_adjusted, bias, sd, rmse, coverage"
     )
     parser.add_argument("--statistic", **NAME_LIST, metavar="NAME,...", help=statistics)
-    parser.add_argument("--benchmark", metavar="METHOD")
+    parser.add_argument("--benchmark", metavar="METHOD", help="the method behind ratios and differences")
     parser.add_argument("--variable", **NAME_LIST, metavar="NAME,...", help="for an analysis with several")
     add_test_arguments(parser.add_argument)
-    parser.add_argument("--decimals", type=int, metavar="N")
+    parser.add_argument("--decimals", type=int, metavar="N", help="the digits after the point")
     parser.add_argument("--partial", action="store_true", help="use what an unfinished study has so far")
     parser.add_argument("--out", type=Path, metavar="FILE", help="write here instead of printing")
 

@@ -50,28 +50,27 @@ def is_pvalue(variable: str) -> bool:
 
 @dataclass(frozen=True)
 class TableSpec:
-    variable: tuple[str, ...] = ()  # by default, every variable with one number a replication
-    statistic: tuple[str, ...] = ("mean",)
-    among: str | None = None  # the dimension of the rivals
-    benchmark: str | None = None  # by default, or if it was not run, the first rival
-    benchmark_shows: Literal["level", "nothing"] = "level"
-    lower_is_better: bool = False  # whether to mark the best rival
+    variable: tuple[str, ...] = ()  # the results shown; by default, all with one number a replication
+    statistic: tuple[str, ...] = ("mean",)  # what to compute over the replications
+    among: str | None = None  # the dimension of the rivals, such as `forecaster`
+    benchmark: str | None = None  # the rival behind ratios; by default, or if it was not run, the first
+    benchmark_shows: Literal["level", "nothing"] = "level"  # the benchmark's own entry among ratios
+    lower_is_better: bool = False  # whether the results are losses, so that the best rival is marked
     differences: tuple[str, ...] = ()  # the losses that have differences in place of ratios
-    rows: tuple[str, ...] = ()
-    columns: tuple[str, ...] = ()  # the dimensions left over make panels
-    decimals: int = 3
-    only: tuple[dict[str, tuple[Any, ...]], ...] = ()  # if any, the cells shown match one of these
-    notes: tuple[str, ...] = ()
+    rows: tuple[str, ...] = ()  # the dimensions down the side
+    columns: tuple[str, ...] = ()  # the dimensions across the top; those left over make panels
+    decimals: int = 3  # the digits after the point
+    only: tuple[dict[str, tuple[Any, ...]], ...] = ()  # show only the cells with these labels, by dimension
+    notes: tuple[str, ...] = ()  # lines of your own under the table
     level: float = USUAL_LEVEL  # the size of a test; an interval covers 1 less this
-    null_cell: dict[str, Any] = field(default_factory=dict)  # for `size_adjusted`: labels, by dimension
-    tests: tuple[str, ...] = ()  # those of a forecast study, whose rejections stand beside its losses
-    shadowed_tests: tuple[str, ...] = ()  # the user's own among them that have a built-in test's name
-    tested_against: str | None = None
+    null_cell: dict[str, Any] = field(default_factory=dict)  # the null of `size_adjusted`, by its labels
+    tests: tuple[str, ...] = ()  # set by simlab: the tests whose rejections stand beside the losses
+    shadowed_tests: tuple[str, ...] = ()  # set by simlab: the user's tests that have a built-in's name
+    tested_against: str | None = None  # set by simlab: the tests' benchmark, for the notes
     not_nested: tuple[str, ...] = ()  # the rivals for which the Clark–West test is not printed
-    # For a study on real data:
-    entries: str = ""  # what the figures are
-    pool: str | None = None  # a dimension to replace by the mean and the variance along it
-    spans: bool = False  # whether each row shows its dates
+    entries: str = ""  # on real data, a note that says what the figures are
+    pool: str | None = None  # on real data, a dimension to replace by the mean and the variance along it
+    spans: bool = False  # on real data, whether each row shows its dates
 
     def __post_init__(self) -> None:
         require(0 <= self.decimals <= 12, f"decimals must be from 0 to 12, not {self.decimals}.")
@@ -223,24 +222,24 @@ class TableSpec:
 class PublishedSpec:
     """How the printed figures, a CSV with the column `value`, or else its last, map onto the cube."""
 
-    figures: str
-    replications: int | None = None  # the paper's; by default, as many as the study's
-    decimals: int = 3
-    dimensions: dict[str, str] = field(default_factory=dict)  # by column
-    scales: dict[str, float] = field(default_factory=dict)  # by column: label = scale × the column's value
-    labels: dict[str, dict[str, Label]] = field(default_factory=dict)  # by column: the label for its text
-    fixed: dict[str, Label] = field(default_factory=dict)  # by dimension: the label of every figure
-    variable: str = ""  # by default, the table's first
-    level: float | None = None  # the size of a test; by default, the table's
-    loss: Literal["realized", "conditional"] = "realized"  # the paper's
-    statistic: str = "mean"
-    statistics: dict[str, str] = field(default_factory=dict)  # by the value of a column `statistic`
-    benchmark: str | None = None
-    misprints: tuple[dict[str, str], ...] = ()
-    heavy_tailed: bool = False
-    note: str = ""
+    figures: str  # set by simlab: the CSV's text
+    replications: int | None = None  # the paper's number; by default, the study's
+    decimals: int = 3  # how many the paper prints
+    dimensions: dict[str, str] = field(default_factory=dict)  # by column, the dimension that it gives
+    scales: dict[str, float] = field(default_factory=dict)  # by column, a factor that gives simlab's units
+    labels: dict[str, dict[str, Label]] = field(default_factory=dict)  # by column, simlab's label for a word
+    fixed: dict[str, Label] = field(default_factory=dict)  # by dimension, a label that all rows share
+    variable: str = ""  # for rows that name none; by default, the table's first
+    level: float | None = None  # a test's size, for rows that name none; by default, the table's
+    loss: Literal["realized", "conditional"] = "realized"  # the paper's loss
+    statistic: str = "mean"  # for rows that name none
+    statistics: dict[str, str] = field(default_factory=dict)  # simlab's names for the paper's statistics
+    benchmark: str | None = None  # the rival behind the paper's ratios; by default, the study's or table's
+    misprints: tuple[dict[str, str], ...] = ()  # rows whose disagreement is a `probable misprint`
+    heavy_tailed: bool = False  # whether a few replications carry the means, so that no standard error holds
+    note: str = ""  # a line under the table
     reading: str = ""  # for a study on real data that sweeps the reading: the one to compare
-    departures: tuple[str, ...] = ()  # overridden keys that take the study away from the paper's
+    departures: tuple[str, ...] = ()  # set by simlab: the overridden keys that depart from the paper
 
     def _reader(self) -> "csv.DictReader[str]":
         return csv.DictReader(io.StringIO(self.figures.removeprefix("\ufeff")), skipinitialspace=True)
