@@ -12,6 +12,8 @@ CHUNK_SIZE = 65_536
 CUBE_BYTES = 100 * 10**9
 # A summary holds one cell's replications in memory.
 CELL_BYTES = 4 * 10**9
+# A worker holds one method's draws for all the forecasts of a batch.
+DRAWS_BYTES = 10**9
 
 # A configuration, with its aliases and included files written out.
 SETTINGS_VALUES = 500_000
@@ -59,6 +61,16 @@ def check_dimensions(count: int) -> None:
 def result_bytes(values: int) -> int:
     """Of so many numbers and their status."""
     return 8 * values + 1
+
+
+def check_draws(count: int, shape: tuple[int, ...]) -> None:
+    """Of `count` draws for each of an array of forecasts, (P, replications)."""
+    size = 8 * count * math.prod(shape)
+    require(
+        size <= DRAWS_BYTES,
+        f"{count:,} draws for each of {shape[0]:,} forecasts would take {readable_size(size)} for a batch of "
+        f"replications; the limit is {readable_size(DRAWS_BYTES)}. Return fewer draws, or lower P.",
+    )
 
 
 def check_cube(cells: int, cell_bytes: int) -> None:

@@ -75,7 +75,8 @@ def _iterated_forecast(problem: Problem, own_lags: Sequence[int], method: Method
         (forecast,) = _at_step(problem, own_lags, steps).forecasts([method])
         steps.append(forecast.values)
         failures = forecast.failures | failures
-    return replace(forecast, failures=failures)
+    # The last step's distribution would take the earlier steps for known.
+    return replace(forecast, failures=failures, distribution=None)
 
 
 def _forecasts(problem: Problem, alignment: Alignment, methods: Sequence[Method]) -> list[Forecast]:
@@ -103,7 +104,7 @@ def _with_chosen_lags(
         forecasts = _forecasts(problem.derived(data, shorter.setup, series), shorter, methods)
         origins, columns = np.nonzero(chosen[:, series] == count)
         for result, forecast in zip(results, forecasts, strict=True):
-            result.values[origins, series[columns]] = forecast.values[origins, columns]
+            result.put((origins, series[columns]), forecast.at((origins, columns)))
             for name, values in forecast.details.items():
                 detail = result.details.setdefault(name, np.full(chosen.shape, np.nan))
                 detail[origins, series[columns]] = values[origins, columns]
@@ -176,5 +177,6 @@ def forecast_series(
         if "break_index" in details:
             alignment = Alignment.of(forecaster.model, forecaster.scheme, targets)
             details["break_index"] = details["break_index"] + alignment.offset + alignment.setup.rows[:, 0]
-        results[label] = Forecast(_without_rounding(forecast.values[:, 0], y, targets), details)
+        values = _without_rounding(forecast.values[:, 0], y, targets)
+        results[label] = Forecast(values, details, {}, forecast.distribution and forecast.distribution[:, 0])
     return results

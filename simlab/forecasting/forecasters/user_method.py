@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import repeat
@@ -11,6 +11,7 @@ import numpy as np
 from numba.core.errors import NumbaError
 
 from dgp_library.draws import BLOCK
+from simlab.forecasting.distributions import Distribution, as_distribution
 from simlab.forecasting.forecasters.compiled_method import compiled_forecast
 from simlab.forecasting.forecasters.estimator import as_function
 from simlab.forecasting.method import NEVER, Forecast, Method, Problem, Runner, one_by_one
@@ -37,7 +38,9 @@ def _takes_past(plugin: Plugin) -> bool:
     return len(positional) < 2 or required <= {"rng", *plugin.arguments}
 
 
-def _one_number(forecast: object) -> float:
+def _one_forecast(forecast: object) -> float | Distribution:
+    if isinstance(forecast, Mapping):
+        return as_distribution(forecast, ())
     if forecast is None:
         raise ValueError("the method returned None, not a forecast")
     array = np.asarray(forecast, dtype=float)
@@ -56,8 +59,8 @@ def _reason(error: NumbaError) -> str:
 
 def _predict(
     function: Callable[..., object], keywords: Settings, y: np.ndarray, X: np.ndarray, x_next: np.ndarray
-) -> float:
-    return _one_number(function(y.copy(), X.copy(), x_next.copy(), **keywords))
+) -> float | Distribution:
+    return _one_forecast(function(y.copy(), X.copy(), x_next.copy(), **keywords))
 
 
 @dataclass(frozen=True)
@@ -165,7 +168,7 @@ class UserMethod(Method):
                 for p, (start, stop, row) in enumerate(problem.setup.rows):
                     past = y[start:stop], X[start:stop], X[row]
                     moved = {"breaks": np.maximum(keywords["breaks"] - start, 0)} if asks_for_breaks else {}
-                    forecast.values[p, lane] = _predict(target, keywords | moved, *past)
+                    forecast.put((p, lane), _predict(target, keywords | moved, *past))
             except NumbaError as error:  # It would fail alike, and slowly, in every replication.
                 raise SimlabError(f"Numba cannot compile {self.plugin.name}. {_reason(error)}") from None
             except FAILURES as error:

@@ -116,7 +116,7 @@ def _with_other_neighbours(copies: np.ndarray) -> Iterator[np.ndarray]:
 
 
 def _alike(first: Attempt, second: Attempt) -> bool:
-    return np.array_equal(first.values[:, _WATCHED], second.values[:, _WATCHED], equal_nan=True)
+    return np.array_equal(first.numbers[..., _WATCHED], second.numbers[..., _WATCHED], equal_nan=True)
 
 
 def _mixes(formula: Formula, problem: Problem, copies: np.ndarray, alone: Attempt) -> bool:
@@ -144,7 +144,8 @@ def _variants(problem: Problem) -> Iterator[np.ndarray]:
 
 
 def _agree(first: Attempt, second: Attempt, columns: slice = slice(None)) -> bool:
-    return np.allclose(first.values[:, columns], second.values[:, columns], rtol=1e-6, atol=0, equal_nan=True)
+    one, other = first.numbers[..., columns], second.numbers[..., columns]
+    return one.shape == other.shape and np.allclose(one, other, rtol=1e-6, atol=0, equal_nan=True)
 
 
 def _seldom_mixes(formula: Formula, problem: Problem) -> bool:

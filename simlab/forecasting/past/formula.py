@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from dgp_library.draws import Draws
-from simlab.forecasting.method import Problem
+from simlab.forecasting.distributions import Distribution, as_distribution
+from simlab.forecasting.method import Forecast, Problem
 from simlab.forecasting.past.view import BuiltInForecasts, Memory, Past
 from simlab.kernels.block.block import Block, Rows
 from simlab.kernels.block.view import Known
@@ -18,7 +19,7 @@ from simlab.support.plugins.watching import run_as
 
 @dataclass(frozen=True, eq=False)
 class Formula:
-    """`function(past, **arguments)`, which returns a forecast for each replication."""
+    """`function(past, **arguments)`, which returns a forecast or a distribution for each replication."""
 
     name: str
     function: Callable[..., object]
@@ -29,18 +30,27 @@ class Formula:
 
 
 class WrongResult(SimlabError):
-    """The function returned something other than n numbers."""
+    """The function returned something other than n numbers or distributions."""
 
 
 @dataclass
-class Attempt:
+class Attempt(Forecast):
     """A formula's forecasts of a block, (P, n). They are NaN from the origin of any `error` on."""
 
-    values: np.ndarray
     error: BaseException | None = None
 
+    @property
+    def numbers(self) -> np.ndarray:
+        """(K, P, n): all that the formula gave."""
+        return self.values[np.newaxis] if self.distribution is None else self.distribution.parts
 
-def _as_forecasts(result: object, n: int) -> np.ndarray:
+
+def _as_forecasts(result: object, n: int) -> np.ndarray | Distribution:
+    if isinstance(result, Mapping):
+        try:
+            return as_distribution(result, (n,))
+        except ValueError as error:
+            raise WrongResult(str(error)) from None
     values = np.asarray(result)
     if values.dtype.kind not in "fiub":
         found = "None" if result is None else f"a {type(result).__name__} of {values.dtype}"
@@ -80,7 +90,7 @@ def attempt(
             try:
                 past = Past(known, built_in, memory, breaks if formula.knows_breaks else None)
                 result = run_as(f"the method {formula.name}", partial(function, past))
-                outcome.values[origin] = _as_forecasts(result, block.n)
+                outcome.put(origin, _as_forecasts(result, block.n))
             except FAILURES as error:
                 outcome.error = error
     # A kept error refers to this frame, and only the garbage collector would free what that holds.

@@ -55,7 +55,7 @@ def _run_block(forecasts: Mapping[Formula, Forecast], problem: Problem, block: D
     attempts = attempt(list(forecasts), problem, data, source, block)
     del data  # before the halves make theirs
     for (formula, forecast), outcome in zip(forecasts.items(), attempts, strict=True):
-        forecast.values[:, series] = outcome.values[:, columns]
+        forecast.put(np.s_[:, series], outcome.at(np.s_[:, columns]))
         if outcome.error is None:
             continue
         if count == 1:
