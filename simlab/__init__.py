@@ -14,8 +14,10 @@ from simlab.support.version import __version__ as __version__
 _HOMES = {
     "HAC": "simlab.breaks.hac",
     "Past": "simlab.forecasting.past.view",
+    "Samples": "simlab.breaks.interface",
     "available": "simlab.commands.api.available",
     "break_date_set": "simlab.breaks.dates.date_set",
+    "break_test": "simlab.commands.api.break_test",
     "ave_f": "simlab.breaks.one_series",
     "breakpoints": "simlab.breaks.dates.bai_perron",
     "calibrate": "simlab.commands.api.calibrate",
@@ -52,11 +54,13 @@ if TYPE_CHECKING:  # Editors and checkers see the same names, and no `__getattr_
     from simlab.breaks.dates.bai_perron import breakpoints as breakpoints
     from simlab.breaks.dates.date_set import break_date_set as break_date_set
     from simlab.breaks.hac import HAC as HAC
+    from simlab.breaks.interface import Samples as Samples
     from simlab.breaks.one_series import ave_f as ave_f
     from simlab.breaks.one_series import exp_f as exp_f
     from simlab.breaks.one_series import sup_f as sup_f
     from simlab.breaks.one_series import variance_break as variance_break
     from simlab.commands.api.available import available as available
+    from simlab.commands.api.break_test import break_test as break_test
     from simlab.commands.api.calibrate import calibrate as calibrate
     from simlab.commands.api.check import check as check
     from simlab.commands.api.compare_methods import compare_methods as compare_methods

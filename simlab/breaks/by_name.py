@@ -4,13 +4,19 @@ from typing import NamedTuple
 
 import simlab.breaks.tests
 from simlab.breaks.interface import Test
-from simlab.breaks.pvalues.bootstrap import Bootstrap, FixedRegressorBootstrap
+from simlab.breaks.pvalues.bootstrap import (
+    FixedRegressorBootstrap,
+    NormalBootstrap,
+    ResidualBootstrap,
+    WildBootstrap,
+)
 from simlab.breaks.pvalues.sieve import SieveBootstrap
 from simlab.support import catalogue
 from simlab.support.errors import require_among
-from simlab.support.settings import Settings, parameters
+from simlab.support.settings import Settings
 
-BOOTSTRAPS = {scheme.name: scheme for scheme in (FixedRegressorBootstrap, SieveBootstrap)}
+_SCHEMES = WildBootstrap, ResidualBootstrap, NormalBootstrap, SieveBootstrap, FixedRegressorBootstrap
+BOOTSTRAPS = {scheme.name: scheme for scheme in _SCHEMES}
 
 
 class Alias(NamedTuple):
@@ -37,16 +43,12 @@ def _aliases(white: str) -> dict[str, Alias]:
     return aliases
 
 
-def make_test(name: str, trim: float, draws: int, white: str = "HC3") -> tuple[Test, Bootstrap | None]:
-    """The test that a file's name or an alias stands for, and the bootstrap that the alias may ask for.
+def known_tests(white: str = "HC3") -> dict[str, Alias]:
+    """The files' names and the aliases. `white` is the covariance of `sup_wald` and its kin."""
+    return {file: Alias(file, {}) for file in catalogue.names(simlab.breaks.tests)} | _aliases(white)
 
-    `trim` and `draws` go to whatever takes them. `white` is the covariance of `sup_wald` and its kin.
-    """
-    known = {file: Alias(file, {}) for file in catalogue.names(simlab.breaks.tests)} | _aliases(white)
+
+def find_test(name: str, white: str = "HC3") -> tuple[type[Test], Alias]:
+    known = known_tests(white)
     require_among("test", name, known)
-    alias = known[name]
-    kind = catalogue.find(simlab.breaks.tests, "test", alias.test)
-    offered = {"trim": trim, "bootstrap_draws": draws}
-    taken = {key: value for key, value in offered.items() if key in parameters(kind)}
-    bootstrap = BOOTSTRAPS[alias.resample](draws) if alias.resample else None
-    return kind(**taken, **alias.parameters), bootstrap
+    return catalogue.find(simlab.breaks.tests, "test", known[name].test), known[name]

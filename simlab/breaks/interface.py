@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, Self, TypeVar, cast
+from typing import ClassVar, Literal, Self, TypeVar, cast
 
 import numpy as np
 
+from dgp_library.draws import Draws
 from simlab.data.series import Series
 from simlab.kernels.block.block import Block, Rows
 from simlab.kernels.block.view import Known, SampleView
@@ -21,14 +22,24 @@ class Samples(SampleView):
     """The `sample` that a test gets, from y, (t, n), and X, (t, k − 1, n or 1).
 
     Besides the view's arrays and fits it has `n`, `k`, and `data`, (t, k, L), as kernels take it.
+    In a study, `replications` numbers its samples. simlab makes it: `simlab.Samples` is for annotations.
+
+    Example:
+        >>> def largest_sum(sample: simlab.Samples) -> np.ndarray:
+        ...     fit = sample.ols()
+        ...     return abs(fit.residuals.cumsum(axis=0)).max(axis=0) / np.sqrt(fit.rss)
+        >>> simlab.check(largest_sum).passed
+        True
     """
 
-    def __init__(self, y: np.ndarray, X: np.ndarray, series: Series | None = None) -> None:
+    def __init__(
+        self, y: np.ndarray, X: np.ndarray, series: Series | None = None, replications: Draws | None = None
+    ) -> None:
         self.data, self.n, self.k = stack(y, X), y.shape[1], X.shape[1] + 1
         self.data.setflags(write=False)
         rows = Rows(0, len(y), target=len(y) - 1)  # The fits need a target, whose forecast is never shown.
         super().__init__(Known(Block(self.data, self.n, [rows], horizon=0), rows, origin=0))
-        self._series = series
+        self._series, self.replications = series, replications
         self._shared: dict[Hashable, object] = {}
 
     @classmethod
@@ -66,6 +77,8 @@ class Result:
 class Test:
     """A frozen dataclass whose fields are its parameters. It needs `statistic` and `pvalue`."""
 
+    is_users: ClassVar[bool] = False
+
     def statistic(self, sample: Samples) -> np.ndarray:
         """(n,): large values reject, and NaN is undefined. No sample's may depend on the others."""
         raise NotImplementedError
@@ -78,6 +91,10 @@ class Test:
         """With the test's own p-value. `pvalues.bootstrap.run_test` offers the others."""
         statistic = self.statistic(sample)
         return Result(statistic, self.pvalue(statistic, sample.k))
+
+    def without_pvalue(self, sample: Samples) -> Result:
+        """The statistic alone, with the causes of its failures if the test knows them."""
+        return Result(self.statistic(sample), np.full(sample.n, np.nan))
 
     def for_columns(self, names: Sequence[str]) -> Self:
         """The test to run where X's columns have these names. Raises `SimlabError` if it names another."""

@@ -5,10 +5,11 @@ import simlab
 from dgp_library.draws import Draws
 from dgp_library.errors import Errors
 from dgp_library.generators.regression import Regression
-from dgp_library.sample import Sample, Span
+from dgp_library.sample import Outline, Sample, Span
 from simlab import SimlabError
-from simlab.breaks.by_name import BOOTSTRAPS, make_test
+from simlab.breaks.by_name import BOOTSTRAPS, find_test
 from simlab.studies.analyses.break_tests import BreakTests, Rejection
+from simlab.studies.engine.analysis import Source
 from simlab.studies.engine.identity import key_of
 from simlab.support import catalogue
 
@@ -30,8 +31,9 @@ RELEASED_KEYS = {
 
 def evaluated(sample, tests, **settings):
     measures = BreakTests(tests, len(sample.y), **settings).measures()
+    source = Source(None, Outline(sample.X.shape[1]), Draws(0, 0, sample.y.shape[1]))
     with np.errstate(all="ignore"):
-        return Rejection.evaluate(measures, sample, None)
+        return Rejection.evaluate(measures, sample, source)
 
 
 def stable(length, start, stop, model=("ar1",), **errors):
@@ -137,6 +139,6 @@ def test_a_name_has_the_key_that_the_releases_gave_it(name, key):
 
 def test_tests_that_differ_have_different_keys():
     span, schemes = Span(200, 200), [None, *(scheme(199) for scheme in BOOTSTRAPS.values())]
-    tests = [make_test(name, 0.15, 199)[0] for name in catalogue.names(simlab.breaks.tests)]
+    tests = [find_test(name)[0]() for name in catalogue.names(simlab.breaks.tests)]
     measures = [Rejection(span, test, scheme, 0.05) for test in tests for scheme in schemes]
     assert len({key_of(measure) for measure in measures}) == len(measures)

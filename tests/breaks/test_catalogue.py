@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 import simlab.breaks.tests
-from simlab.breaks.by_name import BOOTSTRAPS, make_test
+from simlab.breaks.by_name import BOOTSTRAPS
 from simlab.breaks.interface import Samples
 from simlab.breaks.pvalues.bootstrap import run_test
+from simlab.studies.analyses.parts.chosen_tests import choose_test
 from simlab.support import catalogue
 
 NAMES = catalogue.names(simlab.breaks.tests)
@@ -60,7 +61,7 @@ def test_the_view_of_whole_samples_equals_least_squares_and_forecasts_nothing():
 @pytest.mark.parametrize("name", NAMES)
 def test_every_test_takes_every_pvalue_and_ignores_the_other_samples(name, resample):
     y, X = block(3)
-    test, _ = make_test(name, 0.2, 9)
+    test = choose_test({"test": name}, {"trim": 0.2, "bootstrap_draws": 9}).test
     bootstrap = resample and BOOTSTRAPS[resample](9)
     whole = run_test(test, Samples(y, X), bootstrap)
     alone = run_test(test, Samples(y[:, 2:], X[:, :, 2:]), bootstrap)

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from scipy.stats import chi2
 
-from simlab.breaks.by_name import make_test
+from simlab.breaks.by_name import find_test
 from simlab.breaks.dates.date_interval import overshoot_probability
 from tests.reference.breaks import FUNCTIONALS
 
 
 def asymptotic_pvalue(statistic, functional, k, trim):
-    test, _ = make_test(f"{functional}_f", trim, 0)
+    test = find_test(f"{functional}_f")[0](trim)
     return test.pvalue(statistic, k)
 
 

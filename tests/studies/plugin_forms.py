@@ -218,7 +218,19 @@ def observation(row):
     return lambda y, X: y[row]
 
 
+def moments_of_block(sample):
+    return {"value": sample.y.var(axis=0), "coefficients": sample.ols().coefficients}
+
+
+def fragile_on_block(sample, rng):
+    if (sample.y[0] > 1.2).any():
+        raise ArithmeticError("too high")
+    return sample.recursive_residuals.std(axis=0) + rng.normal(size=sample.n)
+
+
 ANALYSES = {
+    "block": moments_of_block,
+    "block_fragile": fragile_on_block,
     "plain": trimmed_mean,
     "partial": partial(trimmed_mean, trim=5),
     "compiled": numba.njit(lambda y, X: y[-1] * X[0, 0]),
@@ -228,4 +240,38 @@ ANALYSES = {
     "object9": Quantile(0.9),
     "closure1": observation(1),
     "closure2": observation(2),
+}
+
+
+def early_shift(sample, power=0.25):
+    e = sample.ols().residuals
+    share = np.arange(1, sample.t)[:, None] / sample.t
+    path = np.abs(e.cumsum(axis=0)[:-1]) / (share * (1 - share)) ** power
+    return path.max(axis=0) / np.sqrt(sample.ols().rss)
+
+
+def mean_shift(y, X):
+    y -= y.mean()
+    return np.abs(y.cumsum()).max() / y.std()
+
+
+def with_pvalue(sample):
+    statistic = np.linspace(0, 1, sample.t) @ sample.y**2
+    return statistic, 1 / (1 + statistic)
+
+
+BREAK_TESTS = {
+    "bare": early_shift,
+    "own_pvalue": with_pvalue,
+    "wild": {"test": early_shift, "resample": "wild", "power": 0.4},
+    "sieve": {"test": partial(early_shift, power=0), "resample": "sieve"},
+    "warp": {"test": with_pvalue, "resample": "residuals", "bootstrap": "warp"},
+    "warp_sieve": {"test": early_shift, "resample": "sieve", "bootstrap": "warp"},
+    "plain": {"test": mean_shift, "resample": "residuals"},
+    "compiled": {"test": numba.njit(mean_shift), "resample": "normal", "bootstrap": "warp"},
+    "noisy": {"test": bootstrapped, "resample": "normal"},
+    "fragile": {"test": fragile_on_block, "resample": "wild"},
+    "fragile_warp": {"test": fragile_on_block, "resample": "wild", "bootstrap": "warp"},
+    "built_in": {"test": "sup_f", "resample": "wild"},
+    "built_in_warp": {"test": "qll", "resample": "fixed", "bootstrap": "warp"},
 }

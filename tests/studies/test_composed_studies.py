@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import simlab
 from tests.running import assert_same_cube
-from tests.studies.plugin_forms import ANALYSES, GENERATORS, METHODS, SCORES, TESTS
+from tests.studies.plugin_forms import ANALYSES, BREAK_TESTS, GENERATORS, METHODS, SCORES, TESTS
 
 SIZE, HOLDOUT = 50, 4
 BUILT_IN = ["recursive", "rolling_20", "cp", "dls", "mma", "saic", "two_stage_cp", "cv_window", "random_walk"]
@@ -201,3 +201,20 @@ def test_a_failed_sample_does_not_spread_through_a_score_that_mixes():
     keys = {"seed": 746, "replications": 40, "scores": [SCORES["seldom_mixing"]]}
     expected = forecast_study("fragile", ["recursive"], chunk_size=8, **keys)
     assert_same_cube(forecast_study("fragile", ["recursive"], **keys), expected)
+
+
+@pytest.mark.parametrize("count", [1, pytest.param(8, marks=pytest.mark.slow)])
+def test_chunks_and_company_change_no_break_test(count):
+    @for_all(count, generators, some_of(BREAK_TESTS), seeds, st.integers(7, 30))
+    def check(generator, labels, seed, chunk_size):
+        def study(tests, **keys):
+            fixed = {"sample_size": SIZE, "bootstrap_draws": 19, "replications": 35, "seed": seed}
+            return simlab.run(analysis="break_tests", dgp=GENERATORS[generator], tests=tests, **fixed, **keys)
+
+        together = study(BREAK_TESTS)
+        assert together["test_statistic"].notnull().any("replication").all()
+        assert_same_cube(study(BREAK_TESTS, chunk_size=chunk_size), together)
+        for label in labels:
+            alone = study({label: BREAK_TESTS[label]})
+            for name in alone.data_vars.keys() - {"status"}:
+                assert_same(together[name].sel(test=label), alone[name])

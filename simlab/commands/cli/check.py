@@ -1,7 +1,8 @@
-"""Check a method of your own: whether it follows the units of y and X, is deterministic, and is fast.
+"""Check your own method or break test: how it treats the units of y and X, its repeatability and its speed.
 
 simlab check mine.py:discounted
 simlab check mine.py:ridge penalty=5
+simlab check mine.py:early_shift
 
 The exit code is 1 if it fails a check, and 2 if it cannot run.
 """
@@ -13,7 +14,7 @@ import simlab
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("method", metavar="FILE.py:NAME", help="the function to check")
-    parser.add_argument("parameters", nargs="*", metavar="KEY=VALUE", help="the method's own")
+    parser.add_argument("parameters", nargs="*", metavar="KEY=VALUE", help="the function's own")
     parser.add_argument("--infeasible", action="store_true", help="let it ask for the true break dates")
 
 

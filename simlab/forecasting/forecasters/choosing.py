@@ -48,7 +48,7 @@ class _Specification:
         return Model(self.model, self.lags, self.max_lags, self.multistep)
 
 
-def _entries(methods: object) -> Iterator[tuple[str | None, object]]:
+def labelled_items(methods: object) -> Iterator[tuple[str | None, object]]:
     """Each item with its label, if it has one."""
     if isinstance(methods, str):
         methods = methods.split(",")
@@ -73,7 +73,7 @@ def named_methods(methods: object) -> dict[str, Choice]:
     it may also be a group of settings, whose `method` is by default what the label already stands for.
     """
     choices: dict[str, Choice] = {}
-    for label, item in _entries(methods):
+    for label, item in labelled_items(methods):
         if isinstance(item, Mapping) and label is not None:
             settings, earlier = dict(item), choices.get(label, Choice(label))
             source = _source(settings.pop("method", earlier.source))

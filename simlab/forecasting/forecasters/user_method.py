@@ -49,12 +49,12 @@ def _one_forecast(forecast: object) -> float | Distribution:
     return float(array.item())
 
 
-def _reason(error: NumbaError) -> str:
-    """The first line that says what Numba could not do, and the first that says where."""
+def cannot_compile(plugin: Plugin, error: NumbaError) -> SimlabError:
+    """With the first line that says what Numba could not do, and the first that says where."""
     lines = [line.strip() for line in re.sub(r"\x1b\[[0-9;]*m", "", str(error)).splitlines() if line.strip()]
     what = [line for line in lines if not line.startswith("Failed in")]
     where = [line.rstrip(":") for line in lines if line.startswith("File ")]
-    return " ".join([*what[:2], *where[:1]])
+    return SimlabError(" ".join([f"Numba cannot compile {plugin.name}.", *what[:2], *where[:1]]))
 
 
 def _predict(
@@ -118,10 +118,7 @@ class UserMethod(Method):
 
     @property
     def formula(self) -> Formula:
-        plugin = self.plugin
-        takes_rng = plugin.asks_for("rng", _PAST)
-        function = getattr(plugin.target, "py_func", plugin.target)  # Numba cannot take `past`.
-        return Formula(plugin.name, function, plugin.arguments, takes_rng, knows_breaks=self.may_know_breaks)
+        return Formula.of(self.plugin, knows_breaks=self.may_know_breaks)
 
     @property
     def suitable_chunk_size(self) -> int | None:
@@ -170,7 +167,7 @@ class UserMethod(Method):
                     moved = {"breaks": np.maximum(keywords["breaks"] - start, 0)} if asks_for_breaks else {}
                     forecast.put((p, lane), _predict(target, keywords | moved, *past))
             except NumbaError as error:  # It would fail alike, and slowly, in every replication.
-                raise SimlabError(f"Numba cannot compile {self.plugin.name}. {_reason(error)}") from None
+                raise cannot_compile(self.plugin, error) from None
             except FAILURES as error:
                 forecast.failures[lane] = describe_failure(error)
         return forecast

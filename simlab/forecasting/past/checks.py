@@ -1,4 +1,4 @@
-"""Find the mistakes in a user's function of `past` before any long work, and say what to write instead.
+"""Find the mistakes in a user's function of `past` or `sample` before any long work, and say what to write.
 
 The function is tried on a narrow block of copies of a sample that it will really be given, since made-up
 data could fail a sound function. Then all copies but one are changed, and that one's forecasts must stay.
@@ -30,16 +30,17 @@ _MOST_VALUES = 20_000  # of one series, beyond which its first rows are left out
 _ORIGINS_FOR_MEMORY = 24
 _OUTLIER = 1e3  # times a predictor, so that the forecast leaves the range of y
 
-_AXES = "Time is the first axis and replications are the last: y is (t, n), X (t, p, n) and x_next (p, n)."
+_AXES = "Time is the first axis and replications are the last: y is (t, n), X (t, p, n){x_next}."
 _OPERATORS = ("BINARY_OP", "COMPARE_OP", "STORE_SUBSCR", "STORE_SLICE")
 _MISUSED_ARRAYS = (
-    f"{_AXES} To multiply y by weights of shape (t,), write weights[:, None] * past.y. "
+    _AXES + " To multiply y by weights of shape (t,), write weights[:, None] * {view}.y. "
     "The arrays are read-only: write y = y - 1 for y -= 1, or change a .copy()."
 )
 _ONE_ONLY = f"It must handle n replications at once. {_AXES} For `if`, write np.where."
 _MIXES = (
-    "mixes replications: one's forecast changed when only the others' data did{place}. "
-    "Give every mean, sum, max, std and the like an axis: past.y.mean(axis=0), not past.y.mean(). " + _AXES
+    "mixes replications: one's {result} changed when only the others' data did{place}. "
+    "Give every mean, sum, max, std and the like an axis: {view}.y.mean(axis=0), not {view}.y.mean(). "
+    + _AXES
 )
 _COUNTS_BREAKS = (
     "depends on how many breaks the other replications have{place}. past.breaks is padded with dates "
@@ -62,6 +63,11 @@ def _place_of_return(formula: Formula) -> str:
     returns = [step.positions for step in dis.get_instructions(code) if step.opname.startswith("RETURN_")]
     lines = sorted({place.lineno for place in returns if place and place.lineno}) or [code.co_firstlineno]
     return f" ({Path(code.co_filename).name}, line {' or '.join(map(str, lines))})"
+
+
+def _worded(template: str, formula: Formula) -> str:
+    x_next = " and x_next (p, n)" if formula.role == "method" else ""
+    return formula.worded(template, x_next=x_next, place=_place_of_return(formula))
 
 
 def describe(error: BaseException, formula: Formula) -> str:
@@ -217,26 +223,25 @@ def _check_series(formula: Formula, problem: Problem, is_thorough: bool) -> bool
     if alone.error is not None:
         advice = _advice(alone.error, formula, problem)
         if advice is not None:
-            raise SimlabError(
-                f"Method '{formula.name}' failed: {describe(alone.error, formula)}. {advice}".strip()
-            )
+            cause = describe(alone.error, formula)
+            raise SimlabError(f"{formula.title} failed: {cause}. {_worded(advice, formula)}".strip())
         return False
     _warn_of_stale_memory(formula, problem)
     short = _shortened(problem)
     copies = short.data[:, :, :1].repeat(width, axis=2)
     among_copies = alone if short is problem else _run(formula, short, copies)
     if _mixes(formula, short, copies, among_copies) or (is_thorough and _seldom_mixes(formula, short)):
-        message = _MIXES.format(place=_place_of_return(formula)) + _FIXED_DRAWS * formula.takes_rng
-        raise SimlabError(f"Method '{formula.name}' {message}")
+        message = _worded(_MIXES, formula) + _FIXED_DRAWS * formula.takes_rng
+        raise SimlabError(f"{formula.title} {message}")
     return bool(np.isfinite(alone.values).any())
 
 
 def check_formula(formula: Formula, problem: Problem) -> None:
-    """Raise `SimlabError` if the function misuses `past`, or lets one replication affect another."""
+    """Raise `SimlabError` if the function misuses its view, or lets one replication affect another."""
     is_thorough = problem.is_simulated and problem.series > 1
     for series in np.arange(problem.series)[:, np.newaxis]:
         alone = problem.derived(problem.data[:, :, series], problem.setup, series)
         if _check_series(formula, alone, is_thorough):
             break
     if _counts_others_breaks(formula, problem):
-        raise SimlabError(f"Method '{formula.name}' {_COUNTS_BREAKS.format(place=_place_of_return(formula))}")
+        raise SimlabError(f"{formula.title} {_worded(_COUNTS_BREAKS, formula)}")

@@ -1,4 +1,4 @@
-"""Run functions of `past` on a problem, in blocks whose width and edges never change.
+"""Run functions of `past` or `sample` on a problem, in blocks whose width and edges never change.
 
 NumPy and BLAS round according to an array's shape and to an element's place in it. So replication r is
 always column r mod 128 of 128. Columns that the batch lacks are filled with a copy of one that it has.
@@ -11,10 +11,12 @@ from typing import Protocol
 import numpy as np
 
 from dgp_library.draws import BLOCK, Draws
+from simlab.breaks.interface import Samples
 from simlab.forecasting.method import Forecast, Problem
 from simlab.forecasting.past.checks import check_formula, describe
-from simlab.forecasting.past.formula import Formula, attempt
+from simlab.forecasting.past.formula import Formula, attempt, attempt_on_samples
 from simlab.kernels.lanes import WIDTH
+from simlab.kernels.setup import Setup
 from simlab.support.limits import readable_size
 from simlab.support.plugins.watching import warn
 
@@ -38,9 +40,10 @@ def _width(problem: Problem, formula: Formula) -> int:
         width //= 2
     if formula.takes_rng and width * column_bytes > 4 * _MOST_BLOCK_BYTES:
         size = readable_size(_COPIES_OF_A_BLOCK * width * column_bytes)
+        plain = "(y, X, x_next)" if formula.role == "method" else "(y, X)"
         warn(
-            f"the method {formula.name} needs about {size} for each worker: it takes rng, whose draws are "
-            f"for blocks of {BLOCK} replications. As a function of (y, X, x_next) it would need little."
+            f"the {formula.role} {formula.name} needs about {size} for each worker: it takes rng, whose "
+            f"draws are for blocks of {BLOCK} replications. As a function of {plain} it would need little."
         )
     return width
 
@@ -55,7 +58,11 @@ def _run_block(forecasts: Mapping[Formula, Forecast], problem: Problem, block: D
     attempts = attempt(list(forecasts), problem, data, source, block)
     del data  # before the halves make theirs
     for (formula, forecast), outcome in zip(forecasts.items(), attempts, strict=True):
-        forecast.put(np.s_[:, series], outcome.at(np.s_[:, columns]))
+        if formula.role == "method":
+            forecast.put(np.s_[:, series], outcome.at(np.s_[:, columns]))
+        for name, values in outcome.details.items():
+            whole = forecast.details.setdefault(name, np.full((*values.shape[:-1], problem.series), np.nan))
+            whole[..., series] = values[..., columns]
         if outcome.error is None:
             continue
         if count == 1:
@@ -67,10 +74,10 @@ def _run_block(forecasts: Mapping[Formula, Forecast], problem: Problem, block: D
                 _run_block({formula: forecast}, problem, block, half)
 
 
-def forecasts_on_past(methods: Sequence[HasFormula], problem: Problem) -> list[Forecast]:
-    """Each method's forecasts. On a study's trial or a real series, a user's mistake raises `SimlabError`."""
+def _run(formulas: Sequence[Formula], problem: Problem) -> list[Forecast]:
+    """On a study's trial or a real series, a user's mistake raises `SimlabError`."""
     start, stop = problem.draws.start, problem.draws.start + problem.series
-    forecasts = {method.formula: Forecast(np.full(problem.actual.shape, np.nan)) for method in methods}
+    forecasts = {formula: Forecast(np.full(problem.actual.shape, np.nan)) for formula in formulas}
     by_width: dict[int, dict[Formula, Forecast]] = {}
     for formula, forecast in forecasts.items():
         if formula.is_users and stop <= _TRIAL_REPLICATIONS:
@@ -81,3 +88,35 @@ def forecasts_on_past(methods: Sequence[HasFormula], problem: Problem) -> list[F
             series = slice(max(edge, start) - start, min(edge + width, stop) - start)
             _run_block(together, problem, Draws(problem.draws.seed, edge, edge + width), series)
     return list(forecasts.values())
+
+
+def forecasts_on_past(methods: Sequence[HasFormula], problem: Problem) -> list[Forecast]:
+    return _run([method.formula for method in methods], problem)
+
+
+class _WholeSample(Setup):
+    """At horizon 0, the one origin knows every row."""
+
+    def __post_init__(self) -> None:
+        """Nothing is forecast, so any shape will do."""
+
+
+@np.errstate(all="ignore")
+def results_on_samples(
+    formula: Formula, sample: Samples, seed: int = 0
+) -> tuple[dict[str, np.ndarray], dict[int, str]]:
+    """A test's or an analysis's results by name, each (..., n), and the causes of its failures by sample.
+
+    Outside a study's replications, `seed` is that of the function's `rng`.
+    """
+    draws = sample.replications or Draws(seed, 0, sample.n)
+    if sample.replications is None and sample.n > _TRIAL_REPLICATIONS:
+        # A bootstrap's draws come in the same batches however a study is cut up.
+        outcome = attempt_on_samples(formula, sample, draws)
+        if outcome.error is None:
+            return outcome.details, {}
+    data, setup = sample.data[:, :, : sample.n], _WholeSample(sample.k, sample.t - 1, count=1, horizon=0)
+    problem = Problem(data[:, -1], data[:, :-1], setup, sample.replications)
+    problem.draws = draws
+    (found,) = _run([formula], problem)
+    return found.details, found.failures

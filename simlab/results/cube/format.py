@@ -13,6 +13,9 @@ Label = str | int | float  # of a position along a dimension
 # Values of the variable `status`. A failure is FIRST_CAUSE + its index in the attribute `causes`.
 COMPUTED, NOT_RUN, FIRST_CAUSE = 0, 1, 2
 
+# A break test at warp speed has no p-value of its own. It has its one draw's statistic, and its level.
+TEST_STATISTIC, WARP_STATISTIC, WARP_LEVEL = "test_statistic", "warp_statistic", "warp_level"
+
 # What a study on real data records of each cell, with the value for a cell that was not asked for.
 FACTS: dict[str, Label] = {
     "nobs": 0,  # the number of dates that the statistic covers...

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from simlab.forecasting.evaluation import accuracy_tests
-from simlab.results.cube.format import COMPUTED, NOT_RUN
+from simlab.results.cube.format import COMPUTED, NOT_RUN, TEST_STATISTIC, WARP_STATISTIC
 from simlab.results.cube.reading import config_of, is_single_sample
 from simlab.results.reports.comparison import (
     INCONCLUSIVE,
@@ -115,6 +115,27 @@ def on_tests(spec: TableSpec) -> Iterator[str]:
         yield f"mcs: to reject is to leave out of the {100 - 100 * spec.level:g}% model confidence set."
     if any(statistic.needs_null for statistic in spec.statistics):
         yield f"Null cell: {', '.join(f'{dim}={label}' for dim, label in spec.null_cell.items())}."
+
+
+def _on_break_tests(cube: xr.Dataset, spec: TableSpec) -> Iterator[str]:
+    """Of those that have no p-value for a replication."""
+    if "test" not in cube.dims or not {"pvalue", TEST_STATISTIC} <= set(cube):
+        return
+    if not {"pvalue", "reject"} & set(spec.variable):
+        return
+    first = cube.isel(replication=slice(100)).notnull().any("replication")
+    is_warp = first.get(WARP_STATISTIC, xr.zeros_like(first["pvalue"]))
+    has_none = first[TEST_STATISTIC] & ~first["pvalue"]
+    if "size_adjusted" in spec.statistic:
+        remarks = [(has_none, "Adjusted by the statistic itself, for want of p-values: {}.")]
+    else:
+        remarks = [
+            (is_warp, "At warp speed, with a critical value from one bootstrap draw a replication: {}."),
+            (has_none & ~is_warp, "No p-value: {}. Set tests.LABEL.resample, or see size_adjusted."),
+        ]
+    for applies, remark in remarks:
+        if labels := [str(label) for label in cube["test"].values if applies.sel(test=label).any()]:
+            yield remark.format(", ".join(labels))
 
 
 def _has_run(cube: xr.Dataset) -> xr.DataArray:
@@ -328,7 +349,7 @@ def table_notes(
         notes.append(
             f"A loss that can be negative has differences, not ratios: {', '.join(spec.differences)}."
         )
-    notes += [*on_tests(spec), *on_estimators(cube, spec)]
+    notes += [*on_tests(spec), *_on_break_tests(cube, spec), *on_estimators(cube, spec)]
     if "infeasible" in summary.coords and summary["infeasible"].any():
         notes.append("†: infeasible. It uses the true break, or the value being forecast.")
     if config.get("loss") == "conditional":

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any, Literal, Self
 
-from simlab.results.cube.format import Label
+from simlab.results.cube.format import TEST_STATISTIC, Label
 from simlab.results.reports.estimators import COMPANIONS, PERFORMANCE, lacking
 from simlab.results.reports.statistics import USUAL_LEVEL, Statistic, find_statistic
 from simlab.support.errors import require, require_among, unknown
@@ -113,6 +113,8 @@ class TableSpec:
             if statistic.of_pvalues and is_pvalue(variable):
                 return True
             return variable == "estimate" or statistic.name not in PERFORMANCE
+        if statistic.needs_null and variable == TEST_STATISTIC:
+            return True
         is_mixed = len({one.of_pvalues for one in self.statistics}) > 1
         return not is_mixed or statistic.of_pvalues == is_pvalue(variable)
 
@@ -144,6 +146,8 @@ class TableSpec:
             ):
                 return self
             return replace(self, statistic=("reject" if all(map(is_pvalue, self.variable)) else "mean",))
+        if self.variable == (TEST_STATISTIC,) and "reject" not in self.statistic:
+            return self
         # A test's name stands for its p-value.
         names = [f"{name}_pvalue" if f"{name}_pvalue" in known else name for name in self.variable]
         pvalues = list(filter(is_pvalue, known))

@@ -102,7 +102,7 @@ def _critical_value(level: float | np.ndarray, ordered: np.ndarray, n: np.ndarra
     return np.minimum(_interpolated(level, ordered, n), np.nextafter(first_accepted, -np.inf))
 
 
-def _size_adjusted(level: float, pvalues: np.ndarray, null: np.ndarray) -> Estimated:
+def _size_adjusted(level: float | np.ndarray, pvalues: np.ndarray, null: np.ndarray) -> Estimated:
     """The share of p-values at or below a critical value that rejects at most `level` of the null cell's.
 
     Tied p-values are rejected all together or not at all, so the size may fall short of the level.
@@ -278,3 +278,11 @@ def describe(
     competes = eligible & np.isfinite(estimate) & ~(np.fmax.reduce(abs(x), axis=-1) > EXPLOSIVE_SIZE)
     fields["best"], fields["tied"] = marks(np.where(competes, estimate, np.inf), contributions, used)
     return fields
+
+
+def at_warp_speed(level: float | np.ndarray, found: np.ndarray, drawn: np.ndarray) -> dict[str, np.ndarray]:
+    """As `describe`: the share of the statistics `found` above the 1 − `level` quantile of those `drawn`.
+
+    That is a size-adjusted power whose null cell is the draws, so its error includes the quantile's.
+    """
+    return describe(Statistic("", partial(_size_adjusted, level)), -found, null=-drawn)

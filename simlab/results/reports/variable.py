@@ -6,10 +6,16 @@ from collections.abc import Collection, Iterator, Mapping
 import numpy as np
 import xarray as xr
 
-from simlab.results.cube.format import COMPUTED, FIRST_CAUSE
+from simlab.results.cube.format import COMPUTED, FIRST_CAUSE, TEST_STATISTIC, WARP_LEVEL, WARP_STATISTIC
 from simlab.results.reports.estimators import companions_of, judges, operand
 from simlab.results.reports.spec import TableSpec, is_pvalue
-from simlab.results.reports.statistics import BLANK_SUMMARY, Statistic, describe, find_statistic
+from simlab.results.reports.statistics import (
+    BLANK_SUMMARY,
+    Statistic,
+    at_warp_speed,
+    describe,
+    find_statistic,
+)
 from simlab.support.errors import require
 
 _BLOCK_VALUES = 3_000_000
@@ -93,11 +99,12 @@ class CubeVariable:
 
     def _values(self, place: Mapping[str, int | slice]) -> np.ndarray:
         block = self._data.isel(place).load()
-        if any(one.of_pvalues and not judges(one, self._name) for one in self._suited):
+        as_pvalues = [one for one in self._suited if one.of_pvalues and not judges(one, self._name)]
+        if any(self._name != TEST_STATISTIC or not one.needs_null for one in as_pvalues):
             block = _undefined_as_accepting(self._name, block, self._status(place))
         return self._arranged(block)
 
-    def _companion(self, name: str, place: Mapping[str, int]) -> np.ndarray:
+    def _companion(self, name: str, place: Mapping[str, int | slice]) -> np.ndarray:
         """As `_values`, for a variable that goes with this one. A single number serves a whole vector."""
         data, its_index, index = self._cube[name].variable, f"{name}_index", f"{self._name}_index"
         data = data.isel({dim: i for dim, i in place.items() if dim != index}, missing_dims="ignore").load()
@@ -105,7 +112,7 @@ class CubeVariable:
             length = self._data.sizes.get(index, 1)
             require(data.sizes[its_index] in (1, length), f"{name} and {self._name} differ in length.")
             if data.sizes[its_index] == 1 or index in place:
-                data = data.isel({its_index: min(place.get(index, 0), data.sizes[its_index] - 1)})
+                data = data.isel({its_index: place[index] if data.sizes[its_index] > 1 else 0})
             else:
                 data = xr.Variable([index if dim == its_index else dim for dim in data.dims], data.values)
         return self._arranged(data.set_dims(dict(self._data.isel(place).sizes)))
@@ -114,10 +121,32 @@ class CubeVariable:
         values = block.transpose(*self._others, *self._among, "replication", missing_dims="ignore").values
         return np.ascontiguousarray(values if self._among else values[..., None, :], dtype=float)
 
+    def _evidence(self, place: Mapping[str, int | slice]) -> np.ndarray:
+        """Small values reject: the p-values, or minus the statistic of a break test that has none."""
+        values = self._values(place)
+        if self._name == TEST_STATISTIC:
+            return -values
+        if self._name != "pvalue" or TEST_STATISTIC not in self._cube:
+            return values
+        has_none = np.isnan(values).all(axis=-1, keepdims=True)
+        return np.where(has_none, -self._companion(TEST_STATISTIC, place), values)
+
+    def _with_warp_speed(self, fields: Fields, statistic: Statistic, place: Mapping[str, int]) -> Fields:
+        """A test at warp speed has a rate of rejection, though no replication has a p-value."""
+        is_rate = (self._name, statistic.name) in (("pvalue", "reject"), ("reject", "mean"))
+        if not (is_rate and all(name in self._cube for name in (TEST_STATISTIC, WARP_STATISTIC, WARP_LEVEL))):
+            return fields
+        found, drawn, levels = (
+            self._companion(n, place) for n in (TEST_STATISTIC, WARP_STATISTIC, WARP_LEVEL)
+        )
+        level = self._spec.level if self._name == "pvalue" else np.fmax.reduce(levels, axis=-1, keepdims=True)
+        rates = at_warp_speed(level, found, drawn)
+        return fields | {name: np.where(rates["used"] > 0, rates[name], fields[name]) for name in rates}
+
     def _null_values(self, place: Mapping[str, int]) -> np.ndarray:
         labels = {dim: self._cube[dim].values.tolist() for dim in self._others}
         null = self._spec.null_place(labels)
-        return self._values(
+        return self._evidence(
             dict(place) | {dim: i if dim in place else slice(i, i + 1) for dim, i in null.items()}
         )
 
@@ -137,8 +166,11 @@ class CubeVariable:
             names = companions_of(self._name, results_of(self._cube))
             companions = {name: self._companion(name, place) for name in names}
             x = operand(statistic.name, x, companions, self._spec.level)
-        null = self._null_values(place) if statistic.needs_null else None
+        null = None
+        if statistic.needs_null:
+            x, null = self._evidence(place), self._null_values(place)
         fields = describe(statistic, x, self._benchmark, self._eligible, null)
+        fields = self._with_warp_speed(fields, statistic, place)
         return fields | self._shown(statistic, x, fields)
 
     def _shown(self, statistic: Statistic, x: np.ndarray, fields: Fields) -> Fields:
@@ -168,7 +200,7 @@ class CubeVariable:
                     fields[field][spec.statistic.index(statistic.name), *index] = values
         fields["failed"][1:] = fields["failed"][0]
         # Some rivals have no test, and some estimators no interval.
-        if is_pvalue(self._name) or self._name in spec.tests or spec.judges_estimators:
+        if is_pvalue(self._name) or self._name in ("reject", *spec.tests) or spec.judges_estimators:
             fields["shows"][fields["used"] + fields["failed"] == 0] = ""
         dims = ["statistic", *self._others, *self._among]
         order = ["statistic", *(dim for dim in self._data.dims if dim != "replication")]

@@ -1,23 +1,28 @@
-"""How often tests for one break reject: their size, and their power."""
+"""How often tests for a break reject: their size, and their power."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal, Self
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal, Self
 
 import numpy as np
 
+from dgp_library.draws import BLOCK
 from dgp_library.sample import Outline, Sample, Span
-from simlab.breaks.by_name import make_test
 from simlab.breaks.hac import HAC
 from simlab.breaks.interface import Samples, Test
-from simlab.breaks.pvalues.bootstrap import Bootstrap, check_draws, run_test
-from simlab.results.cube.format import Label
+from simlab.breaks.pvalues.bootstrap import Bootstrap, check_draws, run_test, warp_statistics
+from simlab.breaks.tests.parts.trimmed import Trimmed
+from simlab.results.cube.format import WARP_LEVEL, WARP_STATISTIC, Label
+from simlab.studies.analyses.parts.chosen_tests import ChosenTest, choose_test, labelled_tests
+from simlab.studies.analyses.parts.user_test import UserTest
 from simlab.studies.engine.analysis import Analysis, Measure, Outcome, Source
 from simlab.studies.engine.identity import plain
 from simlab.support.errors import require
 from simlab.support.settings import Settings
 
 _UNDEFINED = "at some candidate date the residuals have no variance, or a robust covariance does not exist"
+_DEGENERATE = "the test is undefined, as it is when the residuals have no variance"
 
 # The releases stored each test as one of the F family, with a `functional` and perhaps an `other` name.
 _RELEASED_KEYS = {
@@ -37,30 +42,35 @@ class Rejection(Measure):
     test: Test
     bootstrap: Bootstrap | None  # None for the test's own p-value
     level: float
+    is_warp: bool = False  # If so it has one draw's statistic, and summaries find the cell's critical value.
 
     @property
-    def draws(self) -> int:
-        """Behind the p-value; 0 if it is asymptotic."""
-        return self.bootstrap.draws if self.bootstrap else getattr(self.test, "bootstrap_draws", 0)
+    def users_code(self) -> tuple[str, ...]:
+        return (f"the test {self.test.title}",) if self.test.is_users else ()
+
+    @property
+    def speed_advice(self) -> str:
+        return self.test.speed_advice if isinstance(self.test, UserTest) else ""
 
     @property
     def suitable_chunk_size(self) -> int:
-        if self.bootstrap:
-            return 256 if self.test.cost == "low" else 32
-        return 32 if self.test.cost == "high" else super().suitable_chunk_size
+        if self.bootstrap and not self.is_warp:
+            return 2 * BLOCK if self.test.cost == "low" else 32
+        return 32 if self.test.cost == "high" else 8 * BLOCK
 
     @property
     def released_key(self) -> Settings | None:
         """The fields under which the releases stored it, if they had its test."""
         parameters = plain(self.test)
         names = _RELEASED_KEYS.get(parameters.pop("class"))
-        if names is None or (self.bootstrap and "other" in names):
+        if names is None or self.is_warp or (self.bootstrap and "other" in names):
             return None
         candidates = {"class": "Candidates", "trim": parameters.pop("trim", 0.15)}
         if covariance := parameters.pop("covariance", None):
             candidates["covariance"] = HAC() if covariance == "HAC" else covariance
         key = {"class": "Rejection", "span": self.span, "functional": "sup", "candidates": candidates}
-        key |= {"draws": self.draws, "level": self.level, **names}
+        draws = self.bootstrap.draws if self.bootstrap else getattr(self.test, "bootstrap_draws", 0)
+        key |= {"draws": draws, "level": self.level, **names}
         if self.bootstrap and self.bootstrap.name != "fixed":
             key["resample"] = self.bootstrap.name
         if "breaks" in parameters:
@@ -68,20 +78,28 @@ class Rejection(Measure):
         parameters.pop("bootstrap_draws", None)
         return key | parameters  # Any that are left have been added since.
 
+    def _outcome(self, samples: Samples, source: Source) -> Outcome:
+        test = self.test.for_columns(source.outline.columns)
+        result = test.without_pvalue(samples) if self.is_warp else run_test(test, samples, self.bootstrap)
+        reject = np.where(np.isnan(result.pvalue), np.nan, result.pvalue <= self.level)
+        values = {"reject": reject, "pvalue": result.pvalue, "test_statistic": result.statistic}
+        if self.is_warp and self.bootstrap:
+            values[WARP_STATISTIC] = warp_statistics(test, samples, self.bootstrap, source.draws)
+            values[WARP_LEVEL] = np.full(samples.n, self.level)
+        causes = {r: str(error) for r, error in result.failures.items()}
+        if not test.is_users:
+            undefined = np.flatnonzero(np.isnan(result.statistic if self.is_warp else result.pvalue)).tolist()
+            causes = (
+                dict.fromkeys(undefined, _UNDEFINED if isinstance(test, Trimmed) else _DEGENERATE) | causes
+            )
+        failures = {(r, 0): cause for r, cause in causes.items()}
+        return Outcome({name: column[:, None] for name, column in values.items()}, failures)
+
     @classmethod
     def evaluate(cls, measures: Sequence[Self], sample: Sample, source: Source) -> Outcome:
-        samples = Samples(sample.y, sample.X)
-        names = source.outline.columns
-        results = [run_test(each.test.for_columns(names), samples, each.bootstrap) for each in measures]
-        statistics = np.column_stack([result.statistic for result in results])
-        pvalues = np.column_stack([result.pvalue for result in results])
-        undefined = np.isnan(pvalues)
-        reject = np.where(undefined, np.nan, pvalues <= [measure.level for measure in measures])
-        failures = {
-            (r, column): str(results[column].failures.get(r, _UNDEFINED))
-            for r, column in np.argwhere(undefined).tolist()
-        }
-        return Outcome({"reject": reject, "pvalue": pvalues, "test_statistic": statistics}, failures)
+        samples = Samples(sample.y, sample.X, replications=source.draws)
+        outcome = Outcome.side_by_side([measure._outcome(samples, source) for measure in measures])
+        return replace(outcome, may_be_undefined=("reject", "pvalue"))  # A user's test may have none.
 
 
 @dataclass(frozen=True)
@@ -93,10 +111,12 @@ class BreakTests(Analysis):
     The ending _bootstrap or _sieve takes the p-value from `bootstrap_draws` of that bootstrap.
     Bai and Perron's tests are udmax, sequential_1 and sequential_2, each also with the ending _hac.
     The tests of the residuals are variance, autocorrelation and heteroskedasticity.
+    A test of your own is file.py:function. Under a label, a test may be a group of settings: `test`,
+    `resample`, `bootstrap` (the number of draws, or warp), and the test's own parameters.
     The tests see the whole sample, so a generator's break fractions are shares of `sample_size`.
     """
 
-    tests: tuple[str, ...] = ("sup_f",)
+    tests: Any = ("sup_f",)
     sample_size: int = 200
     trim: float = 0.15
     level: float = 0.05
@@ -106,31 +126,49 @@ class BreakTests(Analysis):
     lists = ("tests",)
 
     def __post_init__(self) -> None:
-        measures = [self._measure(name) for name in self.tests or ("",)]
-        require(len(set(self.tests)) == len(self.tests), f"tests repeats a name: {', '.join(self.tests)}.")
         require(self.sample_size >= 3, f"sample_size must be at least 3, not {self.sample_size}.")
         require(0 < self.level < 1, f"level must lie between 0 and 1, not {self.level}.")
-        if any(measure.draws for measure in measures) or self.bootstrap_draws < 1:
-            # With fewer, even the smallest p-value would exceed the level.
-            check_draws(
-                self.bootstrap_draws, "bootstrap_draws", max(int(np.ceil(1 / self.level - 1e-9)) - 1, 1)
-            )
+        fewest = max(
+            int(np.ceil(1 / self.level - 1e-9)) - 1, 1
+        )  # or the least p-value would exceed the level
+        if self.bootstrap_draws < 1:
+            check_draws(self.bootstrap_draws, "bootstrap_draws", fewest)
+        for label, chosen in self._chosen.items():
+            if chosen.draws and not chosen.is_warp:
+                is_shared = chosen.draws == self.bootstrap_draws
+                key = "bootstrap_draws" if is_shared else f"At level={self.level:g}, tests.{label}.bootstrap"
+                check_draws(chosen.draws, key, fewest)
+
+    @cached_property
+    def _chosen(self) -> dict[str, ChosenTest]:
+        shared = {"trim": self.trim, "bootstrap_draws": self.bootstrap_draws}
+        return {
+            label: choose_test(settings, shared, f"tests.{label}", self.covariance)
+            for label, settings in labelled_tests(self.tests).items()
+        }
+
+    @cached_property
+    def _doubts(self) -> dict[str, str]:
+        """By label, what `check` has found to warn of."""
+        return {}
 
     def axes(self) -> dict[str, list[Label]]:
-        return {"test": list(self.tests)}
-
-    def _measure(self, name: str) -> Rejection:
-        test, bootstrap = make_test(name, self.trim, self.bootstrap_draws, self.covariance)
-        return Rejection(Span(self.sample_size, self.sample_size), test, bootstrap, self.level)
+        return {"test": list(self._chosen)}
 
     def measures(self) -> Sequence[Rejection]:
-        return [self._measure(name) for name in self.tests]
+        span = Span(self.sample_size, self.sample_size)
+        return [
+            Rejection(span, one.test, one.bootstrap, self.level, one.is_warp) for one in self._chosen.values()
+        ]
 
     def check(self, span: Span, outline: Outline) -> None:
-        for measure in self.measures():
-            measure.test.for_columns(outline.columns).check(span.size, outline.predictors + 1)
-            if measure.bootstrap:
-                measure.bootstrap.check(span.size)
+        for label, chosen in self._chosen.items():
+            fitted = chosen.fitted_to(span.size, outline.columns)
+            if label not in self._doubts:
+                self._doubts[label] = fitted.doubt(label, span.size, outline.predictors + 1)
+
+    def warnings(self) -> list[str]:
+        return list(filter(None, self._doubts.values()))
 
     def table(self) -> Settings:
         return {"variable": "reject", "statistic": "mean", "among": "test", "columns": ["test"]}

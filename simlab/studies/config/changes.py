@@ -10,17 +10,17 @@ from simlab.support.settings import Setting, Settings, brief, merged, nested, wi
 _GROUPS = ("dgp", "executor")
 
 
-def _method_items(methods: Setting) -> list[Setting]:
+def _items(methods: Setting) -> list[Setting]:
     return list(methods.split(",")) if isinstance(methods, str) else listed(methods)
 
 
 def _with_definitions(methods: Setting, earlier: Setting) -> Setting:
-    """`methods=small,large` picks among the labels that the `earlier` methods define."""
-    groups = [item for item in _method_items(earlier) if isinstance(item, Mapping)]
+    """`methods=small,large` picks among the labels that the `earlier` methods, or tests, define."""
+    groups = [item for item in _items(earlier) if isinstance(item, Mapping)]
     if not groups:
         return methods
     items: list[Setting] = []
-    for item in _method_items(methods):
+    for item in _items(methods):
         defined = [{item: group[item]} for group in groups if isinstance(item, str) and item in group]
         items += defined or [item]
     return items
@@ -31,13 +31,16 @@ def changed(settings: Mapping[str, Setting], changes: Mapping[str, Setting]) -> 
     result: Settings = dict(settings)
     # A group's name comes first, or it could discard a change that was meant for it.
     for key, value in sorted(changes.items(), key=lambda change: change[0] not in _GROUPS):
+        head, _, rest = key.partition(".")
+        has_break_tests = result.get("analysis") == "break_tests" and not rest.isdecimal()
+        is_labelled = head == "methods" or (head == "tests" and has_break_tests)
         if key in _GROUPS and not isinstance(value, Mapping):
             require(not isinstance(value, list), f"{key} takes one name here, not {brief(value)}.")
             result[key] = with_name(result.get(key, {}), value)
-        elif key == "methods":
+        elif key == head and is_labelled:
             result[key] = _with_definitions(value, result.get(key, []))
-        elif key.startswith("methods."):  # A later entry for a label adds to its earlier ones.
-            result["methods"] = [*_method_items(result.get("methods", [])), nested(key, value)["methods"]]
+        elif is_labelled:  # A later entry for a label adds to its earlier ones.
+            result[head] = [*_items(result.get(head, [])), nested(key, value)[head]]
         else:
             result = merged(result, nested(key, value))
     return result

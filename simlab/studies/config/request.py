@@ -298,11 +298,14 @@ def _groups_first(
     heads = {str(key).removeprefix("grid.").partition(".")[0] for key in keys if "." in str(key)}
     first: Settings = {}
     for key, value in keywords.items():
-        is_group = isinstance(value, Mapping) or key == "methods"
+        is_group = isinstance(value, Mapping) or key in ("methods", "tests")
         if is_group and key in heads:
             first[key] = value
     last = {key: value for key, value in keywords.items() if key not in first}
-    return [*first.items(), *parsed, *last.items()]
+    ordered = [*first.items(), *parsed, *last.items()]
+    return sorted(
+        ordered, key=lambda change: change != ("analysis", "break_tests")
+    )  # whose tests have labels
 
 
 def _adjusts_named_design(overrides: Sequence[tuple[str, Setting | Sweep]]) -> bool:

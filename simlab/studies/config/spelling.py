@@ -116,7 +116,7 @@ def _inner_key(key: str, name: object, item: Written) -> str:
 
 def _defined_labels(written: Written, key: str) -> Iterator[str]:
     if isinstance(written, Mapping):
-        if key in ("cases", "dgps", "methods", "dgp.regressors") or key.startswith("dimensions."):
+        if key in ("cases", "dgps", "methods", "tests", "dgp.regressors") or key.startswith("dimensions."):
             yield from map(str, written)
         for name, item in written.items():
             yield from _defined_labels(item, _inner_key(key, name, item))

@@ -109,6 +109,15 @@ class Plugin:
         return name not in list(signature.parameters)[: len(inputs)]
 
     @property
+    def takes_sample(self) -> bool:
+        """Whether its first parameter is `sample`, unless it is a plain function that calls its y so."""
+        parameters = self.signature.parameters if self.signature else {}
+        if list(parameters)[:1] != ["sample"] or "X" in parameters:
+            return False
+        _, *others = (one for one in parameters.values() if one.kind < one.KEYWORD_ONLY)
+        return all(one.default is not one.empty or one.name in ("rng", *self.arguments) for one in others)
+
+    @property
     def is_compiled(self) -> bool:
         """Whether it is a function under `@numba.njit`."""
         return hasattr(self.target, "py_func")

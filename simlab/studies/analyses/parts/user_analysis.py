@@ -1,4 +1,4 @@
-"""A user's function `f(y, X, **parameters)` as an analysis."""
+"""A user's function `f(y, X)`, or `f(sample)` on a block of samples, as an analysis."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -7,8 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from dgp_library.draws import Draws
+from dgp_library.draws import BLOCK, Draws
 from dgp_library.sample import Generator, Sample, Span
+from simlab.breaks.interface import Samples
+from simlab.forecasting.past.formula import NESTED, Formula
+from simlab.forecasting.past.running import results_on_samples
 from simlab.results.cube.format import Label
 from simlab.results.reports.estimators import COMPANIONS, default_table
 from simlab.studies.analyses.parts.estimands import (
@@ -63,16 +66,36 @@ class _Expectation:
         return {"": named_arrays(result)}
 
 
+def _of_replication(results: Mapping[str, np.ndarray], r: int) -> object:
+    """What a function of `sample` returned, as if it had seen only replication r."""
+    nested: Settings = {}
+    for name, values in results.items():
+        *outer, last = name.split(NESTED)
+        inner = nested
+        for key in outer:
+            inner = inner.setdefault(key, {})
+        inner[last] = values[..., r]
+    return nested[""]
+
+
 def _calls(plugin: Plugin, sample: Sample, draws: Draws, expected: _Expectation) -> Iterator[Returned]:
     """For each replication."""
     function, name, is_compiled = plugin.target, f"the analysis {plugin.name}", plugin.is_compiled
+    of_block, failures = None, sample.failures
+    if plugin.takes_sample and len(failures) < len(draws):
+        block = Samples(sample.y, sample.X, replications=draws)
+        of_block, own_failures = results_on_samples(Formula.of(plugin, "analysis"), block)
+        failures = own_failures | failures
     for r, arguments in enumerate(plugin.arguments_by_replication(_INPUTS, draws)):
-        if r in sample.failures:
-            yield sample.failures[r]
+        if r in failures:
+            yield failures[r]
             continue
         try:
-            call = partial(function, sample.y[:, r].copy(), sample.X[:, :, r].copy(), **arguments)
-            yield expected.read(run_as(name, call, is_compiled), sample.truth)
+            if of_block is None:
+                call = partial(function, sample.y[:, r].copy(), sample.X[:, :, r].copy(), **arguments)
+                yield expected.read(run_as(name, call, is_compiled), sample.truth)
+            else:
+                yield expected.read(_of_replication(of_block, r), sample.truth)
         except FAILURES as error:
             yield describe_failure(error)
 
@@ -101,7 +124,11 @@ class UserMeasure(SeparateMeasure):
 
     @property
     def speed_advice(self) -> str:
-        return self.plugin.speed_advice
+        return "" if self.plugin.takes_sample else self.plugin.speed_advice
+
+    @property
+    def suitable_chunk_size(self) -> int:
+        return 4 * BLOCK if self.plugin.takes_sample else super().suitable_chunk_size
 
     def _gathered(self, calls: list[Returned], expected: Shapes) -> Outcome:
         outcome = Outcome({})
@@ -161,7 +188,7 @@ class UserAnalysis(Analysis):
 
     def __post_init__(self) -> None:
         require(0 <= self.holdout < self.sample_size, "sample_size must be positive, and exceed holdout.")
-        self.plugin.check_call(_INPUTS)
+        self.plugin.check_call(["sample"] if self.plugin.takes_sample else _INPUTS)
 
     @property
     def span(self) -> Span:

@@ -1,0 +1,118 @@
+"""`simlab.break_test`: any test of a study, built in or the user's own, on one series."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from simlab.breaks.interface import Samples, Test
+from simlab.breaks.labels import shown_pvalue
+from simlab.breaks.one_series import draws_and_seed
+from simlab.breaks.pvalues.bootstrap import run_test
+from simlab.breaks.undefined import UndefinedForSeries
+from simlab.data.series import checked
+from simlab.studies.analyses.parts.chosen_tests import ChosenTest, choose_test
+from simlab.support.errors import LOG, require
+from simlab.support.hints import Data, NameOrFunction
+from simlab.support.notebook import Displayed, named_values, stacked
+from simlab.support.plugins import Plugin, forget_files
+from simlab.support.waiting import still_working
+
+USUAL_DRAWS = 999
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SeriesResult(Displayed):
+    name: str
+    statistic: float
+    pvalue: float  # NaN if the test has none
+    resample: str | None  # None for the test's own p-value
+    bootstrap: int  # the number of draws; 0 if there were none
+    drawn: np.ndarray | None  # their statistics
+    caveat: str  # why the p-value may mislead
+    test: Test = field(repr=False)
+    sample: Samples = field(repr=False)
+
+    @property
+    def source(self) -> str:
+        """Of the p-value."""
+        if self.bootstrap:
+            return f"{self.resample or 'its own'} bootstrap, {self.bootstrap} draws"
+        return "its own" if self.test.is_users else "asymptotic"
+
+    def __repr__(self) -> str:
+        found = {
+            "statistic": f"{self.statistic:.4f}",
+            "p-value": f"{shown_pvalue(self.pvalue)} ({self.source})",
+            "sample": f"{self.sample.t} observations, {self.sample.k} coefficient{'s' * (self.sample.k > 1)}",
+        }
+        if math.isnan(self.pvalue):
+            found["p-value"] = 'none. For a bootstrap\'s, add resample="wild".'
+        return stacked(filter(None, [f"{self.name} test", named_values(found, 12), self.caveat]))
+
+
+def on_series(chosen: ChosenTest, sample: Samples) -> SeriesResult:
+    """The test on a block of one."""
+    chosen = chosen.fitted_to(sample.t, sample.series(0).names)
+    test, bootstrap = chosen.test, chosen.bootstrap
+    with np.errstate(all="ignore"):
+        result = run_test(test, sample, bootstrap)
+    statistic, pvalue = float(result.statistic[0]), float(result.pvalue[0])
+    if result.failures or not math.isfinite(statistic):
+        cause = result.failures.get(0, "its statistic is NaN or infinite on this series.")
+        raise UndefinedForSeries(f"Test '{test.title}' failed: {cause}")
+    if doubt := chosen.doubt(test.title, sample.t, sample.k):
+        LOG.warning(doubt := f"Warning: {doubt}")
+    resample = bootstrap.name if bootstrap else None
+    return SeriesResult(
+        test.title, statistic, pvalue, resample, chosen.draws, result.drawn, doubt, test, sample
+    )
+
+
+@still_working(lambda: "Testing for a break")
+def break_test(
+    test: NameOrFunction,
+    y: Data,
+    X: Data | None = None,
+    *,
+    resample: str | None = None,
+    bootstrap: int | None = None,
+    seed: int | None = None,
+    **parameters: object,
+) -> SeriesResult:
+    """Any break test on one series. Large statistics reject.
+
+    Args:
+        test: A built-in name such as "qll" or "sup_wald", a function of `sample` or of (y, X), or
+            "file.py:function".
+        y, X: Row t of X explains y[t]. The intercept is added.
+        resample: The bootstrap behind the p-value: "wild", "residuals", "normal", "sieve" or "fixed".
+            With none the test has its own p-value, which for a function may be NaN.
+        bootstrap, seed: The number of draws, by default 999, and their seed, by default 0.
+        parameters: The test's own.
+
+    Returns:
+        `statistic`, `pvalue`, and `drawn`, the statistics of the bootstrap's draws.
+
+    Example:
+        >>> def largest_sum(sample):
+        ...     fit = sample.ols()
+        ...     return abs(fit.residuals.cumsum(axis=0)).max(axis=0) / np.sqrt(fit.rss)
+        >>> y = np.random.default_rng(0).normal(size=100) + np.repeat([0, 3], 50)
+        >>> simlab.break_test(largest_sum, y, resample="wild", bootstrap=199).pvalue
+        0.005
+    """
+    forget_files()
+    source = Plugin.of(test) if Plugin.is_one(test) else test
+    given = {"resample": resample, "bootstrap": bootstrap}
+    if isinstance(source, Plugin) and source.signature and "seed" in source.signature.parameters:
+        given["seed"] = seed
+    settings = {"test": source, **parameters} | {
+        key: value for key, value in given.items() if value is not None
+    }
+    draws, seed = draws_and_seed(USUAL_DRAWS, 0 if seed is None else seed)
+    chosen = choose_test(settings, {"bootstrap_draws": draws, "seed": seed})
+    require(not chosen.is_warp, "bootstrap=warp needs a study's many samples. Give a number of draws.")
+    return on_series(chosen, Samples.of(checked(y, X)))
