@@ -8,7 +8,10 @@ import pandas as pd
 import pytest
 
 import simlab
+from simlab.breaks.interface import Samples
+from simlab.breaks.tests.verdict import Verdict
 from simlab.commands.cli import main
+from simlab.data.series import checked
 from simlab.support import waiting
 from tests.running import command
 from tests.series import autocorrelated_series
@@ -32,6 +35,7 @@ def breaks(capsys, tmp_path):
 def test_the_verdict_is_the_sieve_bootstraps(breaks):
     found = breaks(y, "--json", "--seed", 4)
     assert found["robust_pvalue"] == simlab.sup_f(y, bootstrap=999, resample="sieve", seed=4).pvalue
+    assert found["verdict_pvalue"] == Verdict(seed=4).run(Samples.of(checked(y, None))).only()[1]
     assert found["pvalue"] == pytest.approx(simlab.sup_f(y).pvalue)
     assert found["variance_break"]["pvalue"] == simlab.variance_break(y, seed=4).pvalue
 
@@ -68,17 +72,20 @@ def test_the_number_of_breaks_and_the_covariance_can_be_chosen(breaks):
 )
 def test_a_short_series_gets_the_rest(breaks, length, left_out, tmp_path):
     found = breaks(NOISE[:length], "--json")
-    assert set(found["left_out"]) == left_out and found["robust_pvalue"] is None
+    assert set(found["left_out"]) == left_out and found["robust_pvalue"] is found["verdict_pvalue"] is None
     printed = breaks(NOISE[:length], "--plot", tmp_path / "short.svg")
     assert "No verdict. The sieve bootstrap needs 20" in printed
     assert ("Coefficients" in printed) == ("breakpoints" not in left_out)
 
 
-def test_several_breaks_are_not_denied_without_a_caution(breaks):
+def test_the_verdict_sees_breaks_that_cancel(breaks):
     cancelling = NOISE + np.repeat([0, 3, 0], [66, 67, 67])
-    assert "mistakes several for autocorrelation" in breaks(cancelling)
-    assert "there may be several" in breaks(cancelling, "--json", "--n-breaks", 1)["verdict"]
-    assert "several" not in breaks(NOISE)
+    found = breaks(cancelling, "--json", "--n-breaks", 1)
+    assert found["verdict_pvalue"] < 0.05 < found["robust_pvalue"]
+    assert "at least one break" in found["verdict"] and "BIC counts 2" in found["verdict"]
+    printed = breaks(cancelling)
+    assert printed.index("Verdict") < printed.index("Coefficients") < printed.index("sup-F")
+    assert "does not confirm" not in printed and "does not confirm" in breaks(NOISE, "--n-breaks", 1)
     assert "fit exactly, with 2 breaks" in breaks(np.repeat([1.0, 2.0, 3.0], 40))
 
 

@@ -99,35 +99,38 @@ def _own_lags(y: np.ndarray, X: np.ndarray) -> dict[int, tuple[int, float]]:
     return found
 
 
-def _autoregression(residuals: np.ndarray) -> np.ndarray:
-    """The least-squares coefficients with the least AIC, of order 0 to 6 and at most T/5."""
+def _autoregression(residuals: np.ndarray, lowest: int) -> np.ndarray:
+    """The least-squares coefficients with the least AIC, of order `lowest` to 6 and at most T/5."""
     highest = min(_HIGHEST_ORDER, len(residuals) // 5)
     windows = sliding_window_view(residuals, highest + 1)
     lags, now = windows[:, -2::-1], windows[:, -1]
     fits = [np.linalg.lstsq(lags[:, :order], now)[0] for order in range(highest + 1)]
     rss = np.array([np.sum((now - lags[:, : len(fit)] @ fit) ** 2) for fit in fits])
     aic = len(now) * np.log(np.maximum(rss, 1e-20 * (residuals @ residuals))) + 2 * np.arange(highest + 1)
+    aic[: min(lowest, highest)] = np.inf
     return fits[aic.argmin()]
 
 
-def fit_sieve(y: np.ndarray, X: np.ndarray) -> Sieve:
-    """From y, (T,), and X, (T, k − 1)."""
+def fit_sieve(y: np.ndarray, X: np.ndarray, lowest_with_lags: int = 0) -> Sieve:
+    """From y, (T,), and X, (T, k − 1). If X holds a lag of y, the order is at least `lowest_with_lags`."""
     stable, own_lags = fit_regime(y, X), _own_lags(y, X)
     feedback = np.zeros(max((lag for lag, _ in own_lags.values()), default=0))
     for column, (lag, units) in own_lags.items():
         feedback[lag - 1] = units * stable.coefficients[1 + column]
-    return Sieve(y, X, stable.residuals, _autoregression(stable.residuals), own_lags, feedback)
+    coefficients = _autoregression(stable.residuals, lowest_with_lags if own_lags else 0)
+    return Sieve(y, X, stable.residuals, coefficients, own_lags, feedback)
 
 
 class SieveBootstrap(Bootstrap):
     name = "sieve"
+    lowest_with_lags = 0
 
     def check(self, t: int) -> None:
         check_sieve(t)
 
     def fit(self, sample: Samples, r: int) -> Sieve:
         series = sample.series(r)
-        return fit_sieve(series.y, series.X)
+        return fit_sieve(series.y, series.X, self.lowest_with_lags)
 
     def sampler(self, test: Test, sample: Samples, r: int) -> Sampler:
         return self.fit(sample, r).draw

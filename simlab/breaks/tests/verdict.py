@@ -20,9 +20,14 @@ from simlab.kernels.fit import add_row, clear, predict
 from simlab.kernels.lanes import LaneArray, any_lane, empty, fma, maximum, packed, spread, where, workspace
 from simlab.kernels.local import local_fit, local_row
 
-_WEIGHTS = (1.0, 1.15 / 2)  # of one break and of two, which then have about the same critical value
-_MOST_AUTOCORRELATION = 0.97
+# Chosen by simulation. One lag is too few where the sieve has several, and more than four cost power.
+_LAGS = 4
 _GRID = 40  # The first of two breaks is sought every t/40 rows, so that time grows as t and not t².
+
+
+class _LongerSieve(SieveBootstrap):
+    # Too few lags of y leave weak but long autocorrelation, which AIC misses. Chosen by simulation.
+    lowest_with_lags = 4
 
 
 @kernel
@@ -46,7 +51,10 @@ def _best_pair(
 
 @kernel
 def _lag_products(size: int, data: LaneArray, ends: LaneArray, e: LaneArray, out: LaneArray) -> None:
-    """Fill `out` with Σ eᵢ·eᵢ₋₁, of the regimes between `ends`, (breaks + 2, groups). `e` is workspace."""
+    """Fill `out`, (lags, groups), with Σ eᵢ·eᵢ₋ⱼ for j = 1, 2, ... `e` is workspace for the residuals.
+
+    They are those of the regimes between `ends`, (breaks + 2, groups).
+    """
     fit, row = local_fit(size), local_row(size)
     for group in range(data.shape[2]):
         for regime in range(len(ends) - 1):
@@ -61,13 +69,27 @@ def _lag_products(size: int, data: LaneArray, ends: LaneArray, e: LaneArray, out
             for i in range(len(data)):
                 load_row(data, i, group, row)
                 e[i] = where(start <= i, row[size - 1] - predict(fit, row, row), e[i])
-        out[group] = 0.0
-        for i in range(1, len(data)):
-            out[group] = fma(e[i], e[i - 1], out[group])
+        for lag in range(1, len(out) + 1):
+            total = spread(0.0)
+            for i in range(lag, len(data)):
+                total = fma(e[i], e[i - lag], total)
+            out[lag - 1, group] = total
 
 
-def _gains(sample: Samples, shortest: int) -> list[tuple[np.ndarray, np.ndarray]]:
-    """For one break, and for two if they fit: the weighted W, (n,), and the dates, (breaks, n)."""
+def _inflation(autocorrelations: np.ndarray) -> np.ndarray:
+    """The long-run variance over the variance: the most that an AR(1), AR(2), ... gives, by Yule–Walker."""
+    coefficients = np.empty((0, autocorrelations.shape[1]))
+    unexplained, ratios = 1.0, []
+    for order, rho in enumerate(autocorrelations):  # Durbin and Levinson's recursion
+        partial = (rho - sum(coefficients * autocorrelations[:order][::-1])) / unexplained
+        coefficients = np.vstack([coefficients - partial * coefficients[::-1], partial])
+        unexplained = unexplained * (1 - partial**2)
+        ratios.append(unexplained / (1 - sum(coefficients)) ** 2)
+    return np.max(ratios, axis=0)
+
+
+def _gains(sample: Samples, shortest: int) -> list[np.ndarray]:
+    """W/m, (L,), of one break, and of two if there is room. NaN if y needs none to fit exactly."""
     data, t, size, lanes = sample.data, sample.t, sample.k + 1, sample.data.shape[2]
     heads, tails = head_rss(data), np.ascontiguousarray(tail_rss(data))
     split = (heads + tails)[shortest : t - shortest + 1]
@@ -76,25 +98,23 @@ def _gains(sample: Samples, shortest: int) -> list[tuple[np.ndarray, np.ndarray]
         models.append(empty(3, lanes))
         step = max(t // _GRID, 1)
         _best_pair(size, packed(data), shortest, step, packed(heads), packed(tails), packed(models[1]))
-    gains = []
-    for weight, model in zip(_WEIGHTS, models, strict=False):
-        rss, dates, products = model[0], model[1:], empty(lanes)
+    gains, rounding = [], rounding_rss(data[:, -1])
+    stable = np.where(heads[-1] > rounding, heads[-1], np.nan)
+    for model in models:
+        rss, dates, products = np.maximum(model[0], rounding), model[1:], empty(_LAGS, lanes)
         ends = np.vstack([np.zeros(lanes), dates, np.full(lanes, t)])
         _lag_products(size, packed(data), packed(ends), workspace(t), packed(products))
-        rss = np.where(rss > rounding_rss(data[:, -1]), rss, np.nan)
-        rho = np.minimum(products / rss, _MOST_AUTOCORRELATION)
-        long_run_variance = rss / t * (1 + rho) / (1 - rho)
-        gain = weight * (heads[-1] - rss) / long_run_variance
-        gains.append((gain[: sample.n], dates[:, : sample.n]))
+        long_run_variance = rss / t * _inflation(products / rss)
+        gains.append((stable - rss) / (len(dates) * long_run_variance))
     return gains
 
 
 @dataclass(frozen=True)
 class Verdict(Trimmed):
-    """max(W₁, 1.15·W₂/2), where Wₘ = (S₀ − Sₘ)/ω². Its own p-value is from the sieve bootstrap.
+    """max(W₁, W₂/2), where Wₘ = (S₀ − Sₘ)/ω². Its own p-value is from the sieve bootstrap.
 
-    Sₘ is the least sum of squares with m breaks, and ω² = (Sₘ/t)(1 + ρ)/(1 − ρ), with ρ the first
-    autocorrelation of that model's residuals.
+    Sₘ is the least sum of squares with m breaks. ω² is the largest of the long-run variances that
+    autoregressions of order 1 to 4 give for that model's residuals.
     """
 
     bootstrap_draws: int = 999
@@ -105,10 +125,10 @@ class Verdict(Trimmed):
         super().check(t, k)
 
     def statistic(self, sample: Samples) -> np.ndarray:
-        return np.max([gain for gain, _ in sample.shared(_gains, self.shortest(sample.t))], axis=0)
+        return np.max(_gains(sample, self.shortest(sample.t)), axis=0)[: sample.n]
 
     def run(self, sample: Samples) -> Result:
-        return run_test(self, sample, SieveBootstrap(self.bootstrap_draws, self.seed))
+        return run_test(self, sample, _LongerSieve(self.bootstrap_draws, self.seed))
 
     @property
     def cost(self) -> Cost:

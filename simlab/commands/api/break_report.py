@@ -79,7 +79,7 @@ def _regimes_csv(found: Breakpoints) -> str:
 class BreakReport(SeriesReport):
     """A part that the series cannot give is None or absent, and `left_out` has the reason."""
 
-    robust: BreakTest | None  # sup-F with the sieve bootstrap, on which the verdict rests
+    robust: BreakTest | None  # sup-F with the sieve bootstrap, which looks for one break
     persistence: float  # the sum of the sieve's autoregressive coefficients for y
     tests: dict[str, BreakTest]  # sup_f, ave_f, exp_f, sup_wald and, if asked for, sup_wald_hac
     break_index: int | None  # the length of the first regime, if there is one break
@@ -90,6 +90,7 @@ class BreakReport(SeriesReport):
     frame: pd.DataFrame  # y, then the predictors
     breaks_by_bic: int = 0  # whatever number the user has asked to date
     cautions: tuple[str, ...] = ()  # why the verdict may find a break where there is none
+    verdict_pvalue: float | None = None  # of the test `verdict`, which is made whenever `robust` is
 
     def _place(self, observation: int) -> str:
         label = label_at(self.frame.index, observation)
@@ -105,16 +106,9 @@ class BreakReport(SeriesReport):
             return 0
         return len(found.breaks)
 
-    def _unconfirmed_breaks(self) -> int:
-        """The number of breaks that are dated although the verdict finds none."""
-        if self.breakpoints is None or self.robust is None or self._exact_breaks():
-            return 0
-        return len(self.breakpoints.breaks) if self.robust.pvalue > _LEVEL else 0
-
-    def _may_hide_several(self) -> bool:
-        """The verdict has no power against breaks that cancel."""
-        is_denied = self.robust is not None and self.robust.pvalue > _LEVEL
-        return is_denied and max(self.breaks_by_bic, self._unconfirmed_breaks()) > 1
+    @property
+    def _is_confirmed(self) -> bool:
+        return self.verdict_pvalue is not None and self.verdict_pvalue <= _LEVEL
 
     @property
     def verdict(self) -> str:
@@ -127,12 +121,11 @@ class BreakReport(SeriesReport):
         if self.robust is None:
             return self._missing("robust")[0]
         subject = "the mean" if self.robust.k == 1 else "the coefficients"
-        pvalue = f"p = {self.robust.pvalue:.3g}"
-        if self.robust.pvalue > _LEVEL:
-            finding = f"in {subject} at the 5% level ({pvalue})"
-            if self._may_hide_several():
-                return f"Verdict: no evidence of a single break {finding}, but there may be several."
-            return f"Verdict: no evidence of a break {finding}."
+        pvalue = f"p = {self.verdict_pvalue:.3g}"
+        if not self._is_confirmed:
+            return f"Verdict: no evidence of a break in {subject} at the 5% level ({pvalue})."
+        if self.breaks_by_bic > 1:
+            return f"Verdict: at least one break in {subject} ({pvalue}). BIC counts {self.breaks_by_bic}."
         end = self._place(self.robust.break_index)
         return f"Verdict: a break in {subject} ({pvalue}), most likely after {end}."
 
@@ -141,21 +134,16 @@ class BreakReport(SeriesReport):
         if self.robust is None or self._exact_breaks():
             return lines
         lines.append(
-            f"By sup-F with a sieve bootstrap ({self.robust.bootstrap} draws), robust to autocorrelation and "
-            "changing variance."
+            "By a test for one or two breaks that allows for autocorrelation and changing variance "
+            f"({self.robust.bootstrap} draws)."
         )
-        if self._may_hide_several():
-            lines.append(
-                "Caution: this test looks for one break, and often mistakes several for autocorrelation. "
-                "Test the stretch around each date below (--start, --end), and look at the series (--plot)."
-            )
         if self.persistence > _PERSISTENT:
             lines.append(
                 "Caution: without a break the series is near a unit root (its autoregressive "
                 f"coefficients sum to {self.persistence:.2f}). A trend or a random walk can then pass for a "
                 "break. If the series trends, test its changes (--transform)."
             )
-        return [*lines, *self.cautions] if self.robust.pvalue <= _LEVEL else lines
+        return [*lines, *self.cautions] if self._is_confirmed else lines
 
     def _assumptions(self, test: BreakTest) -> str:
         is_bootstrapped = self.tests["sup_f"].bootstrap and test.covariance == "classical"
@@ -177,7 +165,8 @@ class BreakReport(SeriesReport):
         }
         rows = map("{:>12}   p = {:<9} assumes {}".format, *columns.values())
         comments = self._missing("sup_wald") + self._missing("sup_wald_hac")
-        if self.break_index is not None:
+        dated = self.breakpoints.breaks if self.breakpoints else ()
+        if self.break_index is not None and dated != (self.break_index,):
             comments.append(f"With one break, the first regime ends at {self._place(self.break_index)}.")
         return Part(
             tables=[Table(title, ("test",), [panel_of(columns, names)])],
@@ -194,15 +183,14 @@ class BreakReport(SeriesReport):
             return self._missing("residual_checks")
         lines = []
         if self._is_found("autocorrelation"):
-            advice = "" if self._may_hide_several() else " Go by the verdict."
             lines.append(
                 f"The residuals are autocorrelated (p = {self.residual_checks['autocorrelation']:.2g}), "
-                f"which contradicts the tests that assume otherwise.{advice}"
+                "which contradicts the tests that assume otherwise. Go by the verdict."
             )
         if self._is_found("heteroskedasticity"):
             evidence = f"heteroskedastic (p = {self.residual_checks['heteroskedasticity']:.2g})"
         elif self.variance and self.variance.pvalue <= _LEVEL:
-            evidence = "heteroskedastic (see below)"
+            evidence = "heteroskedastic (see above)"
         else:
             return lines or ["Tests of the residuals find no autocorrelation or changing variance."]
         if self.tests["sup_f"].bootstrap:
@@ -231,10 +219,9 @@ class BreakReport(SeriesReport):
 
     def _on_regimes(self, found: Breakpoints) -> list[str]:
         lines = []
-        if self._unconfirmed_breaks():
-            lines.append("The verdict does not confirm a break, so treat these regimes as a description.")
-        elif found.breaks and self.robust is None and not self._exact_breaks():
-            lines.append("There is no verdict to confirm a break, so treat these regimes as a description.")
+        if found.breaks and not (self._is_confirmed or self._exact_breaks()):
+            doubt = "The verdict does not confirm" if self.robust else "There is no verdict to confirm"
+            lines.append(f"{doubt} a break, so treat these regimes as a description.")
         if found.covariance == "HAC" and found.tests is not None:
             lines.append("In a few hundred observations, tests with HAC reject too often, UDmax most of all.")
         if found.covariance == "classical" and (
@@ -249,9 +236,9 @@ class BreakReport(SeriesReport):
     def _parts(self) -> list[Part]:
         return [
             Part(self._verdict_lines()),
-            self._tests_part(),
-            Part(self._variance_lines()),
             self._regimes_part(),
+            Part(self._variance_lines()),
+            self._tests_part(),
         ]
 
     def findings(self) -> list[str]:
@@ -299,6 +286,7 @@ class BreakReport(SeriesReport):
             "target": self.frame.columns[0],
             "nobs": len(self.frame),
             "verdict": self.verdict,
+            "verdict_pvalue": self.verdict_pvalue,
             "robust_pvalue": self.robust.pvalue if self.robust else None,
             "sup_f": tests["sup_f"]["statistic"],
             "pvalue": tests["sup_f"]["pvalue"],
@@ -318,7 +306,9 @@ class BreakReport(SeriesReport):
             path = test.path
             critical["5% point, independent errors"] = float(critical_value(_LEVEL, test.k, test.trim))
         if self.robust and self.robust.drawn is not None:
-            critical["5% point, sieve bootstrap"] = float(np.nanquantile(self.robust.drawn, 1 - _LEVEL))
+            critical["5% point, sieve bootstrap of sup-F"] = float(
+                np.nanquantile(self.robust.drawn, 1 - _LEVEL)
+            )
         shift = self.variance.break_index if self.variance and self.variance.pvalue <= _LEVEL else None
         return breaks_figure(self.frame, self.breakpoints, path, critical, shift, self.verdict)
 

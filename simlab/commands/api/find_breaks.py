@@ -22,6 +22,7 @@ from simlab.breaks.tests.exp_f import ExpF
 from simlab.breaks.tests.heteroskedasticity import Heteroskedasticity
 from simlab.breaks.tests.sup_f import SupF
 from simlab.breaks.tests.variance import Variance
+from simlab.breaks.tests.verdict import Verdict
 from simlab.breaks.undefined import ExactBreak, UndefinedForSeries
 from simlab.commands.api.break_report import BreakReport
 from simlab.data.series import checked
@@ -90,8 +91,8 @@ def find_breaks(
             regime is the share `trim`. HAC also adds its sup-Wald test.
 
     Returns:
-        A report with `verdict`, `robust`, `tests`, `break_index`, `residual_checks`, `variance`,
-        `breakpoints` and `left_out`, and the methods `to_dict` and `plot`.
+        A report with `verdict`, `verdict_pvalue`, `robust`, `tests`, `break_index`, `residual_checks`,
+        `variance`, `breakpoints` and `left_out`, and the methods `to_dict` and `plot`.
 
     Example:
         >>> y = np.random.default_rng(0).normal(size=100) + np.repeat([0, 3], 50)
@@ -107,6 +108,7 @@ def find_breaks(
 
     left_out: dict[str, str] = {}
     cautions: tuple[str, ...] = ()
+    verdict_pvalue = None
     found, robust, variance, regimes, checks, persistence = None, None, None, [], {}, np.nan
     with _optional(left_out, "breakpoints"):  # first, since it checks the other settings
         shortest = default_min_size(series, trim, hac) if min_size is None else min_size
@@ -119,6 +121,7 @@ def find_breaks(
         found = found or dated()
     with _optional(left_out, "robust"):
         robust = one_break_test(sup_f, sample, by_sieve)
+        _, verdict_pvalue = Verdict(trim, by_sieve.draws, seed).run(sample).only()
         sieve = by_sieve.fit(sample, 0)
         persistence, cautions = sieve.persistence, sieve_cautions(sieve, series.names)
     tests, split = _tests(
@@ -138,5 +141,16 @@ def find_breaks(
     frame = pd.DataFrame(np.column_stack([series.y, series.X]), index, names)
     by_bic = max(len(regimes) - 1, 0)
     return BreakReport(
-        robust, persistence, tests, split, checks, variance, found, left_out, frame, by_bic, cautions
+        robust,
+        persistence,
+        tests,
+        split,
+        checks,
+        variance,
+        found,
+        left_out,
+        frame,
+        by_bic,
+        cautions,
+        verdict_pvalue,
     )
