@@ -54,7 +54,7 @@ def test_the_level_of_the_data_costs_no_digits():
 
 
 def test_a_dummy_that_does_not_break_needs_no_caveat():
-    dummy = np.arange(60) > 40
+    dummy = abs(np.arange(60) - 40) < 5
     assert not simlab.sup_f(y, dummy, covariance="HC3", breaking=["intercept"]).caveat
     assert simlab.sup_f(y, dummy, breaking=["x1"]).caveat
 
@@ -79,9 +79,9 @@ def test_bad_names_are_refused(breaking, message):
 def test_in_a_study(tmp_path):
     tests = {name: {"test": "sup_f", "breaking": [name]} for name in ("intercept", "x")}
     dgp = {"generator": "regression", "regressors": {"x": {"ar": 0}}, "model": ["x"], "change": {"x": 1}}
-    study = {"analysis": "break_tests", "dgp": dgp, "replications": 200, "executor": {"workers": 1}}
-    rates = simlab.run(study | {"tests": tests}, out=tmp_path / "out")["reject"].mean("replication")
+    study = {"analysis": "break_tests", "dgp": dgp, "replications": 200, "executor.workers": 1}
+    rates = simlab.run(**study, tests=tests, out=tmp_path / "out")["reject"].mean("replication")
     assert rates.sel(test="intercept") < 0.12 and rates.sel(test="x") > 0.95
     with pytest.raises(SimlabError, match="intercept, x"):
-        simlab.run(study | {"tests": {"z": {"test": "sup_f", "breaking": ["z"]}}}, out=tmp_path / "none")
+        simlab.run(**study, tests={"z": {"test": "sup_f", "breaking": ["z"]}}, out=tmp_path / "none")
     assert not (tmp_path / "none").exists()
