@@ -1,15 +1,20 @@
-"""The command line. A command is a module here with `add_arguments(parser)` and `run(arguments)`."""
+"""The command line.
+
+A command is a line of `COMMANDS`, and two functions in `studies`, `results` or `series`:
+`NAME_arguments(parser)`, and `NAME_command(arguments)`, whose docstring is its help.
+"""
 
 import argparse
 import atexit
 import gc
+import inspect
 import logging
 import os
 import sys
 from collections.abc import Callable, Sequence
-from importlib import import_module
 
-from simlab.commands.cli.typos import not_understood, typo_in
+from simlab.commands.cli import results, series, studies
+from simlab.commands.cli.parsing import Parser, not_understood, typo_in
 from simlab.support.errors import SimlabError, require, require_among
 from simlab.support.files import bundled
 from simlab.support.terminal import fitted
@@ -43,23 +48,28 @@ def _usage() -> str:
     )
 
 
+def find_command(name: str) -> tuple[Parser, Callable[[argparse.Namespace], int | None]]:
+    """Its parser, and the function that runs it and may return an exit code."""
+    group = next(group for group in (studies, results, series) if hasattr(group, f"{name}_command"))
+    command = getattr(group, f"{name}_command")
+    parser = Parser(f"simlab {name}", inspect.getdoc(command))
+    getattr(group, f"{name}_arguments")(parser)
+    return parser, command
+
+
 def _dispatch(name: str, words: Sequence[str]) -> int:
     is_experiment = name.endswith(".yaml") or name.startswith("experiment=")
     is_experiment |= name in (file.stem for file in bundled("experiments").glob("*.yaml"))
     require(not is_experiment, f"A command comes first, as in: simlab run {name}")
     require_among("command", name, COMMANDS)
-    command = import_module(f"simlab.commands.cli.{name}")
-    parser = argparse.ArgumentParser(
-        f"simlab {name}", description=command.__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    command.add_arguments(parser)
+    parser, command = find_command(name)
     arguments, extra = parser.parse_known_intermixed_args(words)
     if "report" in arguments:  # A page shows the command that wrote it.
         arguments.typed = ["simlab", name, *words]
     try:
         if extra:
             raise not_understood(parser, words, extra[0], takes_keys="words" in arguments)
-        return command.run(arguments) or 0
+        return command(arguments) or 0
     except SimlabError as error:
         raise SimlabError(typo_in(parser, words) or str(error)) from None
 

@@ -1,10 +1,11 @@
-"""Typing errors that explain why a command line failed, and the line as it was meant."""
+"""A command's parser, and the typing errors that explain why a command line failed."""
 
 import argparse
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from difflib import get_close_matches
+from typing import Any
 
 from simlab.support.errors import SimlabError, unknown
 from simlab.support.synonyms import simlab_names
@@ -20,8 +21,33 @@ _HYDRAS_FLAGS = {
 }
 
 
-def _flags(parser: argparse.ArgumentParser) -> list[str]:
-    return [flag for action in parser._actions for flag in action.option_strings if flag.startswith("--")]
+def names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+# An option that takes A,B and may be repeated.
+NAME_LIST: dict[str, Any] = {"type": names, "action": "extend"}
+
+
+class Parser(argparse.ArgumentParser):
+    """It keeps its `actions`, for the messages below and for the manual."""
+
+    def __init__(self, prog: str, description: str | None) -> None:
+        self.actions: list[argparse.Action] = []
+        super().__init__(prog, description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
+
+    def add_argument(self, *flags: str, **settings: Any) -> argparse.Action:
+        self.actions.append(super().add_argument(*flags, **settings))
+        return self.actions[-1]
+
+    def section(self, title: str) -> Callable[..., None]:
+        """The function that adds an argument under this heading of the help."""
+        group = self.add_argument_group(title)
+        return lambda *flags, **settings: self.actions.append(group.add_argument(*flags, **settings))
+
+    @property
+    def flags(self) -> list[str]:
+        return [flag for action in self.actions for flag in action.option_strings if flag.startswith("--")]
 
 
 def _is_value(word: str) -> bool:
@@ -48,25 +74,22 @@ def _thousands(words: Sequence[str]) -> str | None:
     return None
 
 
-def _flag_as_key(parser: argparse.ArgumentParser, words: Sequence[str]) -> str | None:
+def _flag_as_key(parser: Parser, words: Sequence[str]) -> str | None:
     for before, word in zip(["", *words], words, strict=False):
         key, equals, value = word.partition("=")
         flag = "--" + key.replace("_", "-")
-        action = parser._option_string_actions.get(before)
-        is_flags_value = action is not None and action.nargs != 0
-        if equals and flag in _flags(parser) and not is_flags_value and not os.path.exists(word):
+        is_flags_value = any(before in one.option_strings and one.nargs != 0 for one in parser.actions)
+        if equals and flag in parser.flags and not is_flags_value and not os.path.exists(word):
             return f"{key} is a flag of `{parser.prog}`, not a key. Write {flag} {quoted(value)}"
     return None
 
 
-def typo_in(parser: argparse.ArgumentParser, words: Sequence[str]) -> str | None:
+def typo_in(parser: Parser, words: Sequence[str]) -> str | None:
     """Ask only once the command has failed, since a title or a label may look like any of these."""
     return _space_in_list(words) or _thousands(words) or _flag_as_key(parser, words)
 
 
-def not_understood(
-    parser: argparse.ArgumentParser, words: Sequence[str], extra: str, takes_keys: bool
-) -> SimlabError:
+def not_understood(parser: Parser, words: Sequence[str], extra: str, takes_keys: bool) -> SimlabError:
     """The error for the word `extra`, which the parser had no place for."""
     if not _FLAG.match(extra):
         return SimlabError(
@@ -76,7 +99,7 @@ def not_understood(
     flag, _, value = extra.partition("=")
     if takes_keys and flag in _HYDRAS_FLAGS:
         return SimlabError(f"`{parser.prog}` has no flag {flag}. {_HYDRAS_FLAGS[flag]}")
-    flags = _flags(parser)
+    flags = parser.flags
     is_short = len(flag) == 2 and not simlab_names(flag)  # -T and -n are keys
     is_misspelt = is_short or get_close_matches(flag, flags, cutoff=0.75)
     if is_misspelt or not takes_keys:
