@@ -15,7 +15,7 @@ from simlab.studies.engine.plan import Group, Plan
 from simlab.studies.engine.study import Study
 from simlab.support.numerics import numerics
 
-_SIMLABS = re.compile(r"<simlab (\S+?)>")  # as `describe_code` names them
+_NAMED_ONLY = re.compile(r"<(?:simlab|package) (\S+?)>")  # in the text of `describe_code`
 
 CellLabels = frozenset[tuple[str, object]]  # its labels, with their dimensions
 CellsByKey = dict[str, set[CellLabels]]  # those that each key fills
@@ -129,16 +129,18 @@ def texts_in(value: object) -> Iterator[str]:
 
 
 def _is_spelt_out_in(description: str, stored: str) -> bool:
-    """Whether `stored` is the same, but for what it says of simlab's own functions and classes."""
-    first, *middle, last = map(re.escape, _SIMLABS.split(description))
+    """Whether `stored` is the same, but for the functions and classes that `description` only names."""
+    if "[" not in stored or _NAMED_ONLY.search(stored):  # Whatever was spelt out has a list.
+        return False
+    first, *middle, last = map(re.escape, _NAMED_ONLY.split(description))
     pattern = first + "".join(f"(?>.*?{piece})" for piece in middle) + f".*{last}"
-    return not _SIMLABS.search(stored) and bool(re.fullmatch(pattern, stored, re.DOTALL))
+    return bool(re.fullmatch(pattern, stored, re.DOTALL))
 
 
 def with_stored_wording(study: Study, old: Plan) -> Study:
-    """Up to 0.2.0, the description of an object held the source of any part of simlab that it used."""
+    """Up to 0.2.0, the description of an object spelt out simlab, and packages outside site-packages."""
     unclaimed, wording = dict.fromkeys(texts_in(old.config)), {}
-    for description in filter(_SIMLABS.search, dict.fromkeys(texts_in(study.plan.config))):
+    for description in filter(_NAMED_ONLY.search, dict.fromkeys(texts_in(study.plan.config))):
         if stored := next((text for text in unclaimed if _is_spelt_out_in(description, text)), None):
             wording[description] = stored
             del unclaimed[stored]

@@ -23,9 +23,9 @@ def _library_name(thing: type | FunctionType) -> str | None:
     if package in BUILT_IN:  # Its source and its module change with each release.
         return f"<simlab {thing.__name__}>"
     file = getattr(sys.modules.get(module), "__file__", None) or ""
-    return (
-        f"{module}.{thing.__qualname__}" if package in sys.stdlib_module_names or is_installed(file) else None
-    )
+    if package in sys.stdlib_module_names or "-packages" in file:
+        return f"{module}.{thing.__qualname__}"
+    return f"<package {thing.__name__}>" if is_installed(file) else None  # as by pip --target
 
 
 def _global_names(code: CodeType) -> Iterator[str]:
