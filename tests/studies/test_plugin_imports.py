@@ -197,7 +197,34 @@ def test_a_package_installed_into_any_folder_is_not_inspected(tmp_path, monkeypa
     record = {"objects-1.0.dist-info/RECORD": "objects/__init__.py,sha256=0,1\n"}
     write(tmp_path, record | {"objects/__init__.py": "def f(y, X): return 1"})
     monkeypatch.syspath_prepend(tmp_path)
-    assert describe_code(importlib.import_module("objects").f) == "objects.f"
+    assert describe_code(importlib.import_module("objects").f) == "<package f>"
+
+
+@pytest.mark.parametrize("name", ["f", "Last()"])
+def test_an_object_of_such_a_package_extends_what_was_stored_with_its_source(tmp_path, monkeypatch, name):
+    source = "def f(y, X): return y[-1]\nclass Last:\n    def __call__(self, y, X): return y[-1]\n"
+    write(tmp_path, {"objects-1.0.dist-info/RECORD": "objects.py,sha256=0,1\n", "objects.py": source})
+    monkeypatch.syspath_prepend(tmp_path)
+    study = TINY | {"analysis": eval(name, vars(importlib.import_module("objects"))), "out": tmp_path / "out"}
+    with monkeypatch.context() as as_released:
+        as_released.setattr("simlab.support.plugins.fingerprint.is_installed", lambda file: False)
+        simlab.run(**study)
+    assert simlab.run(**study | {"replications": 12}).sizes["replication"] == 12
+
+
+def test_a_fault_that_a_release_stored_is_computed_again(tmp_path, monkeypatch, caplog):
+    def last(y, X):
+        if y[-1] > 0.5 and (tmp_path / "lacking").exists():
+            raise ModuleNotFoundError("No module named 'solver'")
+        return y[-1]
+
+    (tmp_path / "lacking").touch()
+    with monkeypatch.context() as as_released:
+        as_released.setattr("simlab.support.plugins.failures._remedy", lambda error: None)
+        assert simlab.run(**TINY, analysis=last, out=tmp_path / "out")["status"].any()
+    (tmp_path / "lacking").unlink()
+    assert simlab.run(**TINY, analysis=last, out=tmp_path / "out").equals(simlab.run(**TINY, analysis=last))
+    assert "computed again, after" in caplog.text
 
 
 def wrapped():

@@ -15,6 +15,7 @@ from simlab.studies.engine.store import Store, StoredShard
 from simlab.studies.engine.study import Chunk, Design, Study
 from simlab.studies.engine.trial import representatives, unrepeatable
 from simlab.support.errors import SimlabError
+from simlab.support.plugins.failures import is_stored_fault
 
 _FIRST_REPLICATIONS = 4
 # A change may show in few replications, so plug-ins go on to more, for as long as that is cheap.
@@ -66,7 +67,7 @@ class _Recheck:
     def _check_shard(self, design: Design, stored: StoredShard, seconds: float) -> None:
         keys = [key for key in stored.measures if key in design.measures and not self._is_exempt(design, key)]
         old = stored.read() if keys else None
-        if old is None:  # The merge finds a damaged shard, and has it computed again.
+        if old is None or any(map(is_stored_fault, old.causes)):  # Either will be computed again.
             return
         design, deadline = design.with_only(keys), time.monotonic() + seconds
         last = min(old.stop, old.start + (_MOST_REPLICATIONS if design.users_code else _FIRST_REPLICATIONS))

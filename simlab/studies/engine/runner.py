@@ -111,6 +111,7 @@ def _advise(study: Study, store: Store) -> None:
 def run_study(study: Study, store: Store) -> None:
     with store.locked(), ExitStack() as stack:
         study = admitted(study, store)
+        store.discard_faults()
         for shard in study.carried:
             store.save(shard)
         store.write_plan(study.plan)

@@ -27,6 +27,7 @@ from simlab.studies.engine.plan import Plan
 from simlab.studies.engine.shard import Shard
 from simlab.support.errors import LOG, SimlabError, require
 from simlab.support.files import UNFINISHED, write_atomically
+from simlab.support.plugins.failures import is_stored_fault
 
 _SHARD_NAME = re.compile(r"([0-9a-f]{16})_(\d+)_(\d+)_(\d+)\.npz")
 _ABANDONED_AFTER = 3600  # seconds; a younger temporary shard may belong to a running array task
@@ -145,6 +146,16 @@ class Store:
             write_atomically(self._shards / f"{measures}.json", listing)
         name = f"{measures}_{shard.start}_{shard.stop}_{shard.failed_replications}.npz"
         write_atomically(folder / name, shard.to_bytes())
+
+    def discard_faults(self) -> bool:
+        """Remove the shards in which the environment failed, and say whether there were any."""
+        shards = [stored for path in self._shards.glob("*") for stored in self.shards(path.name)]
+        for stored in shards:
+            shard = stored.read() if stored.failed else None
+            if shard and (cause := next(filter(is_stored_fault, shard.causes), None)):
+                LOG.warning(f"Replications {shard.start}-{shard.stop - 1} are computed again, after {cause}")
+                stored.path.unlink(missing_ok=True)
+        return any(stored.failed and not stored.path.exists() for stored in shards)
 
     def _tidy(self) -> None:
         for path in self.folder.glob(f".{CUBE_FILE}.*{UNFINISHED}"):

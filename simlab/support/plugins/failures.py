@@ -1,5 +1,6 @@
 """What went wrong in a user's code, and whether that is a result or the fault of the machine."""
 
+import builtins
 import re
 import socket
 import traceback
@@ -69,6 +70,15 @@ def describe_failure(error: BaseException) -> str:
         kept = "No replication is counted as failed for this, and the same command resumes."
         raise EnvironmentFault(f"A plug-in cannot run. {_one_line(error)}. {remedy} {kept}") from None
     return _one_line(error)
+
+
+def is_stored_fault(cause: str) -> bool:
+    """Whether a stored cause names an error of the environment. Versions up to 0.2.0 stored those too."""
+    kind = re.search(r"\b(\w+Error): ", f"{cause} ")
+    error = getattr(builtins, kind[1], None) if kind else None
+    return bool(
+        error and error is not TimeoutError and issubclass(error, ImportError | MemoryError | OSError)
+    )
 
 
 def cannot_load(what: str, error: BaseException) -> EnvironmentFault:

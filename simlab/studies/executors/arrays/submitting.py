@@ -163,6 +163,7 @@ def submit(study: Study, store: Store, dry_run: bool = False) -> Submission | li
         require_command("sbatch")
     with store.locked():
         study = admitted(study, store)
+        had_faults = store.discard_faults()
         # The queue is read before the shards, so that a task that ends between the two is not missed.
         asks_queue = not dry_run or (submission_folders(store) and shutil.which("squeue"))
         queue = study_queue(store, [] if dry_run else settings_of(study).clusters)
@@ -179,7 +180,7 @@ def submit(study: Study, store: Store, dry_run: bool = False) -> Submission | li
         gaps = find_gaps(store, study.plan.needs(study.plan.first_counts), queued)
         before = store.read_plan()
         if before and before.to_json() == study.plan.to_json():
-            if cube_is_current(store, study.plan):
+            if cube_is_current(store, study.plan) and not had_faults:
                 return []
             merges = merges_among(jobs)
             if not gaps and any(each.can_run and jobs_of(each, merges) for each in read_submissions(store)):
