@@ -7,6 +7,7 @@ user's overrides. A forecaster's own come last, so that a column is always what 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from simlab.data.readers import ReadOptions
 from simlab.data.readers.formulas import Unavailable
 from simlab.data.readers.sources import FileSample, PaperData, PaperFiles, flags_as_keys
 from simlab.forecasting.forecasters.choosing import Choice, named_methods
+from simlab.forecasting.forecasters.forecaster import Forecaster
 from simlab.results.cube.format import Label
 from simlab.studies.analyses.parts.data_exercise import DataContext, DataExercise, Unfilled
 from simlab.studies.config.method_sets import with_user_sets, without_folders
@@ -33,6 +35,7 @@ from simlab.studies.engine.identity import plain
 from simlab.studies.executors.threads import EXECUTOR as THREADS
 from simlab.studies.grid import Dimension, Labels, cells, check_count, dimension_names
 from simlab.studies.resolver import Effort, Resolved, Resolver
+from simlab.studies.unused_settings import UnusedSettings
 from simlab.support import catalogue
 from simlab.support.errors import LOG, SimlabError, require, unknown
 from simlab.support.plugins import Plugin
@@ -84,6 +87,7 @@ class EmpiricalResolver(Resolver):
         self._reasons: list[str] = []  # why cells cannot be filled
         self._used: set[str] = set()  # the tables that fill the others
         self.effort, self.executor = Effort(), THREADS()
+        self._unused = UnusedSettings(request)
 
         check_count(request.grid.values())
         names = dimension_names(list(request.grid), (), _RESERVED, "s")
@@ -150,8 +154,8 @@ class EmpiricalResolver(Resolver):
     def _horizon(self, labels: Labels) -> int:
         return convert(int, without_deleted(self._layers(labels)[0]).get("horizon", 1), "horizon")
 
-    def _layers(self, labels: Labels) -> tuple[Settings, Settings]:
-        """A cell's settings, and the same without those of its forecaster."""
+    def _layers(self, labels: Labels, *overrides: Settings) -> tuple[Settings, Settings]:
+        """A cell's settings, under any more `overrides`, and the same without those of its forecaster."""
         chosen = {dim.name: self._changes(dim, labels[dim.name]) for dim in self.dimensions}
         file_dims = [dim for dim in labels if dim in self._request.file_grid]
         users = [_of_cell(self._overrides), *(chosen[dim] for dim in labels if dim not in file_dims)]
@@ -160,7 +164,7 @@ class EmpiricalResolver(Resolver):
         shared = [dim for dim in file_dims if dim != FORECASTER]
         experiments = [_of_cell(self._file_settings), *(chosen[dim] for dim in shared)]
         readings = [_of_cell(design), *(by_design[dim] for dim in shared)]
-        rival = merged(*experiments, *readings, *users)
+        rival = merged(*experiments, *readings, *users, *overrides)
         return merged(rival, chosen.get(FORECASTER, {}), by_design.get(FORECASTER, {})), rival
 
     def _exercise(self, settings: Settings) -> DataExercise:
@@ -176,8 +180,15 @@ class EmpiricalResolver(Resolver):
         context = DataContext(
             self._sources, self._reading(str(settings["reading"])).get("method", {}), self._choices
         )
+
+        def forecasters(*overrides: Settings) -> list[Forecaster]:
+            own, rivals = map(self._exercise, self._layers(labels, *overrides))
+            return own.forecasters(rivals, context)
+
+        exercise = self._exercise(settings)
+        self._unused.see_exercise(exercise, forecasters)
         try:
-            analysis = self._exercise(settings).analysis(self._exercise(rival), context)
+            analysis = exercise.analysis(self._exercise(rival), context)
         except Unavailable as reason:
             self._reasons.append(str(reason))
             return Resolved(Unfilled(str(reason)))
@@ -206,15 +217,19 @@ class EmpiricalResolver(Resolver):
             LOG.warning(f"Passed over {error}")
         ignored = [key for key in self._request.changes if key.partition(".")[0] in SIMULATION_ONLY]
         if ignored:
-            LOG.info(f"{name} simulates nothing, so it has no use for {', '.join(ignored)}.")
+            LOG.warning(f"{name} simulates nothing, so it has no use for {', '.join(ignored)}.")
+        self._unused.warn()
 
     def _given(self) -> Settings:
         """What the command that reruns the study needs, beyond the rest of its configuration."""
-        methods, plugins = {}, {plugin.name: plugin.source for plugin in self._scores.plugins if plugin.path}
+        methods = {}
+        plugins = {
+            f"{Path(one.path).name}:{one.name}": one.source for one in self._scores.plugins if one.path
+        }
         for label, choice in self._choices.items():
             method: Setting | Plugin = choice.source
             if isinstance(method, Plugin) and method.path:
-                plugins[method.name] = method.source
+                plugins[f"{label}:{method.name}"] = method.source
                 method = without_folders(f"{method.path}:{method.name}")
             if method != label or choice.settings:
                 methods[label] = {"method": method, **choice.settings} if choice.settings else method

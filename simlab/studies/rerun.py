@@ -36,29 +36,30 @@ class RerunFiles:
     """The files that a command needs, and what it cannot have."""
 
     def __init__(self, sources: Mapping[str, str]) -> None:
-        self._sources = sources  # of the plug-ins, by function
+        self._sources = sources  # of the plug-ins, by LABEL:function, reference or function
         self.files: dict[str, str] = {}
         self.remarks: list[str] = []
         self.objects: list[str] = []
 
-    def localised(self, value: Setting) -> Setting:
-        """`value`, with each plug-in's file moved beside the command."""
+    def localised(self, value: Setting, label: str = "") -> Setting:
+        """`value`, with each plug-in's file moved beside the command. `label` is a forecaster's."""
         if isinstance(value, Mapping) and {"plugin", "source"} <= set(value):
             self.objects.append(str(value["plugin"]))
         elif isinstance(value, Mapping):
-            return {key: self.localised(item) for key, item in value.items()}
+            return {key: self.localised(item, label) for key, item in value.items()}
         elif isinstance(value, list):
             return [self.localised(item) for item in value]
         elif isinstance(value, str) and ".py:" in value:
-            return ",".join(self._reference(part) for part in value.split(","))
+            return ",".join(self._reference(part.strip(), label) for part in value.split(","))
         return value
 
-    def _reference(self, text: str) -> str:
-        found = _REFERENCE.fullmatch(text.strip())
+    def _reference(self, text: str, label: str) -> str:
+        found = _REFERENCE.fullmatch(text)
         if not found:
             return text
         file, function = found.groups()
-        source = self._sources.get(function)
+        keys = f"{label}:{function}", text, f"{file}:{function}", function
+        source = next((self._sources[key] for key in keys if key in self._sources), None)
         if source is None:
             self.remarks.append(f"It needs your file {file}, which the result does not hold.")
         else:
@@ -222,7 +223,7 @@ def _experiment_on_data(name: str, config: Settings, needs: RerunFiles) -> str:
 
 def _method(label: str, methods: Settings, needs: RerunFiles) -> Setting:
     """A forecaster of real data, as `methods=` takes it."""
-    method = needs.localised(methods.get(label, label))
+    method = needs.localised(methods.get(label, label), label)
     return method if isinstance(method, str) and method.rpartition(":")[2] == label else {label: method}
 
 

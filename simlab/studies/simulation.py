@@ -1,7 +1,6 @@
 """The cells of a simulation: each one's generator and analysis."""
 
 from collections.abc import Iterable, Mapping
-from functools import cache
 from typing import Any
 
 import dgp_library.generators
@@ -141,8 +140,7 @@ class SimulationResolver(Resolver):
         check_numbers_are_used(request.settings)
         self._settings = settings = with_references_in(_with_lists(request), parameters(Effort))
         self._seeds: set[int] = set()
-        self._plugins: list[Plugin] = []
-        self._from_file = cache(self._load_plugin)
+        self._plugins: dict[str, Plugin] = {}  # by reference
         self._keys = Keys()
         self._analyses: dict[str, Analysis] = {}
         self._fitted: dict[int, Analysis] = {}  # by identity
@@ -189,9 +187,16 @@ class SimulationResolver(Resolver):
                 raise unknown("label in dgps", label, labels)
         return files
 
-    def _load_plugin(self, reference: str) -> Plugin:
-        self._plugins.append(Plugin.of(reference, self._request.folder))
-        return self._plugins[-1]
+    def _from_file(self, reference: str) -> Plugin:
+        if reference not in self._plugins:
+            self._plugins[reference] = Plugin.of(reference, self._request.folder)
+        return self._plugins[reference]
+
+    def _sources(self) -> dict[str, str]:
+        """Those of the plug-ins, by name; or by reference, where different sources have one name."""
+        by_name = {plugin.name: plugin.source for plugin in self._plugins.values()}
+        shared = {plugin.name for plugin in self._plugins.values() if plugin.source != by_name[plugin.name]}
+        return {key if one.name in shared else one.name: one.source for key, one in self._plugins.items()}
 
     def _with_plugins(self, value: Setting) -> Any:
         """Each reference "file.py:name" replaced by its plug-in, which is read once."""
@@ -334,7 +339,7 @@ class SimulationResolver(Resolver):
             "table": table,
             "published": self._published(),
             "files": files,
-            "plugins": {plugin.name: plugin.source for plugin in self._plugins},
+            "plugins": self._sources(),
             "numerics": numerics(),
             **({"warnings": warnings} if warnings else {}),
         }

@@ -1,4 +1,4 @@
-"""Warn of each setting that the user gave, and that has no effect in any cell of a simulation.
+"""Warn of each setting that the user gave, and that has no effect in any cell of a study.
 
 There are two ways to know. A generator, analysis or method may name its `unused_settings`. And a setting of
 an analysis is unused if another value leaves its measures as they are. Neither runs the user's code.
@@ -15,7 +15,7 @@ from simlab.studies.engine.analysis import Analysis
 from simlab.studies.engine.identity import Keys
 from simlab.studies.user_generator import UserGenerator
 from simlab.support.errors import LOG, SimlabError
-from simlab.support.settings import DELETED, STUDY_KEYS, Setting, Settings, parameters, without
+from simlab.support.settings import DELETED, STUDY_KEYS, Setting, Settings, nested, parameters, without
 
 # Keys that a label under `methods` may have too.
 _OF_FORECASTERS = ("scheme", "lags", "multistep")
@@ -30,7 +30,7 @@ def _choices(kind: object) -> list[Setting]:
     return [choice for member in get_args(kind) for choice in _choices(member)]
 
 
-def _other_value(key: str, value: Setting, analysis: Analysis) -> Setting:
+def _other_value(key: str, value: Setting, analysis: object) -> Setting:
     """None if there is no obvious one."""
     if isinstance(value, bool):
         return not value
@@ -85,7 +85,7 @@ class UnusedSettings:
         others = (*STUDY_KEYS, "dgp", "dgps", "let", "analysis", "reading", "seed")
         self._of_analysis = {key: "" for key in given if key.partition(".")[0] not in others}
         self._of_study = {}
-        if "max_replications" in given and request.settings["precision"] is None:
+        if "max_replications" in given and not request.is_empirical and request.settings["precision"] is None:
             self._of_study["max_replications"] = "It caps only `precision`. Set precision, or replications"
         is_published = any(key.partition(".")[0] == "published" and given[key] for key in given)
         if is_published and request.published() is None:
@@ -122,6 +122,24 @@ class UnusedSettings:
                 return ""
             try:
                 is_same = _computes_the_same(analysis, build(changed(settings, {key: other})))
+            except SimlabError:
+                return ""
+            return _why_measures_ignore(key) if is_same else ""
+
+        self._of_analysis = {key: reason for key in self._of_analysis if (reason := why(key))}
+
+    def see_exercise(self, exercise: object, forecasters: Callable[..., object]) -> None:
+        """A cell on real data. `forecasters` makes its forecasters, under any overrides that it is given."""
+
+        def why(key: str) -> str:
+            reason, keys = _declared(key, exercise), Keys()
+            if reason or key.partition(".")[0] not in ("method", "max_lags", *_OF_FORECASTERS):
+                return reason
+            other = _other_value(key, self._given[key], exercise)
+            try:
+                is_same = other is not None and keys.of(forecasters()) == keys.of(
+                    forecasters(nested(key, other))
+                )
             except SimlabError:
                 return ""
             return _why_measures_ignore(key) if is_same else ""

@@ -12,6 +12,7 @@ import simlab
 from simlab.commands.cli import main
 from simlab.studies.rerun import rerun_of
 from simlab.support.files import bundled
+from tests.empirical.files import noise, saved
 from tests.page.reading import ParsedPage
 from tests.released.invented import write_inputs
 from tests.released.stored import SIMULATED, folder_of
@@ -69,6 +70,18 @@ def test_a_study_of_a_release(name, inputs, monkeypatch):
 )
 def test_overrides(overrides, monkeypatch):
     assert_reruns(simlab.run(*overrides, replications=4), monkeypatch)
+
+
+@pytest.mark.parametrize("is_real", [False, True])
+def test_two_files_that_define_one_name(monkeypatch, is_real):
+    for folder, window in (("old", "2"), ("new", "9")):
+        Path(folder).mkdir()
+        Path(folder, "m.py").write_text(MEAN.replace("5", window))
+    data = saved(noise("1962", "1990", "Q", ["Rate"]), Path("growth.csv"))
+    words = ["yin_c5", f"data={data}", "P=20"] if is_real else ["dgp=1-S", "P=5", "replications=4"]
+    methods = {"a": "old/m.py:recent", "b": "new/m.py:recent"}
+    simlab.run(*words, methods={"a": methods["a"]}, out="out")
+    assert_reruns(simlab.run(*words, methods=methods, out="out"), monkeypatch, [data])
 
 
 def test_a_config_folder_with_its_own_design_set_and_plugin(monkeypatch, tmp_path):

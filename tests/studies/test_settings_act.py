@@ -10,7 +10,7 @@ from simlab.results.page.designs import describe_designs
 from simlab.studies.building import build_study
 from simlab.studies.config.request import make_request
 from simlab.support.files import bundled
-from tests.empirical.files import goyal_welch, saved
+from tests.empirical.files import goyal_welch, noise, saved
 from tests.running import command, shard_files
 
 LABELS = (
@@ -70,6 +70,24 @@ def test_a_setting_with_no_effect_gets_a_warning(caplog, words, key, advice):
 def test_a_setting_that_acts_in_some_cell_gets_none(caplog, words):
     study_of("dgp=1-B1", *words)
     assert not caplog.messages
+
+
+@pytest.mark.parametrize(
+    "words, unused",
+    [
+        ([LABELS, "method.dls.discount=0.5", "lags=3", "benchmark=a"], ["method.dls.discount", "lags"]),
+        (["max_lags=4", "multistep=direct"], ["max_lags", "multistep"]),
+        (
+            ["estimation_share=0.3", "investor.risk_aversion=2"],
+            ["estimation_share", "investor.risk_aversion"],
+        ),
+        (["methods=dls", "method.dls.discount=0.5", "lags=0,aic", "max_lags=2", "scheme=recursive"], []),
+    ],
+)
+def test_on_real_data_too(tmp_path, caplog, words, unused):
+    data = saved(noise("1962", "1990", "Q", ["Rate"]), tmp_path / "growth.csv")
+    study_of("yin_c5", f"data={data}", "P=20", "model=ar1", "predictors=[]", "benchmark=recursive", *words)
+    assert [text.split()[1] for text in caplog.messages] == unused
 
 
 def test_only_the_users_own_file_is_warned_of(tmp_path, caplog):

@@ -10,6 +10,7 @@ from simlab.results.cube.checksums import damaged_part
 from simlab.results.cube.format import CUBE_FILE, check_version
 from simlab.support.errors import SimlabError, require
 from simlab.support.settings import Settings
+from simlab.support.terminal import quoted
 
 
 def open_group(file: str | Path, group: str | None = None) -> xr.Dataset:
@@ -48,7 +49,9 @@ def load(path: str | Path) -> xr.Dataset:
         usual = Path("results", path.stem)
         hint = f"Did you mean {usual}?" if usual.is_dir() else "Name the directory that `simlab run` wrote."
         raise SimlabError(f"{path} does not exist. {hint}")
-    require(path.suffix != ".yaml", f"{path} describes a study. `simlab run {path}` writes its result.")
+    require(
+        path.suffix != ".yaml", f"{path} describes a study. `simlab run {quoted(path)}` writes its result."
+    )
     file = path / CUBE_FILE if path.is_dir() else path
     if not file.exists():
         if (path / "study.json").exists():

@@ -88,8 +88,11 @@ def changed_forecasters(cube: xr.Dataset, plan: Plan) -> list[str]:
         is_stored = label in cube["forecaster"].values.astype(str)
         if is_stored and was["methods"].get(label, label) != now["methods"].get(label, label):
             lines.append(f"  methods.{label}: its method or settings changed")
-    for name in sorted(was["plugins"].keys() & now["plugins"].keys()):
-        if part_in_use(was["plugins"][name], name) != part_in_use(now["plugins"][name], name):
+    for key, source in now["plugins"].items():
+        label, _, name = key.rpartition(":")
+        # Version 0.2 stored a source under the function's name alone.
+        stored = was["plugins"].get(key, was["plugins"].get(name) if label in was["methods"] else None)
+        if stored and part_in_use(stored, name) != part_in_use(source, name):
             lines.append(f"  {name}: the source changed")
     return lines
 

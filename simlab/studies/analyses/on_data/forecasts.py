@@ -171,10 +171,25 @@ class Forecasts(DataExercise):
         )
         return dates[first]
 
-    def _run(self, name: str, sample: FileSample, first: pd.Period, context: DataContext) -> _Run:
+    @property
+    def unused_settings(self) -> dict[str, str]:
+        reasons = {"multistep": "It matters only beyond horizon=1"} if self.horizon == 1 else {}
+        if self.P is not None or self.first_forecast is not None:
+            reasons["estimation_share"] = "P or first_forecast says where the forecasts begin"
+        if self.statistic not in _ECONOMIC:
+            reasons["investor"] = f"It matters only for the statistics {' and '.join(_ECONOMIC)}"
+        return reasons
+
+    def _forecaster(self, name: str, context: DataContext) -> Forecaster:
         choice = context.choices.get(name, Choice(name))
         shared = {key: getattr(self, key) for key in ("scheme", "lags", "max_lags", "multistep")}
-        forecaster = make_forecaster(name, choice, context.reading, self.method, shared)
+        return make_forecaster(name, choice, context.reading, self.method, shared)
+
+    def forecasters(self, rival: Self, context: DataContext) -> list[Forecaster]:
+        return [self._forecaster(self.forecaster, context), rival._forecaster(self.benchmark, context)]
+
+    def _run(self, name: str, sample: FileSample, first: pd.Period, context: DataContext) -> _Run:
+        forecaster = self._forecaster(name, context)
         known = int(sample.y.index.searchsorted(first))
         try:
             series = checked(sample.y, sample.X, full_rank=False)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from simlab.data.readers.sources import FileSample, PaperFiles, SampleFormulas
 from simlab.forecasting.forecasters.choosing import Choice
+from simlab.forecasting.forecasters.forecaster import Forecaster
 from simlab.results.cube.format import Label
 from simlab.studies.engine.analysis import Analysis, Measure
 from simlab.studies.engine.plan import Paths
@@ -107,6 +108,10 @@ class DataExercise:
         start, end = (None if date is None else str(date) for date in (self.start, self.end))
         formulas = self.frequency, self.sheet, tuple(self.series.items()), self.target, self.predictors
         return context.sources.sample(SampleFormulas(*formulas, self.lag, start, end, self.presample, extra))
+
+    def forecasters(self, rival: Self, context: DataContext) -> list[Forecaster]:
+        """The cell's own and its benchmark, if it has any."""
+        return []
 
     def analysis(self, rival: Self, context: DataContext) -> OneStatistic:
         """Check the cell against the data, or raise `Unavailable`.
