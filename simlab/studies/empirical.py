@@ -21,7 +21,6 @@ from simlab.forecasting.forecasters.choosing import Choice, named_methods
 from simlab.forecasting.forecasters.forecaster import Forecaster
 from simlab.results.cube.format import Label
 from simlab.studies.analyses.parts.data_exercise import DataContext, DataExercise, Unfilled
-from simlab.studies.config.method_sets import with_user_sets, without_folders
 from simlab.studies.config.request import (
     EVALUATION,
     FORECASTER,
@@ -30,6 +29,7 @@ from simlab.studies.config.request import (
     WHOLE_STUDY,
     Request,
 )
+from simlab.studies.config.search import with_user_sets, without_folders
 from simlab.studies.empirical_scores import EmpiricalScores
 from simlab.studies.engine.identity import plain
 from simlab.studies.executors.threads import EXECUTOR as THREADS

@@ -10,7 +10,6 @@ from dgp_library.sample import Generator
 from simlab.results.reports.estimators import lacking
 from simlab.results.reports.spec import PublishedSpec, TableSpec
 from simlab.studies.analyses.parts.user_analysis import UserAnalysis
-from simlab.studies.config.changes import changed
 from simlab.studies.config.interpolation import (
     LET,
     check_numbers_are_used,
@@ -18,9 +17,9 @@ from simlab.studies.config.interpolation import (
     with_references,
     with_references_in,
 )
-from simlab.studies.config.method_sets import user_sets_among, with_user_sets
-from simlab.studies.config.overrides import listed, parse_override
+from simlab.studies.config.overrides import changed, listed, parse_override
 from simlab.studies.config.request import Request
+from simlab.studies.config.search import user_sets_among, with_user_sets
 from simlab.studies.engine.analysis import Analysis
 from simlab.studies.engine.identity import Keys
 from simlab.studies.grid import Labels, cells, make_dimensions

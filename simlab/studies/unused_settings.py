@@ -9,7 +9,7 @@ from typing import Literal, get_args, get_origin
 
 from dgp_library.sample import Generator
 from simlab.studies.analyses.parts.user_analysis import UserAnalysis
-from simlab.studies.config.changes import changed
+from simlab.studies.config.overrides import changed
 from simlab.studies.config.request import Request
 from simlab.studies.engine.analysis import Analysis
 from simlab.studies.engine.identity import Keys

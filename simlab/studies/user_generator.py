@@ -15,8 +15,7 @@ from simlab.studies.analyses.parts.user_results import labelled
 from simlab.studies.engine.analysis import PLUGIN_CHUNK_SIZE
 from simlab.support.errors import SimlabError, require
 from simlab.support.plugins import FAILURES, Plugin, describe_failure
-from simlab.support.plugins.streams import callers_streams_kept
-from simlab.support.plugins.watching import Result, run_as
+from simlab.support.plugins.watching import Result, callers_streams_kept, run_as
 
 Parts = dict[str, np.ndarray]
 

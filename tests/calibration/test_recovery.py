@@ -12,8 +12,8 @@ from dgp_library.draws import Draws
 from dgp_library.generators.regression import Regression
 from dgp_library.sample import Span, share_of
 from simlab.studies.calibration.design import fraction_for
+from simlab.studies.calibration.equations import fit_without_explosion, largest_root, rounded
 from simlab.studies.calibration.error_law import ErrorLaw
-from simlab.studies.calibration.least_squares import fit_without_explosion, largest_root, rounded
 from simlab.support.settings import build
 
 AR1 = {"intercept": 1, "ar1": 0.5}

@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 import simlab
-from simlab.studies.calibration.study_file import term_names
+from simlab.studies.calibration.findings import term_names
 from tests.running import command
 
 ROWS = 120

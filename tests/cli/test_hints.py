@@ -6,7 +6,7 @@ import pytest
 
 import simlab
 from simlab.forecasting.registry import method_names
-from simlab.support.synonyms import simlab_names
+from simlab.support.errors import simlab_names
 from tests.running import command
 
 STUDY = "run cm_table3 "

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import simlab
-from simlab.studies import designs
+from simlab.studies import building
 from simlab.studies.building import build_study
 from simlab.studies.config.request import make_request
 
@@ -86,7 +86,7 @@ def test_files_that_include_each_other_are_refused(tmp_path, files, named):
     ],
 )
 def test_an_override_is_refused_before_any_measure_is_keyed(overrides, message, monkeypatch):
-    monkeypatch.delattr(designs, "_Measured")
+    monkeypatch.delattr(building, "_Measured")
     with pytest.raises(simlab.SimlabError, match=message):
         build_study(make_request("dgp=1-B1", overrides))
 

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 import simlab
-from simlab.support.plugins.streams import global_states
+from simlab.support.plugins.watching import global_states
 from tests.running import assert_same_cube
 
 FEW = {"sample_size": 20, "replications": 20, "chunk_size": 16}

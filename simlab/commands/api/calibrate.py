@@ -19,10 +19,16 @@ from simlab.forecasting.forecasters.running import check_forecasters
 from simlab.forecasting.registry import reading_settings
 from simlab.results.outputs import require_replaceable, write_named
 from simlab.studies.calibration.design import FURTHER_BREAKS, FittedDesign, first_values, fit_design
-from simlab.studies.calibration.findings import SAMPLES, Findings, compared_moments
-from simlab.studies.calibration.predictors import netting_weights
-from simlab.studies.calibration.specification import choose_specification, lag_choices
-from simlab.studies.calibration.study_file import paragraph_lines, printable, study_text, term_names
+from simlab.studies.calibration.equations import choose_specification, lag_choices, netting_weights
+from simlab.studies.calibration.findings import (
+    SAMPLES,
+    Findings,
+    compared_moments,
+    paragraph_lines,
+    printable,
+    study_text,
+    term_names,
+)
 from simlab.support.errors import LOG, SimlabError, require
 from simlab.support.hints import Data
 from simlab.support.notebook import Displayed, stacked, tabular

@@ -27,8 +27,7 @@ from simlab.support.errors import SimlabError, require
 from simlab.support.hints import NameOrFunction, SupportsFit
 from simlab.support.notebook import Displayed, named_values, stacked
 from simlab.support.plugins import Plugin, forget_files
-from simlab.support.plugins.streams import callers_streams_kept
-from simlab.support.plugins.watching import gathered_warnings
+from simlab.support.plugins.watching import callers_streams_kept, gathered_warnings
 from simlab.support.waiting import seconds_each
 
 _DESIGN = Regression(

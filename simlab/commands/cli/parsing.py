@@ -7,8 +7,7 @@ from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 from typing import Any
 
-from simlab.support.errors import SimlabError, unknown
-from simlab.support.synonyms import simlab_names
+from simlab.support.errors import SimlabError, simlab_names, unknown
 from simlab.support.terminal import command_line, quoted
 
 _FLAG = re.compile(r"--?[^\W\d]")

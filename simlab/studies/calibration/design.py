@@ -12,15 +12,17 @@ from dgp_library.regressors import Regressor
 from dgp_library.sample import share_of
 from dgp_library.stationary import StateSpace
 from simlab.data.series import Series
-from simlab.studies.calibration.error_law import ErrorLaw, choose_error_law
-from simlab.studies.calibration.least_squares import (
+from simlab.studies.calibration.equations import (
+    Specification,
+    fit_predictors,
     fit_without_explosion,
+    lag_names,
+    lagged,
     root_mean_square,
     rounded,
     significant,
 )
-from simlab.studies.calibration.predictors import fit_predictors
-from simlab.studies.calibration.specification import Specification, lag_names, lagged
+from simlab.studies.calibration.error_law import ErrorLaw, choose_error_law
 from simlab.support.settings import Settings
 
 FURTHER_BREAKS = ("second", "third", "fourth", "fifth")

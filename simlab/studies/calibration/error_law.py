@@ -12,7 +12,7 @@ from scipy.optimize import minimize
 from scipy.signal import lfilter
 from scipy.special import gammaln
 
-from simlab.studies.calibration.least_squares import root_mean_square
+from simlab.studies.calibration.equations import root_mean_square
 
 FEWEST_DF = 3.0
 MOST_PERSISTENCE = 0.99

@@ -1,10 +1,14 @@
-"""Hydra's override grammar: `key=value`, `key=a,b` and `key=range(start,stop,step)`."""
+"""Read overrides in Hydra's grammar, and set their dotted keys in a study's settings.
+
+The grammar has `key=value`, `key=a,b` and `key=range(start,stop,step)`. A case or a cell of the grid sets its
+keys as an override does.
+"""
 
 import itertools
 import math
 import random
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -21,8 +25,8 @@ from hydra.errors import HydraException
 
 from simlab.studies.config.spelling import PHRASE_LISTS, PHRASES, Unquoted, Written, as_word, interpreted
 from simlab.support import limits
-from simlab.support.errors import SimlabError, require
-from simlab.support.settings import DELETED, Setting, brief
+from simlab.support.errors import LOG, SimlabError, require
+from simlab.support.settings import DELETED, Setting, Settings, brief, flattened, merged, nested, with_name
 
 # File names, which the grammar would reject or alter.
 _LITERAL = ("data", "experiment")
@@ -40,6 +44,28 @@ _RANGE = re.compile(r"\brange\s*\([^()]*\)")
 
 # The names among which `glob(...)` picks, for a key.
 Choices = Callable[[str], Iterable[str]]
+
+# Given as a bare name, these choose a file from the group of that name in conf/.
+_GROUPS = ("dgp", "executor")
+
+# Of the keys under `hydra`, its sweep is the study's grid. simlab has other ways to say the rest.
+HYDRA_SWEEP = "hydra.sweeper.params."
+# What simlab does in any case.
+_HYDRA_DEFAULTS = {
+    "hydra.mode": ("RUN", "MULTIRUN"),
+    "hydra.launcher": ("basic",),
+    "hydra.sweeper": ("basic",),
+    "hydra.job.chdir": (False,),
+}
+_FOLDER = "Choose the directory with --out DIR."
+_INSTEAD_OF_HYDRA = {
+    "launcher": "On SLURM use `simlab submit`, with executor.partition, executor.time and executor.memory. "
+    "On one machine, set executor.workers.",
+    "sweeper": "A study runs every cell of its `grid`, or of hydra.sweeper.params.",
+    "run": _FOLDER,
+    "sweep": _FOLDER,
+    "searchpath": "Add a folder with --config-dir DIR.",
+}
 
 
 @dataclass(frozen=True)
@@ -208,3 +234,69 @@ def listed(values: Setting | Sweep) -> list[Setting]:
     limits.check_array(values)
     items = values.tolist() if hasattr(values, "tolist") else values  # type: ignore[union-attr]
     return [_rounded(item) for item in items] if isinstance(items, list | tuple | range) else [items]
+
+
+def _items(methods: Setting) -> list[Setting]:
+    return list(methods.split(",")) if isinstance(methods, str) else listed(methods)
+
+
+def _with_definitions(methods: Setting, earlier: Setting) -> Setting:
+    """`methods=small,large` picks among the labels that the `earlier` methods, or tests, define."""
+    groups = [item for item in _items(earlier) if isinstance(item, Mapping)]
+    if not groups:
+        return methods
+    items: list[Setting] = []
+    for item in _items(methods):
+        defined = [{item: group[item]} for group in groups if isinstance(item, str) and item in group]
+        items += defined or [item]
+    return items
+
+
+def changed(settings: Mapping[str, Setting], changes: Mapping[str, Setting]) -> Settings:
+    """`settings` with dotted keys set. `dgp=NAME` and `executor=NAME` set that group's `name`."""
+    result: Settings = dict(settings)
+    # A group's name comes first, or it could discard a change that was meant for it.
+    for key, value in sorted(changes.items(), key=lambda change: change[0] not in _GROUPS):
+        head, _, rest = key.partition(".")
+        has_break_tests = result.get("analysis") == "break_tests" and not rest.isdecimal()
+        is_labelled = head == "methods" or (head == "tests" and has_break_tests)
+        if key in _GROUPS and not isinstance(value, Mapping):
+            require(not isinstance(value, list), f"{key} takes one name here, not {brief(value)}.")
+            result[key] = with_name(result.get(key, {}), value)
+        elif key == head and is_labelled:
+            result[key] = _with_definitions(value, result.get(key, []))
+        elif is_labelled:  # A later entry for a label adds to its earlier ones.
+            result[head] = [*_items(result.get(head, [])), nested(key, value)[head]]
+        else:
+            result = merged(result, nested(key, value))
+    return result
+
+
+def is_hydra_key(key: object) -> bool:
+    return str(key).replace("/", ".").partition(".")[0] == "hydra"
+
+
+def is_hydra_default(key: str, value: Setting | Sweep) -> bool:
+    return value in _HYDRA_DEFAULTS.get(key.replace("/", "."), ())
+
+
+def ignored_hydra_key(key: str) -> str:
+    """What to write in place of a key such as hydra/launcher or hydra.run.dir."""
+    part = [*key.replace("/", ".").split("."), ""][1]
+    return f"hydra.{part} has no effect in simlab. {_INSTEAD_OF_HYDRA.get(part, 'Leave it out.')}"
+
+
+def hydra_sweep(settings: Settings, empirical: bool, choices: Choices) -> dict[str, Setting | Sweep]:
+    """The overrides under hydra.sweeper.params, of a file's `settings` for Hydra. Others get a warning."""
+    overrides, warnings = {}, []
+    for key, value in flattened(settings).items():
+        if key.startswith(HYDRA_SWEEP):
+            key = key.removeprefix(HYDRA_SWEEP).lstrip("+")
+            if isinstance(value, str):
+                key, value = parse_override(f"{key}={value}", empirical, choices)
+            overrides[key] = value
+        elif not is_hydra_default(key, value):
+            warnings.append(ignored_hydra_key(key))
+    for warning in dict.fromkeys(warnings):
+        LOG.warning(f"Warning: {warning}")
+    return overrides

@@ -7,9 +7,18 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from simlab.studies.config import hydra_keys
-from simlab.studies.config.changes import changed
-from simlab.studies.config.overrides import Sweep, listed, matching, parse_override
+from simlab.studies.config.overrides import (
+    HYDRA_SWEEP,
+    Sweep,
+    changed,
+    hydra_sweep,
+    ignored_hydra_key,
+    is_hydra_default,
+    is_hydra_key,
+    listed,
+    matching,
+    parse_override,
+)
 from simlab.studies.config.search import SearchPath
 from simlab.studies.config.spelling import interpreted
 from simlab.studies.config.yaml_file import read_yaml
@@ -123,9 +132,9 @@ class Request:
 
     def override(self, key: str, value: Setting | Sweep) -> None:
         """As `set`, for what the user typed."""
-        key = key.removeprefix(hydra_keys.SWEEP)
-        if hydra_keys.is_hydras(key):
-            return require(hydra_keys.is_usual(key, value), hydra_keys.no_effect(key))
+        key = key.removeprefix(HYDRA_SWEEP)
+        if is_hydra_key(key):
+            return require(is_hydra_default(key, value), ignored_hydra_key(key))
         if isinstance(value, str) and value == DELETED:
             return self._delete(key.removeprefix("grid."))
         for deleted in (name for name, change in self.changes.items() if change is DELETED):
@@ -263,10 +272,8 @@ def _from_experiment(name: str, search: SearchPath) -> Request:
     file = search.experiment(name)
     request = Request(file.stem, _defaults(), search.with_folder(file.parent), file)
     request.file_settings = request.search.read(file)
-    hydras = {
-        key: request.file_settings.pop(key)
-        for key in list(request.file_settings)
-        if hydra_keys.is_hydras(key)
+    for_hydra = {
+        key: request.file_settings.pop(key) for key in list(request.file_settings) if is_hydra_key(key)
     }
     settings = dict(request.file_settings)
     grid = as_group(settings.pop("grid", None) or {}, "grid")
@@ -282,7 +289,7 @@ def _from_experiment(name: str, search: SearchPath) -> Request:
     request.set("grid", grid)
     request.settings = changed(request.settings, settings)
     request.file_grid, request.overridden = list(request.grid), []
-    for key, value in hydra_keys.sweep_in(hydras, request.is_empirical, request.choices).items():
+    for key, value in hydra_sweep(for_hydra, request.is_empirical, request.choices).items():
         (request.override if request.is_empirical else request.set)(key, value)
     if not request.is_empirical:
         request.file_grid, request.overridden = list(request.grid), []

@@ -10,8 +10,7 @@ from dgp_library.sample import Sample
 from simlab.studies.engine.analysis import Outcome, Source
 from simlab.studies.engine.shard import Example, Shard, put
 from simlab.studies.engine.study import Chunk, Design
-from simlab.support.plugins.streams import plugins_streams
-from simlab.support.plugins.watching import run_as
+from simlab.support.plugins.watching import plugins_streams, run_as
 
 # Observations in a batch, over all its replications: enough to hide Python, few enough to stay in cache.
 _BATCH_OBSERVATIONS = 102_400

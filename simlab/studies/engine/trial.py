@@ -13,8 +13,7 @@ from simlab.studies.engine.compute import compute
 from simlab.studies.engine.shard import Shard
 from simlab.studies.engine.study import Chunk, Design, InterpretedCode, Study
 from simlab.support.errors import LOG
-from simlab.support.plugins.streams import callers_streams_kept, global_states
-from simlab.support.plugins.watching import gathered_warnings
+from simlab.support.plugins.watching import callers_streams_kept, gathered_warnings, global_states
 from simlab.support.waiting import seconds_each
 
 _MOST_WITH_PLUGINS, _MOST_BUILT_IN = 32, 6  # designs

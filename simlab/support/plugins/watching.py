@@ -1,9 +1,14 @@
-"""Watch a user's code as it runs: say what it was if it hangs or crashes, and gather warnings about it.
+"""Watch a user's code as it runs: name it if it hangs or crashes, gather warnings, and guard random streams.
 
 After a crash no Python runs, and `faulthandler` can print only the stack. So the stack holds the name.
+
+A plug-in may draw from the global random streams of NumPy and Python. All threads share them, so whoever
+seeds or restores them here has them to itself meanwhile.
 """
 
 import faulthandler
+import pickle
+import random
 import signal
 import sys
 import threading
@@ -15,6 +20,8 @@ from functools import lru_cache
 from types import FunctionType
 from typing import TypeVar
 
+import numpy as np
+
 from simlab.support.errors import LOG
 
 Result = TypeVar("Result")
@@ -22,6 +29,12 @@ Result = TypeVar("Result")
 _NAMED_FRAME = "<simlab was running>"
 _STDERR = 2
 _WARNINGS: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
+
+States = tuple[bytes, bytes]
+
+_TURN = threading.RLock()
+# From the caller's latest states to those at which plug-ins have since left the streams.
+_CONTINUED: dict[States, States] = {}
 
 
 @lru_cache(maxsize=256)
@@ -86,3 +99,34 @@ def warn(warning: str) -> None:
     warnings = _WARNINGS.get()
     if warnings is not None and warning not in warnings:
         warnings.append(warning)
+
+
+def global_states() -> States:
+    return pickle.dumps(np.random.get_state(legacy=False)), pickle.dumps(random.getstate())
+
+
+def _restore(states: States) -> None:
+    np.random.set_state(pickle.loads(states[0]))
+    random.setstate(pickle.loads(states[1]))
+
+
+@contextmanager
+def callers_streams_kept() -> Iterator[None]:
+    """Leave the streams where they were."""
+    with _TURN:
+        callers = global_states()
+        try:
+            yield
+        finally:
+            _restore(callers)
+
+
+@contextmanager
+def plugins_streams() -> Iterator[None]:
+    """As `callers_streams_kept`, but each block draws on from the last, so that no two chunks draw alike."""
+    with callers_streams_kept():
+        callers = global_states()
+        _restore(_CONTINUED.get(callers, callers))
+        yield
+        _CONTINUED.clear()
+        _CONTINUED[callers] = global_states()

@@ -15,7 +15,7 @@ from simlab.forecasting.forecasters.choosing import labelled_items
 from simlab.studies.analyses.parts.user_test import UserTest, is_test_class
 from simlab.support.errors import SimlabError, require, require_among, unknown
 from simlab.support.plugins import Plugin
-from simlab.support.plugins.streams import callers_streams_kept
+from simlab.support.plugins.watching import callers_streams_kept
 from simlab.support.settings import Settings, build, convert, merged, parameters
 
 _OF_PVALUE = ("resample", "bootstrap")

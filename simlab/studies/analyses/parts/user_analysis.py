@@ -38,8 +38,7 @@ from simlab.studies.analyses.parts.user_results import (
 from simlab.studies.engine.analysis import Analysis, Measure, Outcome, Source
 from simlab.support.errors import require
 from simlab.support.plugins import FAILURES, Plugin, describe_failure
-from simlab.support.plugins.streams import callers_streams_kept
-from simlab.support.plugins.watching import run_as
+from simlab.support.plugins.watching import callers_streams_kept, run_as
 from simlab.support.settings import Settings
 
 # One call's results by estimator, under "" if the function does not name any; or why the call failed.
