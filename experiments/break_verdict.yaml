@@ -1,4 +1,4 @@
-title: "The verdict of simlab breaks (sup_f_sieve), and the tests below it: share of rejections"
+title: "Tests for one break that simlab breaks makes: share of rejections"
 analysis: break_tests
 replications: 2000
 sample_size: 200

@@ -1,5 +1,8 @@
 """The CUSUM family, Nyblom's test, qLL, and the verdict's statistic."""
 
+import inspect
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -131,6 +134,28 @@ def test_the_verdicts_statistic(k, length, trim, rise):
 def test_the_verdict_finds_the_breaks_in_the_real_interest_rate(public_data):
     report = simlab.find_breaks(np.loadtxt(public_data / "real.csv"))
     assert report.verdict_pvalue < 0.05 < report.robust.pvalue
+
+
+@pytest.mark.parametrize("resample", [None, "residuals"])
+@pytest.mark.parametrize("name", [*list(RIVALS)[:5], "sup_f"])
+def test_the_path_crosses_its_boundary_exactly_where_the_test_rejects(name, resample):
+    found = simlab.break_test(name, *broken_series(7, 2, size=0.1), resample=resample)
+    for level in (found.pvalue - 1e-6, found.pvalue + 1e-6):
+        curves = found.curves(level)
+        assert (curves["path"].abs() > curves["upper"]).any() == (found.pvalue <= level)
+
+
+def test_the_picture_is_dated_and_a_copied_file_has_it_too(tmp_path):
+    y = pd.Series(np.repeat([0, 9], [30, 50]) + np.cos(np.arange(80)), np.arange(1901, 1981))
+    copy = shutil.copy(inspect.getfile(OlsCusum), tmp_path / "mine.py")
+    for test in ("ols_cusum", f"{copy}:OlsCusum"):
+        found = simlab.break_test(test, y)
+        lines = simlab.plots.plot(found, level=0.1, out=tmp_path / "path.svg").get_lines()
+        dates, path = next(line for line in lines if len(set(line.get_ydata())) > 2).get_data()
+        assert dates[np.argmin(path)] == 1930 and -min(path) == pytest.approx(found.statistic)
+        assert max(line.get_ydata()[0] for line in lines) == pytest.approx(1.2238, abs=1e-4)
+    with pytest.raises(SimlabError, match="no path"):
+        simlab.plots.plot(simlab.break_test("qll", y))
 
 
 @pytest.mark.slow

@@ -127,8 +127,8 @@ def verdict(y, Z, trim):
         fits = [[residuals(y[a:b], Z[a:b]) for a, b in pairwise([0, *each, t])] for each in dates]
         e = min(map(np.concatenate, fits), key=lambda e: e @ e)
         gamma, variances = np.array([e[j:] @ e[: t - j] / t for j in range(5)]), []
-        for p in range(1, 5):
+        for p in (2, 3):
             phi = np.linalg.solve(toeplitz(gamma[:p]), gamma[1 : p + 1])
             variances.append((gamma[0] - phi @ gamma[1 : p + 1]) / (1 - phi.sum()) ** 2)
-        gains.append((rss(y, Z) - e @ e) / len(dates[0]) / max(variances))
+        gains.append((rss(y, Z) - e @ e) * {1: 1, 2: 0.55}[len(dates[0])] / max(variances))
     return max(gains)

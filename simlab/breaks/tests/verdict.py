@@ -20,8 +20,9 @@ from simlab.kernels.fit import add_row, clear, predict
 from simlab.kernels.lanes import LaneArray, any_lane, empty, fma, maximum, packed, spread, where, workspace
 from simlab.kernels.local import local_fit, local_row
 
-# Chosen by simulation. One lag is too few where the sieve has several, and more than four cost power.
-_LAGS = 4
+# Both are chosen by simulation. One lag is too few where the sieve has several, and four cost power.
+_LAGS = 3
+_WEIGHTS = {1: 1.0, 2: 0.55}  # by the number of breaks
 _GRID = 40  # The first of two breaks is sought every t/40 rows, so that time grows as t and not t².
 
 
@@ -77,7 +78,7 @@ def _lag_products(size: int, data: LaneArray, ends: LaneArray, e: LaneArray, out
 
 
 def _inflation(autocorrelations: np.ndarray) -> np.ndarray:
-    """The long-run variance over the variance: the most that an AR(1), AR(2), ... gives, by Yule–Walker."""
+    """The long-run variance over the variance, by Yule–Walker: the larger of the two highest orders'."""
     coefficients = np.empty((0, autocorrelations.shape[1]))
     unexplained, ratios = 1.0, []
     for order, rho in enumerate(autocorrelations):  # Durbin and Levinson's recursion
@@ -85,11 +86,11 @@ def _inflation(autocorrelations: np.ndarray) -> np.ndarray:
         coefficients = np.vstack([coefficients - partial * coefficients[::-1], partial])
         unexplained = unexplained * (1 - partial**2)
         ratios.append(unexplained / (1 - sum(coefficients)) ** 2)
-    return np.max(ratios, axis=0)
+    return np.maximum(*ratios[-2:])
 
 
 def _gains(sample: Samples, shortest: int) -> list[np.ndarray]:
-    """W/m, (L,), of one break, and of two if there is room. NaN if y needs none to fit exactly."""
+    """The weighted W, (L,), of one break, and of two if there is room. NaN if y fits exactly with none."""
     data, t, size, lanes = sample.data, sample.t, sample.k + 1, sample.data.shape[2]
     heads, tails = head_rss(data), np.ascontiguousarray(tail_rss(data))
     split = (heads + tails)[shortest : t - shortest + 1]
@@ -105,16 +106,16 @@ def _gains(sample: Samples, shortest: int) -> list[np.ndarray]:
         ends = np.vstack([np.zeros(lanes), dates, np.full(lanes, t)])
         _lag_products(size, packed(data), packed(ends), workspace(t), packed(products))
         long_run_variance = rss / t * _inflation(products / rss)
-        gains.append((stable - rss) / (len(dates) * long_run_variance))
+        gains.append(_WEIGHTS[len(dates)] * (stable - rss) / long_run_variance)
     return gains
 
 
 @dataclass(frozen=True)
 class Verdict(Trimmed):
-    """max(W₁, W₂/2), where Wₘ = (S₀ − Sₘ)/ω². Its own p-value is from the sieve bootstrap.
+    """max(W₁, 0.55·W₂), where Wₘ = (S₀ − Sₘ)/ω². Its own p-value is from the sieve bootstrap.
 
-    Sₘ is the least sum of squares with m breaks. ω² is the largest of the long-run variances that
-    autoregressions of order 1 to 4 give for that model's residuals.
+    Sₘ is the least sum of squares with m breaks. ω² is the larger of the long-run variances that
+    autoregressions of order 2 and 3 give for that model's residuals.
     """
 
     bootstrap_draws: int = 999

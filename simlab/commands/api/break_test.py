@@ -6,15 +6,21 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
+from scipy.optimize import brentq
 
+from dgp_library.sample import share_of
 from simlab.breaks.interface import Samples, Test
 from simlab.breaks.labels import shown_pvalue
 from simlab.breaks.one_series import draws_and_seed
 from simlab.breaks.pvalues.bootstrap import run_test
+from simlab.breaks.tests.parts.fluctuation import Crossing
+from simlab.breaks.tests.sup_f import SupF
 from simlab.breaks.undefined import UndefinedForSeries
 from simlab.data.series import checked
 from simlab.studies.analyses.parts.chosen_tests import ChosenTest, choose_test
-from simlab.support.errors import LOG, require
+from simlab.studies.analyses.parts.user_test import UserTest, is_test_class
+from simlab.support.errors import LOG, SimlabError, require
 from simlab.support.hints import Data, NameOrFunction
 from simlab.support.notebook import Displayed, named_values, stacked
 from simlab.support.plugins import Plugin, forget_files
@@ -41,6 +47,23 @@ class SeriesResult(Displayed):
         if self.bootstrap:
             return f"{self.resample or 'its own'} bootstrap, {self.bootstrap} draws"
         return "its own" if self.test.is_users else "asymptotic"
+
+    def curves(self, level: float = 0.05) -> pd.DataFrame:
+        """By date: the `path`, and the `upper` and any `lower` boundary, which it crosses if p ≤ `level`."""
+        test, sample = self.test, self.sample
+        if isinstance(test, UserTest) and is_test_class(test.plugin):
+            test = test.instance()
+        if not isinstance(test, Crossing | SupF):
+            raise SimlabError(f"{self.name} has no path and boundary. sup_f, mosum and the CUSUM tests have.")
+        require(0 < level < 1, f"level must lie between 0 and 1, not {level}.")
+        if self.drawn is None:
+            critical = brentq(lambda value: test.pvalue(np.array([value]), sample.k)[0] - level, 0, 1e4)
+        else:
+            rank = int(share_of(len(self.drawn) + 1, level))
+            require(rank, f"{len(self.drawn)} draws are too few for the level {level}.")
+            critical = np.sort(self.drawn)[-rank]
+        curves, dates = test.curves(sample, critical), sample.series(0).index
+        return curves if dates is None else curves.set_axis(dates[curves.index - 1])
 
     def __repr__(self) -> str:
         found = {
@@ -94,7 +117,8 @@ def break_test(
         parameters: The test's own.
 
     Returns:
-        `statistic`, `pvalue`, and `drawn`, the statistics of the bootstrap's draws.
+        `statistic`, `pvalue`, and `drawn`, the statistics of the bootstrap's draws. If the test has a
+        path and a boundary, `curves(level)` gives them, and `simlab.plots.plot` draws them.
 
     Example:
         >>> def largest_sum(sample):

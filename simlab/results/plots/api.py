@@ -20,7 +20,13 @@ from simlab.results.outputs import recognise, write_named, write_recorded, write
 from simlab.results.plots.arrangement import figure_of, kind_of
 from simlab.results.plots.figure import Figure
 from simlab.results.plots.paper import GivenAxes, draw, file_content, format_of
-from simlab.results.plots.series import RollingTest, fluctuation_figure, forecast_array_figure
+from simlab.results.plots.series import (
+    PathTest,
+    RollingTest,
+    fluctuation_figure,
+    forecast_array_figure,
+    path_figure,
+)
 from simlab.results.plots.spec import PlotChoices, PlotSpec
 from simlab.results.plots.view import View
 from simlab.results.reports.summary import as_cube
@@ -60,23 +66,26 @@ def recognise_figure(folder: Path, format: str = "png") -> None:
     recognise(folder, f"*.{format}", write)
 
 
-def _of_one_series(result: xr.DataArray | RollingTest, choices: PlotChoices) -> tuple[Figure, PlotSpec]:
-    is_forecasts = isinstance(result, xr.DataArray)
-    for key in choices:
-        require_among(
-            "choice for this figure", key, [*_OF_ANY_FIGURE, *["methods", "benchmark"] * is_forecasts]
-        )
-    spec = build(PlotSpec, choices, "")
-    figure = (
-        forecast_array_figure(result, spec)
-        if isinstance(result, xr.DataArray)
-        else fluctuation_figure(result)
+def _of_one_series(
+    result: xr.DataArray | RollingTest | PathTest, choices: PlotChoices
+) -> tuple[Figure, PlotSpec]:
+    own = ["methods", "benchmark"] * isinstance(result, xr.DataArray) + ["level"] * isinstance(
+        result, PathTest
     )
+    for key in choices:
+        require_among("choice for this figure", key, [*_OF_ANY_FIGURE, *own])
+    spec = build(PlotSpec, choices, "")
+    if isinstance(result, xr.DataArray):
+        figure = forecast_array_figure(result, spec)
+    elif isinstance(result, PathTest):
+        figure = path_figure(result, 0.05 if spec.level is None else spec.level)
+    else:
+        figure = fluctuation_figure(result)
     return figure.styled_by(spec), spec
 
 
 def plot(
-    cube: CubeOrPath | xr.DataArray | RollingTest,
+    cube: CubeOrPath | xr.DataArray | RollingTest | PathTest,
     ax: GivenAxes = None,
     *,
     out: str | Path | None = None,
@@ -86,8 +95,8 @@ def plot(
 
     Args:
         cube: A result of `simlab.run`, or a study's directory. Or a result of `simlab.forecast`, which
-            takes the choices `methods` and `benchmark`, or of a fluctuation test. Both of those also take
-            `title`, `notes`, `size`, and the axes' labels and limits.
+            takes the choices `methods` and `benchmark`, of `simlab.break_test`, which takes `level`, or
+            of a fluctuation test. Those also take `title`, `notes`, `size`, and the axes' labels and limits.
         ax: One Matplotlib axes for each panel. Without it, a figure is made.
         out: A .png, .pdf or .svg file to write.
         choices: The keys of an experiment's `plot` settings, which give the defaults.
@@ -125,7 +134,7 @@ def plot(
     """
     if out is not None:
         format_of(Path(out))
-    if isinstance(cube, xr.DataArray | RollingTest):
+    if isinstance(cube, xr.DataArray | RollingTest | PathTest):
         figure, spec = _of_one_series(cube, choices)
     else:
         with nullcontext(cube) if isinstance(cube, xr.Dataset) else load(cube) as opened:

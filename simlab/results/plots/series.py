@@ -68,6 +68,19 @@ class RollingTest(Protocol):
     def width(self) -> int: ...
 
 
+@runtime_checkable
+class PathTest(Protocol):
+    """What is drawn of the result of `simlab.break_test`."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def pvalue(self) -> float: ...
+    @property
+    def source(self) -> str: ...
+    def curves(self, level: float) -> pd.DataFrame: ...
+
+
 def _places(index: pd.Index) -> np.ndarray:
     """Where each label stands. Periods are years as numbers, which serve any calendar and any century."""
     if is_intraday(index):
@@ -154,6 +167,20 @@ def fluctuation_figure(test: RollingTest) -> Figure:
     path = Line(_places(dates), test.path.to_numpy(), style=Style(COLOURS[0], 1.5), label="statistic")
     panel = Panel("", [path, *_bounds(test)])
     return Figure([panel], time_axis(dates), Axis(), "Fluctuation test", notes, panel_size=(6.0, 3.0))
+
+
+def path_figure(test: PathTest, level: float) -> Figure:
+    """A break test's path, and the boundary at which it rejects."""
+    curves, style = test.curves(level), replace(GUIDE, dashes=DASHED)
+    at = _places(curves.index)
+    marks: list[Mark] = [Line(at, curves.pop("path").to_numpy(), style=Style(COLOURS[0], 1.5), label="path")]
+    marks += [
+        Line(at, side.to_numpy(), style=style, label=f"{100 * level:g}% boundary")
+        for _, side in curves.items()
+    ]
+    notes = [f"The test rejects if the path crosses the boundary. p = {test.pvalue:.3g} ({test.source})."]
+    panel, title = Panel("", [*marks, Rule("y", 0)]), f"{test.name} test"
+    return Figure([panel], time_axis(curves.index), Axis(), title, notes, panel_size=(6.0, 3.0))
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 
 from simlab.breaks.interface import Samples, Test
 from simlab.breaks.regimes import rounding_rss
@@ -45,7 +44,7 @@ class Fluctuation(Test):
 
 @dataclass(frozen=True)
 class Crossing(Fluctuation):
-    """It rejects where a `path` leaves the band between a `boundary` and its negative."""
+    """It rejects where a `path` leaves the band between a boundary and its negative."""
 
     def path(self, sample: Samples) -> np.ndarray:
         """(dates, n)."""
@@ -63,11 +62,9 @@ class Crossing(Fluctuation):
         path = self.path(sample)
         return (np.abs(path) / self.shape(len(path))[:, None]).max(axis=0)
 
-    def critical_value(self, level: float, k: int) -> float:
-        return float(brentq(lambda value: self.pvalue(np.array([value]), k)[0] - level, 0, 40))
-
-    def picture(self, sample: Samples, critical_value: float) -> pd.DataFrame:
-        """The first sample's `path` and `boundary`, by observation."""
+    def curves(self, sample: Samples, critical_value: float) -> pd.DataFrame:
+        """The first sample's `path`, and its `lower` and `upper` boundaries, by observation."""
         path = self.path(sample)[:, 0]
-        curves = {"path": path, "boundary": critical_value * self.shape(len(path))}
+        upper = critical_value * self.shape(len(path))
+        curves = {"path": path, "lower": -upper, "upper": upper}
         return pd.DataFrame(curves, self.observations(sample.t, len(path))).sort_index()

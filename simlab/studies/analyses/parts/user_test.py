@@ -76,7 +76,7 @@ class UserTest(Test):
             return ""
         return f"As a function of `sample` it would take many at once. {self.plugin.speed_advice}"
 
-    def _instance(self) -> Test:
+    def instance(self) -> Test:
         test: Test = build(self.plugin.target, self.plugin.arguments, "")
         return test.for_columns(self.columns)
 
@@ -85,12 +85,12 @@ class UserTest(Test):
 
     def check(self, t: int, k: int) -> None:
         if is_test_class(self.plugin):
-            self._instance().check(t, k)
+            self.instance().check(t, k)
 
     def _formula(self, wants_pvalue: bool) -> Formula:
         if not is_test_class(self.plugin):
             return Formula.of(self.plugin, "test")
-        test, kind = self._instance(), self.plugin.target
+        test, kind = self.instance(), self.plugin.target
         has_pvalue = kind.pvalue is not Test.pvalue or kind.run is not Test.run
         function = partial(_with_pvalue, test) if wants_pvalue and has_pvalue else test.statistic
         return Formula(self.title, function, {}, role="test")
