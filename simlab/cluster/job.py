@@ -7,8 +7,8 @@ from pathlib import Path
 
 from simlab.commands.cli import guarded
 from simlab.studies.engine.store import Store
-from simlab.studies.executors.arrays.job import run_merge, run_task
-from simlab.studies.executors.arrays.submission import Submission
+from simlab.studies.executors.batch.job import run_merge, run_task
+from simlab.studies.executors.batch.submission import Submission
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -18,7 +18,7 @@ from simlab.studies.building import build_study
 from simlab.studies.config.request import make_request
 from simlab.studies.engine.coverage import Gap
 from simlab.studies.engine.study import Study
-from simlab.studies.executors.arrays.submission import Submission, share_out
+from simlab.studies.executors.batch.submission import Submission, share_out
 from tests.cluster.support import BASH, assert_same_cube, shards, stand_in
 
 pytestmark = pytest.mark.usefixtures("no_slurm")
@@ -124,7 +124,7 @@ def test_jobs_leave_a_study_that_has_changed_alone(dry_run, cli, study, out, cap
 
 def test_a_task_refuses_another_version(dry_run, out, monkeypatch, capsys):
     folder = dry_run()
-    monkeypatch.setattr("simlab.studies.executors.arrays.job.__version__", "9.9")
+    monkeypatch.setattr("simlab.studies.executors.batch.job.__version__", "9.9")
     assert run_task(folder, 0) == 2
     assert "but this is 9.9" in capsys.readouterr().err and not shards(out)
 

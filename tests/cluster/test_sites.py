@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pytest
 
-from simlab.studies.executors.arrays.submission import Submission
+from simlab.studies.executors.batch.submission import Submission
 from tests.cluster.support import assert_same_cube, stand_in
 
 pytestmark = pytest.mark.slurm

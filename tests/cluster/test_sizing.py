@@ -4,8 +4,8 @@ import math
 
 import pytest
 
-from simlab.studies.executors.arrays.sizing import seconds_in
-from simlab.studies.executors.arrays.submission import Submission
+from simlab.studies.executors.batch.submission import Submission
+from simlab.studies.executors.batch.submitting import seconds_in
 from tests.cluster.support import stand_in
 
 pytestmark = pytest.mark.usefixtures("no_slurm")
@@ -15,7 +15,7 @@ STUDY = "dgp=1-S", "sample_size=30", "P=2", "replications=16000", "chunk_size=16
 @pytest.fixture
 def submit(cli, tmp_path, monkeypatch):
     """A study of ten hours. Returns the number of tasks, and what was printed."""
-    monkeypatch.setattr("simlab.studies.executors.arrays.sizing.estimate", lambda *_: (36000, 0))
+    monkeypatch.setattr("simlab.studies.executors.batch.submitting.estimate", lambda *_: (36000, 0))
 
     def dry_run(*words):
         printed = cli("submit", *STUDY, *words, "--out", tmp_path / "out", "--dry-run")

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import simlab
-from simlab.studies.executors.arrays.submission import Submission
+from simlab.studies.executors.batch.submission import Submission
 from tests.cluster.support import assert_same_cube, shards, wait_until
 
 pytestmark = pytest.mark.slurm

@@ -5,10 +5,9 @@ from pathlib import Path
 
 from simlab.results.cube.reading import check_intact
 from simlab.results.reports.formats.text import one_line
-from simlab.studies.engine.status import cube_is_current, describe_progress
+from simlab.studies.engine.coverage import cube_is_current, describe_progress
 from simlab.studies.engine.store import Store
-from simlab.studies.executors.arrays.queued import cancel_jobs, describe_jobs
-from simlab.studies.executors.arrays.submission import submission_folders
+from simlab.studies.executors.batch.submission import cancel_jobs, describe_jobs, submission_folders
 from simlab.support.notebook import Displayed
 
 

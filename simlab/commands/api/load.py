@@ -5,8 +5,8 @@ from pathlib import Path
 import xarray as xr
 
 from simlab.results.cube import reading
+from simlab.studies.engine.coverage import cube_is_current
 from simlab.studies.engine.merge import partial_cube
-from simlab.studies.engine.status import cube_is_current
 from simlab.studies.engine.store import Store
 from simlab.support.errors import LOG, SimlabError
 

@@ -23,10 +23,9 @@ from simlab.studies.config.request import make_request, make_requests
 from simlab.studies.config.search import SearchPath
 from simlab.studies.config.yaml_file import as_yaml
 from simlab.studies.directories import RESULTS, Reproduced, run_in, run_with_reports, store_for
-from simlab.studies.engine.estimate import describe_work
 from simlab.studies.engine.identity import plain
 from simlab.studies.engine.plan import Plan
-from simlab.studies.engine.runner import run_study
+from simlab.studies.engine.runner import describe_work, run_study
 from simlab.studies.engine.store import Store
 from simlab.studies.simulation import SimulationResolver
 from simlab.support.errors import require, require_among

@@ -6,9 +6,9 @@ from simlab.commands.api.jobs import Notice
 from simlab.studies.building import build_study
 from simlab.studies.config.request import Request, make_request
 from simlab.studies.engine.store import Store
-from simlab.studies.executors.arrays import submitting
-from simlab.studies.executors.arrays.submission import ARRAY, MERGE, Submission
+from simlab.studies.executors.batch import submitting
 from simlab.studies.executors.batch.queue import ids_of
+from simlab.studies.executors.batch.submission import ARRAY, MERGE, Submission
 from simlab.support.errors import require
 from simlab.support.settings import convert
 from simlab.support.terminal import quoted

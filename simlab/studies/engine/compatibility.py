@@ -14,11 +14,16 @@ from simlab.studies.engine.carrying import (
     with_stored_cells,
 )
 from simlab.studies.engine.merge import partial_cube
-from simlab.studies.engine.narrower import with_narrower_measures
 from simlab.studies.engine.plan import Plan
 from simlab.studies.engine.recheck import recheck
 from simlab.studies.engine.store import Store
-from simlab.studies.engine.stored_keys import superseded, texts_in, with_stored_keys, with_stored_wording
+from simlab.studies.engine.stored_keys import (
+    superseded,
+    texts_in,
+    with_narrower_measures,
+    with_stored_keys,
+    with_stored_wording,
+)
 from simlab.studies.engine.study import Study
 from simlab.studies.engine.trial import with_warnings
 from simlab.support.errors import LOG, SimlabError, require

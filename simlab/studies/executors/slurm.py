@@ -1,4 +1,4 @@
-"""The settings of a SLURM job array, which `simlab submit` hands to `arrays`."""
+"""The settings of a SLURM job array, which `simlab submit` hands to `batch.submitting`."""
 
 from contextlib import AbstractContextManager
 from dataclasses import dataclass

@@ -1,1 +1,1 @@
-"""What arrays and Dask workers share under SLURM: settings, scripts and the queue."""
+"""SLURM: the queue and scripts, which arrays and Dask workers share, and a study's job arrays."""

@@ -7,15 +7,14 @@ from contextlib import ExitStack
 from typing import cast
 
 from simlab.results.cube.reading import load
-from simlab.studies.engine.coverage import Gap, find_gaps
+from simlab.studies.engine.coverage import Gap, describe_gaps, find_gaps
 from simlab.studies.engine.recheck import recheck
 from simlab.studies.engine.runner import complete, fill_gaps
-from simlab.studies.engine.status import describe_gaps
 from simlab.studies.engine.store import Store
 from simlab.studies.engine.study import Study
 from simlab.studies.executors import Executor, usable_cpus
-from simlab.studies.executors.arrays.submission import Submission, is_part_of, submission_folders
-from simlab.studies.executors.arrays.submitting import settings_of, submit_round
+from simlab.studies.executors.batch.submission import Submission, is_part_of, submission_folders
+from simlab.studies.executors.batch.submitting import settings_of, submit_round
 from simlab.studies.executors.remote.shipping import unpack
 from simlab.studies.executors.threads import Threads
 from simlab.support.errors import LOG, SimlabError, require

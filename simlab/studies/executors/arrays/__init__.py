@@ -1,1 +1,0 @@
-"""Freeze, submit, run and track a study as SLURM job arrays."""
