@@ -40,10 +40,12 @@ def _advance_regressors(x: np.ndarray, t: int, lag_matrix: np.ndarray, earlier_y
 
 
 @_inlined
-def _advance_errors(memory: np.ndarray, expected: np.ndarray, s: float, h: np.ndarray, z: np.ndarray) -> None:
+def _advance_errors(
+    memory: np.ndarray, expected: np.ndarray, s: np.ndarray, h: np.ndarray, z: np.ndarray
+) -> None:
     """Move `memory`, which holds e_{t−1}, w_{t−1}, w_{t−2}, ..., on by the innovation w = s·√h·z."""
     for r in range(len(z)):
-        memory[0, r] = s * (np.sqrt(h[r]) * z[r])
+        memory[0, r] = s[r] * (np.sqrt(h[r]) * z[r])
     for lag in range(len(memory) - 1, 0, -1):
         for r in range(len(z)):
             memory[lag, r] = memory[lag - 1, r]
@@ -64,7 +66,7 @@ def simulate(
 
     `coefficients`: the common and own paths of `CoefficientPaths`, for 1, y's lags and the regressors.
     `regressors`: x, (q, rows, n), whose rows after the first come as innovations; and its `lag_matrix`.
-    `innovations`: the shocks z, (rows, n), the scales s, (rows,), and `Errors.variance_law`.
+    `innovations`: the shocks z, (rows, n), the scales s, (rows, n or 1), and `Errors.variance_law`.
     `serial`: `Errors.arma`, and the first values of what it multiplies, (len(arma), n).
     """
     common, places, own = coefficients
@@ -75,7 +77,7 @@ def simulate(
     lags = out.shape[1] - rows
     base, arch, garch, level = law[0], law[1], law[2], law[3]
     h = np.full(n, base / (1 - arch - garch))
-    u_squared, expected_error = h.copy(), np.empty(n)
+    u_squared, expected_error, scale = h.copy(), np.empty(n), np.empty(n)
     for t in range(rows):
         y, mean, variance = out[0, lags + t], out[1, lags + t], out[2, lags + t]
         if t:
@@ -98,7 +100,11 @@ def simulate(
                 _add(expected_error, arma[lag], memory[lag])
             _add(mean, 1.0, expected_error)
 
-        previous, shock, scale = out[0, lags + t - 1], shocks[t], scales[t]
+        previous, shock = out[0, lags + t - 1], shocks[t]
+        if scales.shape[1] == 1:
+            scale[:] = scales[t, 0]
+        else:
+            scale = scales[t]
         for r in range(n):
             variance[r] = base + arch * u_squared[r] + level * previous[r] * previous[r]
         if garch:
@@ -110,5 +116,5 @@ def simulate(
         for r in range(n):
             u = np.sqrt(variance[r]) * shock[r]
             u_squared[r] = u * u
-            y[r] = mean[r] + scale * u
-            variance[r] *= scale * scale
+            y[r] = mean[r] + scale[r] * u
+            variance[r] *= scale[r] * scale[r]

@@ -38,12 +38,16 @@ class StationaryStart:
     @classmethod
     def of(cls, space: StateSpace, switching: Switching | None, change: np.ndarray) -> "StationaryStart":
         """`change` is the second state's, under `switching`. Raises ValueError if there is no such law."""
+        check(
+            not (space.errors.level and space.errors.variance_of_g),
+            f"start=stationary knows no law for errors.level together with errors.volatility. {_ADVICE}",
+        )
         if switching:
             regimes = [space, replace(space, coefficients=space.coefficients + change)]
             run_in = run_in_length(regimes, switching.transition, switching.shares)
         elif not space.is_stable:
             run_in = None
-        elif has_exact_moments(space) and not space.errors.garch:
+        elif has_exact_moments(space) and not (space.errors.garch or space.errors.variance_of_g):
             run_in = 0
         else:
             run_in = run_in_length([space], np.ones((1, 1)), np.ones(1))

@@ -63,11 +63,12 @@ class StateSpace:
         return loading
 
     def _noise(self) -> np.ndarray:
-        """The noise's covariance. Its correlated part is exact only if y's variance is constant."""
+        """The noise's covariance. Its correlated part is exact only without ARCH or a level effect."""
         variances, covariances = np.zeros((2, self.size))
         for i, regressor in enumerate(self.regressors.values(), self.lags):
             variances[i] = regressor.variance
             covariances[i] = regressor.correlation * np.sqrt(regressor.variance * self.errors.variance)
+        covariances *= np.exp(-self.errors.variance_of_g / 8)  # E exp(g/2) over the root of E exp(g)
         cross = np.outer(self.loading, covariances)
         own = self.errors.variance * np.outer(self.loading, self.loading)
         return own + np.diag(variances) + cross + cross.T

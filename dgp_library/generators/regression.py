@@ -37,8 +37,8 @@ class Regression:
     `break_size` multiplies every `change` and 1 − delta: 0 is no break, and 1 the breaks as written.
     `model` lists the terms that the forecaster sees, besides the intercept.
 
-    A sample's moments are conditional on the past, and on row t's regressors and coefficients. That is
-    more than a forecaster knows, so (mean − forecast)² + variance has the squared error's expectation.
+    A sample's moments are conditional on the past, and on row t's regressors, coefficients and volatility.
+    That is more than a forecaster knows, so (mean − forecast)² + variance has the squared error's mean.
     """
 
     coefficients: dict[str, float] = field(default_factory=dict)

@@ -21,6 +21,8 @@ PARTS = {
     "garch": {"errors": {"kind": "t", "df": 12, "sigma": 0.6, "arch": 0.15, "garch": 0.6}},
     "arma": {"errors": {"ar": 0.5, "ma": [0.4, -0.3, 0.2]}},
     "volatility": {"errors": {"level": 0.01, "sigma_ratio": 1.5, "sigma_break_fraction": 0.6}},
+    "stochastic volatility": {"errors": {"volatility": {"ar": 0.8, "scale": 0.3}}},
+    "skew": {"errors": {"kind": "t", "df": 12, "skew": -0.4}},
     "var": {
         "regressors": {"x": {"intercept": 0.3, "lags": {"y": 0.1, "z": 0.2}}, "z": {"lags": {"x": -0.2}}}
     },

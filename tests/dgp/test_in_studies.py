@@ -13,6 +13,7 @@ from simlab.support.errors import SimlabError
 from tests.dgp.designs import generator, with_parts
 
 NAMED = ["stambaugh", "var_break", "two_breaks", "random_walk", "garch", "switching"]
+NAMED += ["skewed", "stochastic_volatility"]
 
 
 def test_the_named_designs_run_and_their_two_losses_agree():
@@ -32,6 +33,8 @@ def test_the_named_designs_run_and_their_two_losses_agree():
         ("switching", "dgp.switching.stay.1=0.5,0.9"),
         ("garch", "dgp.errors.ma=0.2,0.5"),
         ("garch", "dgp.errors.ma=[0.2],[0.2,0.5]"),
+        ("skewed", "dgp.errors.skew=0,0.5"),
+        ("stochastic_volatility", "dgp.errors.volatility.ar=0,0.9"),
         ("var_break", "dgp.regressors.x.lags.y=0,0.2"),
         ("stambaugh", "dgp.regressors.x.correlation=0,-0.9"),
     ],
@@ -64,6 +67,11 @@ def test_each_number_can_be_swept(design, sweep):
         ("switching", "switching.change.ar1=0.9", "switching the variance of y grows"),
         ("switching", "switching.change.q=1", "'q' in switching.change"),
         ("garch", "errors.garch=0.9", "arch + garch must be below 1"),
+        ("garch", "errors.skew=0.5", "Set dgp.errors.kind=t"),
+        ("skewed", "errors.skew=1", "between -1 and 1"),
+        ("stochastic_volatility", "errors.volatility.ar=1", "between -1 and 1"),
+        ("stochastic_volatility", "errors.volatility.scale=-1", "scale must be from 0 to 3.12"),
+        ("stochastic_volatility", "errors.level=0.1", "Use start=zero"),
         ("random_walk", "drift.q=0.1", "'q' in drift. Valid choices: intercept, ar1..ar24, x."),
         ("random_walk", "drift.x=-1", "cannot be negative"),
         ("two_breaks", "breaks.secnd.fraction=0.5", "breaks.secnd: A break needs a change"),

@@ -2,8 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy.integrate import quad
 
-from tests.dgp.designs import drawn, with_parts
+from dgp_library.sample import Span
+from tests.dgp.designs import drawn, generator, with_parts
+from tests.reference.regression import hansens_constants
 
 N = 20_000
 
@@ -25,6 +28,45 @@ def test_garch_has_its_variance_kurtosis_and_clustering_from_the_first_row():
     assert_mean(sample.y**4, fourth)
     centred = sample.y**2 - variance
     assert_mean(centred[1:] * centred[:-1], first_autocorrelation * (fourth - variance**2))
+
+
+@pytest.mark.parametrize("df, skew", [(6, -0.7), (30, 0.3)])
+def test_skewed_errors_have_hansens_density(df, skew):
+    a, b, c = hansens_constants(df, skew)
+
+    def density(z):
+        spread = 1 - skew if z < -a / b else 1 + skew
+        return b * c * (1 + ((b * z + a) / spread) ** 2 / (df - 2)) ** (-(df + 1) / 2)
+
+    sample = drawn(10, N, errors={"kind": "t", "df": df, "skew": skew})
+    assert (sample.mean == 0).all() and (sample.variance == 1).all()
+    assert_mean(sample.y, 0)
+    assert_mean(sample.y**2, 1)
+    for point in (-2, -1, -0.3, 0, 0.5, 1.2):
+        assert_mean(sample.y < point, quad(density, -np.inf, point)[0])
+
+
+def test_stochastic_volatility_has_its_moments_from_the_first_row():
+    sample = drawn(4, N, errors={"sigma": 2, "volatility": {"ar": 0.8, "scale": 0.6}})
+    g = np.log(sample.variance / 4)
+    assert_mean(g, 0)
+    for lag in range(4):
+        assert_mean(g[0] * g[lag], 0.8**lag)
+    assert_mean(sample.y[0] ** 2, 4 * np.exp(0.5))
+    assert_mean(sample.y**4 / sample.variance**2, 3)
+
+
+def test_a_known_breaks_size_allows_for_stochastic_volatility():
+    design = {
+        "coefficients": {"ar1": 0.5, "x": 0.5},
+        "change": {"ar1": -0.4, "x": 0.4},
+        "regressors": {"x": {"ar": 0.5, "correlation": 0.9}},
+        "errors": {"volatility": {"ar": 0.6, "scale": 0.8}},
+        "model": ["ar1", "x"],
+        "start": "stationary",
+    }
+    size = generator(**design).outline(Span(10, 10)).known_break.size
+    assert_mean((np.array([-0.4, 0.4]) @ drawn(10, N, **design).X[:5]) ** 2 / np.exp(0.5), size)
 
 
 def test_arma_errors_have_their_autocovariances_from_the_first_row():

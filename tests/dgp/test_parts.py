@@ -41,6 +41,7 @@ def test_any_mix_matches_a_slow_loop(names, replication):
 @given(MIXES, st.booleans(), st.integers(0, 250), st.integers(1, 50))
 def test_a_replications_bits_do_not_depend_on_its_company(names, stationary, start, count):
     can_be_stationary = stationary and "unit root" not in names
+    can_be_stationary &= not {"volatility", "stochastic volatility"} <= set(names)
     design = generator(**with_parts(*names), start="stationary" if can_be_stationary else "zero")
     whole, some = design.sample(SPAN, Draws(1, 0, 300)), design.sample(SPAN, Draws(1, start, start + count))
     for name in ("y", "X", "mean", "variance"):
@@ -49,7 +50,9 @@ def test_a_replications_bits_do_not_depend_on_its_company(names, stationary, sta
 
 
 @pytest.mark.parametrize("start", ["zero", "stationary"])
-@pytest.mark.parametrize("name", ["sudden", "random", "drift", "garch", "arma", "var", "correlation"])
+@pytest.mark.parametrize(
+    "name", ["sudden", "random", "drift", "garch", "arma", "var", "correlation", "stochastic volatility"]
+)
 def test_a_part_leaves_the_draws_of_the_others_alone(name, start):
     others = with_parts("switching") | {"errors": {"kind": "t", "df": 12}}
     both = with_parts("switching", name)
@@ -67,7 +70,7 @@ def test_parts_at_zero_change_no_bit():
         "drift": {"x": 0},
         "switching": {"stay": [0.9, 0.9], "change": {"x": 0}},
         "breaks": {"none": {"fraction": 0.2, "until": 0.8, "change": {"x": 0}}},
-        "errors": {"ma": [0, 0]},
+        "errors": {"ma": [0, 0], "skew": 0, "volatility": {"ar": 0.9, "scale": 0}},
     }
     plain, same = (drawn(40, 9, **BASE, **more, start="stationary") for more in ({}, idle))
     np.testing.assert_array_equal(plain.y, same.y)

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 
 import numpy as np
+from scipy.special import gamma
 
 from dgp_library.distributions import Distribution, UnitInterval
 
@@ -57,6 +58,13 @@ def _regressors_innovations(design, z, take):
     return dict(zip(laws, v, strict=True))
 
 
+def hansens_constants(df, skew):
+    """His a, b and c."""
+    c = gamma((df + 1) / 2) / (math.sqrt(math.pi * (df - 2)) * gamma(df / 2))
+    a = 4 * skew * c * (df - 2) / (df - 1)
+    return a, math.sqrt(1 + 3 * skew**2 - a**2), c
+
+
 def slow_sample(design, span, draws):
     """y, X, the conditional mean and variance, and the break dates of the one replication in `draws`."""
 
@@ -66,6 +74,16 @@ def slow_sample(design, span, draws):
     errors, times = design.errors, range(-design.burn_in, span.size)
     z = take("errors", Distribution(errors.kind, df=errors.df), len(times))
     z /= math.sqrt(errors.df / (errors.df - 2)) if errors.kind == "t" else 1
+    if errors.skew:
+        a, b, _ = hansens_constants(errors.df, errors.skew)
+        for row, uniform in enumerate(take("errors skew", UnitInterval(), len(z))):
+            is_left = errors.skew < 0 if uniform < abs(errors.skew) else z[row] < 0
+            z[row] = (abs(z[row]) * (-(1 - errors.skew) if is_left else 1 + errors.skew) - a) / b
+    g = np.zeros(len(z))
+    if errors.volatility:
+        ar, scale = errors.volatility.ar, errors.volatility.scale
+        for row, step in enumerate(scale * take("errors volatility", Distribution(), len(z))):
+            g[row] = ar * g[row - 1] + step if row else step / math.sqrt(1 - ar**2)
     v = _regressors_innovations(design, z, take)
     beta, dates = _coefficients(design, span, take)
     y, e, w = defaultdict(float), defaultdict(float), defaultdict(float)
@@ -82,6 +100,7 @@ def slow_sample(design, span, draws):
         h = errors.sigma**2 + errors.arch * u_squared + errors.garch * h + errors.level * y[t - 1] ** 2
         u_squared = h * z[row] ** 2
         scale = errors.sigma_ratio if t >= math.floor(errors.sigma_break_fraction * span.estimation) else 1
+        scale *= math.exp(g[row] / 2)
         w[t] = scale * math.sqrt(h) * z[row]
         e[t] = errors.ar * e[t - 1] + w[t] + sum(ma * w[t - lag] for lag, ma in enumerate(errors.ma, 1))
         y[t] = sum(beta[t][term] * value for term, value in terms.items()) + e[t]
