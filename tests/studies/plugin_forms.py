@@ -42,6 +42,11 @@ def on_past_with_memory(past, rng):
     return past.memory["drift"]
 
 
+def on_past_with_filters(past):
+    level = past.filter(lambda level, y, X: 0.8 * level + 0.2 * y, past.y[0], first=1)
+    return level + past.filter(lambda total, y, X: total / 2 + X[0], past.y[-1]) / 10
+
+
 def fragile_on_past(past):
     if (past.y[-1] > 2.5).any():
         raise ArithmeticError("too high")
@@ -91,6 +96,7 @@ METHODS = {
     "past": on_past,
     "past_fits": on_past_with_fits,
     "past_memory": on_past_with_memory,
+    "past_filters": on_past_with_filters,
     "past_fragile": fragile_on_past,
     "object2": RecentMean(2),
     "object9": RecentMean(9),

@@ -52,6 +52,12 @@ _STALE_MEMORY = (
     "memory changes its forecasts there, and not under recursive. past.t does not grow under {scheme}, so it "
     "cannot tell one origin from the next. Reuse what is kept only if past.t has grown since."
 )
+_UNSTEADY_FILTER = (
+    "gives other forecasts when past.filter runs afresh than when it resumes from the last origin{place}. "
+    "Its step must be the same rule at each origin: it may use its state, its row and the method's "
+    "parameters, but nothing of past, such as past.t. Put what it needs of past into start. Change no state "
+    "in place, and call the filters in the same order at each origin."
+)
 _FIXED_DRAWS = " Take the same number of draws from rng whatever the data, and transform them afterwards."
 
 
@@ -204,6 +210,27 @@ def _warn_of_stale_memory(formula: Formula, problem: Problem) -> None:
         warn(_STALE_MEMORY.format(name=formula.name, scheme=scheme))
 
 
+def _resuming_matters(formula: Formula, problem: Problem) -> bool:
+    """It filters afresh at the origins 1, 2, 4, ... and the last, since each costs a whole pass."""
+    last = problem.setup.count - 1
+    origins = frozenset([last, *(2**power for power in range(last.bit_length()))])
+    streams: list[np.random.Generator | None] = []
+
+    def watched(past: Past, **keywords: np.random.Generator) -> object:
+        streams.append(keywords["rng"] if formula.takes_rng else None)
+        return formula.function(past, **keywords)
+
+    def run(afresh_at: frozenset[int]) -> tuple[Attempt, float | None]:
+        outcome = _run(
+            replace(formula, function=watched, filters_afresh_at=afresh_at), problem, problem.data[:, :, :1]
+        )
+        return outcome, streams[-1] and streams[-1].random()
+
+    (resumed, next_draw), (afresh, other_draw) = run(frozenset()), run(origins)
+    # A step that draws, as a particle filter's does, must differ by chance.
+    return next_draw == other_draw and not _agree(resumed, afresh) and _agree(resumed, run(frozenset())[0])
+
+
 def _shortened(problem: Problem) -> Problem:
     """The first series, without the first rows of a sample so long that many copies would fill the memory."""
     setup = problem.setup
@@ -227,6 +254,8 @@ def _check_series(formula: Formula, problem: Problem, is_thorough: bool) -> bool
             raise SimlabError(f"{formula.title} failed: {cause}. {_worded(advice, formula)}".strip())
         return False
     _warn_of_stale_memory(formula, problem)
+    if alone.has_filtered and _resuming_matters(formula, problem):
+        raise SimlabError(f"{formula.title} {_worded(_UNSTEADY_FILTER, formula)}")
     short = _shortened(problem)
     copies = short.data[:, :, :1].repeat(width, axis=2)
     among_copies = alone if short is problem else _run(formula, short, copies)

@@ -11,6 +11,7 @@ from dgp_library.draws import Draws
 from simlab.breaks.interface import Samples
 from simlab.forecasting.distributions import Distribution, as_distribution
 from simlab.forecasting.method import Forecast, Problem
+from simlab.forecasting.past.filters import FilterRun
 from simlab.forecasting.past.view import BuiltInForecasts, Memory, Past
 from simlab.kernels.block.block import Block, Rows
 from simlab.kernels.block.view import Known, SampleView
@@ -42,6 +43,7 @@ class Formula:
     is_users: bool = True
     knows_breaks: bool = False
     role: Role = "method"
+    filters_afresh_at: frozenset[int] = frozenset()  # origins, for the check of `past.filter`
 
     @classmethod
     def of(cls, plugin: Plugin, role: Role = "method", knows_breaks: bool = False) -> Self:
@@ -71,6 +73,7 @@ class Attempt(Forecast):
     """
 
     error: BaseException | None = None
+    has_filtered: bool = False
 
     @property
     def numbers(self) -> np.ndarray:
@@ -152,19 +155,25 @@ def attempt(
     built_in = BuiltInForecasts(block, stacked)
     attempts = [Attempt(np.full((len(block.origins), block.n), np.nan)) for _ in formulas]
     functions = [_with_keywords(formula, draws) for formula in formulas]
-    memories: list[Memory] = [{} for _ in formulas]
+    memories: list[tuple[Memory, dict[int, FilterRun]]] = [({}, {}) for _ in formulas]
     for origin, rows in enumerate(block.origins):
         known = Known(block, rows, origin)
-        for formula, function, memory, outcome in zip(formulas, functions, memories, attempts, strict=True):
+        for formula, function, (memory, filters), outcome in zip(
+            formulas, functions, memories, attempts, strict=True
+        ):
             if outcome.error is not None:
                 continue
+            if origin in formula.filters_afresh_at:
+                filters.clear()
             try:
-                past = Past(known, built_in, memory, breaks if formula.knows_breaks else None)
+                past = Past(known, built_in, memory, filters, breaks if formula.knows_breaks else None)
                 result = run_as(f"the method {formula.name}", partial(function, past))
                 outcome.put(origin, _as_forecasts(result, block.n, formula))
             except FAILURES as error:
                 outcome.error = error
+            outcome.has_filtered |= bool(filters)
     # A kept error refers to this frame, and only the garbage collector would free what that holds.
-    for memory in memories:
+    for memory, filters in memories:
         memory.clear()
+        filters.clear()
     return attempts

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from simlab.forecasting.method import Method, Problem
+from simlab.forecasting.past.filters import FilterRun, State, filtered
 from simlab.forecasting.registry import look_up
 from simlab.kernels.block.arrays import RecentArrays, sealed_copy
 from simlab.kernels.block.block import Block, Rows
@@ -101,13 +102,19 @@ class Past(SampleView):
         True
     """
 
-    __slots__ = ("_breaks", "_built_in", "_memory")
+    __slots__ = ("_breaks", "_built_in", "_filters", "_filters_called", "_memory")
 
     def __init__(
-        self, known: Known, built_in: BuiltInForecasts, memory: Memory, breaks: np.ndarray | None
+        self,
+        known: Known,
+        built_in: BuiltInForecasts,
+        memory: Memory,
+        filters: dict[int, FilterRun],
+        breaks: np.ndarray | None,
     ) -> None:
         super().__init__(known)
         self._built_in, self._memory, self._breaks = built_in, memory, breaks
+        self._filters, self._filters_called = filters, 0
 
     def __repr__(self) -> str:
         block = self._known.block
@@ -184,6 +191,41 @@ class Past(SampleView):
             values = self._built_in.at_origin(name, method, known.origin)
         return sealed_copy(values, known.block.n)
 
+    def filter(
+        self, step: Callable[[State, np.ndarray, np.ndarray], State], start: State, first: int = 0
+    ) -> State:
+        """Run a recursion over the known rows.
+
+        Where rows were only added and `start` is equal, it resumes from the last origin. Several filters
+        are told apart by the order of their calls.
+
+        Args:
+            step: `step(state, y, X)` returns the state after a row whose y is (n,) and whose X is (p, n).
+                It must be the same rule at each origin, and leave its `state` unchanged.
+            start: The state before the first row: a number, an array, or a tuple, list or dict of those.
+            first: The first row to take, from 0 to t.
+
+        Returns:
+            The state after the last row. Do not change it in place.
+
+        Example:
+            >>> def smoothed(past, weight=0.1):
+            ...     return past.filter(lambda level, y, X: level + weight * (y - level), past.y[0], first=1)
+            >>> simlab.check(smoothed).passed
+            True
+        """
+        rows, call = self._known.rows, self._filters_called
+        if not callable(step):
+            raise SimlabError("past.filter(step, start) needs a function step(state, y, X) first.")
+        if not (isinstance(first, int | np.integer) and 0 <= first <= rows.t):
+            raise SimlabError(
+                f"past.filter's first is a whole number from 0 to t, here {rows.t}, not {first!r}."
+            )
+        self._filters_called += 1
+        wanted = range(rows.start + first, rows.stop)
+        run = self._filters[call] = filtered(step, start, self._known.block, wanted, self._filters.get(call))
+        return cast(State, run.state)
+
     def at(self, s: int) -> Past:
         """The view from an earlier origin.
 
@@ -206,8 +248,8 @@ class Past(SampleView):
         stop = rows.start + int(s)
         earlier = Rows(rows.start, stop, stop + self.horizon - 1)
         if earlier == rows or (stop == rows.stop and not known.block.is_direct):
-            return Past(known, self._built_in, {}, self._breaks)
+            return Past(known, self._built_in, {}, {}, self._breaks)
         if earlier.target > rows.stop and not known.block.is_direct:
             most = rows.t - self.horizon + 1
             raise SimlabError(f"The predictors of past.at({s})'s target are not yet known. Go up to {most}.")
-        return Past(Known(known.block, earlier, None), self._built_in, {}, self._breaks)
+        return Past(Known(known.block, earlier, None), self._built_in, {}, {}, self._breaks)
