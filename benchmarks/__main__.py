@@ -16,6 +16,7 @@ NAMES = [
     "nested_models",
     "long_series",
     "own_methods",
+    "own_tests",
     "generators",
     "outside_tables",
     "startup",

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 from typing import ClassVar, Literal, Self, TypeVar, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dgp_library.draws import Draws
 from simlab.data.series import Series
 from simlab.kernels.block.block import Block, Rows
+from simlab.kernels.block.least_squares import WeightedFit
 from simlab.kernels.block.view import Known, SampleView
 from simlab.kernels.lanes import stack
 from simlab.support.errors import SimlabError
@@ -46,6 +48,13 @@ class Samples(SampleView):
     def of(cls, series: Series) -> Self:
         """A block of one."""
         return cls(*series.as_batch(), series)
+
+    def ols(
+        self, weights: ArrayLike | None = None, columns: Sequence[int] | None = None, ridge: float = 0
+    ) -> WeightedFit:
+        if weights is None and columns is None and isinstance(ridge, int) and ridge == 0:
+            return self.shared(SampleView.ols)
+        return super().ols(weights, columns, ridge)
 
     def series(self, r: int) -> Series:
         """Sample number r alone. A user's series keeps its names and dates."""

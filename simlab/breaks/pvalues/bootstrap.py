@@ -124,7 +124,7 @@ class NewErrors(Bootstrap):
 
     def draw(self, rng: np.random.Generator, shape: tuple[int, int]) -> np.ndarray:
         """(t, count): the random numbers behind the errors, a column at a time."""
-        return rng.random(shape[::-1]).T
+        raise NotImplementedError
 
     def errors(self, random: np.ndarray, residuals: np.ndarray, sigma: np.ndarray) -> np.ndarray:
         """(t, count), from the `residuals` of one sample, (t, 1), or of one for each column."""
@@ -136,7 +136,7 @@ class NewErrors(Bootstrap):
         return next(Draws(block.seed, block.start + r, block.stop).each("bootstrap"))
 
     def sampler(self, test: Test, sample: Samples, r: int) -> Sampler:
-        fitted, *scales = (part[..., [r]] for part in sample.shared(_stable_fit))
+        fitted, *scales = (part[..., r, None] for part in sample.shared(_stable_fit))
         X = sample.data[:, :-1, r, None]
         return lambda count, rng: (fitted + self.errors(self.draw(rng, (sample.t, count)), *scales), X)
 
@@ -151,8 +151,14 @@ class WildBootstrap(NewErrors):
 
     name = "wild"
 
+    def draw(self, rng: np.random.Generator, shape: tuple[int, int]) -> np.ndarray:
+        t, count = shape
+        words = rng.bit_generator.random_raw((count, -(-t // 64))).astype("<u8")
+        bits = np.unpackbits(words.view(np.uint8), axis=1, count=t)
+        return 1 - 2 * bits.T.astype(np.int8, order="C")
+
     def errors(self, random: np.ndarray, residuals: np.ndarray, sigma: np.ndarray) -> np.ndarray:
-        return np.copysign(residuals, random - 0.5)
+        return residuals * random
 
 
 class ResidualBootstrap(NewErrors):
@@ -160,8 +166,11 @@ class ResidualBootstrap(NewErrors):
 
     name = "residuals"
 
+    def draw(self, rng: np.random.Generator, shape: tuple[int, int]) -> np.ndarray:
+        return rng.integers(shape[0], size=shape[::-1]).T
+
     def errors(self, random: np.ndarray, residuals: np.ndarray, sigma: np.ndarray) -> np.ndarray:
-        return np.take_along_axis(residuals, (random * len(residuals)).astype(int), axis=0)
+        return np.take_along_axis(residuals, random, axis=0)
 
 
 class NormalBootstrap(NewErrors):
@@ -193,7 +202,7 @@ def run_test(test: Test, sample: Samples, bootstrap: Bootstrap | None = None) ->
     statistic, pvalue, drawn = own.statistic, own.pvalue, None
     for r in np.flatnonzero(~np.isnan(statistic)).tolist():
         drawn = bootstrap.statistics(test, sample, r)
-        pvalue[r] = (1 + len(drawn) - np.sum(drawn < statistic[r])) / (1 + len(drawn))
-        if test.is_users and (~np.isfinite(drawn)).mean() > _MOST_UNDEFINED:
+        pvalue[r] = (1 + len(drawn) - np.count_nonzero(drawn < statistic[r])) / (1 + len(drawn))
+        if test.is_users and np.count_nonzero(~np.isfinite(drawn)) > _MOST_UNDEFINED * len(drawn):
             own.failures[r] = SimlabError(_UNDEFINED_DRAWS)
     return Result(statistic, pvalue, own.failures, drawn if sample.n == 1 else None)

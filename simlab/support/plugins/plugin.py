@@ -12,6 +12,7 @@ from itertools import repeat
 from pathlib import Path
 from types import ModuleType
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -21,6 +22,9 @@ from simlab.support.plugins.fingerprint import describe_code
 from simlab.support.plugins.loading import Folder, module_named
 from simlab.support.plugins.sources import ModuleText, part_in_use
 from simlab.support.settings import Settings, refuse_items
+
+# A bootstrap asks for each batch of draws. They are kept apart from the plug-ins, which are pickled.
+_SIGNATURES: "WeakKeyDictionary[Plugin, inspect.Signature]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,11 +94,13 @@ class Plugin:
     @property
     def signature(self) -> inspect.Signature | None:
         """That of the function, or of an estimator's class. None if Python cannot tell it."""
+        if self in _SIGNATURES:
+            return _SIGNATURES[self]
         target = self.target
         if hasattr(target, "fit") and not isinstance(target, type):
             target = type(target)
         try:
-            return inspect.signature(target)
+            return _SIGNATURES.setdefault(self, inspect.signature(target))
         except (TypeError, ValueError):
             return None
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -62,7 +62,7 @@ class UserTest(Test):
     def title(self) -> str:
         return self.plugin.name
 
-    @property
+    @cached_property
     def is_on_blocks(self) -> bool:
         return self.plugin.takes_sample or is_test_class(self.plugin)
 
