@@ -9,6 +9,7 @@ from scipy.signal import lfilter
 
 import simlab
 from simlab.forecasting.evaluation.criteria import ChosenTest, ForecastBlock, Rivals
+from simlab.forecasting.method import Forecast
 
 SAMPLES, RIVALS, BURN_IN = 4000, 7, 50
 LAWS = ("normal", "t(5)", "GARCH", "volatility halves", "AR(0.5)", "one rival biased")
@@ -48,17 +49,17 @@ def errors(law: str, count: int, horizon: int, rng: np.random.Generator) -> np.n
 
 def shares(law: str, count: int, horizon: int, rng: np.random.Generator) -> list[float]:
     """Two-sided rejections at 5%; then how often the 90% set keeps all rivals, and the first."""
-    forecasts, found = errors(law, count, horizon, rng), []
-    actual = np.zeros_like(forecasts[0])
+    forecasts, found = [Forecast(one) for one in errors(law, count, horizon, rng)], []
+    actual = np.zeros_like(forecasts[0].values)
     pair = ForecastBlock(forecasts[0], actual, horizon, benchmark=forecasts[1])
     for name, settings in PAIR_TESTS.values():
-        (test,) = ChosenTest.with_settings(name, {name: settings})
+        test = ChosenTest(name).given({name: settings}, {})
         pvalues = test.evaluate(pair, [count]).values[1, 0]
         if name == "dm":
             pvalues = 2 * np.minimum(pvalues, 1 - pvalues)
         is_null = law != "one rival biased" or "loss" not in settings
         found.append(np.mean(pvalues <= 0.05) if is_null and np.isfinite(pvalues).any() else np.nan)
-    rivals = Rivals(list(forecasts), actual, lambda _: [rng] * SAMPLES)
+    rivals = Rivals(forecasts, actual, lambda _: [rng] * SAMPLES)
     each = [ForecastBlock(one, actual, horizon, rivals=rivals, position=i) for i, one in enumerate(forecasts)]
     pvalues = np.array([ChosenTest("mcs").evaluate(one, [count]).values[1, 0] for one in each])
     return [*found, np.mean((pvalues > 0.1).all(axis=0)), np.mean(pvalues[0] > 0.1)]

@@ -4,7 +4,7 @@ A `Distribution` holds an array of them, such as (P, n), and is indexed like tha
 one as `distribution`, with `mean`, `variance`, `quantile(p)`, `cdf(x)` and `logpdf(x)`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from types import EllipsisType
 from typing import ClassVar, Self
@@ -22,10 +22,10 @@ _FORMS = "mean and variance (and df); or draws (and mean); or mean and quantiles
 
 
 class NotInDistribution(SimlabError):
-    """A distribution was asked for something that its form does not hold."""
+    """A forecast was asked for something that its distribution, if it has one, does not hold."""
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Distribution:
     parts: np.ndarray  # (K, *shape): the point forecast, and then what the form needs
 
@@ -67,6 +67,9 @@ class Distribution:
     def _lacks(self, what: str) -> NotInDistribution:
         return NotInDistribution(f"its distribution is given by {self.form}, and has no {what}")
 
+    def __repr__(self) -> str:
+        return f"<distribution by {self.form}>"
+
     def __getitem__(self, place: Place) -> Self:
         return replace(self, parts=self.parts[:, *np.index_exp[place]])
 
@@ -84,6 +87,16 @@ class Distribution:
     def blank(self, shape: tuple[int, ...]) -> Self:
         """One of the same form, all NaN."""
         return replace(self, parts=_blank(len(self.parts), shape))
+
+
+def joined(each: Sequence[Distribution | None]) -> Distribution:
+    """(P,), from single ones. It is NaN where one after the first is None."""
+    assert each[0] is not None
+    together = each[0].blank((len(each),))
+    for row, one in enumerate(each):
+        if one:
+            together[row] = one
+    return together
 
 
 def _blank(count: int, shape: tuple[int, ...]) -> np.ndarray:
@@ -139,7 +152,7 @@ class Student(Normal):
     def df(self) -> np.ndarray:
         """With one column if all share it, since the special functions of it are slow."""
         df = self.parts[2]
-        return df[:, :1] if df.ndim == 2 and (df == df[:, :1]).all() else df
+        return df[:, :1] if df.ndim == 2 and ((df == df[:, :1]) | np.isnan(df)).all() else df
 
     @property
     def variance(self) -> np.ndarray:
@@ -218,7 +231,7 @@ class EquallyLikely(Distribution):
         return {"a draw is NaN or infinite": np.isfinite(self.draws).sum(axis=0) != self.count}
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Quantiles(Distribution):
     """Its parts are the point forecast, and a quantile for each of the ascending `probabilities`."""
 

@@ -25,6 +25,9 @@ class Forecast:
     failures: dict[int, str] = field(default_factory=dict)
     distribution: Distribution | None = None  # (P, L), with `values` as its mean
 
+    def first(self, count: int) -> "Forecast":
+        return Forecast(self.values[:count], distribution=self.distribution and self.distribution[:count])
+
     def at(self, place: Place) -> np.ndarray | Distribution:
         return self.values[place] if self.distribution is None else self.distribution[place]
 

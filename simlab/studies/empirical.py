@@ -178,7 +178,10 @@ class EmpiricalResolver(Resolver):
     def resolve(self, labels: Labels) -> Resolved:
         settings, rival = self._layers(labels)
         context = DataContext(
-            self._sources, self._reading(str(settings["reading"])).get("method", {}), self._choices
+            self._sources,
+            self._reading(str(settings["reading"])).get("method", {}),
+            self._choices,
+            self._scores.criteria,
         )
 
         def forecasters(*overrides: Settings) -> list[Forecaster]:
@@ -192,6 +195,7 @@ class EmpiricalResolver(Resolver):
         except Unavailable as reason:
             self._reasons.append(str(reason))
             return Resolved(Unfilled(str(reason)))
+        self._scores.see(labels, analysis.measure)
         sample = analysis.samples[0]
         self._used.update(sample.sources)
         return Resolved(analysis, FileGenerator(sample.digest, sample))

@@ -1,6 +1,6 @@
 """The cells of a simulation: each one's generator and analysis."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import dgp_library.generators
@@ -111,9 +111,18 @@ def executor_settings(request: Request) -> Settings:
 
 
 def _default_table(analyses: Iterable[Analysis]) -> Settings:
-    """That of the first cell, unless the tests' benchmark is swept."""
-    tables = filter(None, (analysis.table() for analysis in analyses))
+    """That of the first cell, unless the tests' benchmark or the scores' settings are swept."""
+    tables: Iterator[Settings] = filter(None, (analysis.table() for analysis in analyses))
     first: Settings = next(tables, {})
+    if "meanings" in first:
+        others = list(tables)
+        tables = iter(others)
+        for key in first.keys() & {"meanings", "nominal"}:
+            first[key] = {
+                name: value
+                for name, value in first[key].items()
+                if all(table.get(key, {}).get(name, value) == value for table in others)
+            }
     if "tested_against" not in first:
         return first
     by_benchmark = {first["tested_against"]: first}
@@ -279,7 +288,9 @@ class SimulationResolver(Resolver):
         if "methods" in values:
             values["methods"] = self._with_plugins(with_user_sets(values["methods"], self._request.search))
         values |= {
-            key: self._with_plugins(values[key]) for key in ("scores", "tests", "test") if key in values
+            key: self._with_plugins(values[key])
+            for key in ("scores", "score", "tests", "test")
+            if key in values
         }
         if "reading" in parameters(cls):
             values["reading"] = self._files["reading", settings["reading"]].get("method", {})

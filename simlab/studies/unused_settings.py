@@ -18,7 +18,7 @@ from simlab.support.errors import LOG, SimlabError
 from simlab.support.settings import DELETED, STUDY_KEYS, Setting, Settings, nested, parameters, without
 
 # Keys that a label under `methods` may have too.
-_OF_FORECASTERS = ("scheme", "lags", "multistep")
+_OF_FORECASTERS = ("scheme", "lags", "multistep", "density")
 _BY_LABEL = "Every method that could use it has its own value. Set methods.LABEL.{name}"
 _ESTIMAND = "The analysis has its own true value: it returns `truth`, or estimators named after the terms"
 

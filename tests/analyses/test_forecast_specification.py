@@ -218,7 +218,7 @@ def test_a_failing_rival_leaves_the_others_scores(benchmark, test):
 
 
 def test_a_built_in_test_is_keyed_by_its_name_and_settings_alone():
-    (test,) = ChosenTest.with_settings("dm", {"dm": {"bandwidth": 3}})
+    test = ChosenTest("dm").given({"dm": {"bandwidth": 3}}, {})
     assert plain(test)["built_in"] == {"class": "DieboldMariano", "bandwidth": 3}
 
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import simlab
 from simlab import SimlabError
 from simlab.forecasting.evaluation.criteria import ChosenTest, ForecastBlock, Score
+from simlab.forecasting.method import Forecast
 from tests.running import assert_same_cube
 
 
@@ -54,7 +55,7 @@ def test_a_block_equals_a_loop(seed, replications, share_large):
     rng, counts = np.random.default_rng(seed), [4, 9, 20]
     values, benchmark, actual = rng.normal(size=(3, 20, replications))
     actual[rng.integers(20) :] += 1000 * (rng.random(replications) < share_large)
-    forecasts, columns = ForecastBlock(values, actual, 1, benchmark), range(replications)
+    forecasts, columns = ForecastBlock(Forecast(values), actual, 1, Forecast(benchmark)), range(replications)
     for score in SCORES:
         expected = [[score(values[:P, r], actual[:P, r]).mean() for r in columns] for P in counts]
         np.testing.assert_allclose(
@@ -75,7 +76,7 @@ def test_a_function_of_blocks_is_not_called_for_each_replication():
         return abs(actual - forecast) / actual.std(axis=0, keepdims=True)[:, :]
 
     values, actual = np.random.default_rng(0).normal(size=(2, 30, 500))
-    result = Score.one(scaled).evaluate(ForecastBlock(values, actual, 1), [30])
+    result = Score.one(scaled).evaluate(ForecastBlock(Forecast(values), actual, 1), [30])
     np.testing.assert_allclose(result.values[0, 0], (abs(actual - values) / actual.std(axis=0)).mean(axis=0))
     assert len(calls) < 12
 

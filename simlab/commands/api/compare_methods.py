@@ -14,15 +14,18 @@ from simlab.commands.api.forecast_report import ForecastReport, HorizonReports
 from simlab.commands.api.ranking import Ranking, RankingOptions, decisive_period, far_forecasts
 from simlab.data.readers import Selection, format_period
 from simlab.data.series import Series, checked
+from simlab.forecasting.distributions import Distribution, joined
 from simlab.forecasting.evaluation.pair import Bandwidth
+from simlab.forecasting.evaluation.table import table_criteria
 from simlab.forecasting.forecasters.choosing import Choice, choose_forecasters, named_methods
-from simlab.forecasting.forecasters.forecaster import Criterion, Forecaster, Multistep, Targets
+from simlab.forecasting.forecasters.forecaster import Criterion, Density, Forecaster, Multistep, Targets
 from simlab.forecasting.forecasters.nesting import is_nested
-from simlab.forecasting.forecasters.running import check_on_series, why_unable
+from simlab.forecasting.forecasters.running import check_on_series, why_no_density, why_unable
 from simlab.forecasting.registry import reading_settings
 from simlab.kernels.setup import Scheme
 from simlab.support.errors import require
 from simlab.support.hints import Methods, NamesOrFunctions
+from simlab.support.settings import convert
 from simlab.support.waiting import still_working
 
 
@@ -56,25 +59,43 @@ class _Comparison:
     targets: Targets
     forecasters: Mapping[str, Forecaster]
     left_out: Mapping[str, str]  # why each default method that cannot run was dropped
+    options: RankingOptions
 
     @classmethod
     def of(
-        cls, data: Selection, holdout: int, forecasters: Mapping[str, Forecaster], optional: Collection[str]
+        cls,
+        data: Selection,
+        holdout: int,
+        forecasters: Mapping[str, Forecaster],
+        optional: Collection[str],
+        options: RankingOptions,
     ) -> Self:
         series = checked(data.y, data.X, full_rank=False, horizon=len(data.future) or None)
         targets = _targets(data, series, holdout)
         reasons = {label: why_unable(forecasters[label], targets) for label in optional}
+        for label in optional if options.needs_distribution else ():
+            reasons[label] = reasons[label] or why_no_density(forecasters[label], targets)
         left_out = {label: reason for label, reason in reasons.items() if reason}
         able = {label: one for label, one in forecasters.items() if label not in left_out}
         check_on_series(able, series, targets)
-        return cls(data, series, targets, able, left_out)
+        options.check(able, targets)
+        return cls(data, series, targets, able, left_out, options)
 
-    def _forecasts(self) -> pd.DataFrame:
+    def _forecasts(self) -> tuple[pd.DataFrame, dict[str, Distribution]]:
+        """With any distributions by label, which have one for each of the rows."""
         data, first, labels = self.data, self.targets.first, list(self.forecasters)
-        found = labelled_forecasts(self.series, self.targets, self.forecasters, data.X_future.to_numpy())
+        future, distributed = data.X_future.to_numpy(), labels * self.options.needs_distribution
+        found = labelled_forecasts(self.series, self.targets, self.forecasters, future, False, distributed)
         past = pd.DataFrame(found.values, data.frame.index[first:], labels)
         past.insert(0, "actual", self.series.y[first:])
-        return pd.concat([past, pd.DataFrame([found["outlook"].values], data.future.index[-1:], labels)])
+        outlook = pd.DataFrame([found["outlook"].values], data.future.index[-1:], labels)
+        distributions = {}
+        for label in distributed:
+            column = found.sel(forecaster=label)
+            distributions[label] = joined(
+                [*column["distribution"].values, column["outlook_distribution"].item()]
+            )
+        return pd.concat([past, outlook]), distributions
 
     def _remarks(self) -> Iterator[str]:
         for label, reason in self.left_out.items():
@@ -84,9 +105,10 @@ class _Comparison:
         if unknown:
             yield f"No forecast for {format_period(future.index[-1])}: {unknown} is not known by then."
 
-    def report(self, benchmark: str, options: RankingOptions, settings: str) -> ForecastReport:
-        forecasts, forecasters, horizon = self._forecasts(), self.forecasters, self.targets.horizon
-        ranking = Ranking(forecasts.iloc[:-1], benchmark, horizon, options)
+    def report(self, benchmark: str, settings: str) -> ForecastReport:
+        forecasts, distributions = self._forecasts()
+        forecasters, horizon, options = self.forecasters, self.targets.horizon, self.options
+        ranking = Ranking(forecasts.iloc[:-1], benchmark, horizon, options, distributions)
         columns, base = self.targets.columns, forecasters[benchmark]
         scores = ranking.scores(
             [label for label, one in forecasters.items() if is_nested(base, one, columns)]
@@ -111,6 +133,10 @@ class _Comparison:
             horizon=horizon,
             infeasible=[label for label in forecasters if label not in feasible],
             settings=settings,
+            distributions=distributions,
+            window=options.window,
+            has_density=options.has_density,
+            meanings=options.meanings,
         )
 
 
@@ -131,6 +157,9 @@ class _ComparisonKeywords(TypedDict, total=False):
     confidence: float
     interval: float | None
     seed: int
+    density: Density | None
+    score: Mapping[str, object] | None
+    test: Mapping[str, object] | None
 
 
 @overload
@@ -159,6 +188,9 @@ def compare_methods(
     confidence: float = 0.9,
     interval: float | None = None,
     seed: int = 0,
+    density: Density | None = None,
+    score: Mapping[str, object] | None = None,
+    test: Mapping[str, object] | None = None,
 ) -> ForecastReport | HorizonReports:
     """Rank methods out of sample on data from `simlab.read`, at its horizon, and forecast beyond them.
 
@@ -168,10 +200,12 @@ def compare_methods(
         holdout: The number of forecasts to compare. By default, a quarter of the shortest sample's rows.
         benchmark: By default `recursive` if it is run, and else the first method.
         scheme, lags, max_lags, multistep, reading, parameters: As for `forecast`.
-        scores, tests: As for `evaluate`.
+        scores, tests, score, test: As for `evaluate`.
         bandwidth: That of the Diebold–Mariano tests, as for `simlab.evaluation.diebold_mariano`.
         confidence, seed: The coverage of the model confidence set, and the seed of its bootstrap.
         interval: The coverage of intervals round the forecasts, such as 0.9. By default there are none.
+        density: "residuals", "errors" or "ewma", as for `forecast`. The intervals then come from the
+            distributions, and cover 0.9 by default. Without it they come from the ranks of all past errors.
 
     Returns:
         A report with `forecasts`, `scores`, `outlook`, `confidence_set`, `verdict`, `warnings` and
@@ -191,18 +225,30 @@ def compare_methods(
         choices = {benchmark: Choice(benchmark)} | choices
     for taken in ("actual", "horizon") if len(samples) > 1 else ("actual",):
         require(taken not in choices, f"A method cannot be named '{taken}'.")
-    shared = {"scheme": scheme, "lags": lags, "max_lags": max_lags, "multistep": multistep}
+    shared = {
+        "scheme": scheme,
+        "lags": lags,
+        "max_lags": max_lags,
+        "multistep": multistep,
+        "density": density,
+    }
     forecasters = choose_forecasters(choices, reading_settings(reading), dict(parameters or {}), shared)
     benchmark = benchmark or ("recursive" if "recursive" in forecasters else next(iter(forecasters)))
-    options = RankingOptions(scores, tests, bandwidth, confidence, interval, seed)
+    has_density = any(one.density for one in forecasters.values())
+    criteria = table_criteria(scores, tests, score, test, convert(Bandwidth, bandwidth, "bandwidth"))
+    options = RankingOptions(criteria, confidence, interval, seed, has_density)
 
     if holdout is None:
         holdout = max(min(len(sample.y) for sample in samples.values()) // 4, 1)
     optional = [] if methods else [label for label in forecasters if label != benchmark]
-    comparisons = [_Comparison.of(sample, holdout, forecasters, optional) for sample in samples.values()]
+    comparisons = [
+        _Comparison.of(sample, holdout, forecasters, optional, options) for sample in samples.values()
+    ]
     settings = f"Reading: {reading}. Scheme: {scheme}."
     if lags:
         settings += f" Lags: {lags}{f', up to {max_lags}' * isinstance(lags, str)}. Multistep: {multistep}."
+    if density:
+        settings += f" Density: {density}, for each method that has none of its own."
     if bandwidth is not None:
         settings += f" Bandwidth: {bandwidth}."
     reports = HorizonReports()
@@ -213,5 +259,5 @@ def compare_methods(
 
     with still_working(task):
         for horizon, comparison in zip(samples, comparisons, strict=True):
-            reports[horizon] = comparison.report(benchmark, options, settings)
+            reports[horizon] = comparison.report(benchmark, settings)
     return reports.popitem()[1] if isinstance(data, Selection) else reports

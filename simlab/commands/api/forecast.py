@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -11,9 +12,18 @@ import xarray as xr
 
 from simlab.data.inputs.given import as_given, is_polars
 from simlab.data.series import Series, checked
+from simlab.forecasting.distributions import Distribution, NotInDistribution
 from simlab.forecasting.evaluation.inputs import UNALTERED, checked_horizon
+from simlab.forecasting.evaluation.serving import check_distributions
 from simlab.forecasting.forecasters.choosing import choose_forecasters, named_methods
-from simlab.forecasting.forecasters.forecaster import Alignment, Criterion, Forecaster, Multistep, Targets
+from simlab.forecasting.forecasters.forecaster import (
+    Alignment,
+    Criterion,
+    Density,
+    Forecaster,
+    Multistep,
+    Targets,
+)
 from simlab.forecasting.forecasters.running import check_on_series, forecast_series
 from simlab.forecasting.registry import reading_settings
 from simlab.kernels.setup import Scheme
@@ -67,22 +77,42 @@ def _has_outlook(forecaster: Forecaster, targets: Targets, future: np.ndarray) -
     return bool(np.isfinite(future[:, list(columns)]).all()) and not forecaster.method.sees_outcome
 
 
+def _one_by_one(distributions: Sequence[Distribution | None], count: int) -> np.ndarray:
+    """(count, F): a distribution for each forecast, or None, so that they follow any selection."""
+    each = np.full((count, len(distributions)), None)
+    for row, column in np.ndindex(each.shape):
+        each[row, column] = (distribution := distributions[column]) and distribution[row]
+    return each
+
+
+def _pits(distributions: Sequence[Distribution | None], actual: np.ndarray) -> np.ndarray:
+    pits = np.full((len(actual), len(distributions)), np.nan)
+    for column, distribution in enumerate(distributions):
+        with suppress(NotInDistribution), np.errstate(all="ignore"):
+            pits[:, column] = distribution[: len(actual)].cdf(actual) if distribution else np.nan
+    return pits
+
+
 def labelled_forecasts(
     series: Series,
     targets: Targets,
     forecasters: Mapping[str, Forecaster],
     future: np.ndarray | None = None,
     details: bool = False,
+    with_distribution: Collection[str] = (),
 ) -> xr.DataArray:
     """The result of `forecast`. With the `future` rows of X, the outlook comes from the same pass."""
     check_on_series(forecasters, series, targets)
+    check_distributions({label: forecasters[label] for label in with_distribution}, targets)
     y, X, count = series.y, series.X, targets.count
     if future is not None:
         # Nothing that is reported depends on what stands in for the unknown.
         y = np.concatenate([y, np.full(len(future), y[-1])])
         X = np.concatenate([X, np.where(np.isfinite(future), future, X[-1])])
     with gathered_warnings() as warnings:
-        results = forecast_series(y, X, replace(targets, count=len(y) - targets.first), forecasters)
+        results = forecast_series(
+            y, X, replace(targets, count=len(y) - targets.first), forecasters, with_distribution
+        )
     for warning in warnings:
         LOG.warning(f"Warning: {warning}")
     values = np.column_stack([result.values for result in results.values()])
@@ -97,6 +127,13 @@ def labelled_forecasts(
     if future is not None:
         is_known = [_has_outlook(one, targets, future) for one in forecasters.values()]
         coordinates["outlook"] = ("forecaster", np.where(is_known, values[-1], np.nan))
+    distributions = [result.distribution for result in results.values()]
+    if any(distributions):
+        each = _one_by_one(distributions, len(values))
+        coordinates["distribution"] = (dims, each[:count])
+        coordinates["pit"] = (dims, _pits(distributions, series.y[targets.first :]))
+        if future is not None:
+            coordinates["outlook_distribution"] = ("forecaster", np.where(is_known, each[-1], np.array(None)))
     blank = np.full(len(values), np.nan)
     for name in dict.fromkeys(name for result in results.values() for name in result.details if details):
         chosen = np.column_stack([result.details.get(name, blank) for result in results.values()])
@@ -120,6 +157,7 @@ def forecast(
     multistep: Multistep = "direct",
     outlook: bool = False,
     x_next: float | DataByName | None = None,
+    density: bool | Density = False,
 ) -> xr.DataArray:
     """Forecast the last `holdout` values of `y`, each from the rows at least `horizon` before it.
 
@@ -140,10 +178,16 @@ def forecast(
         multistep: "direct", or "iterated" for an autoregression.
         outlook: Whether to forecast the period `horizon` after the last too, from all the data.
         x_next: The row of X for that period. It implies `outlook`.
+        density: How a point forecast gets a distribution: "residuals", "errors" or "ewma".
+            True is "residuals" for a direct `recursive`, and "errors" for the rest.
 
     Returns:
         An array (origin, forecaster). `origin` is the row being forecast, by its label if it has one, and
         `actual` is its value. The coordinate `outlook` holds each forecaster's forecast beyond the data.
+
+        If there are distributions, `pit` is each one's distribution function at the outcome. The coordinates
+        `distribution` and `outlook_distribution` hold them as objects, with `mean`, `variance`,
+        `quantile(p)`, `interval(coverage)`, `cdf(x)` and `logpdf(x)`. `simlab.evaluate` scores them.
 
     Example:
         >>> y = np.random.default_rng(0).standard_normal(120).cumsum()
@@ -152,11 +196,13 @@ def forecast(
         ((20, 2), (2,))
     """
     shared = {"scheme": scheme, "lags": lags, "max_lags": max_lags, "multistep": multistep}
+    shared["density"] = None if isinstance(density, bool) else density
     parameters = dict(parameters or {})
     forecasters = choose_forecasters(named_methods(methods), reading_settings(reading), parameters, shared)
     series = checked(y, X, full_rank=False, horizon=checked_horizon(horizon))
     targets = holdout_targets(series, holdout, horizon)
     future = _future_rows(x_next, series, targets.horizon) if outlook or x_next is not None else None
-    found = labelled_forecasts(series, targets, forecasters, future, details)
+    with_distribution = [label for label, one in forecasters.items() if density or one.density]
+    found = labelled_forecasts(series, targets, forecasters, future, details, with_distribution)
     found.encoding[UNALTERED] = True
     return found.assign_attrs(reading=reading, scheme=scheme, horizon=horizon)

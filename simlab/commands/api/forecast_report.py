@@ -2,13 +2,14 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from simlab.data.readers import format_period
+from simlab.forecasting.distributions import Distribution
 from simlab.forecasting.evaluation.accuracy import FluctuationResult
 from simlab.forecasting.evaluation.confidence_set import ConfidenceSet
 from simlab.results.outputs import write_named
@@ -76,6 +77,7 @@ class ForecastReport(_Horizons):
             NaN unless the benchmark is known to be nested in the method.
         confidence_set: Of the feasible methods. It is None if there is none, and `verdict` then says why.
         intervals: The rows of `forecasts`, with the columns ("lower", method) and ("upper", method).
+        distributions: Each method's, for the rows of `forecasts`, if a density or a score asked for them.
         fluctuations: Each method's fluctuation test, if that was asked for.
         remarks: What was left out, and why.
     """
@@ -94,6 +96,10 @@ class ForecastReport(_Horizons):
     horizon: int
     infeasible: Sequence[str]
     settings: str
+    distributions: Mapping[str, Distribution] = field(default_factory=dict)
+    window: float = 0.3  # of the fluctuation tests
+    has_density: bool = False  # whether the intervals come from the distributions
+    meanings: Sequence[str] = ()  # further lines of the legend
 
     @property
     def outlook(self) -> pd.Series:
@@ -174,12 +180,15 @@ class ForecastReport(_Horizons):
         if "DM p" in shown:
             yield f"DM: Diebold-Mariano, two-sided, against {benchmark}."
         if self.fluctuations:
-            yield f"GR: Giacomini-Rossi fluctuation test, two-sided, against {benchmark}, in windows of 30%."
+            windows = f"in windows of {self.window:.0%}"
+            yield f"GR: Giacomini-Rossi fluctuation test, two-sided, against {benchmark}, {windows}."
         if self.confidence_set:
             level = f"{100 * self.confidence_set.level:g}%"
             yield f"MCS: the model confidence set, which is to hold the best method {level} of the time."
+        yield from self.meanings
         if self.intervals is not None:
-            yield "lower, upper: from the method's past errors. covered: how often such intervals have held."
+            source = "distribution" if self.has_density else "past errors"
+            yield f"lower, upper: from the method's {source}. covered: how often such intervals have held."
         if self.infeasible:
             yield "†: infeasible, so not in the set. It uses the value being forecast, or is marked so."
         yield self.settings

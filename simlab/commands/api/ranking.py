@@ -1,14 +1,16 @@
 """Rank the forecasts of one series, and say in words what the ranking shows."""
 
-from collections.abc import Collection, Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from simlab.data.readers.periods import format_period
-from simlab.forecasting.evaluation.accuracy import FluctuationResult, fluctuation_test
+from simlab.forecasting.distributions import Distribution
+from simlab.forecasting.evaluation.accuracy import FluctuationResult, fluctuation_of, scored_pair
+from simlab.forecasting.evaluation.accuracy_tests.fluctuation import Fluctuation
 from simlab.forecasting.evaluation.accuracy_tests.mcs import ConfidenceSetTest
 from simlab.forecasting.evaluation.confidence_set import (
     ConfidenceSet,
@@ -16,16 +18,20 @@ from simlab.forecasting.evaluation.confidence_set import (
     model_confidence_set,
 )
 from simlab.forecasting.evaluation.criteria import (
+    SQUARED_ERROR,
     AccuracyCriterion,
     ChosenTest,
+    Score,
     evaluate_series,
     variable_names,
 )
 from simlab.forecasting.evaluation.intervals import errors_needed, half_widths
-from simlab.forecasting.evaluation.pair import Bandwidth, Pair
-from simlab.forecasting.evaluation.table import accuracy_table, paired_columns, table_criteria, two_sided_dm
+from simlab.forecasting.evaluation.pair import Pair
+from simlab.forecasting.evaluation.scores import OfInterval
+from simlab.forecasting.evaluation.serving import check_distributions
+from simlab.forecasting.evaluation.table import accuracy_table, paired_columns, two_sided_dm
+from simlab.forecasting.forecasters.forecaster import Forecaster, Targets
 from simlab.support.errors import require
-from simlab.support.hints import NamesOrFunctions
 from simlab.support.settings import convert
 
 _TEST_SIZE = 0.05
@@ -38,25 +44,49 @@ class RankingOptions:
 
     def __init__(
         self,
-        scores: NamesOrFunctions,
-        tests: NamesOrFunctions,
-        bandwidth: Bandwidth,
+        criteria: Sequence[AccuracyCriterion],
         confidence: float,
         interval: float | None,
         seed: int,
+        has_density: bool,
     ) -> None:
-        self.bandwidth: Bandwidth = convert(Bandwidth, bandwidth, "bandwidth")
-        self.confidence, self.interval, self.seed = confidence, interval, seed
+        self.confidence, self.seed, self.has_density = confidence, seed, has_density
+        self.interval = OfInterval.coverage if has_density and interval is None else interval
+        self.needs_distribution = has_density or any(one.needs_distribution for one in criteria)
+        built_in = {one.source: one for one in criteria if isinstance(one, ChosenTest) and one.built_in}
+        self.dm, self.fluctuation = built_in["dm"], built_in.get("fluctuation")
+        self.window = getattr(self.fluctuation and self.fluctuation.built_in, "window", Fluctuation.window)
+        self.mcs = built_in.get("mcs", ChosenTest("mcs"))
         # The report always has the confidence set, and gives it and the fluctuation test their own headings.
-        criteria = table_criteria(scores, tests, self.bandwidth)
-        self.criteria: list[AccuracyCriterion] = [one for one in criteria if one.source != "mcs"]
+        self.criteria = [one for one in criteria if one.source != "mcs"]
         users = [one for one in criteria if one.users_code]
         variable_names(users, taken=("mcs_pvalue", "fluctuation", "fluctuation_pvalue"))
-        two_sided_dm(self.bandwidth).fewest(1)
+        self.dm.fewest(1)
         check_set_settings(confidence, seed, "confidence")
         if interval is not None:
             level = convert(float, interval, "interval")
             require(0 < level < 1, f"interval is a coverage between 0 and 1, such as 0.9, not {level:g}.")
+
+    def check(self, forecasters: Mapping[str, Forecaster], targets: Targets) -> None:
+        """Refuse what these forecasters' distributions, or the horizon, cannot serve."""
+        criteria = [*self.criteria, self.mcs]
+        for test in criteria:
+            if isinstance(test, ChosenTest):
+                test.fewest(targets.horizon)
+        if self.has_density:
+            criteria.append(Score("covered").given({"covered": {"coverage": self.interval}}))
+        if self.needs_distribution:
+            check_distributions(forecasters, targets, criteria)
+
+    @property
+    def meanings(self) -> list[str]:
+        """Lines for the legend, on all that is not judged by points and their squared errors."""
+        told = [
+            one
+            for one in (*self.criteria, self.mcs)
+            if one.needs_distribution or (isinstance(one, ChosenTest) and one.loss != SQUARED_ERROR)
+        ]
+        return [f"{one.name}: {one.description}." for one in told]
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,10 +97,17 @@ class Ranking:
     benchmark: str
     horizon: int
     options: RankingOptions
+    distributions: Mapping[str, Distribution]  # of every method or of none, the period to come included
 
     @cached_property
     def _pairs(self) -> dict[Hashable, Pair]:
-        return paired_columns(self.past, self.benchmark, None, self.horizon)
+        pairs = paired_columns(self.past, self.benchmark, None, self.horizon)
+        for name, distribution in self.distributions.items():
+            benchmarks = self.distributions[self.benchmark]
+            pairs[name] = replace(
+                pairs[name], distribution=distribution[:-1], benchmark_distribution=benchmarks[:-1]
+            )
+        return pairs
 
     @property
     def errors(self) -> pd.DataFrame:
@@ -106,8 +143,12 @@ class Ranking:
                 "or differ from them by a constant."
             )
         doubted = []
-        for name in rivals.index[rivals["dm_pvalue"] <= _TEST_SIZE] if self.options.bandwidth is None else ():
-            pvalue = evaluate_series([two_sided_dm("auto")], [self._pairs[name]])[0]["dm_pvalue"]
+        dm = self.options.dm
+        wider = replace(two_sided_dm("auto"), loss=dm.loss)
+        for name in (
+            rivals.index[rivals["dm_pvalue"] <= _TEST_SIZE] if dm.built_in == two_sided_dm().built_in else ()
+        ):
+            pvalue = evaluate_series([wider], [self._pairs[name]])[0]["dm_pvalue"]
             if pvalue > 2 * _TEST_SIZE:
                 doubted.append(f"{name} ({pvalue:.3f})")
         if doubted:
@@ -115,16 +156,22 @@ class Ranking:
 
     def fluctuations(self, scores: pd.DataFrame) -> dict[str, FluctuationResult]:
         """The whole of each fluctuation test in the `scores`."""
-        if "fluctuation_pvalue" not in scores:
+        test = self.options.fluctuation
+        if test is None:
             return {}
-        past, tested = self.past, scores["fluctuation_pvalue"].dropna().index
-        rival, actual = past[self.benchmark], past["actual"]
-        return {name: fluctuation_test(past[name], rival, actual, horizon=self.horizon) for name in tested}
+        assert isinstance(test.built_in, Fluctuation)
+        tested = scores["fluctuation_pvalue"].dropna().index
+        return {
+            name: fluctuation_of(scored_pair(self._pairs[name], test.loss), test.built_in, _TEST_SIZE)
+            for name in tested
+        }
 
     def confidence_set(self, feasible: Sequence[str]) -> tuple[ConfidenceSet | None, str]:
         """The set and the verdict; or None and the reason."""
-        losses, options = self.errors[list(feasible)] ** 2, self.options
-        needed = ConfidenceSetTest().fewest(self.horizon)
+        options, test = self.options, self.options.mcs.built_in
+        assert isinstance(test, ConfidenceSetTest)
+        each = {name: scored_pair(self._pairs[name], options.mcs.loss).losses[0] for name in feasible}
+        losses, needed = pd.DataFrame(each, self.past.index), test.fewest(self.horizon)
         if len(feasible) < 2:
             return None, "No confidence set: it needs two feasible methods to compare."
         if np.allclose(losses, losses.iloc[:, :1], rtol=1e-9, atol=0):
@@ -134,7 +181,9 @@ class Ranking:
                 f"No confidence set: it needs {needed} forecasts at this horizon, and has {len(losses)}. "
                 "So few cannot tell the methods apart."
             )
-        found = model_confidence_set(losses, options.confidence, options.seed, horizon=self.horizon)
+        found = model_confidence_set(
+            losses, options.confidence, options.seed, horizon=self.horizon, block=test.block, draws=test.draws
+        )
         return found, _verdict(found)
 
     def intervals(self, forecasts: pd.DataFrame) -> tuple[pd.DataFrame | None, list[str]]:
@@ -142,6 +191,13 @@ class Ranking:
         level, count = self.options.interval, len(self.past)
         if level is None:
             return None, []
+        if self.options.has_density:
+            ends = {name: distribution.interval(level) for name, distribution in self.distributions.items()}
+            lower, upper = (
+                pd.DataFrame({name: both[end] for name, both in ends.items()}, forecasts.index)
+                for end in (0, 1)
+            )
+            return pd.concat({"lower": lower, "upper": upper}, axis=1), []
         if count < errors_needed(level):
             return None, [
                 f"No {100 * level:g}% intervals: they need {errors_needed(level)} past errors, not {count}."

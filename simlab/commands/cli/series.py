@@ -148,6 +148,11 @@ def forecast_arguments(parser: Parser) -> None:
         help="periods ahead, one or several (default: 1)",
     )
     add("--interval", type=float, metavar="0.9", help="give intervals with this coverage, from past errors")
+    add(
+        "--density",
+        metavar="residuals|errors|ewma",
+        help="take the intervals from a distribution; ewma's widen in a crisis",
+    )
     add("--multistep", default="direct", metavar="direct|iterated", help="how to forecast beyond one step")
     add("--max-lags", type=int, metavar="N", help="the most that --lags aic or bic may choose")
     add(
@@ -159,15 +164,21 @@ def forecast_arguments(parser: Parser) -> None:
     add("--benchmark", metavar="METHOD", help="default: recursive if it is run, else the first method")
     add("--scheme", default="recursive", metavar="recursive|rolling|fixed", help="the sample to estimate on")
     add("--reading", default="corrected", metavar="corrected|published", help="which form of each method")
-    examples = 'as in trim=0.1, dls.discount=0.95 or "methods.LABEL.model=[ar1]"'
+    examples = 'as in trim=0.1, dls.discount=0.95, test.dm.loss=crps or "methods.LABEL.model=[ar1]"'
     add("--set", action="append", default=[], metavar="KEY=VALUE", help=examples)
-    add("--scores", **NAME_LIST, default=[], metavar="S,T", help="further losses: mae, or file.py:function")
+    add(
+        "--scores",
+        **NAME_LIST,
+        default=[],
+        metavar="S,T",
+        help="mae, crps, log_score, pinball, interval_score, covered, width, or file.py:function",
+    )
     add(
         "--tests",
         **NAME_LIST,
         default=[],
         metavar="S,T",
-        help="further tests: fluctuation, or file.py:function",
+        help="further tests: fluctuation, mcs, berkowitz, christoffersen, or file.py:function",
     )
     add(
         "--bandwidth",
@@ -214,6 +225,8 @@ def forecast_command(arguments: argparse.Namespace) -> None:
     )
     methods, parameters = _methods_and_parameters(arguments)
     _check_outputs(arguments, arguments.csv)
+    from simlab.forecasting.forecasters.choosing import named_methods
+
     # Lags that are read with the data can reach back before a predictor's first date.
     lags = 0
     if isinstance(arguments.lags, str) or arguments.multistep != "direct":
@@ -224,8 +237,12 @@ def forecast_command(arguments: argparse.Namespace) -> None:
         about += f"\n  that is for horizon {arguments.horizon[0]}; longer horizons take older lags"
     print(about, end="\n\n")
     data = samples if len(samples) > 1 else samples[0]
-    keys = "holdout", "benchmark", "scheme", "max_lags", "multistep", "reading", "scores", "tests"
+    keys = "holdout", "benchmark", "scheme", "max_lags", "multistep", "reading", "scores", "tests", "density"
     choices = {key: getattr(arguments, key) for key in (*keys, "bandwidth", "confidence", "interval", "seed")}
+    labels = named_methods(methods or "usual")  # which may shadow these two groups
+    choices |= {
+        key: parameters.pop(key) for key in ("score", "test") if key in parameters and key not in labels
+    }
     report = simlab.compare_methods(data, methods, lags=lags, parameters=parameters, **choices)
     print(report)
     if arguments.csv:

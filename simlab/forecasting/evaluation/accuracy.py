@@ -15,7 +15,7 @@ from simlab.forecasting.evaluation.accuracy_tests import PairTest
 from simlab.forecasting.evaluation.accuracy_tests.cw import ClarkWest
 from simlab.forecasting.evaluation.accuracy_tests.dm import DieboldMariano
 from simlab.forecasting.evaluation.accuracy_tests.fluctuation import Fluctuation, limit_draws
-from simlab.forecasting.evaluation.criteria import LossChoice, Score
+from simlab.forecasting.evaluation.criteria import ChosenTest, LossChoice, Score, check_pairs
 from simlab.forecasting.evaluation.inputs import paired
 from simlab.forecasting.evaluation.pair import Bandwidth, Pair, degrees_of_freedom
 from simlab.support.errors import require
@@ -96,12 +96,17 @@ def _scored_pair(
     forecast: object, benchmark: object, actual: object, horizon: int | None, loss: LossChoice
 ) -> Pair:
     """As `paired`, with the user's choice of loss."""
-    pair = paired(forecast, benchmark, actual, horizon)
-    if loss == "mse":
-        return pair
     if callable(loss) and getattr(loss, "__name__", "") == "<lambda>":
         loss = _named(loss)
-    block, failures = Score.one(loss).applied(pair.as_block())
+    return scored_pair(paired(forecast, benchmark, actual, horizon), Score.one(loss))
+
+
+def scored_pair(pair: Pair, score: Score) -> Pair:
+    """One series, with these losses in place of its squared errors."""
+    if score.source == "mse":
+        return pair
+    check_pairs([ChosenTest("dm", loss=score)], {"forecast": pair})
+    block, failures = score.applied(pair.as_block())
     require(not failures, failures.get(0, ""))
     require(np.isfinite(block.losses).all(), "The loss of some forecast is NaN or infinite.")
     return replace(pair, other_losses=(block.losses[0][:, 0], block.losses[1][:, 0]))
@@ -130,7 +135,7 @@ def diebold_mariano(
         forecast, benchmark, actual: One series each. A result of `simlab.forecast` carries its `actual`.
         horizon: How far ahead the forecasts were made. By default the forecast's own, or 1.
         alternative: That the forecast differs ("two-sided"), or is "better" or "worse".
-        loss: "mse", "mae", or a function of (forecast, actual) that returns each forecast's loss.
+        loss: A name such as "mae" or "crps", or a function of (forecast, actual) that returns their losses.
         bandwidth: The lags of the long-run variance, with Bartlett's weights. "auto" is ⌊P^(1/3)⌋ +
             2(horizon − 1), for P forecasts. By default there are horizon − 1, with equal weights.
 
@@ -252,8 +257,11 @@ def fluctuation_test(
         71
     """
     test = build(Fluctuation, {"window": window, "bandwidth": bandwidth}, "")
-    critical_value = fluctuation_critical_value(window, level)
-    pair = _scored_pair(forecast, benchmark, actual, horizon, loss)
+    return fluctuation_of(_scored_pair(forecast, benchmark, actual, horizon, loss), test, level)
+
+
+def fluctuation_of(pair: Pair, test: Fluctuation, level: float) -> FluctuationResult:
+    critical_value = fluctuation_critical_value(test.window, level)
     statistic, pvalue = _tested(test, pair)
     count = len(pair.actual)
     dates, width = pd.RangeIndex(count) if pair.index is None else pair.index, test.width(count)

@@ -4,8 +4,8 @@ Each is an `AccuracyCriterion`, which evaluates a `ForecastBlock`. A simulation'
 replications. A real series is a block of one, and `evaluate_series` makes it.
 """
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial, reduce
 from pathlib import Path
 from typing import ClassVar, Self
@@ -14,25 +14,28 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
+from simlab.forecasting.distributions import Distribution, NotInDistribution
 from simlab.forecasting.evaluation import accuracy_tests, scores
-from simlab.forecasting.evaluation.accuracy_tests import BuiltInTest, JointTest, PairTest
+from simlab.forecasting.evaluation.accuracy_tests import BuiltInTest, CalibrationTest, JointTest, PairTest
 from simlab.forecasting.evaluation.pair import Pair
+from simlab.forecasting.evaluation.scores import BuiltInScore, DistributionScore, PointScore
 from simlab.forecasting.evaluation.user_functions import Failures, UserFunction
+from simlab.forecasting.method import Forecast
 from simlab.support import catalogue
 from simlab.support.errors import SimlabError, require, require_among
 from simlab.support.plugins import Plugin
 from simlab.support.settings import Settings, as_group, build, parameters
 
-# "mse", "mae", "file.py:function", or a function of (forecast, actual) that returns each forecast's loss.
+# A name such as "mae", "file.py:function", or a function of (forecast, actual) that returns their losses.
 LossChoice = str | Callable[[np.ndarray, np.ndarray], np.ndarray]
-TEST_NAMES = catalogue.names(accuracy_tests)
+SCORE_NAMES, TEST_NAMES = catalogue.names(scores), catalogue.names(accuracy_tests)
 
 
 @dataclass(frozen=True, eq=False)
 class Rivals:
     """All M forecasters, as a joint test compares them. Arrays are (P, n)."""
 
-    forecasts: Sequence[np.ndarray]
+    forecasts: Sequence[Forecast]
     actual: np.ndarray
     rngs: Callable[[str], Iterable[Generator]]  # from a stream's name, a generator for each replication
     # One run of a test serves them all. By the test and the number of forecasts.
@@ -43,11 +46,10 @@ class Rivals:
 class ForecastBlock:
     """One forecaster's P forecasts in each of n replications, and all that they may be compared with."""
 
-    values: np.ndarray  # (P, n), like `actual` and `benchmark`
+    forecast: Forecast  # (P, n), like `actual` and `benchmark`
     actual: np.ndarray
     horizon: int
-    benchmark: np.ndarray | None = None  # None for the benchmark itself
-    benchmark_failures: Failures = field(default_factory=dict)
+    benchmark: Forecast | None = None  # None for the benchmark itself
     rivals: Rivals | None = None
     position: int = 0  # among the rivals
 
@@ -67,6 +69,7 @@ class AccuracyCriterion:
     kind: ClassVar[str]
     inputs: ClassVar[tuple[str, ...]]  # of a user's function
     returns: ClassVar[str]
+    offered: ClassVar[tuple[str, ...]] = ("horizon",)  # to a function that asks for them
 
     @classmethod
     def several(cls, given: object, folder: Path = Path()) -> tuple[Self, ...]:
@@ -82,7 +85,7 @@ class AccuracyCriterion:
             require(
                 self.name.isidentifier(), f"A {self.kind} needs a name for its results: use def, not lambda."
             )
-            self.source.check_call(self.inputs, offered=("horizon",))
+            self.source.check_call(self.inputs, self.offered)
 
     @property
     def name(self) -> str:
@@ -101,6 +104,14 @@ class AccuracyCriterion:
         """For a note under a table."""
         raise NotImplementedError
 
+    @property
+    def needs_distribution(self) -> bool:
+        raise NotImplementedError
+
+    def try_on(self, forecast: Forecast) -> None:
+        """Raise `NotInDistribution` if forecasts of this kind, (P, n), cannot serve it."""
+        raise NotImplementedError
+
     def evaluate(self, forecasts: ForecastBlock, counts: Sequence[int]) -> CriterionValues:
         """For ascending `counts`, each as if no later forecasts had been made."""
         raise NotImplementedError
@@ -113,43 +124,89 @@ class AccuracyCriterion:
         return UserFunction(function, arrays, length, f"{self.name} must return {self.returns}")
 
 
+def _distribution_of(forecast: Forecast) -> Distribution:
+    if forecast.distribution is None:
+        raise NotInDistribution("it has no distribution")
+    return forecast.distribution
+
+
 @dataclass(frozen=True)
 class Score(AccuracyCriterion):
     """The mean of a loss."""
 
+    configured: BuiltInScore | None = None  # the built-in score, if its settings are not its defaults
+
     kind, inputs, returns = "score", ("forecast", "actual"), "a loss for each forecast"
+    offered = ("horizon", "distribution")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if isinstance(self.source, str):
-            require_among("score", self.source, catalogue.names(scores))
+            require_among("score", self.source, SCORE_NAMES)
 
     @classmethod
     def one(cls, given: object, folder: Path = Path()) -> Self:
         found = cls.several(given, folder)
         require(len(found) == 1, f"A test takes one loss, not {len(found)}.")
+        require(found[0].built_in.shown_as != "level", f"A test takes a loss, and {found[0].name} is none.")
         return found[0]
+
+    def given(self, settings: Settings) -> Self:
+        """With its own group among the `settings`, those under `score`."""
+        where = f"score.{self.name}"
+        settings = as_group(settings.get(self.name, {}), where)
+        if isinstance(self.source, Plugin):
+            return replace(self, source=self.source.given({**self.source.arguments, **settings}))
+        kind = type(self.built_in)
+        require(parameters(kind) or not settings, f"{where} is set, but {self.name} has no settings.")
+        configured = build(kind, settings, where)
+        return replace(self, configured=None if configured == kind() else configured)
+
+    @property
+    def built_in(self) -> BuiltInScore:
+        """For the user's function, a plain loss."""
+        if isinstance(self.source, Plugin):
+            return BuiltInScore()
+        return self.configured or catalogue.find(scores, "score", self.source)()
 
     @property
     def description(self) -> str:
-        return "the mean loss"
+        return self.built_in.description
+
+    @property
+    def needs_distribution(self) -> bool:
+        if isinstance(self.source, Plugin):
+            return self.source.asks_for("distribution", self.inputs)
+        return isinstance(self.built_in, DistributionScore)
+
+    def try_on(self, forecast: Forecast) -> None:
+        self.losses(forecast, forecast.values, 1)
 
     def losses(
-        self, forecast: np.ndarray, actual: np.ndarray, horizon: int, expected: np.ndarray | None = None
+        self, forecast: Forecast, actual: np.ndarray, horizon: int, expected: np.ndarray | None = None
     ) -> tuple[np.ndarray, Failures]:
         """(P, n), from arrays of that shape. `expected` is as for `UserFunction.results`."""
-        if isinstance(self.source, Plugin):
-            return self._user_function([forecast, actual], horizon, len(actual)).results(expected)
-        return catalogue.find(scores, "score", self.source)(forecast, actual), {}
+        score = self.built_in
+        if isinstance(score, PointScore):
+            return score(forecast.values, actual), {}
+        if isinstance(score, DistributionScore):
+            with np.errstate(all="ignore"):
+                return score(_distribution_of(forecast), actual), {}
+        function = self._user_function([forecast.values, actual], horizon, len(actual))
+        if self.needs_distribution:
+            function = replace(function, distribution=_distribution_of(forecast))
+        return function.results(expected)
 
     def evaluate(self, forecasts: ForecastBlock, counts: Sequence[int]) -> CriterionValues:
-        values, actual, horizon = forecasts.values, forecasts.actual, forecasts.horizon
-        longest, longest_failures = self.losses(values[: counts[-1]], actual[: counts[-1]], horizon)
+        made, actual, horizon = forecasts.forecast, forecasts.actual, forecasts.horizon
+        longest, longest_failures = self.losses(made.first(counts[-1]), actual[: counts[-1]], horizon)
         totals = longest.cumsum(axis=0)[np.subtract(counts, 1)]
         failures = [longest_failures] * len(counts)
         if isinstance(self.source, Plugin):  # A user's loss may draw on later forecasts, as a scale does.
             for row, count in enumerate(counts[:-1]):
-                losses, failures[row] = self.losses(values[:count], actual[:count], horizon, longest[:count])
+                losses, failures[row] = self.losses(
+                    made.first(count), actual[:count], horizon, longest[:count]
+                )
                 totals[row] = losses.cumsum(axis=0)[-1]
         means = totals / np.reshape(counts, (-1, 1))
         return CriterionValues(means[np.newaxis], failures)
@@ -158,12 +215,18 @@ class Score(AccuracyCriterion):
         """A pair of arrays (P, n), with these losses in place of its squared errors."""
         if self.source == "mse":
             return pair, {}
-        losses, failures = self.losses(pair.forecast, pair.actual, pair.horizon)
-        benchmark_losses, benchmark_failures = self.losses(pair.benchmark, pair.actual, pair.horizon)
+        forecast, benchmark = _both(pair)
+        losses, failures = self.losses(forecast, pair.actual, pair.horizon)
+        benchmark_losses, benchmark_failures = self.losses(benchmark, pair.actual, pair.horizon)
         return replace(pair, other_losses=(losses, benchmark_losses)), benchmark_failures | failures
 
 
 SQUARED_ERROR = Score("mse")
+
+
+def _both(pair: Pair) -> tuple[Forecast, Forecast]:
+    forecast = Forecast(pair.forecast, distribution=pair.distribution)
+    return forecast, Forecast(pair.benchmark, distribution=pair.benchmark_distribution)
 
 
 @dataclass(frozen=True)
@@ -180,25 +243,18 @@ class ChosenTest(AccuracyCriterion):
         if self.built_in is None and isinstance(self.source, str):
             object.__setattr__(self, "built_in", catalogue.find(accuracy_tests, "test", self.source)())
 
-    @classmethod
-    def with_settings(cls, given: object, settings: Settings, folder: Path = Path()) -> tuple[Self, ...]:
-        """As `several`. `settings` has a group for any of them, by name."""
-        tests = cls.several(given, folder)
-        for name in settings:
-            require_among("test under `test`", name, [test.name for test in tests])
-        return tuple(test._given(settings.get(test.name, {}), folder) for test in tests)
-
-    def _given(self, settings: Settings, folder: Path) -> Self:
+    def given(self, settings: Settings, of_scores: Settings, folder: Path = Path()) -> Self:
+        """With its own group among the `settings`, those under `test`, and its loss's among `of_scores`."""
         where = f"test.{self.name}"
-        settings = as_group(settings, where)
+        settings = as_group(settings.get(self.name, {}), where)
         if isinstance(self.source, Plugin):
             return replace(self, source=self.source.given({**self.source.arguments, **settings}))
         assert self.built_in is not None
         kind = type(self.built_in)
         for key in settings:
             require_among(f"setting of {where}", key, [*parameters(kind), *["loss"] * kind.takes_loss])
-        loss = Score.one(settings.pop("loss", "mse"), folder)
-        return replace(self, built_in=build(kind, settings, where), loss=loss)
+        loss = Score.one(settings.pop("loss", "mse"), folder).given(of_scores)
+        return replace(self, built_in=build(kind, asdict(self.built_in) | settings, where), loss=loss)
 
     @property
     def variables(self) -> tuple[str, str]:
@@ -223,7 +279,21 @@ class ChosenTest(AccuracyCriterion):
     def needs_benchmark(self) -> bool:
         return self.built_in is None or isinstance(self.built_in, PairTest)
 
+    @property
+    def needs_distribution(self) -> bool:
+        return isinstance(self.built_in, CalibrationTest) or self.loss.needs_distribution
+
+    def try_on(self, forecast: Forecast) -> None:
+        if isinstance(self.built_in, CalibrationTest):
+            self.built_in(_distribution_of(forecast)[np.zeros(2, int)], forecast.values[[0, 0]])
+        self.loss.try_on(forecast)
+
     def fewest(self, horizon: int) -> int:
+        """Raises `SimlabError` if no number would do."""
+        require(
+            horizon == 1 or not isinstance(self.built_in, CalibrationTest),
+            f"The test {self.name} holds only one step ahead: at horizon {horizon} the errors overlap.",
+        )
         return (self.built_in or BuiltInTest()).fewest(horizon)
 
     def evaluate(self, forecasts: ForecastBlock, counts: Sequence[int]) -> CriterionValues:
@@ -233,6 +303,10 @@ class ChosenTest(AccuracyCriterion):
         for row, count in enumerate(counts):
             if self.is_joint:
                 values[:, row], failures[row] = self._among_rivals(forecasts, count)
+            elif isinstance(self.built_in, CalibrationTest):
+                if count >= self.fewest(forecasts.horizon):
+                    distribution = _distribution_of(forecasts.forecast)[:count]
+                    values[:, row] = self.built_in(distribution, forecasts.actual[:count])
             elif forecasts.benchmark is not None:
                 values[:, row], failures[row] = self._against_benchmark(forecasts, count)
         return CriterionValues(values, failures)
@@ -240,9 +314,8 @@ class ChosenTest(AccuracyCriterion):
     def _against_benchmark(self, forecasts: ForecastBlock, count: int) -> tuple[np.ndarray, Failures]:
         """(2, n): the statistics and the p-values."""
         assert forecasts.benchmark is not None
-        values, benchmark, actual = (
-            array[:count] for array in (forecasts.values, forecasts.benchmark, forecasts.actual)
-        )
+        own, rival = forecasts.forecast.first(count), forecasts.benchmark.first(count)
+        values, benchmark, actual = own.values, rival.values, forecasts.actual[:count]
         if isinstance(self.source, Plugin):
             function = self._user_function([values, benchmark, actual], forecasts.horizon, 2)
             results, failures = function.results()
@@ -250,11 +323,14 @@ class ChosenTest(AccuracyCriterion):
             results, failures = np.full((2, actual.shape[1]), np.nan), {}
         else:
             assert isinstance(self.built_in, PairTest)
-            pair, failures = self.loss.applied(Pair(values, benchmark, actual, None, forecasts.horizon))
+            pair = Pair(
+                values, benchmark, actual, None, forecasts.horizon, None, own.distribution, rival.distribution
+            )
+            pair, failures = self.loss.applied(pair)
             results = np.array(self.built_in(pair))
         for column in np.flatnonzero(~np.isfinite(benchmark).all(axis=0)).tolist():
             results[:, column] = np.nan
-            cause = forecasts.benchmark_failures.get(column, "its forecast is NaN or infinite")
+            cause = forecasts.benchmark.failures.get(column, "its forecast is NaN or infinite")
             failures[column] = f"the benchmark: {cause}"
         return results, failures
 
@@ -277,7 +353,7 @@ class ChosenTest(AccuracyCriterion):
             return results, failures
         losses = np.empty((actual.shape[1], len(rivals.forecasts), len(actual)))
         for position, forecast in enumerate(rivals.forecasts):
-            rival_losses, rival_failures = self.loss.losses(forecast[:count], actual, horizon)
+            rival_losses, rival_failures = self.loss.losses(forecast.first(count), actual, horizon)
             losses[:, position] = rival_losses.T
             failures |= rival_failures
         for column, rng in enumerate(rivals.rngs(f"test {self.name}")):
@@ -286,6 +362,55 @@ class ChosenTest(AccuracyCriterion):
             else:
                 failures.setdefault(column, f"{self.name}: some forecaster's loss is NaN or infinite")
         return results, failures
+
+
+def with_settings(
+    chosen_scores: Sequence[Score],
+    tests: Sequence[ChosenTest],
+    score: object,
+    test: object,
+    folder: Path = Path(),
+) -> tuple[tuple[Score, ...], tuple[ChosenTest, ...]]:
+    """The scores and the tests, given what the user set by name under `score` and `test`."""
+    of_scores, of_tests = as_group(score or {}, "score"), as_group(test or {}, "test")
+    for name in of_tests:
+        require_among("test under `test`", name, [one.name for one in tests])
+    tests = tuple(one.given(of_tests, of_scores, folder) for one in tests)
+    in_use = dict.fromkeys(one.name for one in (*chosen_scores, *(one.loss for one in tests)))
+    for name in of_scores:
+        require_among("score under `score`", name, in_use)
+    return tuple(one.given(of_scores) for one in chosen_scores), tests
+
+
+def _lack(criterion: AccuracyCriterion, forecast: Forecast) -> str:
+    try:
+        with np.errstate(all="ignore"):
+            criterion.try_on(forecast)
+    except NotInDistribution as error:
+        return str(error)
+    return ""
+
+
+def check_served(criteria: Iterable[AccuracyCriterion], label: object, forecast: Forecast) -> None:
+    """Refuse a criterion that this forecaster's distribution, (P, n), cannot serve."""
+    for criterion in criteria:
+        if criterion.needs_distribution and (lack := _lack(criterion, forecast)):
+            served = ", ".join(name for name in SCORE_NAMES if not _lack(Score(name), forecast))
+            advice = f"With their default settings, it can give the scores {served}."
+            if forecast.distribution is None:
+                advice = "simlab.forecast(..., density=True) gives one, which arithmetic on the result loses."
+            raise SimlabError(
+                f"'{label}' cannot give the {criterion.kind} {criterion.name}: {lack}. {advice}"
+            )
+
+
+def check_pairs(criteria: Sequence[AccuracyCriterion], pairs: Mapping[Hashable, Pair]) -> None:
+    """As `check_served`, for the forecasters of one series, and for their benchmark if it is compared."""
+    compared = [one for one in criteria if isinstance(one, ChosenTest) and one.needs_benchmark]
+    for label, pair in pairs.items():
+        forecast, benchmark = _both(pair.as_block())
+        check_served(criteria, label, forecast)
+        check_served(compared, "benchmark", benchmark)
 
 
 def variable_names(criteria: Iterable[AccuracyCriterion], taken: Iterable[str] = ()) -> list[str]:
@@ -304,7 +429,7 @@ def _rivals_on_common_dates(pairs: Sequence[Pair]) -> Rivals:
         pairs = [pair.at(index.isin(common)) for pair, index in zip(pairs, indexes, strict=True)]
     blocks = [pair.as_block() for pair in pairs]
     return Rivals(
-        [block.forecast for block in blocks], blocks[0].actual, lambda _: [np.random.default_rng(0)]
+        [_both(block)[0] for block in blocks], blocks[0].actual, lambda _: [np.random.default_rng(0)]
     )
 
 
@@ -316,10 +441,14 @@ def evaluate_series(criteria: Sequence[AccuracyCriterion], pairs: Sequence[Pair]
     rivals, rows = _rivals_on_common_dates(pairs), []
     for position, pair in enumerate(pairs):
         block, row = pair.as_block(), dict[str, float]()
-        benchmark = None if np.array_equal(pair.forecast, pair.benchmark) else block.benchmark
-        forecasts = ForecastBlock(block.forecast, block.actual, pair.horizon, benchmark, {}, rivals, position)
+        forecast, benchmark = _both(block)
+        is_alike = np.array_equal(pair.forecast, pair.benchmark)
         for criterion in criteria:
-            result = criterion.evaluate(forecasts, [len(pair.actual)])
+            # Equal points may have different distributions. Equal losses give a built-in test no value.
+            rival = None if is_alike and not criterion.needs_distribution else benchmark
+            forecasts = ForecastBlock(forecast, block.actual, pair.horizon, rival, rivals, position)
+            with np.errstate(divide="ignore", invalid="ignore"):
+                result = criterion.evaluate(forecasts, [len(pair.actual)])
             if result.failures[0]:
                 raise SimlabError(f"The {criterion.kind} {criterion.name} failed: {result.failures[0][0]}")
             row.update(zip(criterion.variables, result.values.ravel().tolist(), strict=True))

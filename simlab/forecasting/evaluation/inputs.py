@@ -1,7 +1,7 @@
 """Check and line up a forecast, its benchmark and the outcomes."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +12,7 @@ import xarray as xr
 from simlab.data.inputs.given import Given, as_given, finite_numbers, only_column
 from simlab.data.inputs.order import are_dated, check_aligned, check_order
 from simlab.data.readers.periods import format_period
+from simlab.forecasting.distributions import Distribution, as_distribution, joined
 from simlab.forecasting.evaluation.pair import Pair
 from simlab.support.errors import LOG, SimlabError, require
 from simlab.support.settings import convert
@@ -102,6 +103,35 @@ def beside(values: object, name: str, count: int, index: pd.Index | None) -> np.
     return finite_numbers(given.frame.iloc[:, 0], name, given.labels if index is None else index)
 
 
+def distribution_of(forecast: object, name: str = "forecast") -> Distribution | None:
+    """(P,): that of a dict such as a method returns, or of a result of `simlab.forecast`."""
+    if isinstance(forecast, Mapping) and {"mean", "draws"} & set(forecast):
+        shape = np.shape(forecast["draws"])[1:] if "draws" in forecast else np.shape(forecast["mean"])
+        try:
+            with np.errstate(all="ignore"):
+                described = as_distribution(forecast, shape[:1] or (1,))
+        except ValueError as error:
+            raise SimlabError(f"{name}: {error}.") from None
+        for cause, is_faulty in described.faults().items():
+            require(not is_faulty.any(), f"{name}: {cause}, in row {is_faulty.argmax()}.")
+        return described
+    if not (isinstance(forecast, xr.DataArray) and "distribution" in forecast.coords):
+        return None
+    each = forecast.coords["distribution"].values.ravel().tolist()
+    if len(each) != forecast.size or not all(isinstance(one, Distribution) for one in each):
+        return None
+    carried = joined(each)
+    # Arithmetic changes the forecasts, and leaves their coordinates as they were.
+    return carried if np.array_equal(carried.mean, forecast.values.ravel()) else None
+
+
+def _with_distribution(forecast: object, name: str) -> tuple[object, Distribution | None]:
+    distribution = distribution_of(forecast, name)
+    if distribution and isinstance(forecast, Mapping):
+        return forecast["mean"] if np.ndim(forecast.get("mean")) else distribution.mean, distribution
+    return forecast, distribution
+
+
 def paired(
     forecast: object,
     benchmark: object,
@@ -113,6 +143,8 @@ def paired(
 
     Errors call the three series by their `names`.
     """
+    forecast, distribution = _with_distribution(forecast, names[0])
+    benchmark, benchmark_distribution = _with_distribution(benchmark, names[1])
     values, index = finite_series(forecast, names[0])
     count = len(values)
     require(count, "There are no forecasts to evaluate.")
@@ -126,4 +158,7 @@ def paired(
     )
     if index is None and are_dated(rival.labels) and are_dated(outcomes.labels):
         check_aligned(rival.labels, outcomes.labels, f"{names[1]} and {names[2]}")
-    return pair
+    if benchmark_distribution and len(rival) > count:  # as `beside` has cut its forecasts
+        assert rival.labels is not None
+        benchmark_distribution = benchmark_distribution[rival.labels.get_indexer(index)]
+    return replace(pair, distribution=distribution, benchmark_distribution=benchmark_distribution)

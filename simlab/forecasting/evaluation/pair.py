@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from simlab.forecasting.distributions import Distribution, Place
 from simlab.support.errors import require
 
 # Values that differ by less than this share of their size differ by rounding alone.
@@ -33,17 +34,21 @@ class Pair:
     horizon: int
     # The losses of the forecast and of the benchmark, if they are not squared errors.
     other_losses: tuple[np.ndarray, np.ndarray] | None = None
+    distribution: Distribution | None = None
+    benchmark_distribution: Distribution | None = None
+
+    def _part(self, place: Place, index: pd.Index | None) -> "Pair":
+        own, benchmarks = (one and one[place] for one in (self.distribution, self.benchmark_distribution))
+        arrays = self.forecast[place], self.benchmark[place], self.actual[place]
+        return Pair(*arrays, index, self.horizon, None, own, benchmarks)
 
     def as_block(self) -> "Pair":
         """One series as a block of one."""
-        columns = (one[:, np.newaxis] for one in (self.forecast, self.benchmark, self.actual))
-        forecast, benchmark, actual = columns
-        return Pair(forecast, benchmark, actual, self.index, self.horizon)
+        return self._part(np.s_[:, np.newaxis], self.index)
 
     def at(self, rows: np.ndarray) -> "Pair":
         """Only the forecasts that `rows` selects."""
-        index = None if self.index is None else self.index[rows]
-        return Pair(self.forecast[rows], self.benchmark[rows], self.actual[rows], index, self.horizon)
+        return self._part(rows, None if self.index is None else self.index[rows])
 
     def errors(self, forecast: np.ndarray) -> np.ndarray:
         """actual − forecast; all zero if the forecast is exact but for rounding."""

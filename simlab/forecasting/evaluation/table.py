@@ -13,8 +13,10 @@ from simlab.forecasting.evaluation.criteria import (
     AccuracyCriterion,
     ChosenTest,
     Score,
+    check_pairs,
     evaluate_series,
     variable_names,
+    with_settings,
 )
 from simlab.forecasting.evaluation.inputs import by_name, carried_actual, paired, shared_horizon
 from simlab.forecasting.evaluation.pair import Bandwidth, Pair
@@ -29,12 +31,18 @@ def two_sided_dm(bandwidth: Bandwidth = None) -> ChosenTest:
 
 
 def table_criteria(
-    scores: NamesOrFunctions, tests: NamesOrFunctions, bandwidth: Bandwidth = None
+    scores: NamesOrFunctions,
+    tests: NamesOrFunctions,
+    score: object,
+    test: object,
+    bandwidth: Bandwidth = None,
 ) -> list[AccuracyCriterion]:
     """The two tests that every table has, and then those of the user's choices that it lacks."""
-    chosen = dict.fromkeys([*Score.several(scores), *ChosenTest.several(tests)])
-    further = [criterion for criterion in chosen if criterion.source not in ("mse", "cw", "dm")]
-    criteria = [ChosenTest("cw"), two_sided_dm(bandwidth), *further]
+    further = [one for one in dict.fromkeys(ChosenTest.several(tests)) if one.source not in ("cw", "dm")]
+    losses = [one for one in dict.fromkeys(Score.several(scores)) if one.source != "mse"]
+    usual = [ChosenTest("cw"), two_sided_dm(bandwidth)]
+    scored, tested = with_settings(losses, [*usual, *further], score, test)
+    criteria = [*tested[: len(usual)], *scored, *tested[len(usual) :]]
     variable_names(criteria, taken=_SQUARED_ERRORS)
     return criteria
 
@@ -43,6 +51,7 @@ def accuracy_table(pairs: Mapping[Hashable, Pair], criteria: Sequence[AccuracyCr
     """A row for each forecaster: its MSE, that against the benchmark's, and the criteria's variables."""
     index = pd.Index(list(pairs), name="forecaster")
     squared = [(pair.losses[0].mean(), pair.mse_ratio, 1 - pair.mse_ratio) for pair in pairs.values()]
+    check_pairs(criteria, pairs)
     others = evaluate_series(criteria, list(pairs.values()))
     return pd.concat([pd.DataFrame(squared, index, _SQUARED_ERRORS), pd.DataFrame(others, index)], axis=1)
 
@@ -95,6 +104,8 @@ def evaluate(
     horizon: int | None = None,
     scores: NamesOrFunctions = (),
     tests: NamesOrFunctions = (),
+    score: Mapping[str, object] | None = None,
+    test: Mapping[str, object] | None = None,
 ) -> pd.DataFrame:
     """Score every forecaster against one benchmark, with the Clark–West and Diebold–Mariano tests.
 
@@ -103,12 +114,16 @@ def evaluate(
 
     Args:
         forecasts: A result of `simlab.forecast`, or a DataFrame, dict or array with a column for each
-            forecaster. A column of dates labels the rows.
+            forecaster. A column of dates labels the rows. In a dict, a forecaster may be a distribution,
+            written as a method returns one: `{"mean": means, "variance": variances}`.
         benchmark: The name of one of them, by default the first; or a series of forecasts.
         actual: The outcomes, or the name of their column: by default "actual".
         horizon: How far ahead the forecasts were made. By default their own, or 1.
         scores, tests: Further columns, as in a study: "mae", "fluctuation", "mcs", or your own functions.
-            A function is refused if another column has its name.
+            A function is refused if another column has its name. "crps", "berkowitz" and their like need
+            distributions, as from `simlab.forecast(..., density=True)`.
+        score, test: Their settings by name: `score={"covered": {"coverage": 0.8}}`, or
+            `test={"dm": {"loss": "crps"}}`.
 
     Returns:
         A row for each forecaster, with `mse`, `mse_ratio`, `r2_os`, `cw`, `cw_pvalue`, `dm` and `dm_pvalue`.
@@ -123,5 +138,5 @@ def evaluate(
         zero        4.0  0.000  2.0
         mine        0.5  0.875  0.5
     """
-    criteria = table_criteria(scores, tests)
+    criteria = table_criteria(scores, tests, score, test)
     return accuracy_table(paired_columns(forecasts, benchmark, actual, horizon), criteria)

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from simlab.forecasting.distributions import Distribution, NotInDistribution
 from simlab.support.plugins import FAILURES, describe_failure
 
 Failures = dict[int, str]  # why the user's function failed, by replication
@@ -21,11 +22,16 @@ class UserFunction:
     arrays: Sequence[np.ndarray]  # its arguments, each (P, n)
     length: int
     requirement: str  # on its result, in words
+    distribution: Distribution | None = None  # a further argument, (P, n), passed by that name
 
     def _call(self, columns: int | slice | np.ndarray) -> np.ndarray:
         # In Fortran's order a sum down a column rounds as it does for that column alone.
         arguments = [np.array(array[:, columns], order="F") for array in self.arrays]
-        result = np.asarray(self.function(*arguments), dtype=float)
+        keywords = {}
+        if self.distribution:
+            parts = self.distribution[:, columns].parts.copy(order="F")
+            keywords["distribution"] = replace(self.distribution, parts=parts)
+        result = np.asarray(self.function(*arguments, **keywords), dtype=float)
         if result.shape != (self.length, *arguments[0].shape[1:]):
             raise ValueError(f"{self.requirement}, not an array of shape {result.shape}")
         return result
@@ -70,6 +76,8 @@ class UserFunction:
         for column in np.flatnonzero(~np.isfinite(results).all(axis=0)).tolist():
             try:
                 results[:, column] = self._alone(column)
+            except NotInDistribution:  # no bad luck of this replication's
+                raise
             except FAILURES as error:
                 results[:, column], failures[column] = np.nan, describe_failure(error)
         return results, failures

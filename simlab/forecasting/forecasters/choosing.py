@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from simlab.forecasting.forecasters.forecaster import Criterion, Forecaster, Model, Multistep
+from simlab.forecasting.forecasters.forecaster import Criterion, Density, Forecaster, Model, Multistep
 from simlab.forecasting.forecasters.user_method import UserMethod
 from simlab.forecasting.method import Method
 from simlab.forecasting.registry import check_parameter_names, check_settings, expand, make_method
@@ -40,6 +40,7 @@ class _Specification:
     multistep: Multistep = "direct"
     scheme: Scheme = "recursive"
     infeasible: bool = False
+    density: Density | None = None
 
     def __post_init__(self) -> None:
         self.as_model()
@@ -109,6 +110,8 @@ def make_forecaster(
     A method's parameters are the reading's, then `settings` by name, the choice's, and `settings` by label.
     """
     keys = parameters(_Specification)
+    if isinstance(choice.source, Plugin) and choice.source.takes("density"):
+        del keys["density"]  # It is newer than the user's parameter.
     specified = {key: value for key, value in choice.settings.items() if key in keys}
     specification = build(_Specification, shared | specified, f"methods.{label}" if specified else "")
     given = {key: value for key, value in choice.settings.items() if key not in keys}
@@ -121,7 +124,8 @@ def make_forecaster(
         method = UserMethod(choice.source.given(given), may_know_breaks=specification.infeasible)
     else:
         method = make_method(choice.source, reading, settings, {choice.source: given})
-    return Forecaster(method, specification.as_model(), specification.scheme, specification.infeasible)
+    model = specification.as_model()
+    return Forecaster(method, model, specification.scheme, specification.infeasible, specification.density)
 
 
 def choose_forecasters(

@@ -13,6 +13,7 @@ from simlab.support.errors import require, unknown
 
 Criterion = Literal["aic", "bic"]
 Multistep = Literal["direct", "iterated"]
+Density = Literal["residuals", "errors", "ewma"]
 _MOST_LAGS = 100
 _OWN_LAG = re.compile(r"ar([1-9]\d*)")
 
@@ -48,6 +49,7 @@ class Forecaster:
     model: Model = field(default_factory=Model)
     scheme: Scheme = "recursive"
     marked_infeasible: bool = field(default=False, compare=False)
+    density: Density | None = None  # where its distribution comes from, if the method returns only a point
 
     @property
     def infeasible(self) -> bool:

@@ -1,16 +1,26 @@
 """Run forecasters on samples, or on one real series. Those with the same model and scheme share one sweep."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from bisect import bisect_left
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import zip_longest
 
 import numpy as np
 
 from dgp_library.draws import Draws
 from simlab.data.series import Series, check_rank
-from simlab.forecasting.forecasters.forecaster import Alignment, Criterion, Forecaster, Targets
+from simlab.forecasting.forecasters.density import (
+    FEWEST_ERRORS,
+    MOST_ERRORS,
+    ResidualScale,
+    from_errors,
+    from_residuals,
+)
+from simlab.forecasting.forecasters.forecaster import Alignment, Criterion, Density, Forecaster, Targets
 from simlab.forecasting.forecasters.lag_order import chosen_counts
 from simlab.forecasting.method import NEVER, Forecast, Method, Problem
+from simlab.forecasting.methods.recursive import Recursive
 from simlab.kernels.setup import Scheme
 from simlab.support.errors import SimlabError
 
@@ -152,6 +162,100 @@ def run_forecasters(
     return results
 
 
+@lru_cache(maxsize=1024)
+def first_forecast_of_noise(forecaster: Forecaster, targets: Targets) -> Forecast | None:
+    """It shows, before any work, whether a method can run and what it returns. None if it fails."""
+    noise = np.random.default_rng(0).uniform(1, 2, (targets.first + 1, len(targets.columns) + 1, 1))
+    one, breaks = replace(targets, count=1), [[targets.first // 2]]
+    try:
+        forecast = run_forecasters([forecaster], noise[:, -1], noise[:, :-1], one, None, breaks)[forecaster]
+    except SimlabError:
+        return None
+    return forecast if np.isfinite(forecast.values[0, 0]) else None
+
+
+def _earlier(forecaster: Forecaster, targets: Targets, count: int) -> tuple[Forecaster, Targets]:
+    """For the `count` rows before the targets, each forecast from all that was known then."""
+    return replace(forecaster, scheme="recursive"), replace(targets, first=targets.first - count, count=count)
+
+
+@lru_cache(maxsize=1024)
+def _rows_before(forecaster: Forecaster, targets: Targets) -> int:
+    """How many rows before the targets it forecasts for its first errors: as far back as it can run."""
+    # A user's method does not say what it needs, so it is tried, unless it cannot take noise at all.
+    is_tried = forecaster.method.users_code and first_forecast_of_noise(forecaster, targets)
+
+    def is_too_far(count: int) -> bool:
+        earlier = _earlier(forecaster, targets, count)
+        return bool(why_unable(*earlier) or (is_tried and not first_forecast_of_noise(*earlier)))
+
+    most = MOST_ERRORS + targets.horizon - 1
+    return bisect_left(range(1, most), True, key=is_too_far) if is_too_far(most) else most
+
+
+def _density(forecaster: Forecaster, targets: Targets) -> Density:
+    """That of a forecaster that returns only a point. Raises `SimlabError` if it cannot have it."""
+    is_iterated = Alignment.of(forecaster.model, forecaster.scheme, targets).is_iterated
+    is_exact = isinstance(forecaster.method, Recursive) and not is_iterated
+    density = forecaster.density or ("residuals" if is_exact else "errors")
+    if density == "residuals" and is_iterated:
+        raise SimlabError("density=residuals is for a direct forecast. Choose errors or ewma.")
+    if density != "residuals":
+        known = max(_rows_before(forecaster, targets) - targets.horizon + 1, 0)
+        if known < FEWEST_ERRORS:
+            advice = "Start the forecasts later" + ("" if is_iterated else ", or choose residuals")
+            raise SimlabError(
+                f"density={density} needs {FEWEST_ERRORS} of its errors before the first forecast, and it "
+                f"can make {known}. {advice}."
+            )
+    return density
+
+
+def why_no_density(forecaster: Forecaster, targets: Targets) -> str:
+    """The reason why one that can forecast these targets has no distribution. It is empty if it has."""
+    try:
+        _density(forecaster, targets)
+    except SimlabError as error:
+        tried = first_forecast_of_noise(forecaster, targets)
+        return str(error) if tried and not tried.distribution else ""
+    return ""
+
+
+def add_distributions(
+    made: Mapping[Forecaster, Forecast],
+    y: np.ndarray,
+    X: np.ndarray,
+    targets: Targets,
+    draws: Draws | None = None,
+    breaks: Sequence[Sequence[int]] = (),
+) -> None:
+    """Give a distribution to those results of `run_forecasters`, on the same arguments, that have none."""
+    # By their targets, and by the forecaster that each serves: the further forecasters that have to run.
+    further: dict[Targets, dict[Forecaster, Forecaster]] = {}
+    for forecaster, forecast in made.items():
+        if forecast.distribution or np.isnan(forecast.values).all():
+            continue
+        if _density(forecaster, targets) == "residuals":
+            other, its_targets = Forecaster(ResidualScale(), forecaster.model, forecaster.scheme), targets
+        else:
+            other, its_targets = _earlier(forecaster, targets, _rows_before(forecaster, targets))
+        further.setdefault(its_targets, {})[forecaster] = other
+    for its_targets, others in further.items():
+        found = run_forecasters(others.values(), y, X, its_targets, draws, breaks)
+        for forecaster, other in others.items():
+            forecast, before = made[forecaster], found[other]
+            if isinstance(other.method, ResidualScale):
+                forecast.distribution = from_residuals(forecast.values, before)
+                continue
+            errors = np.vstack([before.values, forecast.values])
+            errors[:, : y.shape[1]] -= y[its_targets.first : targets.first + targets.count]
+            errors[:, y.shape[1] :] = errors[:, list(before.failures)] = np.nan
+            is_ewma = forecaster.density == "ewma"
+            forecast.distribution = from_errors(forecast.values, errors, targets.horizon, is_ewma)
+            for column, cause in before.failures.items():
+                forecast.failures.setdefault(column, f"on the earlier rows that its density needs: {cause}")
+
+
 def _without_rounding(values: np.ndarray, y: np.ndarray, targets: Targets) -> np.ndarray:
     """Where y stands still, a forecast that differs from its level by rounding alone is that level.
 
@@ -164,10 +268,22 @@ def _without_rounding(values: np.ndarray, y: np.ndarray, targets: Targets) -> np
 
 
 def forecast_series(
-    y: np.ndarray, X: np.ndarray, targets: Targets, forecasters: Mapping[str, Forecaster]
+    y: np.ndarray,
+    X: np.ndarray,
+    targets: Targets,
+    forecasters: Mapping[str, Forecaster],
+    with_distribution: Collection[str] = (),
 ) -> dict[str, Forecast]:
-    """Each one's forecasts of y, (T,), from X, (T, p). Results are (P,), and breaks count from y's start."""
-    found = run_forecasters(forecasters.values(), y[:, np.newaxis], X[:, :, np.newaxis], targets)
+    """Each one's forecasts of y, (T,), from X, (T, p). Results are (P,), and breaks count from y's start.
+
+    Those `with_distribution` have one even if they return only a point.
+    """
+    batch = y[:, np.newaxis], X[:, :, np.newaxis], targets
+    found = run_forecasters(forecasters.values(), *batch)
+    with np.errstate(all="ignore"):
+        add_distributions(
+            {forecasters[label]: found[forecasters[label]] for label in with_distribution}, *batch
+        )
     results = {}
     for label, forecaster in forecasters.items():
         forecast = found[forecaster]
@@ -178,5 +294,8 @@ def forecast_series(
             alignment = Alignment.of(forecaster.model, forecaster.scheme, targets)
             details["break_index"] = details["break_index"] + alignment.offset + alignment.setup.rows[:, 0]
         values = _without_rounding(forecast.values[:, 0], y, targets)
-        results[label] = Forecast(values, details, {}, forecast.distribution and forecast.distribution[:, 0])
+        distribution = forecast.distribution and forecast.distribution[:, 0]
+        if distribution:
+            distribution.mean[:] = values
+        results[label] = Forecast(values, details, {}, distribution)
     return results

@@ -120,7 +120,7 @@ def _across(counts: Sequence[int]) -> int:
 
 def _has_meaning(view: View, labels: Mapping[str, list[str]], place: Mapping[str, int]) -> bool:
     """Of several losses, some may have ratios and the others differences."""
-    if not (view.table.differences and {"variable", "statistic"} <= place.keys()):
+    if not ((view.table.differences or view.table.levels) and {"variable", "statistic"} <= place.keys()):
         return True
     return view.table.suits(view.table.statistics[place["statistic"]], labels["variable"][place["variable"]])
 

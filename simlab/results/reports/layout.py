@@ -168,6 +168,9 @@ class _Entries:
         if np.isnan(cell["estimate"]):
             return Entry("NaN" if cell["failed"] or cell["used"] else "not run", remark=remark)
         level = _level(labels, cell["shows"])
+        nominal = self._spec.nominal.get(str(labels["variable"]))
+        if nominal and cell["shows"] == "mean" and abs(cell["estimate"] - nominal) > 2 * cell["se"]:
+            level = f"{cell['estimate'] - nominal:+.{self._spec.decimals}f} from {nominal:g}"
         return Entry(value, se, printed, remark, bool(cell["best"]), bool(cell["tied"]), level)
 
 

@@ -100,18 +100,23 @@ def on_tests(spec: TableSpec) -> Iterator[str]:
     shown = [name for name in spec.tests if {name, f"{name}_pvalue"} & set(spec.variable)]
     names = set(catalogue.names(accuracy_tests)) - set(spec.shadowed_tests)
     built_in = {name: catalogue.find(accuracy_tests, "test", name) for name in shown if name in names}
-    joint = [name for name, test in built_in.items() if issubclass(test, accuracy_tests.JointTest)]
-    if spec.tested_against and shown != joint:
-        sides = "".join(
-            f" {name}: {test.description}." for name, test in built_in.items() if name not in joint
-        )
+    paired = list(filter(spec.has_benchmark, shown))
+    if spec.tested_against and paired:
+        sides = "".join(f" {name}: {test.description}." for name, test in built_in.items() if name in paired)
         yield f"Each method is tested against {spec.tested_against}.{sides}"
+    for name, test in built_in.items():
+        if issubclass(test, accuracy_tests.CalibrationTest):
+            yield f"{name}: {test.description}."
+    for name, meaning in spec.meanings.items():
+        if name in (*spec.variable, *shown):
+            distance = " Its distance from that is shown where it exceeds two standard errors."
+            yield f"{name}: {meaning}.{distance * (name in spec.nominal and 'mean' in spec.statistic)}"
     if "cw" in shown and spec.not_nested:
         yield (
             f"cw does not apply to {', '.join(spec.not_nested)}, in which {spec.tested_against} is not known "
             'to be nested. If it is, run with "table.not_nested=[]".'
         )
-    if "mcs" in joint:
+    if "mcs" in built_in:
         yield f"mcs: to reject is to leave out of the {100 - 100 * spec.level:g}% model confidence set."
     if any(statistic.needs_null for statistic in spec.statistics):
         yield f"Null cell: {', '.join(f'{dim}={label}' for dim, label in spec.null_cell.items())}."
@@ -147,8 +152,8 @@ def _untested(cube: xr.Dataset, summary: xr.Dataset, spec: TableSpec, variable: 
     is_blank = (summary["used"] + summary["failed"]).sel(variable=variable).max("statistic") == 0
     is_blank = is_blank & _has_run(cube)
     rivals = is_blank[spec.among]
-    if variable.removesuffix("_pvalue") == "mcs":
-        pass  # It has no benchmark.
+    if not spec.has_benchmark(variable.removesuffix("_pvalue")):
+        pass
     elif spec.tested_against in cube[spec.among].values:
         is_blank &= rivals != spec.tested_against
     elif "benchmark" in is_blank.coords:

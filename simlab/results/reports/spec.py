@@ -9,9 +9,11 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any, Literal, Self
 
+from simlab.forecasting.evaluation import accuracy_tests
 from simlab.results.cube.format import TEST_STATISTIC, Label
 from simlab.results.reports.estimators import COMPANIONS, PERFORMANCE, lacking
 from simlab.results.reports.statistics import USUAL_LEVEL, Statistic, find_statistic
+from simlab.support import catalogue
 from simlab.support.errors import require, require_among, unknown
 
 POOLED = "summary"  # the dimension that takes the place of a table's `pool`
@@ -66,6 +68,12 @@ class TableSpec:
     null_cell: dict[str, Any] = field(default_factory=dict)  # the null of `size_adjusted`, by its labels
     tests: tuple[str, ...] = ()  # set by simlab: the tests whose rejections stand beside the losses
     shadowed_tests: tuple[str, ...] = ()  # set by simlab: the user's tests that have a built-in's name
+    unranked: tuple[str, ...] = ()  # set by simlab: the scores that are no losses, such as `covered`
+    levels: tuple[str, ...] = ()  # set by simlab: those of them that show their means among the ratios
+    nominal: dict[str, float] = field(
+        default_factory=dict
+    )  # set by simlab: the value that a score should have
+    meanings: dict[str, str] = field(default_factory=dict)  # set by simlab: words on a result, for the notes
     tested_against: str | None = None  # set by simlab: the tests' benchmark, for the notes
     not_nested: tuple[str, ...] = ()  # the rivals for which the Clark–West test is not printed
     entries: str = ""  # on real data, a note that says what the figures are
@@ -100,13 +108,19 @@ class TableSpec:
 
     def is_loss(self, variable: str) -> bool:
         """Whether less of it is better, which is not so for a test's results or for kept forecasts."""
-        return self.lower_is_better and variable not in (*self.tests, *_KEPT) and not is_pvalue(variable)
+        return (
+            self.lower_is_better
+            and variable not in (*self.tests, *self.unranked, *_KEPT)
+            and not is_pvalue(variable)
+        )
 
     def suits(self, statistic: Statistic, variable: str) -> bool:
         """Where rejections stand beside other statistics, p-values have only the former.
 
         Beside `estimate`, other variables have no bias or coverage. A loss has ratios or differences.
         """
+        if self.levels and (variable in self.levels or statistic.name == "mean"):
+            return variable in self.levels and statistic.name == "mean"
         if self.differences and (statistic.needs_positive or statistic.name == "difference"):
             return not is_pvalue(variable) and statistic.needs_positive != (variable in self.differences)
         if "estimate" in self.variable and self.judges_estimators:
@@ -164,9 +178,24 @@ class TableSpec:
         statistics = ("difference", *others) if names == self.variable else (*self.statistic, "difference")
         return replace(self, differences=names, statistic=statistics)
 
+    def with_levels(self) -> Self:
+        """With means in place of comparisons with the benchmark, for the scores that are no losses."""
+        names = tuple(name for name in self.variable if name in self.unranked)
+        if not names or not all(one.paired or one.of_pvalues for one in self.statistics):
+            return self
+        spec = replace(self, levels=names, statistic=(*self.statistic, "mean"))
+        used = (one.name for one in spec.statistics if any(spec.suits(one, name) for name in spec.variable))
+        return replace(spec, statistic=tuple(used))
+
+    def has_benchmark(self, test: str) -> bool:
+        """Whether the test is of a method against the benchmark."""
+        if test in self.shadowed_tests or test not in catalogue.names(accuracy_tests):
+            return True
+        return issubclass(catalogue.find(accuracy_tests, "test", test), accuracy_tests.PairTest)
+
     def with_tests(self) -> Self:
         """What a table of losses shows by default: the rejections too."""
-        has_losses = not self.variable or any(map(self.is_loss, self.variable))
+        has_losses = not self.variable or self.levels or any(map(self.is_loss, self.variable))
         if not (self.tests and has_losses) or any(statistic.of_pvalues for statistic in self.statistics):
             return self
         variables = dict.fromkeys([*self.variable, *(f"{name}_pvalue" for name in self.tests)])
@@ -216,7 +245,7 @@ class TableSpec:
         if "table.statistic" in chosen and is_paired and self.tested_against == self.benchmark:
             for name in self.variable:
                 require(
-                    name.removesuffix("_pvalue") not in set(self.tests) - {"mcs"},
+                    name.removesuffix("_pvalue") not in filter(self.has_benchmark, self.tests),
                     f"{self.statistic[0]} compares with {self.benchmark}, which has no {name}: the "
                     "others are tested against it. Choose a statistic such as reject, mean or q95.",
                 )

@@ -41,7 +41,7 @@ def table_spec(cube: xr.Dataset, **choices: object) -> TableSpec:
     spec = spec.suited(list(map(str, cube.data_vars)), choices)
     if "statistic" in choices:
         return replace(spec, differences=())
-    return spec.with_differences(signed_losses(cube, spec))
+    return spec.with_differences(signed_losses(cube, spec)).with_levels()
 
 
 def _variables(cube: xr.Dataset, spec: TableSpec) -> list[str]:

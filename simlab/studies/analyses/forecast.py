@@ -5,15 +5,31 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from dgp_library.draws import BLOCK
 from dgp_library.sample import Outline, Span
-from simlab.forecasting.evaluation.criteria import TEST_NAMES, ChosenTest, Score, variable_names
+from simlab.forecasting.evaluation.criteria import (
+    SCORE_NAMES,
+    TEST_NAMES,
+    ChosenTest,
+    Score,
+    variable_names,
+    with_settings,
+)
+from simlab.forecasting.evaluation.scores import DistributionScore
+from simlab.forecasting.evaluation.serving import check_distributions
 from simlab.forecasting.forecasters.choosing import choose_forecasters, named_methods
-from simlab.forecasting.forecasters.forecaster import Criterion, Forecaster, Multistep, simulated_targets
+from simlab.forecasting.forecasters.forecaster import (
+    Criterion,
+    Density,
+    Forecaster,
+    Multistep,
+    simulated_targets,
+)
 from simlab.forecasting.forecasters.nesting import is_nested
 from simlab.forecasting.forecasters.running import check_forecasters
 from simlab.kernels.setup import Scheme
 from simlab.results.cube.format import Label
-from simlab.studies.analyses.parts.forecast_measure import KEPT, Exercise, ForecastMeasure, Loss
+from simlab.studies.analyses.parts.forecast_measure import Exercise, ForecastMeasure, Loss
 from simlab.studies.engine.analysis import Analysis, Measure
 from simlab.studies.engine.identity import key_of
 from simlab.studies.engine.plan import Paths
@@ -41,9 +57,11 @@ class ForecastComparison(Analysis):
     lags: int | Criterion = 0
     max_lags: int | None = None
     multistep: Multistep = "direct"
+    density: Density | None = None  # the distribution round a point forecast: residuals, errors or ewma
 
     loss: Loss = "realized"
     scores: Any = ("mse",)
+    score: Settings = field(default_factory=dict)  # their settings, by name
     tests: Any = ()
     test: Settings = field(default_factory=dict)  # their settings, by name
     benchmark: str | None = None  # by default, the first forecaster
@@ -65,7 +83,9 @@ class ForecastComparison(Analysis):
 
     @cached_property
     def _forecasters(self) -> dict[str, Forecaster]:
-        shared = {name: getattr(self, name) for name in ("scheme", "lags", "max_lags", "multistep")}
+        shared = {
+            name: getattr(self, name) for name in ("scheme", "lags", "max_lags", "multistep", "density")
+        }
         return choose_forecasters(named_methods(self.methods), self.reading, self.method, shared)
 
     @cached_property
@@ -77,9 +97,14 @@ class ForecastComparison(Analysis):
     @cached_property
     def _shared(self) -> Exercise:
         """What all forecasters have in common."""
-        scores, tests = Score.several(self.scores), ChosenTest.with_settings(self.tests or (), self.test)
-        require(scores, "scores is empty. Valid choices: mse, mae, or file.py:function.")
-        require(not tests or len(self._forecasters) > 1, "tests need a second method, beside the benchmark.")
+        scores, tests = with_settings(
+            Score.several(self.scores), ChosenTest.several(self.tests or ()), self.score, self.test
+        )
+        require(scores, f"scores is empty. Valid choices: {', '.join(SCORE_NAMES)}, or file.py:function.")
+        compares = any(test.needs_benchmark or test.is_joint for test in tests)
+        require(
+            not compares or len(self._forecasters) > 1, "tests need a second method, beside the benchmark."
+        )
         for test in tests:
             fewest = test.fewest(self.horizon)
             require(
@@ -106,19 +131,24 @@ class ForecastComparison(Analysis):
 
     @property
     def unused_settings(self) -> dict[str, str]:
-        return {"multistep": "It matters only beyond horizon=1"} if self.horizon == 1 else {}
+        unused = {"multistep": "It matters only beyond horizon=1"} if self.horizon == 1 else {}
+        if not self._shared.needs_distribution:
+            unused["density"] = "It matters only to a score or a test of distributions, such as crps"
+        return unused
 
     def axes(self) -> dict[str, list[Label]]:
         return {"forecaster": list(self._forecasters), "P": list(self.P)}
 
     def variables(self) -> dict[str, int]:
-        kept = dict.fromkeys(KEPT if self.keep_forecasts else (), max(self.P))
+        kept = dict.fromkeys(self._shared.kept, max(self.P))
         return dict.fromkeys(variable_names(self._shared.criteria, taken=kept), 1) | kept
 
     def paths(self) -> Paths | None:
         if not self.keep_forecasts:
             return None
-        return Paths("origin", list(range(max(self.P))), list(KEPT), shared={"actual": "forecaster"})
+        return Paths(
+            "origin", list(range(max(self.P))), list(self._shared.kept), shared={"actual": "forecaster"}
+        )
 
     def measures(self) -> Sequence[Measure]:
         measures = []
@@ -126,7 +156,11 @@ class ForecastComparison(Analysis):
             is_tested = self._has_benchmark and label != self._benchmark
             benchmark = self._forecasters[self._benchmark] if is_tested else None
             exercise = replace(
-                self._shared, scheme=forecaster.scheme, model=forecaster.model, benchmark=benchmark
+                self._shared,
+                scheme=forecaster.scheme,
+                model=forecaster.model,
+                benchmark=benchmark,
+                density=forecaster.density,
             )
             measures += [ForecastMeasure(self._span(P), forecaster.method, P, exercise) for P in self.P]
         return measures
@@ -146,17 +180,38 @@ class ForecastComparison(Analysis):
             for label, forecaster in self._forecasters.items():
                 sees_outcome = forecaster.method.sees_outcome
                 require(not sees_outcome, f"loss=conditional is wrong for '{label}': it sees the outcome.")
-        check_forecasters(self._forecasters, simulated_targets(span, outline, count, self.horizon))
+        targets = simulated_targets(span, outline, count, self.horizon)
+        check_forecasters(self._forecasters, targets)
+        if self._shared.needs_distribution:
+            check_distributions(self._forecasters, targets, self._shared.criteria, BLOCK)
 
     def flags(self) -> dict[str, tuple[str, list[Label]]]:
         return {
             "infeasible": ("forecaster", [label for label, f in self._forecasters.items() if f.infeasible])
         }
 
+    def _showing(self) -> Settings:
+        """The table's settings for scores and tests of distributions."""
+        scores = {score.name: score.built_in for score in self._shared.scores}
+        tests = [test for test in self._shared.tests if test.loss.needs_distribution]
+        settings = {
+            "differences": [name for name, score in scores.items() if score.shown_as == "difference"],
+            "unranked": [name for name, score in scores.items() if score.shown_as == "level"],
+            "nominal": {name: score.nominal for name, score in scores.items() if score.nominal},
+            "meanings": {
+                name: one.description for name, one in scores.items() if isinstance(one, DistributionScore)
+            }
+            | {test.name: f"under the loss {test.loss.name}" for test in tests},
+        }
+        if "pit" in self._shared.kept:
+            settings["unranked"] = [*settings["unranked"], "pit"]
+        return {key: value for key, value in settings.items() if value}
+
     def table(self) -> Settings:
         scores, tests = ([one.name for one in some] for some in (self._shared.scores, self._shared.tests))
         table: Settings = {"statistic": "ratio", "among": "forecaster", "lower_is_better": True}
         table["variable"] = scores[0] if len(scores) == 1 else scores
+        table |= self._showing()
         if self.benchmark or tests:
             table["benchmark"] = self._benchmark
         if tests:

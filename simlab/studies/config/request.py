@@ -41,7 +41,7 @@ _GENERATOR_KEYS = ("name", "generator")
 # Keys of a study on real data.
 FORECASTER = "forecaster"
 PRESENTATION = ("title", "table", "plot", "published", "paper_data")
-EVALUATION = ("scores", "tests", "test")
+EVALUATION = ("scores", "score", "tests", "test")
 WHOLE_STUDY = (*PRESENTATION, *EVALUATION, "empirical", "design", "dimensions", "read")
 # Accepted, so that one command can serve simulations too.
 SIMULATION_ONLY = ("seed", "replications", "precision", "max_replications", "chunk_size", "executor")

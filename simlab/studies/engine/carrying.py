@@ -138,6 +138,13 @@ def with_stored_cells(study: Study, cube: xr.Dataset) -> Study:
             )
             facts[name].append(type(blank)(value))
 
+    # Scores of distributions cannot be computed again without the files.
+    for criterion in config_of(cube).get("criteria", {}).values():
+        for name in criterion["variables"]:
+            facts[name] = [
+                stored[name][carried[i]].item() if i in carried else np.nan for i in range(len(points))
+            ]
+
     paths = plan.paths
     if paths:
         stored["date"] = cube["date"].values.astype("datetime64[D]").astype(float)

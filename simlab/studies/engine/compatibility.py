@@ -147,7 +147,7 @@ def _stored_cube(store: Store, old: Plan | None) -> xr.Dataset | None:
 
 def _shaping_settings(config: Settings) -> Settings:
     """Of a study on real data. The reading of files, the scores and the tests have keys of their own."""
-    apart = ("read", "scores", "tests", "test")
+    apart = ("read", "scores", "score", "tests", "test")
     overrides = {
         key: value for key, value in config["overrides"].items() if key.partition(".")[0] not in apart
     }

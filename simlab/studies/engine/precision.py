@@ -86,7 +86,7 @@ def rounds(store: Store, plan: Plan) -> Iterator[list[int]]:
             cube = _cube_of(gatherer, plan, dims, family, count)
             spec = table.suited(list(map(str, cube.data_vars)), ())
             signed.update(signed_losses(cube, spec))
-            error = _largest_error(cube, spec.with_differences(signed).with_tests())
+            error = _largest_error(cube, spec.with_differences(signed).with_levels().with_tests())
             if error > precision:
                 wanted = count * min(_MARGIN * (error / precision) ** 2, _MOST_GROWTH)
                 for point in family:

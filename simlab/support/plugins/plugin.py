@@ -104,6 +104,11 @@ class Plugin:
         except (TypeError, ValueError):
             return None
 
+    def takes(self, name: str) -> bool:
+        """Whether it has a parameter `name`, or **kwargs."""
+        parameters = self.signature.parameters.values() if self.signature else ()
+        return any(one.name == name or one.kind is one.VAR_KEYWORD for one in parameters)
+
     def asks_for(self, name: str, inputs: Sequence[str]) -> bool:
         """Whether the function has a parameter `name` with no default and no setting, beside its `inputs`."""
         signature = self.signature

@@ -1,4 +1,4 @@
-"""Each file exports `TEST`: a `PairTest` or a `JointTest`, whose fields are its settings in a study.
+"""Each file exports `TEST`: a `PairTest`, `JointTest` or `CalibrationTest`, whose fields are its settings.
 
 Statistics and p-values are NaN where a test is undefined.
 """
@@ -8,6 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from simlab.forecasting.distributions import Distribution
 from simlab.forecasting.evaluation.pair import Pair
 from simlab.support.errors import require
 
@@ -34,6 +35,20 @@ class PairTest(BuiltInTest):
 
     def __call__(self, pair: Pair) -> tuple[np.ndarray, np.ndarray]:
         """Statistics and p-values, (n,), for a pair of n series."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class CalibrationTest(BuiltInTest):
+    """Of one forecaster's distributions, one step ahead, with no benchmark."""
+
+    takes_loss = False
+
+    def fewest(self, horizon: int) -> int:
+        return 10
+
+    def __call__(self, distribution: Distribution, actual: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Statistics and p-values, (n,), from arrays (P, n)."""
         raise NotImplementedError
 
 

@@ -1,10 +1,16 @@
 """Mean absolute error."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-
-def absolute_error(forecast: np.ndarray, actual: np.ndarray) -> np.ndarray:
-    return np.abs(actual - forecast)
+from simlab.forecasting.evaluation.scores import PointScore
 
 
-SCORE = absolute_error
+@dataclass(frozen=True)
+class AbsoluteError(PointScore):
+    def __call__(self, forecast: np.ndarray, actual: np.ndarray) -> np.ndarray:
+        return np.abs(actual - forecast)
+
+
+SCORE = AbsoluteError

@@ -1,10 +1,16 @@
 """Mean squared error."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-
-def squared_error(forecast: np.ndarray, actual: np.ndarray) -> np.ndarray:
-    return np.square(actual - forecast)
+from simlab.forecasting.evaluation.scores import PointScore
 
 
-SCORE = squared_error
+@dataclass(frozen=True)
+class SquaredError(PointScore):
+    def __call__(self, forecast: np.ndarray, actual: np.ndarray) -> np.ndarray:
+        return np.square(actual - forecast)
+
+
+SCORE = SquaredError

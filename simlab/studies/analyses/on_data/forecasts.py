@@ -1,6 +1,6 @@
 """Out-of-sample forecasts of a real series, against a benchmark's."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
@@ -11,14 +11,23 @@ from dgp_library.sample import Sample, Span, share_of
 from simlab.data.readers.periods import format_span, locate, months_of, mostly_inside
 from simlab.data.readers.sources import FileSample
 from simlab.data.series import checked
+from simlab.forecasting.distributions import Distribution
 from simlab.forecasting.evaluation.accuracy import r2_os
 from simlab.forecasting.evaluation.criteria import ChosenTest, evaluate_series
 from simlab.forecasting.evaluation.pair import Pair
 from simlab.forecasting.evaluation.portfolio import Investor
+from simlab.forecasting.evaluation.serving import check_distributions
 from simlab.forecasting.forecasters.choosing import Choice, check_parameters, make_forecaster
-from simlab.forecasting.forecasters.forecaster import Criterion, Forecaster, Multistep, Targets, own_lags_of
+from simlab.forecasting.forecasters.forecaster import (
+    Criterion,
+    Density,
+    Forecaster,
+    Multistep,
+    Targets,
+    own_lags_of,
+)
 from simlab.forecasting.forecasters.running import check_on_series, forecast_series
-from simlab.forecasting.method import Method
+from simlab.forecasting.method import Forecast, Method
 from simlab.kernels.setup import Scheme
 from simlab.studies.analyses.parts.data_exercise import (
     DataContext,
@@ -51,13 +60,17 @@ class _Run:
     forecaster: Forecaster = field(compare=False)
 
     @property
+    def dates(self) -> pd.Index:
+        return self.sample.y.index[self.targets.first :]
+
+    @property
     def identity(self) -> Method | Forecaster:
         """The method alone if that says it all, as in the keys of the first release."""
         is_plain = self.forecaster == Forecaster(self.forecaster.method)
         return self.forecaster.method if is_plain else self.forecaster
 
 
-def _forecasts(runs: Sequence[_Run]) -> dict[_Run, pd.Series]:
+def _forecasts(runs: Sequence[_Run], with_distributions: bool = False) -> dict[_Run, Forecast]:
     """Each distinct run once. The methods that share a sample share its window sweep."""
     groups: dict[tuple[FileSample, Targets], dict[str, _Run]] = {}
     for run in dict.fromkeys(runs):
@@ -66,10 +79,11 @@ def _forecasts(runs: Sequence[_Run]) -> dict[_Run, pd.Series]:
     found = {}
     for (sample, targets), group in groups.items():
         forecasters = {label: run.forecaster for label, run in group.items()}
-        results = forecast_series(sample.y.to_numpy(), sample.X.to_numpy(float), targets, forecasters)
+        y, X = sample.y.to_numpy(), sample.X.to_numpy(float)
+        results = forecast_series(y, X, targets, forecasters, forecasters if with_distributions else ())
         for label, run in group.items():
-            found[run] = pd.Series(results[label].values, sample.y.index[targets.first :])
-            missing = found[run].index[~np.isfinite(found[run])]
+            found[run] = results[label]
+            missing = run.dates[~np.isfinite(found[run].values)]
             if len(missing):
                 raise SimlabError(
                     f"{', '.join(sample.sources)}: '{run.name}' has no forecast for {missing[0]}."
@@ -78,7 +92,7 @@ def _forecasts(runs: Sequence[_Run]) -> dict[_Run, pd.Series]:
 
 
 @dataclass(frozen=True)
-class _AgainstBenchmark(DataMeasure):
+class AgainstBenchmark(DataMeasure):
     exercise: "Forecasts" = field(compare=False)
     runs: tuple[_Run, _Run] = field(compare=False)  # the forecaster's and the benchmark's
     dates: pd.Index = field(compare=False)  # those evaluated
@@ -87,9 +101,11 @@ class _AgainstBenchmark(DataMeasure):
     def users_code(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(code for run in self.runs for code in run.forecaster.method.users_code))
 
-    def _outcome(self, forecasts: Mapping[_Run, pd.Series]) -> Outcome:
+    def _outcome(self, forecasts: Mapping[_Run, Forecast]) -> Outcome:
         run, benchmark = self.runs
-        columns = {"actual": run.sample.y, "forecast": forecasts[run], "benchmark": forecasts[benchmark]}
+        columns = {"actual": run.sample.y}
+        for name, one in (("forecast", run), ("benchmark", benchmark)):
+            columns[name] = pd.Series(forecasts[one].values, one.dates)
         paths = pd.DataFrame({name: values.reindex(self.dates) for name, values in columns.items()})
         value = self.exercise.scale * self.exercise.statistic_of(paths, run.sample)
         vectors = {name: paths[name].to_numpy() for name in columns} | {
@@ -102,6 +118,16 @@ class _AgainstBenchmark(DataMeasure):
         forecasts = _forecasts([run for measure in measures for run in measure.runs])
         outcome = Outcome.side_by_side([measure._outcome(forecasts) for measure in measures])
         return replace(outcome, may_be_undefined={"value"})
+
+    @classmethod
+    def distributions(cls, measures: Sequence[Self]) -> Iterator[list[Distribution | None]]:
+        """For each measure, its forecaster's and its benchmark's at its dates. They are made afresh."""
+        forecasts = _forecasts([run for measure in measures for run in measure.runs], with_distributions=True)
+        for measure in measures:
+            made = [
+                (forecasts[run].distribution, run.dates.get_indexer(measure.dates)) for run in measure.runs
+            ]
+            yield [distribution and distribution[rows] for distribution, rows in made]
 
 
 @dataclass(frozen=True)
@@ -128,6 +154,7 @@ class Forecasts(DataExercise):
     lags: int | Criterion = 0
     max_lags: int | None = None
     multistep: Multistep = "direct"
+    density: Density | None = None  # the distribution round a point forecast: residuals, errors or ewma
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -182,7 +209,7 @@ class Forecasts(DataExercise):
 
     def _forecaster(self, name: str, context: DataContext) -> Forecaster:
         choice = context.choices.get(name, Choice(name))
-        shared = {key: getattr(self, key) for key in ("scheme", "lags", "max_lags", "multistep")}
+        shared = {key: getattr(self, key) for key in ("scheme", "lags", "max_lags", "multistep", "density")}
         return make_forecaster(name, choice, context.reading, self.method, shared)
 
     def forecasters(self, rival: Self, context: DataContext) -> list[Forecaster]:
@@ -196,6 +223,8 @@ class Forecasts(DataExercise):
             own_lags = own_lags_of(series.y, series.X)
             targets = Targets(known, len(sample.y) - known, self.horizon, self.predictors, own_lags)
             check_on_series({name: forecaster}, series, targets)
+            if any(criterion.needs_distribution for criterion in context.criteria):
+                check_distributions({name: forecaster}, targets, context.criteria)
         except SimlabError as error:
             where = f"{', '.join(sample.sources)}, {format_span(sample.y.index)}"
             raise SimlabError(f"{where}, '{name}' for {self.target}: {error}") from None
@@ -226,7 +255,7 @@ class Forecasts(DataExercise):
             notes.append("With lag=0 a predictor can be of the period forecast, and so not known in advance.")
         identity = replace(self, series={}, method={}), [run.identity for run in runs]
         key = key_of(identity, [sample.digest, benchmark_sample.digest])
-        measure = _AgainstBenchmark(Span(len(sample.y), runs[0].targets.first), key, self, runs, dates)
+        measure = AgainstBenchmark(Span(len(sample.y), runs[0].targets.first), key, self, runs, dates)
         return OneStatistic(measure, (sample, benchmark_sample), dates, notes, has_paths=True)
 
     def statistic_of(self, paths: pd.DataFrame, sample: FileSample) -> float:

@@ -7,6 +7,7 @@ from typing import Literal, Self
 import pandas as pd
 
 from simlab.data.readers.sources import FileSample, PaperFiles, SampleFormulas
+from simlab.forecasting.evaluation.criteria import AccuracyCriterion
 from simlab.forecasting.forecasters.choosing import Choice
 from simlab.forecasting.forecasters.forecaster import Forecaster
 from simlab.results.cube.format import Label
@@ -31,6 +32,7 @@ class DataContext:
     sources: PaperFiles
     reading: Settings  # its method parameters
     choices: Mapping[str, Choice]  # what the user gave as `methods`
+    criteria: Sequence[AccuracyCriterion] = ()  # the study's scores and tests
 
 
 @dataclass(frozen=True)

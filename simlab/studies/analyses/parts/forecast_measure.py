@@ -1,15 +1,17 @@
 """What a forecast study measures of one forecaster over its first P forecasts."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain, groupby
+from itertools import chain, groupby, product
 from typing import Literal, Self
 
 import numpy as np
 
 from dgp_library.draws import BLOCK
 from dgp_library.sample import Sample
+from simlab.forecasting.distributions import NotInDistribution
 from simlab.forecasting.evaluation.criteria import (
     AccuracyCriterion,
     ChosenTest,
@@ -18,8 +20,8 @@ from simlab.forecasting.evaluation.criteria import (
     Rivals,
     Score,
 )
-from simlab.forecasting.forecasters.forecaster import Forecaster, Model, Targets, simulated_targets
-from simlab.forecasting.forecasters.running import run_forecasters
+from simlab.forecasting.forecasters.forecaster import Density, Forecaster, Model, Targets, simulated_targets
+from simlab.forecasting.forecasters.running import add_distributions, run_forecasters
 from simlab.forecasting.method import Method
 from simlab.kernels.lanes import stack
 from simlab.kernels.losses import mean_squared_errors
@@ -28,7 +30,6 @@ from simlab.studies.engine.analysis import Measure, Outcome, Source
 from simlab.studies.engine.shard import put
 
 Loss = Literal["realized", "conditional"]
-KEPT = ("forecast", "actual")
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class Exercise:
     benchmark: Forecaster | None = None  # of the tests. None for the benchmark itself.
     rivals: tuple[Forecaster, ...] = ()  # of a joint test: every forecaster, this one included
     keep_forecasts: bool = False
+    density: Density | None = None
 
     @property
     def criteria(self) -> tuple[AccuracyCriterion, ...]:
@@ -52,6 +54,15 @@ class Exercise:
     @property
     def variables(self) -> list[str]:
         return [name for criterion in self.criteria for name in criterion.variables]
+
+    @cached_property
+    def needs_distribution(self) -> bool:
+        return any(criterion.needs_distribution for criterion in self.criteria)
+
+    @property
+    def kept(self) -> tuple[str, ...]:
+        """The variables that have a value at each origin."""
+        return ("forecast", "actual", *["pit"] * self.needs_distribution) if self.keep_forecasts else ()
 
 
 def _in_lanes(values: np.ndarray | None, targets: Targets) -> np.ndarray:
@@ -94,7 +105,13 @@ class _Batch:
         put(self._outcome.values, name, shape, (slice(None), columns), values)
         self._outcome.given.setdefault(name, np.zeros(self._width, int))[columns] = values[0, 0].size
 
-    def _record(self, criterion: AccuracyCriterion, result: CriterionValues, columns: list[int]) -> None:
+    def _record(
+        self,
+        criterion: AccuracyCriterion,
+        result: CriterionValues,
+        columns: list[int],
+        causes: Mapping[int, str],
+    ) -> None:
         """A score or test that fails loses only its own results, or it would select the others' samples."""
         for row, failures in enumerate(result.failures):
             for replication, cause in failures.items():
@@ -105,35 +122,33 @@ class _Batch:
                 ~np.isfinite(result.values[0, :, : self._replications])
             ).tolist():
                 result.values[0, row, replication] = np.nan
-                cause = f"{criterion.name} is NaN or infinite"
+                cause = causes.get(replication, f"{criterion.name} is NaN or infinite")
                 self._outcome.partial_failures.setdefault((replication, columns[row]), cause)
         for name, values in zip(criterion.variables, result.values, strict=True):
             self._put(name, columns, values)
 
-    def evaluate(
-        self,
-        exercise: Exercise,
-        forecasts: ForecastBlock,
-        failures: Mapping[int, str],
-        column_of: Mapping[int, int],
-    ) -> None:
-        """`failures` are the forecaster's, and `column_of` has the measure's column for each P."""
-        counts = sorted(column_of)
+    def evaluate(self, exercise: Exercise, forecasts: ForecastBlock, column_of: Mapping[int, int]) -> None:
+        """`column_of` has the measure's column for each P."""
+        made, counts = forecasts.forecast, sorted(column_of)
         columns = [column_of[count] for count in counts]
-        is_lost = ~np.isfinite(forecasts.values[:, : self._replications])
+        is_lost = ~np.isfinite(made.values[:, : self._replications])
         for replication in np.flatnonzero(is_lost.any(axis=0)).tolist():
             origin = is_lost[:, replication].argmax()
-            cause = failures.get(replication, f"{exercise.scores[0].name} is NaN or infinite")
+            cause = made.failures.get(replication, f"{exercise.scores[0].name} is NaN or infinite")
             self._outcome.failures.update({(replication, column_of[P]): cause for P in counts if origin < P})
         for criterion in exercise.criteria:
             if criterion.source == "mse":
-                result = self._mse(exercise.loss, forecasts.values, np.array(counts))
+                result = self._mse(exercise.loss, made.values, np.array(counts))
             else:
                 result = criterion.evaluate(forecasts, counts)
-            self._record(criterion, result, columns)
-        for count in counts if exercise.keep_forecasts else ():
-            for name, values in zip(KEPT, (forecasts.values, self.actual), strict=True):
-                self._put(name, [column_of[count]], values[:count].T[np.newaxis])
+            self._record(criterion, result, columns, made.failures if criterion.needs_distribution else {})
+        paths = {"forecast": made.values, "actual": self.actual}
+        if "pit" in exercise.kept:
+            paths["pit"] = np.full(self.actual.shape, np.nan)
+            with suppress(NotInDistribution):  # Quantiles give none.
+                paths["pit"] = made.distribution.cdf(self.actual) if made.distribution else paths["pit"]
+        for count, name in product(counts, exercise.kept):
+            self._put(name, [column_of[count]], paths[name][:count].T[np.newaxis])
 
 
 @dataclass(frozen=True)
@@ -167,11 +182,13 @@ class ForecastMeasure(Measure):
 
     @property
     def value_count(self) -> int:
-        return len(self.exercise.variables) + len(KEPT) * self.P * self.exercise.keep_forecasts
+        return len(self.exercise.variables) + len(self.exercise.kept) * self.P
 
     @property
     def forecaster(self) -> Forecaster:
-        return Forecaster(self.method, self.exercise.model, self.exercise.scheme)
+        return Forecaster(
+            self.method, self.exercise.model, self.exercise.scheme, density=self.exercise.density
+        )
 
     def narrowed(self, variables: Sequence[str], beside: Collection[Measure]) -> Iterator[Self]:
         exercise = self.exercise
@@ -187,7 +204,7 @@ class ForecastMeasure(Measure):
             scores=scores,
             benchmark=exercise.benchmark if any(test.needs_benchmark for test in tests) else None,
             rivals=tuple(rival for rival in exercise.rivals if joint and rival in others),
-            keep_forecasts=exercise.keep_forecasts and KEPT[0] in variables,
+            keep_forecasts=exercise.keep_forecasts and "forecast" in variables,
         )
         # Version 0.2 stored a joint test's variables last, wherever it stood among the tests.
         for place in range(len(paired) + 1 if joint else 1):
@@ -200,30 +217,35 @@ class ForecastMeasure(Measure):
             column_of = by_horizon.setdefault(exercise.horizon, {}).setdefault((method, exercise), {})
             column_of.update((measure.P, column) for column, measure in run)
         breaks = sample.own_breaks or [sample.breaks] * len(source.draws)
-        variables = {name for groups in by_horizon.values() for _, one in groups for name in one.variables}
+        variables = {
+            name for groups in by_horizon.values() for _, one in groups for name in (*one.variables, "pit")
+        }
         outcome = Outcome({}, may_be_undefined=variables)  # `_Batch` finds their failures itself.
         for horizon, groups in by_horizon.items():
             count = max(max(column_of) for column_of in groups.values())
             targets = simulated_targets(measures[0].span, source.outline, count, horizon)
-            measured = [Forecaster(method, exercise.model, exercise.scheme) for method, exercise in groups]
+            measured = [measures[min(column_of.values())].forecaster for column_of in groups.values()]
             benchmarks = [exercise.benchmark for _, exercise in groups if exercise.benchmark]
             rival_sets = dict.fromkeys(exercise.rivals for _, exercise in groups)
             needed = [*measured, *benchmarks, *chain(*rival_sets)]
             made = run_forecasters(needed, sample.y, sample.X, targets, source.draws, breaks)
+            scored = {
+                one: made[one]
+                for forecaster, (_, exercise) in zip(measured, groups, strict=True)
+                for one in (forecaster, exercise.benchmark, *exercise.rivals)
+                if one and exercise.needs_distribution
+            }
+            add_distributions(scored, sample.y, sample.X, targets, source.draws, breaks)
             batch = _Batch(sample, targets, outcome, len(measures))
             rivals = {
-                members: Rivals([made[member].values for member in members], batch.actual, source.draws.each)
+                members: Rivals([made[member] for member in members], batch.actual, source.draws.each)
                 for members in rival_sets
             }
             for forecaster, ((_, exercise), column_of) in zip(measured, groups.items(), strict=True):
-                forecasts = ForecastBlock(made[forecaster].values, batch.actual, horizon)
-                if exercise.benchmark:
-                    benchmark = made[exercise.benchmark]
-                    forecasts = replace(
-                        forecasts, benchmark=benchmark.values, benchmark_failures=benchmark.failures
-                    )
+                benchmark = made[exercise.benchmark] if exercise.benchmark else None
+                forecasts = ForecastBlock(made[forecaster], batch.actual, horizon, benchmark)
                 if exercise.rivals:
                     position = exercise.rivals.index(forecaster)
                     forecasts = replace(forecasts, rivals=rivals[exercise.rivals], position=position)
-                batch.evaluate(exercise, forecasts, made[forecaster].failures, column_of)
+                batch.evaluate(exercise, forecasts, column_of)
         return outcome

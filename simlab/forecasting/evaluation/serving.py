@@ -1,0 +1,25 @@
+"""Refuse, before any work, the scores and tests of distributions that some forecaster cannot serve."""
+
+from collections.abc import Mapping, Sequence
+
+from simlab.forecasting.evaluation.criteria import AccuracyCriterion, check_served
+from simlab.forecasting.forecasters.forecaster import Forecaster, Targets
+from simlab.forecasting.forecasters.running import first_forecast_of_noise, why_no_density
+from simlab.support import limits
+from simlab.support.errors import require
+
+
+def check_distributions(
+    forecasters: Mapping[str, Forecaster],
+    targets: Targets,
+    criteria: Sequence[AccuracyCriterion] = (),
+    series: int = 1,
+) -> None:
+    """For forecasters that can run, on batches of so many `series`."""
+    for label, forecaster in forecasters.items():
+        reason = why_no_density(forecaster, targets)
+        require(not reason, f"Method '{label}' has no distribution. {reason}")
+        tried = first_forecast_of_noise(forecaster, targets) if forecaster.method.users_code else None
+        if tried and tried.distribution:
+            limits.check_draws(len(tried.distribution.parts), (targets.count, series))
+            check_served(criteria, label, tried)
