@@ -4,51 +4,17 @@
 `find_breaks` work on one series. The examples in `help()` assume `import numpy as np, pandas as pd, simlab`.
 """
 
+import ast
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from simlab.support.errors import SimlabError as SimlabError
 from simlab.support.version import __version__ as __version__
 
-# Imported on first use, so that `simlab --help` and `simlab table` never load Numba.
-_HOMES = {
-    "HAC": "simlab.breaks.hac",
-    "Past": "simlab.forecasting.past.view",
-    "Samples": "simlab.breaks.interface",
-    "available": "simlab.commands.api.available",
-    "break_date_set": "simlab.breaks.dates.date_set",
-    "break_test": "simlab.commands.api.break_test",
-    "ave_f": "simlab.breaks.one_series",
-    "breakpoints": "simlab.breaks.dates.bai_perron",
-    "calibrate": "simlab.commands.api.calibrate",
-    "cancel": "simlab.commands.api.jobs",
-    "check": "simlab.commands.api.check",
-    "compare_methods": "simlab.commands.api.compare_methods",
-    "dry_run": "simlab.commands.api.studies",
-    "evaluate": "simlab.forecasting.evaluation.table",
-    "exp_f": "simlab.breaks.one_series",
-    "find_breaks": "simlab.commands.api.find_breaks",
-    "forecast": "simlab.commands.api.forecast",
-    "load": "simlab.commands.api.load",
-    "loo_residuals": "simlab.forecasting.regression",
-    "model_weights": "simlab.commands.api.model_weights",
-    "new": "simlab.commands.api.new",
-    "read": "simlab.commands.api.read",
-    "recursive_ols": "simlab.forecasting.regression",
-    "report": "simlab.commands.api.report",
-    "reproduce": "simlab.commands.api.studies",
-    "run": "simlab.commands.api.studies",
-    "sample": "simlab.commands.api.studies",
-    "status": "simlab.commands.api.jobs",
-    "submit": "simlab.commands.api.submit",
-    "summarise": "simlab.results.reports.summary",
-    "sup_f": "simlab.breaks.one_series",
-    "table": "simlab.results.reports.api",
-    "variance_break": "simlab.breaks.one_series",
-}
-_PACKAGES = ("evaluation", "plots")
-
-if TYPE_CHECKING:  # Editors and checkers see the same names, and no `__getattr__` to excuse a misspelt one.
+# The public names. Editors and checkers take these imports as they stand. At run time each is made on first
+# use, so that `simlab --help` and `simlab table` never load Numba.
+if TYPE_CHECKING:
     from simlab import evaluation as evaluation
     from simlab import plots as plots
     from simlab.breaks.dates.bai_perron import breakpoints as breakpoints
@@ -85,15 +51,21 @@ if TYPE_CHECKING:  # Editors and checkers see the same names, and no `__getattr_
     from simlab.results.reports.api import table as table
     from simlab.results.reports.summary import summarise as summarise
 else:
-    __all__ = ["SimlabError", "__version__"]
-    __all__ += list(_HOMES)
+    _HOMES = {
+        name.asname: statement.module
+        for statement in ast.walk(ast.parse(Path(__file__).read_bytes()))
+        if isinstance(statement, ast.ImportFrom)
+        for name in statement.names
+        if name.asname
+    }
+    __all__ = sorted(name for name, home in _HOMES.items() if home != "simlab")
 
     def __getattr__(name: str) -> object:
-        if name in _PACKAGES:
-            return import_module(f"simlab.{name}")
         if name not in _HOMES:
             raise AttributeError(f"module 'simlab' has no attribute '{name}'")
+        if _HOMES[name] == "simlab":
+            return import_module(f"simlab.{name}")
         return getattr(import_module(_HOMES[name]), name)
 
     def __dir__() -> list[str]:
-        return [*__all__, *_PACKAGES]
+        return list(_HOMES)

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import simlab
-from simlab.commands.api.compare_methods import _ContestKeywords
+from simlab.commands.api.compare_methods import _ComparisonKeywords
 from simlab.commands.api.read import ReadKeywords
 from simlab.data.readers import ReadOptions
 from simlab.results.plots.spec import PlotChoices, PlotSpec
@@ -58,7 +58,9 @@ def test_the_typed_keywords_are_those_taken(keywords, settings):
 
 
 def test_the_overloads_of_compare_methods_have_all_its_keywords():
-    assert list(_ContestKeywords.__annotations__) == inspect.getfullargspec(simlab.compare_methods).kwonlyargs
+    assert (
+        list(_ComparisonKeywords.__annotations__) == inspect.getfullargspec(simlab.compare_methods).kwonlyargs
+    )
 
 
 def test_a_bare_import_loads_nothing_heavy_and_reaches_the_packages(tmp_path):
