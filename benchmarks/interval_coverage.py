@@ -10,12 +10,12 @@ from pathlib import Path
 import pandas as pd
 
 import simlab
-from simlab.data.readers import Variable, read_file, select
+from simlab.data.readers import Variable, read_files, select
 
 
 def coverages(path: Path, horizon: int, every: int = 1) -> pd.DataFrame:
     """A row for each series that has no gap, and a column for each method."""
-    file, found = read_file(path), {}
+    file, found = read_files([path])[0], {}
     for column in file.columns[::every]:
         variables = [Variable(column.name, "fred", lag) for lag in (0, horizon, horizon + 1)]
         try:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from simlab.data.inputs.given import Given, as_given, finite_numbers, only_column, predictor_matrix
 from simlab.data.inputs.leaks import check_known_in_time, check_not_target
-from simlab.data.inputs.order import are_dated, check_aligned, check_no_gaps, check_order
+from simlab.data.inputs.times import are_dated, check_aligned, check_no_gaps, check_order
 from simlab.kernels.fit import MOST_REGRESSORS
 from simlab.support.errors import SimlabError, require
 

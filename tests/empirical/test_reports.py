@@ -7,7 +7,7 @@ import xarray as xr
 
 import simlab
 from simlab import plots
-from simlab.data.readers import read_file
+from simlab.data.readers import read_files
 from simlab.data.readers.sources import checksum
 from simlab.results.reports.comparison import compare
 from tests.empirical.files import goyal_welch, noise, saved, study
@@ -55,7 +55,7 @@ def paper(tmp_path):
     """An experiment that knows its own file, and prints one figure rightly and two wrongly."""
     raw = noise("1950", "1969", "Y", ["y"])
     path = saved(raw, tmp_path / "data.csv")
-    known = checksum(read_file(path).columns[0], (0, 9999))
+    known = checksum(read_files([path])[0].columns[0], (0, 9999))
     (tmp_path / "paper.yaml").write_text(
         "{empirical: forecasts, reading: published, frequency: annual, target: y, statistic: mse,\n"
         " forecaster: random_walk, dimensions: {P: [4, 5, 6]}, published: {misprints: [{P: '6'}]},\n"

@@ -1,6 +1,6 @@
 import pytest
 
-from simlab.data.readers import ReadOptions, read_file
+from simlab.data.readers import ReadOptions, read_files
 
 
 @pytest.fixture
@@ -10,6 +10,6 @@ def read(tmp_path):
     def save_and_read(content, name="data.csv", **options):
         path = tmp_path / name
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_file(path, ReadOptions(**options))
+        return read_files([path], ReadOptions(**options))[0]
 
     return save_and_read

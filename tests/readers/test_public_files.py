@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simlab.data.readers import ReadOptions, Variable, format_period, read_file, select, sheet_names
+from simlab.data.readers import ReadOptions, Variable, format_period, read_files, select, sheet_names
 
 GOYAL = {"sep": "\t", "thousands": ","}
 TEXT_FILES = {
@@ -38,12 +38,14 @@ def test_text_files(public_data, name):
     span, dialect = TEXT_FILES[name]
     expected = pd.read_csv(public_data / name, **{"index_col": 0} | dialect)
     check(
-        read_file(public_data / name).columns, span, expected[expected.index.to_frame().notna().all(axis=1)]
+        read_files([public_data / name])[0].columns,
+        span,
+        expected[expected.index.to_frame().notna().all(axis=1)],
     )
 
 
 def test_two_tables_of_taiwanese_growth(public_data):
-    annual, quarterly = read_file(public_data / "twgdp.csv").columns
+    annual, quarterly = read_files([public_data / "twgdp.csv"])[0].columns
     expected = pd.read_csv(public_data / "twgdp.csv")
     check([annual], "1952 2014", expected[["GDP Rate"]].dropna())
     check([quarterly], "1961Q1 2013Q4", expected[["Rate"]])
@@ -55,17 +57,17 @@ def test_every_sheet(public_data, name):
     sheets = pd.read_excel(public_data / name, sheet_name=None, index_col=0, engine="calamine")
     assert sheet_names(public_data / name) == list(sheets)
     for sheet, expected in sheets.items():
-        file = read_file(public_data / name, ReadOptions(sheet=sheet))
+        file = read_files([public_data / name], ReadOptions(sheet=sheet))[0]
         check(file.columns, spans.get(sheet, "1979Q2 2019Q4"), expected)
 
 
 @pytest.mark.parametrize(("name", "row"), [("FRED-MD.csv", 0), ("FRED-QD.csv", 1)])
 def test_fred_codes(public_data, name, row):
     expected = pd.read_csv(public_data / name, index_col=0, nrows=2).iloc[row].tolist()
-    assert [column.heading.code or 0 for column in read_file(public_data / name).columns] == expected
+    assert [column.heading.code or 0 for column in read_files([public_data / name])[0].columns] == expected
 
 
 def test_quarters_dated_by_first_and_last_month_join(public_data):
-    files = [read_file(public_data / name) for name in ("GDPPOT.csv", "FRED-QD.csv")]
+    files = [read_files([public_data / name])[0] for name in ("GDPPOT.csv", "FRED-QD.csv")]
     frame = select(files, ["gdppot", Variable("GDPC1", lag=4)]).frame
     assert (format_period(frame.index[0]), *frame.iloc[0]) == ("1960Q1", 3240.55698196063, 3352.129)

@@ -10,7 +10,7 @@ import pandas as pd
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from simlab.data.readers import read_file, select
+from simlab.data.readers import read_files, select
 from simlab.support.errors import SimlabError
 
 DAY_FORMS = ["%Y-%m-%d", "%m/%d/%Y", "%d.%m.%Y", "%d/%m/%y", "%m/%d/%y", "%d %b %Y", "%Y%m%d"]
@@ -62,7 +62,7 @@ def tables(draw):
 
 
 def check(path, expected, name):
-    frame = select(read_file(path), [name]).frame
+    frame = select(read_files([path]), [name]).frame
     assert frame.index.equals(expected.index)
     np.testing.assert_allclose(frame.iloc[:, 0], expected, rtol=1e-14)
 
@@ -121,5 +121,5 @@ def test_a_jumble_gives_finite_values_or_a_clear_error(tmp_path_factory, rows, s
     path = tmp_path_factory.getbasetemp() / "jumble.csv"
     path.write_text("\n".join(map(separator.join, rows)))
     with suppress(SimlabError):
-        file = read_file(path)
+        file = read_files([path])[0]
         assert np.isfinite(select(file, [str(file.columns[-1].position)], ahead=1).frame).all(axis=None)

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from simlab.data.readers import ReadOptions, read_file, select
+from simlab.data.readers import ReadOptions, read_files, select
 
 FORMS = {
     "Y": ["%Y"],
@@ -165,7 +165,7 @@ def test_a_shape_gives_back_its_series(tmp_path_factory, shape, data, dialect, h
     rows, options, name, expected = shape(data.draw)
     path = tmp_path_factory.getbasetemp() / "shape"
     save([["Regional statistics"], [], *rows] if has_title else rows, path, dialect)
-    found = select(read_file(path, ReadOptions(**options)), [name]).frame.iloc[:, 0]
+    found = select(read_files([path], ReadOptions(**options)), [name]).frame.iloc[:, 0]
     assert found.index.equals(expected.index)
     assert found.tolist() == expected.tolist()
 
@@ -181,6 +181,6 @@ def test_tables_that_write_the_same_months_differently_are_two(tmp_path, number)
             [],
         ]
     save(rows, tmp_path / "panels.csv", ",")
-    found = select(read_file(tmp_path / "panels.csv", ReadOptions(table=number)), ["south"]).y
+    found = select(read_files([tmp_path / "panels.csv"], ReadOptions(table=number)), ["south"]).y
     assert found.index.equals(months)
     assert set(found) == {number + 0.5}

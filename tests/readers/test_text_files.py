@@ -1,6 +1,6 @@
 import pytest
 
-from simlab.data.readers import ReadOptions, read_file, select
+from simlab.data.readers import ReadOptions, read_files, select
 from simlab.data.readers.options import MAX_BYTES, MAX_FIELDS
 from simlab.support.errors import SimlabError
 
@@ -125,11 +125,11 @@ def test_dropped_rows_are_reported(read):
 
 def test_absent_and_oversized_files(tmp_path):
     with pytest.raises(SimlabError, match="cannot open"):
-        read_file(tmp_path / "large.csv")
+        read_files([tmp_path / "large.csv"])
     with (tmp_path / "large.csv").open("wb") as file:
         file.truncate(MAX_BYTES + 1)
     with pytest.raises(SimlabError, match="limit is 50,000,000"):
-        read_file(tmp_path / "large.csv")
+        read_files([tmp_path / "large.csv"])
 
 
 @pytest.mark.parametrize(

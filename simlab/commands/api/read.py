@@ -63,17 +63,17 @@ def _rejoined(words: list[str], files: list[DataFile]) -> list[str]:
 
 def _transforms(words: Sequence[str], files: list[DataFile], used: list[Column]) -> dict[Column, str]:
     """That of each `used` column, from words such as "growth" and "spread=none"."""
-    default, own = "none", {}
+    default, named = "none", {}
     for word in words:
         name, equals, transform = word.rpartition("=")
         if equals:
             column = find_column(files, name)
             require(column in used, f"--transform names '{name}', which is not in the model.")
-            own[column] = transform
+            named[column] = transform
         else:
             require(default == "none", f"--transform has both {default} and {word}. Write COL=NAME for each.")
             default = transform
-    return dict.fromkeys(used, default) | own
+    return dict.fromkeys(used, default) | named
 
 
 def read(
@@ -131,7 +131,7 @@ def read(
     target = target or _only_series(tables)
     names = _rejoined(words, tables)
     if isinstance(transform, Mapping):
-        transform = [f"{name}={own}" for name, own in transform.items()]
+        transform = [f"{name}={formula}" for name, formula in transform.items()]
     elif isinstance(transform, str | int):
         transform = [str(transform)]
     transforms = _transforms(transform, tables, [find_column(tables, name) for name in (target, *names)])

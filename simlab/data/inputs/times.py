@@ -6,14 +6,11 @@ The checks refuse rows that are not one series from oldest to newest, and two ar
 import re
 from collections.abc import Iterator
 from functools import partial
+
 import numpy as np
 import pandas as pd
-from simlab.data.readers.clock import DAY, time_of_day
-from simlab.data.readers.dates import NUMERIC, Reading, parse_date
-import re
-import numpy as np
-import pandas as pd
-from simlab.data.readers.dates import years_fall
+
+from simlab.data.readers.dates import DAY, NUMERIC, Reading, parse_date, time_of_day, years_fall
 from simlab.data.readers.periods import format_period
 from simlab.support.errors import LOG, SimlabError, require
 

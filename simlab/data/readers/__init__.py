@@ -1,18 +1,17 @@
 """Time series from users' own files: CSV, TSV, text, xlsx, xls, Stata and Parquet.
 
-    files = [read_file("GDPC1.csv"), read_file("spread.xlsx", ReadOptions(sheet="Quarterly"))]
+    files = read_files(["GDPC1.csv", "spread.xlsx"], ReadOptions(sheet="Quarterly"))
     sample = select(files, [Variable("GDPC1", "growth"), Variable("spread", lag=1)], start="1985", ahead=1)
     print(sample.describe())
 
-`read_file` takes what it can from a file, and `select` refuses the faults that a sample would meet.
+`read_files` takes what it can from each file, and `select` refuses the faults that a sample would meet.
 """
 
-from simlab.data.readers.files import read_file, read_files, sheet_names
-from simlab.data.readers.join import find_column
+from simlab.data.readers.files import read_files, sheet_names
 from simlab.data.readers.options import ReadOptions
 from simlab.data.readers.periods import format_period, periods_after
 from simlab.data.readers.selection import Selection, Variable, select
-from simlab.data.readers.table import Column, DataFile
+from simlab.data.readers.table import Column, DataFile, find_column
 
 __all__ = [
     "Column",
@@ -23,7 +22,6 @@ __all__ = [
     "find_column",
     "format_period",
     "periods_after",
-    "read_file",
     "read_files",
     "select",
     "sheet_names",

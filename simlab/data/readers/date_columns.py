@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from simlab.data.readers.clock import TIME
 from simlab.data.readers.dates import (
+    TIME,
     carried_years,
     compact_day,
     integer_digits,

@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Callable, Iterable
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import partial
 from typing import NamedTuple
-from simlab.data.readers.options import DATE_ORDERS
-import re
-from datetime import datetime, time
 from zoneinfo import ZoneInfo, available_timezones
+
 import numpy as np
 import pandas as pd
+
+from simlab.data.readers.options import DATE_ORDERS
 
 DAY = 86_400
 _EARLIEST_MIDNIGHT = 11 * 3600  # New Zealand's in summer, by UTC

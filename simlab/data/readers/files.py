@@ -7,36 +7,29 @@ from pathlib import Path
 
 from simlab.data.readers.assemble import assemble
 from simlab.data.readers.fields import Grid, NoTableError, find_heading, find_name
-from simlab.data.readers.join import has_column
 from simlab.data.readers.layout import find_layout
 from simlab.data.readers.options import MAX_BYTES, ReadOptions, check_size
 from simlab.data.readers.periods import UNDATED
-from simlab.data.readers.table import DataFile
+from simlab.data.readers.table import DataFile, has_column
 from simlab.data.readers.text import read_text
 from simlab.data.readers.typed_files import is_parquet, is_stata, read_parquet, read_stata
 from simlab.data.readers.workbook import Workbook, is_workbook
 from simlab.support.errors import SimlabError, require, unknown
 
 
-def read_file(path: str | Path, options: ReadOptions | None = None) -> DataFile:
-    """Read a text, Stata or Parquet file, or one sheet of a workbook; the content tells which.
-
-    Without `options.sheet`, the first visible sheet with a dated table is read, or else the first with
-    any table. A text file ignores `options.sheet`, so that one set of options serves files to be joined.
-
-    Raises `SimlabError` if the file is too large, holds no table, or has dates that stay ambiguous.
-    Faults in single fields or rows wait until `select` meets them inside a sample.
-    """
-    return read_files([path], options)[0]
-
-
 def read_files(
     paths: Sequence[str | Path], options: ReadOptions | None = None, wanted: Sequence[str] = ()
 ) -> list[DataFile]:
-    """`read_file` for files to be joined. `options.where` and `options.table` need fit only one of them.
+    """Read each text, Stata or Parquet file, or one sheet of each workbook; the content tells which.
+
+    Without `options.sheet`, the first visible sheet with a dated table is read, or else the first with
+    any table. A text file ignores `options.sheet`, and `where` and `table` need fit only one of the files.
 
     `wanted` are the series that will be asked for. Only a sheet that has one of them is chosen, if any has.
     And where they label the rows of a table without dates, each row is a series.
+
+    Raises `SimlabError` if a file is too large, holds no table, or has dates that stay ambiguous.
+    Faults in single fields or rows wait until `select` meets them inside a sample.
     """
     options = options or ReadOptions()
     files = [read_table(Path(path), options, wanted) for path in paths]
@@ -60,7 +53,7 @@ def check_applied(files: Sequence[DataFile], options: ReadOptions) -> None:
 
 
 def read_table(path: Path, options: ReadOptions, wanted: Sequence[str] = ()) -> DataFile:
-    """`read_file`, passing over a `--where` or `--table` that has nothing to choose from."""
+    """One of `read_files`, passing over a `--where` or `--table` that has nothing to choose from."""
     with _naming(path):
         data = _load(path)
         if is_stata(data):

@@ -8,14 +8,12 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from operator import itemgetter
+
 from simlab.data.readers.dates import is_date, parse_date, year_only
 from simlab.data.readers.fields import DATE_NAME, Grid, Heading, NoTableError, is_missing, quote, subsample
 from simlab.data.readers.numbers import is_number, is_text, is_value
-import re
-from itertools import pairwise
-from simlab.data.readers.dates import parse_date
-from simlab.data.readers.fields import DATE_NAME, Heading
 
 _CODES_LABEL = re.compile(r"(transform\w*|t-?codes?):?", re.IGNORECASE)
 _FRED_LABEL = re.compile(rf"{_CODES_LABEL.pattern}|factors:?", re.IGNORECASE)
@@ -98,7 +96,7 @@ def find_layout(grid: Grid, header_row: int | None) -> Layout:
     header = below - 1 if header_row is not None else _header(above, value_columns)
     lead = value_columns[0]
     block = [header] if header_row else _header_block(above, numbers, header, value_columns)
-    headings, naming = find_headings([rows[i] for i in block] or [[""] * width], lead)
+    headings, naming = _find_headings([rows[i] for i in block] or [[""] * width], lead)
     named = [block[i] for i in naming] if block else []
 
     columns = [list(map(itemgetter(j), rows[start:])) for j in range(width)]
@@ -288,7 +286,7 @@ def describes_series(field: str) -> bool:
     return bool(_CODE_ROW.fullmatch(field) or _ABOUT_ROW.fullmatch(field))
 
 
-def find_headings(rows: list[list[str]], lead: int) -> tuple[list[Heading], list[int]]:
+def _find_headings(rows: list[list[str]], lead: int) -> tuple[list[Heading], list[int]]:
     """A heading for each column under the header `rows`, and the rows that went into the names.
 
     `lead` is the column of dates, if there is one: in a metadata block it says what each row holds.

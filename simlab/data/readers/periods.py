@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from simlab.data.readers import clock, dates
+from simlab.data.readers import dates
 from simlab.data.readers.fields import tidy
 from simlab.data.readers.options import DATE_ORDERS
 from simlab.support.errors import SimlabError
@@ -102,7 +102,7 @@ def locate(text: str, index: pd.Index, flag: str, order: str | None) -> int:
     if not found:
         found = [stamp for reading in dates.NUMERIC if (stamp := reading(field))]
         found = found[:1] if field.isdecimal() else found
-    time = clock.time_of_day(field) if is_intraday(index) else None
+    time = dates.time_of_day(field) if is_intraday(index) else None
     seconds = int(time[0]) - (time[1] or 0) if time else None
     cuts = {cut for stamp in found if (cut := _cut(stamp, seconds, index, is_end)) is not None}
     if len(cuts) != 1:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from simlab.data.readers.formulas import Lagged, Transform, evaluate, find_transform, leaves, undefined
-from simlab.data.readers.join import common_index, find_column, name_as_asked, unique_name
 from simlab.data.readers.numbers import ON_DASHES
 from simlab.data.readers.periods import (
     BUSINESS_DAILY,
@@ -18,7 +17,15 @@ from simlab.data.readers.periods import (
     locate,
     periods_after,
 )
-from simlab.data.readers.table import Column, DataFile, indented
+from simlab.data.readers.table import (
+    Column,
+    DataFile,
+    common_index,
+    find_column,
+    indented,
+    name_as_asked,
+    unique_name,
+)
 from simlab.support.errors import SimlabError, require
 
 _LONGEST_CLOSURE = 12  # days from one trading day to the next, as in New York in March 1933
@@ -106,7 +113,7 @@ def select(
     period to forecast, or NaN for one that ends before y does.
 
     Args:
-        files: Results of `read_file`, to be joined on their dates.
+        files: Results of `read_files`, to be joined on their dates.
         variables: The columns. A plain name is neither transformed nor lagged.
         start, end: Inclusive, in any date form that a file may use; observation numbers if undated.
         ahead: The number of rows in `Selection.future`.

@@ -1,20 +1,18 @@
 """What a file holds once it is read; finding a column among several files, and their common dates."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-import pandas as pd
-from simlab.data.readers.fields import Heading, listed
-from simlab.data.readers.periods import UNDATED, format_span
-from simlab.support.terminal import wrapped
-from collections.abc import Sequence
 from difflib import get_close_matches
 from itertools import chain
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
-from simlab.data.readers.fields import find_heading, fold, listed
-from simlab.data.readers.periods import UNDATED, is_intraday
+
+from simlab.data.readers.fields import Heading, find_heading, fold, listed
+from simlab.data.readers.periods import UNDATED, format_span, is_intraday
 from simlab.support.errors import SimlabError, require, unknown
+from simlab.support.terminal import wrapped
 
 _MOST_CHOICES = 300
 

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from simlab.data.readers import clock, dates
+from simlab.data.readers import dates
 from simlab.data.readers.fields import subsample
 from simlab.data.readers.options import DATE_ORDERS, MAX_FIELDS, ReadOptions
 from simlab.data.readers.periods import (
@@ -142,11 +142,11 @@ def _timeline(
         except ValueError:
             continue
     rows, ordinals = np.array(list(days)), np.array(list(days.values()))
-    seconds, zones = clock.moments(ordinals, [fields[row] for row in days])
-    is_intraday = 0 < usual_gap(seconds) <= clock.DAY // 2 and len(np.unique(ordinals)) < len(ordinals)
+    seconds, zones = dates.moments(ordinals, [fields[row] for row in days])
+    is_intraday = 0 < usual_gap(seconds) <= dates.DAY // 2 and len(np.unique(ordinals)) < len(ordinals)
     note = None
     if zones and not is_intraday:
-        ordinals, note = clock.local_days(ordinals, seconds, zones, options.timezone)
+        ordinals, note = dates.local_days(ordinals, seconds, zones, options.timezone)
     spacing = usual_gap(ordinals)
     steps, frequency, pandas_frequency = _steps(ordinals, spacing)
     stride = 2 if pandas_frequency == "2Q" else 1
@@ -201,13 +201,13 @@ def _within_days(line: Timeline, days: np.ndarray, seconds: np.ndarray, zones: s
     return replace(
         line,
         steps=steps,
-        frequency=clock.name_spacing(gap) if is_dense else None,
+        frequency=dates.name_spacing(gap) if is_dense else None,
         pandas_frequency=f"{gap // unit}{name}",
         spacing=0,
         stride=gap // unit,
         phase=phase // unit,
         in_utc=zoned == {True},
-        sessions=clock.open_steps(steps, days) if is_dense else None,
+        sessions=dates.open_steps(steps, days) if is_dense else None,
     )
 
 

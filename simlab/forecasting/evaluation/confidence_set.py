@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from simlab.data.inputs.order import are_dated, check_aligned
+from simlab.data.inputs.times import are_dated, check_aligned
 from simlab.forecasting.evaluation.accuracy_tests.mcs import ConfidenceSetTest
 from simlab.forecasting.evaluation.inputs import UNALTERED, by_name, finite_series, paired, shared_horizon
 from simlab.support.errors import require

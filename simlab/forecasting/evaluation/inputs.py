@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from simlab.data.inputs.given import Given, as_given, finite_numbers, only_column
-from simlab.data.inputs.order import are_dated, check_aligned, check_order
+from simlab.data.inputs.times import are_dated, check_aligned, check_order
 from simlab.data.readers.periods import format_period
 from simlab.forecasting.distributions import Distribution, as_distribution, joined
 from simlab.forecasting.evaluation.pair import Pair

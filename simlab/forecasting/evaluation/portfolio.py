@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from simlab.data.inputs.order import are_dated
+from simlab.data.inputs.times import are_dated
 from simlab.forecasting.evaluation.inputs import beside, finite_series, paired
 from simlab.forecasting.evaluation.pair import Pair
 from simlab.support.errors import require

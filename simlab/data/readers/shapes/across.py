@@ -7,8 +7,7 @@ from itertools import pairwise
 
 from simlab.data.readers.dates import frequency_of, year_only
 from simlab.data.readers.fields import Grid, Heading, fold, listed, subsample
-from simlab.data.readers.header import describes_series
-from simlab.data.readers.layout import Layout, dropped_rows, padded
+from simlab.data.readers.layout import Layout, describes_series, dropped_rows, padded
 from simlab.data.readers.numbers import is_flagged, is_number, is_text, without_flags
 from simlab.data.readers.options import ReadOptions
 from simlab.data.readers.shapes.date_parts import part_of_year
@@ -204,7 +203,7 @@ def _keys(titles: list[str], rows: list[list[str]]) -> tuple[list[str], list[lis
     for j, title in enumerate(titles):
         packed = title.partition("\\")[0].split(",")
         parts = [row[j].split(",") for row in rows]
-        if "\\" in title and all(len(own) == len(packed) for own in parts):
+        if "\\" in title and all(len(labels) == len(packed) for labels in parts):
             names += packed
             keys += [list(key) for key in zip(*parts, strict=True)]
     return names, keys

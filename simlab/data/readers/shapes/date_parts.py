@@ -76,9 +76,7 @@ def _has_days(layout: Layout) -> bool:
 def _as_weeks(layout: Layout, j: int) -> list[str]:
     """Column `j` with a W before each week's number, if it or a column of years says which year."""
     fields = [integer_digits(field) or field for field in layout.columns[j]]
-    years = next(
-        (own for name, own in zip(layout.names, layout.columns, strict=True) if YEAR_NAME.fullmatch(name)), []
-    )
+    years = next((layout.columns[k] for k, name in enumerate(layout.names) if YEAR_NAME.fullmatch(name)), [])
     has_years = not all(len(field) <= 2 for field in subsample(fields, 12)[:-1])
     if not (has_years or years):
         return layout.columns[j]

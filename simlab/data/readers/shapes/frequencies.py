@@ -45,7 +45,7 @@ def one_frequency(layout: Layout, options: ReadOptions) -> Layout:
         kind = wanted if wanted in counts or wanted in FREQUENCY_BY_MONTHS.values() else "daily"
         if not wanted or kind not in counts:
             raise SimlabError(f"the dates in '{name}' are of several frequencies. Give {choices}.")
-        rows = [i for i, own in enumerate(found) if own in (kind, None)]
+        rows = [i for i, frequency in enumerate(found) if frequency in (kind, None)]
         return layout.only(rows, f"kept the {wanted} dates, of {', '.join(counts)} (--frequency)")
     return layout
 
@@ -100,5 +100,5 @@ def _without_averages(layout: Layout, found: list[str | None], wanted: str | Non
         return layout
     kind = wanted or kinds[0]
     require(kind in kinds, f"there are no {kind} rows. Give --frequency {' or '.join(kinds)}.")
-    rows = [i for i, own in enumerate(found) if own == kind]
+    rows = [i for i, frequency in enumerate(found) if frequency == kind]
     return layout.only(rows, f"kept the {kind} rows, of {', '.join(kinds)} (--frequency)")
