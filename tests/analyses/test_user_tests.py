@@ -1,5 +1,6 @@
 """A user's break test, its bootstraps and their summaries, against plain NumPy."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -240,6 +241,17 @@ def test_check_says_whether_a_statistic_ignores_units():
     assert simlab.check(early_shift).passed and simlab.check(plain_shift, power=0.1).passed
     faults = simlab.check(with_pvalue).faults
     assert faults["ignores the units of y"] and not faults["ignores the units of X"]
+
+
+def test_the_command_adds_tests_to_its_report(tmp_path, capsys):
+    _, plugins, file = simlab.new(tmp_path, kind="test")
+    words = "breaks", file, "--target", "growth", "--tests", f"qll,{plugins}:early_shift"
+    found, y = json.loads(command(capsys, *words, "--json"))["tests"], simlab.read(file, "growth").y
+    assert found["qll"]["pvalue"] == simlab.break_test("qll", y).pvalue
+    assert found["early_shift"]["pvalue"] == simlab.break_test(early_shift, y, resample="wild").pvalue
+    printed = command(capsys, *words, "--resample", "normal", "--bootstrap", "19")
+    assert printed.count("normal bootstrap, 19 draws") == 2
+    assert "Did you mean 'qll'" in command(capsys, *words[:-1], "qlll", code=2)
 
 
 @pytest.mark.slow

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +13,7 @@ from simlab.breaks.labels import label_at, place, shown_pvalue
 from simlab.breaks.one_series import BreakTest, VarianceBreak
 from simlab.breaks.pvalues.sup_f_limit import critical_value
 from simlab.breaks.regimes import rounding_rss
+from simlab.commands.api.break_test import SeriesResult
 from simlab.data.readers.periods import format_period
 from simlab.results.page.model import Section
 from simlab.results.plots.figure import Figure
@@ -91,6 +92,7 @@ class BreakReport(SeriesReport):
     breaks_by_bic: int = 0  # whatever number the user has asked to date
     cautions: tuple[str, ...] = ()  # why the verdict may find a break where there is none
     verdict_pvalue: float | None = None  # of the test `verdict`, which is made whenever `robust` is
+    added: dict[str, SeriesResult] = field(default_factory=dict)  # the tests that the user asked for
 
     def _place(self, observation: int) -> str:
         label = label_at(self.frame.index, observation)
@@ -175,6 +177,17 @@ class BreakReport(SeriesReport):
             printed=stacked([title, named_values(dict(zip(names, rows, strict=True)), 9)]),
         )
 
+    def _added_parts(self) -> list[Part]:
+        tests, title = self.added.values(), "The tests that you added"
+        columns = {
+            "statistic": [f"{test.statistic:.4f}" for test in tests],
+            "p": [f"{test.pvalue:.3g}" for test in tests],
+            "source of p": [test.source for test in tests],
+        }
+        table = Table(title, ("test",), [panel_of(columns, list(self.added))])
+        caveats = [test.caveat for test in tests if test.caveat]
+        return [Part(tables=[table], conclusions=caveats, warnings=caveats)] if tests else []
+
     def _is_found(self, fault: str) -> bool:
         return self.residual_checks.get(fault, 1) <= _LEVEL
 
@@ -239,6 +252,7 @@ class BreakReport(SeriesReport):
             self._regimes_part(),
             Part(self._variance_lines()),
             self._tests_part(),
+            *self._added_parts(),
         ]
 
     def findings(self) -> list[str]:
@@ -277,6 +291,7 @@ class BreakReport(SeriesReport):
         tests = {name: dict.fromkeys(("statistic", "pvalue")) for name in ("sup_f", "ave_f", "exp_f")}
         for name, test in self.tests.items():
             tests[name] = {"statistic": test.statistic, "pvalue": test.pvalue}
+        added = {name: {"statistic": one.statistic, "pvalue": one.pvalue} for name, one in self.added.items()}
         variance = None
         if self.variance:
             names = ("statistic", "pvalue", "break_index", "sd_before", "sd_after")
@@ -292,7 +307,7 @@ class BreakReport(SeriesReport):
             "pvalue": tests["sup_f"]["pvalue"],
             "break_index": self.break_index,
             "break_date": self._date(self.break_index) if self.break_index else None,
-            "tests": tests,
+            "tests": tests | added,
             "residual_checks": self.residual_checks,
             "variance_break": variance,
             **self._regimes_dict(),

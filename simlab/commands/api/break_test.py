@@ -13,17 +13,18 @@ from dgp_library.sample import share_of
 from simlab.breaks.interface import Samples, Test
 from simlab.breaks.labels import shown_pvalue
 from simlab.breaks.one_series import draws_and_seed
-from simlab.breaks.pvalues.bootstrap import run_test
+from simlab.breaks.pvalues.bootstrap import WildBootstrap, run_test
 from simlab.breaks.tests.parts.fluctuation import Crossing
 from simlab.breaks.tests.sup_f import SupF
 from simlab.breaks.undefined import UndefinedForSeries
 from simlab.data.series import checked
-from simlab.studies.analyses.parts.chosen_tests import ChosenTest, choose_test
+from simlab.studies.analyses.parts.chosen_tests import ChosenTest, choose_test, labelled_tests
 from simlab.studies.analyses.parts.user_test import UserTest, is_test_class
 from simlab.support.errors import LOG, SimlabError, require
 from simlab.support.hints import Data, NameOrFunction
 from simlab.support.notebook import Displayed, named_values, stacked
 from simlab.support.plugins import Plugin, forget_files
+from simlab.support.settings import Settings
 from simlab.support.waiting import still_working
 
 USUAL_DRAWS = 999
@@ -76,8 +77,9 @@ class SeriesResult(Displayed):
         return stacked(filter(None, [f"{self.name} test", named_values(found, 12), self.caveat]))
 
 
-def on_series(chosen: ChosenTest, sample: Samples) -> SeriesResult:
+def _on_series(chosen: ChosenTest, sample: Samples) -> SeriesResult:
     """The test on a block of one."""
+    require(not chosen.is_warp, "bootstrap=warp needs a study's many samples. Give a number of draws.")
     chosen = chosen.fitted_to(sample.t, sample.series(0).names)
     test, bootstrap = chosen.test, chosen.bootstrap
     with np.errstate(all="ignore"):
@@ -92,6 +94,24 @@ def on_series(chosen: ChosenTest, sample: Samples) -> SeriesResult:
     return SeriesResult(
         test.title, statistic, pvalue, resample, chosen.draws, result.drawn, doubt, test, sample
     )
+
+
+def added_tests(
+    tests: object, resample: str | None, shared: Settings, sample: Samples
+) -> dict[str, SeriesResult]:
+    """Those that a user adds to a report, by label. One that has no p-value gets the wild bootstrap's."""
+    if tests is None:
+        require(resample is None, "resample applies only to added tests. Name them too, as in --tests qll.")
+        return {}
+    forget_files()
+    results = {}
+    for label, settings in labelled_tests(tests).items():
+        chosen = choose_test(({"resample": resample} if resample else {}) | settings, shared)
+        results[label] = _on_series(chosen, sample)
+        if math.isnan(results[label].pvalue):
+            wild = WildBootstrap(shared["bootstrap_draws"], shared["seed"])
+            results[label] = _on_series(ChosenTest(chosen.test, wild), sample)
+    return results
 
 
 @still_working(lambda: "Testing for a break")
@@ -138,5 +158,4 @@ def break_test(
     }
     draws, seed = draws_and_seed(USUAL_DRAWS, 0 if seed is None else seed)
     chosen = choose_test(settings, {"bootstrap_draws": draws, "seed": seed})
-    require(not chosen.is_warp, "bootstrap=warp needs a study's many samples. Give a number of draws.")
-    return on_series(chosen, Samples.of(checked(y, X)))
+    return _on_series(chosen, Samples.of(checked(y, X)))

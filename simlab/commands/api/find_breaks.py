@@ -25,6 +25,7 @@ from simlab.breaks.tests.variance import Variance
 from simlab.breaks.tests.verdict import Verdict
 from simlab.breaks.undefined import ExactBreak, UndefinedForSeries
 from simlab.commands.api.break_report import BreakReport
+from simlab.commands.api.break_test import USUAL_DRAWS, added_tests
 from simlab.data.series import checked
 from simlab.support.errors import LOG
 from simlab.support.hints import Data
@@ -81,6 +82,8 @@ def find_breaks(
     covariance: Literal["classical", "HAC"] | HAC = "classical",
     bootstrap: int = 0,
     seed: int = 0,
+    tests: object = None,
+    resample: str | None = None,
 ) -> BreakReport:
     """Test a regression for a break, date its breaks by Bai–Perron, and estimate each regime.
 
@@ -89,6 +92,8 @@ def find_breaks(
             the sieve bootstrap, with 999 draws, or `bootstrap` if that is more.
         min_size, n_breaks, max_breaks, select, covariance: As for `breakpoints`. By default the shortest
             regime is the share `trim`. HAC also adds its sup-Wald test.
+        tests, resample: More tests, named as in a study, and the bootstrap behind their p-values. By
+            default each has its own p-value, or else the wild bootstrap's. `added` holds them by label.
 
     Returns:
         A report with `verdict`, `verdict_pvalue`, `robust`, `tests`, `break_index`, `residual_checks`,
@@ -105,6 +110,9 @@ def find_breaks(
     draws, seed = draws_and_seed(bootstrap, seed)
     by_sieve = SieveBootstrap(max(draws, _SIEVE_DRAWS), seed)
     of_variance = Variance(trim, by_sieve.draws, seed)
+
+    shared = {"trim": trim, "bootstrap_draws": draws or USUAL_DRAWS, "seed": seed}
+    added = added_tests(tests, resample, shared, sample)
 
     left_out: dict[str, str] = {}
     cautions: tuple[str, ...] = ()
@@ -124,7 +132,7 @@ def find_breaks(
         _, verdict_pvalue = Verdict(trim, by_sieve.draws, seed).run(sample).only()
         sieve = by_sieve.fit(sample, 0)
         persistence, cautions = sieve.persistence, sieve_cautions(sieve, series.names)
-    tests, split = _tests(
+    f_tests, split = _tests(
         sample, trim, hac, FixedRegressorBootstrap(draws, seed) if draws else None, left_out
     )
     with _optional(left_out, "residual_checks", "variance"):
@@ -143,7 +151,7 @@ def find_breaks(
     return BreakReport(
         robust,
         persistence,
-        tests,
+        f_tests,
         split,
         checks,
         variance,
@@ -153,4 +161,5 @@ def find_breaks(
         by_bic,
         cautions,
         verdict_pvalue,
+        added,
     )

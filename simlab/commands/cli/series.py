@@ -285,6 +285,12 @@ def breaks_arguments(parser: Parser) -> None:
         metavar="DRAWS",
         help="p-values of the tests below the verdict, by the fixed-regressor bootstrap",
     )
+    add("--tests", metavar="A,B", help="more tests: names such as qll or cusum, or FILE.py:FUNCTION")
+    add(
+        "--resample",
+        choices=["wild", "residuals", "normal", "sieve", "fixed"],
+        help="the bootstrap behind their p-values (default: each test's own p-value, or else wild)",
+    )
     add("--seed", type=int, default=0, help="of the bootstraps")
     add("--json", action="store_true", help="print the results as JSON; the rest goes to standard error")
     _add_outputs(add)
@@ -296,6 +302,7 @@ def breaks_command(arguments: argparse.Namespace) -> None:
     simlab breaks Nile.csv --target value --plot nile.png
     simlab breaks gdp.csv --target GDPC1 --transform growth --lags 1 --bootstrap 999 --json
     simlab breaks gdp.csv --target GDPC1 --transform growth --select sequential --covariance HAC
+    simlab breaks Nile.csv --target value --tests qll,mine.py:early_shift
     """
     _check_outputs(arguments)
     covariance = arguments.covariance
@@ -305,7 +312,7 @@ def breaks_command(arguments: argparse.Namespace) -> None:
     aside = sys.stderr if arguments.json else sys.stdout
     sample = _read_sample(arguments, horizon=0)
     print(sample.describe(), end="\n\n", file=aside)
-    names = ("trim", "min_size", "n_breaks", "max_breaks", "select", "bootstrap", "seed")
+    names = ("trim", "min_size", "n_breaks", "max_breaks", "select", "bootstrap", "seed", "tests", "resample")
     choices = {name: getattr(arguments, name) for name in names}
     report = simlab.find_breaks(sample.y, sample.X, covariance=covariance, **choices)
     print(json.dumps(report.to_dict(), indent=2, default=int) if arguments.json else fitted(str(report)))
