@@ -8,3 +8,9 @@ cases:
     dgp.model: [x]
     dgp.breaks.up: {fraction: 0.33, change: {x: 1}}
     dgp.breaks.down: {fraction: 0.67, change: {x: -1}}
+table:
+  notes:
+    - >-
+      The designs are those of break_verdict, and two more with independent normal regressors. In power_slope
+      a slope is higher by 1 in the middle third. The coefficients break only in the power rows, and power is
+      not adjusted for size. cusum_squares tests the variance, so its rate under sd_halves is a power.

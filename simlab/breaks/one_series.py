@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import brentq
 
+from dgp_library.sample import share_of
 from simlab.breaks.by_name import BOOTSTRAPS
 from simlab.breaks.hac import HAC
 from simlab.breaks.interface import Samples
@@ -31,6 +33,18 @@ from simlab.support.settings import convert
 Resampling = Literal["fixed", "sieve"]
 
 
+def critical_value(
+    pvalue: Callable[[np.ndarray], np.ndarray], drawn: np.ndarray | None, level: float
+) -> float:
+    """Above it a statistic rejects: among the bootstrap's `drawn` ones if there are any, or by `pvalue`."""
+    require(0 < level < 1, f"level must lie between 0 and 1, not {level}.")
+    if drawn is None:
+        return float(brentq(lambda value: pvalue(np.array([value]))[0] - level, 0, 1e4))
+    rank = int(share_of(len(drawn) + 1, level))
+    require(rank, f"{len(drawn)} draws are too few for the level {level}.")
+    return float(np.sort(drawn)[-rank])
+
+
 @dataclass(frozen=True, repr=False)
 class BreakTest(Displayed):
     name: str
@@ -49,12 +63,25 @@ class BreakTest(Displayed):
     drawn: np.ndarray | None = field(default=None, compare=False)  # the bootstrap's statistics
     breaking: tuple[str, ...] = ()  # the coefficients that may break, if only some may
 
-    def __repr__(self) -> str:
+    @property
+    def source(self) -> str:
+        """Of the p-value."""
         kind = "sieve" if self.resample == "sieve" else "fixed-regressor"
-        source = f"{kind} bootstrap, {self.bootstrap} draws" if self.bootstrap else "asymptotic"
+        return f"{kind} bootstrap, {self.bootstrap} draws" if self.bootstrap else "asymptotic"
+
+    def curves(self, level: float = 0.05) -> pd.DataFrame:
+        """By date: the `path` of `sup_f`, and the `upper` boundary, which it crosses if p ≤ `level`."""
+        require(
+            self.name.startswith("sup"), f"{self.name} has no boundary. sup_f has one, and the same path."
+        )
+        law, q = SupF(self.trim), len(self.breaking) or self.k
+        upper = critical_value(lambda value: law.pvalue(value, q), self.drawn, level)
+        return pd.DataFrame({"path": self.path, "upper": upper})
+
+    def __repr__(self) -> str:
         found = {
             "statistic": f"{self.statistic:.4f} ({self.covariance} covariance)",
-            "p-value": f"{shown_pvalue(self.pvalue)} ({source})",
+            "p-value": f"{shown_pvalue(self.pvalue)} ({self.source})",
             "best break": f"after {place(self.break_index, self.break_date)}",
             "sample": f"{self.nobs} observations, {100 * self.trim:g}% trimmed at each end",
         }

@@ -145,6 +145,18 @@ def test_the_path_crosses_its_boundary_exactly_where_the_test_rejects(name, resa
         assert (curves["path"].abs() > curves["upper"]).any() == (found.pvalue <= level)
 
 
+def test_sup_f_has_the_same_curves_by_either_function():
+    y, X = broken_series(7, 2)
+    curves = simlab.break_test("sup_f", y, X, breaking=["x1"]).curves(0.1)
+    pd.testing.assert_frame_equal(simlab.sup_f(y, X, breaking=["x1"]).curves(0.1), curves)
+    assert simlab.plots.plot(simlab.sup_f(y, X)).get_lines()
+
+
+def test_the_verdict_has_no_pvalue_without_draws():
+    with pytest.raises(SimlabError, match="draws"):
+        simlab.break_test("verdict", *broken_series(7, 2), bootstrap=0)
+
+
 def test_the_picture_is_dated_and_a_copied_file_has_it_too(tmp_path):
     y = pd.Series(np.repeat([0, 9], [30, 50]) + np.cos(np.arange(80)), np.arange(1901, 1981))
     copy = shutil.copy(inspect.getfile(OlsCusum), tmp_path / "mine.py")

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simlab.breaks.interface import Cost, Result, Samples
-from simlab.breaks.pvalues.bootstrap import run_test
+from simlab.breaks.pvalues.bootstrap import check_draws, run_test
 from simlab.breaks.pvalues.sieve import SieveBootstrap, check_sieve
 from simlab.breaks.regimes import add_sample_row, head_rss, rounding_rss, tail_rss
 from simlab.breaks.tests.parts.trimmed import Trimmed
@@ -120,6 +120,10 @@ class Verdict(Trimmed):
 
     bootstrap_draws: int = 999
     seed: int | None = None  # by default, from each sample
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_draws(self.bootstrap_draws, "The verdict's bootstrap", 1)
 
     def check(self, t: int, k: int) -> None:
         check_sieve(t)

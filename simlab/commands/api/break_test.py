@@ -7,12 +7,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 
-from dgp_library.sample import share_of
 from simlab.breaks.interface import Samples, Test
 from simlab.breaks.labels import shown_pvalue
-from simlab.breaks.one_series import draws_and_seed
+from simlab.breaks.one_series import critical_value, draws_and_seed
 from simlab.breaks.pvalues.bootstrap import WildBootstrap, run_test
 from simlab.breaks.tests.parts.fluctuation import Crossing
 from simlab.breaks.tests.sup_f import SupF
@@ -56,13 +54,7 @@ class SeriesResult(Displayed):
             test = test.instance()
         if not isinstance(test, Crossing | SupF):
             raise SimlabError(f"{self.name} has no path and boundary. sup_f, mosum and the CUSUM tests have.")
-        require(0 < level < 1, f"level must lie between 0 and 1, not {level}.")
-        if self.drawn is None:
-            critical = brentq(lambda value: test.pvalue(np.array([value]), sample.k)[0] - level, 0, 1e4)
-        else:
-            rank = int(share_of(len(self.drawn) + 1, level))
-            require(rank, f"{len(self.drawn)} draws are too few for the level {level}.")
-            critical = np.sort(self.drawn)[-rank]
+        critical = critical_value(lambda value: test.pvalue(value, sample.k), self.drawn, level)
         curves, dates = test.curves(sample, critical), sample.series(0).index
         return curves if dates is None else curves.set_axis(dates[curves.index - 1])
 

@@ -70,7 +70,7 @@ class RollingTest(Protocol):
 
 @runtime_checkable
 class PathTest(Protocol):
-    """What is drawn of the result of `simlab.break_test`."""
+    """What is drawn of the result of `simlab.break_test` or `simlab.sup_f`."""
 
     @property
     def name(self) -> str: ...
