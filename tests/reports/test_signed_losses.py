@@ -84,3 +84,12 @@ def test_precision_is_that_of_the_differences():
     words = "precision=0.004", "table.benchmark_shows=nothing"
     found = simlab.summarise(simlab.run(*words, **STUDY, scores=[gain], replications=100))
     assert found.statistic == "difference" and 0.003 < found.se.max() <= 0.004
+
+
+def test_a_loss_that_is_sometimes_negative_keeps_the_ratios_of_its_positive_means():
+    cube = cube_of(-4)
+    means = cube.loss.mean("replication")
+    assert (cube.loss < 0).any() and (means > 0).all()
+    np.testing.assert_allclose(simlab.summarise(cube).estimate, means / means.sel(forecaster="base"))
+    assert "negative" not in simlab.table(cube)
+    assert simlab.summarise(cube_of(-4, "rmsfe_ratio")).statistic == "difference"

@@ -46,7 +46,10 @@ def _blocks(data: xr.Variable, whole: Collection[str]) -> Iterator[dict[str, int
 
 
 def signed_losses(cube: xr.Dataset, spec: TableSpec) -> list[str]:
-    """The losses that have negative values, among those of which the table would take ratios or roots."""
+    """The losses whose negative values spoil the table's ratios or roots.
+
+    A ratio of means is sound while every mean is positive. Roots and paired ratios need that of every value.
+    """
     signed = []
     for name in results_of(cube):
         if name not in spec.variable or not spec.is_loss(name):
@@ -54,9 +57,14 @@ def signed_losses(cube: xr.Dataset, spec: TableSpec) -> list[str]:
         data = cube[name].variable
         if name in ("mse", "mae"):  # Only a user's score of that name can be negative, so a glance will do.
             data = data.isel(replication=slice(100))
-        is_relative = any(one.needs_positive and spec.suits(one, name) for one in spec.statistics)
-        if is_relative and any((data[place] < 0).any() for place in _blocks(data, ["replication"])):
-            signed.append(name)
+        relative = [one.name for one in spec.statistics if one.needs_positive and spec.suits(one, name)]
+        for block in (data[place] for place in _blocks(data, ["replication"]) if relative):
+            is_spoilt = (block < 0).any("replication")
+            if relative == ["ratio"] and is_spoilt.any():
+                is_spoilt &= block.mean("replication") <= 0
+            if is_spoilt.any():
+                signed.append(name)
+                break
     return signed
 
 
