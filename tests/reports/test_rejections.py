@@ -175,6 +175,7 @@ def test_the_error_of_size_adjusted_power_holds_for_tied_and_undefined_p_values(
     assert found.estimate.sel(shift=0).max() <= 0.05
     power = found.sel(shift=1)
     assert 0.75 < np.sqrt((power.se**2).mean()) / power.estimate.std() < 1.2
+    assert (abs(power.estimate - power.estimate.mean()) <= 1.96 * power.se).mean() > 0.92
 
 
 def test_a_p_value_that_is_the_level_but_for_rounding_rejects():

@@ -109,7 +109,8 @@ def _size_adjusted(level: float | np.ndarray, pvalues: np.ndarray, null: np.ndar
 
     The critical value is estimated too: another sample's is like this one's at a level that is normal, with
     variance level·(1 − level)/n. The power is regressed on such levels. The slope weighs the null cell's
-    influence, and the residual variance, which comes from the steps that ties make, is added.
+    influence, and the residual variance, which comes from the steps that ties make, is added. A step that
+    is far from this sample's level may be at the true one, so a 95% interval reaches over half of any step.
     """
     ordered, n = np.sort(null, axis=-1), np.isfinite(null).sum(axis=-1, keepdims=True)
     critical = _critical_value(level, ordered, n)
@@ -121,7 +122,8 @@ def _size_adjusted(level: float | np.ndarray, pvalues: np.ndarray, null: np.ndar
     rejected = [(pvalues <= criticals[..., [i]]).sum(axis=-1) for i in range(_LEVELS_TRIED)]
     powers = _mean(np.stack(rejected, axis=-1) / n)[1]
     slope = _average(powers * shifts) / _average(shifts**2)
-    of_steps = _average((powers - slope * shifts) ** 2)
+    largest_step = np.diff(powers).max(axis=-1, keepdims=True)
+    of_steps = np.maximum(_average((powers - slope * shifts) ** 2), (largest_step / 3) ** 2)
 
     # The null cell's rejections, with those at the boundary counted in part, so that the size is exact.
     boundary = np.where(null > critical, null, np.inf).min(axis=-1, keepdims=True)
