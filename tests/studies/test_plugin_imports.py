@@ -233,6 +233,21 @@ def wrapped():
     return error
 
 
+def test_an_error_raised_for_a_missing_module_is_a_fault_but_a_failing_fallback_is_not():
+    def with_fallback(fallback, y, X):
+        try:
+            import no_such_solver  # noqa: F401
+        except ImportError:
+            if fallback is None:
+                raise RuntimeError("Install the solver")  # noqa: B904
+            return fallback(y)
+
+    with pytest.raises(simlab.SimlabError, match="Install what it imports"):
+        simlab.run(**TINY, analysis=lambda y, X: with_fallback(None, y, X))
+    cube = simlab.run(**TINY, analysis=lambda y, X: with_fallback(lambda y: 1 // int(y[-1] > 0), y, X))
+    assert 0 < np.count_nonzero(cube["status"]) < 8
+
+
 def in_role(role, visit):
     """Settings with a plug-in that calls `visit` whenever it runs."""
 

@@ -56,7 +56,11 @@ def _remedy(error: BaseException | None) -> str | None:
             return f"Give it more memory on {host}, or use fewer workers or a smaller chunk_size."
         case OSError() | BrokenExecutor():
             return f"Mend that on {host}."
-    return _remedy(error.__cause__) if error.__cause__ is not error else None
+    cause, handled = error.__cause__, error.__context__
+    if isinstance(handled, ImportError) and handled.__traceback__:  # `except ImportError: raise ...`
+        frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+        cause = handled if frames[-1:] == [handled.__traceback__.tb_frame] else cause
+    return _remedy(cause) if cause is not error else None
 
 
 def describe_failure(error: BaseException) -> str:
