@@ -260,3 +260,8 @@ def test_the_same_file_under_another_name_reuses_its_results(tmp_path, is_empiri
         assert cube.attrs["experiment"] == name
         shards.append(shard_files(tmp_path / "out"))
     assert shards[0] and shards[0] == shards[1]
+
+
+def test_ending_a_sweep_has_an_effect(tmp_path, caplog):
+    study_of(file_of(tmp_path, "dgp: 1-B1\nhydra: {sweeper: {params: {dgp.delta: '1,2'}}}"), "~dgp.delta")
+    assert not caplog.messages

@@ -175,7 +175,8 @@ class Request:
         if self.is_empirical and key.partition(".")[0] not in (*WHOLE_STUDY, *SIMULATION_ONLY):
             self.changes[key] = DELETED
         elif key.startswith("dgp.") and "generator" not in self.settings["dgp"]:
-            self.changes[key] = DELETED
+            if self.grid == before["grid"]:  # Or else it has ended a sweep, and so had its effect.
+                self.changes[key] = DELETED
             self.settings = changed(self.settings, {key: DELETED})
         elif repr(without(before, key)) == repr(before) and self.grid == before["grid"]:
             return LOG.warning(f"Warning: ~{key} has no effect, since {self.name} does not set {key}.")
