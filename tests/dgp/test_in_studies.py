@@ -7,7 +7,7 @@ import pytest
 
 import simlab
 from dgp_library.sample import Span
-from simlab.forecasting.methods.parts.break_size import TrueBreak
+from simlab.forecasting.methods.parts.best_split import TrueBreak
 from simlab.kernels.setup import Setup
 from simlab.support.errors import SimlabError
 from tests.dgp.designs import generator, with_parts

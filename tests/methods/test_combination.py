@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import simlab
 from dgp_library.sample import KnownBreak
 from simlab.forecasting.method import Problem
-from simlab.forecasting.methods.parts.combination import predicted_gain
+from simlab.forecasting.methods.parts.optimal_window import predicted_gain
 from simlab.forecasting.registry import make_method
 from simlab.kernels.setup import Setup
 from tests.reference import combination

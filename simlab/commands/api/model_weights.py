@@ -13,8 +13,7 @@ from simlab.data.series import checked
 from simlab.forecasting.forecasters.choosing import choose_methods
 from simlab.forecasting.forecasters.running import check_methods
 from simlab.forecasting.method import Problem
-from simlab.forecasting.methods.parts.candidates import candidate_fits
-from simlab.forecasting.methods.parts.model_average import DEGENERATE, ModelAverage
+from simlab.forecasting.methods.parts.model_average import DEGENERATE, ModelAverage, candidate_fits
 from simlab.forecasting.registry import method_class, method_names
 from simlab.kernels.setup import Scheme, Setup
 from simlab.support.errors import require, unknown

@@ -1,12 +1,11 @@
 """Pesaran and Pick's AveW, as in Koo and Seo (2013), section 4.2."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.forecasting.methods.parts.window_average import WindowAverage
+from simlab.forecasting.methods.parts.windows import WindowAverage
 from simlab.kernels.lanes import LaneArray, spread
 from simlab.kernels.origin import Origin
 from simlab.kernels.rules import rule
@@ -27,7 +26,7 @@ class AveWindow(WindowAverage):
 
     rule = _mean_over_windows
 
-    def settings(self, setup: Setup) -> Sequence[ArrayLike]:
+    def settings(self, setup: Setup) -> list[ArrayLike]:
         return [self.shortest(setup)]
 
 

@@ -1,12 +1,11 @@
 """Clark and McCracken (2004), section 3.1."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from simlab.forecasting.method import Forecast, Method, Problem
-from simlab.forecasting.methods.parts.combination import check_alpha
+from simlab.forecasting.methods.parts.optimal_window import check_alpha
 from simlab.forecasting.methods.parts.windows import Window
 from simlab.kernels.scan import Scan
 
@@ -23,7 +22,7 @@ class Combination(Method):
     def __post_init__(self) -> None:
         check_alpha(self.alpha)
 
-    def scans(self) -> Sequence[Scan]:
+    def scans(self) -> list[Scan]:
         return [Window(), Window(self.window)]
 
     def forecast(self, problem: Problem) -> Forecast:

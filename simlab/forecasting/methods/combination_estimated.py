@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from simlab.breaks.dates.split import BestSplit
-from simlab.forecasting.methods.parts.break_size import EstimatedBreak
-from simlab.forecasting.methods.parts.combination import OptimalCombination
+from simlab.forecasting.methods.parts.best_split import EstimatedBreak
+from simlab.forecasting.methods.parts.optimal_window import OptimalCombination
 
 
 @dataclass(frozen=True)

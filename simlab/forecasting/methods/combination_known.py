@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from simlab.forecasting.methods.parts.break_size import TrueBreak
-from simlab.forecasting.methods.parts.combination import OptimalCombination
+from simlab.forecasting.methods.parts.best_split import TrueBreak
+from simlab.forecasting.methods.parts.optimal_window import OptimalCombination
 
 
 @dataclass(frozen=True)

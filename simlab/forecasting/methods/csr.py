@@ -4,8 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simlab.forecasting.methods.parts.candidates import CandidateFits, ModelSet, subsets_of_size
-from simlab.forecasting.methods.parts.model_average import ModelAverage
+from simlab.forecasting.methods.parts.model_average import (
+    CandidateFits,
+    ModelAverage,
+    ModelSet,
+    subsets_of_size,
+)
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,14 @@
 """Yin (2015), chapter 3: the approximation to cross-validation. h_i is the full-sample leverage."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.breaks.dates.split import BREAK_INDEX, BestSplit
+from simlab.breaks.dates.split import BREAK_INDEX
 from simlab.forecasting.method import Problem
+from simlab.forecasting.methods.parts.best_split import SplitScan
 from simlab.forecasting.methods.parts.break_average import BreakAverage, break_penalty
 from simlab.kernels.fit import invert_pivots, leverage, load, pick_fit, predict
 from simlab.kernels.lanes import LaneArray, fma, spread, where
@@ -62,16 +62,11 @@ class _StableSquares(Scan):
 
 
 @dataclass(frozen=True)
-class _BreakSquares(Scan):
+class _BreakSquares(SplitScan):
     """The same with the break model's."""
-
-    split: BestSplit
 
     rule = _of_break_model
     outputs = ("sum",)
-
-    def given(self) -> Scan:
-        return self.split
 
     def depth(self, setup: Setup) -> ArrayLike:
         return setup.t - self.split.edge(setup)
@@ -88,7 +83,7 @@ class Cv(BreakAverage):
 
     form: Literal["scaled", "unscaled"] = "scaled"
 
-    def scans(self) -> Sequence[Scan]:
+    def scans(self) -> list[Scan]:
         return [self.split, _BreakSquares(self.split) if self.form == "scaled" else _StableSquares()]
 
     def weight(self, problem: Problem, split: Outputs) -> np.ndarray:

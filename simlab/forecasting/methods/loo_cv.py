@@ -1,12 +1,12 @@
 """The leave-one-out cross-validation that Yin (2015), chapter 3, motivates."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from simlab.breaks.dates.split import BREAK_INDEX, BestSplit
+from simlab.breaks.dates.split import BREAK_INDEX
 from simlab.forecasting.method import Problem
+from simlab.forecasting.methods.parts.best_split import SplitScan
 from simlab.forecasting.methods.parts.break_average import BreakAverage
 from simlab.kernels.compiler import inline
 from simlab.kernels.expanding import SATURATED
@@ -48,14 +48,9 @@ def _cross_validate(at: Origin, settings: np.ndarray, given: LaneArray, out: Lan
 
 
 @dataclass(frozen=True)
-class _CrossValidation(Scan):
-    split: BestSplit
-
+class _CrossValidation(SplitScan):
     rule = _cross_validate
     outputs = ("weight",)
-
-    def given(self) -> Scan:
-        return self.split
 
 
 @dataclass(frozen=True)
@@ -66,7 +61,7 @@ class LooCv(BreakAverage):
     date. An observation that either model cannot leave out (leverage 1) does not count.
     """
 
-    def scans(self) -> Sequence[Scan]:
+    def scans(self) -> list[Scan]:
         return [_CrossValidation(self.split)]
 
     def weight(self, problem: Problem, split: Outputs) -> np.ndarray:

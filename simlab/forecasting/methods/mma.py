@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simlab.forecasting.methods.parts.candidates import CandidateFits
-from simlab.forecasting.methods.parts.model_average import CriterionAverage
+from simlab.forecasting.methods.parts.model_average import CandidateFits, CriterionAverage
 from simlab.kernels.simplex_points import simplex_weights
 
 

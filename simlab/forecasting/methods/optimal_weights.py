@@ -1,6 +1,5 @@
 """Pesaran, Pick and Pranovich's optimal weights: Yin (2015), equation 1.10; Koo and Seo's "Optwgt"."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from simlab.breaks.dates.split import BREAK_INDEX, BREAK_RSS, BestSplit
 from simlab.forecasting.method import Method
+from simlab.forecasting.methods.parts.best_split import SplitScan
 from simlab.kernels.fit import invert_pivots, leverage, merge, pick_fit, predict, reweigh
 from simlab.kernels.lanes import LaneArray, maximum
 from simlab.kernels.local import local_fit, local_row
@@ -36,14 +36,9 @@ def _reweighted(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneArr
 
 
 @dataclass(frozen=True)
-class _Reweighted(Scan):
-    split: BestSplit
-
+class _Reweighted(SplitScan):
     rule = _reweighted
     outputs = ("forecast", "break_index", "weight_ratio")
-
-    def given(self) -> Scan:
-        return self.split
 
     def depth(self, setup: Setup) -> ArrayLike:
         return self.split.depth(setup)
@@ -59,7 +54,7 @@ class OptimalWeights(Method):
 
     trim: float = 0.05
 
-    def scans(self) -> Sequence[Scan]:
+    def scans(self) -> list[Scan]:
         return [_Reweighted(BestSplit(trim=self.trim))]
 
 

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simlab.forecasting.methods.parts.candidates import CandidateFits
-from simlab.forecasting.methods.parts.model_average import PlugInAverage
+from simlab.forecasting.methods.parts.model_average import CandidateFits, PlugInAverage
 from simlab.kernels.averaging_criteria import variance_traces
 from simlab.kernels.lanes import empty, packed, workspace
 from simlab.kernels.simplex_points import simplex_weights

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simlab.forecasting.methods.parts.candidates import CandidateFits
-from simlab.forecasting.methods.parts.model_average import PlugInAverage
+from simlab.forecasting.methods.parts.model_average import CandidateFits, PlugInAverage
 from simlab.kernels.averaging_criteria import PlugInWork, plug_in_weights
 from simlab.kernels.compiler import Size
 from simlab.kernels.lanes import WIDTH, empty, packed, workspace

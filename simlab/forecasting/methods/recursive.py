@@ -1,6 +1,5 @@
 """Clark and McCracken (2004), Table 1."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from simlab.forecasting.method import Method
@@ -12,7 +11,7 @@ from simlab.kernels.scan import Scan
 class Recursive(Method):
     """OLS on every observation."""
 
-    def scans(self) -> Sequence[Scan]:
+    def scans(self) -> list[Scan]:
         return [Window()]
 
 

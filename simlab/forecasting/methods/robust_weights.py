@@ -6,7 +6,6 @@ equals the one before.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,7 +55,7 @@ class RobustWeights(Method, Scan):
         """(P,): how many observations have any weight."""
         return setup.t - share_of(setup.t, self.earliest)
 
-    def settings(self, setup: Setup) -> Sequence[ArrayLike]:
+    def settings(self, setup: Setup) -> list[ArrayLike]:
         ages = (1 - self.earliest) * setup.t, (1 - self.latest) * setup.t if self.latest < 1 else 1
         return [self._window(setup), *ages]
 

@@ -4,13 +4,12 @@ They give no formula, so this definition is simlab's. With s_r the residual sum 
 last r + k observations over S₀, and n = t − k, that window's forecast has the weight |s_r − r/n|.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.forecasting.methods.parts.window_average import WindowAverage
+from simlab.forecasting.methods.parts.windows import WindowAverage
 from simlab.kernels.lanes import LaneArray, fma, spread, where
 from simlab.kernels.origin import Origin
 from simlab.kernels.rules import rule
@@ -42,7 +41,7 @@ class Roc(WindowAverage):
 
     rule = _cusum_weighted
 
-    def settings(self, setup: Setup) -> Sequence[ArrayLike]:
+    def settings(self, setup: Setup) -> list[ArrayLike]:
         return [self.shortest(setup), self.by_start]
 
 

@@ -1,6 +1,5 @@
 """Clark and McCracken (2004), Table 1."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from simlab.forecasting.method import Method
@@ -16,7 +15,7 @@ class Rolling(Method):
 
     numbered = "window"
 
-    def scans(self) -> Sequence[Scan]:
+    def scans(self) -> list[Scan]:
         return [Window(self.window)]
 
 

@@ -1,11 +1,10 @@
 """Clark and McCracken (2004), equation 4."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from simlab.forecasting.method import Method
-from simlab.forecasting.methods.parts.break_size import TrueBreak
+from simlab.forecasting.methods.parts.best_split import TrueBreak
 from simlab.forecasting.methods.parts.optimal_window import RollingWindow
 from simlab.kernels.scan import Scan
 
@@ -20,7 +19,7 @@ class RollingKnownRStar(Method):
 
     infeasible = True
 
-    def scans(self) -> Sequence[Scan]:
+    def scans(self) -> list[Scan]:
         recursive = self.short_window == "recursive"
         return [RollingWindow(TrueBreak(), self.min_segment, recursive_if_short=recursive)]
 

@@ -4,7 +4,6 @@ s_r is the residual sum of squares of the last r + k observations over S₀, and
 for |s_r − r/n| is a₁/√ν − a₂/ν − a₃/ν^1.5 with ν = n/2 − 1 (Edgerton and Wells 1994).
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -56,7 +55,7 @@ class RollingReverseCusum(Method, Scan):
     def uses_other_origins(self) -> bool:
         return self.n_from == "first_origin"
 
-    def settings(self, setup: Setup) -> Sequence[ArrayLike]:
+    def settings(self, setup: Setup) -> list[ArrayLike]:
         n = (setup.t if self.n_from == "each_origin" else setup.shortest) - setup.k
         a1, a2, a3 = _ONE_PERCENT[self.band]
         nu = n / 2 - 1

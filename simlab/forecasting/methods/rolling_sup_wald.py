@@ -1,12 +1,11 @@
 """Clark and McCracken (2004), Table 1."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from simlab.forecasting.method import Forecast, Problem
-from simlab.forecasting.methods.parts.pretest import Pretested, critical_values
+from simlab.forecasting.methods.parts.best_split import Pretested, critical_values
 from simlab.kernels.scan import Scan
 
 
@@ -14,7 +13,7 @@ from simlab.kernels.scan import Scan
 class RollingSupWald(Pretested):
     """OLS since the estimated break if sup-F rejects, else on everything."""
 
-    def scans(self) -> Sequence[Scan]:
+    def scans(self) -> list[Scan]:
         return [self.split]
 
     def forecast(self, problem: Problem) -> Forecast:

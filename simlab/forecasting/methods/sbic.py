@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simlab.forecasting.methods.parts.candidates import CandidateFits
-from simlab.forecasting.methods.parts.model_average import CriterionAverage, smoothed_weights
+from simlab.forecasting.methods.parts.model_average import CandidateFits, CriterionAverage, smoothed_weights
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """Clark and McCracken (2004), equation 7."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from simlab.forecasting.method import Method
@@ -16,7 +15,7 @@ class Shrinkage(Method):
 
     numbered = "window"
 
-    def scans(self) -> Sequence[Scan]:
+    def scans(self) -> list[Scan]:
         return [FixedShrunk(Window(self.window))]
 
 

@@ -1,11 +1,10 @@
 """Clark and McCracken (2004), equations 7 and 9."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from simlab.breaks.dates.split import BestSplit
 from simlab.forecasting.method import Method
-from simlab.forecasting.methods.parts.break_size import EstimatedBreak
+from simlab.forecasting.methods.parts.best_split import EstimatedBreak
 from simlab.forecasting.methods.parts.optimal_window import ShrinkageWindow
 from simlab.forecasting.methods.parts.windows import Shrunk
 from simlab.kernels.scan import Scan
@@ -17,7 +16,7 @@ class ShrinkageEstimatedRStar(Method):
 
     min_segment: int = 20
 
-    def scans(self) -> Sequence[Scan]:
+    def scans(self) -> list[Scan]:
         estimated = EstimatedBreak(BestSplit(min_segment=self.min_segment))
         return [Shrunk(ShrinkageWindow(estimated, self.min_segment))]
 

@@ -1,10 +1,9 @@
 """Clark and McCracken (2004), equations 7 and 9."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from simlab.forecasting.method import Method
-from simlab.forecasting.methods.parts.break_size import TrueBreak
+from simlab.forecasting.methods.parts.best_split import TrueBreak
 from simlab.forecasting.methods.parts.optimal_window import ShrinkageWindow
 from simlab.forecasting.methods.parts.windows import Shrunk
 from simlab.kernels.scan import Scan
@@ -18,7 +17,7 @@ class ShrinkageKnownRStar(Method):
 
     infeasible = True
 
-    def scans(self) -> Sequence[Scan]:
+    def scans(self) -> list[Scan]:
         return [Shrunk(ShrinkageWindow(TrueBreak(), self.min_segment))]
 
 

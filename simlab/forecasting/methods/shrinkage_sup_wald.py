@@ -1,13 +1,12 @@
 """Clark and McCracken (2004), Table 1 and equation 7."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlab.breaks.dates.split import BREAK_INDEX, BestSplit, F
-from simlab.forecasting.methods.parts.pretest import Pretested, critical_values
+from simlab.breaks.dates.split import BREAK_INDEX, F
+from simlab.forecasting.methods.parts.best_split import Pretested, SplitScan, critical_values
 from simlab.forecasting.methods.parts.windows import WINDOW, Shrunk
 from simlab.kernels.lanes import LaneArray, where
 from simlab.kernels.origin import Origin
@@ -22,8 +21,7 @@ def _window_if_rejected(at: Origin, settings: np.ndarray, given: LaneArray, out:
 
 
 @dataclass(frozen=True)
-class _WindowIfRejected(Scan):
-    split: BestSplit
+class _WindowIfRejected(SplitScan):
     level: float
 
     rule = _window_if_rejected
@@ -32,10 +30,7 @@ class _WindowIfRejected(Scan):
     def private(self, setup: Setup) -> int:
         return WINDOW + 1
 
-    def given(self) -> Scan:
-        return self.split
-
-    def settings(self, setup: Setup) -> Sequence[ArrayLike]:
+    def settings(self, setup: Setup) -> list[ArrayLike]:
         return [critical_values(self.split, self.level, setup)]
 
 
@@ -43,7 +38,7 @@ class _WindowIfRejected(Scan):
 class ShrinkageSupWald(Pretested):
     """OLS with the post-break observations counted twice if sup-F rejects, else recursive."""
 
-    def scans(self) -> Sequence[Scan]:
+    def scans(self) -> list[Scan]:
         return [Shrunk(_WindowIfRejected(self.split, self.level))]
 
 

@@ -12,9 +12,8 @@ from simlab.support import catalogue
 class TwoStageBreak(TwoStage, BreakAverage):
     """The mean of `break` over all single-predictor models."""
 
-    first_stage = catalogue.find(
-        simlab.forecasting.methods, "method", "break"
-    )  # a keyword, which no import can name
+    # `break` is a keyword, which no import can name.
+    first_stage = catalogue.find(simlab.forecasting.methods, "method", "break")
 
 
 METHOD = TwoStageBreak

@@ -14,8 +14,8 @@ from simlab.forecasting.forecasters.running import check_methods
 from simlab.forecasting.method import Method, Problem
 from simlab.forecasting.methods.combination import Combination
 from simlab.forecasting.methods.combination_known import CombinationKnown
-from simlab.forecasting.methods.parts.break_size import TrueBreak
-from simlab.forecasting.methods.parts.combination import predicted_gain
+from simlab.forecasting.methods.parts.best_split import TrueBreak
+from simlab.forecasting.methods.parts.optimal_window import predicted_gain
 from simlab.forecasting.methods.recursive import Recursive
 from simlab.kernels.setup import Setup
 from simlab.results.cube.format import Label

@@ -14,8 +14,13 @@ from simlab.forecasting.forecasters.choosing import choose_methods
 from simlab.forecasting.forecasters.forecaster import simulated_targets
 from simlab.forecasting.forecasters.running import check_methods
 from simlab.forecasting.method import Method, Problem
-from simlab.forecasting.methods.parts.candidates import CandidateFits, candidate_fits
-from simlab.forecasting.methods.parts.model_average import CriterionAverage, ModelAverage, PlugInAverage
+from simlab.forecasting.methods.parts.model_average import (
+    CandidateFits,
+    CriterionAverage,
+    ModelAverage,
+    PlugInAverage,
+    candidate_fits,
+)
 from simlab.kernels.setup import Setup
 from simlab.results.cube.format import Label
 from simlab.studies.engine.analysis import Analysis, Measure, Outcome, Source

@@ -4,7 +4,6 @@ Against 1 for no break, a break at m has the likelihood
 (1 + φ)^(−k/2) · [(S₁(m) + (S₀ − S₁(m))/(1 + φ)) / S₀]^(−(t + 1)/2).
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from simlab.breaks.dates.split import BREAK_RSS, BestSplit
 from simlab.forecasting.method import Forecast, Method, Problem
+from simlab.forecasting.methods.parts.best_split import SplitScan
 from simlab.kernels.compiler import inline
 from simlab.kernels.fit import load
 from simlab.kernels.lanes import LaneArray, fma, minimum, spread, sqrt
@@ -69,19 +69,15 @@ def _average_over_dates(at: Origin, settings: np.ndarray, given: LaneArray, out:
 
 
 @dataclass(frozen=True)
-class _Posterior(Scan):
+class _Posterior(SplitScan):
     """The mean post-break forecast under the dates' posterior, and 1/Σ(the dates' likelihoods)."""
 
-    split: BestSplit
     phi: float
 
     rule = _average_over_dates
     outputs = ("post_break", "stable_odds")
 
-    def given(self) -> Scan:
-        return self.split
-
-    def settings(self, setup: Setup) -> Sequence[ArrayLike]:
+    def settings(self, setup: Setup) -> list[ArrayLike]:
         second_bit = [1 << (halves.bit_length() - 2) for halves in (setup.t + 1).tolist()]
         return [self.split.edge(setup), self.phi, (1 + self.phi) ** (setup.k / 2), second_bit]
 
@@ -98,7 +94,7 @@ class BreakDateAverage(Method):
         """The prior of no break over that of each one of the `dates`."""
         raise NotImplementedError
 
-    def scans(self) -> Sequence[Scan]:
+    def scans(self) -> list[Scan]:
         split = BestSplit(min_segment=self.min_segment)
         return [split, _Posterior(split, self.phi)]
 

@@ -1,28 +1,201 @@
-"""Forecasts that average over candidate regressions (Liu and Kuo 2014)."""
+"""Forecasts that average over candidate regressions (Liu and Kuo 2014).
 
-from collections.abc import Sequence
+A model is the sorted tuple of its regressors; 0 is the intercept. The candidates are fitted in blocks, which
+the averaging methods share.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import combinations
+from math import comb
 from typing import ClassVar, Literal
 
 import numpy as np
 
 from simlab.forecasting.method import Forecast, Method, Problem, Runner
-from simlab.forecasting.methods.parts.candidates import (
-    CandidateFits,
-    CandidateModels,
-    Intercept,
-    ModelSet,
-    candidate_fits,
-    candidate_set,
-)
-from simlab.kernels.lanes import LaneArray
+from simlab.kernels.compiler import Size
+from simlab.kernels.lanes import WIDTH, LaneArray, empty, packed
+from simlab.kernels.observations import Observations, score_covariances
 from simlab.kernels.setup import Setup
+from simlab.kernels.submodels import factor_full_model, project
+from simlab.kernels.vectors import padded
 from simlab.support.errors import require
 
+Regressors = tuple[int, ...]
+CandidateModels = Literal["subsets", "nested"] | tuple[Regressors, ...]
+Intercept = Literal["always", "optional"]
+
+MOST_MODELS = 2**15
+# The numbers that a block holds: enough to hide Python, few enough to stay in cache.
+_BLOCK = 2**20
 DEGENERATE = (
     "the error variance is zero, because the model with every predictor fits an estimation window "
     "exactly. Check that y varies there, and that no predictor is y itself."
 )
+
+
+@dataclass(frozen=True, eq=False)
+class ModelSet:
+    """The candidates, and the order in which `kernels.submodels` builds them."""
+
+    models: tuple[Regressors, ...]
+    steps: np.ndarray  # (N, 4)
+    parents: np.ndarray  # (N,)
+
+    @classmethod
+    def of(cls, models: Iterable[Regressors]) -> "ModelSet":
+        models = tuple(models)
+        nodes = dict.fromkeys([*models, *(model[:i] for model in models for i in range(len(model)))])
+        place = {node: i for i, node in enumerate(nodes)}
+        parents = np.array([place[node[:-1]] if node else -1 for node in nodes], dtype=np.int64)
+        steps = [
+            (place[node], parents[place[node]], node[-1] if node else -1, len(node)) for node in sorted(nodes)
+        ]
+        return cls(models, np.array(steps, dtype=np.int64), parents)
+
+    def __len__(self) -> int:
+        return len(self.models)
+
+
+def _require_few(count: int, what: str, advice: str) -> None:
+    require(
+        count <= MOST_MODELS, f"Too many candidate models: {what} {count:,}, over {MOST_MODELS:,}. {advice}"
+    )
+
+
+def _fixed_and_free(k: int, intercept: Intercept) -> tuple[Regressors, range]:
+    return ((0,), range(1, k)) if intercept == "always" else ((), range(k))
+
+
+def _listed(k: int, listed: tuple[Regressors, ...], fixed: Regressors) -> list[Regressors]:
+    require(listed, "candidates is empty. Give subsets, nested or a list of models such as [[1], [1, 2]].")
+    _require_few(len(listed), "the list has", "Shorten it.")
+    valid = "0 is the intercept, and " + (f"1 to {k - 1} are the predictors" if k > 1 else "X has no columns")
+    models: dict[Regressors, None] = {}
+    for given in listed:
+        require(all(0 <= j < k for j in given), f"Candidate {list(given)} has an unknown regressor: {valid}.")
+        model = tuple(sorted({*fixed, *given}))
+        require(model not in models, f"Candidate {list(given)} repeats an earlier one.")
+        models[model] = None
+    return list(models)
+
+
+@lru_cache(maxsize=32)
+def candidate_set(k: int, candidates: CandidateModels, intercept: Intercept, null_model: bool) -> ModelSet:
+    """The models that these settings name, among k regressors."""
+    fixed, free = _fixed_and_free(k, intercept)
+    if isinstance(candidates, tuple):
+        models = _listed(k, candidates, fixed)
+    elif candidates == "nested":
+        models = [(*fixed, *free[:size]) for size in range(len(free) + 1)]
+    else:
+        advice = "Use fewer predictors, or set candidates to nested or to a list."
+        _require_few(2 ** len(free), f"the subsets of {len(free)} regressors number", advice)
+        models = [(*fixed, *chosen) for size in range(len(free) + 1) for chosen in combinations(free, size)]
+    return ModelSet.of([(), *models] if null_model and () not in models else models)
+
+
+@lru_cache(maxsize=32)
+def subsets_of_size(k: int, size: int, intercept: Intercept) -> ModelSet:
+    """Every model with `size` of the regressors that may be dropped."""
+    fixed, free = _fixed_and_free(k, intercept)
+    require(0 <= size <= len(free), f"It cannot choose {size} of {len(free)} predictors.")
+    what = f"the ways to choose {size} of {len(free)} predictors number"
+    _require_few(comb(len(free), size), what, "Use fewer predictors or a smaller subset.")
+    return ModelSet.of((*fixed, *chosen) for chosen in combinations(free, size))
+
+
+def _zeros(*shape: int) -> np.ndarray:
+    array = empty(*shape)
+    array.fill(0.0)
+    return array
+
+
+class CandidateFits:
+    """The cases of some `origins` and `series`, with M candidates. See `kernels.submodels`.
+
+    Arrays have the n cases last, with n rounded up to the lane width. `by_origin` drops the spare ones.
+    """
+
+    def __init__(self, problem: Problem, models: ModelSet, origins: slice, series: slice) -> None:
+        self.models, self.k, self.place = models, problem.setup.k, (origins, series)
+        self._data, self._rows = problem.data, problem.setup.rows[origins]
+        self._covariances: dict[int | None, LaneArray] = {}
+        k, count, nodes = self.k, series.stop - series.start, len(models.steps)
+        self.shape = (len(self._rows), count)
+        self.cases, lanes = len(self._rows) * count, (len(self._rows), padded(count))
+        origin, column = np.divmod(np.minimum(np.arange(padded(self.cases)), self.cases - 1), count)
+        groups, chosen = len(column) // WIDTH, origin * padded(count) + column
+
+        frame, outcome = _zeros(k + 2, k, *lanes), empty(2, *lanes)
+        factor_full_model(
+            packed(self._data), self._rows, series.start // WIDTH, packed(frame), packed(outcome)
+        )
+        self._frames = frame.reshape(k + 2, k, -1)
+        if count % WIDTH:
+            self._frames = self._frames.take(chosen, axis=2)
+        by_group = np.ascontiguousarray(packed(self._frames).transpose(2, 0, 1))
+        self.directions, self.gaps = packed(empty(2, groups, nodes, k, WIDTH))[..., 0]
+        summary = empty(3, nodes, len(column))
+        project(by_group, models.steps, models.parents, self.directions, self.gaps, packed(summary))
+
+        # (n,)
+        self.t = problem.setup.t[origins][origin]
+        self.full_forecast, self.full_rss = outcome.reshape(2, -1).take(chosen, axis=1)
+        # (M, n): identified coefficients, and what a model adds to the full one's two results.
+        self.sizes, self.extra_rss, self.extra_forecast = summary[:, : len(models)]
+
+    def by_origin(self, values: np.ndarray) -> np.ndarray:
+        """(..., n) as (..., origins, series)."""
+        return values[..., : self.cases].reshape(*values.shape[:-1], *self.shape)
+
+    @property
+    def full_size(self) -> np.ndarray:
+        """(n,): the number of coefficients that the full model identifies."""
+        return np.count_nonzero(self._frames[range(self.k), range(self.k)], axis=0)
+
+    @cached_property
+    def exact(self) -> np.ndarray:
+        """(n,): whether the full model's residuals are nothing but rounding."""
+        squares = self._frames[self.k] ** 2
+        return self.full_rss <= 1e-24 * squares[1:].sum(axis=0) + 1e-30 * squares[0]
+
+    @cached_property
+    def observations(self) -> Observations:
+        start, stop, longest = self._rows[0, 0], self._rows[-1, 1], padded(self.t.max())
+        series = _zeros(self.shape[1], self.k, self._rows[-1, 0] - start + longest)
+        series[:, :, : stop - start] = self._data[start:stop, :, self.place[1]].T
+        return Observations(series, self._rows - start, self._frames, empty(self.k + 1, longest))
+
+    def covariances(self, lags: int | None) -> LaneArray:
+        """(groups, k, k): Newey and West's Var(Z′e); `None` takes ⌊4(t/100)^(2/9)⌋ lags."""
+        if lags not in self._covariances:
+            t = self.t[: self.cases]
+            each = (4 * (t / 100) ** (2 / 9) + 1e-9 if lags is None else np.full(len(t), lags)).astype(
+                np.int64
+            )
+            found = _zeros(len(self.gaps), self.k, self.k, WIDTH)
+            scores = empty(self.k, padded(t.max()) + padded(each.max()))
+            score_covariances(Size(self.k + 1), self.observations, each, scores, found)
+            self._covariances[lags] = packed(found)[..., 0]
+        return self._covariances[lags]
+
+
+def candidate_fits(problem: Problem, models: ModelSet) -> Iterator[CandidateFits]:
+    """Blocks that cover the problem. Each takes as many origins as it can, since they share a series' fit."""
+    setup, k = problem.setup, problem.setup.k
+    # The full model is fitted to whole vectors of series, however few there are.
+    frames = k * (k + 2) * (3 + padded(problem.series) // problem.series)
+    per_case = len(models.steps) * (2 * k + 5) + frames + k * len(problem.data) // setup.count
+    cases = max(WIDTH, _BLOCK // per_case // WIDTH * WIDTH)
+    width = min(problem.series, max(WIDTH, cases // setup.count // WIDTH * WIDTH))
+    height = cases // width
+    for s in range(0, problem.series, width):
+        for p in range(0, setup.count, height):
+            yield CandidateFits(
+                problem, models, slice(p, p + height), slice(s, min(s + width, problem.series))
+            )
 
 
 @dataclass(frozen=True)

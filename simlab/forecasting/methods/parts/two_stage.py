@@ -3,7 +3,6 @@
 A first-stage method forecasts from each predictor alone, and its forecasts are averaged equally.
 """
 
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import ClassVar
 from weakref import WeakKeyDictionary
@@ -52,8 +51,8 @@ class TwoStage(Method):
     first_stage: ClassVar[type[Method]]
     needs_full_rank = False
 
-    def scans(self) -> Sequence[Scan]:
-        return ()
+    def scans(self) -> list[Scan]:
+        return []
 
     def check(self, setup: Setup) -> None:
         require(setup.k > 1, "It averages over single-predictor models, so it needs at least one predictor.")

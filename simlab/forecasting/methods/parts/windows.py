@@ -1,12 +1,13 @@
-"""Forecasts from one window: plain OLS, or shrunk towards the recursive estimates."""
+"""Forecasts from one window, plain or shrunk towards the recursive estimates, and from all long enough."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dgp_library.sample import share_of
+from simlab.forecasting.method import Method
 from simlab.kernels.compiler import inline
 from simlab.kernels.fit import load, merge, pick_fit, predict, reweigh
 from simlab.kernels.lanes import LaneArray, Lanes, any_lane, floor, maximum, minimum, where
@@ -59,7 +60,7 @@ class Window(Scan):
     def private(self, setup: Setup) -> int:
         return 1
 
-    def settings(self, setup: Setup) -> Sequence[ArrayLike]:
+    def settings(self, setup: Setup) -> list[ArrayLike]:
         return [setup.t if self.length is None else np.minimum(self.length, setup.t)]
 
     def depth(self, setup: Setup) -> ArrayLike:
@@ -95,3 +96,21 @@ class FixedShrunk(Shrunk):
 
     def private(self, setup: Setup) -> int:
         return 1
+
+
+@dataclass(frozen=True)
+class WindowAverage(Method, Scan):
+    min_share: float = 0.05
+
+    outputs = ("forecast",)
+
+    def __post_init__(self) -> None:
+        require(0 < self.min_share <= 1, f"min_share must be above 0 and at most 1, not {self.min_share}.")
+
+    def shortest(self, setup: Setup) -> np.ndarray:
+        """(P,): ⌈min_share·t⌉."""
+        return -share_of(setup.t, -self.min_share)
+
+    def check(self, setup: Setup) -> None:
+        what = f"With {setup.shortest} observations and min_share={self.min_share}, the shortest window"
+        setup.require_window(int(self.shortest(setup)[0]), what)

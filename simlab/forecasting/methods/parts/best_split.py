@@ -1,15 +1,18 @@
-"""A break's date and size, estimated or known, as Clark and McCracken's optimal windows need them.
+"""What methods learn from the best split: whether sup-F rejects, and the break's size.
 
-The size is q = t·Δβ′MΔβ / (kσ²), M being the regressors' second moments.
+The size, estimated or known, is Clark and McCracken's q = t·Δβ′MΔβ / (kσ²), M being the regressors' second
+moments.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from simlab.breaks.dates.split import BREAK_INDEX, BestSplit, F
+from simlab.breaks.pvalues import sup_f_limit
+from simlab.forecasting.method import Method
 from simlab.kernels.fit import entry, pick_fit, solve
 from simlab.kernels.lanes import LaneArray, fma, maximum, spread
 from simlab.kernels.local import local_fit, local_row
@@ -21,6 +24,42 @@ from simlab.support.errors import require
 
 SIZE = 1  # its position in `given`; BREAK_INDEX and F are where a split has them
 _OUTPUTS = ("break_index", "size", "f")
+
+
+@lru_cache(maxsize=256)
+def _critical_values(split: BestSplit, level: float, k: int, first: int, last: int) -> np.ndarray:
+    t = np.arange(first, last + 1)
+    trim = np.full(len(t), split.trim) if split.min_segment is None else split.min_segment / t
+    return sup_f_limit.critical_value(level, k, trim)
+
+
+def critical_values(split: BestSplit, level: float, setup: Setup) -> np.ndarray:
+    """(P,): sup-F's critical value at each origin. A minimum segment h trims by h/t."""
+    values = _critical_values(split, level, setup.k, setup.shortest, int(setup.t[-1]))
+    return values[setup.t - setup.shortest]
+
+
+@dataclass(frozen=True)
+class Pretested(Method):
+    min_segment: int = 20
+    level: float = 0.05
+
+    def __post_init__(self) -> None:
+        require(1e-6 <= self.level <= 0.5, f"level must lie between 1e-6 and 0.5, not {self.level}.")
+
+    @property
+    def split(self) -> BestSplit:
+        return BestSplit(min_segment=self.min_segment)
+
+
+@dataclass(frozen=True)
+class SplitScan(Scan):
+    """A scan whose rule is given the outputs of a `split`."""
+
+    split: BestSplit
+
+    def given(self) -> Scan:
+        return self.split
 
 
 @rule_on_fits
@@ -50,16 +89,11 @@ def _known(at: Origin, settings: np.ndarray, given: LaneArray, out: LaneArray) -
 
 
 @dataclass(frozen=True)
-class EstimatedBreak(Scan):
+class EstimatedBreak(SplitScan):
     """At the best split, q = Δβ̂′X′XΔβ̂ / (k·S₀/(t − k))."""
-
-    split: BestSplit
 
     rule = _estimated
     outputs = _OUTPUTS
-
-    def given(self) -> Scan:
-        return self.split
 
 
 @dataclass(frozen=True)
@@ -69,7 +103,7 @@ class TrueBreak(Scan):
     rule = _known
     outputs = _OUTPUTS
 
-    def settings(self, setup: Setup) -> Sequence[ArrayLike]:
+    def settings(self, setup: Setup) -> list[ArrayLike]:
         assert setup.known_break is not None
         m = setup.known_break.index - setup.rows[:, 0]
         inside = (m > 0) & (m < setup.t)
