@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
-.PHONY: tables test test-all lint bench
+.PHONY: tables test test-all lint docs bench
 
 tables: .venv/.installed
 	$(BIN)/simlab reproduce $(ARGS)
@@ -19,6 +19,11 @@ lint: .venv/.with-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/.with-docs
+	$(BIN)/python docs/generate.py
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/docs
+	@echo "Open build/docs/index.html"
 
 bench: .venv/.with-bench
 	$(BIN)/python -m benchmarks $(ARGS)

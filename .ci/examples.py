@@ -2,6 +2,7 @@
 
 `sh` and `python` blocks run in order, and a page's Python blocks share their names. A block whose first
 line is a comment with just a file's name, such as `# study.yaml`, is saved under that name instead.
+So is one that follows a line such as `<!-- figures.csv -->`, for a file that can hold no comment.
 Commands that need a download, a cluster or the checkout stand in `console` or `py` blocks, which do not run.
 """
 
@@ -15,7 +16,7 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-_BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+_BLOCK = re.compile(r"^(?:<!-- ([\w-]+\.csv) -->\n)?```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 _FILE_NAME = re.compile(r"# ([\w/-]+\.(?:py|yaml))\n")
 
 
@@ -23,10 +24,12 @@ def run_page(page: Path) -> int:
     """The number of blocks run."""
     names, count = {"__name__": "__main__"}, 0
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        for language, code in _BLOCK.findall(page.read_text(encoding="utf-8")):
+        for file, language, code in _BLOCK.findall(page.read_text(encoding="utf-8")):
             if named := _FILE_NAME.match(code):
-                Path(named[1]).parent.mkdir(parents=True, exist_ok=True)
-                Path(named[1]).write_text(code, encoding="utf-8")
+                file = named[1]
+            if file:
+                Path(file).parent.mkdir(parents=True, exist_ok=True)
+                Path(file).write_text(code, encoding="utf-8")
             elif language == "sh":
                 subprocess.run(
                     ["bash", "-euo", "pipefail", "-c", code], check=True, stdout=subprocess.DEVNULL

@@ -61,10 +61,10 @@ class ForecastComparison(Analysis):
 
     loss: Loss = "realized"
     scores: Any = ("mse",)
-    score: Settings = field(default_factory=dict)  # their settings, by name
+    score: Settings = field(default_factory=dict)
     tests: Any = ()
-    test: Settings = field(default_factory=dict)  # their settings, by name
-    benchmark: str | None = None  # by default, the first forecaster
+    test: Settings = field(default_factory=dict)
+    benchmark: str | None = None  # the forecaster that the others are tested against; by default, the first
     keep_forecasts: bool = False
     reading: Settings = field(default_factory=dict)
 
