@@ -17,6 +17,7 @@ NAMES = [
     "long_series",
     "own_methods",
     "own_tests",
+    "filters",
     "generators",
     "outside_tables",
     "startup",

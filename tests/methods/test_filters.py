@@ -185,6 +185,16 @@ def test_a_distribution_follows_the_units(name, seed, factors):
     )
 
 
+@both
+def test_no_bit_depends_on_the_width_of_the_block(name):
+    y, X = (np.random.default_rng(0).normal(size=shape) for shape in [(30, 600), (30, 4, 600)])
+    setup = Setup(5, 25, 5)
+    (found,) = Problem(y, X, setup, Draws(0, 900, 1500)).forecasts([make_method(name)])
+    for series in (0, 123, 124, 599):
+        among_others = found.distribution.mean[:, series], found.distribution.variance[:, series]
+        np.testing.assert_array_equal(among_others, moments(name, y[:, series], X[:, :, series], setup))
+
+
 def test_a_predictor_that_is_collinear_in_the_first_rows_is_left_out():
     y, X = broken_series(0, 4, 60)
     X[:25, 1], X[:25, 2] = 0.1, 1 - 3 * X[:25, 0]

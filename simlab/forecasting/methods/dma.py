@@ -47,4 +47,4 @@ def dma(
     return {"mean": mean, "variance": (weights * (variances + (means - mean) ** 2)).sum(axis=0)}
 
 
-METHOD = on_past(dma)
+METHOD = on_past(dma, is_elementwise=True)

@@ -53,8 +53,8 @@ class Kalman(NamedTuple):
 
     def predicted(self, X: np.ndarray, discount: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The mean z′β, the variance H + z′Rz, and Rz, where R = P/discount."""
-        z = np.ones_like(self.beta)
-        z[1:] = X - self.centre
+        z = np.empty(self.beta.shape)
+        z[0], z[1:] = 1, X - self.centre
         Rz = (self.P * z).sum(axis=1) / discount
         return (z * self.beta).sum(axis=0), self.H + (z * Rz).sum(axis=0), Rz
 
@@ -93,4 +93,4 @@ def tvp(past: Past, forgetting: float = 0.99, decay: float = 0.97, start: int = 
     return {"mean": mean, "variance": variance}
 
 
-METHOD = on_past(tvp)
+METHOD = on_past(tvp, is_elementwise=True)

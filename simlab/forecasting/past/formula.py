@@ -43,6 +43,7 @@ class Formula:
     is_users: bool = True
     knows_breaks: bool = False
     role: Role = "method"
+    is_elementwise: bool = False  # Its bits do not depend on the width of its block.
     filters_afresh_at: frozenset[int] = frozenset()  # origins, for the check of `past.filter`
 
     @classmethod

@@ -24,6 +24,8 @@ from simlab.support.plugins.watching import warn
 _TRIAL_REPLICATIONS = 3
 _MOST_BLOCK_BYTES = 64 * 2**20
 _COPIES_OF_A_BLOCK = 3
+# With so few coefficients, calling NumPy costs a filter more than its arithmetic, unless the block is wide.
+_FEW_COEFFICIENTS, _WIDEST = 5, 4 * BLOCK
 
 
 class HasFormula(Protocol):
@@ -36,6 +38,9 @@ def _width(problem: Problem, formula: Formula) -> int:
         # NumPy sums a lone column in another order, and a built-in method promises the same bits everywhere.
         return min(problem.series if formula.is_users else max(problem.series, WIDTH), BLOCK)
     column_bytes, width = problem.data[:, :, 0].nbytes, BLOCK
+    if formula.is_elementwise and problem.setup.k <= _FEW_COEFFICIENTS:
+        while width < min(problem.series, _WIDEST):
+            width *= 2
     while width > WIDTH and width * column_bytes > _MOST_BLOCK_BYTES and not formula.takes_rng:
         width //= 2
     if formula.takes_rng and width * column_bytes > 4 * _MOST_BLOCK_BYTES:

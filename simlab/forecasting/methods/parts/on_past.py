@@ -24,14 +24,17 @@ def _refusal(method: "OnPast", k: int, t: int, horizon: int) -> str | None:
 
 @dataclass(frozen=True)
 class OnPast(Method):
-    function: ClassVar[Callable[..., np.ndarray]]
+    function: ClassVar[Callable[..., object]]
+    is_elementwise: ClassVar[bool]
     uses_other_origins = True  # through `past.memory`
     runner = staticmethod(forecasts_on_past)
 
     @property
     def formula(self) -> Formula:
         function = type(self).function
-        return Formula(function.__name__, function, asdict(self), is_users=False)
+        return Formula(
+            function.__name__, function, asdict(self), is_users=False, is_elementwise=self.is_elementwise
+        )
 
     def check(self, setup: Setup) -> None:
         refusal = _refusal(self, setup.k, int(setup.t.min()), setup.horizon)
@@ -39,16 +42,17 @@ class OnPast(Method):
             raise SimlabError(refusal)
 
 
-def on_past(function: Callable[..., np.ndarray]) -> type[Method]:
+def on_past(function: Callable[..., object], is_elementwise: bool = False) -> type[Method]:
     """The `METHOD` of the file that defines `function`, with its parameters, defaults and docstring.
 
-    The class takes the function's name in capitalised words, and stored results are keyed by that.
+    The class takes the function's name in capitalised words, and stored results are keyed by that. One that
+    `is_elementwise` over replications, and keeps nothing for each row, may be given wider blocks.
     """
     _, *parameters = inspect.signature(function).parameters.values()
     types = get_type_hints(function)
     fields = [(parameter.name, types[parameter.name], parameter.default) for parameter in parameters]
     name = function.__name__.title().replace("_", "")
-    namespace = {"function": function, "__doc__": function.__doc__}
+    namespace = {"function": function, "__doc__": function.__doc__, "is_elementwise": is_elementwise}
     cls = make_dataclass(name, fields, bases=(OnPast,), namespace=namespace, frozen=True)
     cls.__module__, cls.__qualname__ = function.__module__, "METHOD"  # where pickle will find it
     return cls
