@@ -4,6 +4,7 @@ A `Distribution` holds an array of them, such as (P, n), and is indexed like tha
 one as `distribution`, with `mean`, `variance`, `quantile(p)`, `cdf(x)` and `logpdf(x)`.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from types import EllipsisType
@@ -23,6 +24,20 @@ _FORMS = "mean and variance (and df); or draws (and mean); or mean and quantiles
 
 class NotInDistribution(SimlabError):
     """A forecast was asked for something that its distribution, if it has one, does not hold."""
+
+
+class CannotHold(SimlabError):
+    """A method's distributions do not fit in one array. No replication is to blame, so it stops a run."""
+
+
+def check_size(count: int, shape: tuple[int, ...]) -> None:
+    """Of `count` numbers for each of an array of forecasts, (P, replications)."""
+    size, most = 8 * count * math.prod(shape), limits.DRAWS_BYTES
+    if size > most:
+        raise CannotHold(
+            f"A method's draws would take {limits.readable_size(size)} for {math.prod(shape):,} forecasts at "
+            f"once; the limit is {limits.readable_size(most)}. Return fewer draws, or make fewer forecasts."
+        )
 
 
 @dataclass(eq=False, repr=False)
@@ -75,9 +90,7 @@ class Distribution:
 
     def __setitem__(self, place: Place, other: "Distribution") -> None:
         if other.form != self.form:
-            raise ValueError(
-                f"it must return one form of distribution, not {self.form} and then {other.form}"
-            )
+            raise CannotHold(f"A method must keep to one form, not return {self.form}, then {other.form}.")
         if len(other.parts) > len(self.parts):  # Draws may grow in number, as residuals do.
             grown = _blank(len(other.parts) + len(self.parts) // 8, self.mean.shape)
             grown[: len(self.parts)] = self.parts
@@ -100,7 +113,7 @@ def joined(each: Sequence[Distribution | None]) -> Distribution:
 
 
 def _blank(count: int, shape: tuple[int, ...]) -> np.ndarray:
-    limits.check_draws(count, shape)
+    check_size(count, shape)
     return np.full((count, *shape), np.nan)
 
 

@@ -63,16 +63,6 @@ def result_bytes(values: int) -> int:
     return 8 * values + 1
 
 
-def check_draws(count: int, shape: tuple[int, ...]) -> None:
-    """Of `count` draws for each of an array of forecasts, (P, replications)."""
-    size = 8 * count * math.prod(shape)
-    require(
-        size <= DRAWS_BYTES,
-        f"{count:,} draws for each of {shape[0]:,} forecasts would take {readable_size(size)} for a batch of "
-        f"replications; the limit is {readable_size(DRAWS_BYTES)}. Return fewer draws, or lower P.",
-    )
-
-
 def check_cube(cells: int, cell_bytes: int) -> None:
     for what, size, limit in [
         ("The cube", cells * cell_bytes, CUBE_BYTES),

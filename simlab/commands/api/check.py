@@ -80,7 +80,7 @@ class MethodCheck(Displayed):
 
 
 def _forecasts(label: str, forecaster: Forecaster, sample: Sample, first: int = 0) -> np.ndarray:
-    """(P, n), for the replications from `first` on."""
+    """(K, P, n), for the replications from `first` on: the points, and some quantiles of any distribution."""
     n = sample.y.shape[1]
     targets = simulated_targets(_SPAN, _DESIGN.outline(_SPAN), _ORIGINS)
     check_forecasters({label: forecaster}, targets)
@@ -88,7 +88,10 @@ def _forecasts(label: str, forecaster: Forecaster, sample: Sample, first: int = 
     found = run_forecasters([forecaster], sample.y, sample.X, targets, Draws(0, first, first + n), breaks)
     for cause in found[forecaster].failures.values():
         raise SimlabError(f"Method '{label}' failed: {cause}")
-    return found[forecaster].values[:, :n]
+    distribution = found[forecaster].distribution
+    probabilities = getattr(distribution, "probabilities", (0.05, 0.25, 0.75, 0.95))
+    quantiles = [distribution.quantile(p) for p in probabilities] if distribution else []
+    return np.stack([found[forecaster].values, *quantiles])[..., :n]
 
 
 def _statistics(test: Test, sample: Sample, first: int) -> np.ndarray:

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
+from simlab.forecasting.distributions import check_size
 from simlab.forecasting.evaluation.criteria import AccuracyCriterion, check_served
 from simlab.forecasting.forecasters.forecaster import Forecaster, Targets
 from simlab.forecasting.forecasters.running import first_forecast_of_noise, why_no_density
-from simlab.support import limits
 from simlab.support.errors import require
 
 
@@ -21,5 +21,5 @@ def check_distributions(
         require(not reason, f"Method '{label}' has no distribution. {reason}")
         tried = first_forecast_of_noise(forecaster, targets) if forecaster.method.users_code else None
         if tried and tried.distribution:
-            limits.check_draws(len(tried.distribution.parts), (targets.count, series))
+            check_size(len(tried.distribution.parts), (targets.count, series))
             check_served(criteria, label, tried)

@@ -11,7 +11,7 @@ import numpy as np
 from numba.core.errors import NumbaError
 
 from dgp_library.draws import BLOCK
-from simlab.forecasting.distributions import Distribution, as_distribution
+from simlab.forecasting.distributions import CannotHold, Distribution, as_distribution
 from simlab.forecasting.forecasters.compiled_method import compiled_forecast
 from simlab.forecasting.forecasters.estimator import as_function
 from simlab.forecasting.method import NEVER, Forecast, Method, Problem, Runner, one_by_one
@@ -168,6 +168,8 @@ class UserMethod(Method):
                     forecast.put((p, lane), _predict(target, keywords | moved, *past))
             except NumbaError as error:  # It would fail alike, and slowly, in every replication.
                 raise cannot_compile(self.plugin, error) from None
+            except CannotHold:
+                raise
             except FAILURES as error:
                 forecast.failures[lane] = describe_failure(error)
         return forecast

@@ -27,6 +27,7 @@ from simlab.kernels.lanes import stack
 from simlab.kernels.losses import mean_squared_errors
 from simlab.kernels.setup import Scheme
 from simlab.studies.engine.analysis import Measure, Outcome, Source
+from simlab.studies.engine.identity import key_of
 from simlab.studies.engine.shard import put
 
 Loss = Literal["realized", "conditional"]
@@ -58,6 +59,11 @@ class Exercise:
     @cached_property
     def needs_distribution(self) -> bool:
         return any(criterion.needs_distribution for criterion in self.criteria)
+
+    def without_density(self) -> "Exercise":
+        rivals = sorted({replace(rival, density=None) for rival in self.rivals}, key=key_of)
+        benchmark = self.benchmark and replace(self.benchmark, density=None)
+        return replace(self, density=None, benchmark=benchmark, rivals=tuple(rivals))
 
     @property
     def kept(self) -> tuple[str, ...]:
@@ -172,6 +178,8 @@ class ForecastMeasure(Measure):
         exercise = self.exercise
         methods = [self.method, *([exercise.benchmark.method] if exercise.benchmark else [])]
         sizes = [method.suitable_chunk_size for method in methods if method.users_code]
+        if exercise.needs_distribution:  # A user's draws may be many, and their limit is for one block.
+            sizes = [size and min(size, BLOCK) for size in sizes]
         usual = super().suitable_chunk_size
         # A user's score or test is checked once for each block, so it gets at least a whole block of draws.
         return min((size or usual for size in sizes), default=max(usual, BLOCK))
@@ -202,13 +210,15 @@ class ForecastMeasure(Measure):
         narrow = replace(
             exercise,
             scores=scores,
+            tests=tuple(tests),
             benchmark=exercise.benchmark if any(test.needs_benchmark for test in tests) else None,
             rivals=tuple(rival for rival in exercise.rivals if joint and rival in others),
             keep_forecasts=exercise.keep_forecasts and "forecast" in variables,
         )
+        earlier = [narrow] if narrow.needs_distribution else dict.fromkeys([narrow, narrow.without_density()])
         # Version 0.2 stored a joint test's variables last, wherever it stood among the tests.
-        for place in range(len(paired) + 1 if joint else 1):
-            yield replace(self, exercise=replace(narrow, tests=(*paired[:place], *joint, *paired[place:])))
+        for one, place in product(earlier, range(len(paired) + 1 if joint else 1)):
+            yield replace(self, exercise=replace(one, tests=(*paired[:place], *joint, *paired[place:])))
 
     @classmethod
     def evaluate(cls, measures: Sequence[Self], sample: Sample, source: Source) -> Outcome:
