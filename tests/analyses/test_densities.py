@@ -186,7 +186,16 @@ def test_recursive_covers_from_15_rows_on():
 
 
 def test_each_score_is_shown_in_its_own_way():
-    cube = run(scores=EVERY, replications=300, density="ewma", tests=["dm", "berkowitz"])
+    def overconfident(past):
+        return {"mean": past.ols().forecast, "variance": 0.3}
+
+    cube = run(
+        methods=["recursive", "rolling_20", overconfident],
+        scores=EVERY,
+        replications=300,
+        density="ewma",
+        tests=["dm", "berkowitz"],
+    )
     summary = simlab.summarise(cube).squeeze()
     shown = summary.estimate.notnull().all("forecaster")
     for name, statistic in {
@@ -327,12 +336,12 @@ def test_a_study_on_real_data(tmp_path):
     study(*small, "methods=cp,sic", out=out)
     cube = study(*small, "methods=cp,sic", *words, out=out).squeeze().load()
     y = pd.read_csv(growth)["Rate"].to_numpy()
-    found = simlab.forecast(y, None, 20, ["recursive", "cp"], lags=1, density="ewma")
+    found = simlab.forecast(y, None, 20, ["equal", "cp"], lags=1, density="ewma")
     cell = cube.sel(forecaster="cp")
     np.testing.assert_allclose(cell.forecast, found.sel(forecaster="cp"))
     settings = {"score": {"covered": {"coverage": 0.5}}, "test": {"dm": {"loss": "crps"}}}
     table = simlab.evaluate(found, scores="crps,covered", tests="berkowitz", **settings)
     for name in ("crps", "covered", "berkowitz", "dm"):
         assert cell[name].item() == pytest.approx(table.at["cp", name])
-    later = study(*small, "methods=equal", *words, out=out).squeeze()
+    later = study(*small, "methods=recursive", *words, out=out).squeeze()
     assert later.crps.notnull().all() and later.crps.sel(forecaster="cp") == cell.crps

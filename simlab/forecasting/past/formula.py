@@ -9,7 +9,7 @@ import numpy as np
 
 from dgp_library.draws import Draws
 from simlab.breaks.interface import Samples
-from simlab.forecasting.distributions import Distribution, as_distribution
+from simlab.forecasting.distributions import CannotHold, Distribution, as_distribution
 from simlab.forecasting.method import Forecast, Problem
 from simlab.forecasting.past.filters import FilterRun
 from simlab.forecasting.past.view import BuiltInForecasts, Memory, Past
@@ -170,6 +170,8 @@ def attempt(
                 past = Past(known, built_in, memory, filters, breaks if formula.knows_breaks else None)
                 result = run_as(f"the method {formula.name}", partial(function, past))
                 outcome.put(origin, _as_forecasts(result, block.n, formula))
+            except CannotHold:
+                raise
             except FAILURES as error:
                 outcome.error = error
             outcome.has_filtered |= bool(filters)
