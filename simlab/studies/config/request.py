@@ -105,7 +105,8 @@ class Request:
         for place, value in (flattened(written) | flattened(self.changes)).items():
             key = re.sub(r"^(grid|cases\.[^.]+|hydra\.sweeper\.params)\.", "", place)
             key = re.sub(r"^dgps\.[^.]+\.", "dgp.", key)
-            given[key] = self.grid[key][0] if self.grid.get(key) else value
+            if key not in self.deleted or place in self.changes or key in self.grid:
+                given[key] = self.grid[key][0] if self.grid.get(key) else value
         return given
 
     def set(self, key: str, value: Setting | Sweep) -> None:
@@ -175,7 +176,7 @@ class Request:
         if self.is_empirical and key.partition(".")[0] not in (*WHOLE_STUDY, *SIMULATION_ONLY):
             self.changes[key] = DELETED
         elif key.startswith("dgp.") and "generator" not in self.settings["dgp"]:
-            if self.grid == before["grid"]:  # Or else it has ended a sweep, and so had its effect.
+            if key not in before["grid"]:  # Or else it has ended a sweep, and so had its effect.
                 self.changes[key] = DELETED
             self.settings = changed(self.settings, {key: DELETED})
         elif repr(without(before, key)) == repr(before) and self.grid == before["grid"]:
