@@ -108,6 +108,7 @@ def test_warp_speed_rejects_above_the_quantile_of_the_draws_at_every_level():
             assert rates.sel(test="sup_f") == (cube["pvalue"].sel(test="sup_f") <= level).mean()
             assert np.isnan(rates.sel(test="bare"))
     assert "At warp speed" in simlab.table(cube) and "No p-value: bare." in simlab.table(cube)
+    assert "too few replications" in simlab.table(cube, statistic="reject", level=0.001)
 
 
 @pytest.mark.parametrize("shift, link", [(0, 0), (1.5, 0), (1.5, 0.7)])
@@ -204,6 +205,7 @@ def test_a_statistic_that_fails_on_the_draws_has_no_pvalue():
         ({"resample": "wlid"}, "Did you mean 'wild'"),
         ({"resample": "wild", "bootstrap": "wrap"}, "Did you mean 'warp'"),
         ({"bootstrap": "warp"}, "needs tests.mine.resample"),
+        ({"test": "verdict", "bootstrap": 0}, "must be from 1"),
         ({"powr": 1}, "Did you mean 'power'"),
         ({"test": "sup_f", "breaking": ["z"]}, "Valid choices: intercept, x"),
         ({"test": "sup_f", "trimm": 0.1}, "Did you mean 'trim'"),

@@ -33,6 +33,10 @@ _READINGS = {
     "corrected": "Reading: corrected, the methods as the text intends them. For the settings behind the "
     "printed figures, add reading=published.",
 }
+_NO_PVALUE = (
+    "No p-value: {}. Set tests.LABEL.resample=wild, or use --variable test_statistic with --statistic q95 "
+    "or size_adjusted."
+)
 _MOST_CAUSES = 5
 # A mean is suspect when the most extreme 1% of replications carry more than this share of it, or of its
 # variance. For χ²(1), one squared forecast error, the shares are 0.08 and 0.31.
@@ -131,12 +135,14 @@ def _on_break_tests(cube: xr.Dataset, spec: TableSpec) -> Iterator[str]:
     first = cube.isel(replication=slice(100)).notnull().any("replication")
     is_warp = first.get(WARP_STATISTIC, xr.zeros_like(first["pvalue"]))
     has_none = first[TEST_STATISTIC] & ~first["pvalue"]
+    is_short = (cube.sizes["replication"] + 1) * spec.level < 1
     if "size_adjusted" in spec.statistic:
         remarks = [(has_none, "Adjusted by the statistic itself, for want of p-values: {}.")]
     else:
         remarks = [
             (is_warp, "At warp speed, with a critical value from one bootstrap draw a replication: {}."),
-            (has_none & ~is_warp, "No p-value: {}. Set tests.LABEL.resample, or see size_adjusted."),
+            (has_none & ~is_warp, _NO_PVALUE),
+            (is_warp & is_short, "Warning: too few replications for warp speed at this level: {}."),
         ]
     for applies, remark in remarks:
         if labels := [str(label) for label in cube["test"].values if applies.sel(test=label).any()]:

@@ -117,6 +117,8 @@ def choose_test(settings: Settings, shared: Settings, where: str = "", white: st
 
     if resample is None:
         has_own = draws != "warp" and hasattr(test, "bootstrap_draws")
+        if has_own:
+            check_draws(ChosenTest(test).draws, f"{prefix}bootstrap", 1)
         require(
             not draws or has_own or "resample" in asked,
             f"{prefix}bootstrap needs {prefix}resample. Valid choices: {', '.join(BOOTSTRAPS)}.",
