@@ -141,7 +141,7 @@ def shards_and_merge() -> None:
             "storing included"
         )
         began = perf_counter()
-        assert not find_gaps(store, plan.needs(plan.first_counts))
+        assert not find_gaps(store, plan.needs())
         listed = perf_counter()
         merge(store, plan, plan.first_counts)
         print(

@@ -13,7 +13,7 @@ from simlab.results.plots.spec import PlotSpec
 from simlab.results.reports.spec import TableSpec
 from simlab.studies.config.request import Request
 from simlab.studies.engine.analysis import Analysis, Measure
-from simlab.studies.engine.identity import Keys, plain
+from simlab.studies.engine.identity import Keys, numerics, plain
 from simlab.studies.engine.plan import Group, Paths, Plan
 from simlab.studies.engine.study import Design, Study, usual_chunk_size
 from simlab.studies.engine.trial import representatives, tried, with_warnings
@@ -23,7 +23,6 @@ from simlab.studies.simulation import SimulationResolver
 from simlab.studies.user_generator import UserGenerator
 from simlab.support import limits
 from simlab.support.errors import SimlabError, require
-from simlab.support.numerics import numerics
 from simlab.support.plugins import forget_files
 from simlab.support.settings import Settings, build
 

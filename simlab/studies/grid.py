@@ -1,6 +1,5 @@
 """The cells of a study: every combination of the swept keys and the named cases."""
 
-import itertools
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sized
@@ -9,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from simlab.results.cube.format import Label
+from simlab.studies.engine.plan import Labels, cells_of
 from simlab.support import limits
 from simlab.support.errors import SimlabError, require
 from simlab.support.plugins import Plugin
@@ -34,13 +34,10 @@ _RESERVED = (
 )
 
 
-Labels = dict[str, Label]  # of one cell, by dimension
-
-
 @dataclass(frozen=True)
 class Dimension:
     name: str
-    changes: dict[Any, Settings]  # what each label sets
+    changes: dict[Label, Settings]  # what each label sets
 
     @cached_property
     def labels(self) -> list[Label]:
@@ -149,7 +146,4 @@ def cell_count(dimensions: list[Dimension]) -> int:
 
 
 def cells(dimensions: list[Dimension]) -> Iterator[Labels]:
-    """The last dimension moves fastest."""
-    names = [dimension.name for dimension in dimensions]
-    for labels in itertools.product(*(dimension.labels for dimension in dimensions)):
-        yield dict(zip(names, labels, strict=True))
+    return cells_of({dimension.name: dimension.labels for dimension in dimensions})

@@ -21,14 +21,13 @@ from simlab.studies.config.overrides import changed, listed, parse_override
 from simlab.studies.config.request import Request
 from simlab.studies.config.search import user_sets_among, with_user_sets
 from simlab.studies.engine.analysis import Analysis
-from simlab.studies.engine.identity import Keys
+from simlab.studies.engine.identity import Keys, numerics
 from simlab.studies.grid import Labels, cells, make_dimensions
 from simlab.studies.resolver import Effort, Resolved, Resolver
 from simlab.studies.unused_settings import UnusedSettings
 from simlab.studies.user_generator import UserGenerator
 from simlab.support import catalogue, limits
 from simlab.support.errors import LOG, SimlabError, require, unknown
-from simlab.support.numerics import numerics
 from simlab.support.plugins import Plugin
 from simlab.support.settings import (
     STUDY_KEYS,

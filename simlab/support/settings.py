@@ -211,6 +211,15 @@ def _laid_over(base: Setting, value: Setting, key: str) -> Setting:
     return list(merged(items, value).values())
 
 
+def mapped(change: Callable[[Setting], Setting], settings: Setting) -> Any:
+    """`settings` with `change` applied to each single value, within any groups and lists."""
+    if isinstance(settings, Mapping):
+        return {key: mapped(change, item) for key, item in settings.items()}
+    if isinstance(settings, list | tuple):
+        return [mapped(change, item) for item in settings]
+    return change(settings)
+
+
 def nested(key: str, value: object) -> Settings:
     """{"a": {"b": value}} for the key "a.b"."""
     limits.check_settings(depth=key.count("."))

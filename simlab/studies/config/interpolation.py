@@ -21,7 +21,7 @@ from simlab.data.readers.formulas import Term, Vocabulary, evaluate, leaves
 from simlab.studies.config.spelling import VARIABLE, from_environment
 from simlab.support import limits
 from simlab.support.errors import SimlabError, require, unknown
-from simlab.support.settings import Setting, Settings, as_group, brief, flattened
+from simlab.support.settings import Setting, Settings, as_group, brief, flattened, mapped
 
 _ABSENT = object()
 # An unescaped `${...}` with no other inside it.
@@ -206,11 +206,7 @@ def _text_with_counters(text: str) -> str:
 
 
 def _for_omegaconf(value: Setting, settings: Settings) -> Setting:
-    """`value`, a part of `settings`, with its references counted and its formulas marked."""
-    if isinstance(value, Mapping):
-        return {key: _for_omegaconf(item, settings) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_for_omegaconf(item, settings) for item in value]
+    """One value among the `settings`, with its references counted and its formulas marked."""
     if not isinstance(value, str) or "${" not in value:
         return value
     formula = formula_in(value, settings)
@@ -243,7 +239,7 @@ def _filled(settings: Settings) -> Settings:
     filling = _Filling()
     _FILLING.set(filling)
     try:
-        counted = {key: _for_omegaconf(value, settings) for key, value in settings.items()}
+        counted = mapped(lambda value: _for_omegaconf(value, settings), settings)
         config = OmegaConf.create(counted, flags={"allow_objects": True})
         return as_group(OmegaConf.to_container(config, resolve=True), "The study")
     except (OmegaConfBaseException, RecursionError) as error:

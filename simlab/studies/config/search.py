@@ -11,7 +11,7 @@ from simlab.studies.config.yaml_file import SUFFIXES, read_yaml, yaml_files
 from simlab.support import limits
 from simlab.support.errors import SimlabError, require, require_among, unknown
 from simlab.support.files import bundled
-from simlab.support.settings import Setting, Settings, as_group
+from simlab.support.settings import Setting, Settings, as_group, mapped
 
 
 def _files(folders: Sequence[Path]) -> dict[str, Path]:
@@ -126,11 +126,7 @@ def user_sets_among(methods: Setting, search: SearchPath) -> dict[str, Setting]:
 
 
 def without_folders(methods: Setting) -> Setting:
-    if isinstance(methods, Mapping):
-        return {label: without_folders(item) for label, item in methods.items()}
-    if isinstance(methods, list):
-        return [without_folders(item) for item in methods]
-    return Path(methods).name if isinstance(methods, str) and ".py:" in methods else methods
+    return mapped(lambda item: Path(item).name if isinstance(item, str) and ".py:" in item else item, methods)
 
 
 def _members(file: Path) -> list[Setting]:

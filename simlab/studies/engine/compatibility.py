@@ -97,7 +97,7 @@ def _extending(study: Study, store: Store) -> tuple[Study, Study]:
     if old is None:
         _check_vacant(store)
         return study, study
-    kept, old_needs = store.stored_measures(), old.needs(old.first_counts)
+    kept, old_needs = store.stored_measures(), old.needs()
     if store.cube.exists() and not any(kept.values()):
         kept = {design: set(wanted) for design, wanted in old_needs.items()}
     study = with_stored_keys(study, old, kept)
@@ -120,7 +120,7 @@ def _extending(study: Study, store: Store) -> tuple[Study, Study]:
 def _check_plan(store: Store, old: Plan, plan: Plan, kept: dict[str, set[str]]) -> None:
     """Raise `SimlabError`, with the difference, if `plan` drops any of the measures `kept`, by design."""
     has_cube = store.cube.exists()
-    needs = plan.needs(plan.first_counts)
+    needs = plan.needs()
     lines = []
     if any(measures - needs.get(design, {}).keys() for design, measures in kept.items()):
         lines = _differences(old.config, plan.config) or ["  its shards belong to other settings"]

@@ -71,7 +71,7 @@ def _commonest_causes(shards: list[StoredShard]) -> list[str]:
 
 def describe_progress(store: Store, plan: Plan) -> list[str]:
     """Lines on the replications that are done, missing and failed, before `precision` adds any."""
-    needs = plan.needs(plan.first_counts)
+    needs = plan.needs()
     gaps = find_gaps(store, needs)
     by_design = [  # without the shards of measures that wider ones have replaced
         [shard for shard in store.shards(design) if not wanted.keys().isdisjoint(shard.measures)]

@@ -4,6 +4,7 @@ import dataclasses
 import hashlib
 import json
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from types import MethodType
 from typing import Any
@@ -13,6 +14,10 @@ import numpy as np
 from simlab.support.plugins import Plugin
 from simlab.support.plugins.fingerprint import describe_code
 from simlab.support.plugins.sources import BUILT_IN
+from simlab.support.settings import Setting, mapped
+
+# Raise this whenever a change to simlab alters a result beyond rounding.
+_REVISION = 1
 
 
 def _default(field: dataclasses.Field[Any]) -> Any:
@@ -69,13 +74,9 @@ def objects_in(*parts: object) -> list[object]:
     return objects
 
 
-def reworded(described: Any, wording: Mapping[str, str]) -> Any:
+def reworded(described: Setting, wording: Mapping[str, str]) -> Any:
     """Plain data, with each text that is a key of `wording` replaced."""
-    if isinstance(described, dict):
-        return {key: reworded(item, wording) for key, item in described.items()}
-    if isinstance(described, list):
-        return [reworded(item, wording) for item in described]
-    return wording.get(described, described) if isinstance(described, str) else described
+    return mapped(lambda item: wording.get(item, item) if isinstance(item, str) else item, described)
 
 
 def _digest(described: object) -> str:
@@ -122,3 +123,14 @@ class Keys:
                 return numbered(stem, number)
         namesakes.append(objects)
         return numbered(stem, len(namesakes) - 1)
+
+
+@cache
+def numerics() -> str:
+    """What must agree, beside a study's settings, for two processes to compute the same numbers.
+
+    That is simlab's revision, and a digest of NumPy's random streams, which its releases may change.
+    """
+    rng = np.random.Generator(np.random.PCG64(0))
+    draws = [rng.standard_normal(500), rng.standard_t(5, 50), rng.uniform(size=5)]
+    return f"{_REVISION}-{sum(map(np.sum, draws)):.6f}"

@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import h5netcdf
 import h5py
@@ -49,7 +49,7 @@ class Slab:
     values: dict[str, np.ndarray]  # each (n, width) or (n, width, length)
     status: np.ndarray  # (n, width): 0, MISSING, UNPLANNED, or 1 + the index of the cause of failure
     causes: list[str]
-    example: dict[str, Any] | None = None
+    example: Example | None = None
     warnings: set[str] = field(default_factory=set)
 
 
@@ -70,11 +70,8 @@ class Gatherer:
                     column = {key: i for i, key in enumerate(stored.measures)}
                     held = [i for i, key in enumerate(group.keys) if key in column]
                     if held:
-                        yield (
-                            stored,
-                            [column[group.keys[i]] for i in held],
-                            [group.positions[i] for i in held],
-                        )
+                        columns = [column[group.keys[i]] for i in held]
+                        yield stored, columns, [group.positions[i] for i in held]
 
     def slab(self, point: int, start: int, stop: int) -> Slab:
         slab = Slab({}, np.full((stop - start, self._plan.width), UNPLANNED, np.int32), [])
@@ -269,7 +266,7 @@ class _CubeWriter:
         replication = {} if plan.is_single_sample else {"replication": np.arange(replications)}
         self._coordinates = plan.grid | replication | plan.inner
         self._datasets: dict[str, h5py.Dataset] = {}
-        self._examples: dict[int, dict[str, Any]] = {}
+        self._examples: dict[int, Example] = {}
         self._example_values = 0
         for dim, labels in self._coordinates.items():
             self._file.dimensions[dim] = len(labels)
@@ -360,7 +357,7 @@ class _CubeWriter:
     def _store_examples(self) -> None:
         shape = np.max([example["y"].shape for example in self._examples.values()], axis=0)
         y = np.full((max(self._examples) + 1, *shape), np.nan)
-        about = [{}] * len(y)  # type: list[dict[str, Any]]
+        about: list[Example] = [{}] * len(y)
         for point, example in self._examples.items():
             y[point, : example["y"].shape[0], : example["y"].shape[1]] = example["y"]
             about[point] = {key: value for key, value in example.items() if key != "y"}

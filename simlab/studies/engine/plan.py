@@ -6,15 +6,22 @@ The plan is stored beside the shards. Status and merging need nothing else, so t
 import itertools
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from simlab.results.cube.format import FORMAT_VERSION, Label, check_version
 from simlab.support import limits
+from simlab.support.settings import Settings
 
 # For each design and each of its measures, how many replications are wanted.
 Needs = dict[str, dict[str, int]]
+Labels = dict[str, Label]  # of one cell, by dimension
+
+
+def cells_of(axes: Mapping[str, Sequence[Label]]) -> Iterator[Labels]:
+    """Each combination of the axes' labels. The last axis moves fastest."""
+    for labels in itertools.product(*axes.values()):
+        yield dict(zip(axes, labels, strict=True))
 
 
 def _labels_at(axes: Mapping[str, Sequence[object]], index: int) -> list[str]:
@@ -49,10 +56,10 @@ class Paths:
 @dataclass(frozen=True)
 class Plan:
     name: str
-    config: dict[str, Any]
-    grid: dict[str, list[Any]]  # the dimensions before `replication`
-    inner: dict[str, list[Any]]  # those after it
-    labels: dict[str, tuple[str, list[Any]]]  # further coordinates, each with its dimension
+    config: Settings
+    grid: dict[str, list[Label]]  # the dimensions before `replication`
+    inner: dict[str, list[Label]]  # those after it
+    labels: dict[str, tuple[str, list[Label]]]  # further coordinates, each with its dimension
     groups: list[Group]
     points: list[list[tuple[str, int]]]  # for each point of the grid, its (design, group) pairs
     facts: dict[str, list[Label]] = field(default_factory=dict)  # variables known beforehand, by point
@@ -84,9 +91,10 @@ class Plan:
     def check_size(self, replications: int) -> None:
         limits.check_cube(len(self.points), self.cell_bytes(replications))
 
-    def needs(self, counts: Sequence[int]) -> Needs:
+    def needs(self, counts: Sequence[int] = ()) -> Needs:
+        """For these replications of each point, or by default the `first_counts`."""
         needs: Needs = {}
-        for point, count in zip(self.points, counts, strict=True):
+        for point, count in zip(self.points, counts or self.first_counts, strict=True):
             for design, group in point:
                 wanted = needs.setdefault(design, {})
                 wanted.update({key: max(count, wanted.get(key, 0)) for key in self.groups[group].keys})
@@ -96,10 +104,8 @@ class Plan:
         """The designs behind the part of the cube that has these labels."""
 
         def matching(axes: dict[str, list[Label]]) -> set[int]:
-            places = (dict(zip(axes, place, strict=True)) for place in itertools.product(*axes.values()))
-            return {
-                i for i, place in enumerate(places) if all(labels.get(d, v) == v for d, v in place.items())
-            }
+            cells = enumerate(cells_of(axes))
+            return {i for i, cell in cells if all(labels.get(dim, cell[dim]) == cell[dim] for dim in cell)}
 
         positions = matching(self.inner)
         slots = (slot for point in matching(self.grid) for slot in self.points[point])

@@ -111,7 +111,7 @@ def _advise(study: Study, store: Store) -> None:
     """If a plug-in will keep the user waiting on one core, say what would help."""
     slowest, plan = study.slowest, study.plan
     if slowest and study.executor.shares_interpreter:
-        seconds = slowest.seconds * sum(gap.size for gap in find_gaps(store, plan.needs(plan.first_counts)))
+        seconds = slowest.seconds * sum(gap.size for gap in find_gaps(store, plan.needs()))
         if seconds > _WORTH_ADVICE:
             cost = f"takes about {slowest.seconds * 1000:,.1f} ms a replication, on one core"
             LOG.info(f"Note: {slowest.name} {cost}. {slowest.advice}")
@@ -158,7 +158,7 @@ def describe_work(study: Study, store: Store) -> list[str]:
     for dim, labels in (plan.grid | plan.inner).items():
         shown = labels if len(labels) <= _MOST_LABELS else [*labels[: _MOST_LABELS - 2], "...", labels[-1]]
         lines.append(f"  {dim} ({len(labels)}): {', '.join(map(str, shown))}")
-    gaps = find_gaps(store, plan.needs(plan.first_counts))
+    gaps = find_gaps(store, plan.needs())
     core_seconds, cube_bytes = estimate(study, gaps)
     seconds = core_seconds / workers
     duration = f"{seconds:.1f} seconds" if seconds < 120 else f"{math.ceil(seconds / 60):,} minutes"

@@ -18,12 +18,11 @@ from dataclasses import replace
 from simlab.results.cube.format import Label
 from simlab.results.cube.reading import load
 from simlab.studies.engine.analysis import Measure
-from simlab.studies.engine.identity import Keys, key_of, numbered, reworded, stem_of
-from simlab.studies.engine.plan import Group, Plan
+from simlab.studies.engine.identity import Keys, key_of, numbered, numerics, reworded, stem_of
+from simlab.studies.engine.plan import Group, Plan, cells_of
 from simlab.studies.engine.store import Store
 from simlab.studies.engine.study import Study
 from simlab.support.errors import SimlabError
-from simlab.support.numerics import numerics
 
 _NAMED_ONLY = re.compile(r"<(?:simlab|package) (\S+?)>")  # in the text of `describe_code`
 
@@ -34,9 +33,8 @@ StoredMeasures = Mapping[str, Collection[str]]  # the measures of each design
 Variables = tuple[str, ...]
 
 
-def _labelled(axes: Mapping[str, list[object]], dimensions: Collection[str]) -> list[CellLabels]:
-    cells = (zip(axes, labels, strict=True) for labels in itertools.product(*axes.values()))
-    return [frozenset((dim, label) for dim, label in cell if dim in dimensions) for cell in cells]
+def _labelled(axes: Mapping[str, list[Label]], dimensions: Collection[str]) -> list[CellLabels]:
+    return [frozenset((dim, cell[dim]) for dim in cell if dim in dimensions) for cell in cells_of(axes)]
 
 
 def _cells(plan: Plan, other: Plan) -> tuple[CellsByKey, dict[str, CellsByKey]]:
@@ -188,10 +186,7 @@ def _narrowed(
 ) -> Iterator[tuple[str, Measure]]:
     """Each measure's key, with what it may have been in a study of these inner `axes` and `variables`."""
     plan = study.plan
-    was_there = [
-        all(label in axes.get(dim, ()) for dim, label in zip(plan.inner, labels, strict=True))
-        for labels in itertools.product(*plan.inner.values())
-    ]
+    was_there = [all(cell[dim] in axes.get(dim, ()) for dim in cell) for cell in cells_of(plan.inner)]
     design_of = {number: design for point in plan.points for design, number in point}
     for number, design in design_of.items():
         group, measures = plan.groups[number], study.designs[design].measures
@@ -207,11 +202,9 @@ def with_narrower_measures(study: Study, store: Store, stored: Mapping[str, set[
 
     It is for checking against the directory, and is not run.
     """
-    needs = study.plan.needs(study.plan.first_counts)
+    needs = study.plan.needs()
     unplanned = {design: stored[design] - needs[design].keys() for design in needs if design in stored}
-    by_stem: dict[str, list[str]] = defaultdict(list)
-    for key in set().union(*unplanned.values()):
-        by_stem[stem_of(key)].append(key)
+    by_stem = _by_stem(set().union(*unplanned.values()))
     if not by_stem:
         return study
 

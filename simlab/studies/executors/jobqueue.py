@@ -25,6 +25,7 @@ from simlab.studies.engine.study import Execute
 from simlab.studies.executors import PYTHON, last_line
 from simlab.studies.executors.batch.queue import JobQueue, require_command
 from simlab.studies.executors.batch.scripts import Resources, checked_folder, directive, prologue
+from simlab.studies.executors.remote import worker
 from simlab.studies.executors.remote.driver import Driver
 from simlab.support.errors import LOG, SimlabError
 
@@ -125,7 +126,7 @@ class Jobqueue(Resources):
             job_script_prologue=prologue(self.setup),
             shebang="#!/bin/bash",
             python=shlex.join(PYTHON),
-            worker_command="simlab.studies.executors.remote.worker",
+            worker_command=worker.__name__,
             scheduler_options={
                 "host": self._address(),
                 "dashboard": False,

@@ -14,6 +14,7 @@ from distributed import Client, LocalCluster
 
 from simlab.studies.engine.study import Execute
 from simlab.studies.executors import ONE_BLAS_THREAD, PYTHON, Executor, last_line
+from simlab.studies.executors.remote import worker
 from simlab.studies.executors.remote.driver import Driver
 from simlab.support.errors import SimlabError
 
@@ -32,14 +33,7 @@ class _Workers:
         path = os.pathsep.join(os.path.abspath(folder) for folder in sys.path)
         with self._log.open("ab") as log:
             process = subprocess.Popen(
-                [
-                    *PYTHON,
-                    "-u",
-                    "-m",
-                    "simlab.studies.executors.remote.worker",
-                    self._scheduler,
-                    "--threads=1",
-                ],
+                [*PYTHON, "-u", "-m", worker.__name__, self._scheduler, "--threads=1"],
                 stdin=subprocess.DEVNULL,
                 stderr=log,
                 env=ONE_BLAS_THREAD | os.environ | {"PYTHONPATH": path, "TMPDIR": str(self._scratch)},

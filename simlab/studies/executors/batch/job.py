@@ -8,6 +8,7 @@ from typing import cast
 
 from simlab.results.cube.reading import load
 from simlab.studies.engine.coverage import Gap, describe_gaps, find_gaps
+from simlab.studies.engine.identity import numerics
 from simlab.studies.engine.recheck import recheck
 from simlab.studies.engine.runner import complete, fill_gaps
 from simlab.studies.engine.store import Store
@@ -18,7 +19,6 @@ from simlab.studies.executors.batch.submitting import settings_of, submit_round
 from simlab.studies.executors.remote.shipping import unpack
 from simlab.studies.executors.threads import Threads
 from simlab.support.errors import LOG, SimlabError, require
-from simlab.support.numerics import numerics
 from simlab.support.version import __version__
 
 # A merge computes this many chunks itself, rather than wait in the queue again.
@@ -82,7 +82,7 @@ def run_task(submission: Submission, store: Store, task: int) -> None:
 
 
 def _require_all_tasks_done(submission: Submission, store: Store, study: Study) -> None:
-    needs = study.plan.needs(study.plan.first_counts)
+    needs = study.plan.needs()
     for gap in submission.gaps:
         needs[gap.design] |= {key: max(gap.stop, needs[gap.design][key]) for key in gap.measures}
     if gaps := find_gaps(store, needs):

@@ -61,7 +61,7 @@ def share_out(study: Study, gaps: Sequence[Gap], tasks: int) -> np.ndarray:
 
 def is_part_of(plan: Plan, gaps: Sequence[Gap]) -> bool:
     """Whether the plan wants every measure of the `gaps`."""
-    needs = plan.needs(plan.first_counts)
+    needs = plan.needs()
     work = {(gap.design, gap.measures) for gap in gaps}
     return all(needs.get(design, {}).keys() >= set(measures) for design, measures in work)
 

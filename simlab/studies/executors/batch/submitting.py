@@ -285,7 +285,7 @@ def submit(study: Study, store: Store, dry_run: bool = False) -> Submission | li
             f"Tasks of a different study are queued for {store.folder}. "
             "Use another --out, or `simlab cancel`.",
         )
-        gaps = find_gaps(store, study.plan.needs(study.plan.first_counts), queued)
+        gaps = find_gaps(store, study.plan.needs(), queued)
         before = store.read_plan()
         if before and before.to_json() == study.plan.to_json():
             if cube_is_current(store, study.plan) and not had_faults:
@@ -296,11 +296,7 @@ def submit(study: Study, store: Store, dry_run: bool = False) -> Submission | li
         if gaps:
             _try_out(study, gaps)
         submission = _freeze(study, store, gaps)
-        if (
-            before
-            and store.cube.exists()
-            and superseded(before, study.plan, before.needs(before.first_counts))
-        ):
+        if before and store.cube.exists() and superseded(before, study.plan, before.needs()):
             store.cube.replace(store.folder / _UNTRUSTED_CUBE)  # It would pass for this study's.
         store.write_plan(study.plan)
         try:

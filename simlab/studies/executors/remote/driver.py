@@ -24,12 +24,12 @@ from typing import cast
 from distributed import Client, Future, KilledWorker, get_worker
 
 from simlab.studies.engine.compute import compute
+from simlab.studies.engine.identity import numerics
 from simlab.studies.engine.shard import Shard
 from simlab.studies.engine.study import Chunk, Design
 from simlab.studies.executors.remote.shipping import Packer, unpack
 from simlab.support import version as installed
 from simlab.support.errors import LOG, SimlabError, require
-from simlab.support.numerics import numerics
 from simlab.support.plugins.failures import EnvironmentFault
 
 _SECONDS_TO_ANSWER = 30
