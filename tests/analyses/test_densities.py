@@ -187,7 +187,7 @@ def test_recursive_covers_from_15_rows_on():
 
 def test_each_score_is_shown_in_its_own_way():
     def overconfident(past):
-        return {"mean": past.ols().forecast, "variance": 0.3}
+        return {"mean": past.y.mean(axis=0), "variance": 0.3}
 
     cube = run(
         methods=["recursive", "rolling_20", overconfident],
