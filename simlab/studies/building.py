@@ -17,8 +17,7 @@ from simlab.studies.engine.identity import Keys, numerics, plain
 from simlab.studies.engine.plan import Group, Paths, Plan
 from simlab.studies.engine.study import Design, Study, usual_chunk_size
 from simlab.studies.engine.trial import representatives, tried, with_warnings
-from simlab.studies.grid import Dimension, Labels, case_coordinates, cell_count, cells
-from simlab.studies.resolver import Resolved, Resolver
+from simlab.studies.grid import Dimension, Labels, Resolved, Resolver, case_coordinates, cell_count, cells
 from simlab.studies.simulation import SimulationResolver
 from simlab.studies.user_generator import UserGenerator
 from simlab.support import limits

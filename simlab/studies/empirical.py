@@ -33,8 +33,16 @@ from simlab.studies.config.search import with_user_sets, without_folders
 from simlab.studies.empirical_scores import EmpiricalScores
 from simlab.studies.engine.identity import plain
 from simlab.studies.executors.threads import EXECUTOR as THREADS
-from simlab.studies.grid import Dimension, Labels, cells, check_count, dimension_names
-from simlab.studies.resolver import Effort, Resolved, Resolver
+from simlab.studies.grid import (
+    Dimension,
+    Effort,
+    Labels,
+    Resolved,
+    Resolver,
+    cells,
+    check_count,
+    dimension_names,
+)
 from simlab.studies.unused_settings import UnusedSettings
 from simlab.support import catalogue
 from simlab.support.errors import LOG, SimlabError, require, unknown
@@ -185,8 +193,8 @@ class EmpiricalResolver(Resolver):
         )
 
         def forecasters(*overrides: Settings) -> list[Forecaster]:
-            own, rivals = map(self._exercise, self._layers(labels, *overrides))
-            return own.forecasters(rivals, context)
+            exercise, rival = map(self._exercise, self._layers(labels, *overrides))
+            return exercise.forecasters(rival, context)
 
         exercise = self._exercise(settings)
         self._unused.see_exercise(exercise, forecasters)

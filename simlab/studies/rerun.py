@@ -21,12 +21,11 @@ from simlab.studies.config.search import SearchPath
 from simlab.studies.config.yaml_file import as_yaml
 from simlab.studies.engine.identity import plain
 from simlab.support.errors import SimlabError
-from simlab.support.settings import DELETED, Setting, Settings, flattened
+from simlab.support.settings import DELETED, PRESENTATION_KEYS, Setting, Settings, flattened
 
 _BUILT_IN = SearchPath(())
 _BETWEEN_SOURCES = re.compile(r"(?:(?<=\])|(?<=\.\w{2})|(?<=\.\w{3})|(?<=\.\w{4})|(?<=\.parquet)), ")
 _NO_SETTINGS = ("files", "plugins", "numerics", "warnings", "executor", "chunk_size")
-_PRESENTATION = ("title", "table", "plot", "published")
 _LONGEST_COMMAND = 400
 _REFERENCE = re.compile(r"(?:.*[/\\])?([^/\\]+\.py):(\w+)")
 _PLAIN_NAME = re.compile(r"\w[\w .+-]*")
@@ -117,7 +116,9 @@ def _built_in_file(name: str) -> Setting:
 
 def _computation(settings: Settings) -> Settings:
     """The settings that decide the cube's numbers, by dotted key."""
-    shaping = {key: value for key, value in settings.items() if key not in (*_NO_SETTINGS, *_PRESENTATION)}
+    shaping = {
+        key: value for key, value in settings.items() if key not in (*_NO_SETTINGS, *PRESENTATION_KEYS)
+    }
     flat = flattened(plain(shaping | {"grid": {}}))
     if isinstance(flat.get("P"), str):  # a range or a formula, which a study stores as a list
         flat["P"] = listed(flat["P"])
@@ -181,7 +182,7 @@ def _by_overrides(name: str, stored: Settings) -> list[str] | None:
 def _of_simulation(name: str, config: Settings) -> Rerun:
     needs = RerunFiles(config["plugins"])
     stored = {key: value for key, value in config.items() if key not in _NO_SETTINGS}
-    stored |= {key: needs.localised(value) for key, value in stored.items() if key not in _PRESENTATION}
+    stored |= {key: needs.localised(value) for key, value in stored.items() if key not in PRESENTATION_KEYS}
     for file, settings in config["files"].items():
         group, _, option = file.partition("/")
         if group in ("dgp", "reading", "methods") and settings != _built_in_file(file):

@@ -22,8 +22,7 @@ from simlab.studies.config.request import Request
 from simlab.studies.config.search import user_sets_among, with_user_sets
 from simlab.studies.engine.analysis import Analysis
 from simlab.studies.engine.identity import Keys, numerics
-from simlab.studies.grid import Labels, cells, make_dimensions
-from simlab.studies.resolver import Effort, Resolved, Resolver
+from simlab.studies.grid import Effort, Labels, Resolved, Resolver, cells, make_dimensions
 from simlab.studies.unused_settings import UnusedSettings
 from simlab.studies.user_generator import UserGenerator
 from simlab.support import catalogue, limits
@@ -37,6 +36,7 @@ from simlab.support.settings import (
     build,
     convert,
     hint_on,
+    mapped,
     merged,
     parameters,
     refuse_items,
@@ -207,11 +207,11 @@ class SimulationResolver(Resolver):
 
     def _with_plugins(self, value: Setting) -> Any:
         """Each reference "file.py:name" replaced by its plug-in, which is read once."""
-        if isinstance(value, Mapping):
-            return {key: self._with_plugins(item) for key, item in value.items()}
-        if isinstance(value, list | tuple):
-            return [self._with_plugins(item) for item in value]
-        return self._from_file(value) if isinstance(value, str) and Plugin.is_one(value) else value
+
+        def loaded(item: Setting) -> Setting | Plugin:
+            return self._from_file(item) if isinstance(item, str) and Plugin.is_one(item) else item
+
+        return mapped(loaded, value)
 
     def _design_settings(self, name: Setting, settings: Settings) -> Settings:
         """Those of the design `name` in its file, then in the reading, then under `dgps`."""

@@ -26,20 +26,11 @@ Settings: TypeAlias = dict[str, Any]
 
 _WANTED = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}
 _METHODS_HINT = " Did you mean 'methods'? That key chooses them, and method.NAME.KEY sets one's parameter."
+# Keys that say how a study is shown, and how many replications it gets.
+PRESENTATION_KEYS = ("title", "table", "plot", "published")
+EFFORT_KEYS = ("replications", "precision", "max_replications")
 # Keys that belong to the whole study, and so cannot be swept.
-STUDY_KEYS = (
-    "title",
-    "replications",
-    "precision",
-    "max_replications",
-    "grid",
-    "cases",
-    "table",
-    "plot",
-    "published",
-    "executor",
-    "chunk_size",
-)
+STUDY_KEYS = (*PRESENTATION_KEYS, *EFFORT_KEYS, "grid", "cases", "executor", "chunk_size")
 
 # What Hydra's `~key` leaves in place of a setting that a layer beneath may still give.
 DELETED = "<deleted>"
@@ -211,7 +202,7 @@ def _laid_over(base: Setting, value: Setting, key: str) -> Setting:
     return list(merged(items, value).values())
 
 
-def mapped(change: Callable[[Setting], Setting], settings: Setting) -> Any:
+def mapped(change: Callable[[Setting], object], settings: Setting) -> Any:
     """`settings` with `change` applied to each single value, within any groups and lists."""
     if isinstance(settings, Mapping):
         return {key: mapped(change, item) for key, item in settings.items()}

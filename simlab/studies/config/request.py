@@ -26,6 +26,8 @@ from simlab.support.errors import LOG, SimlabError, require
 from simlab.support.files import bundled
 from simlab.support.settings import (
     DELETED,
+    EFFORT_KEYS,
+    PRESENTATION_KEYS,
     Setting,
     Settings,
     as_group,
@@ -40,11 +42,11 @@ _GENERATOR_KEYS = ("name", "generator")
 
 # Keys of a study on real data.
 FORECASTER = "forecaster"
-PRESENTATION = ("title", "table", "plot", "published", "paper_data")
+PRESENTATION = (*PRESENTATION_KEYS, "paper_data")
 EVALUATION = ("scores", "score", "tests", "test")
 WHOLE_STUDY = (*PRESENTATION, *EVALUATION, "empirical", "design", "dimensions", "read")
 # Accepted, so that one command can serve simulations too.
-SIMULATION_ONLY = ("seed", "replications", "precision", "max_replications", "chunk_size", "executor")
+SIMULATION_ONLY = ("seed", *EFFORT_KEYS, "chunk_size", "executor")
 _NEVER_SWEPT = (*WHOLE_STUDY, *SIMULATION_ONLY, "predictors", "during")
 
 

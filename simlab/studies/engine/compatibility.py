@@ -27,15 +27,13 @@ from simlab.studies.engine.stored_keys import (
 from simlab.studies.engine.study import Study
 from simlab.studies.engine.trial import with_warnings
 from simlab.support.errors import LOG, SimlabError, require
-from simlab.support.settings import Settings, flattened
+from simlab.support.settings import EFFORT_KEYS, PRESENTATION_KEYS, Settings, flattened
 
-_PRESENTATION = ("title", "table", "plot", "published", "warnings")
-_EFFORT = ("replications", "precision", "max_replications")
 _MOST_LINES = 30
 
 
 def _differences(old: Settings, new: Settings) -> list[str]:
-    skipped = (*_PRESENTATION, *_EFFORT)
+    skipped = (*PRESENTATION_KEYS, *EFFORT_KEYS, "warnings")
     before, after = (
         flattened({k: v for k, v in config.items() if k not in skipped}) for config in (old, new)
     )
@@ -127,8 +125,8 @@ def _check_plan(store: Store, old: Plan, plan: Plan, kept: dict[str, set[str]]) 
         if old.name != plan.name:
             lines.insert(0, f"  experiment: {old.name} -> {plan.name}")
     elif has_cube and (stored := stored_config(store.cube)) and _asks_less(stored[0], plan.config, stored[1]):
-        lines = [f"  {key}: {stored[0][key]} -> {plan.config[key]}" for key in _EFFORT]
-        lines = [line for line, key in zip(lines, _EFFORT, strict=True) if stored[0][key] != plan.config[key]]
+        was, now = stored[0], plan.config
+        lines = [f"  {key}: {was[key]} -> {now[key]}" for key in EFFORT_KEYS if was[key] != now[key]]
     _refuse_changes(store, lines, "more replications, grid values, methods, scores or tests")
 
 
