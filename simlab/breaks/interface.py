@@ -24,14 +24,7 @@ class Samples(SampleView):
     """The `sample` that a test gets, from y, (t, n), and X, (t, k − 1, n or 1).
 
     Besides the view's arrays and fits it has `n`, `k`, and `data`, (t, k, L), as kernels take it.
-    In a study, `replications` numbers its samples. simlab makes it: `simlab.Samples` is for annotations.
-
-    Example:
-        >>> def largest_sum(sample: simlab.Samples) -> np.ndarray:
-        ...     fit = sample.ols()
-        ...     return abs(fit.residuals.cumsum(axis=0)).max(axis=0) / np.sqrt(fit.rss)
-        >>> simlab.check(largest_sum).passed
-        True
+    In a study, `replications` numbers its samples.
     """
 
     def __init__(
