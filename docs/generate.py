@@ -9,6 +9,7 @@ import inspect
 import json
 import re
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -80,7 +81,8 @@ def described(name: str, thing: Any, heading: str = "###") -> Iterator[str]:
     if inspect.isfunction(thing) or dataclasses.is_dataclass(thing):
         bare = [one.replace(annotation=one.empty) for one in inspect.signature(thing).parameters.values()]
         signature = inspect.Signature([one for one in bare if one.name != "self"])
-        yield f"```py\n{name}{signature}\n```".replace("'", '"')
+        call = textwrap.fill(f"{name}{signature}".replace("'", '"'), 88, subsequent_indent="    ")
+        yield f"```py\n{call}\n```"
     summary, *sections = re.split(r"^(\w+):$", inspect.getdoc(thing) or "", flags=re.MULTILINE)
     yield from map(prose, summary.strip().split("\n\n"))
     for title, body in zip(sections[::2], sections[1::2], strict=True):
@@ -240,14 +242,16 @@ def study_sections(meanings: Meanings) -> Iterator[str]:
     )
     yield "## Analyses"
     yield "An analysis's keys stand at the top level of the study, beside those above."
-    for name, cls in files_of(simlab.studies.analyses, "analysis").items():
+    analyses = files_of(simlab.studies.analyses, "analysis")
+    for name, cls in ({"forecast": analyses["forecast"]} | analyses).items():  # The default comes first.
         yield from (f"### The analysis `{name}`", *map(prose, (inspect.getdoc(cls) or "").split("\n\n")))
         yield keys(meanings.rows(cls, name, "analyses"))
     yield from ("### Your own analysis", "Every other key goes to your function as a keyword argument.")
     yield keys(meanings.rows(UserAnalysis, "user_analysis", "analyses"))
     yield "## Generators"
     yield "These keys stand under `dgp`, beside `generator: NAME`. [Designs](designs.md) gives the equations."
-    for name, cls in files_of(dgp_library.generators, "generator").items():
+    generators = files_of(dgp_library.generators, "generator")
+    for name, cls in ({"regression": generators["regression"]} | generators).items():
         yield from (f"### The generator `{name}`", *map(prose, (inspect.getdoc(cls) or "").split("\n\n")))
         yield keys(meanings.rows(cls, name))
 
