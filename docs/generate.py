@@ -82,7 +82,7 @@ def described(name: str, thing: Any, heading: str = "###") -> Iterator[str]:
         bare = [one.replace(annotation=one.empty) for one in inspect.signature(thing).parameters.values()]
         signature = inspect.Signature([one for one in bare if one.name != "self"])
         call = textwrap.fill(f"{name}{signature}".replace("'", '"'), 88, subsequent_indent="    ")
-        yield f"```py\n{call}\n```"
+        yield f"```text\n{call}\n```"
     summary, *sections = re.split(r"^(\w+):$", inspect.getdoc(thing) or "", flags=re.MULTILINE)
     yield from map(prose, summary.strip().split("\n\n"))
     for title, body in zip(sections[::2], sections[1::2], strict=True):
