@@ -241,7 +241,11 @@ def build_study(request: Request) -> Study:
     _check_presentation(plan, request.overridden)
     plan.check_size(effort.replications)
     chunk_size = effort.chunk_size or usual_chunk_size(designs.by_key.values(), effort.replications)
-    study = tried(
-        Study(plan, designs.by_key, chunk_size, resolver.executor, with_scores=resolver.with_scores)
-    )
+
+    def of_cell(labels: Labels) -> Study:
+        alone = _designs(resolver, [labels])
+        return Study(alone.plan(plan.name, plan.config), alone.by_key, 1, resolver.executor)
+
+    study = Study(plan, designs.by_key, chunk_size, resolver.executor, with_scores=resolver.with_scores)
+    study = tried(replace(study, of_cell=of_cell) if request.is_empirical else study)
     return with_warnings(study, _leaks(study))

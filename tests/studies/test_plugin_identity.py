@@ -159,6 +159,15 @@ def test_methods_on_real_data_are_told_apart(tmp_path):
     xr.testing.assert_equal(both.sel(forecaster=["a"]), run(methods={"a": Mean(2)}).value)
 
 
+def test_carried_cells_of_real_data_are_not_mixed_with_a_namesakes(tmp_path):
+    data = saved(noise("1962Q1", "1985Q4", "Q", ["Rate"]), tmp_path / "gdp.csv")
+    run = partial(study, "yin_c5", data, out=tmp_path / "out")
+    run("P=20", methods={"a": Mean(2)})
+    with pytest.raises(simlab.SimlabError, match="a: the method Mean no longer gives"):
+        run("P=25", methods={"a": Mean(20)})
+    assert run("P=25", methods={"a": Mean(2)}).sizes["P"] == 2
+
+
 def test_one_object_under_two_labels_is_computed_once(tmp_path):
     method = Mean(2)
     mse({"a": method, "b": method}, out=tmp_path)

@@ -5,6 +5,7 @@ Those files may be gone, so the cells are carried over from the stored cube, as 
 
 import itertools
 import zlib
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,8 @@ from simlab.studies.engine.compute import compute
 from simlab.studies.engine.plan import Group, Plan
 from simlab.studies.engine.shard import Shard
 from simlab.studies.engine.study import Chunk, Study
+from simlab.studies.engine.trial import unrepeatable
+from simlab.support.errors import SimlabError
 from simlab.support.plugins.sources import part_in_use
 
 GridPoint = tuple[Label, ...]  # of a cell, in the order of the plan's grid
@@ -75,6 +78,31 @@ def changed_data(cube: xr.Dataset, study: Study) -> list[str]:
         line = f"  data: {was} -> {now}" if was != now else f"  {was} or the experiment's file has changed"
         if line not in lines and not _gives_the_same(study, point, cell):
             lines.append(line)
+    return lines or _changed_plugins(study, positions, stored)
+
+
+def _changed_plugins(
+    study: Study, positions: dict[GridPoint, int], stored: dict[str, np.ndarray]
+) -> list[str]:
+    """A line for each plug-in that no longer gives a carried cell, of those that the files can still fill."""
+    if not (study.of_cell and any(design.users_code for design in study.designs.values())):
+        return []
+    plan, lines, checked = study.plan, [], set()
+    planned = _positions(plan.grid)
+    for point, row in positions.items():
+        labels = dict(zip(plan.grid, point, strict=True))
+        label = labels.get("forecaster")
+        if point in planned or label in checked or stored["status"][row] != COMPUTED:
+            continue
+        with suppress(SimlabError):  # These files or methods may not serve the cell.
+            again, cell = study.of_cell(labels), {name: values[row] for name, values in stored.items()}
+            if again.plan.facts["key"][0] != cell["key"]:
+                continue
+            checked.add(label)
+            code = " or ".join(name for design in again.designs.values() for name in design.users_code)
+            is_repeatable = code and unrepeatable(code) not in plan.config.get("warnings", ())
+            if is_repeatable and not _gives_the_same(again, 0, cell):
+                lines.append(f"  {label}: {code} no longer gives the stored forecasts")
     return lines
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Protocol
 
 from dgp_library.sample import Generator, Outline, Span
+from simlab.results.cube.format import Label
 from simlab.studies.engine.analysis import Measure
 from simlab.studies.engine.coverage import Gap
 from simlab.studies.engine.plan import Plan
@@ -116,6 +117,8 @@ class Study:
     carried: Sequence[Shard] = ()
     slowest: InterpretedCode | None = None
     with_scores: AddScores | None = None
+    # On real data, the study of the one cell with these labels, which may lie outside the grid.
+    of_cell: "Callable[[dict[str, Label]], Study] | None" = None
 
     def _cut(self, gap: Gap) -> Iterator[Chunk]:
         design = self.designs[gap.design].with_only(gap.measures)
