@@ -24,7 +24,7 @@ import numpy as np
 
 from simlab.support.errors import LOG
 
-Result = TypeVar("Result")
+Returned = TypeVar("Returned")
 
 _NAMED_FRAME = "<simlab was running>"
 _STDERR = 2
@@ -65,7 +65,7 @@ def _stack_shown_on_interrupt() -> Iterator[None]:
             faulthandler.unregister(signal.SIGINT)
 
 
-def run_as(name: str, work: Callable[[], Result], is_compiled: bool = False) -> Result:
+def run_as(name: str, work: Callable[[], Returned], is_compiled: bool = False) -> Returned:
     """`work()`, in a frame called `name`, such as "the method ridge"."""
     if not faulthandler.is_enabled():
         faulthandler.enable(_STDERR, all_threads=False)
