@@ -52,7 +52,9 @@ class _Horizons(SeriesReport):
         """The forecasts, and their gains over the benchmark."""
         reports = self._reports()
         horizons = [
-            Horizon(one.forecasts, one.horizon, one.infeasible, one.intervals, one.fluctuations)
+            Horizon(
+                one.forecasts, one.horizon, one.infeasible, one.intervals, one.fluctuations, one.distributions
+            )
             for one in reports
         ]
         return forecasts_figure(horizons, reports[0].benchmark, reports[0].target)

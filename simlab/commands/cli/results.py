@@ -83,7 +83,10 @@ def plot_arguments(parser: Parser) -> None:
     parser.add_argument("--out", type=Path, metavar="FILE", help="default: DIR/KIND.png")
     parser.add_argument("--format", help="png, pdf or svg (default: by --out's suffix, else png)")
     add = parser.section("what to draw")
-    add("--kind", help="curve, dots, winners, period, distribution, paths, printed, cdsfe or remaining_mse")
+    add(
+        "--kind",
+        help="curve, dots, winners, period, distribution, pit, paths, printed, cdsfe or remaining_mse",
+    )
     add("--x", metavar="DIM", help="the dimension along the horizontal axis")
     add("--y", metavar="DIM", help="the rows of winners or dots; for printed, z")
     add("--lines", metavar="DIM", help="default: the methods")

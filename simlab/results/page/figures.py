@@ -35,6 +35,8 @@ def _further_choices(made: Tabulated, first: View | None) -> Iterator[dict[str, 
         if "date" in made.cube.dims and kind != "cdsfe":
             yield {"kind": "cdsfe"}
         return
+    if "pit" in made.cube and kind != "pit":
+        yield {"kind": "pit"}
     if usual not in _OF_THE_TABLE:  # There is nothing to compare.
         if kind != usual:
             yield {"kind": usual}

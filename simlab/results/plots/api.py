@@ -19,22 +19,27 @@ from simlab.results.cube.reading import load
 from simlab.results.outputs import recognise, write_named, write_recorded, write_report
 from simlab.results.plots.arrangement import figure_of, kind_of
 from simlab.results.plots.figure import Figure
+from simlab.results.plots.kinds.pit import pit_figure
 from simlab.results.plots.paper import GivenAxes, draw, file_content, format_of
 from simlab.results.plots.series import (
     PathTest,
     RollingTest,
+    as_horizon,
+    fan_figure,
     fluctuation_figure,
-    forecast_array_figure,
+    forecasts_figure,
     path_figure,
 )
 from simlab.results.plots.spec import PlotChoices, PlotSpec
 from simlab.results.plots.view import View
 from simlab.results.reports.summary import as_cube
-from simlab.support.errors import LOG, require_among
+from simlab.support.errors import LOG, require, require_among, unknown
 from simlab.support.settings import build
 
 CubeOrPath = xr.Dataset | str | Path
 _OF_ANY_FIGURE = ("title", "x_label", "y_label", "x_limits", "y_limits", "notes", "size")
+# The kinds of figure of a result of `simlab.forecast`, with their own choices.
+_OF_FORECASTS = {None: ["methods", "benchmark"], "fan": ["methods"], "pit": ["methods", "bins"]}
 
 
 def _drawn(figure: Figure, spec: PlotSpec, ax: GivenAxes = None, for_screen: bool = False) -> list[Axes]:
@@ -66,17 +71,37 @@ def recognise_figure(folder: Path, format: str = "png") -> None:
     recognise(folder, f"*.{format}", write)
 
 
+def _of_forecasts(found: xr.DataArray, kind: str | None, spec: PlotSpec) -> Figure:
+    one = as_horizon(found)
+    names = list(one.forecasts.columns[1:])
+    for name in spec.methods:
+        require_among("method", name, names)
+    if kind is None:
+        benchmark = spec.benchmark or ("recursive" if "recursive" in names else names[0])
+        require_among("benchmark", benchmark, names)
+        return forecasts_figure([one], benchmark, "", spec.methods)
+    shown = spec.methods or list(one.distributions) or names
+    for name in shown:
+        require(
+            name in one.distributions, f"{name} has no distribution. Call simlab.forecast with density=True."
+        )
+    return fan_figure(one, shown) if kind == "fan" else pit_figure(one, shown, spec.bins)
+
+
 def _of_one_series(
     result: xr.DataArray | RollingTest | PathTest, choices: PlotChoices
 ) -> tuple[Figure, PlotSpec]:
-    own = ["methods", "benchmark"] * isinstance(result, xr.DataArray) + ["level"] * isinstance(
-        result, PathTest
-    )
+    own, kind = ["level"] * isinstance(result, PathTest), None
+    if isinstance(result, xr.DataArray):
+        kind = choices.pop("kind", None)
+        if kind not in _OF_FORECASTS:
+            raise unknown("choice of kind for forecasts", kind, filter(None, _OF_FORECASTS))
+        own = _OF_FORECASTS[kind]
     for key in choices:
         require_among("choice for this figure", key, [*_OF_ANY_FIGURE, *own])
     spec = build(PlotSpec, choices, "")
     if isinstance(result, xr.DataArray):
-        figure = forecast_array_figure(result, spec)
+        figure = _of_forecasts(result, kind, spec)
     elif isinstance(result, PathTest):
         figure = path_figure(result, 0.05 if spec.level is None else spec.level)
     else:
@@ -100,8 +125,9 @@ def plot(
         ax: One Matplotlib axes for each panel. Without it, a figure is made.
         out: A .png, .pdf or .svg file to write.
         choices: The keys of an experiment's `plot` settings, which give the defaults.
-            kind: "curve", "dots", "winners", "period", "distribution", "paths" or "printed", each of
-                which is also a function. For real data, "dots", "cdsfe" or "remaining_mse".
+            kind: "curve", "dots", "winners", "period", "distribution", "pit", "paths" or "printed", each of
+                which is also a function. For real data, "dots", "cdsfe" or "remaining_mse". For a result of
+                `simlab.forecast` with distributions, "fan" or "pit".
             x, y: The dimensions along the axes, such as "delta" or "P".
             lines: The dimension with a line for each label. By default, the rivals.
             panels: The order of the dimensions left over. The last runs across.
@@ -111,7 +137,7 @@ def plot(
             variable, statistic, benchmark, level, null_cell: As for `simlab.summarise`.
             window: For "period", the number of forecasts in a window.
             share: For "cdsfe" and "remaining_mse", the share of the forecast dates to draw.
-            bins, cumulative, density: For "distribution": see its help.
+            bins, cumulative, density: For "distribution": see its help. "pit" takes `bins` too.
             reference: Values to mark with a line, such as a test's nominal size.
             slopes: Guides proportional to x^slope. They need both axes in logarithms.
             log_x, log_y: Whether an axis is in logarithms.
@@ -260,6 +286,33 @@ def distribution(
         >>> ax = simlab.plots.distribution(cube, variable="mse", cumulative=True, select={"size": 2})
     """
     choices["kind"] = "distribution"
+    return plot(cube, ax, out=out, **choices)
+
+
+def pit(
+    cube: CubeOrPath | xr.DataArray,
+    ax: GivenAxes = None,
+    *,
+    out: str | Path | None = None,
+    **choices: Unpack[PlotChoices],
+) -> Any:
+    """Each forecaster's histogram of PITs, pooled over origins, with the band of a calibrated one.
+
+    Args:
+        cube: A study with `keep_forecasts` and a distribution's score, or a result of `simlab.forecast`.
+        ax, out: As for `plot`.
+        choices: Those that `help(simlab.plots.plot)` explains. Here these matter most.
+            bins: Their number, by default 10.
+            select: The labels to keep. `{"origin": [0, 1, 2]}` pools the first three forecasts alone.
+
+    Returns:
+        The Matplotlib axes, or an array of them if there are several panels.
+
+    Example:
+        >>> cube = simlab.run(dgp="skewed", scores="crps", keep_forecasts=True, replications=20)
+        >>> ax = simlab.plots.pit(cube, methods="recursive", bins=5)
+    """
+    choices["kind"] = "pit"
     return plot(cube, ax, out=out, **choices)
 
 

@@ -32,8 +32,10 @@ def references(view: View, axis: Direction) -> list[Rule]:
 def guides(view: View, panel: xr.Dataset, axis: Direction) -> list[Rule]:
     """Rules at a benchmark that is not drawn, and at the user's values or else a flawless estimator's."""
     names, rules = np.ravel(panel["statistic"]).tolist(), references(view, axis)
-    if not rules and view.table.judges_estimators:
-        values = [find_statistic(name, view.table.level).nominal for name in names]
+    if not rules:
+        values = [view.table.nominal.get(name) for name in np.ravel(panel["variable"]) if names == ["mean"]]
+        if view.table.judges_estimators:
+            values = [find_statistic(name, view.table.level).nominal for name in names]
         rules = [
             Rule(axis, value, style=_REFERENCE, label="nominal") for value in values if value is not None
         ]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Protocol, runtime_checkable
@@ -12,6 +13,7 @@ import xarray as xr
 
 from simlab.data.inputs.times import are_years
 from simlab.data.readers.periods import format_period, is_intraday, periods_after
+from simlab.forecasting.distributions import Distribution, NotInDistribution, Quantiles, joined
 from simlab.results.plots.figure import (
     COLOURS,
     DASH_DOTTED,
@@ -31,12 +33,14 @@ from simlab.results.plots.figure import (
     series_style,
     shading,
 )
-from simlab.results.plots.spec import PlotSpec
-from simlab.support.errors import require, require_among
+from simlab.support.errors import require
 
 _PANEL = (6.5, 2.4)
 _MOST_COLOURED = 4
+_FAN = (0.9, 0.7, 0.5, 0.3)
+_RECENT = 16  # outcomes, before the fan of an outlook
 _FEWEST_YEARS, _MOST_TICKS = 4, 5
+_DARK, _LIGHT = np.array([0, 84, 147]), np.array([222, 235, 247])  # of a fan, as red, green and blue
 _DATA = Style("#8C8C8C", 0.9)
 _ACTUAL = Style(width=0.8, layer=1.8)
 _OTHER_METHODS = Style("#BFBFBF", 0.7, marker="o", size=3, layer=1.6)
@@ -192,6 +196,7 @@ class Horizon:
     infeasible: Sequence[str] = ()
     intervals: pd.DataFrame | None = None  # by ("lower" or "upper", method)
     fluctuations: Mapping[str, RollingTest] = field(default_factory=dict)
+    distributions: Mapping[str, Distribution] = field(default_factory=dict)  # for the rows of `forecasts`
 
     @property
     def losses(self) -> pd.DataFrame:
@@ -242,6 +247,46 @@ def _horizon_marks(one: Horizon, benchmark: str, coloured: list[str]) -> tuple[l
     return levels, gains, tests
 
 
+def _central_intervals(distribution: Distribution) -> Iterator[tuple[np.ndarray, np.ndarray, Style, str]]:
+    """Their ends, styles and labels. The narrower lie over the wider, and are darker."""
+    coverages: Sequence[float] = _FAN
+    if isinstance(distribution, Quantiles):
+        coverages = [1 - 2 * p for p in distribution.probabilities if p < 0.5]
+    for coverage in coverages:
+        with suppress(NotInDistribution):
+            shade = "#{:02X}{:02X}{:02X}".format(*np.rint(_DARK + coverage * (_LIGHT - _DARK)).astype(int))
+            yield *distribution.interval(coverage), shading(shade, 1), f"{100 * coverage:g}% interval"
+
+
+def _fan(one: Horizon, name: str) -> list[Mark]:
+    """Bands along the past, and bars for the period to come."""
+    at, actual = _places(one.forecasts.index), one.forecasts["actual"].to_numpy()
+    past, marks = ~np.isnan(actual), list[Mark]()
+    for low, high, style, label in _central_intervals(one.distributions[name]):
+        marks.append(Band(at[past], low[past], high[past], style=style, label=label))
+        marks.append(Bars("y", at[~past], low[~past], high[~past], style=replace(style, width=4)))
+    return [*marks, Line(at, actual, style=_ACTUAL, label="actual")]
+
+
+def _outlook_fan(horizons: Sequence[Horizon], name: str) -> Panel:
+    """From the last outcome through each horizon's period to come."""
+    horizons = sorted(horizons, key=lambda one: one.horizon)
+    actual = horizons[0].forecasts["actual"].dropna()
+    known, last = _places(actual.index), actual.iloc[-1]
+    at = np.array([known[-1], *(_places(one.forecasts.index)[-1] for one in horizons)])
+    marks: list[Mark] = []
+    for steps in zip(*(_central_intervals(one.distributions[name][-1:]) for one in horizons), strict=False):
+        lows, highs, styles, labels = zip(*steps, strict=True)
+        marks.append(
+            Band(at, np.append(last, lows), np.append(last, highs), style=styles[0], label=labels[0])
+        )
+    is_recent = np.arange(len(known))[::-1] < max(_RECENT, 2 * horizons[-1].horizon)
+    if time_axis(actual.index).unit == "year":  # Its ticks are whole years.
+        is_recent |= known > known[-1] - 2
+    marks.append(Line(known[is_recent], actual.to_numpy()[is_recent], style=_ACTUAL, label="actual"))
+    return Panel(f"Outlook of {name}", marks)
+
+
 def forecasts_figure(
     horizons: Sequence[Horizon], benchmark: str, target: str, methods: Sequence[str] = ()
 ) -> Figure:
@@ -249,11 +294,16 @@ def forecasts_figure(
     tests = [test for one in horizons for test in one.fluctuations.values()]
     captions = ["Forecasts", f"Cumulative gain over {benchmark}"] + ["Fluctuation test"] * bool(tests)
     coloured, is_one = list(methods) or _best_few(horizons, benchmark), len(horizons) == 1
-    panels = [
-        Panel(caption if is_one else f"{caption}, horizon {one.horizon}", marks)
-        for one in horizons
-        for caption, marks in zip(captions, _horizon_marks(one, benchmark, coloured), strict=False)
+    fanned = [
+        name for name in (*coloured[1:], coloured[0]) if all(name in one.distributions for one in horizons)
     ]
+    panels = []
+    for one in horizons:
+        row = list(zip(captions, _horizon_marks(one, benchmark, coloured), strict=False))
+        row += [(f"Fan chart of {name}", _fan(one, name)) for name in fanned[:1]]
+        panels += [
+            Panel(caption if is_one else f"{caption}, horizon {one.horizon}", marks) for caption, marks in row
+        ]
     notes = ["The gain is the benchmark's squared error less the method's."]
     if horizons[0].forecasts["actual"].isna().any():
         notes.append("Markers: forecasts of the period to come.")
@@ -261,12 +311,16 @@ def forecasts_figure(
         notes.append("In colour: the benchmark, and the others with the least squared errors.")
     notes += map(_fluctuation_note, tests[:1])
     dates = max(horizons, key=lambda one: one.horizon).forecasts.index
-    across, size = (1, _PANEL) if is_one else (len(captions), (4.2, 2.4))
-    return Figure(panels, time_axis(dates), Axis(shared=False), target, notes, across=across, panel_size=size)
+    across, size = (1, _PANEL) if is_one else (len(row), (4.2, 2.4))
+    x = time_axis(dates)
+    if fanned and not is_one:
+        panels.append(_outlook_fan(horizons, fanned[0]))
+        x = replace(x, shared=False)
+    return Figure(panels, x, Axis(shared=False), target, notes, across=across, panel_size=size)
 
 
-def forecast_array_figure(found: xr.DataArray, spec: PlotSpec) -> Figure:
-    """A result of `simlab.forecast`."""
+def as_horizon(found: xr.DataArray) -> Horizon:
+    """From a result of `simlab.forecast`."""
     is_whole = "origin" in found.dims and {"actual", "forecaster"} <= set(found.coords) and found.ndim <= 2
     require(
         is_whole, "An array to plot must be a result of simlab.forecast. For a study, pass its whole cube."
@@ -275,17 +329,23 @@ def forecast_array_figure(found: xr.DataArray, spec: PlotSpec) -> Figure:
         found = found.expand_dims("forecaster")
     forecasts = found.transpose("origin", "forecaster").to_pandas().rename(columns=str)
     names, horizon = list(forecasts.columns), int(found.attrs.get("horizon", 1))
-    benchmark = spec.benchmark or ("recursive" if "recursive" in names else names[0])
-    require_among("benchmark", benchmark, names)
-    for name in spec.methods:
-        require_among("method", name, names)
     dates = forecasts.index
     forecasts.insert(0, "actual", found["actual"].values)
     can_go_on = isinstance(dates, pd.PeriodIndex) or (
         dates.dtype.kind in "iu" and (np.diff(dates) == 1).all()
     )
+    each = np.full((len(dates), len(names)), None)
+    if "distribution" in found.coords:
+        each = found["distribution"].broadcast_like(found).transpose("origin", "forecaster").values
     if "outlook" in found.coords and can_go_on:
+        each = np.vstack([each, np.broadcast_to(found.coords.get("outlook_distribution", None), len(names))])
         outlook = pd.DataFrame([np.ravel(found["outlook"])], periods_after(dates, horizon)[-1:], names)
         forecasts = pd.concat([forecasts, outlook])
     infeasible = np.compress(np.ravel(found.coords.get("infeasible", False)), names).tolist()
-    return forecasts_figure([Horizon(forecasts, horizon, infeasible)], benchmark, "", spec.methods)
+    distributions = {name: joined(list(own)) for name, own in zip(names, each.T, strict=True) if own[0]}
+    return Horizon(forecasts, horizon, infeasible, distributions=distributions)
+
+
+def fan_figure(one: Horizon, names: Sequence[str]) -> Figure:
+    panels = [Panel(name, _fan(one, name)) for name in names]
+    return Figure(panels, time_axis(one.forecasts.index), Axis(), panel_size=_PANEL)

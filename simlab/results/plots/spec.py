@@ -41,7 +41,7 @@ class PlotSpec:
     null_cell: dict[str, Any] = field(default_factory=dict)
     window: int | None = None  # period: forecasts in a window
     share: float = 1.0  # cdsfe and remaining_mse: of the forecast dates to draw
-    bins: int | None = None  # distribution: by default, more for more replications
+    bins: int | None = None  # distribution: by default, more for more replications; pit: 10
     cumulative: bool = False
     density: tuple[str, ...] = ()  # known laws to draw beside a distribution
     reference: tuple[float, ...] = ()  # values to mark with a line, such as a test's nominal size
