@@ -1,4 +1,4 @@
-# The set `feasible`, which stays as it is, and the feasible methods added since.
+# The set `feasible`, which stays as it is, and the feasible point methods added since. It lacks `tvp` and `dma`.
 - feasible
 - cv_window
 - cv_weighted
