@@ -31,18 +31,18 @@ if TYPE_CHECKING:
     from simlab.commands.api.compare_methods import compare_methods as compare_methods
     from simlab.commands.api.find_breaks import find_breaks as find_breaks
     from simlab.commands.api.forecast import forecast as forecast
-    from simlab.commands.api.jobs import cancel as cancel
-    from simlab.commands.api.jobs import status as status
-    from simlab.commands.api.load import load as load
-    from simlab.commands.api.model_weights import model_weights as model_weights
+    from simlab.commands.api.forecast import model_weights as model_weights
     from simlab.commands.api.new import new as new
     from simlab.commands.api.read import read as read
     from simlab.commands.api.report import report as report
+    from simlab.commands.api.stored import cancel as cancel
+    from simlab.commands.api.stored import load as load
+    from simlab.commands.api.stored import status as status
     from simlab.commands.api.studies import dry_run as dry_run
     from simlab.commands.api.studies import reproduce as reproduce
     from simlab.commands.api.studies import run as run
     from simlab.commands.api.studies import sample as sample
-    from simlab.commands.api.submit import submit as submit
+    from simlab.commands.api.studies import submit as submit
     from simlab.forecasting.evaluation.table import evaluate as evaluate
     from simlab.forecasting.past.view import Past as Past
     from simlab.forecasting.regression import loo_residuals as loo_residuals

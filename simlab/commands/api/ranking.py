@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from simlab.data.readers.fields import listed
 from simlab.data.readers.periods import format_period
 from simlab.forecasting.distributions import Distribution
 from simlab.forecasting.evaluation.accuracy import FluctuationResult, fluctuation_of, scored_pair
@@ -224,11 +225,6 @@ def _verdict(found: ConfidenceSet) -> str:
     )
 
 
-def _listed(items: list[str]) -> str:
-    more = f" and {len(items) - _MOST_NAMED} more" if len(items) > _MOST_NAMED else ""
-    return ", ".join(items[:_MOST_NAMED]) + more
-
-
 def far_forecasts(forecasts: pd.DataFrame, y: pd.Series) -> Iterator[str]:
     """`forecasts` has a column for each method, and its last row is the period to come."""
     low, high = y.min(), y.max()
@@ -239,14 +235,14 @@ def far_forecasts(forecasts: pd.DataFrame, y: pd.Series) -> Iterator[str]:
 
     coming = forecasts.iloc[-1][is_far.iloc[-1]]
     if len(coming):
-        named = _listed([f"{name} ({value:.4g})" for name, value in coming.items()])
+        named = listed([f"{name} ({value:.4g})" for name, value in coming.items()], most=_MOST_NAMED)
         yield f"Warning: some forecasts for {format_period(forecasts.index[-1])} lie {outside}: {named}."
     earlier = []
     for name in forecasts.columns[is_far.iloc[:-1].any()]:
         date = beyond[name].iloc[:-1].idxmax()
         earlier.append(f"{name} ({forecasts.at[date, name]:.4g} for {format_period(date)})")
     if earlier:
-        yield f"Warning: some past forecasts lay {outside}: {_listed(earlier)}."
+        yield f"Warning: some past forecasts lay {outside}: {listed(earlier, most=_MOST_NAMED)}."
 
 
 def decisive_period(losses: pd.DataFrame) -> Iterator[str]:
@@ -268,7 +264,7 @@ def decisive_period(losses: pd.DataFrame) -> Iterator[str]:
     if ranked[0] != reranked[0]:
         change = f"{reranked[0]} comes first, not {ranked[0]}"
     elif not ranked.equals(reranked):
-        change = f"the order is {_listed(list(map(str, reranked)))}"
+        change = f"the order is {listed(list(map(str, reranked)), most=_MOST_NAMED)}"
     elif others.max() - others.min() < gap / 2:
         change = "most of the gap between the best and the worst is gone"
     else:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from simlab.commands.api.load import load
+from simlab.commands.api.stored import load
 from simlab.results.cube.format import CUBE_FILE
 from simlab.results.cube.reading import config_of, is_single_sample
 from simlab.results.outputs import check_page, write_named

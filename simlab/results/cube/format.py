@@ -30,6 +30,10 @@ FACTS: dict[str, Label] = {
 }
 
 
+def label_text(label: object) -> str:
+    return f"{label:.12g}" if isinstance(label, float) else str(label)
+
+
 def check_version(version: object, where: object) -> None:
     require(str(version).isdigit(), f"{where} is not a simlab result: it has no format version.")
     require(

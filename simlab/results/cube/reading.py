@@ -7,7 +7,7 @@ from pathlib import Path
 import xarray as xr
 
 from simlab.results.cube.checksums import damaged_part
-from simlab.results.cube.format import CUBE_FILE, check_version
+from simlab.results.cube.format import CUBE_FILE, Label, check_version
 from simlab.support.errors import SimlabError, require
 from simlab.support.settings import Settings
 from simlab.support.terminal import quoted
@@ -88,6 +88,12 @@ def single_sample_results(cube: xr.Dataset) -> list[str]:
     """Of a study on real data: `value`, and the variables of its scores and tests."""
     criteria = config_of(cube).get("criteria", {}).values()
     return ["value", *(name for criterion in criteria for name in criterion["variables"] if name in cube)]
+
+
+def selected_labels(cube: xr.Dataset) -> dict[str, Label]:
+    """Those that `sel` has fixed, by dimension. No heading shows them."""
+    fixed = {str(name): label.item() for name, label in cube.coords.items() if not label.dims}
+    return {name: label for name, label in fixed.items() if not name.startswith(("case_", "infeasible"))}
 
 
 def stored_config(path: Path) -> tuple[Settings, int] | None:

@@ -224,10 +224,8 @@ def _regression(dgp: Settings) -> list[Markup]:
     burn_in = dgp.get("burn_in", 0)
     dropped = Markup(", and {} observations are dropped").format(quantity(burn_in)) if burn_in else ""
     model = "an intercept and " + seen if seen else "only an intercept"
-    return [
-        *lines,
-        sentence("The design’s model has {}. The process starts from {}{}.", model, start, dropped),
-    ]
+    lines.append(sentence("The design’s model has {}. The process starts from {}{}.", model, start, dropped))
+    return lines
 
 
 def _gradual_break(dgp: Settings) -> list[Markup]:
@@ -298,9 +296,8 @@ def _lines(dgp: Settings) -> list[Markup]:
             return _DESCRIPTIONS[name](parameters)
         except (AttributeError, KeyError, TypeError, ValueError, IndexError):
             pass  # A whole group is given by `${...}`, say. Its settings are listed as they stand.
-    fixed = {
-        key: value for key, value in parameters.items() if value != key
-    }  # A swept one stands for itself.
+    # A swept one stands for itself.
+    fixed = {key: value for key, value in parameters.items() if value != key}
     return [sentence("The samples come from {}{}.", name, f", with {pairs(fixed)}" if fixed else "")]
 
 
@@ -366,9 +363,7 @@ def describe_designs(config: Settings) -> list[Described]:
         label, dgp = _generator(config, changes)
         heading = caption if label in caption.split(", ") else ", ".join(filter(None, [label, caption]))
         if len(described) == _MOST_DESIGNS:
-            return [
-                *described,
-                Described("", [sentence("The other designs follow from the settings below.")]),
-            ]
+            described.append(Described("", [sentence("The other designs follow from the settings below.")]))
+            break
         described.append(Described(heading and f"Design {heading}", _lines(_in_force(dgp))))
     return described

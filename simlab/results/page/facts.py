@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping
 
 import xarray as xr
 
+from simlab.results.cube.format import label_text
+from simlab.results.cube.reading import selected_labels
 from simlab.support.settings import Setting, Settings, flattened, merged
 
 Facts = Iterator[tuple[str, str]]
@@ -42,7 +44,7 @@ def setting_text(value: Setting) -> str:
         return str(value).lower()
     if isinstance(value, str) and ".py:" in value:  # The folder is the author's own business.
         return value.replace("\\", "/").rpartition("/")[2]
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
+    return label_text(value)
 
 
 def pairs(group: Mapping[str, Setting]) -> str:
@@ -86,16 +88,9 @@ def _method_settings(methods: object) -> Facts:
                 yield f"method {label}", setting_text(settings).removeprefix("(").removesuffix(")")
 
 
-def _selection(cube: xr.Dataset) -> Facts:
-    """The labels that `sel` has fixed, which no heading shows."""
-    fixed = {str(name): label.item() for name, label in cube.coords.items() if not label.dims}
-    dims = {name: label for name, label in fixed.items() if not name.startswith(("case_", "infeasible"))}
-    if dims:
-        yield "results only for", pairs(dims)
-
-
 def _of_simulation(cube: xr.Dataset, config: Settings) -> Facts:
-    yield from _selection(cube)
+    if selected := selected_labels(cube):
+        yield "results only for", pairs(selected)
     for key, values in config["grid"].items():
         yield key, setting_text(values)
     cases = list((config["cases"] or {}).items())
@@ -109,9 +104,8 @@ def _of_simulation(cube: xr.Dataset, config: Settings) -> Facts:
         usual = {"sample_size": 200, "P": cube["P"].values.tolist(), "scheme": "recursive"}
         fixed = {key: value for key, value in usual.items() if key not in varied} | fixed
     for key, value in fixed.items():
-        for inner, setting in (
-            flattened({key: value}).items() if key in ("method", "let", "test") else [(key, value)]
-        ):
+        settings = flattened({key: value}) if key in ("method", "let", "test") else {key: value}
+        for inner, setting in settings.items():
             if inner not in config["grid"]:
                 yield inner, setting_text(setting)
     if "forecaster" in cube.dims:
@@ -140,18 +134,13 @@ def _of_data(config: Settings) -> Facts:
     for dim, labels in config["grid"].items():
         groups = config["dimensions"].get(dim)
         groups = groups if isinstance(groups, Mapping) else {}
-        by_label = {label: groups.get(str(label), {}) for label in labels}
+        described = []
         for label in labels:
             changed = design.get("dimensions", {}).get(dim, {}).get(str(label), {})
-            by_label[label] = {
-                k: v for k, v in flattened(merged(by_label[label], changed)).items() if v != label
-            }
-        yield (
-            dim,
-            setting_text(
-                [f"{label} ({pairs(by_label[label])})" if by_label[label] else label for label in labels]
-            ),
-        )
+            group = flattened(merged(groups.get(str(label), {}), changed))
+            group = {key: value for key, value in group.items() if value != label}
+            described.append(f"{label} ({pairs(group)})" if group else label)
+        yield dim, setting_text(described)
 
 
 def facts(cube: xr.Dataset, config: Settings) -> list[tuple[str, str]]:

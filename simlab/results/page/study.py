@@ -4,22 +4,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from simlab.results.cube.reading import config_of, is_single_sample
 from simlab.results.page.designs import describe_designs
 from simlab.results.page.document import LARGEST_PAGE, document
 from simlab.results.page.facts import facts, lead, subtitle
 from simlab.results.page.figures import cut_down, study_figures
 from simlab.results.page.model import Rerun, Section
+from simlab.results.plots.arrangement import evenly_spread
 from simlab.results.reports.api import Tabulated, joint_verdict
-from simlab.results.reports.comparison import (
-    INCONCLUSIVE,
-    MISMATCH,
-    MISPRINT,
-    Comparison,
-    describe_comparison,
-)
+from simlab.results.reports.comparison import Comparison, describe_comparison
 from simlab.results.reports.formats import latex
 from simlab.results.reports.layout import make_table
 from simlab.results.reports.model import Entry, Panel, Table
@@ -46,30 +39,22 @@ def _kept(made: Tabulated, most_cells: int) -> dict[str, list[int]]:
         spared = (made.spec.among, "variable", "statistic")
         dim = max(counts, key=lambda dim: (dim not in spared and counts[dim] > 2, counts[dim]))
         counts[dim] -= math.ceil(counts[dim] / 20)
-    return {
-        dim: np.linspace(0, sizes[dim] - 1, count).round().astype(int).tolist()
-        for dim, count in counts.items()
-        if count < sizes[dim]
-    }
+    return {dim: evenly_spread(sizes[dim], count) for dim, count in counts.items() if count < sizes[dim]}
 
 
 def _apart(comparison: Comparison) -> Table | None:
     """The figures that do not agree with print."""
-    cells = [cell for cell in comparison.cells if cell.verdict in (MISMATCH, MISPRINT, INCONCLUSIVE)]
+    cells = comparison.apart
     if not cells:
         return None
-    names = [
-        name
-        for name in dict.fromkeys([*comparison.published.dimensions, "statistic"])
-        if name in cells[0].row
-    ]
+    names = list(comparison.place(cells[0]))
     has_errors = any(math.isfinite(cell.z) for cell in cells)
     headings = ["simlab", "printed", *(["z"] if has_errors else []), "verdict"]
     rows, entries = [], []
     for cell in cells[:_MOST_APART]:
         distance = [f"{cell.z:.1f}"] if has_errors else []
         figures = [f"{cell.simulated:.{cell.decimals}f}", cell.printed, *distance, cell.verdict]
-        rows.append(tuple(cell.row[name] for name in names))
+        rows.append(tuple(comparison.place(cell).values()))
         entries.append([Entry(figure) for figure in figures])
     notes = ["z is the distance in standard errors, of both simulations together."] if has_errors else []
     if len(cells) > _MOST_APART:

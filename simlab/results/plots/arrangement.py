@@ -11,7 +11,7 @@ import xarray as xr
 
 import simlab.results.plots.kinds
 from simlab.results.cube.format import Label
-from simlab.results.cube.reading import config_of
+from simlab.results.cube.reading import config_of, selected_labels
 from simlab.results.plots.figure import GREY, Figure, Style, series_style
 from simlab.results.plots.view import INFEASIBLE_NOTE, View
 from simlab.results.reports.estimators import ESTIMATOR_DIMS
@@ -106,7 +106,7 @@ class Arrangement:
     notes: list[str]
 
 
-def _spread(size: int, count: int) -> list[int]:
+def evenly_spread(size: int, count: int) -> list[int]:
     return np.linspace(0, size - 1, min(size, count)).round().astype(int).tolist()
 
 
@@ -140,10 +140,10 @@ def arrange(
     counts = {dim: data.sizes[dim] for dim in dims}
     while math.prod(counts.values()) > _MOST_PANELS[view.medium]:
         counts[max(counts, key=lambda dim: counts[dim])] -= 1
-    kept = {dim: _spread(data.sizes[dim], count) for dim, count in counts.items()}
+    kept = {dim: evenly_spread(data.sizes[dim], count) for dim, count in counts.items()}
     drawn = [0]
     if lines:
-        drawn = _spread(data.sizes[lines], data.sizes[lines] if lines == view.among else _MOST_LINES)
+        drawn = evenly_spread(data.sizes[lines], data.sizes[lines] if lines == view.among else _MOST_LINES)
     thinned = [
         f"{len(positions)} of the {data.sizes[dim]} values of {dim}"
         for dim, positions in (kept | ({lines: drawn} if lines else {})).items()
@@ -155,11 +155,7 @@ def arrange(
     captions = [", ".join(view.entry(dim, labels[dim][i]) for dim, i in place.items()) for place in places]
     panels = zip(captions, [place | dict.fromkeys(single, 0) for place in places], strict=True)
     fixed = [view.entry(dim, labels[dim][0]) for dim in single if dim not in ("variable", "statistic")]
-    fixed += [
-        view.entry(str(name), c.item())
-        for name, c in view.cube.coords.items()
-        if not c.dims and name != "infeasible" and not str(name).startswith("case_")
-    ]
+    fixed += [view.entry(name, label) for name, label in selected_labels(view.cube).items()]
     title = config_of(view.whole).get("title", "")
     return Arrangement(
         [(caption, place) for caption, place in panels if _has_meaning(view, labels, place)],
@@ -191,9 +187,8 @@ class Emphasis:
         """That of the marks of the line `label`, which is printed as `name`."""
         if label not in self.named:
             return Look(style=GREY, label=self.others, series=name, muted=True)
-        return Look(
-            style=series_style(self.named.index(label), infeasible), label=name, series=name, muted=False
-        )
+        style = series_style(self.named.index(label), infeasible)
+        return Look(style=style, label=name, series=name, muted=False)
 
     def added_to(self, notes: Sequence[str]) -> list[str]:
         """A figure's `notes`, with this one. No grey line has a name, so none has a dagger to explain."""
@@ -227,15 +222,9 @@ def emphasis(view: View, lines: str | None, heights: Mapping[Label, np.ndarray],
     if is_loss:
         few, reasons = ranked[:_BEST_IN_COLOUR], [f"the {_BEST_IN_COLOUR} best feasible methods on average"]
     else:
-        few = [
-            part[0]
-            for part in np.array_split(np.array(ranked[:-1], object), _BEST_IN_COLOUR - 1)
-            if len(part)
-        ]
-        few, reasons = (
-            few + ranked[-1:],
-            [f"{_BEST_IN_COLOUR} methods from the lowest on average to the highest"],
-        )
+        parts = np.array_split(np.array(ranked[:-1], object), _BEST_IN_COLOUR - 1)
+        few = [part[0] for part in parts if len(part)] + ranked[-1:]
+        reasons = [f"{_BEST_IN_COLOUR} methods from the lowest on average to the highest"]
     defined = _defined_by_user(config_of(view.whole))
     users = [label for label in ranked if label in defined][:_USERS_IN_COLOUR]
     if set(users) - set(few):

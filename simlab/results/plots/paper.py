@@ -153,8 +153,8 @@ def _caption(text: str, width: int) -> str:
     return _literal("\n".join(lines), width)
 
 
-def _draw_panels(figure: Figure, axes: Sequence[Axes], is_own: bool) -> _Legend:
-    """On a figure of simlab's own, only the outer panels have the axes' labels."""
+def _draw_panels(figure: Figure, axes: Sequence[Axes], is_new_sheet: bool) -> _Legend:
+    """On a sheet that simlab made, only the outer panels have the axes' labels."""
     width, height = (int(side / _CHARACTER / _MEDIUM) for side in figure.panel_inches)
     artists = {key: _draw_mark(axes[0], key) for key in figure.keys}
     for ax, panel in zip(axes, figure.panels, strict=True):
@@ -166,13 +166,13 @@ def _draw_panels(figure: Figure, axes: Sequence[Axes], is_own: bool) -> _Legend:
         ax.autoscale_view()  # A rule must be in view too.
         if panel.x_limits:
             ax.set_xlim(*panel.x_limits)
-    font = {"fontsize": _MEDIUM} if is_own else {}
+    font = {"fontsize": _MEDIUM} if is_new_sheet else {}
     for i, ax in enumerate(axes):
         _set_scale(ax, "x", figure.x)
         _set_scale(ax, "y", figure.y)
-        if not is_own or i + figure.across >= len(axes):
+        if not is_new_sheet or i + figure.across >= len(axes):
             ax.set_xlabel(_literal(figure.x.label, width), font)
-        if not is_own or i % figure.across == 0:
+        if not is_new_sheet or i % figure.across == 0:
             ax.set_ylabel(_literal(figure.y.label, height), font)
     return [(artists[mark], mark.label) for mark in figure.legend]
 
@@ -201,7 +201,7 @@ def _draw_on_given(figure: Figure, given: GivenAxes) -> list[Axes]:
         f"This figure has {panels}, and ax holds {len(axes)}. Pass as many, or `select` labels.",
     )
     first = axes[0]
-    _add_legend(first, _draw_panels(figure, axes, is_own=False))
+    _add_legend(first, _draw_panels(figure, axes, is_new_sheet=False))
     if figure.title:
         first.set_title(_literal(figure.title))
     if figure.warnings:
@@ -257,7 +257,7 @@ def draw(figure: Figure, given: GivenAxes = None, for_screen: bool = False) -> l
         ax.spines[["top", "right"]].set_visible(False)
         ax.tick_params(which="both", labelsize=_SMALL, labelleft=not (figure.y.shared and i % figure.across))
         axes.append(ax)
-    _finish(sheet, figure, _draw_panels(figure, axes, is_own=True), down)
+    _finish(sheet, figure, _draw_panels(figure, axes, is_new_sheet=True), down)
     return axes
 
 

@@ -9,39 +9,19 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
-from simlab.results.cube.format import COMPUTED
+from simlab.results.cube.format import COMPUTED, label_text
 from simlab.results.cube.reading import config_of, is_single_sample
 from simlab.results.plots.spec import PlotSpec
+from simlab.results.reports import notes
 from simlab.results.reports.api import Tabulated
 from simlab.results.reports.estimators import ESTIMATOR_DIMS
-from simlab.results.reports.notes import (
-    on_blanks,
-    on_data,
-    on_estimators,
-    on_readings,
-    on_tails,
-    on_tests,
-    replication_counts,
-    stored_warnings,
-)
 from simlab.results.reports.spec import TableSpec
-from simlab.results.reports.statistics import find_statistic
 from simlab.results.reports.summary import summary_of, table_spec
 from simlab.results.reports.variable import benchmark_of
 from simlab.support.errors import require, require_among
 from simlab.support.settings import Settings, build, parameters
 
-_FOR_ANY_KIND = (
-    "methods",
-    "select",
-    "variable",
-    "benchmark",
-    "level",
-    "null_cell",
-    "labels",
-    "title",
-    "notes",
-)
+_ANY_KIND = ("methods", "select", "variable", "benchmark", "level", "null_cell", "labels", "title", "notes")
 _OF_VALUES = ("y_label", "y_limits", "log_y", "reference", "slopes", "density")
 # The experiment's settings that no longer fit once the user has changed a key.
 _OUTDATED_BY = {
@@ -64,7 +44,7 @@ def _settings(stored: Settings, choices: Settings) -> Settings:
     kept, planned = dict(stored), build(PlotSpec, stored, "plot")
     planned_kind = planned.kind or "curve"
     if choices.get("kind", planned_kind) != planned_kind:
-        kept = {key: value for key, value in kept.items() if key in _FOR_ANY_KIND}
+        kept = {key: value for key, value in kept.items() if key in _ANY_KIND}
     for key, outdated in _OUTDATED_BY.items():
         if key in choices and choices[key] not in (stored.get(key), [stored.get(key)]):
             drawn_along_x = planned_kind in ("distribution", "dots") and key == "variable"
@@ -111,19 +91,13 @@ class View:
         for key in ("select", "labels"):
             require(isinstance(choices.get(key, {}), Mapping), f"{key} must be a dict.")
         among = table_spec(whole).among
-        names = [
-            *(dim for dim in whole.dims if dim != "date"),
-            *(name for name in whole.coords if str(name).startswith("case_")),
-        ]
-        coordinates = {
-            str(n): whole[n].values.tolist() for n in names if n != "replication" and whole[n].ndim
-        }
+        names = [dim for dim in whole.dims if dim not in ("date", "replication")]
+        names += [name for name in whole.coords if str(name).startswith("case_")]
+        coordinates = {str(name): whole[name].values.tolist() for name in names if whole[name].ndim}
         spec = build(PlotSpec, _settings(config_of(whole).get("plot") or {}, choices), "")
         spec = spec.fitted(coordinates, among, choices)
-        chosen = {
-            key: getattr(spec, key) or None for key in ("variable", "statistic", "benchmark", "null_cell")
-        }
-        table = table_spec(whole, **chosen, level=spec.level)
+        shared = ("variable", "statistic", "benchmark", "null_cell")
+        table = table_spec(whole, **{key: getattr(spec, key) or None for key in shared}, level=spec.level)
         if all(statistic.of_pvalues for statistic in table.statistics) and not spec.reference:
             spec = replace(spec, reference=(table.level,))
         table = replace(table, benchmark=benchmark_of(whole, table))
@@ -133,10 +107,7 @@ class View:
         picked = select.pop(among or "", ())
         shown = list(dict.fromkeys(picked or spec.methods or grouped or rivals))
         if len(rivals) < 2 and not spec.statistic:
-            levels = (
-                find_statistic(s).for_benchmark or "mean" if find_statistic(s).paired else s
-                for s in table.statistic
-            )
+            levels = [(one.for_benchmark or "mean") if one.paired else one.name for one in table.statistics]
             table = replace(table, statistic=tuple(dict.fromkeys(levels)))
         cube = whole
         for name, labels in select.items():
@@ -177,7 +148,7 @@ class View:
 
     def name(self, label: object) -> str:
         """What to print for a dimension, a variable or a label."""
-        text = f"{label:.12g}" if isinstance(label, float) else str(label)
+        text = label_text(label)
         return self.spec.labels.get(text, {"mse": "MSE"}.get(text, text))
 
     def entry(self, dim: str | None, label: object) -> str:
@@ -223,7 +194,7 @@ class View:
         return summary.sel({self.among: self.shown})
 
     def warnings(self, failed: int = 0) -> list[str]:
-        found = stored_warnings(self.whole)
+        found = notes.stored_warnings(self.whole)
         if self.whole.attrs.get("partial"):
             found.append("PARTIAL: the study is not finished, and this shows the replications done so far.")
         if failed:
@@ -241,16 +212,13 @@ class View:
             entries = [f"Entries: {self.table.entries}"] if is_described else []
             return [*entries, *self.data_notes()], self.warnings()
         failed = int(summary["failed"].isel(statistic=0, variable=0).sum())
-        notes = self.notes(replication_counts(summary))
-        warnings = [
-            *self.warnings(failed),
-            *on_tails(summary),
-            *on_blanks(self.cube, summary, self.table),
-        ]
-        return [*notes, *on_tests(self.table), *on_estimators(self.cube, self.table)], warnings
+        remarks = self.notes(notes.replication_counts(summary))
+        remarks += [*notes.on_tests(self.table), *notes.on_estimators(self.cube, self.table)]
+        warnings = [*notes.on_tails(summary), *notes.on_blanks(self.cube, summary, self.table)]
+        return remarks, self.warnings(failed) + warnings
 
     def data_notes(self) -> list[str]:
-        return [*on_data(self.cube), *on_readings(self.cube)]
+        return [*notes.on_data(self.cube), *notes.on_readings(self.cube)]
 
     def on_errors(self, note: str) -> list[str]:
         """A `note` about Monte Carlo errors, if the study has any."""
@@ -258,15 +226,9 @@ class View:
 
     def notes(self, counts: np.ndarray) -> list[str]:
         """`counts` are the replications behind each thing drawn."""
-        low, high = counts.min(where=counts > 0, initial=counts.max()), counts.max()
-        config, span = config_of(self.whole), f"{low:,} to {high:,}" if low < high else f"{high:,}"
-        facts = [f"{span} replications"]
-        for key in ("seed", "reading"):
-            if (
-                key in config
-                and key not in self.whole.coords
-                and (key == "seed" or self.among == "forecaster")
-            ):
+        config, facts = config_of(self.whole), [notes.on_replications(counts)]
+        for key in ("seed", "reading") if self.among == "forecaster" else ("seed",):
+            if key in config and key not in self.whole.coords:
                 facts.append(f"{key} {config[key]}")
         if config.get("loss") == "conditional":
             facts.append("conditional loss")

@@ -71,17 +71,9 @@ def table(
     """
     require_among("format", format, [*RENDERERS, "csv"])
     cube = as_cube(cube)
-    spec = table_spec(
-        cube,
-        rows=rows,
-        columns=columns,
-        statistic=statistic,
-        benchmark=benchmark,
-        variable=variable,
-        decimals=decimals,
-        level=level,
-        null_cell=null_cell,
-    )
+    layout = {"rows": rows, "columns": columns, "decimals": decimals}
+    entries = {"statistic": statistic, "benchmark": benchmark, "variable": variable}
+    spec = table_spec(cube, **layout, **entries, level=level, null_cell=null_cell)
     if statistic is None and variable is None:
         spec = spec.with_tests() if format == "csv" else _in_full(cube, spec)
     if format == "csv":

@@ -64,6 +64,17 @@ class Comparison:
     def verdicts(self) -> Counter[str]:
         return Counter(cell.verdict for cell in self.cells)
 
+    @property
+    def apart(self) -> list[Compared]:
+        """The figures that do not agree with print."""
+        return [cell for cell in self.cells if cell.verdict in (MISMATCH, MISPRINT, INCONCLUSIVE)]
+
+    def place(self, cell: Compared) -> Row:
+        """The part of its row that says which figure it is."""
+        return {
+            name: cell.row[name] for name in (*self.published.dimensions, "statistic") if name in cell.row
+        }
+
     def by_labels(
         self, benchmark: str, level: float = math.nan
     ) -> dict[frozenset[tuple[str, Label]], Compared]:
@@ -185,9 +196,8 @@ class PrintedCells:
         return replace(spec, variable=tuple(suited or spec.variable)[:1])
 
     def _summarise(self, variable: str, statistic: str, level: float) -> _Summary:
-        is_single = is_single_sample(
-            self._cube
-        )  # Its printed figures are of `value`, whatever its table shows.
+        # On real data the printed figures are of `value`, whatever the table shows.
+        is_single = is_single_sample(self._cube)
         spec = replace(self._table, variable=()) if is_single else self._spec(variable, statistic, level)
         summary = summary_of(self._cube, replace(spec, lower_is_better=False))
         return _Summary(self._cube, summary.isel(variable=[0]), self._scales)
@@ -299,9 +309,8 @@ def _tally(comparison: Comparison) -> str:
     return ", ".join(parts) + (f" (not the paper's settings: {departures})" if departures else "")
 
 
-def _place(cell: Compared, published: PublishedSpec) -> str:
-    columns = dict.fromkeys([*published.dimensions, "statistic"])
-    return " ".join(f"{column}={cell.row[column]}" for column in columns if cell.row.get(column))
+def _place(cell: Compared, comparison: Comparison) -> str:
+    return " ".join(f"{column}={text}" for column, text in comparison.place(cell).items() if text)
 
 
 def describe_comparison(cube: xr.Dataset, comparison: Comparison | None) -> list[str]:
@@ -310,15 +319,14 @@ def describe_comparison(cube: xr.Dataset, comparison: Comparison | None) -> list
     if comparison is None:
         is_foreign = is_single_sample(cube) and ((cube["status"] == COMPUTED) & ~cube["papers_data"]).any()
         return [f"{name}: no printed figures" + ("; not the paper's data" if is_foreign else "")]
-    lines = [f"{name}: {_tally(comparison)}"]
-    apart = [cell for cell in comparison.cells if cell.verdict in (MISMATCH, MISPRINT, INCONCLUSIVE)]
+    lines, apart = [f"{name}: {_tally(comparison)}"], comparison.apart
     for cell in apart[:_MOST_LISTED]:
         figures = f"{cell.simulated:.{cell.decimals}f}, printed {cell.printed}"
         distance = "" if is_single_sample(cube) else f", z = {cell.z:.1f}"
-        lines.append(f"  {cell.verdict}: {_place(cell, comparison.published)}: {figures}{distance}")
+        lines.append(f"  {cell.verdict}: {_place(cell, comparison)}: {figures}{distance}")
     if len(apart) > _MOST_LISTED:
         lines.append(f"  and {len(apart) - _MOST_LISTED} more in comparison.csv")
     missing = [cell for cell in comparison.cells if cell.verdict == NOT_RUN]
     if missing and not is_single_sample(cube):
-        lines.append(f"  first not run: {_place(missing[0], comparison.published)}: {missing[0].why_not_run}")
+        lines.append(f"  first not run: {_place(missing[0], comparison)}: {missing[0].why_not_run}")
     return lines

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from simlab.results.cube.format import Label
+from simlab.results.cube.format import Label, label_text
 from simlab.results.cube.reading import config_of, is_single_sample
 from simlab.results.reports.comparison import Comparison
 from simlab.results.reports.estimators import ESTIMATOR_DIMS
@@ -97,12 +97,8 @@ class _Entries:
         return {dim: self.labels[dim][position] for dim, position in place.items()}
 
     def _text(self, dim: str, position: int) -> str:
-        label = self.labels[dim][position]
-        text = f"{label:.12g}" if isinstance(label, float) else str(label)
-        is_infeasible = (
-            dim == self._spec.among and self._infeasible is not None and self._infeasible[position]
-        )
-        return text + "†" if is_infeasible else text
+        is_flagged = dim == self._spec.among and self._infeasible is not None and self._infeasible[position]
+        return label_text(self.labels[dim][position]) + ("†" if is_flagged else "")
 
     def _named(self, dim: str, position: int) -> str:
         if self._is_single:
@@ -150,10 +146,8 @@ class _Entries:
         cell = {name: values[index] for name, values in self._fields.items()}
         if not (cell["shows"] and self._is_wanted(labels)):
             return None
-        if (
-            labels["variable"] in ("cw", "cw_pvalue")
-            and str(labels.get("forecaster")) in self._spec.not_nested
-        ):
+        is_clark_west = labels["variable"] in ("cw", "cw_pvalue")
+        if is_clark_west and str(labels.get("forecaster")) in self._spec.not_nested:
             return Entry("n/a")
         remark = f"{cell['failed']:,} failed" if cell["failed"] else ""
         printed = ""

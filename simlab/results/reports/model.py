@@ -42,15 +42,11 @@ class Panel:
                 if parts[-1] and sum(widths[i] for i in (*parts[-1], column)) > room:
                     parts.append([])
                 parts[-1].append(column)
-        return [
-            Panel(
-                self.caption,
-                [self.columns[i] for i in part],
-                self.rows,
-                [[row[i] for i in part] for row in self.entries],
-            )
-            for part in parts
-        ]
+        return list(map(self._only, parts))
+
+    def _only(self, columns: list[int]) -> "Panel":
+        entries = [[row[i] for i in columns] for row in self.entries]
+        return Panel(self.caption, [self.columns[i] for i in columns], self.rows, entries)
 
 
 @dataclass(frozen=True)
@@ -61,12 +57,11 @@ class Table:
     notes: list[str] = field(default_factory=list)
 
     @property
-    def has_best(self) -> bool:
-        return any(
-            entry.best or entry.tied for panel in self.panels for row in panel.entries for entry in row
-        )
+    def entries(self) -> list[Entry]:
+        return [entry for panel in self.panels for row in panel.entries for entry in row]
 
     def legend(self, best: str, tied: str) -> list[str]:
         """The notes, with the meaning of this format's marks."""
         marks = f"{best}: the best feasible method here. {tied}: {MEANING}. {PROMISE}"
-        return [*self.notes[:1], *([marks] if self.has_best else []), *self.notes[1:]]
+        has_best = any(entry.best or entry.tied for entry in self.entries)
+        return [*self.notes[:1], *([marks] if has_best else []), *self.notes[1:]]

@@ -49,6 +49,11 @@ def replication_counts(summary: xr.Dataset) -> np.ndarray:
     return counts[is_used] if is_used.any() else counts
 
 
+def on_replications(counts: np.ndarray) -> str:
+    low, high = counts.min(where=counts > 0, initial=counts.max()), counts.max()
+    return f"{low:,} to {high:,} replications" if low < high else f"{high:,} replications"
+
+
 def _entries(summary: xr.Dataset, spec: TableSpec, config: Settings) -> str:
     names = summary["variable"].values.tolist()
     names = [name for name in names if not is_pvalue(name)] or names
@@ -70,10 +75,7 @@ def _entries(summary: xr.Dataset, spec: TableSpec, config: Settings) -> str:
             f" (for {words['base']} itself, {find_statistic(levels[0]).meaning.format(**words)})"
         )
     text = f"Entries: {'; '.join(meanings)}"
-    counts = replication_counts(summary)
-    low, high = counts.min(where=counts > 0, initial=counts.max()), counts.max()
-    span = f"{low:,} to {high:,}" if low < high else f"{high:,}"
-    text += f". Monte Carlo standard errors in parentheses; {span} replications"
+    text += f". Monte Carlo standard errors in parentheses; {on_replications(replication_counts(summary))}"
     return text + (f", seed {config['seed']}." if config and "seed" not in config["grid"] else ".")
 
 

@@ -70,9 +70,7 @@ class TableSpec:
     shadowed_tests: tuple[str, ...] = ()  # set by simlab: the user's tests that have a built-in's name
     unranked: tuple[str, ...] = ()  # set by simlab: the scores that are no losses, such as `covered`
     levels: tuple[str, ...] = ()  # set by simlab: those of them that show their means among the ratios
-    nominal: dict[str, float] = field(
-        default_factory=dict
-    )  # set by simlab: the value that a score should have
+    nominal: dict[str, float] = field(default_factory=dict)  # set by simlab: the value due of a score
     meanings: dict[str, str] = field(default_factory=dict)  # set by simlab: words on a result, for the notes
     tested_against: str | None = None  # set by simlab: the tests' benchmark, for the notes
     not_nested: tuple[str, ...] = ()  # the rivals for which the Clark–West test is not printed
@@ -234,8 +232,7 @@ class TableSpec:
         dims = list(dict.fromkeys([*dims, "statistic", "variable"]))
         for key in ("rows", "columns"):
             for name in getattr(self, key) if f"table.{key}" in chosen else ():
-                if name not in dims:
-                    raise unknown("dimension", name, dims)
+                require_among("dimension", name, dims)
         rivals = list(map(str, coordinates.get(self.among or "", [])))
         if "table.benchmark" in chosen and self.benchmark not in rivals:
             raise unknown("benchmark", self.benchmark, rivals)

@@ -15,7 +15,7 @@ from simlab.results.reports.estimators import companions_of, judges, lacking
 from simlab.results.reports.spec import POOLED, TableSpec
 from simlab.results.reports.statistics import BLANK_SUMMARY
 from simlab.results.reports.variable import BLANK_SHOWN, CubeVariable, benchmark_of, results_of, signed_losses
-from simlab.support.errors import require, require_among, unknown
+from simlab.support.errors import require, require_among
 from simlab.support.settings import build
 
 
@@ -48,8 +48,7 @@ def _variables(cube: xr.Dataset, spec: TableSpec) -> list[str]:
     known = results_of(cube)
     require(known, "The result has no replications to summarise yet.")
     for name in spec.variable:
-        if name not in known:
-            raise unknown("variable", name, known)
+        require_among("variable", name, known)
     names = list(spec.variable) or [name for name in known if f"{name}_index" not in cube.dims] or known[:1]
     cell_dims = {tuple(dim for dim in cube[name].dims if dim != f"{name}_index") for name in names}
     require(len(cell_dims) == 1, f"Tabulate {', '.join(names)} one at a time.")

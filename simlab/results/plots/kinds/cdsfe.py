@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simlab.results.plots.by_date import by_date
+from simlab.results.plots.estimates import by_date
 from simlab.results.plots.figure import Figure, Rule
 from simlab.results.plots.view import View
 

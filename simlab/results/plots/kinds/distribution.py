@@ -12,6 +12,7 @@ from simlab.results.plots.estimates import check_drawable, references
 from simlab.results.plots.figure import Axis, Figure, Histogram, Line, Mark, Panel, Rule, Style
 from simlab.results.plots.spec import PlotSpec
 from simlab.results.plots.view import View
+from simlab.results.reports.variable import results_of
 from simlab.support.errors import require, require_among
 
 _TAIL = 0.005  # the most that is left off each side, so that outliers do not squeeze the rest
@@ -25,8 +26,7 @@ class _Draws:
 
 
 def _variables(view: View) -> list[str]:
-    cube = view.cube
-    known = [str(name) for name, v in cube.data_vars.items() if name != "status" and "replication" in v.dims]
+    cube, known = view.cube, results_of(view.cube)
     require(known, "The result has no replications to plot yet.")
     for name in view.table.variable:
         require_among("variable", name, known)

@@ -73,7 +73,7 @@ def _fitted(table: Table, is_stacked: bool) -> list[str]:
 def render(table: Table) -> str:
     lines = [*wrapped(one_line(table.title), table_width()), ""] if table.title else []
     body = _fitted(table, is_stacked=False)
-    if any(entry.printed for panel in table.panels for row in panel.entries for entry in row):
+    if any(entry.printed for entry in table.entries):
         # Printed figures go beneath the simulated ones where that saves more lines than it adds.
         stacked = _fitted(table, is_stacked=True)
         if len(stacked) < len(body) or max(map(len, body)) > table_width():
