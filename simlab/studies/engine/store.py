@@ -27,7 +27,6 @@ from simlab.studies.engine.plan import Plan
 from simlab.studies.engine.shard import Shard
 from simlab.support.errors import LOG, SimlabError, require
 from simlab.support.files import UNFINISHED, write_atomically
-from simlab.support.plugins.failures import is_stored_fault
 
 _SHARD_NAME = re.compile(r"([0-9a-f]{16})_(\d+)_(\d+)_(\d+)\.npz")
 _ABANDONED_AFTER = 3600  # seconds; a younger temporary shard may belong to a running array task
@@ -149,6 +148,9 @@ class Store:
 
     def discard_faults(self) -> bool:
         """Remove the shards in which the environment failed, and say whether there were any."""
+        # Whoever only reads a result must not load the plug-ins' package.
+        from simlab.support.plugins.failures import is_stored_fault
+
         shards = [stored for path in self._shards.glob("*") for stored in self.shards(path.name)]
         for stored in shards:
             shard = stored.read() if stored.failed else None
