@@ -14,7 +14,8 @@ import pandas as pd
 
 import simlab
 from simlab.commands.api.forecast_report import ForecastReport
-from simlab.data.readers import Selection, Variable, read_files, select
+from simlab.data.readers.files import read_files
+from simlab.data.readers.selection import Selection, Variable, select
 
 KINDS = {"ranks": None, "residuals": "residuals", "errors": "errors", "ewma": "ewma"}
 COVERAGE = 0.9

@@ -23,7 +23,7 @@ import simlab.breaks.tests
 import simlab.studies.analyses.on_data
 import simlab.studies.executors
 from simlab.commands.cli import COMMANDS, find_command
-from simlab.data.readers import ReadOptions
+from simlab.data.readers.options import ReadOptions
 from simlab.data.readers.sources import PaperData
 from simlab.forecasting import registry
 from simlab.forecasting.evaluation import accuracy_tests, scores

@@ -14,8 +14,8 @@ import numpy as np
 import simlab.studies.analyses.on_data
 from dgp_library.draws import Draws
 from dgp_library.sample import Outline, Sample, Span
-from simlab.data.readers import ReadOptions
 from simlab.data.readers.formulas import Unavailable
+from simlab.data.readers.options import ReadOptions
 from simlab.data.readers.sources import FileSample, PaperData, PaperFiles, flags_as_keys
 from simlab.forecasting.forecasters.choosing import Choice, named_methods
 from simlab.forecasting.forecasters.forecaster import Forecaster

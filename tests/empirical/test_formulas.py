@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simlab.data.readers import ReadOptions
+from simlab.data.readers.options import ReadOptions
 from simlab.data.readers.sources import PaperData, PaperFiles, SampleFormulas
 from simlab.support.errors import SimlabError
 from tests.empirical.files import noise, saved, study

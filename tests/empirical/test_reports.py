@@ -7,7 +7,7 @@ import xarray as xr
 
 import simlab
 from simlab import plots
-from simlab.data.readers import read_files
+from simlab.data.readers.files import read_files
 from simlab.data.readers.sources import checksum
 from simlab.results.reports.comparison import compare
 from tests.empirical.files import goyal_welch, noise, saved, study

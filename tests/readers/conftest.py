@@ -1,6 +1,7 @@
 import pytest
 
-from simlab.data.readers import ReadOptions, read_files
+from simlab.data.readers.files import read_files
+from simlab.data.readers.options import ReadOptions
 
 
 @pytest.fixture

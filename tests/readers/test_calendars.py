@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 import simlab
-from simlab.data.readers import format_period, select
+from simlab.data.readers.periods import format_period
+from simlab.data.readers.selection import select
 from simlab.support.errors import SimlabError
 from tests.readers.test_typed_files import stata
 

@@ -3,8 +3,8 @@
 import pandas as pd
 import pytest
 
-from simlab.data.readers import select
 from simlab.data.readers.periods import format_span
+from simlab.data.readers.selection import select
 from simlab.support.errors import SimlabError
 
 

@@ -1,7 +1,8 @@
 import pandas as pd
 import pytest
 
-from simlab.data.readers import format_period, periods_after, select
+from simlab.data.readers.periods import format_period, periods_after
+from simlab.data.readers.selection import select
 from simlab.support.errors import SimlabError
 
 

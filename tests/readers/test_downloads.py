@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 from simlab.commands.cli import main
-from simlab.data.readers import ReadOptions, select
+from simlab.data.readers.options import ReadOptions
+from simlab.data.readers.selection import select
 from simlab.data.readers.text import read_text
 from simlab.results.plots.paper import draw
 from simlab.results.plots.series import Horizon, forecasts_figure

@@ -4,7 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simlab.data.readers import ReadOptions, Variable, format_period, read_files, select, sheet_names
+from simlab.data.readers.files import read_files, sheet_names
+from simlab.data.readers.options import ReadOptions
+from simlab.data.readers.periods import format_period
+from simlab.data.readers.selection import Variable, select
 
 GOYAL = {"sep": "\t", "thousands": ","}
 TEXT_FILES = {

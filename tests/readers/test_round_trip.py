@@ -10,7 +10,8 @@ import pandas as pd
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from simlab.data.readers import read_files, select
+from simlab.data.readers.files import read_files
+from simlab.data.readers.selection import select
 from simlab.support.errors import SimlabError
 
 DAY_FORMS = ["%Y-%m-%d", "%m/%d/%Y", "%d.%m.%Y", "%d/%m/%y", "%m/%d/%y", "%d %b %Y", "%Y%m%d"]

@@ -10,7 +10,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from simlab.data.readers import ReadOptions, read_files, select
+from simlab.data.readers.files import read_files
+from simlab.data.readers.options import ReadOptions
+from simlab.data.readers.selection import select
 
 FORMS = {
     "Y": ["%Y"],

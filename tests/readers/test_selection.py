@@ -3,7 +3,8 @@ from math import log
 import numpy as np
 import pytest
 
-from simlab.data.readers import Variable, format_period, select
+from simlab.data.readers.periods import format_period
+from simlab.data.readers.selection import Variable, select
 from simlab.support.errors import SimlabError
 
 QUARTERLY = "date,x,y\n2000Q1,,1\n2000Q2,2,2\n2000Q3,3,4\n2000Q4,5,8\n2001Q1,9,16\n2001Q2,11,.\n"

@@ -1,7 +1,8 @@
 import pytest
 
-from simlab.data.readers import ReadOptions, read_files, select
-from simlab.data.readers.options import MAX_BYTES, MAX_FIELDS
+from simlab.data.readers.files import read_files
+from simlab.data.readers.options import MAX_BYTES, MAX_FIELDS, ReadOptions
+from simlab.data.readers.selection import select
 from simlab.support.errors import SimlabError
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simlab.data.readers import select
+from simlab.data.readers.selection import select
 from simlab.support.errors import SimlabError
 from tests.readers.downloads import DAYS, HOURS, MONTHS, QUARTERS, YEARS, Y
 

@@ -6,7 +6,9 @@ import openpyxl
 import pytest
 import xlwt
 
-from simlab.data.readers import select, sheet_names, workbook
+from simlab.data.readers import workbook
+from simlab.data.readers.files import sheet_names
+from simlab.data.readers.selection import select
 from simlab.support.errors import SimlabError
 
 TABLE = [["date", "x"], [date(2001, 1, 1), 1.234], ["2001-02-01", "2,5"], [date(2001, 3, 1), 3]]

@@ -14,7 +14,7 @@ import pytest
 import simlab
 from simlab.commands.api.compare_methods import _ComparisonKeywords
 from simlab.commands.api.read import ReadKeywords
-from simlab.data.readers import ReadOptions
+from simlab.data.readers.options import ReadOptions
 from simlab.results.plots.spec import PlotChoices, PlotSpec
 
 HERE = Path(__file__).parent

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from dgp_library.sample import Span
-from simlab.data.readers import Selection
 from simlab.data.readers.periods import format_period
+from simlab.data.readers.selection import Selection
 from simlab.data.series import Series, checked
 from simlab.forecasting.forecasters.choosing import choose_forecasters, named_methods
 from simlab.forecasting.forecasters.forecaster import Targets

@@ -12,7 +12,8 @@ import pandas as pd
 from simlab.commands.api.forecast import holdout_targets, labelled_forecasts
 from simlab.commands.api.forecast_report import ForecastReport, HorizonReports
 from simlab.commands.api.ranking import Ranking, RankingOptions, decisive_period, far_forecasts
-from simlab.data.readers import Selection, format_period
+from simlab.data.readers.periods import format_period
+from simlab.data.readers.selection import Selection
 from simlab.data.series import Series, checked
 from simlab.forecasting.distributions import Distribution, joined
 from simlab.forecasting.evaluation.pair import Bandwidth

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from simlab.data.readers import format_period
+from simlab.data.readers.periods import format_period
 from simlab.forecasting.distributions import Distribution
 from simlab.forecasting.evaluation.accuracy import FluctuationResult
 from simlab.forecasting.evaluation.confidence_set import ConfidenceSet

@@ -6,17 +6,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TypedDict, Unpack
 
-from simlab.data.readers import (
-    Column,
-    DataFile,
-    ReadOptions,
-    Selection,
-    Variable,
-    find_column,
-    read_files,
-    select,
-)
 from simlab.data.readers.fields import fold, listed
+from simlab.data.readers.files import read_files
+from simlab.data.readers.options import ReadOptions
+from simlab.data.readers.selection import Selection, Variable, select
+from simlab.data.readers.table import Column, DataFile, find_column
 from simlab.support.errors import require
 from simlab.support.settings import build, convert
 

@@ -16,7 +16,7 @@ from simlab.support.settings import Setting, Settings, merged, nested, parameter
 from simlab.support.terminal import fitted, quoted
 
 if TYPE_CHECKING:
-    from simlab.data.readers import Selection
+    from simlab.data.readers.selection import Selection
     from simlab.results.series_report import SeriesReport
 
 _LONGEST_HORIZON = 1000
@@ -94,7 +94,7 @@ def _check_files(arguments: argparse.Namespace) -> None:
 
 def _read_sample(arguments: argparse.Namespace, horizon: int) -> "Selection":
     """The target, then its lags, then the predictors, as `simlab.read` gives them."""
-    from simlab.data.readers import ReadOptions
+    from simlab.data.readers.options import ReadOptions
 
     _check_files(arguments)
     keys = ["files", "target", "predictors", "lags", "transform", "start", "end", *parameters(ReadOptions)]

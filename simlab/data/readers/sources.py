@@ -12,11 +12,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from simlab.data.readers import Column, DataFile, ReadOptions, Variable, select, sheet_names
 from simlab.data.readers.fields import BY_POSITION, find_heading, fold, listed
-from simlab.data.readers.files import check_applied, read_table
+from simlab.data.readers.files import check_applied, read_table, sheet_names
 from simlab.data.readers.formulas import Unavailable, Vocabulary, evaluate, leaves
+from simlab.data.readers.options import ReadOptions
 from simlab.data.readers.periods import locate
+from simlab.data.readers.selection import Variable, select
+from simlab.data.readers.table import Column, DataFile
 from simlab.support.errors import SimlabError, require
 
 _FLAG = re.compile(r"--([a-z][a-z-]+)(?:=| (?=\d))?")
