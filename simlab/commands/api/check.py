@@ -217,11 +217,11 @@ def check(
         return _check_test(choice.source.given(choice.settings | parameters))
     choices = {label: replace(choice, settings=choice.settings | {"infeasible": infeasible})}
     forecaster = choose_forecasters(choices, {}, {label: parameters} if parameters else {}, {})[label]
-    own, run = forecaster.method, partial(_forecasts, label, forecaster)
+    chosen, run = forecaster.method, partial(_forecasts, label, forecaster)
     recursive = partial(_forecasts, "recursive", Forecaster(Recursive()))
     with callers_streams_kept():
         faults, warnings = _faults(label, run), _warnings(label, forecaster)
         _seconds(recursive)  # compiles
-        times = _seconds(run, isinstance(own, UserMethod) and own.is_on_past), _seconds(recursive)
-    form = own.form if isinstance(own, UserMethod) else "built in"
-    return MethodCheck(label, form, faults, *times, own.speed_advice, warnings)
+        times = _seconds(run, isinstance(chosen, UserMethod) and chosen.is_on_past), _seconds(recursive)
+    form = chosen.form if isinstance(chosen, UserMethod) else "built in"
+    return MethodCheck(label, form, faults, *times, chosen.speed_advice, warnings)

@@ -33,7 +33,7 @@ from simlab.kernels.setup import Scheme, Setup
 from simlab.support.errors import LOG, SimlabError, require, unknown
 from simlab.support.hints import Data, DataByName, Methods
 from simlab.support.plugins.watching import gathered_warnings
-from simlab.support.settings import convert
+from simlab.support.settings import Settings, convert
 
 
 def holdout_targets(series: Series, holdout: int, horizon: int) -> Targets:
@@ -198,7 +198,7 @@ def forecast(
         >>> found.shape, found.outlook.shape
         ((20, 2), (2,))
     """
-    shared = {"scheme": scheme, "lags": lags, "max_lags": max_lags, "multistep": multistep}
+    shared: Settings = {"scheme": scheme, "lags": lags, "max_lags": max_lags, "multistep": multistep}
     shared["density"] = None if isinstance(density, bool) else density
     parameters = dict(parameters or {})
     forecasters = choose_forecasters(named_methods(methods), reading_settings(reading), parameters, shared)

@@ -1,6 +1,8 @@
 """Open a cube. Nothing here unpickles, imports or runs anything that a result names."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -28,6 +30,15 @@ def damaged(file: object, reason: object) -> SimlabError:
         f"Cannot read {file}: it is damaged, or is not a cube ({reason}). "
         "The command that ran the study rebuilds the cube from its shards."
     )
+
+
+@contextmanager
+def checked_as_read(cube: xr.Dataset) -> Iterator[None]:
+    """HDF5 checks each piece of a large cube only when that is read, and raises `OSError` at a bad one."""
+    try:
+        yield
+    except OSError as error:
+        raise damaged(cube.encoding.get("source", "the cube"), error) from None
 
 
 def check_intact(file: Path, thorough: bool = False) -> None:

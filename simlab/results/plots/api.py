@@ -91,14 +91,14 @@ def _of_forecasts(found: xr.DataArray, kind: str | None, spec: PlotSpec) -> Figu
 def _of_one_series(
     result: xr.DataArray | RollingTest | PathTest, choices: PlotChoices
 ) -> tuple[Figure, PlotSpec]:
-    own, kind = ["level"] * isinstance(result, PathTest), None
+    further, kind = ["level"] * isinstance(result, PathTest), None
     if isinstance(result, xr.DataArray):
         kind = choices.pop("kind", None)
         if kind not in _OF_FORECASTS:
             raise unknown("choice of kind for forecasts", kind, filter(None, _OF_FORECASTS))
-        own = _OF_FORECASTS[kind]
+        further = _OF_FORECASTS[kind]
     for key in choices:
-        require_among("choice for this figure", key, [*_OF_ANY_FIGURE, *own])
+        require_among("choice for this figure", key, [*_OF_ANY_FIGURE, *further])
     spec = build(PlotSpec, choices, "")
     if isinstance(result, xr.DataArray):
         figure = _of_forecasts(result, kind, spec)

@@ -10,7 +10,13 @@ from pathlib import Path
 import xarray as xr
 
 from simlab.results.cube.format import COMPUTED
-from simlab.results.cube.reading import config_of, damaged, is_single_sample, load, single_sample_results
+from simlab.results.cube.reading import (
+    checked_as_read,
+    config_of,
+    is_single_sample,
+    load,
+    single_sample_results,
+)
 from simlab.results.reports.estimators import companions_of, judges, lacking
 from simlab.results.reports.spec import POOLED, TableSpec
 from simlab.results.reports.statistics import BLANK_SUMMARY
@@ -41,7 +47,8 @@ def table_spec(cube: xr.Dataset, **choices: object) -> TableSpec:
     spec = spec.suited(list(map(str, cube.data_vars)), choices)
     if "statistic" in choices:
         return replace(spec, differences=())
-    return spec.with_differences(signed_losses(cube, spec)).with_levels()
+    with checked_as_read(cube):
+        return spec.with_differences(signed_losses(cube, spec)).with_levels()
 
 
 def _variables(cube: xr.Dataset, spec: TableSpec) -> list[str]:
@@ -114,10 +121,8 @@ def _of_single_sample(cube: xr.Dataset, spec: TableSpec) -> xr.Dataset:
 
 def _of_replications(cube: xr.Dataset, spec: TableSpec) -> xr.Dataset:
     names = _variables(cube, spec)
-    try:
+    with checked_as_read(cube):
         by_name = {name: CubeVariable(cube, name, spec).summary() for name in names}
-    except OSError as error:  # A large cube's checksums are checked as it is read.
-        raise damaged(cube.encoding.get("source", "the cube"), error) from None
     if len(by_name) > 1:
         by_name = _by_element(by_name)
     names, parts = list(by_name), list(by_name.values())
