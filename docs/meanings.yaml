@@ -12,7 +12,7 @@ analyses:
   scheme: The sample to estimate on. `recursive` takes all the past, `rolling` keeps the first origin's sample length, and `fixed` keeps its sample.
   lags: y's own lags 1 to N join the model, unless it has them already. `aic` or `bic` chooses N at each origin.
   max_lags: The most lags that `aic` or `bic` may choose.
-  density: The distribution to put round a point forecast, which is `residuals`, `errors` or `ewma`.
+  density: The [distribution](distributions.md#a-distribution-round-a-point-forecast) to put round a point forecast, which is `residuals`, `errors` or `ewma`.
   multistep: How to forecast beyond one step. It is `direct`, or `iterated` for a model that holds only y's own lags.
   loss: "`realized` is the squared error, and `conditional` is [its expectation given the past](studies.md#precision)."
   trim: The share of the sample at each end in which no break is sought.
