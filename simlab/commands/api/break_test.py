@@ -16,7 +16,7 @@ from simlab.breaks.tests.parts.fluctuation import Crossing
 from simlab.breaks.tests.sup_f import SupF
 from simlab.breaks.undefined import UndefinedForSeries
 from simlab.data.series import checked
-from simlab.studies.analyses.parts.chosen_tests import ChosenTest, choose_test, labelled_tests
+from simlab.studies.analyses.parts.chosen_tests import ChosenBreakTest, choose_test, labelled_tests
 from simlab.studies.analyses.parts.user_test import UserTest, is_test_class
 from simlab.support.errors import LOG, SimlabError, require
 from simlab.support.hints import Data, NameOrFunction
@@ -69,7 +69,7 @@ class SeriesResult(Displayed):
         return stacked(filter(None, [f"{self.name} test", named_values(found, 12), self.caveat]))
 
 
-def _on_series(chosen: ChosenTest, sample: Samples) -> SeriesResult:
+def _on_series(chosen: ChosenBreakTest, sample: Samples) -> SeriesResult:
     """The test on a block of one."""
     require(not chosen.is_warp, "bootstrap=warp needs a study's many samples. Give a number of draws.")
     chosen = chosen.fitted_to(sample.t, sample.series(0).names)
@@ -102,7 +102,7 @@ def added_tests(
         results[label] = _on_series(chosen, sample)
         if math.isnan(results[label].pvalue):
             wild = WildBootstrap(shared["bootstrap_draws"], shared["seed"])
-            results[label] = _on_series(ChosenTest(chosen.test, wild), sample)
+            results[label] = _on_series(ChosenBreakTest(chosen.test, wild), sample)
     return results
 
 

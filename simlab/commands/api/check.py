@@ -21,7 +21,7 @@ from simlab.forecasting.forecasters.forecaster import Forecaster, simulated_targ
 from simlab.forecasting.forecasters.running import check_forecasters, run_forecasters
 from simlab.forecasting.forecasters.user_method import UserMethod
 from simlab.forecasting.methods.recursive import Recursive
-from simlab.studies.analyses.parts.chosen_tests import ChosenTest
+from simlab.studies.analyses.parts.chosen_tests import ChosenBreakTest
 from simlab.studies.analyses.parts.user_test import UserTest, is_test_class
 from simlab.support.errors import SimlabError, require
 from simlab.support.hints import NameOrFunction, SupportsFit
@@ -169,7 +169,7 @@ def _is_test(plugin: Plugin) -> bool:
 
 
 def _check_test(plugin: Plugin) -> MethodCheck:
-    wild = ChosenTest(UserTest(plugin), WildBootstrap(1)).fitted_to(
+    wild = ChosenBreakTest(UserTest(plugin), WildBootstrap(1)).fitted_to(
         _SPAN.size, _DESIGN.outline(_SPAN).columns
     )
     test, run, sup_f = UserTest(plugin), partial(_statistics, wild.test), partial(_statistics, SupF())

@@ -14,7 +14,7 @@ from simlab.breaks.interface import Samples, Test
 from simlab.breaks.pvalues.bootstrap import Bootstrap, check_draws, run_test, warp_statistics
 from simlab.breaks.tests.parts.trimmed import Trimmed
 from simlab.results.cube.format import WARP_LEVEL, WARP_STATISTIC, Label
-from simlab.studies.analyses.parts.chosen_tests import ChosenTest, choose_test, labelled_tests
+from simlab.studies.analyses.parts.chosen_tests import ChosenBreakTest, choose_test, labelled_tests
 from simlab.studies.analyses.parts.user_test import UserTest
 from simlab.studies.engine.analysis import Analysis, Measure, Outcome, Source
 from simlab.studies.engine.identity import plain
@@ -140,7 +140,7 @@ class BreakTests(Analysis):
                 check_draws(chosen.draws, key, fewest)
 
     @cached_property
-    def _chosen(self) -> dict[str, ChosenTest]:
+    def _chosen(self) -> dict[str, ChosenBreakTest]:
         shared = {"trim": self.trim, "bootstrap_draws": self.bootstrap_draws}
         return {
             label: choose_test(settings, shared, f"tests.{label}", self.covariance)

@@ -29,7 +29,7 @@ def _spread(drawn: np.ndarray) -> float:
 
 
 @dataclass(frozen=True)
-class ChosenTest:
+class ChosenBreakTest:
     test: Test
     bootstrap: Bootstrap | None = None  # None for the test's own p-value
     is_warp: bool = False
@@ -87,7 +87,7 @@ def _user_test(plugin: Plugin, given: Settings, shared: Settings) -> UserTest:
     return UserTest(plugin.given(given), shared.get("seed", 0))
 
 
-def choose_test(settings: Settings, shared: Settings, where: str = "", white: str = "HC3") -> ChosenTest:
+def choose_test(settings: Settings, shared: Settings, where: str = "", white: str = "HC3") -> ChosenBreakTest:
     """From one label's `settings`, whose key is `where`. `white` is the covariance of `sup_wald` and its kin.
 
     `shared` has `bootstrap_draws`, and perhaps `trim` and `seed`, for whatever takes them.
@@ -118,13 +118,13 @@ def choose_test(settings: Settings, shared: Settings, where: str = "", white: st
     if resample is None:
         has_own = draws != "warp" and hasattr(test, "bootstrap_draws")
         if has_own:
-            check_draws(ChosenTest(test).draws, f"{prefix}bootstrap", 1)
+            check_draws(ChosenBreakTest(test).draws, f"{prefix}bootstrap", 1)
         require(
             not draws or has_own or "resample" in asked,
             f"{prefix}bootstrap needs {prefix}resample. Valid choices: {', '.join(BOOTSTRAPS)}.",
         )
-        return ChosenTest(test)
+        return ChosenBreakTest(test)
     require_among(f"value of {prefix}resample", convert(str, resample, f"{prefix}resample"), BOOTSTRAPS)
     require(draws != 0, f"{prefix}resample={resample} is a bootstrap, so {prefix}bootstrap cannot be 0.")
     count = 1 if draws == "warp" else shared["bootstrap_draws"]
-    return ChosenTest(test, BOOTSTRAPS[resample](count, shared.get("seed")), draws == "warp")
+    return ChosenBreakTest(test, BOOTSTRAPS[resample](count, shared.get("seed")), draws == "warp")
