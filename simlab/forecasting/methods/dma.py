@@ -6,6 +6,8 @@ row they are multiplied by the normal density of its error. The forecast is the 
 mean and variance.
 """
 
+from typing import cast
+
 import numpy as np
 
 from simlab.forecasting.methods.parts.on_past import on_past
@@ -37,7 +39,7 @@ def dma(
         filters, e, F = filters.updated(y, X, forgetting, decay)
         return filters, alpha * log_weights - (np.log(F) + e**2 / F) / 2
 
-    state = past.filter(step, FirstRows())
+    state = past.filter(step, cast(State, []))
     assert isinstance(state, tuple)
     filters, log_weights = state
     weights = np.exp(alpha * (log_weights - log_weights.max(axis=0)))

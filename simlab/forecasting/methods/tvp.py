@@ -7,7 +7,7 @@ The forecast is normal, with the mean z′β and the variance H + z′Pz/λ^h.
 Arrays end in the axis of replications, before which `dma` puts one of models.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -70,6 +70,9 @@ class Kalman(NamedTuple):
         return Kalman(self.centre, beta, P, H), e, F
 
 
+State = Kalman | FirstRows
+
+
 def check_settings(past: Past, start: int, **shares: float) -> None:
     k = len(past.x_next) + 1
     require(k < start <= past.t, f"start must be from {k + 1} to the {past.t} rows known, not {start}.")
@@ -81,13 +84,13 @@ def tvp(past: Past, forgetting: float = 0.99, decay: float = 0.97, start: int = 
     """Time-varying coefficients and variance, by a Kalman filter with forgetting."""
     check_settings(past, start, forgetting=forgetting, decay=decay)
 
-    def step(state: Kalman | FirstRows, y: np.ndarray, X: np.ndarray) -> Kalman | FirstRows:
+    def step(state: State, y: np.ndarray, X: np.ndarray) -> State:
         if isinstance(state, Kalman):
             return state.updated(y, X, forgetting, decay)[0]
         rows = [*state, (y, X)]  # Gathered here, they are fitted once and not at every origin.
         return Kalman.from_ols(rows) if len(rows) == start else rows
 
-    state = past.filter(step, FirstRows())
+    state = past.filter(step, cast(State, []))
     assert isinstance(state, Kalman)
     mean, variance, _ = state.predicted(past.x_next, forgetting**past.horizon)
     return {"mean": mean, "variance": variance}

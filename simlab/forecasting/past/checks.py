@@ -214,17 +214,17 @@ def _resuming_matters(formula: Formula, problem: Problem) -> bool:
     """It filters afresh at the origins 1, 2, 4, ... and the last, since each costs a whole pass."""
     last = problem.setup.count - 1
     origins = frozenset([last, *(2**power for power in range(last.bit_length()))])
-    streams: list[np.random.Generator | None] = []
+    streams: list[np.random.Generator] = []
 
     def watched(past: Past, **keywords: np.random.Generator) -> object:
-        streams.append(keywords["rng"] if formula.takes_rng else None)
+        streams[:] = [keywords["rng"]] if formula.takes_rng else []
         return formula.function(past, **keywords)
 
-    def run(afresh_at: frozenset[int]) -> tuple[Attempt, float | None]:
+    def run(afresh_at: frozenset[int]) -> tuple[Attempt, list[float]]:
         outcome = _run(
             replace(formula, function=watched, filters_afresh_at=afresh_at), problem, problem.data[:, :, :1]
         )
-        return outcome, streams[-1] and streams[-1].random()
+        return outcome, [stream.random() for stream in streams]
 
     (resumed, next_draw), (afresh, other_draw) = run(frozenset()), run(origins)
     # A step that draws, as a particle filter's does, must differ by chance.
