@@ -11,7 +11,7 @@ from types import EllipsisType
 from typing import ClassVar, Self
 
 import numpy as np
-from scipy.special import betaln, ndtr, ndtri, stdtr, stdtrit
+import scipy  # which loads `special` only when it is used: reading a result does without
 
 from simlab.support import limits
 from simlab.support.errors import SimlabError
@@ -86,7 +86,7 @@ class Distribution:
         return f"<distribution by {self.form}>"
 
     def __getitem__(self, place: Place) -> Self:
-        return replace(self, parts=self.parts[:, *np.index_exp[place]])
+        return replace(self, parts=self.parts[:, *_as_tuple(place)])
 
     def __setitem__(self, place: Place, other: "Distribution") -> None:
         if other.form != self.form:
@@ -95,7 +95,7 @@ class Distribution:
             grown = _blank(len(other.parts) + len(self.parts) // 8, self.mean.shape)
             grown[: len(self.parts)] = self.parts
             self.parts = grown
-        self.parts[: len(other.parts), *np.index_exp[place]] = other.parts
+        self.parts[: len(other.parts), *_as_tuple(place)] = other.parts
 
     def blank(self, shape: tuple[int, ...]) -> Self:
         """One of the same form, all NaN."""
@@ -110,6 +110,10 @@ def joined(each: Sequence[Distribution | None]) -> Distribution:
         if one:
             together[row] = one
     return together
+
+
+def _as_tuple(place: Place) -> tuple[Index, ...]:
+    return place if isinstance(place, tuple) else (place,)
 
 
 def _blank(count: int, shape: tuple[int, ...]) -> np.ndarray:
@@ -134,16 +138,16 @@ class Normal(Distribution):
         return (x - self.mean) / self.scale
 
     def quantile(self, p: float) -> np.ndarray:
-        return self.mean + self.scale * ndtri(p)
+        return self.mean + self.scale * scipy.special.ndtri(p)
 
     def cdf(self, x: np.ndarray) -> np.ndarray:
-        return ndtr(self._standardised(x))
+        return scipy.special.ndtr(self._standardised(x))
 
     def logpdf(self, x: np.ndarray) -> np.ndarray:
         return -0.5 * (self._standardised(x) ** 2 + np.log(2 * np.pi)) - np.log(self.scale)
 
     def _standard_crps(self, z: np.ndarray) -> np.ndarray:
-        return z * (2 * ndtr(z) - 1) + (np.sqrt(2) * np.exp(-0.5 * z**2) - 1) / np.sqrt(np.pi)
+        return z * (2 * scipy.special.ndtr(z) - 1) + (np.sqrt(2) * np.exp(-0.5 * z**2) - 1) / np.sqrt(np.pi)
 
     def crps(self, x: np.ndarray) -> np.ndarray:
         spread_out = self.scale * self._standard_crps(self._standardised(x))
@@ -172,14 +176,14 @@ class Student(Normal):
         return self.scale**2 * self.df / np.maximum(self.df - 2, 0)
 
     def quantile(self, p: float) -> np.ndarray:
-        return self.mean + self.scale * stdtrit(self.df, p)
+        return self.mean + self.scale * scipy.special.stdtrit(self.df, p)
 
     def cdf(self, x: np.ndarray) -> np.ndarray:
-        return stdtr(self.df, self._standardised(x))
+        return scipy.special.stdtr(self.df, self._standardised(x))
 
     def _standard_logpdf(self, z: np.ndarray) -> np.ndarray:
         df = self.df
-        return -(df + 1) / 2 * np.log1p(z**2 / df) - (betaln(0.5, df / 2) + np.log(df) / 2)
+        return -(df + 1) / 2 * np.log1p(z**2 / df) - (scipy.special.betaln(0.5, df / 2) + np.log(df) / 2)
 
     def logpdf(self, x: np.ndarray) -> np.ndarray:
         return self._standard_logpdf(self._standardised(x)) - np.log(self.scale)
@@ -187,13 +191,17 @@ class Student(Normal):
     def _standard_crps(self, z: np.ndarray) -> np.ndarray:
         """E|Z − z| − E|Z − Z′|/2, for independent Z and Z′."""
         df = self.df
-        distance = z * (2 * stdtr(df, z) - 1) + 2 * np.exp(self._standard_logpdf(z)) * (df + z**2) / (df - 1)
-        return distance - 2 * np.sqrt(df) / (df - 1) * np.exp(betaln(0.5, df - 0.5) - 2 * betaln(0.5, df / 2))
+        distance = z * (2 * scipy.special.stdtr(df, z) - 1) + 2 * np.exp(self._standard_logpdf(z)) * (
+            df + z**2
+        ) / (df - 1)
+        return distance - 2 * np.sqrt(df) / (df - 1) * np.exp(
+            scipy.special.betaln(0.5, df - 0.5) - 2 * scipy.special.betaln(0.5, df / 2)
+        )
 
     def normal_score(self, x: np.ndarray) -> np.ndarray:
         z = self._standardised(x)
-        tail = np.maximum(stdtr(self.df, -np.abs(z)), np.finfo(float).tiny)
-        return -np.sign(z) * ndtri(tail)
+        tail = np.maximum(scipy.special.stdtr(self.df, -np.abs(z)), np.finfo(float).tiny)
+        return -np.sign(z) * scipy.special.ndtri(tail)
 
     def faults(self) -> dict[str, np.ndarray]:
         df = self.parts[2]
@@ -238,7 +246,7 @@ class EquallyLikely(Distribution):
     def normal_score(self, x: np.ndarray) -> np.ndarray:
         """From the middle of x's rank among m + 1 values, since F is 0 or 1 outside the draws."""
         below = ((self.draws < x).sum(axis=0) + (self.draws <= x).sum(axis=0)) / 2
-        return ndtri((below + 0.5) / (self.count + 1))
+        return scipy.special.ndtri((below + 0.5) / (self.count + 1))
 
     def faults(self) -> dict[str, np.ndarray]:
         return {"a draw is NaN or infinite": np.isfinite(self.draws).sum(axis=0) != self.count}

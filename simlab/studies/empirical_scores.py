@@ -13,14 +13,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from simlab.forecasting.evaluation.criteria import (
-    ChosenTest,
-    Score,
-    evaluate_series,
-    variable_names,
-    with_settings,
-)
+from simlab.forecasting.evaluation.criteria import ChosenTest, Score, variable_names, with_settings
 from simlab.forecasting.evaluation.pair import Pair
+from simlab.forecasting.evaluation.series import evaluate_series
 from simlab.results.cube.format import FACTS, Label
 from simlab.studies.analyses.on_data.forecasts import AgainstBenchmark
 from simlab.studies.analyses.parts.data_exercise import PATHS, DataMeasure

@@ -198,8 +198,13 @@ def forecast(
         >>> found.shape, found.outlook.shape
         ((20, 2), (2,))
     """
-    shared: Settings = {"scheme": scheme, "lags": lags, "max_lags": max_lags, "multistep": multistep}
-    shared["density"] = None if isinstance(density, bool) else density
+    shared: Settings = {
+        "scheme": scheme,
+        "lags": lags,
+        "max_lags": max_lags,
+        "multistep": multistep,
+        "density": None if isinstance(density, bool) else density,
+    }
     parameters = dict(parameters or {})
     forecasters = choose_forecasters(named_methods(methods), reading_settings(reading), parameters, shared)
     series = checked(y, X, full_rank=False, horizon=checked_horizon(horizon))

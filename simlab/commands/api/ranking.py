@@ -23,12 +23,12 @@ from simlab.forecasting.evaluation.criteria import (
     AccuracyCriterion,
     ChosenTest,
     Score,
-    evaluate_series,
     variable_names,
 )
 from simlab.forecasting.evaluation.intervals import errors_needed, half_widths
 from simlab.forecasting.evaluation.pair import Pair
 from simlab.forecasting.evaluation.scores import OfInterval
+from simlab.forecasting.evaluation.series import evaluate_series
 from simlab.forecasting.evaluation.serving import check_distributions
 from simlab.forecasting.evaluation.table import accuracy_table, paired_columns, two_sided_dm
 from simlab.forecasting.forecasters.forecaster import Forecaster, Targets

@@ -15,9 +15,10 @@ from simlab.forecasting.evaluation.accuracy_tests import PairTest
 from simlab.forecasting.evaluation.accuracy_tests.cw import ClarkWest
 from simlab.forecasting.evaluation.accuracy_tests.dm import DieboldMariano
 from simlab.forecasting.evaluation.accuracy_tests.fluctuation import Fluctuation, limit_draws
-from simlab.forecasting.evaluation.criteria import ChosenTest, LossChoice, Score, check_pairs
+from simlab.forecasting.evaluation.criteria import ChosenTest, LossChoice, Score
 from simlab.forecasting.evaluation.inputs import paired
 from simlab.forecasting.evaluation.pair import Bandwidth, Pair, degrees_of_freedom
+from simlab.forecasting.evaluation.series import check_pairs
 from simlab.support.errors import require
 from simlab.support.hints import Data
 from simlab.support.notebook import Displayed

@@ -1,17 +1,16 @@
 """Scores and tests, built in or the user's: the one way in which forecasts are evaluated.
 
 Each is an `AccuracyCriterion`, which evaluates a `ForecastBlock`. A simulation's block holds its
-replications. A real series is a block of one, and `evaluate_series` makes it.
+replications. A real series is a block of one, and `series.evaluate_series` makes it.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from functools import partial, reduce
+from functools import partial
 from pathlib import Path
 from typing import ClassVar, Self
 
 import numpy as np
-import pandas as pd
 from numpy.random import Generator
 
 from simlab.forecasting.distributions import Distribution, NotInDistribution
@@ -20,9 +19,9 @@ from simlab.forecasting.evaluation.accuracy_tests import BuiltInTest, Calibratio
 from simlab.forecasting.evaluation.pair import Pair
 from simlab.forecasting.evaluation.scores import BuiltInScore, DistributionScore, PointScore
 from simlab.forecasting.evaluation.user_functions import Failures, UserFunction
-from simlab.forecasting.method import Forecast
+from simlab.forecasting.forecast import Forecast
 from simlab.support import catalogue
-from simlab.support.errors import SimlabError, require, require_among
+from simlab.support.errors import require, require_among
 from simlab.support.plugins import Plugin
 from simlab.support.settings import Settings, as_group, build, parameters
 
@@ -215,18 +214,13 @@ class Score(AccuracyCriterion):
         """A pair of arrays (P, n), with these losses in place of its squared errors."""
         if self.source == "mse":
             return pair, {}
-        forecast, benchmark = _both(pair)
+        forecast, benchmark = pair.forecasts
         losses, failures = self.losses(forecast, pair.actual, pair.horizon)
         benchmark_losses, benchmark_failures = self.losses(benchmark, pair.actual, pair.horizon)
         return replace(pair, other_losses=(losses, benchmark_losses)), benchmark_failures | failures
 
 
 SQUARED_ERROR = Score("mse")
-
-
-def _both(pair: Pair) -> tuple[Forecast, Forecast]:
-    forecast = Forecast(pair.forecast, distribution=pair.distribution)
-    return forecast, Forecast(pair.benchmark, distribution=pair.benchmark_distribution)
 
 
 @dataclass(frozen=True)
@@ -382,37 +376,6 @@ def with_settings(
     return tuple(one.given(of_scores) for one in chosen_scores), tests
 
 
-def _lack(criterion: AccuracyCriterion, forecast: Forecast) -> str:
-    try:
-        with np.errstate(all="ignore"):
-            criterion.try_on(forecast)
-    except NotInDistribution as error:
-        return str(error)
-    return ""
-
-
-def check_served(criteria: Iterable[AccuracyCriterion], label: object, forecast: Forecast) -> None:
-    """Refuse a criterion that this forecaster's distribution, (P, n), cannot serve."""
-    for criterion in criteria:
-        if criterion.needs_distribution and (lack := _lack(criterion, forecast)):
-            served = ", ".join(name for name in SCORE_NAMES if not _lack(Score(name), forecast))
-            advice = f"With their default settings, it can give the scores {served}."
-            if forecast.distribution is None:
-                advice = "simlab.forecast(..., density=True) gives one, which arithmetic on the result loses."
-            raise SimlabError(
-                f"'{label}' cannot give the {criterion.kind} {criterion.name}: {lack}. {advice}"
-            )
-
-
-def check_pairs(criteria: Sequence[AccuracyCriterion], pairs: Mapping[Hashable, Pair]) -> None:
-    """As `check_served`, for the forecasters of one series, and for their benchmark if it is compared."""
-    compared = [one for one in criteria if isinstance(one, ChosenTest) and one.needs_benchmark]
-    for label, pair in pairs.items():
-        forecast, benchmark = _both(pair.as_block())
-        check_served(criteria, label, forecast)
-        check_served(compared, "benchmark", benchmark)
-
-
 def variable_names(criteria: Iterable[AccuracyCriterion], taken: Iterable[str] = ()) -> list[str]:
     """Those of all the `criteria`. None may repeat another, or a name `taken` by another result."""
     names = [name for criterion in criteria for name in criterion.variables]
@@ -420,37 +383,3 @@ def variable_names(criteria: Iterable[AccuracyCriterion], taken: Iterable[str] =
     repeated = dict.fromkeys(name for name in names if everything.count(name) > 1)
     require(not repeated, f"Two results would be called {', '.join(repeated)}. Rename your function.")
     return names
-
-
-def _rivals_on_common_dates(pairs: Sequence[Pair]) -> Rivals:
-    indexes = [pair.index for pair in pairs if pair.index is not None]
-    if len(indexes) == len(pairs):
-        common = reduce(pd.Index.intersection, indexes)
-        pairs = [pair.at(index.isin(common)) for pair, index in zip(pairs, indexes, strict=True)]
-    blocks = [pair.as_block() for pair in pairs]
-    return Rivals(
-        [_both(block)[0] for block in blocks], blocks[0].actual, lambda _: [np.random.default_rng(0)]
-    )
-
-
-def evaluate_series(criteria: Sequence[AccuracyCriterion], pairs: Sequence[Pair]) -> list[dict[str, float]]:
-    """The criteria's variables, for each forecaster of one real series. A failure raises `SimlabError`.
-
-    A forecaster that equals its benchmark is not tested against it.
-    """
-    rivals, rows = _rivals_on_common_dates(pairs), []
-    for position, pair in enumerate(pairs):
-        block, row = pair.as_block(), dict[str, float]()
-        forecast, benchmark = _both(block)
-        is_alike = np.array_equal(pair.forecast, pair.benchmark)
-        for criterion in criteria:
-            # Equal points may have different distributions. Equal losses give a built-in test no value.
-            rival = None if is_alike and not criterion.needs_distribution else benchmark
-            forecasts = ForecastBlock(forecast, block.actual, pair.horizon, rival, rivals, position)
-            with np.errstate(divide="ignore", invalid="ignore"):
-                result = criterion.evaluate(forecasts, [len(pair.actual)])
-            if result.failures[0]:
-                raise SimlabError(f"The {criterion.kind} {criterion.name} failed: {result.failures[0][0]}")
-            row.update(zip(criterion.variables, result.values.ravel().tolist(), strict=True))
-        rows.append(row)
-    return rows

@@ -128,7 +128,7 @@ def distribution_of(forecast: object, name: str = "forecast") -> Distribution | 
 def _with_distribution(forecast: object, name: str) -> tuple[object, Distribution | None]:
     distribution = distribution_of(forecast, name)
     if distribution and isinstance(forecast, Mapping):
-        return forecast["mean"] if np.ndim(forecast.get("mean")) else distribution.mean, distribution
+        return forecast["mean"] if np.ndim(forecast.get("mean", 0)) else distribution.mean, distribution
     return forecast, distribution
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from simlab.forecasting.distributions import Distribution, Place
+from simlab.forecasting.forecast import Forecast
 from simlab.support.errors import require
 
 # Values that differ by less than this share of their size differ by rounding alone.
@@ -36,6 +37,12 @@ class Pair:
     other_losses: tuple[np.ndarray, np.ndarray] | None = None
     distribution: Distribution | None = None
     benchmark_distribution: Distribution | None = None
+
+    @property
+    def forecasts(self) -> tuple[Forecast, Forecast]:
+        """The forecaster's and the benchmark's, with their distributions."""
+        own = Forecast(self.forecast, distribution=self.distribution)
+        return own, Forecast(self.benchmark, distribution=self.benchmark_distribution)
 
     def _part(self, place: Place, index: pd.Index | None) -> "Pair":
         own, benchmarks = (one and one[place] for one in (self.distribution, self.benchmark_distribution))

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from simlab.forecasting.distributions import check_size
-from simlab.forecasting.evaluation.criteria import AccuracyCriterion, check_served
+from simlab.forecasting.evaluation.criteria import AccuracyCriterion
+from simlab.forecasting.evaluation.series import check_served
 from simlab.forecasting.forecasters.forecaster import Forecaster, Targets
 from simlab.forecasting.forecasters.running import first_forecast_of_noise, why_no_density
 from simlab.support.errors import require

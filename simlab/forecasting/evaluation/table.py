@@ -13,13 +13,12 @@ from simlab.forecasting.evaluation.criteria import (
     AccuracyCriterion,
     ChosenTest,
     Score,
-    check_pairs,
-    evaluate_series,
     variable_names,
     with_settings,
 )
 from simlab.forecasting.evaluation.inputs import by_name, carried_actual, paired, shared_horizon
 from simlab.forecasting.evaluation.pair import Bandwidth, Pair
+from simlab.forecasting.evaluation.series import check_pairs, evaluate_series
 from simlab.support.errors import require, unknown
 from simlab.support.hints import Data, DataByName, NamesOrFunctions
 

@@ -115,8 +115,7 @@ def on_tests(spec: TableSpec) -> Iterator[str]:
             yield f"{name}: {test.description}."
     for name, meaning in spec.meanings.items():
         if name in (*spec.variable, *shown):
-            distance = " Its distance from that is shown where it exceeds two standard errors."
-            yield f"{name}: {meaning}.{distance * (name in spec.nominal and 'mean' in spec.statistic)}"
+            yield f"{name}: {meaning}."
     if "cw" in shown and spec.not_nested:
         yield (
             f"cw does not apply to {', '.join(spec.not_nested)}, in which {spec.tested_against} is not known "
@@ -363,6 +362,8 @@ def table_notes(
             f"A loss that can be negative has differences, not ratios: {', '.join(spec.differences)}."
         )
     notes += [*on_tests(spec), *_on_break_tests(cube, spec), *on_estimators(cube, spec)]
+    if spec.nominal.keys() & set(spec.variable) and "mean" in spec.statistic:
+        notes.append("A coverage over two standard errors from its nominal level has that distance under it.")
     if "infeasible" in summary.coords and summary["infeasible"].any():
         notes.append("†: infeasible. It uses the true break, or the value being forecast.")
     if config.get("loss") == "conditional":

@@ -13,9 +13,10 @@ from simlab.data.readers.sources import FileSample
 from simlab.data.series import checked
 from simlab.forecasting.distributions import Distribution
 from simlab.forecasting.evaluation.accuracy import r2_os
-from simlab.forecasting.evaluation.criteria import ChosenTest, evaluate_series
+from simlab.forecasting.evaluation.criteria import ChosenTest
 from simlab.forecasting.evaluation.pair import Pair
 from simlab.forecasting.evaluation.portfolio import Investor
+from simlab.forecasting.evaluation.series import evaluate_series
 from simlab.forecasting.evaluation.serving import check_distributions
 from simlab.forecasting.forecasters.choosing import Choice, check_parameters, make_forecaster
 from simlab.forecasting.forecasters.forecaster import (
