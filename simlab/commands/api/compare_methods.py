@@ -26,7 +26,7 @@ from simlab.forecasting.registry import reading_settings
 from simlab.kernels.setup import Scheme
 from simlab.support.errors import require
 from simlab.support.hints import Methods, NamesOrFunctions
-from simlab.support.settings import convert
+from simlab.support.settings import convert, flattened
 from simlab.support.waiting import still_working
 
 
@@ -237,7 +237,8 @@ def compare_methods(
     benchmark = benchmark or ("recursive" if "recursive" in forecasters else next(iter(forecasters)))
     has_density = any(one.density for one in forecasters.values())
     criteria = table_criteria(scores, tests, score, test, convert(Bandwidth, bandwidth, "bandwidth"))
-    options = RankingOptions(criteria, confidence, interval, seed, has_density)
+    has_draws = "mcs.draws" in flattened(dict(test or {}))
+    options = RankingOptions(criteria, confidence, interval, seed, has_density, has_draws)
 
     if holdout is None:
         holdout = max(min(len(sample.y) for sample in samples.values()) // 4, 1)

@@ -14,6 +14,7 @@ from simlab.forecasting.evaluation.accuracy import FluctuationResult, fluctuatio
 from simlab.forecasting.evaluation.accuracy_tests.fluctuation import Fluctuation
 from simlab.forecasting.evaluation.accuracy_tests.mcs import ConfidenceSetTest
 from simlab.forecasting.evaluation.confidence_set import (
+    DRAWS,
     ConfidenceSet,
     check_set_settings,
     model_confidence_set,
@@ -50,6 +51,7 @@ class RankingOptions:
         interval: float | None,
         seed: int,
         has_density: bool,
+        has_draws: bool,
     ) -> None:
         self.confidence, self.seed, self.has_density = confidence, seed, has_density
         self.interval = OfInterval.coverage if has_density and interval is None else interval
@@ -58,6 +60,7 @@ class RankingOptions:
         self.dm, self.fluctuation = built_in["dm"], built_in.get("fluctuation")
         self.window = getattr(self.fluctuation and self.fluctuation.built_in, "window", Fluctuation.window)
         self.mcs = built_in.get("mcs", ChosenTest("mcs"))
+        self.has_draws = has_draws  # whether the user set those of `mcs`, whose default is meant for a study
         # The report always has the confidence set, and gives it and the fluctuation test their own headings.
         self.criteria = [one for one in criteria if one.source != "mcs"]
         users = [one for one in criteria if one.users_code]
@@ -182,8 +185,9 @@ class Ranking:
                 f"No confidence set: it needs {needed} forecasts at this horizon, and has {len(losses)}. "
                 "So few cannot tell the methods apart."
             )
+        draws = test.draws if options.has_draws else DRAWS
         found = model_confidence_set(
-            losses, options.confidence, options.seed, horizon=self.horizon, block=test.block, draws=test.draws
+            losses, options.confidence, options.seed, horizon=self.horizon, block=test.block, draws=draws
         )
         return found, _verdict(found)
 
