@@ -11,7 +11,7 @@ from simlab.results.outputs import check_page, write_named
 from simlab.results.page.model import Rerun, Section
 from simlab.results.plots.figure import Figure
 from simlab.results.reports.formats import latex
-from simlab.results.reports.model import Entry, Panel, Table
+from simlab.results.reports.model import Entry, Subtable, Table
 from simlab.support.notebook import Displayed, stacked, tabular
 from simlab.support.terminal import prose_width, wrapped
 
@@ -32,13 +32,13 @@ class Part:
     name: str = ""  # what its words are about, where a page has parted them from their tables
 
 
-def panel_of(columns: Mapping[str, Sequence[str]], rows: Sequence[str]) -> Panel:
+def panel_of(columns: Mapping[str, Sequence[str]], rows: Sequence[str]) -> Subtable:
     """`columns` holds the texts under each heading."""
     entries = [[Entry(text) for text in row] for row in zip(*columns.values(), strict=True)]
-    return Panel("", [(heading,) for heading in columns], [(row,) for row in rows], entries)
+    return Subtable("", [(heading,) for heading in columns], [(row,) for row in rows], entries)
 
 
-def _panel_text(panel: Panel) -> str:
+def _panel_text(panel: Subtable) -> str:
     """Columns that do not fit go below."""
     rows, headings = [row for (row,) in panel.rows], [heading for (heading,) in panel.columns]
     cells = pd.DataFrame([[entry.value for entry in row] for row in panel.entries], rows, headings)

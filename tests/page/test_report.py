@@ -65,7 +65,7 @@ def test_the_first_figure_has_the_lines_and_labels_of_the_one_for_a_paper(plot):
         on_page = [[line["x"], line["y"]] for line in marks_of(panel)]
         on_page += [
             [[0, 1], [rule["value"]] * 2][:: 1 if rule["axis"] == "y" else -1]
-            for rule in marks_of(panel, "Rule")
+            for rule in marks_of(panel, "Guide")
         ]
         assert on_page == [line.get_xydata().T.tolist() for line in ax.lines]
 
@@ -90,7 +90,7 @@ def test_a_figure_that_cannot_be_drawn_gives_way_to_the_usual_one():
 def test_scores_and_tests_that_the_first_figure_lacks_follow_it():
     figures = page_of(small(tests="dm", plot={"variable": "mse"}, scores="mse,mae")).figures
     assert [figure["y"]["label"].split()[1] for figure in figures[:2]] == ["MSE", "mae"]
-    assert [rule["value"] for rule in marks_of(figures[2]["panels"][0], "Rule")] == [0.05]
+    assert [rule["value"] for rule in marks_of(figures[2]["panels"][0], "Guide")] == [0.05]
 
 
 def test_every_study_of_the_first_release_is_reported_without_numba_or_its_plugins(tmp_path):
@@ -118,7 +118,7 @@ def test_an_estimator_study_has_a_panel_for_each_statistic():
     assert "Least squares estimates one coefficient" in page.text
     panels = [panel for figure in page.figures for panel in figure["panels"]]
     assert {"bias", "sd", "rmse", "coverage"} <= {panel["caption"] for panel in panels}
-    assert {0.0, 0.95} <= {round(rule["value"], 9) for panel in panels for rule in marks_of(panel, "Rule")}
+    assert {0.0, 0.95} <= {round(rule["value"], 9) for panel in panels for rule in marks_of(panel, "Guide")}
 
 
 @pytest.mark.parametrize(

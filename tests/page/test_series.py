@@ -55,8 +55,8 @@ def test_breaks(capsys, y):
     assert found["verdict"] in page.text and f"{found['sup_f']:.4f}" in page.text
     (figure,) = page.figures
     (regimes, path), dates = figure["panels"], dict(figure["x"]["names"])
-    assert [dates[rule["value"]] for rule in marks_of(regimes, "Rule")] == ["1997Q2"]
-    (interval,) = marks_of(regimes, "Span")
+    assert [dates[rule["value"]] for rule in marks_of(regimes, "Guide")] == ["1997Q2"]
+    (interval,) = marks_of(regimes, "Stripe")
     assert [dates[interval[end]] for end in ("low", "high")] == found["breaks"][0]["date_interval"]
     _, before, after = marks_of(regimes)
     assert before["y"] + after["y"] == pytest.approx([y[:30].mean()] * 30 + [y[30:].mean()] * 50)
@@ -95,7 +95,7 @@ def test_the_fluctuation_test_is_drawn():
     found.to_html("page.html")
     panel, test = ParsedPage(Path("page.html")).figures[0]["panels"][-1], found.fluctuations["dls"]
     assert lines_of(panel)["dls"]["y"] == pytest.approx(test.path.tolist())
-    assert [rule["value"] for rule in marks_of(panel, "Rule")] == [
+    assert [rule["value"] for rule in marks_of(panel, "Guide")] == [
         0,
         -test.critical_value,
         test.critical_value,
@@ -107,7 +107,7 @@ def test_f_peaks_under_the_break_when_dates_are_text(y, monkeypatch):
     found.to_html("page.html")
     regimes, path = ParsedPage(Path("page.html")).figures[0]["panels"]
     f = lines_of(path)["F"]
-    assert [rule["value"] for rule in marks_of(regimes, "Rule")] == [f["x"][np.argmax(f["y"])]]
+    assert [rule["value"] for rule in marks_of(regimes, "Guide")] == [f["x"][np.argmax(f["y"])]]
     monkeypatch.setattr(
         "simlab.results.plots.paper.file_content", lambda axes, out: drawn.extend(axes) or b""
     )

@@ -19,7 +19,7 @@ from simlab.results.page.model import Section
 from simlab.results.plots.figure import Figure
 from simlab.results.plots.series import breaks_figure
 from simlab.results.reports.formats.delimited import as_csv
-from simlab.results.reports.model import Entry, Panel, Table
+from simlab.results.reports.model import Entry, Subtable, Table
 from simlab.results.series_report import Part, SeriesReport, latex_of, panel_of
 from simlab.support.notebook import named_values, stacked
 
@@ -64,7 +64,7 @@ def _regimes_table(found: Breakpoints) -> Table:
         row = [Entry(f"{value:.4g}", f"{error:.3g}") for value, error in zip(values, errors, strict=True)]
         entries.append([Entry("not identified") if entry.value == "nan" else entry for entry in row])
     columns: list[tuple[str, ...]] = [(str(name),) for name in found.coefficients.columns]
-    panel = Panel("", columns, [(str(regime),) for regime in found.coefficients.index], entries)
+    panel = Subtable("", columns, [(str(regime),) for regime in found.coefficients.index], entries)
     lines = found.dating_lines()
     dates = [f"A break {line.strip()}." for line in lines[len(lines) - len(found.breaks) :]]
     errors = "Standard errors" if found.covariance == "classical" else f"{found.covariance} standard errors"

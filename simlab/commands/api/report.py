@@ -19,14 +19,16 @@ from simlab.results.reports.summary import as_cube
 from simlab.studies.rerun import rerun_of
 from simlab.support.errors import require
 
-Result = xr.Dataset | str | os.PathLike[str]
+CubeSource = xr.Dataset | str | os.PathLike[str]
 
 
 def page_of(studies: Sequence[Tabulated]) -> bytes:
     return studies_page([(made, rerun_of(made.cube)) for made in studies])
 
 
-def report(results: Result | Sequence[Result], *more: Result, out: str | Path, partial: bool = False) -> Path:
+def report(
+    results: CubeSource | Sequence[CubeSource], *more: CubeSource, out: str | Path, partial: bool = False
+) -> Path:
     """Write one HTML page, which needs no network, for one or several studies.
 
     It holds what was simulated, the table, a picture, the comparison with print, any warnings, the LaTeX

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from simlab.data.readers.date_columns import Axis, backward_dates, find_axes
+from simlab.data.readers.date_columns import DateAxis, backward_dates, find_axes
 from simlab.data.readers.fields import Grid, NoTableError, StoredNumber, fold, quote, tidy
 from simlab.data.readers.layout import Layout, dropped_rows, find_layout
 from simlab.data.readers.numbers import DASH, declared_codes, is_number, mark_undeclared_codes, read_numbers
@@ -35,7 +35,7 @@ class _Placement:
     problems: dict[int, str]
     notes: list[str]
     frequency: str = UNDATED
-    axis: Axis | None = None
+    axis: DateAxis | None = None
 
 
 def assemble(
@@ -216,7 +216,7 @@ def _undated(layout: Layout, grid: Grid) -> _Placement:
     return _Placement(series, pd.RangeIndex(1, places[-1] + 2), np.arange(count), places, problems, notes)
 
 
-def _advice_on_repeats(layout: Layout, axis: Axis) -> str:
+def _advice_on_repeats(layout: Layout, axis: DateAxis) -> str:
     """What to do about a date that occurs twice. A long file, where many do, is refused at once."""
     steps = axis.line.steps
     repeats = len(steps) - len(np.unique(steps))
@@ -226,7 +226,7 @@ def _advice_on_repeats(layout: Layout, axis: Axis) -> str:
     return advice or "Delete one, or name other date columns with --date"
 
 
-def _dated(layout: Layout, axis: Axis) -> _Placement:
+def _dated(layout: Layout, axis: DateAxis) -> _Placement:
     line, numbers = axis.line, layout.row_numbers
     if line.sessions is not None:
         steps = line.sessions

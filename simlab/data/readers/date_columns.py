@@ -36,7 +36,7 @@ _NO_DATES = "Name the date column with --date, or take the rows as they stand wi
 
 
 @dataclass(frozen=True)
-class Axis:
+class DateAxis:
     """Dates from one column, or from year, month and day columns; `series` are the columns they date."""
 
     columns: tuple[int, ...]
@@ -50,12 +50,12 @@ class Axis:
         return self.readings[0]
 
 
-def find_axes(layout: Layout, options: ReadOptions) -> list[Axis]:
+def find_axes(layout: Layout, options: ReadOptions) -> list[DateAxis]:
     """The dates of each of the tables that stand side by side; none if the file has no dates."""
     if options.date and fold(options.date) == "none":
         return []
     chosen = _chosen_axis(layout, options) if options.date else None
-    axes: list[Axis] = []
+    axes: list[DateAxis] = []
     blocks = layout.blocks or [list(range(len(layout.names)))]
     for block in blocks:
         if chosen and chosen.columns[0] in block:
@@ -88,7 +88,7 @@ def backward_dates(layout: Layout, options: ReadOptions) -> str | None:
     return None
 
 
-def _axis(layout: Layout, columns: tuple[int, ...], options: ReadOptions, known: bool) -> Axis | None:
+def _axis(layout: Layout, columns: tuple[int, ...], options: ReadOptions, known: bool) -> DateAxis | None:
     is_timed = len(columns) > 1 and _are_times(layout, columns[-1])
     days = columns[:-1] if is_timed else columns
     fields = layout.columns[days[0]]
@@ -100,7 +100,9 @@ def _axis(layout: Layout, columns: tuple[int, ...], options: ReadOptions, known:
     if is_timed:
         fields = list(map(_with_time, fields, layout.columns[columns[-1]]))
     readings = read_timelines(fields, options, known)
-    return Axis(columns, ", ".join(layout.names[j] for j in columns), fields, readings) if readings else None
+    return (
+        DateAxis(columns, ", ".join(layout.names[j] for j in columns), fields, readings) if readings else None
+    )
 
 
 def _joined_parts(layout: Layout, columns: tuple[int, ...]) -> list[str]:
@@ -136,7 +138,7 @@ def _with_time(day: str, time: str) -> str:
     return f"{day} {time}:00" if time.isdecimal() else f"{day} {time}".strip()
 
 
-def _chosen_axis(layout: Layout, options: ReadOptions) -> Axis:
+def _chosen_axis(layout: Layout, options: ReadOptions) -> DateAxis:
     wanted = str(options.date)
     columns = []
     for name in [wanted] if find_heading(wanted, layout.headings)[1] else wanted.split(","):
@@ -152,7 +154,7 @@ def _chosen_axis(layout: Layout, options: ReadOptions) -> Axis:
     return axis
 
 
-def _with_parts(layout: Layout, j: int, options: ReadOptions) -> Axis | None:
+def _with_parts(layout: Layout, j: int, options: ReadOptions) -> DateAxis | None:
     """Column `j` with a quarter or month column, and perhaps a day column, if it holds repeated years."""
     filled = [field for field in layout.columns[j] if field]
     sample = subsample(filled, 12)
@@ -179,7 +181,7 @@ def _with_parts(layout: Layout, j: int, options: ReadOptions) -> Axis | None:
     return max(found, key=lambda axis: axis.line.score, default=None)
 
 
-def _candidate(layout: Layout, j: int, options: ReadOptions) -> Axis | None:
+def _candidate(layout: Layout, j: int, options: ReadOptions) -> DateAxis | None:
     if _numbers_weeks(layout, j):
         return None
     fields = layout.columns[j]
@@ -197,11 +199,11 @@ def _numbers_weeks(layout: Layout, j: int) -> bool:
     return 2 * sum(0 < len(integer_digits(field)) <= 2 for field in sample) > len(sample)
 
 
-def _block_axes(layout: Layout, block: list[int], options: ReadOptions, first: bool) -> list[Axis]:
+def _block_axes(layout: Layout, block: list[int], options: ReadOptions, first: bool) -> list[DateAxis]:
     """The block's dates. Evenly spaced dates that come between series start another table."""
     found = [axis for j in block if (axis := _candidate(layout, j, options))]
     dating = {j for axis in found for j in axis.columns}
-    groups: list[list[Axis]] = []
+    groups: list[list[DateAxis]] = []
     for axis in found:
         here = axis.columns[0]
         between = bool(groups) and any(j not in dating for j in range(groups[-1][-1].columns[0], here))
@@ -214,12 +216,12 @@ def _block_axes(layout: Layout, block: list[int], options: ReadOptions, first: b
     return [axis for axis in best if first or len(block) > len(axis.columns)]
 
 
-def _only_names_years(axis: Axis) -> bool:
+def _only_names_years(axis: DateAxis) -> bool:
     """As a column `year` does beside the dates of weeks."""
     return axis.line.frequency == "annual" and 4 * len(np.unique(axis.line.steps)) < len(axis.line.rows)
 
 
-def _priority(axis: Axis) -> tuple[bool, float, int]:
+def _priority(axis: DateAxis) -> tuple[bool, float, int]:
     """Row labels can look like years, so whatever is surely a date comes first."""
     sure = (
         len(axis.columns) > 1
@@ -229,7 +231,7 @@ def _priority(axis: Axis) -> tuple[bool, float, int]:
     return bool(sure), round(axis.line.regularity, 1), len(axis.line.rows)
 
 
-def _starts_table(axis: Axis) -> bool:
+def _starts_table(axis: DateAxis) -> bool:
     """Dates that tell when a figure was released start no table."""
     labelled = _priority(axis)[0] or re.search("date|time|year|^column", axis.name, re.IGNORECASE)
     return bool(labelled) and axis.line.regularity >= 0.7 and not _RELEASE_NAME.search(axis.name)
@@ -271,7 +273,7 @@ def _check_undated(layout: Layout) -> None:
             )
 
 
-def _check(axis: Axis, layout: Layout) -> None:
+def _check(axis: DateAxis, layout: Layout) -> None:
     line = axis.line
     row = line.rows[1]
     where = f"column '{axis.name}', row {layout.row_numbers[row]}"

@@ -15,7 +15,7 @@ from simlab.results.reports.api import Tabulated, joint_verdict
 from simlab.results.reports.comparison import Comparison, describe_comparison
 from simlab.results.reports.formats import latex
 from simlab.results.reports.layout import make_table
-from simlab.results.reports.model import Entry, Panel, Table
+from simlab.results.reports.model import Entry, Subtable, Table
 from simlab.results.reports.notes import table_notes
 from simlab.support.errors import SimlabError
 
@@ -59,7 +59,7 @@ def _apart(comparison: Comparison) -> Table | None:
     notes = ["z is the distance in standard errors, of both simulations together."] if has_errors else []
     if len(cells) > _MOST_APART:
         notes.append(f"{len(cells) - _MOST_APART:,} more are in comparison.csv.")
-    return Table("", tuple(names), [Panel("", [(heading,) for heading in headings], rows, entries)], notes)
+    return Table("", tuple(names), [Subtable("", [(heading,) for heading in headings], rows, entries)], notes)
 
 
 def _cut_table(made: Tabulated, kept: dict[str, list[int]]) -> Table:

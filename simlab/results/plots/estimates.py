@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from simlab.results.plots.arrangement import arrange, emphasis
-from simlab.results.plots.figure import DASHED, GUIDE, Axis, Direction, Figure, Line, Mark, Panel, Rule
+from simlab.results.plots.figure import DASHED, GUIDE, Axis, Direction, Figure, Guide, Line, Mark, Panel
 from simlab.results.plots.series import time_axis
 from simlab.results.plots.view import View
 from simlab.results.reports.spec import is_pvalue
@@ -33,11 +33,11 @@ def without_benchmark(view: View, summary: xr.Dataset) -> xr.Dataset:
     return summary.sel({view.among: others}) if others and is_paired else summary
 
 
-def references(view: View, axis: Direction) -> list[Rule]:
-    return [Rule(axis, value, style=_REFERENCE, label=f"{value:g}") for value in view.spec.reference]
+def references(view: View, axis: Direction) -> list[Guide]:
+    return [Guide(axis, value, style=_REFERENCE, label=f"{value:g}") for value in view.spec.reference]
 
 
-def guides(view: View, panel: xr.Dataset, axis: Direction) -> list[Rule]:
+def guides(view: View, panel: xr.Dataset, axis: Direction) -> list[Guide]:
     """Rules at a benchmark that is not drawn, and at the user's values or else a flawless estimator's."""
     names, rules = np.ravel(panel["statistic"]).tolist(), references(view, axis)
     if not rules:
@@ -45,12 +45,12 @@ def guides(view: View, panel: xr.Dataset, axis: Direction) -> list[Rule]:
         if view.table.judges_estimators:
             values = [find_statistic(name, view.table.level).nominal for name in names]
         rules = [
-            Rule(axis, value, style=_REFERENCE, label="nominal") for value in values if value is not None
+            Guide(axis, value, style=_REFERENCE, label="nominal") for value in values if value is not None
         ]
     level = 1.0 if all(name.endswith("ratio") for name in names) else 0.0 if names == ["difference"] else None
     if level is None or not view.among or view.table.benchmark in np.ravel(panel[view.among]):
         return rules
-    return [Rule(axis, level, label=view.entry(view.among, view.table.benchmark)), *rules]
+    return [Guide(axis, level, label=view.entry(view.among, view.table.benchmark)), *rules]
 
 
 def by_line(summary: xr.Dataset, name: str, lines: str | None) -> np.ndarray:

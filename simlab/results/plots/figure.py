@@ -13,7 +13,7 @@ import numpy as np
 from simlab.results.plots.spec import PlotSpec
 
 Direction = Literal["x", "y"]
-Place = float | np.datetime64  # along an axis
+AxisValue = float | np.datetime64  # along an axis
 
 
 @dataclass(frozen=True)
@@ -99,20 +99,20 @@ class Histogram(Mark):
 
 
 @dataclass(frozen=True, eq=False)
-class Rule(Mark):
+class Guide(Mark):
     """A line across the panel, through a value on one axis."""
 
     axis: Direction
-    value: Place
+    value: AxisValue
 
 
 @dataclass(frozen=True, eq=False)
-class Span(Mark):
+class Stripe(Mark):
     """A stripe across the panel, between two values on one axis."""
 
     axis: Direction
-    low: Place
-    high: Place
+    low: AxisValue
+    high: AxisValue
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,8 +144,8 @@ class Axis:
     label: str = ""
     # Whole numbers and years have whole ticks. The places of a clock are `datetime64`.
     unit: Literal["number", "whole", "year", "clock"] = "number"
-    names: Mapping[Place, str] = field(default_factory=dict)  # of places that are labels or dates
-    ticks: Sequence[Place] = ()  # some of the named places; by default, the renderer chooses
+    names: Mapping[AxisValue, str] = field(default_factory=dict)  # of places that are labels or dates
+    ticks: Sequence[AxisValue] = ()  # some of the named places; by default, the renderer chooses
     slanted: bool = False
     log: bool = False
     limits: Sequence[float | None] = (None, None)  # None fits the marks
@@ -186,7 +186,7 @@ class Figure:
         for mark in [*self.keys, *(mark for panel in self.panels for mark in panel.marks)]:
             if mark.label:
                 entries.setdefault((mark.label, mark.style), mark)
-        return sorted(entries.values(), key=lambda mark: (isinstance(mark, Rule | Span), mark.muted))
+        return sorted(entries.values(), key=lambda mark: (isinstance(mark, Guide | Stripe), mark.muted))
 
     @property
     def panel_inches(self) -> tuple[float, float]:

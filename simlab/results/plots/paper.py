@@ -27,11 +27,11 @@ from simlab.results.plots.figure import (
     Cells,
     Direction,
     Figure,
+    Guide,
     Histogram,
     Line,
     Mark,
-    Rule,
-    Span,
+    Stripe,
     Style,
     Text,
     Triangles,
@@ -83,10 +83,10 @@ def _draw_mark(ax: Axes, mark: Mark) -> Artist:
         case Histogram(edges, heights):
             face = (colour, style.opacity)
             return ax.stairs(heights, edges, fill=True, label=name, fc=face, ec=colour, linewidth=width)
-        case Rule(axis, value):
+        case Guide(axis, value):
             rule = ax.axvline if axis == "x" else ax.axhline
             return _stroke(rule(value, zorder=layer), style)  # type: ignore[arg-type]  # It takes dates too.
-        case Span(axis, start, stop):
+        case Stripe(axis, start, stop):
             span = ax.axvspan if axis == "x" else ax.axhspan
             return span(start, stop, color=colour, alpha=style.opacity, lw=0, zorder=layer)  # type: ignore[arg-type]
         case Cells(colours):

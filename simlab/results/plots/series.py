@@ -24,11 +24,11 @@ from simlab.results.plots.figure import (
     Band,
     Bars,
     Figure,
+    Guide,
     Line,
     Mark,
     Panel,
-    Rule,
-    Span,
+    Stripe,
     Style,
     series_style,
     shading,
@@ -117,8 +117,8 @@ def _regimes(frame: pd.DataFrame, found: DatedBreaks) -> Iterator[Mark]:
         yield Line(times[start:stop], fitted[start:stop], style=Style(COLOURS[0], 1.5), label="fitted")
     interval = f"its {100 * found.level:g}% interval"
     for end, (lower, upper) in zip(found.breaks, found.intervals, strict=True):
-        yield Rule("x", times[end - 1], style=Style(COLOURS[1], 1.5, DASHED), label="end of a regime")
-        yield Span("x", times[lower - 1], times[upper - 1], style=shading(COLOURS[1]), label=interval)
+        yield Guide("x", times[end - 1], style=Style(COLOURS[1], 1.5, DASHED), label="end of a regime")
+        yield Stripe("x", times[lower - 1], times[upper - 1], style=shading(COLOURS[1]), label=interval)
 
 
 def breaks_figure(
@@ -136,7 +136,7 @@ def breaks_figure(
         marks += _regimes(frame, found)
     if variance_break:
         style = Style(COLOURS[3], 1.5, DASH_DOTTED)
-        marks.append(Rule("x", times[variance_break - 1], style=style, label="break in variance"))
+        marks.append(Guide("x", times[variance_break - 1], style=style, label="break in variance"))
     panels = [Panel("Regimes by Bai–Perron" if found else "The series", marks)]
     if path is not None:
         first = (len(frame) - len(path)) // 2  # the candidates are trimmed alike at both ends
@@ -144,17 +144,17 @@ def breaks_figure(
             Line(times[first : first + len(path)], path.to_numpy(), style=Style(COLOURS[2], 1.5), label="F")
         ]
         for (label, value), dashes in zip(critical.items(), (DOTTED, DASHED), strict=False):
-            marks.append(Rule("y", value, style=replace(GUIDE, dashes=dashes), label=label))
+            marks.append(Guide("y", value, style=replace(GUIDE, dashes=dashes), label=label))
         panels.append(Panel("F for one break after each date", marks))
     title = str(frame.columns[0])
     return Figure(panels, time_axis(frame.index), Axis(shared=False), title, [verdict], panel_size=_PANEL)
 
 
-def _bounds(test: RollingTest) -> list[Rule]:
+def _bounds(test: RollingTest) -> list[Guide]:
     style, label = replace(GUIDE, dashes=DOTTED), f"{100 * test.level:g}% critical values"
     return [
-        Rule("y", 0),
-        *(Rule("y", side * test.critical_value, style=style, label=label) for side in (-1, 1)),
+        Guide("y", 0),
+        *(Guide("y", side * test.critical_value, style=style, label=label) for side in (-1, 1)),
     ]
 
 
@@ -183,7 +183,7 @@ def path_figure(test: PathTest, level: float) -> Figure:
         for _, side in curves.items()
     ]
     notes = [f"The test rejects if the path crosses the boundary. p = {test.pvalue:.3g} ({test.source})."]
-    panel, title = Panel("", [*marks, Rule("y", 0)]), f"{test.name} test"
+    panel, title = Panel("", [*marks, Guide("y", 0)]), f"{test.name} test"
     return Figure([panel], time_axis(curves.index), Axis(), title, notes, panel_size=(6.0, 3.0))
 
 
@@ -241,7 +241,7 @@ def _horizon_marks(one: Horizon, benchmark: str, coloured: list[str]) -> tuple[l
     best = min(1, len(coloured) - 1)
     levels += _interval(one, coloured[best], series_style(best).colour)
     if benchmark not in coloured:
-        gains.append(Rule("y", 0))
+        gains.append(Guide("y", 0))
     if one.fluctuations:
         tests += _bounds(next(iter(one.fluctuations.values())))
     return levels, gains, tests

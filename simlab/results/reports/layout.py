@@ -11,13 +11,13 @@ from simlab.results.cube.format import Label, label_text
 from simlab.results.cube.reading import config_of, is_single_sample
 from simlab.results.reports.comparison import Comparison
 from simlab.results.reports.estimators import ESTIMATOR_DIMS
-from simlab.results.reports.model import Captions, Entry, Panel, Table
+from simlab.results.reports.model import Captions, Entry, Subtable, Table
 from simlab.results.reports.notes import VERDICT_MARKS, table_notes
 from simlab.results.reports.spec import TableSpec, is_pvalue
 from simlab.results.reports.statistics import find_statistic
 from simlab.support.errors import require
 
-Place = dict[str, int]  # a position along some dimensions
+Position = dict[str, int]  # a position along some dimensions
 _BARE = ("forecaster", "statistic", "variable", "case", "test")
 
 
@@ -89,11 +89,11 @@ class _Entries:
         self.verdicts: set[str] = set()  # of the printed figures shown
         self.shows_dates = spec.spans and not spec.pool
 
-    def places(self, dims: Sequence[str]) -> list[Place]:
+    def places(self, dims: Sequence[str]) -> list[Position]:
         ranges = (range(len(self.labels[dim])) for dim in dims)
         return [dict(zip(dims, index, strict=True)) for index in itertools.product(*ranges)]
 
-    def _labels_at(self, place: Place) -> dict[str, Label]:
+    def _labels_at(self, place: Position) -> dict[str, Label]:
         return {dim: self.labels[dim][position] for dim, position in place.items()}
 
     def _text(self, dim: str, position: int) -> str:
@@ -105,11 +105,11 @@ class _Entries:
             return f"{dim} = {self._text(dim, position)}"
         return self._text(dim, position) if dim in _BARE else f"{dim}={self._text(dim, position)}"
 
-    def caption(self, place: Place) -> str:
+    def caption(self, place: Position) -> str:
         silent = [dim for dim in ("variable", "statistic") if len(self.labels[dim]) == 1]
         return ", ".join(self._named(dim, position) for dim, position in place.items() if dim not in silent)
 
-    def heading(self, column: Place) -> Captions:
+    def heading(self, column: Position) -> Captions:
         """An experiment on data names its own columns, but a bare number would not say what it is."""
         parts = []
         for dim, position in column.items():
@@ -117,7 +117,7 @@ class _Entries:
             parts.append(self._text(dim, position) if is_bare else self._named(dim, position))
         return tuple(parts) or ("",)
 
-    def stub(self, panel: Place, row: Place) -> Captions:
+    def stub(self, panel: Position, row: Position) -> Captions:
         texts = tuple(self._text(dim, position) for dim, position in row.items()) or ("",)
         if not self.shows_dates:
             return texts
@@ -140,7 +140,7 @@ class _Entries:
         statistic = find_statistic(shows)
         return statistic.ranks and not statistic.paired
 
-    def entry(self, place: Place) -> Entry | None:
+    def entry(self, place: Position) -> Entry | None:
         """None for a cell that the table leaves out."""
         labels, index = self._labels_at(place), tuple(place[dim] for dim in self.labels)
         cell = {name: values[index] for name, values in self._fields.items()}
@@ -168,12 +168,12 @@ class _Entries:
         return Entry(value, se, printed, remark, bool(cell["best"]), bool(cell["tied"]), level)
 
 
-def _panel(entries: _Entries, place: Place, rows: list[Place], columns: list[Place]) -> Panel:
+def _panel(entries: _Entries, place: Position, rows: list[Position], columns: list[Position]) -> Subtable:
     """Without the rows and columns that have no entry."""
     body = [[entries.entry(place | row | column) for column in columns] for row in rows]
     kept_rows = [i for i, line in enumerate(body) if any(line)]
     kept_columns = [j for j in range(len(columns)) if any(line[j] for line in body)]
-    return Panel(
+    return Subtable(
         caption=entries.caption(place),
         columns=[entries.heading(columns[j]) for j in kept_columns],
         rows=[entries.stub(place, rows[i]) for i in kept_rows],

@@ -20,7 +20,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Panel:
+class Subtable:
     caption: str
     columns: list[Captions]  # outermost level first
     rows: list[Captions]
@@ -31,7 +31,7 @@ class Panel:
         runs = groupby(self.columns, key=lambda labels: labels[: level + 1])
         return [(labels[-1], len(list(run))) for labels, run in runs]
 
-    def split(self, widths: list[int], room: int) -> list["Panel"]:
+    def split(self, widths: list[int], room: int) -> list["Subtable"]:
         """Narrower panels whose columns' `widths` fit `room`, broken between outer headings if possible."""
         parts: list[list[int]] = [[]]
         for _, run in groupby(range(len(self.columns)), key=lambda i: self.columns[i][:-1]):
@@ -44,16 +44,16 @@ class Panel:
                 parts[-1].append(column)
         return list(map(self._only, parts))
 
-    def _only(self, columns: list[int]) -> "Panel":
+    def _only(self, columns: list[int]) -> "Subtable":
         entries = [[row[i] for i in columns] for row in self.entries]
-        return Panel(self.caption, [self.columns[i] for i in columns], self.rows, entries)
+        return Subtable(self.caption, [self.columns[i] for i in columns], self.rows, entries)
 
 
 @dataclass(frozen=True)
 class Table:
     title: str
     row_names: Captions
-    panels: list[Panel]
+    panels: list[Subtable]
     notes: list[str] = field(default_factory=list)
 
     @property

@@ -107,7 +107,7 @@ class Figure {
     }
     for (const [type, label, , style] of this.figure.legend.filter(([, , series]) => !(series && hasButtons))) {
       const entry = element("span", { textContent: label }, legend);
-      const isLine = ["Line", "Rule"].includes(type), isDashed = style.dashes.length > 0;
+      const isLine = ["Line", "Guide"].includes(type), isDashed = style.dashes.length > 0;
       entry.dataset.sign = type === "Triangles" ? "◥" : !isLine ? "█" : !isDashed ? MARKERS[style.marker][1] : style.dashes[0] > 1 ? "– –" : "····";
       entry.style.setProperty("--colour", translucent(style));
     }
@@ -209,7 +209,7 @@ class Figure {
       [`${along}0`]: placed(axis, mark.value ?? mark.low), [`${along}1`]: placed(axis, mark.value ?? mark.high),
       [`${across}0`]: 0, [`${across}1`]: 1, [`${across}ref`]: "paper", opacity: 1,
     };
-    if (mark.type === "Rule") return { ...ends, type: "line", line: stroke(mark.style) };
+    if (mark.type === "Guide") return { ...ends, type: "line", line: stroke(mark.style) };
     return { ...ends, type: "rect", layer: "below", fillcolor: translucent(mark.style), line: { width: 0 } };
   }
 
@@ -256,7 +256,7 @@ class Figure {
       if (of("Text").length) traces.push(lettering(of("Text")));
       const layout = {
         width, height: plot.clientHeight, margin: { l: 40, r: 12, t: 8, b: 28 }, xaxis, yaxis,
-        shapes: of("Rule", "Span").map((mark) => this.shape(mark)), showlegend: false, hovermode: "closest",
+        shapes: of("Guide", "Stripe").map((mark) => this.shape(mark)), showlegend: false, hovermode: "closest",
         font: { family: getComputedStyle(this.root).getPropertyValue("--sans"), size: 11, color: QUIET },
         hoverlabel: { bgcolor: "#fff", bordercolor: QUIET, font: { color: INK, size: 12 } },
         // On a phone a drag must scroll the page.

@@ -9,7 +9,7 @@ import xarray as xr
 from simlab.results.cube.format import FIRST_CAUSE
 from simlab.results.plots.arrangement import Look, arrange, emphasis, line_dim
 from simlab.results.plots.estimates import check_drawable, references
-from simlab.results.plots.figure import Axis, Figure, Histogram, Line, Mark, Panel, Rule, Style
+from simlab.results.plots.figure import Axis, Figure, Guide, Histogram, Line, Mark, Panel, Style
 from simlab.results.plots.spec import PlotSpec
 from simlab.results.plots.view import View
 from simlab.results.reports.variable import results_of
@@ -154,7 +154,7 @@ def describe(view: View) -> Figure:
     for sample, (caption, place) in zip(samples, layout.panels, strict=True):
         edges = _edges([draws.values for draws in sample], spec, names == ["estimate"])
         guides = [*_known_laws(edges, spec), *references(view, "x")]
-        guides += [Rule("x", value, label="truth") for value in _truths(view, labels, place)]
+        guides += [Guide("x", value, label="truth") for value in _truths(view, labels, place)]
         marks = []
         for label, draws in zip(drawn, sample, strict=True):
             if draws.values.size:

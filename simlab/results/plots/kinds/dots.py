@@ -14,7 +14,7 @@ from simlab.results.plots.figure import (
     Line,
     Mark,
     Panel,
-    Span,
+    Stripe,
     Style,
     row_of_labels,
     series_style,
@@ -72,7 +72,7 @@ def describe(view: View) -> Figure:
     for caption, place in layout.panels:
         panel = summary.isel(place)
         estimates, errors = (by_line(panel, name, series) for name in ("estimate", "se"))
-        marks: list[Mark] = [Span("y", row - 0.5, row + 0.5, style=_STRIPE) for row in at[::2]]
+        marks: list[Mark] = [Stripe("y", row - 0.5, row + 0.5, style=_STRIPE) for row in at[::2]]
         for number, i in enumerate(layout.lines):
             x, se, name = estimates[i], errors[i], names[i]
             y = at + 0.7 * ((number + 0.5) / count - 0.5)

@@ -15,11 +15,11 @@ from simlab.results.plots.figure import (
     DOTTED,
     Axis,
     Figure,
+    Guide,
     Line,
     Mark,
     Panel,
-    Rule,
-    Span,
+    Stripe,
     Style,
 )
 from simlab.results.plots.view import View
@@ -65,9 +65,9 @@ def _panel(caption: str, paths: np.ndarray, about: Settings) -> Panel:
             length = max(length, time[np.isfinite(path)][-1])
     # A break's date is the last observation of the earlier regime.
     for key, (label, style) in _BREAKS.items():
-        marks += [Rule("x", date + 0.5, style=style, label=label) for date in about[key]]
+        marks += [Guide("x", date + 0.5, style=style, label=label) for date in about[key]]
     if (start := about["estimation"]) < length:
-        marks.append(Span("x", start + 0.5, length + 0.5, style=_FORECAST_PERIOD, label="forecast period"))
+        marks.append(Stripe("x", start + 0.5, length + 0.5, style=_FORECAST_PERIOD, label="forecast period"))
     return Panel(caption, marks, (0.5, length + 0.5))
 
 

@@ -16,10 +16,10 @@ from simlab.results.plots.figure import (
     Axis,
     Band,
     Figure,
+    Guide,
     Histogram,
     Mark,
     Panel,
-    Rule,
     Style,
     shading,
 )
@@ -66,7 +66,7 @@ def _panel(caption: str, pits: np.ndarray, bins: int) -> Panel:
     marks: list[Mark] = [
         Histogram(edges, heights, style=Style(COLOURS[0], 1, opacity=0.3)),
         Band(steps, np.maximum(1 - reach, 0), 1 + reach, style=shading(COLOURS[1], 0.25), label=band),
-        Rule("y", 1),
+        Guide("y", 1),
     ]
     return Panel(caption, marks)
 

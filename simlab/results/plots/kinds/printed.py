@@ -11,10 +11,10 @@ from simlab.results.plots.figure import (
     Axis,
     Bars,
     Figure,
+    Guide,
     Line,
     Mark,
     Panel,
-    Rule,
     Style,
     series_style,
 )
@@ -62,7 +62,10 @@ def describe(view: View) -> Figure:
     notes = view.data_notes() if view.is_single_sample else [rule]
     if spec.y == "z":
         bound, label = replace(GUIDE, dashes=DASHED), f"±{MISMATCH_Z}"
-        marks += [Rule("y", 0), *(Rule("y", z, style=bound, label=label) for z in (-MISMATCH_Z, MISMATCH_Z))]
+        marks += [
+            Guide("y", 0),
+            *(Guide("y", z, style=bound, label=label) for z in (-MISMATCH_Z, MISMATCH_Z)),
+        ]
     else:
         values = [value for cell in cells for value in (float(cell.printed), cell.simulated)]
         ends = np.array([np.nanmin(values), np.nanmax(values)])

@@ -4,7 +4,7 @@ import html
 from collections.abc import Iterator
 
 from simlab.results.reports.formats.text import one_line
-from simlab.results.reports.model import Entry, Panel, Table
+from simlab.results.reports.model import Entry, Subtable, Table
 
 # What fits across a printed page.
 _CHARACTERS = 112
@@ -32,7 +32,7 @@ def _cell(entry: Entry) -> str:
     return f"<td>{'<br>'.join(lines)}</td>"
 
 
-def _head(table: Table, panel: Panel) -> Iterator[str]:
+def _head(table: Table, panel: Subtable) -> Iterator[str]:
     for level in range(len(panel.columns[0]) - 1):
         spans = "".join(
             f'<th colspan="{count}" class="span"><div>{escape(text)}</div></th>'
@@ -44,7 +44,7 @@ def _head(table: Table, panel: Panel) -> Iterator[str]:
     yield f"<tr>{stub}{headings}</tr>"
 
 
-def _panel(table: Table, panel: Panel) -> Iterator[str]:
+def _panel(table: Table, panel: Subtable) -> Iterator[str]:
     yield '<div class="panel"><table>'
     if panel.caption:
         yield f"<caption>{escape(panel.caption)}</caption>"
@@ -55,7 +55,7 @@ def _panel(table: Table, panel: Panel) -> Iterator[str]:
     yield "</tbody></table></div>"
 
 
-def _width(panel: Panel, column: int) -> int:
+def _width(panel: Subtable, column: int) -> int:
     entries = [row[column] for row in panel.entries]
     longest = max(max(len(entry.value), len(entry.se) + 1, len(entry.printed) + 1) for entry in entries)
     return 3 + max(longest, len(panel.columns[column][-1]))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from simlab.results.reports.formats.text import one_line
-from simlab.results.reports.model import Entry, Panel, Table
+from simlab.results.reports.model import Entry, Subtable, Table
 
 _REPLACEMENTS = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -54,7 +54,7 @@ def _row(cells: Iterable[str]) -> str:
     return " & ".join(cells) + r" \\"
 
 
-def _body(panel: Panel) -> list[list[str]]:
+def _body(panel: Subtable) -> list[list[str]]:
     """For each row, its lines: values, then standard errors, printed figures and remarks, if any."""
     body = []
     for labels, entries in zip(panel.rows, panel.entries, strict=True):
@@ -66,7 +66,7 @@ def _body(panel: Panel) -> list[list[str]]:
     return body
 
 
-def _tabular(table: Table, panel: Panel) -> list[str]:
+def _tabular(table: Table, panel: Subtable) -> list[str]:
     stub, width = len(table.row_names), len(panel.columns)
     lines = [rf"\begin{{tabular}}{{@{{}}{'l' * stub}{'c' * width}@{{}}}}", r"\toprule"]
     if panel.caption:

@@ -1,6 +1,6 @@
 """A table for the terminal."""
 
-from simlab.results.reports.model import Entry, Panel, Table
+from simlab.results.reports.model import Entry, Subtable, Table
 from simlab.support.terminal import table_width, wrapped
 
 _GAP = "  "
@@ -18,7 +18,7 @@ def _parts(entry: Entry, is_stacked: bool) -> list[str]:
     return [entry.value + mark, se, printed, f" {entry.remark}" if entry.remark else ""]
 
 
-def _column(panel: Panel, j: int, is_stacked: bool) -> list[list[str]]:
+def _column(panel: Subtable, j: int, is_stacked: bool) -> list[list[str]]:
     """The innermost heading and the entries, aligned part by part, all of one width.
 
     Each has three lines: itself, its printed figure if that `is_stacked` beneath it, and its `level`.
@@ -36,13 +36,13 @@ def _column(panel: Panel, j: int, is_stacked: bool) -> list[list[str]]:
     return [[line.ljust(width) for line in cell] for cell in cells]
 
 
-def _stub(table: Table, panel: Panel) -> list[str]:
+def _stub(table: Table, panel: Subtable) -> list[str]:
     rows = [[one_line(label) for label in row] for row in (table.row_names, *panel.rows)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [_GAP.join(map(str.ljust, row, widths)) for row in rows]
 
 
-def _lines(stub: list[str], panel: Panel, is_stacked: bool) -> list[str]:
+def _lines(stub: list[str], panel: Subtable, is_stacked: bool) -> list[str]:
     columns = [_column(panel, j, is_stacked) for j in range(len(panel.columns))]
     lines, blank = wrapped(one_line(panel.caption), table_width()), " " * len(stub[0])
     for level in range(len(panel.columns[0]) - 1):
