@@ -297,7 +297,7 @@ def forecast_sections(meanings: Meanings) -> Iterator[str]:
 def result_sections(meanings: Meanings) -> Iterator[str]:
     yield from (
         "## `table`",
-        "These are the defaults of `simlab table`. Leave those that simlab sets to simlab.",
+        "These are the defaults of `simlab table`.",
     )
     yield keys(meanings.rows(TableSpec, "table"))
     yield from (
@@ -344,7 +344,8 @@ def settings_page(problems: list[str]) -> Iterator[str]:
     yield "# Settings"
     yield (
         "This page lists every key that a study accepts. Write one in the study's YAML file, or as "
-        "`KEY=VALUE` on the command line. [Configuration](configuration.md) explains the syntax."
+        "`KEY=VALUE` on the command line. [Configuration](configuration.md) explains the syntax. "
+        'The few keys that are "set by simlab" are not part of the public interface, so leave them out.'
     )
     for sections in (study_sections, forecast_sections, result_sections, real_data_sections):
         yield from sections(meanings)
