@@ -7,7 +7,7 @@ import pytest
 import simlab
 from simlab.forecasting.method import Problem
 from simlab.forecasting.methods import jma
-from simlab.forecasting.methods.parts import candidates as candidate_fits
+from simlab.forecasting.methods.parts import model_average
 from simlab.forecasting.registry import make_method
 from simlab.kernels.setup import Setup
 from tests.reference import liu_kuo as reference
@@ -127,7 +127,7 @@ def test_results_do_not_depend_on_blocks_or_on_other_methods(monkeypatch):
     y, X, _ = (np.stack(arrays, axis=-1) for arrays in zip(*map(weak_signal, range(19)), strict=True))
     methods, setup = [make_method(name) for name in [*AVERAGES, "csr_2", "mma"]], Setup(5, 40, 20)
     alone = [Problem(y, X, setup).forecasts([method])[0].values for method in methods]
-    monkeypatch.setattr(candidate_fits, "_BLOCK", 3000)
+    monkeypatch.setattr(model_average, "_BLOCK", 3000)
     monkeypatch.setattr(jma, "_MOST_RESIDUALS", 3000)
     monkeypatch.setattr(jma, "_USUAL_SUPPORT", 1)
     np.testing.assert_array_equal(
@@ -136,8 +136,8 @@ def test_results_do_not_depend_on_blocks_or_on_other_methods(monkeypatch):
 
 
 def test_methods_share_the_candidates_fits(monkeypatch):
-    calls, project = [], candidate_fits.project
-    monkeypatch.setattr(candidate_fits, "project", lambda *arrays: calls.append(project(*arrays)))
+    calls, project = [], model_average.project
+    monkeypatch.setattr(model_average, "project", lambda *arrays: calls.append(project(*arrays)))
     simlab.forecast(*weak_signal(0)[:2], 10, ["liu_kuo"])
     assert len(calls) == 1
 
