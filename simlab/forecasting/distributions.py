@@ -1,6 +1,6 @@
 """Forecast distributions, and how the dict that a method returns becomes one.
 
-A `Distribution` holds an array of them, such as (P, n), and is indexed like that array. A user's score gets
+A `Predictive` holds an array of predictive distributions, and is indexed like one. A user's score gets
 one as `distribution`, with `mean`, `variance`, `quantile(p)`, `cdf(x)` and `logpdf(x)`.
 """
 
@@ -41,7 +41,7 @@ def check_size(count: int, shape: tuple[int, ...]) -> None:
 
 
 @dataclass(eq=False, repr=False)
-class Distribution:
+class Predictive:
     parts: np.ndarray  # (K, *shape): the point forecast, and then what the form needs
 
     form: ClassVar[str]
@@ -88,7 +88,7 @@ class Distribution:
     def __getitem__(self, place: Place) -> Self:
         return replace(self, parts=self.parts[:, *_as_tuple(place)])
 
-    def __setitem__(self, place: Place, other: "Distribution") -> None:
+    def __setitem__(self, place: Place, other: "Predictive") -> None:
         if other.form != self.form:
             raise CannotHold(f"A method must keep to one form, not return {self.form}, then {other.form}.")
         if len(other.parts) > len(self.parts):  # Draws may grow in number, as residuals do.
@@ -102,7 +102,7 @@ class Distribution:
         return replace(self, parts=_blank(len(self.parts), shape))
 
 
-def joined(each: Sequence[Distribution | None]) -> Distribution:
+def joined(each: Sequence[Predictive | None]) -> Predictive:
     """(P,), from single ones. It is NaN where one after the first is None."""
     assert each[0] is not None
     together = each[0].blank((len(each),))
@@ -121,7 +121,7 @@ def _blank(count: int, shape: tuple[int, ...]) -> np.ndarray:
     return np.full((count, *shape), np.nan)
 
 
-class Normal(Distribution):
+class Normal(Predictive):
     """Its parts are the mean and the standard deviation."""
 
     form = "mean and variance"
@@ -208,7 +208,7 @@ class Student(Normal):
         return {"its df is not a finite number above 2": ~(np.isfinite(df) & (df > 2))} | super().faults()
 
 
-class EquallyLikely(Distribution):
+class EquallyLikely(Predictive):
     """Its parts are the point forecast, the number of draws, and the sorted draws, padded with NaN."""
 
     form = "draws"
@@ -253,7 +253,7 @@ class EquallyLikely(Distribution):
 
 
 @dataclass(eq=False, repr=False)
-class Quantiles(Distribution):
+class Quantiles(Predictive):
     """Its parts are the point forecast, and a quantile for each of the ascending `probabilities`."""
 
     probabilities: tuple[float, ...]
@@ -312,7 +312,7 @@ def _from_quantiles(mean: object, quantiles: object, shape: tuple[int, ...]) -> 
     return Quantiles(parts, tuple(map(float, ascending)))
 
 
-def as_distribution(result: Mapping[str, object], shape: tuple[int, ...]) -> Distribution:
+def as_distribution(result: Mapping[str, object], shape: tuple[int, ...]) -> Predictive:
     """From a method's dict for one origin, whose values have the `shape` (n,), or () in the plain form.
 
     A wrong key or shape raises `ValueError`. Wrong values are left to `faults`.

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from simlab.forecasting.distributions import Distribution, Place
+from simlab.forecasting.distributions import Place, Predictive
 
 
 @dataclass
@@ -15,19 +15,19 @@ class Forecast:
     details: dict[str, np.ndarray] = field(default_factory=dict)
     # Why a series has NaN forecasts, by its column.
     failures: dict[int, str] = field(default_factory=dict)
-    distribution: Distribution | None = None  # (P, L), with `values` as its mean
+    distribution: Predictive | None = None  # (P, L), with `values` as its mean
 
     def first(self, count: int) -> "Forecast":
         return Forecast(self.values[:count], distribution=self.distribution and self.distribution[:count])
 
-    def at(self, place: Place) -> np.ndarray | Distribution:
+    def at(self, place: Place) -> np.ndarray | Predictive:
         return self.values[place] if self.distribution is None else self.distribution[place]
 
-    def put(self, place: Place, made: float | np.ndarray | Distribution) -> None:
-        if isinstance(made, Distribution):
+    def put(self, place: Place, made: float | np.ndarray | Predictive) -> None:
+        if isinstance(made, Predictive):
             self.distribution = self.distribution or made.blank(self.values.shape)
             self.distribution[place] = made
-        self.values[place] = made.mean if isinstance(made, Distribution) else made
+        self.values[place] = made.mean if isinstance(made, Predictive) else made
 
     def fail_where_improper(self) -> None:
         """A forecast whose distribution is none, as with a negative variance, is lost as a point too."""

@@ -15,7 +15,7 @@ from simlab.commands.api.ranking import Ranking, RankingOptions, decisive_period
 from simlab.data.readers.periods import format_period
 from simlab.data.readers.selection import Selection
 from simlab.data.series import Series, checked
-from simlab.forecasting.distributions import Distribution, joined
+from simlab.forecasting.distributions import Predictive, joined
 from simlab.forecasting.evaluation.pair import Bandwidth
 from simlab.forecasting.evaluation.table import table_criteria
 from simlab.forecasting.forecasters.choosing import Choice, choose_forecasters, named_methods
@@ -82,7 +82,7 @@ class _Comparison:
         options.check(able, targets)
         return cls(data, series, targets, able, left_out, options)
 
-    def _forecasts(self) -> tuple[pd.DataFrame, dict[str, Distribution]]:
+    def _forecasts(self) -> tuple[pd.DataFrame, dict[str, Predictive]]:
         """With any distributions by label, which have one for each of the rows."""
         data, first, labels = self.data, self.targets.first, list(self.forecasters)
         future, distributed = data.X_future.to_numpy(), labels * self.options.needs_distribution

@@ -13,7 +13,7 @@ import xarray as xr
 
 from simlab.data.inputs.given import as_given, is_polars
 from simlab.data.series import Series, checked
-from simlab.forecasting.distributions import Distribution, NotInDistribution
+from simlab.forecasting.distributions import NotInDistribution, Predictive
 from simlab.forecasting.evaluation.inputs import UNALTERED, checked_horizon
 from simlab.forecasting.evaluation.serving import check_distributions
 from simlab.forecasting.forecasters.choosing import choose_forecasters, choose_methods, named_methods
@@ -80,7 +80,7 @@ def _has_outlook(forecaster: Forecaster, targets: Targets, future: np.ndarray) -
     return bool(np.isfinite(future[:, list(columns)]).all()) and not forecaster.method.sees_outcome
 
 
-def _one_by_one(distributions: Sequence[Distribution | None], count: int) -> np.ndarray:
+def _one_by_one(distributions: Sequence[Predictive | None], count: int) -> np.ndarray:
     """(count, F): a distribution for each forecast, or None, so that they follow any selection."""
     each = np.full((count, len(distributions)), None)
     for row, column in np.ndindex(each.shape):
@@ -88,7 +88,7 @@ def _one_by_one(distributions: Sequence[Distribution | None], count: int) -> np.
     return each
 
 
-def _pits(distributions: Sequence[Distribution | None], actual: np.ndarray) -> np.ndarray:
+def _pits(distributions: Sequence[Predictive | None], actual: np.ndarray) -> np.ndarray:
     pits = np.full((len(actual), len(distributions)), np.nan)
     for column, distribution in enumerate(distributions):
         with suppress(NotInDistribution), np.errstate(all="ignore"):

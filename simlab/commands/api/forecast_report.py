@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from simlab.data.readers.periods import format_period
-from simlab.forecasting.distributions import Distribution
+from simlab.forecasting.distributions import Predictive
 from simlab.forecasting.evaluation.accuracy import FluctuationResult
 from simlab.forecasting.evaluation.confidence_set import ConfidenceSet
 from simlab.results.outputs import write_named
@@ -98,7 +98,7 @@ class ForecastReport(_Horizons):
     horizon: int
     infeasible: Sequence[str]
     settings: str
-    distributions: Mapping[str, Distribution] = field(default_factory=dict)
+    distributions: Mapping[str, Predictive] = field(default_factory=dict)
     window: float = 0.3  # of the fluctuation tests
     has_density: bool = False  # whether the intervals come from the distributions
     meanings: Sequence[str] = ()  # further lines of the legend

@@ -9,7 +9,7 @@ import pandas as pd
 
 from simlab.data.readers.fields import listed
 from simlab.data.readers.periods import format_period
-from simlab.forecasting.distributions import Distribution
+from simlab.forecasting.distributions import Predictive
 from simlab.forecasting.evaluation.accuracy import FluctuationResult, fluctuation_of, scored_pair
 from simlab.forecasting.evaluation.accuracy_tests.fluctuation import Fluctuation
 from simlab.forecasting.evaluation.accuracy_tests.mcs import ConfidenceSetTest
@@ -101,7 +101,7 @@ class Ranking:
     benchmark: str
     horizon: int
     options: RankingOptions
-    distributions: Mapping[str, Distribution]  # of every method or of none, the period to come included
+    distributions: Mapping[str, Predictive]  # of every method or of none, the period to come included
 
     @cached_property
     def _pairs(self) -> dict[Hashable, Pair]:

@@ -13,7 +13,7 @@ from typing import ClassVar, Self
 import numpy as np
 from numpy.random import Generator
 
-from simlab.forecasting.distributions import Distribution, NotInDistribution
+from simlab.forecasting.distributions import NotInDistribution, Predictive
 from simlab.forecasting.evaluation import accuracy_tests, scores
 from simlab.forecasting.evaluation.accuracy_tests import BuiltInTest, CalibrationTest, JointTest, PairTest
 from simlab.forecasting.evaluation.pair import Pair
@@ -123,7 +123,7 @@ class AccuracyCriterion:
         return UserFunction(function, arrays, length, f"{self.name} must return {self.returns}")
 
 
-def _distribution_of(forecast: Forecast) -> Distribution:
+def _distribution_of(forecast: Forecast) -> Predictive:
     if forecast.distribution is None:
         raise NotInDistribution("it has no distribution")
     return forecast.distribution

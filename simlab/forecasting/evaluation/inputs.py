@@ -12,7 +12,7 @@ import xarray as xr
 from simlab.data.inputs.given import Given, as_given, finite_numbers, only_column
 from simlab.data.inputs.times import are_dated, check_aligned, check_order
 from simlab.data.readers.periods import format_period
-from simlab.forecasting.distributions import Distribution, as_distribution, joined
+from simlab.forecasting.distributions import Predictive, as_distribution, joined
 from simlab.forecasting.evaluation.pair import Pair
 from simlab.support.errors import LOG, SimlabError, require
 from simlab.support.settings import convert
@@ -103,7 +103,7 @@ def beside(values: object, name: str, count: int, index: pd.Index | None) -> np.
     return finite_numbers(given.frame.iloc[:, 0], name, given.labels if index is None else index)
 
 
-def distribution_of(forecast: object, name: str = "forecast") -> Distribution | None:
+def distribution_of(forecast: object, name: str = "forecast") -> Predictive | None:
     """(P,): that of a dict such as a method returns, or of a result of `simlab.forecast`."""
     if isinstance(forecast, Mapping) and {"mean", "draws"} & set(forecast):
         shape = np.shape(forecast["draws"])[1:] if "draws" in forecast else np.shape(forecast["mean"])
@@ -118,14 +118,14 @@ def distribution_of(forecast: object, name: str = "forecast") -> Distribution | 
     if not (isinstance(forecast, xr.DataArray) and "distribution" in forecast.coords):
         return None
     each = forecast.coords["distribution"].values.ravel().tolist()
-    if len(each) != forecast.size or not all(isinstance(one, Distribution) for one in each):
+    if len(each) != forecast.size or not all(isinstance(one, Predictive) for one in each):
         return None
     carried = joined(each)
     # Arithmetic changes the forecasts, and leaves their coordinates as they were.
     return carried if np.array_equal(carried.mean, forecast.values.ravel()) else None
 
 
-def _with_distribution(forecast: object, name: str) -> tuple[object, Distribution | None]:
+def _with_distribution(forecast: object, name: str) -> tuple[object, Predictive | None]:
     distribution = distribution_of(forecast, name)
     if distribution and isinstance(forecast, Mapping):
         return forecast["mean"] if np.ndim(forecast.get("mean", 0)) else distribution.mean, distribution

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from simlab.forecasting.distributions import Distribution, Place
+from simlab.forecasting.distributions import Place, Predictive
 from simlab.forecasting.forecast import Forecast
 from simlab.support.errors import require
 
@@ -35,8 +35,8 @@ class Pair:
     horizon: int
     # The losses of the forecast and of the benchmark, if they are not squared errors.
     other_losses: tuple[np.ndarray, np.ndarray] | None = None
-    distribution: Distribution | None = None
-    benchmark_distribution: Distribution | None = None
+    distribution: Predictive | None = None
+    benchmark_distribution: Predictive | None = None
 
     @property
     def forecasts(self) -> tuple[Forecast, Forecast]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simlab.forecasting.distributions import Distribution, NotInDistribution
+from simlab.forecasting.distributions import NotInDistribution, Predictive
 from simlab.support.plugins import FAILURES, describe_failure
 
 Failures = dict[int, str]  # why the user's function failed, by replication
@@ -22,7 +22,7 @@ class UserFunction:
     arrays: Sequence[np.ndarray]  # its arguments, each (P, n)
     length: int
     requirement: str  # on its result, in words
-    distribution: Distribution | None = None  # a further argument, (P, n), passed by that name
+    distribution: Predictive | None = None  # a further argument, (P, n), passed by that name
 
     def _call(self, columns: int | slice | np.ndarray) -> np.ndarray:
         # In Fortran's order a sum down a column rounds as it does for that column alone.

@@ -11,7 +11,7 @@ import numpy as np
 from numba.core.errors import NumbaError
 
 from dgp_library.draws import BLOCK
-from simlab.forecasting.distributions import CannotHold, Distribution, as_distribution
+from simlab.forecasting.distributions import CannotHold, Predictive, as_distribution
 from simlab.forecasting.forecasters.compiled_method import compiled_forecast
 from simlab.forecasting.forecasters.estimator import as_function
 from simlab.forecasting.method import NEVER, Forecast, Method, Problem, Runner, one_by_one
@@ -38,7 +38,7 @@ def _takes_past(plugin: Plugin) -> bool:
     return len(positional) < 2 or required <= {"rng", *plugin.arguments}
 
 
-def _one_forecast(forecast: object) -> float | Distribution:
+def _one_forecast(forecast: object) -> float | Predictive:
     if isinstance(forecast, Mapping):
         return as_distribution(forecast, ())
     if forecast is None:
@@ -59,7 +59,7 @@ def cannot_compile(plugin: Plugin, error: NumbaError) -> SimlabError:
 
 def _predict(
     function: Callable[..., object], keywords: Settings, y: np.ndarray, X: np.ndarray, x_next: np.ndarray
-) -> float | Distribution:
+) -> float | Predictive:
     return _one_forecast(function(y.copy(), X.copy(), x_next.copy(), **keywords))
 
 

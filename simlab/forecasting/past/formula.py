@@ -9,7 +9,7 @@ import numpy as np
 
 from dgp_library.draws import Draws
 from simlab.breaks.interface import Samples
-from simlab.forecasting.distributions import CannotHold, Distribution, as_distribution
+from simlab.forecasting.distributions import CannotHold, Predictive, as_distribution
 from simlab.forecasting.method import Forecast, Problem
 from simlab.forecasting.past.filters import FilterRun
 from simlab.forecasting.past.view import BuiltInForecasts, Memory, Past
@@ -82,7 +82,7 @@ class Attempt(Forecast):
         return self.values[np.newaxis] if self.distribution is None else self.distribution.parts
 
 
-def _as_forecasts(result: object, n: int, formula: Formula) -> np.ndarray | Distribution:
+def _as_forecasts(result: object, n: int, formula: Formula) -> np.ndarray | Predictive:
     if not isinstance(result, Mapping):
         return _as_values(result, n, formula)
     try:

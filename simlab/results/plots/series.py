@@ -13,7 +13,7 @@ import xarray as xr
 
 from simlab.data.inputs.times import are_years
 from simlab.data.readers.periods import format_period, is_intraday, periods_after
-from simlab.forecasting.distributions import Distribution, NotInDistribution, Quantiles, joined
+from simlab.forecasting.distributions import NotInDistribution, Predictive, Quantiles, joined
 from simlab.results.plots.figure import (
     COLOURS,
     DASH_DOTTED,
@@ -196,7 +196,7 @@ class Horizon:
     infeasible: Sequence[str] = ()
     intervals: pd.DataFrame | None = None  # by ("lower" or "upper", method)
     fluctuations: Mapping[str, RollingTest] = field(default_factory=dict)
-    distributions: Mapping[str, Distribution] = field(default_factory=dict)  # for the rows of `forecasts`
+    distributions: Mapping[str, Predictive] = field(default_factory=dict)  # for the rows of `forecasts`
 
     @property
     def losses(self) -> pd.DataFrame:
@@ -247,7 +247,7 @@ def _horizon_marks(one: Horizon, benchmark: str, coloured: list[str]) -> tuple[l
     return levels, gains, tests
 
 
-def _central_intervals(distribution: Distribution) -> Iterator[tuple[np.ndarray, np.ndarray, Style, str]]:
+def _central_intervals(distribution: Predictive) -> Iterator[tuple[np.ndarray, np.ndarray, Style, str]]:
     """Their ends, styles and labels. The narrower lie over the wider, and are darker."""
     coverages: Sequence[float] = _FAN
     if isinstance(distribution, Quantiles):

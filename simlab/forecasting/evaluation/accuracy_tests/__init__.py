@@ -8,7 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from simlab.forecasting.distributions import Distribution
+from simlab.forecasting.distributions import Predictive
 from simlab.forecasting.evaluation.pair import Pair
 from simlab.support.errors import require
 
@@ -47,7 +47,7 @@ class CalibrationTest(BuiltInTest):
     def fewest(self, horizon: int) -> int:
         return 10
 
-    def __call__(self, distribution: Distribution, actual: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def __call__(self, distribution: Predictive, actual: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Statistics and p-values, (n,), from arrays (P, n)."""
         raise NotImplementedError
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc
 
-from simlab.forecasting.distributions import Distribution
+from simlab.forecasting.distributions import Predictive
 from simlab.forecasting.evaluation.accuracy_tests import CalibrationTest
 
 
@@ -18,7 +18,7 @@ class Berkowitz(CalibrationTest):
 
     description = "Berkowitz, that the PITs are uniform and not autocorrelated"
 
-    def __call__(self, distribution: Distribution, actual: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def __call__(self, distribution: Predictive, actual: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         z = distribution.normal_score(actual)
         later, earlier = (part - part.mean(axis=0) for part in (z[1:], z[:-1]))
         spread = (earlier**2).sum(axis=0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc, rel_entr
 
-from simlab.forecasting.distributions import Distribution
+from simlab.forecasting.distributions import Predictive
 from simlab.forecasting.evaluation.accuracy_tests import CalibrationTest
 from simlab.forecasting.evaluation.scores import OfInterval
 
@@ -19,7 +19,7 @@ class Christoffersen(OfInterval, CalibrationTest):
 
     description = "Christoffersen, that the interval has its coverage and misses independently"
 
-    def __call__(self, distribution: Distribution, actual: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def __call__(self, distribution: Predictive, actual: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         hits = self.holds(distribution, actual)
         statistic = np.zeros(hits.shape[1])
         for state in (hits[:-1], 1 - hits[:-1]):

@@ -5,7 +5,7 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from simlab.forecasting.distributions import Distribution
+from simlab.forecasting.distributions import Predictive
 from simlab.support.errors import require
 
 
@@ -34,7 +34,7 @@ class PointScore(BuiltInScore):
 
 @dataclass(frozen=True)
 class DistributionScore(BuiltInScore):
-    def __call__(self, distribution: Distribution, actual: np.ndarray) -> np.ndarray:
+    def __call__(self, distribution: Predictive, actual: np.ndarray) -> np.ndarray:
         """Each forecast's score. All are (P, n)."""
         raise NotImplementedError
 
@@ -52,7 +52,7 @@ class OfInterval:
     def interval_name(self) -> str:
         return f"central {100 * self.coverage:g}% interval"
 
-    def holds(self, distribution: Distribution, actual: np.ndarray) -> np.ndarray:
+    def holds(self, distribution: Predictive, actual: np.ndarray) -> np.ndarray:
         """1 where the interval holds the outcome, 0 where it does not, and NaN where there is none."""
         lower, upper = distribution.interval(self.coverage)
         return np.where(np.isnan(lower), np.nan, (lower <= actual) & (actual <= upper))

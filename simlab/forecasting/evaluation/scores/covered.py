@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simlab.forecasting.distributions import Distribution
+from simlab.forecasting.distributions import Predictive
 from simlab.forecasting.evaluation.scores import DistributionScore, OfInterval
 
 
@@ -22,7 +22,7 @@ class Covered(OfInterval, DistributionScore):
             f"the share of outcomes in the {self.interval_name}; the nearer to {self.coverage:g}, the better"
         )
 
-    def __call__(self, distribution: Distribution, actual: np.ndarray) -> np.ndarray:
+    def __call__(self, distribution: Predictive, actual: np.ndarray) -> np.ndarray:
         return self.holds(distribution, actual)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simlab.forecasting.distributions import Distribution
+from simlab.forecasting.distributions import Predictive
 from simlab.forecasting.evaluation.scores import DistributionScore
 
 
@@ -12,7 +12,7 @@ from simlab.forecasting.evaluation.scores import DistributionScore
 class Crps(DistributionScore):
     description = "the continuous ranked probability score"
 
-    def __call__(self, distribution: Distribution, actual: np.ndarray) -> np.ndarray:
+    def __call__(self, distribution: Predictive, actual: np.ndarray) -> np.ndarray:
         return distribution.crps(actual)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simlab.forecasting.distributions import Distribution
+from simlab.forecasting.distributions import Predictive
 from simlab.forecasting.evaluation.scores import DistributionScore
 
 
@@ -13,7 +13,7 @@ class LogScore(DistributionScore):
     shown_as = "difference"
     description = "minus the log density, so that less is better"
 
-    def __call__(self, distribution: Distribution, actual: np.ndarray) -> np.ndarray:
+    def __call__(self, distribution: Predictive, actual: np.ndarray) -> np.ndarray:
         return -distribution.logpdf(actual)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simlab.forecasting.distributions import Distribution
+from simlab.forecasting.distributions import Predictive
 from simlab.forecasting.evaluation.scores import DistributionScore
 from simlab.support.errors import require
 
@@ -20,7 +20,7 @@ class Pinball(DistributionScore):
     def description(self) -> str:
         return f"the pinball loss of the {100 * self.quantile:g}% quantile"
 
-    def __call__(self, distribution: Distribution, actual: np.ndarray) -> np.ndarray:
+    def __call__(self, distribution: Predictive, actual: np.ndarray) -> np.ndarray:
         error = actual - distribution.quantile(self.quantile)
         return error * (self.quantile - (error < 0))
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simlab.forecasting.distributions import Distribution
+from simlab.forecasting.distributions import Predictive
 from simlab.forecasting.evaluation.scores import DistributionScore, OfInterval
 
 
@@ -16,7 +16,7 @@ class Width(OfInterval, DistributionScore):
     def description(self) -> str:
         return f"the length of the {self.interval_name}"
 
-    def __call__(self, distribution: Distribution, actual: np.ndarray) -> np.ndarray:
+    def __call__(self, distribution: Predictive, actual: np.ndarray) -> np.ndarray:
         lower, upper = distribution.interval(self.coverage)
         return upper - lower
 

@@ -11,7 +11,7 @@ from dgp_library.sample import Sample, Span, share_of
 from simlab.data.readers.periods import format_span, locate, months_of, mostly_inside
 from simlab.data.readers.sources import FileSample
 from simlab.data.series import checked
-from simlab.forecasting.distributions import Distribution
+from simlab.forecasting.distributions import Predictive
 from simlab.forecasting.evaluation.accuracy import r2_os
 from simlab.forecasting.evaluation.criteria import ChosenTest
 from simlab.forecasting.evaluation.pair import Pair
@@ -121,7 +121,7 @@ class AgainstBenchmark(DataMeasure):
         return replace(outcome, may_be_undefined={"value"})
 
     @classmethod
-    def distributions(cls, measures: Sequence[Self]) -> Iterator[list[Distribution | None]]:
+    def distributions(cls, measures: Sequence[Self]) -> Iterator[list[Predictive | None]]:
         """For each measure, its forecaster's and its benchmark's at its dates. They are made afresh."""
         forecasts = _forecasts([run for measure in measures for run in measure.runs], with_distributions=True)
         for measure in measures:
