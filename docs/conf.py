@@ -11,3 +11,4 @@ html_theme = "furo"
 html_title = f"simlab {release}"
 html_show_copyright = False
 html_copy_source = False
+html_static_path = html_css_files = ["manual.css"]

@@ -133,7 +133,7 @@ def commands_page(problems: list[str]) -> Iterator[str]:
         for action in parser.actions[1:]:  # The first is --help.
             value = str(action.metavar or "|".join(action.choices or ()) or action.dest.upper())
             spellings = [f"{flag} {value}" if action.nargs != 0 else flag for flag in action.option_strings]
-            rows.append([code(spellings or [value]), prose(action.help or "")])
+            rows.append([code(spellings or [value]), prose((action.help or "") % vars(action))])
             if not action.help:
                 problems.append(f"{rows[-1][0]} of simlab {name} has no help.")
         yield table(["argument", "meaning"], rows)
