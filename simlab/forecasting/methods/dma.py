@@ -17,7 +17,7 @@ from simlab.support.errors import require
 
 _MOST_PREDICTORS = 10
 # The models' filters, and their log probabilities up to a constant, (models, n).
-State = tuple[Kalman, np.ndarray] | FirstRows
+DmaState = tuple[Kalman, np.ndarray] | FirstRows
 
 
 def dma(
@@ -30,7 +30,7 @@ def dma(
     # (p, models, 1). A model sees 0 for a predictor that it lacks, and so leaves it out.
     included = (np.arange(2**p) >> np.arange(p)[:, None] & 1)[:, :, None].astype(float)
 
-    def step(state: State, y: np.ndarray, X: np.ndarray) -> State:
+    def step(state: DmaState, y: np.ndarray, X: np.ndarray) -> DmaState:
         y, X = y[None], included * X[:, None]
         if isinstance(state, list):
             rows = [*state, (y, X)]
@@ -39,7 +39,7 @@ def dma(
         filters, e, F = filters.updated(y, X, forgetting, decay)
         return filters, alpha * log_weights - (np.log(F) + e**2 / F) / 2
 
-    state = past.filter(step, cast(State, []))
+    state = past.filter(step, cast(DmaState, []))
     assert isinstance(state, tuple)
     filters, log_weights = state
     weights = np.exp(alpha * (log_weights - log_weights.max(axis=0)))

@@ -70,7 +70,7 @@ class Kalman(NamedTuple):
         return Kalman(self.centre, beta, P, H), e, F
 
 
-State = Kalman | FirstRows
+TvpState = Kalman | FirstRows
 
 
 def check_settings(past: Past, start: int, **shares: float) -> None:
@@ -84,13 +84,13 @@ def tvp(past: Past, forgetting: float = 0.99, decay: float = 0.97, start: int = 
     """Time-varying coefficients and variance, by a Kalman filter with forgetting."""
     check_settings(past, start, forgetting=forgetting, decay=decay)
 
-    def step(state: State, y: np.ndarray, X: np.ndarray) -> State:
+    def step(state: TvpState, y: np.ndarray, X: np.ndarray) -> TvpState:
         if isinstance(state, Kalman):
             return state.updated(y, X, forgetting, decay)[0]
         rows = [*state, (y, X)]  # Gathered here, they are fitted once and not at every origin.
         return Kalman.from_ols(rows) if len(rows) == start else rows
 
-    state = past.filter(step, cast(State, []))
+    state = past.filter(step, cast(TvpState, []))
     assert isinstance(state, Kalman)
     mean, variance, _ = state.predicted(past.x_next, forgetting**past.horizon)
     return {"mean": mean, "variance": variance}
