@@ -15,7 +15,7 @@ from simlab.studies.analyses.parts.user_results import labelled
 from simlab.studies.engine.analysis import PLUGIN_CHUNK_SIZE
 from simlab.support.errors import SimlabError, require
 from simlab.support.plugins import FAILURES, Plugin, describe_failure
-from simlab.support.plugins.watching import Returned, callers_streams_kept, run_as
+from simlab.support.plugins.watching import WorkResult, callers_streams_kept, run_as
 
 Parts = dict[str, np.ndarray]
 
@@ -112,7 +112,7 @@ class UserGenerator:
             keywords = keywords | {"estimation_size": span.estimation}
         return self.plugin.given(keywords)
 
-    def _run(self, work: Callable[[], Returned]) -> Returned:
+    def _run(self, work: Callable[[], WorkResult]) -> WorkResult:
         return run_as(self.users_code[0], work, self.plugin.is_compiled)
 
     def _try_out(self, span: Span) -> Outline:

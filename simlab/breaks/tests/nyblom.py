@@ -6,11 +6,11 @@ import numpy as np
 
 from simlab.breaks.interface import Samples
 from simlab.breaks.pvalues import chi_square_sum
-from simlab.breaks.tests.parts.fluctuation import Fluctuation, mean_over_dates, scores
+from simlab.breaks.tests.parts.fluctuation import FluctuationTest, mean_over_dates, scores
 
 
 @dataclass(frozen=True)
-class Nyblom(Fluctuation):
+class Nyblom(FluctuationTest):
     """The sum over j of |U₁ + … + Uⱼ|²/t², of the standardised scores U."""
 
     def statistic(self, sample: Samples) -> np.ndarray:

@@ -6,14 +6,14 @@ import numpy as np
 
 from simlab.breaks.interface import Samples
 from simlab.breaks.pvalues import chi_square_sum
-from simlab.breaks.tests.parts.fluctuation import Fluctuation, mean_over_dates, scores
+from simlab.breaks.tests.parts.fluctuation import FluctuationTest, mean_over_dates, scores
 from simlab.breaks.undefined import require_defined
 
 _DRIFT = 10  # the size of the random walk in the coefficients against which the test is best
 
 
 @dataclass(frozen=True)
-class Qll(Fluctuation):
+class Qll(FluctuationTest):
     """Minus qLL, so that large values reject.
 
     With r = 1 − 10/t and the standardised scores U, let vⱼ = r·vⱼ₋₁ + Uⱼ − Uⱼ₋₁. It is ΣU² less r times

@@ -24,7 +24,7 @@ import numpy as np
 
 from simlab.support.errors import LOG
 
-Returned = TypeVar("Returned")
+WorkResult = TypeVar("WorkResult")
 
 _NAMED_FRAME = "<simlab was running>"
 _STDERR = 2
@@ -65,7 +65,7 @@ def _stack_shown_on_interrupt() -> Iterator[None]:
             faulthandler.unregister(signal.SIGINT)
 
 
-def run_as(name: str, work: Callable[[], Returned], is_compiled: bool = False) -> Returned:
+def run_as(name: str, work: Callable[[], WorkResult], is_compiled: bool = False) -> WorkResult:
     """`work()`, in a frame called `name`, such as "the method ridge"."""
     if not faulthandler.is_enabled():
         faulthandler.enable(_STDERR, all_threads=False)

@@ -37,13 +37,13 @@ def scores(sample: Samples) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class Fluctuation(Test):
+class FluctuationTest(Test):
     def check(self, t: int, k: int) -> None:
         require_defined(t >= k + 3, f"{self.title} needs {k + 3} observations here; there are {t}.")
 
 
 @dataclass(frozen=True)
-class Crossing(Fluctuation):
+class Crossing(FluctuationTest):
     """It rejects where a `path` leaves the band between a boundary and its negative."""
 
     def path(self, sample: Samples) -> np.ndarray:
