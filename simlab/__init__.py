@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from simlab import evaluation as evaluation
     from simlab import plots as plots
     from simlab.breaks.dates.bai_perron import breakpoints as breakpoints
-    from simlab.breaks.dates.date_set import break_date_set as break_date_set
+    from simlab.breaks.dates.likelihood_ratio import break_date_set as break_date_set
     from simlab.breaks.hac import HAC as HAC
     from simlab.breaks.one_series import ave_f as ave_f
     from simlab.breaks.one_series import exp_f as exp_f

@@ -11,12 +11,11 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from dgp_library.sample import share_of
-from simlab.breaks.by_name import BOOTSTRAPS
 from simlab.breaks.hac import HAC
 from simlab.breaks.interface import Samples
 from simlab.breaks.labels import label_at, place, shown_pvalue
-from simlab.breaks.pvalues.bootstrap import Bootstrap, check_draws, run_test
-from simlab.breaks.pvalues.sieve import check_sieve
+from simlab.breaks.pvalues.bootstrap import Bootstrap, FixedRegressorBootstrap, check_draws, run_test
+from simlab.breaks.pvalues.sieve import SieveBootstrap, check_sieve
 from simlab.breaks.regimes import head_rss, rounding_rss
 from simlab.breaks.tests.ave_f import AveF
 from simlab.breaks.tests.exp_f import ExpF
@@ -217,9 +216,10 @@ def _f_test(
         breaking = tuple(map(str, np.atleast_1d(breaking)))
     test = kind(convert(float, trim, "trim"), covariance, breaking).for_columns(series.names)
     draws, seed = draws_and_seed(bootstrap, seed)
-    scheme = BOOTSTRAPS[convert(Resampling, resample, "resample")]
-    if resample != "fixed":
-        require(draws, f'resample="{resample}" is a bootstrap: give its draws too, such as bootstrap=999.')
+    is_sieve = convert(Resampling, resample, "resample") == "sieve"
+    if is_sieve:
+        require(draws, 'resample="sieve" is a bootstrap: give its draws too, such as bootstrap=999.')
+    scheme = SieveBootstrap if is_sieve else FixedRegressorBootstrap
     return one_break_test(test, Samples.of(series), scheme(draws, seed) if draws else None)
 
 

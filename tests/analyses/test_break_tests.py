@@ -7,8 +7,8 @@ from dgp_library.errors import Errors
 from dgp_library.generators.regression import Regression
 from dgp_library.sample import Outline, Sample, Span
 from simlab import SimlabError
-from simlab.breaks.by_name import BOOTSTRAPS, find_test
 from simlab.studies.analyses.break_tests import BreakTests, Rejection
+from simlab.studies.analyses.parts.chosen_tests import BOOTSTRAPS, find_test
 from simlab.studies.engine.analysis import Source
 from simlab.studies.engine.identity import key_of
 from simlab.support import catalogue

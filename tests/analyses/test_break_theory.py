@@ -7,7 +7,7 @@ import simlab
 from dgp_library.draws import Draws
 from dgp_library.generators.gradual_break import GradualBreak
 from dgp_library.sample import Span
-from simlab.breaks.pvalues import qlr_limit
+from simlab.breaks.dates.likelihood_ratio import limit_quantile
 from simlab.results.reports.comparison import compare
 from tests.reference.least_squares import Past
 
@@ -20,7 +20,7 @@ def run(tmp_path_factory):
 def test_the_simulated_limit_has_the_exact_quantiles(run):
     cube = run("ks_table1", "replications=20000")
     summary = simlab.summarise(cube)
-    exact = [qlr_limit.quantile(float(name[1:]) / 100) for name in summary.statistic.values]
+    exact = [limit_quantile(float(name[1:]) / 100) for name in summary.statistic.values]
     assert (abs(summary.estimate - exact) < 4 * summary.se).all()
     assert compare(cube).verdicts == {"agree": 6}
 

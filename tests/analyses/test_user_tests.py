@@ -12,9 +12,9 @@ import simlab
 import simlab.breaks.tests.mosum
 from dgp_library.draws import Draws
 from simlab import SimlabError
-from simlab.breaks.by_name import BOOTSTRAPS
 from simlab.breaks.interface import Samples
 from simlab.results.reports.statistics import at_warp_speed
+from simlab.studies.analyses.parts.chosen_tests import BOOTSTRAPS
 from tests.running import assert_same_cube, command, shard_files
 from tests.studies.plugin_forms import early_shift, mean_shift, with_pvalue
 

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 import simlab.breaks.tests
-from simlab.breaks.by_name import BOOTSTRAPS
 from simlab.breaks.interface import Samples
 from simlab.breaks.pvalues.bootstrap import run_test
-from simlab.studies.analyses.parts.chosen_tests import choose_test
+from simlab.studies.analyses.parts.chosen_tests import BOOTSTRAPS, choose_test
 from simlab.support import catalogue
 
 NAMES = catalogue.names(simlab.breaks.tests)

@@ -6,8 +6,7 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 
 import simlab
-from simlab.breaks.dates.likelihood_ratio import profiles
-from simlab.breaks.pvalues import qlr_limit
+from simlab.breaks.dates.likelihood_ratio import limit_cdf, limit_quantile, profiles
 from tests.reference import koo_seo
 from tests.reference.least_squares import Past, with_intercept
 from tests.series import broken_series
@@ -39,10 +38,10 @@ def test_sets_grow_with_the_level_and_ignore_units(seed, k, factor):
 
 def test_the_limit_law():
     printed = {0.85: 1.582, 0.9: 1.775, 0.925: 1.906, 0.95: 2.085, 0.975: 2.369, 0.99: 2.728}
-    np.testing.assert_allclose([qlr_limit.quantile(p) for p in printed], list(printed.values()), atol=0.03)
-    assert qlr_limit.cdf(0) == pytest.approx(0, abs=1e-12)
+    np.testing.assert_allclose([limit_quantile(p) for p in printed], list(printed.values()), atol=0.03)
+    assert limit_cdf(0) == pytest.approx(0, abs=1e-12)
     # The mean is 3/2·E[argmax²], and the argmax is 2^(2/3) times Chernoff's variable, of variance 0.26356.
-    mean = quad(lambda x: 1 - qlr_limit.cdf(x), 0, 8)[0]
+    mean = quad(lambda x: 1 - limit_cdf(x), 0, 8)[0]
     assert mean == pytest.approx(1.5 * 2 ** (4 / 3) * 0.26356, abs=1e-4)
 
 
@@ -52,7 +51,7 @@ def test_the_estimated_scale_tends_to_its_population_value():
     y = b * np.linspace(0, 1, t)[:, None] + np.random.default_rng(0).normal(size=(t, 16))
     found = [profile.critical_value(0.95) for profile in profiles(y, np.empty((t, 0, 16)), 0.05)]
     xi = (1 + b**2 / 48) * np.cbrt(b**2 / 2 / b**4)
-    assert np.mean(found) == pytest.approx(qlr_limit.quantile(0.95) / xi, rel=0.05)
+    assert np.mean(found) == pytest.approx(limit_quantile(0.95) / xi, rel=0.05)
 
 
 def test_a_plain_jump_in_the_slopes_gives_a_narrow_set():

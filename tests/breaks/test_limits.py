@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.stats import chi2
 
-from simlab.breaks.by_name import find_test
-from simlab.breaks.dates.date_interval import overshoot_probability
+from simlab.breaks.dates.bai_perron import overshoot_probability
+from simlab.studies.analyses.parts.chosen_tests import find_test
 from tests.reference.breaks import FUNCTIONALS
 
 

@@ -7,7 +7,8 @@ import pytest
 import simlab
 from simlab.breaks.hac import HAC, hac_covariance
 from simlab.breaks.interface import Samples
-from simlab.breaks.pvalues import ave_f_limit, exp_f_limit, sup_f_limit
+from simlab.breaks.tests.ave_f import AveF
+from simlab.breaks.tests.exp_f import ExpF
 from simlab.breaks.tests.sup_f import SupF
 from simlab.support.errors import SimlabError
 from tests.reference import breaks as reference
@@ -42,9 +43,9 @@ def test_hac_is_the_sandwich_of_the_regression_with_interactions(breaking, colum
 
 
 def test_the_limit_law_counts_only_what_may_break():
-    for test, law in ((simlab.sup_f, sup_f_limit), (simlab.ave_f, ave_f_limit), (simlab.exp_f, exp_f_limit)):
+    for test, law in ((simlab.sup_f, SupF), (simlab.ave_f, AveF), (simlab.exp_f, ExpF)):
         found = test(y, FRAME, breaking=["a"])
-        assert found.pvalue == law.pvalue(found.statistic, 1, 0.15)
+        assert found.pvalue == law(trim=0.15).pvalue(found.statistic, k=1)
         assert test(y, FRAME, breaking=TERMS) == test(y, FRAME)
 
 

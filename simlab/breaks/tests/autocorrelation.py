@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from simlab.breaks.interface import Samples
-from simlab.breaks.tests.parts.residuals import ResidualTest, projection
+from simlab.breaks.tests.parts.bai_perron import ResidualTest, projection
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,38 @@
-"""Chu, Hornik and Kuan (1995)."""
+"""Chu, Hornik and Kuan's (1995) MOSUM, which tends to the largest |B(r + h) − B(r)| of a Brownian bridge B.
+
+That law has no closed form, so it is simulated with a fixed seed. Siegmund's correction carries it from the
+simulation's grid to one of 1,000 points, as for sup-F. Where few draws are left, the tail goes on as
+u·exp(−u²/2), u being in standard deviations of an increment (Pickands 1969).
+"""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from dgp_library.sample import share_of
 from simlab.breaks.interface import Samples
-from simlab.breaks.pvalues import mosum_limit
+from simlab.breaks.pvalues.sup_f_limit import OVERSHOOT
 from simlab.breaks.tests.ols_cusum import OlsCusum
 from simlab.breaks.undefined import require_defined
 from simlab.support.errors import require
+
+_NUMBERS, _BATCH = 2**24, 512
+_FEWEST_BEYOND = 200
+
+
+@lru_cache(maxsize=32)
+def _simulated(window: float) -> np.ndarray:
+    """Sorted draws of the largest u."""
+    width = max(round(200 * window), 10)
+    steps, rng, batches = round(width / window), np.random.default_rng(0), []
+    for _ in range(_NUMBERS // (steps * _BATCH)):
+        shocks = rng.standard_normal((_BATCH, steps))
+        bridge = (shocks - shocks.mean(axis=1, keepdims=True)).cumsum(axis=1)
+        bridge = np.pad(bridge, ((0, 0), (1, 0)))
+        batches.append(np.abs(bridge[:, width:] - bridge[:, :-width]).max(axis=1))
+    shift = OVERSHOOT * np.sqrt(2) * (1 - np.sqrt(steps / 1000))
+    return (np.sort(np.concatenate(batches)) + shift) / np.sqrt(width * (1 - width / steps))
 
 
 @dataclass(frozen=True)
@@ -36,7 +59,10 @@ class Mosum(OlsCusum):
         return np.arange(1, dates + 1) + (t - dates) // 2
 
     def pvalue(self, statistic: np.ndarray, k: int) -> np.ndarray:
-        return mosum_limit.pvalue(statistic, self.window)
+        drawn, u = _simulated(self.window), statistic / np.sqrt(self.window * (1 - self.window))
+        within = np.minimum(u, drawn[-_FEWEST_BEYOND])
+        share = np.interp(within, drawn, np.arange(len(drawn), 0, -1) / len(drawn))
+        return share * np.where(u > within, u / drawn[-_FEWEST_BEYOND] * np.exp((within**2 - u**2) / 2), 1)
 
 
 TEST = Mosum

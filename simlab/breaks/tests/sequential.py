@@ -7,7 +7,7 @@ from simlab.breaks.dates.partition import best_breaks
 from simlab.breaks.dates.sequential import one_more_test
 from simlab.breaks.hac import as_hac
 from simlab.breaks.interface import Samples
-from simlab.breaks.tests.parts.several_breaks import SeveralBreaks
+from simlab.breaks.tests.parts.bai_perron import SeveralBreaks
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from simlab.breaks.dates.sequential import udmax_test
 from simlab.breaks.hac import as_hac
 from simlab.breaks.interface import Samples
-from simlab.breaks.tests.parts.several_breaks import SeveralBreaks
+from simlab.breaks.tests.parts.bai_perron import SeveralBreaks
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 from simlab.breaks.interface import Samples
 from simlab.breaks.pvalues.bootstrap import rng_from_signs, run_test
 from simlab.breaks.pvalues.sieve import Sieve, SieveBootstrap, check_sieve
-from simlab.breaks.tests.parts.residuals import ResidualTest
+from simlab.breaks.tests.parts.bai_perron import ResidualTest
 from simlab.breaks.tests.sup_f import SupF
 from simlab.breaks.undefined import require_defined
 

@@ -7,7 +7,7 @@ from typing import Literal, Self
 import numpy as np
 
 from dgp_library.sample import Outline, Sample, Span
-from simlab.breaks.dates.date_interval import date_interval
+from simlab.breaks.dates.bai_perron import date_interval
 from simlab.breaks.dates.likelihood_ratio import Profile, candidates, check_coverage, profiles
 from simlab.breaks.hac import HAC
 from simlab.breaks.regimes import fit_regimes

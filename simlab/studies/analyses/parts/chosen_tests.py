@@ -3,16 +3,25 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
-from simlab.breaks.by_name import BOOTSTRAPS, find_test
+import simlab.breaks.tests
 from simlab.breaks.interface import Samples, Test
-from simlab.breaks.pvalues.bootstrap import Bootstrap, NormalBootstrap, check_draws
+from simlab.breaks.pvalues.bootstrap import (
+    Bootstrap,
+    FixedRegressorBootstrap,
+    NormalBootstrap,
+    ResidualBootstrap,
+    WildBootstrap,
+    check_draws,
+)
+from simlab.breaks.pvalues.sieve import SieveBootstrap
 from simlab.breaks.tests.parts.f_family import FTest
 from simlab.forecasting.forecasters.choosing import labelled_items
 from simlab.studies.analyses.parts.user_test import UserTest, is_test_class
+from simlab.support import catalogue
 from simlab.support.errors import SimlabError, require, require_among, unknown
 from simlab.support.plugins import Plugin
 from simlab.support.plugins.watching import callers_streams_kept
@@ -22,6 +31,39 @@ _OF_PVALUE = ("resample", "bootstrap")
 _FLIP_SIGNS = ("wild", "sieve", "fixed")
 _PROBES, _DRAWS_EACH = 3, 32
 _LEAST_SPREAD = 0.5
+_SCHEMES = WildBootstrap, ResidualBootstrap, NormalBootstrap, SieveBootstrap, FixedRegressorBootstrap
+BOOTSTRAPS = {scheme.name: scheme for scheme in _SCHEMES}
+
+
+class Alias(NamedTuple):
+    """A name for a file of `breaks/tests` with some of its parameters, and perhaps a bootstrap."""
+
+    test: str
+    parameters: Settings
+    resample: str | None = None
+
+
+def _aliases(white: str) -> dict[str, Alias]:
+    covariances = {"f": "classical", "wald": white, "lm": "restricted", "hac": "HAC"}
+    aliases = {}
+    for ending, resample in (("", None), ("_bootstrap", "fixed"), ("_sieve", "sieve")):
+        for kind, covariance in covariances.items():
+            for functional in ("sup", "ave", "exp"):
+                alias = Alias(f"{functional}_f", {"covariance": covariance}, resample)
+                aliases[f"{functional}_{kind}{ending}"] = alias
+    for ending, covariance in (("", "classical"), ("_hac", "HAC")):
+        aliases[f"udmax{ending}"] = Alias("udmax", {"covariance": covariance})
+        for breaks in (1, 2):
+            alias = Alias("sequential", {"covariance": covariance, "breaks": breaks})
+            aliases[f"sequential_{breaks}{ending}"] = alias
+    return aliases
+
+
+def find_test(name: str, white: str = "HC3") -> tuple[type[Test], Alias]:
+    """By its file's name or an alias. `white` is the covariance of `sup_wald` and its kin."""
+    known = {file: Alias(file, {}) for file in catalogue.names(simlab.breaks.tests)} | _aliases(white)
+    require_among("test", name, known)
+    return catalogue.find(simlab.breaks.tests, "test", known[name].test), known[name]
 
 
 def _spread(drawn: np.ndarray) -> float:

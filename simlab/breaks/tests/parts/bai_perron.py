@@ -1,17 +1,39 @@
-"""What the tests of the residuals share. Those are Bai and Perron's, so that a break passes for no fault."""
+"""What the tests share that rest on Bai and Perron's (1998) least-squares partitions of a sample.
+
+Those of the residuals take them within the regimes, so that a break does not pass for another fault.
+"""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from simlab.breaks.dates.bai_perron import regimes_by_bic
-from simlab.breaks.hac import orthonormal
+from simlab.breaks.dates.partition import least_costs
+from simlab.breaks.dates.sequential import UDMAX_BREAKS
+from simlab.breaks.hac import HAC, orthonormal
 from simlab.breaks.interface import Samples, SeriesTest
 from simlab.breaks.regimes import Regime
 from simlab.breaks.tests.parts.trimmed import Trimmed
 from simlab.breaks.undefined import require_defined
+from simlab.kernels.lanes import stack
 
 _LAGS = 4
+
+
+@dataclass(frozen=True)
+class SeveralBreaks(Trimmed, SeriesTest):
+    covariance: Literal["classical", "HAC"] | HAC = "classical"
+
+    @property
+    def is_robust(self) -> bool:
+        return self.covariance != "classical"
+
+    def partitions(self, sample: Samples, r: int) -> tuple[np.ndarray, int, np.ndarray]:
+        """`data`, `shortest` and `cost` of sample number r, as in `partition.least_costs`."""
+        data, shortest = stack(*sample.series(r).as_batch()), self.shortest(sample.t)
+        cost, _ = least_costs(data, shortest, min(UDMAX_BREAKS, sample.t // shortest - 1))
+        return data, shortest, cost
 
 
 def lagged(values: np.ndarray) -> np.ndarray:
