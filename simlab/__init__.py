@@ -43,7 +43,7 @@ if TYPE_CHECKING:
     from simlab.commands.api.studies import run as run
     from simlab.commands.api.studies import sample as sample
     from simlab.commands.api.studies import submit as submit
-    from simlab.forecasting.evaluation.table import evaluate as evaluate
+    from simlab.forecasting.evaluation.series import evaluate as evaluate
     from simlab.forecasting.past.view import Past as Past
     from simlab.forecasting.regression import loo_residuals as loo_residuals
     from simlab.forecasting.regression import recursive_ols as recursive_ols

@@ -6,9 +6,9 @@ from simlab.forecasting.evaluation.accuracy import (
     diebold_mariano,
     fluctuation_critical_value,
     fluctuation_test,
+    model_confidence_set,
     r2_os,
 )
-from simlab.forecasting.evaluation.confidence_set import model_confidence_set
 from simlab.forecasting.evaluation.portfolio import portfolio_gains
 
 __all__ = [

@@ -13,7 +13,6 @@ from scipy.optimize import brentq
 from dgp_library.sample import share_of
 from simlab.breaks.hac import HAC
 from simlab.breaks.interface import Samples
-from simlab.breaks.labels import label_at, place, shown_pvalue
 from simlab.breaks.pvalues.bootstrap import Bootstrap, FixedRegressorBootstrap, check_draws, run_test
 from simlab.breaks.pvalues.sieve import SieveBootstrap, check_sieve
 from simlab.breaks.regimes import head_rss, rounding_rss
@@ -23,10 +22,11 @@ from simlab.breaks.tests.parts.f_family import CovarianceName, FTest
 from simlab.breaks.tests.sup_f import SupF
 from simlab.breaks.tests.variance import Variance
 from simlab.breaks.undefined import ExactBreak, UndefinedForSeries
+from simlab.data.readers.periods import label_at, place
 from simlab.data.series import Series, checked
 from simlab.support.errors import require
 from simlab.support.hints import Data
-from simlab.support.notebook import Displayed, named_values, stacked
+from simlab.support.notebook import Displayed, named_values, shown_pvalue, stacked
 from simlab.support.settings import convert
 
 Resampling = Literal["fixed", "sieve"]

@@ -11,7 +11,7 @@ from dgp_library.draws import Draws
 from dgp_library.sample import Outline, Sample, Span
 from simlab.data.inputs.leaks import check_known_in_time
 from simlab.forecasting.forecasters.forecaster import own_lags_of
-from simlab.studies.analyses.parts.user_results import labelled
+from simlab.studies.analyses.parts.user_analysis import labelled
 from simlab.studies.engine.analysis import PLUGIN_CHUNK_SIZE
 from simlab.support.errors import SimlabError, require
 from simlab.support.plugins import FAILURES, Plugin, describe_failure

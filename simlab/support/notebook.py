@@ -77,3 +77,7 @@ def named_values(values: Mapping[str, str], width: int) -> RichText:
         for name, value in values.items()
     )
     return RichText(text, f"<table>{rows}</table>")
+
+
+def shown_pvalue(pvalue: float) -> str:
+    return f"{pvalue:.3g}" if pvalue > 1e-300 else "< 1e-300"

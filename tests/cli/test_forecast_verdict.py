@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import simlab
 from benchmarks.interval_coverage import coverages
-from simlab.forecasting.evaluation.intervals import half_widths
+from simlab.forecasting.evaluation.series import half_widths
 from simlab.support import waiting
 from tests.running import command
 

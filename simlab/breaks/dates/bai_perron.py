@@ -16,15 +16,14 @@ from dgp_library.sample import share_of
 from simlab.breaks.dates.partition import best_breaks, least_costs
 from simlab.breaks.dates.sequential import count_tests
 from simlab.breaks.hac import HAC, as_hac
-from simlab.breaks.labels import label_at, place, shown_pvalue
 from simlab.breaks.regimes import Regime, fit_regimes, head_rss, rounding_rss
 from simlab.breaks.undefined import require_defined
-from simlab.data.readers.periods import format_period
+from simlab.data.readers.periods import format_period, label_at, place
 from simlab.data.series import Series, checked
 from simlab.kernels.lanes import stack
 from simlab.support.errors import require
 from simlab.support.hints import Data
-from simlab.support.notebook import Displayed, named_values, stacked, tabular
+from simlab.support.notebook import Displayed, named_values, shown_pvalue, stacked, tabular
 from simlab.support.settings import convert
 
 CountRule = Literal["bic", "sequential"]

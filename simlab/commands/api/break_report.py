@@ -9,19 +9,18 @@ import numpy as np
 import pandas as pd
 
 from simlab.breaks.dates.bai_perron import Breakpoints
-from simlab.breaks.labels import label_at, place, shown_pvalue
 from simlab.breaks.one_series import BreakTest, VarianceBreak
 from simlab.breaks.pvalues.sup_f_limit import critical_value
 from simlab.breaks.regimes import rounding_rss
 from simlab.commands.api.break_test import SeriesResult
-from simlab.data.readers.periods import format_period
+from simlab.data.readers.periods import format_period, label_at, place
 from simlab.results.page.model import Section
 from simlab.results.plots.figure import Figure
 from simlab.results.plots.series import breaks_figure
 from simlab.results.reports.formats.delimited import as_csv
 from simlab.results.reports.model import Entry, Subtable, Table
 from simlab.results.series_report import Part, SeriesReport, latex_of, panel_of
-from simlab.support.notebook import named_values, stacked
+from simlab.support.notebook import named_values, shown_pvalue, stacked
 
 _LEVEL = 0.05
 _PERSISTENT = 0.9  # the verdict's size holds at this autocorrelation, and fails on the way to 1

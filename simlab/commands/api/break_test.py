@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from simlab.breaks.interface import Samples, Test
-from simlab.breaks.labels import shown_pvalue
 from simlab.breaks.one_series import critical_value, draws_and_seed
 from simlab.breaks.pvalues.bootstrap import WildBootstrap, run_test
 from simlab.breaks.tests.parts.fluctuation import Crossing
@@ -20,7 +19,7 @@ from simlab.studies.analyses.parts.chosen_tests import ChosenBreakTest, choose_t
 from simlab.studies.analyses.parts.user_test import UserTest, is_test_class
 from simlab.support.errors import LOG, SimlabError, require
 from simlab.support.hints import Data, NameOrFunction
-from simlab.support.notebook import Displayed, named_values, stacked
+from simlab.support.notebook import Displayed, named_values, shown_pvalue, stacked
 from simlab.support.plugins import Plugin, forget_files
 from simlab.support.settings import Settings
 from simlab.support.waiting import still_working
@@ -80,11 +79,11 @@ def _on_series(chosen: ChosenBreakTest, sample: Samples) -> SeriesResult:
     if result.failures or not math.isfinite(statistic):
         cause = result.failures.get(0, "its statistic is NaN or infinite on this series.")
         raise UndefinedForSeries(f"Test '{test.title}' failed: {cause}")
-    if doubt := chosen.doubt(test.title, sample.t, sample.k):
-        LOG.warning(doubt := f"Warning: {doubt}")
+    if caveat := chosen.caveat(test.title, sample.t, sample.k):
+        LOG.warning(caveat := f"Warning: {caveat}")
     resample = bootstrap.name if bootstrap else None
     return SeriesResult(
-        test.title, statistic, pvalue, resample, chosen.draws, result.drawn, doubt, test, sample
+        test.title, statistic, pvalue, resample, chosen.draws, result.drawn, caveat, test, sample
     )
 
 

@@ -177,7 +177,7 @@ def _check_test(plugin: Plugin) -> MethodCheck:
         faults = _faults(plugin.name, run, is_test=True)
         _seconds(sup_f, is_on_blocks=True)  # compiles
         times = _seconds(run, test.is_on_blocks), _seconds(sup_f, is_on_blocks=True)
-    warnings = tuple(filter(None, [wild.doubt(plugin.name, _SPAN.size, 3)]))
+    warnings = tuple(filter(None, [wild.caveat(plugin.name, _SPAN.size, 3)]))
     form = "a test, on blocks of samples" if test.is_on_blocks else "a test, as a function of (y, X)"
     return MethodCheck(plugin.name, form, faults, *times, test.speed_advice, warnings, is_test=True)
 

@@ -17,7 +17,7 @@ from simlab.data.readers.selection import Selection
 from simlab.data.series import Series, checked
 from simlab.forecasting.distributions import Predictive, joined
 from simlab.forecasting.evaluation.pair import Bandwidth
-from simlab.forecasting.evaluation.table import table_criteria
+from simlab.forecasting.evaluation.series import table_criteria
 from simlab.forecasting.forecasters.choosing import Choice, choose_forecasters, named_methods
 from simlab.forecasting.forecasters.forecaster import Criterion, Density, Forecaster, Multistep, Targets
 from simlab.forecasting.forecasters.nesting import is_nested

@@ -10,8 +10,7 @@ import pandas as pd
 
 from simlab.data.readers.periods import format_period
 from simlab.forecasting.distributions import Predictive
-from simlab.forecasting.evaluation.accuracy import FluctuationResult
-from simlab.forecasting.evaluation.confidence_set import ConfidenceSet
+from simlab.forecasting.evaluation.accuracy import ConfidenceSet, FluctuationResult
 from simlab.results.outputs import write_named
 from simlab.results.page.model import Section
 from simlab.results.plots.figure import Figure

@@ -10,15 +10,17 @@ import pandas as pd
 from simlab.data.readers.fields import listed
 from simlab.data.readers.periods import format_period
 from simlab.forecasting.distributions import Predictive
-from simlab.forecasting.evaluation.accuracy import FluctuationResult, fluctuation_of, scored_pair
-from simlab.forecasting.evaluation.accuracy_tests.fluctuation import Fluctuation
-from simlab.forecasting.evaluation.accuracy_tests.mcs import ConfidenceSetTest
-from simlab.forecasting.evaluation.confidence_set import (
+from simlab.forecasting.evaluation.accuracy import (
     DRAWS,
     ConfidenceSet,
+    FluctuationResult,
     check_set_settings,
+    fluctuation_of,
     model_confidence_set,
+    scored_pair,
 )
+from simlab.forecasting.evaluation.accuracy_tests.fluctuation import Fluctuation
+from simlab.forecasting.evaluation.accuracy_tests.mcs import ConfidenceSetTest
 from simlab.forecasting.evaluation.criteria import (
     SQUARED_ERROR,
     AccuracyCriterion,
@@ -26,12 +28,17 @@ from simlab.forecasting.evaluation.criteria import (
     Score,
     variable_names,
 )
-from simlab.forecasting.evaluation.intervals import errors_needed, half_widths
 from simlab.forecasting.evaluation.pair import Pair
 from simlab.forecasting.evaluation.scores import OfInterval
-from simlab.forecasting.evaluation.series import evaluate_series
+from simlab.forecasting.evaluation.series import (
+    accuracy_table,
+    errors_needed,
+    evaluate_series,
+    half_widths,
+    paired_columns,
+    two_sided_dm,
+)
 from simlab.forecasting.evaluation.serving import check_distributions
-from simlab.forecasting.evaluation.table import accuracy_table, paired_columns, two_sided_dm
 from simlab.forecasting.forecasters.forecaster import Forecaster, Targets
 from simlab.support.errors import require
 from simlab.support.settings import convert

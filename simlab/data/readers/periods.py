@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,6 +32,17 @@ def format_period(period: pd.Period | int) -> str:
     if period.freqstr.startswith("2Q"):
         return f"{period.year}H{(period.quarter + 1) // 2}"
     return str(period.asfreq("D", "end") if period.freqstr.startswith("W") else period)
+
+
+def label_at(index: pd.Index | None, observation: int) -> Any:
+    """The label of an observation, counting from 1."""
+    return None if index is None else index[observation - 1 : observation].tolist()[0]
+
+
+def place(observation: int, label: object) -> str:
+    """An observation by its number and, where it has one, its date."""
+    number = f"observation {observation}"
+    return number if label is None else f"{format_period(label)} ({number})"
 
 
 def format_span(index: pd.Index) -> str:

@@ -47,13 +47,10 @@ def is_nested(benchmark: Forecaster, forecaster: Forecaster, columns: Sequence[s
         return "ar1" in certain
     both_recursive = isinstance(benchmark.method, Recursive) and isinstance(forecaster.method, Recursive)
     # The benchmark is then the efficient estimate, so its error is uncorrelated with the forecasts' gap.
-    only_forecaster_rolls = both_recursive and (benchmark.scheme, forecaster.scheme) == (
-        "recursive",
-        "rolling",
-    )
+    only_forecaster_rolls = benchmark.scheme == "recursive" and forecaster.scheme == "rolling"
     is_fitted_alike = (
         (both_recursive or benchmark.method == forecaster.method)
-        and (benchmark.scheme == forecaster.scheme or only_forecaster_rolls)
+        and (benchmark.scheme == forecaster.scheme or (both_recursive and only_forecaster_rolls))
         and benchmark.model.multistep == forecaster.model.multistep
     )
     if _EVERY_COLUMN in certain and benchmark.model.columns is not None:

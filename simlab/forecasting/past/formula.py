@@ -11,8 +11,7 @@ from dgp_library.draws import Draws
 from simlab.breaks.interface import Samples
 from simlab.forecasting.distributions import CannotHold, Predictive, as_distribution
 from simlab.forecasting.method import Forecast, Problem
-from simlab.forecasting.past.filters import FilterRun
-from simlab.forecasting.past.view import BuiltInForecasts, Memory, Past
+from simlab.forecasting.past.view import BuiltInForecasts, FilterRun, Memory, Past
 from simlab.kernels.block.block import Block, Rows
 from simlab.kernels.block.view import Known, SampleView
 from simlab.support.errors import SimlabError

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
-from typing import Any, cast
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from copy import deepcopy
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from simlab.forecasting.method import Method, Problem
-from simlab.forecasting.past.filters import FilterRun, State, filtered
 from simlab.forecasting.registry import look_up
 from simlab.kernels.block.arrays import RecentArrays, sealed_copy
 from simlab.kernels.block.block import Block, Rows
@@ -20,6 +20,7 @@ from simlab.support.errors import SimlabError, require
 from simlab.support.settings import Setting
 
 Memory = dict[Hashable, Any]
+State = TypeVar("State")
 
 
 def _run(name: str, method: Method, problem: Problem) -> np.ndarray:
@@ -75,6 +76,47 @@ class BuiltInForecasts:
         data = block.data[np.concatenate([known, unknown]), :, : block.n]
         setup = Setup(block.k, len(data) - count, count, horizon=block.horizon)
         return _run(name, method, Problem(data[:, -1], data[:, :-1], setup))
+
+
+class FilterRun(NamedTuple):
+    """The `state` to which these `rows` of a block led from `start`."""
+
+    start: object
+    rows: range
+    state: object
+
+
+def _are_equal(one: object, other: object) -> bool:
+    """By value, with NaN equal to NaN, so that one failed replication does not slow its block."""
+    if type(one) is not type(other):
+        return False
+    if isinstance(one, Mapping) and isinstance(other, Mapping):
+        return _are_equal(list(one.items()), list(other.items()))
+    if isinstance(one, tuple | list) and isinstance(other, tuple | list):
+        return len(one) == len(other) and all(map(_are_equal, one, other))
+    if isinstance(one, np.ndarray) and isinstance(other, np.ndarray):
+        return (one.shape, one.dtype, one.tobytes()) == (other.shape, other.dtype, other.tobytes())
+    if hasattr(one, "__dict__") and not callable(one):  # such as a dataclass, whose == cannot take arrays
+        return _are_equal(vars(one), vars(other))
+    return (one is None or np.isscalar(one)) and repr(one) == repr(other)
+
+
+def _filtered(
+    step: Callable[[State, np.ndarray, np.ndarray], State],
+    start: State,
+    block: Block,
+    rows: range,
+    last: FilterRun | None,
+) -> FilterRun:
+    """Run `step` over the `rows`; or only over those that `last` lacks, if it began in the same way."""
+    if last is None or last.rows.start != rows.start or not _are_equal(last.start, start):
+        last = FilterRun(deepcopy(start), rows[:0], start)
+    state = cast(State, last.state)
+    for row in sealed_copy(block.data[last.rows.stop : rows.stop], block.n):
+        state = step(state, row[-1], row[:-1])
+        if state is None:
+            raise SimlabError("The step of past.filter must return the new state, not None.")
+    return FilterRun(last.start, rows, state)
 
 
 class ForecastingWindows(Windows):
@@ -223,7 +265,7 @@ class Past(SampleView):
             )
         self._filters_called += 1
         wanted = range(rows.start + first, rows.stop)
-        run = self._filters[call] = filtered(step, start, self._known.block, wanted, self._filters.get(call))
+        run = self._filters[call] = _filtered(step, start, self._known.block, wanted, self._filters.get(call))
         return cast(State, run.state)
 
     def at(self, s: int) -> Past:

@@ -69,8 +69,7 @@ class Rejection(Measure):
         if covariance := parameters.pop("covariance", None):
             candidates["covariance"] = HAC() if covariance == "HAC" else covariance
         key = {"class": "Rejection", "span": self.span, "functional": "sup", "candidates": candidates}
-        draws = self.bootstrap.draws if self.bootstrap else getattr(self.test, "bootstrap_draws", 0)
-        key |= {"draws": draws, "level": self.level, **names}
+        key |= {"draws": ChosenBreakTest(self.test, self.bootstrap).draws, "level": self.level, **names}
         if self.bootstrap and self.bootstrap.name != "fixed":
             key["resample"] = self.bootstrap.name
         if "breaks" in parameters:
@@ -128,9 +127,8 @@ class BreakTests(Analysis):
     def __post_init__(self) -> None:
         require(self.sample_size >= 3, f"sample_size must be at least 3, not {self.sample_size}.")
         require(0 < self.level < 1, f"level must lie between 0 and 1, not {self.level}.")
-        fewest = max(
-            int(np.ceil(1 / self.level - 1e-9)) - 1, 1
-        )  # or the least p-value would exceed the level
+        # With fewer draws, the least p-value would exceed the level.
+        fewest = max(int(np.ceil(1 / self.level - 1e-9)) - 1, 1)
         if self.bootstrap_draws < 1:
             check_draws(self.bootstrap_draws, "bootstrap_draws", fewest)
         for label, chosen in self._chosen.items():
@@ -148,7 +146,7 @@ class BreakTests(Analysis):
         }
 
     @cached_property
-    def _doubts(self) -> dict[str, str]:
+    def _caveats(self) -> dict[str, str]:
         """By label, what `check` has found to warn of."""
         return {}
 
@@ -164,11 +162,11 @@ class BreakTests(Analysis):
     def check(self, span: Span, outline: Outline) -> None:
         for label, chosen in self._chosen.items():
             fitted = chosen.fitted_to(span.size, outline.columns)
-            if label not in self._doubts:
-                self._doubts[label] = fitted.doubt(label, span.size, outline.predictors + 1)
+            if label not in self._caveats:
+                self._caveats[label] = fitted.caveat(label, span.size, outline.predictors + 1)
 
     def warnings(self) -> list[str]:
-        return list(filter(None, self._doubts.values()))
+        return list(filter(None, self._caveats.values()))
 
     def table(self) -> Settings:
         return {"variable": "reject", "statistic": "mean", "among": "test", "columns": ["test"]}

@@ -12,7 +12,7 @@ import yaml
 from dgp_library.draws import Draws
 from dgp_library.generators.regression import Regression
 from dgp_library.sample import Span
-from simlab.breaks.labels import label_at, place
+from simlab.data.readers.periods import label_at, place
 from simlab.studies.calibration.design import (
     SIZES,
     SUPPOSED_FRACTION,

@@ -90,7 +90,7 @@ class ChosenBreakTest:
             self.bootstrap.check(t)
         return replace(self, test=test)
 
-    def doubt(self, label: str, t: int, k: int) -> str:
+    def caveat(self, label: str, t: int, k: int) -> str:
         """A warning, if on normal samples its draws vary far less than those with new normal errors do."""
         if not self.bootstrap or self.bootstrap.name not in _FLIP_SIGNS or isinstance(self.test, FTest):
             return ""

@@ -1,6 +1,6 @@
-"""A user's function `f(y, X)`, or `f(sample)` on a block of samples, as an analysis."""
+"""A user's function `f(y, X)` or `f(sample)` as an analysis, and the results that it may return."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -24,28 +24,106 @@ from simlab.studies.analyses.parts.estimands import (
     true_values,
     truth_of,
 )
-from simlab.studies.analyses.parts.user_results import (
-    Results,
-    Shapes,
-    by_estimator,
-    holds_several,
-    impossible_value,
-    named_arrays,
-    read_by_label,
-    shape_change,
-    shapes_of,
-)
 from simlab.studies.engine.analysis import Analysis, Measure, Outcome, Source
 from simlab.support.errors import require
 from simlab.support.plugins import FAILURES, Plugin, describe_failure
 from simlab.support.plugins.watching import callers_streams_kept, run_as
 from simlab.support.settings import Settings
 
+Results = dict[str, np.ndarray]
+Shapes = dict[str, tuple[int, ...]]
 # One call's results by estimator, under "" if the function does not name any; or why the call failed.
 Returned = dict[str, Results] | str
 
 _INPUTS = ("y", "X")
 _TRIES = 64
+_ROUNDING = 1e-9
+
+
+def _named_arrays(result: object, unnamed: str = "value") -> Results:
+    named = result if isinstance(result, Mapping) else {unnamed: result}
+    arrays = {str(name): np.asarray(value, dtype=float) for name, value in named.items()}
+    for name, array in arrays.items():
+        if not name.isidentifier() or name in ("status", "replication"):
+            raise ValueError(f"'{name}' cannot name a result; use a name like beta_1")
+        if array.ndim > 1:
+            raise ValueError(f"'{name}' must be a number or a vector")
+    if not arrays:
+        raise ValueError("the analysis returned nothing")
+    return arrays
+
+
+def labelled(result: object) -> dict[str, object]:
+    """A named tuple or a pandas Series with text labels, by label. Empty for anything else."""
+    if isinstance(result, tuple) and hasattr(result, "_fields"):
+        return dict(zip(result._fields, result, strict=True))
+    if hasattr(result, "to_dict") and hasattr(result, "index") and not hasattr(result, "columns"):
+        by_label = result.to_dict()
+        if len(by_label) == len(result.index) and all(isinstance(label, str) for label in by_label):
+            return dict(by_label)
+    return {}
+
+
+def _read_by_label(result: object, estimators: Collection[str]) -> object:
+    """With dicts for the Series and named tuples whose labels matter: `estimate`, or the `estimators`.
+
+    As vectors, they would be matched with the true values by position.
+    """
+    by_label = labelled(result)
+    if "estimate" in by_label or (by_label and set(by_label) <= set(estimators)):
+        return by_label
+    if isinstance(result, Mapping):
+        return {name: _read_by_label(part, estimators) for name, part in result.items()}
+    return result
+
+
+def _without_frame(result: object) -> object:
+    """A DataFrame has a row for each estimator."""
+    return result.to_dict("index") if hasattr(result, "columns") and hasattr(result, "to_dict") else result
+
+
+def _holds_several(result: object) -> bool:
+    result = _without_frame(result)
+    return isinstance(result, Mapping) and any(isinstance(part, Mapping) for part in result.values())
+
+
+def _by_estimator(result: object) -> dict[str, Results]:
+    """From {"ols": {"estimate": b}}, {"estimate": {"ols": b}}, {"ols": b} or a DataFrame."""
+    result = _without_frame(result)
+    if not isinstance(result, Mapping):
+        raise ValueError("the analysis must return its estimators by name in every replication")
+    if isinstance(result.get("estimate"), Mapping):
+        turned: dict[str, dict[str, object]] = {label: {} for label in result["estimate"]}
+        for name, values in result.items():
+            for label, part in turned.items():
+                if not isinstance(values, Mapping):
+                    part[name] = values
+                elif label in values:
+                    part[name] = values[label]
+        result = turned
+    return {str(label): _named_arrays(part, "estimate") for label, part in result.items()}
+
+
+def _shapes_of(results: Results) -> Shapes:
+    return {name: array.shape for name, array in results.items()}
+
+
+def _shape_change(found: Shapes, expected: Shapes) -> str | None:
+    if odd := found.keys() ^ expected.keys():
+        return f"the analysis must return '{min(odd)}' in every replication, or in none"
+    for name, shape in found.items():
+        if shape != expected[name]:
+            return f"'{name}' must have the same length in every replication"
+    return None
+
+
+def _impossible_value(results: Results) -> str | None:
+    """Among those that go with an estimate."""
+    if (results.get("std_error", np.zeros(0)) < 0).any():
+        return "std_error is negative"
+    if (abs(results.get("pvalue", np.zeros(0)) - 0.5) > 0.5 + _ROUNDING).any():
+        return "pvalue is not between 0 and 1"
+    return None
 
 
 @dataclass(frozen=True)
@@ -58,11 +136,11 @@ class _Expectation:
 
     def read(self, result: object, truths: Truths) -> dict[str, Results]:
         if self.has_truth or self.is_several:
-            result = read_by_label(result, truths if self.is_several else self.names)
+            result = _read_by_label(result, truths if self.is_several else self.names)
         is_named = isinstance(result, Mapping) and result and set(result) <= set(self.names)
-        if self.is_several or is_named or holds_several(result):
-            return by_estimator(result)
-        return {"": named_arrays(result)}
+        if self.is_several or is_named or _holds_several(result):
+            return _by_estimator(result)
+        return {"": _named_arrays(result)}
 
 
 def _of_replication(results: Mapping[str, np.ndarray], r: int) -> object:
@@ -139,11 +217,11 @@ class UserMeasure(SeparateMeasure):
                 outcome.failures[r, 0] = "the analysis must return the same estimators in every replication"
                 continue
             results = returned[self.estimator]
-            expected = expected or shapes_of(results)
-            if change := shape_change(shapes_of(results), expected):
+            expected = expected or _shapes_of(results)
+            if change := _shape_change(_shapes_of(results), expected):
                 outcome.failures[r, 0] = change
                 continue
-            if self.estimand != () and (fault := impossible_value(results)):
+            if self.estimand != () and (fault := _impossible_value(results)):
                 outcome.failures[r, 0] = fault
                 continue
             for name, shape in expected.items():
@@ -164,7 +242,7 @@ class UserMeasure(SeparateMeasure):
         if self.plugin not in shared:  # Estimators that one function returns share its calls.
             shared[self.plugin] = self._call(sample, source)
         calls, first = shared[self.plugin]
-        outcome = self._gathered(calls, shapes_of(first.get(self.estimator, {})))
+        outcome = self._gathered(calls, _shapes_of(first.get(self.estimator, {})))
         if self.estimand != () and outcome.values:
             outcome.values["truth"] = truth_of(self.estimand, sample)[:, None]
         if "estimate" in outcome.values and "truth" in outcome.values:
@@ -225,7 +303,7 @@ class UserAnalysis(Analysis):
 
     def _check_lengths(self, estimator: str, estimand: Estimand, truths: Truths) -> None:
         """What goes with an estimate is one number, or one for each of its elements."""
-        shapes = shapes_of(self._trial.get(estimator, {}))
+        shapes = _shapes_of(self._trial.get(estimator, {}))
         shapes["truth"] = true_values(estimand, truths, 1).shape[1:]
         for name in shapes.keys() & COMPANIONS if "estimate" in shapes else ():
             wanted, found = (int(np.prod(shapes[key])) for key in ("estimate", name))
