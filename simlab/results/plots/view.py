@@ -213,7 +213,8 @@ class View:
             return [*entries, *self.data_notes()], self.warnings()
         failed = int(summary["failed"].isel(statistic=0, variable=0).sum())
         remarks = self.notes(notes.replication_counts(summary))
-        remarks += [*notes.on_tests(self.table), *notes.on_estimators(self.cube, self.table)]
+        remarks += [*notes.on_tests(self.table), *notes.on_break_tests(self.cube, self.table)]
+        remarks += notes.on_estimators(self.cube, self.table)
         warnings = [*notes.on_tails(summary), *notes.on_blanks(self.cube, summary, self.table)]
         return remarks, self.warnings(failed) + warnings
 

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from simlab.forecasting.evaluation import accuracy_tests
-from simlab.results.cube.format import COMPUTED, NOT_RUN, TEST_STATISTIC, WARP_STATISTIC
+from simlab.results.cube.format import COMPUTED, NOT_RUN, TEST_STATISTIC, WARP_LEVEL, WARP_STATISTIC
 from simlab.results.cube.reading import config_of, is_single_sample
 from simlab.results.reports.comparison import (
     INCONCLUSIVE,
@@ -127,16 +127,25 @@ def on_tests(spec: TableSpec) -> Iterator[str]:
         yield f"Null cell: {', '.join(f'{dim}={label}' for dim, label in spec.null_cell.items())}."
 
 
-def _on_break_tests(cube: xr.Dataset, spec: TableSpec) -> Iterator[str]:
-    """Of those that have no p-value for a replication."""
+def _are_too_coarse(pvalues: np.ndarray, level: float) -> bool:
+    """Whether all are multiples of a step above the level, as a bootstrap's are of 1/(1 + its draws)."""
+    distinct = np.unique(np.append(pvalues[pvalues > 0], 0))
+    step = np.diff(distinct).min(initial=1)
+    return level + 1e-9 < step < 0.5 and np.allclose(distinct / step, np.round(distinct / step))
+
+
+def on_break_tests(cube: xr.Dataset, spec: TableSpec) -> Iterator[str]:
+    """Of those that have no p-value for a replication, or none that can reach the level."""
     if "test" not in cube.dims or not {"pvalue", TEST_STATISTIC} <= set(cube):
         return
     if not {"pvalue", "reject"} & set(spec.variable):
         return
-    first = cube.isel(replication=slice(100)).notnull().any("replication")
+    early = cube.isel(replication=slice(100))
+    first = early.notnull().any("replication")
     is_warp = first.get(WARP_STATISTIC, xr.zeros_like(first["pvalue"]))
     has_none = first[TEST_STATISTIC] & ~first["pvalue"]
-    is_short = (cube.sizes["replication"] + 1) * spec.level < 1
+    level = spec.level if "pvalue" in spec.variable else early.get(WARP_LEVEL, is_warp).max().values
+    is_short = (cube.sizes["replication"] + 1) * level < 1
     if "size_adjusted" in spec.statistic:
         remarks = [(has_none, "Adjusted by the statistic itself, for want of p-values: {}.")]
     else:
@@ -145,6 +154,12 @@ def _on_break_tests(cube: xr.Dataset, spec: TableSpec) -> Iterator[str]:
             (has_none & ~is_warp, _NO_PVALUE),
             (is_warp & is_short, "Warning: too few replications for warp speed at this level: {}."),
         ]
+    if "reject" in spec.statistic:
+        by_test = early["pvalue"].transpose("test", ...).values
+        is_coarse = xr.DataArray([_are_too_coarse(one, spec.level) for one in by_test], [cube["test"]])
+        remarks.append((is_coarse, "Warning: too few bootstrap draws ever to reject at this level: {}."))
+    if any(statistic.paired for statistic in spec.statistics):
+        remarks.append((is_warp, "At warp speed no replication has a decision to pair with another's: {}."))
     for applies, remark in remarks:
         if labels := [str(label) for label in cube["test"].values if applies.sel(test=label).any()]:
             yield remark.format(", ".join(labels))
@@ -361,7 +376,7 @@ def table_notes(
         notes.append(
             f"A loss that can be negative has differences, not ratios: {', '.join(spec.differences)}."
         )
-    notes += [*on_tests(spec), *_on_break_tests(cube, spec), *on_estimators(cube, spec)]
+    notes += [*on_tests(spec), *on_break_tests(cube, spec), *on_estimators(cube, spec)]
     if spec.nominal.keys() & set(spec.variable) and "mean" in spec.statistic:
         notes.append("A coverage over two standard errors from its nominal level has that distance under it.")
     if "infeasible" in summary.coords and summary["infeasible"].any():

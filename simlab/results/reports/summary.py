@@ -9,7 +9,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from simlab.results.cube.format import COMPUTED
+from simlab.results.cube.format import COMPUTED, TEST_STATISTIC
 from simlab.results.cube.reading import (
     checked_as_read,
     config_of,
@@ -41,6 +41,9 @@ def table_spec(cube: xr.Dataset, **choices: object) -> TableSpec:
         fixed = "An empirical study fixes its benchmark when it runs. Rerun it with benchmark=NAME."
         require("benchmark" not in choices, fixed)
         stored = rivals | stored
+    is_of_rejections = stored.get("variable") == "reject" and {"pvalue", TEST_STATISTIC} <= set(cube)
+    if is_of_rejections and "level" in choices and not {"statistic", "variable"} & set(choices):
+        choices["statistic"] = "reject"  # The variable `reject` holds only for the study's own level.
     spec = build(TableSpec, stored | choices, "table")
     labels = {str(dim): cube[dim].values.tolist() for dim in cube.dims if dim != "replication"}
     spec.check(labels, (f"table.{key}" for key in choices))
