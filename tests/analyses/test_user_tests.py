@@ -263,3 +263,16 @@ def test_the_starter_gives_one_cube_under_threads_and_processes(tmp_path, monkey
     words = Path("mine/mine.yaml"), "replications=150", "tests.mine.bootstrap=19,warp"
     by_processes = simlab.run(*words, "executor=processes", "executor.workers=2", "chunk_size=70")
     assert_same_cube(by_processes, simlab.run(*words))
+
+
+def test_a_tables_level_acts_or_says_that_the_draws_cannot_reach_it():
+    cube = study({"warp": WARP, "few": WARP | {"bootstrap": 19}, "sup_f": "sup_f"}, replications=60)
+    assert simlab.table(cube, level=0.2) == simlab.table(cube, statistic="reject", level=0.2)
+    assert "ever to reject at this level: few." in simlab.table(cube, level=0.04)
+    assert "Warning" not in simlab.table(cube, level=0.05)
+    assert "pair with another's: warp." in simlab.table(cube, statistic="difference", benchmark="sup_f")
+
+
+def test_settings_in_place_of_the_experiment_are_refused():
+    with pytest.raises(SimlabError, match="as keywords"):
+        simlab.run({"analysis": "break_tests", "title": "long " * 100})

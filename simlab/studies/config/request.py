@@ -332,6 +332,10 @@ def _request(
     keywords: Mapping[str, Setting],
     search: SearchPath,
 ) -> Request:
+    require(
+        not isinstance(experiment, Mapping),
+        "The experiment is a name or a YAML file. Give a dict of settings as keywords: run(**settings).",
+    )
     if isinstance(experiment, str) and "=" in experiment and not os.path.exists(experiment):
         overrides = [experiment, *overrides]
         experiment = None
