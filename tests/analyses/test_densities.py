@@ -345,3 +345,23 @@ def test_a_study_on_real_data(tmp_path):
         assert cell[name].item() == pytest.approx(table.at["cp", name])
     later = study(*small, "methods=recursive", *words, out=out).squeeze()
     assert later.crps.notnull().all() and later.crps.sel(forecaster="cp") == cell.crps
+
+
+def test_a_users_score_shadows_the_built_in_one_as_a_tests_loss():
+    def crps(forecast, actual):
+        return abs(forecast - actual)
+
+    named, built_in = (
+        run(scores=[crps], tests="dm", test={"dm": {"loss": loss}}) for loss in ("crps", "mae")
+    )
+    np.testing.assert_allclose(named.dm, built_in.dm)
+
+
+def test_a_density_that_shapes_no_distribution_says_so(caplog):
+    run(methods=["recursive", moments], density="ewma")
+    assert "no effect" not in caplog.text
+    run(methods=[moments], density="ewma")
+    run(methods={"recursive": "recursive", "kalman": {"method": "tvp", "density": "errors"}})
+    simlab.forecast(Y, X, 3, "tvp", density="residuals")
+    for density, label in (("ewma", "moments"), ("errors", "kalman"), ("residuals", "tvp")):
+        assert f"density={density} has no effect on {label}" in caplog.text

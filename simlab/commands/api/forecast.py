@@ -15,7 +15,7 @@ from simlab.data.inputs.given import as_given, is_polars
 from simlab.data.series import Series, checked
 from simlab.forecasting.distributions import NotInDistribution, Predictive
 from simlab.forecasting.evaluation.inputs import UNALTERED, checked_horizon
-from simlab.forecasting.evaluation.serving import check_distributions
+from simlab.forecasting.evaluation.serving import check_distributions, idle_densities
 from simlab.forecasting.forecasters.choosing import choose_forecasters, choose_methods, named_methods
 from simlab.forecasting.forecasters.forecaster import (
     Alignment,
@@ -212,6 +212,8 @@ def forecast(
     future = _future_rows(x_next, series, targets.horizon) if outlook or x_next is not None else None
     with_distribution = [label for label, one in forecasters.items() if density or one.density]
     found = labelled_forecasts(series, targets, forecasters, future, details, with_distribution)
+    for warning in idle_densities(forecasters, targets, shared["density"]):
+        LOG.warning(f"Warning: {warning}")
     found.encoding[UNALTERED] = True
     return found.assign_attrs(reading=reading, scheme=scheme, horizon=horizon)
 

@@ -237,8 +237,13 @@ class ChosenTest(AccuracyCriterion):
         if self.built_in is None and isinstance(self.source, str):
             object.__setattr__(self, "built_in", catalogue.find(accuracy_tests, "test", self.source)())
 
-    def given(self, settings: Settings, of_scores: Settings, folder: Path = Path()) -> Self:
-        """With its own group among the `settings`, those under `test`, and its loss's among `of_scores`."""
+    def given(
+        self, settings: Settings, of_scores: Settings, folder: Path = Path(), beside: Sequence[Score] = ()
+    ) -> Self:
+        """With its own group among the `settings`, those under `test`, and its loss's among `of_scores`.
+
+        A loss may name one of the scores `beside` it, so a user's `crps` is not taken for the built-in one.
+        """
         where = f"test.{self.name}"
         settings = as_group(settings.get(self.name, {}), where)
         if isinstance(self.source, Plugin):
@@ -247,7 +252,11 @@ class ChosenTest(AccuracyCriterion):
         kind = type(self.built_in)
         for key in settings:
             require_among(f"setting of {where}", key, [*parameters(kind), *["loss"] * kind.takes_loss])
-        loss = Score.one(settings.pop("loss", "mse"), folder).given(of_scores)
+        # These two have always meant the built-in losses.
+        sources = {one.name: one.source for one in beside if one.name not in ("mse", "mae")}
+        named = settings.pop("loss", "mse")
+        source = sources.get(named, named) if isinstance(named, str) else named
+        loss = Score.one(source, folder).given(of_scores)
         return replace(self, built_in=build(kind, asdict(self.built_in) | settings, where), loss=loss)
 
     @property
@@ -369,7 +378,7 @@ def with_settings(
     of_scores, of_tests = as_group(score or {}, "score"), as_group(test or {}, "test")
     for name in of_tests:
         require_among("test under `test`", name, [one.name for one in tests])
-    tests = tuple(one.given(of_tests, of_scores, folder) for one in tests)
+    tests = tuple(one.given(of_tests, of_scores, folder, chosen_scores) for one in tests)
     in_use = dict.fromkeys(one.name for one in (*chosen_scores, *(one.loss for one in tests)))
     for name in of_scores:
         require_among("score under `score`", name, in_use)

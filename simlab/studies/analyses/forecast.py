@@ -16,7 +16,7 @@ from simlab.forecasting.evaluation.criteria import (
     with_settings,
 )
 from simlab.forecasting.evaluation.scores import DistributionScore
-from simlab.forecasting.evaluation.serving import check_distributions
+from simlab.forecasting.evaluation.serving import check_distributions, idle_densities
 from simlab.forecasting.forecasters.choosing import choose_forecasters, named_methods
 from simlab.forecasting.forecasters.forecaster import (
     Criterion,
@@ -184,6 +184,17 @@ class ForecastComparison(Analysis):
         check_forecasters(self._forecasters, targets)
         if self._shared.needs_distribution:
             check_distributions(self._forecasters, targets, self._shared.criteria, BLOCK)
+            if outline.columns not in self._idle_densities:
+                found = idle_densities(self._forecasters, targets, self.density)
+                self._idle_densities[outline.columns] = found
+
+    @cached_property
+    def _idle_densities(self) -> dict[tuple[str, ...], list[str]]:
+        """By the design's predictors, what `check` has found to warn of."""
+        return {}
+
+    def warnings(self) -> list[str]:
+        return [text for found in self._idle_densities.values() for text in found]
 
     def flags(self) -> dict[str, tuple[str, list[Label]]]:
         return {
