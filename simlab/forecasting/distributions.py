@@ -1,4 +1,4 @@
-"""Forecast distributions, and how the dict that a method returns becomes one.
+"""What a method makes of a problem: a `Forecast`, and the distributions that its dicts describe.
 
 A `Predictive` holds an array of predictive distributions, and is indexed like one. A user's score gets
 one as `distribution`, with `mean`, `variance`, `quantile(p)`, `cdf(x)` and `logpdf(x)`.
@@ -6,7 +6,7 @@ one as `distribution`, with `mean`, `variance`, `quantile(p)`, `cdf(x)` and `log
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from types import EllipsisType
 from typing import ClassVar, Self
 
@@ -273,6 +273,38 @@ class Quantiles(Predictive):
             "a quantile is NaN or infinite": ~np.isfinite(self.parts[1:]).all(axis=0),
             "its quantiles cross": (np.diff(self.parts[1:], axis=0) < 0).any(axis=0),
         }
+
+
+@dataclass
+class Forecast:
+    values: np.ndarray  # (P, L)
+    # What was chosen at each origin, (P, L): `weight`, `window`, `break_index`, ...
+    # A break index counts from the origin's first observation.
+    details: dict[str, np.ndarray] = field(default_factory=dict)
+    # Why a series has NaN forecasts, by its column.
+    failures: dict[int, str] = field(default_factory=dict)
+    distribution: Predictive | None = None  # (P, L), with `values` as its mean
+
+    def first(self, count: int) -> "Forecast":
+        return Forecast(self.values[:count], distribution=self.distribution and self.distribution[:count])
+
+    def at(self, place: Place) -> np.ndarray | Predictive:
+        return self.values[place] if self.distribution is None else self.distribution[place]
+
+    def put(self, place: Place, made: float | np.ndarray | Predictive) -> None:
+        if isinstance(made, Predictive):
+            self.distribution = self.distribution or made.blank(self.values.shape)
+            self.distribution[place] = made
+        self.values[place] = made.mean if isinstance(made, Predictive) else made
+
+    def fail_where_improper(self) -> None:
+        """A forecast whose distribution is none, as with a negative variance, is lost as a point too."""
+        if self.distribution is None:
+            return
+        for cause, is_faulty in self.distribution.faults().items():
+            is_lost = is_faulty & np.isfinite(self.values)
+            self.values[is_lost] = self.distribution.parts[:, is_lost] = np.nan
+            self.failures = dict.fromkeys(np.flatnonzero(is_lost.any(axis=0)).tolist(), cause) | self.failures
 
 
 def _numbers(given: object, name: str) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from dgp_library.draws import Draws
-from simlab.forecasting.forecast import Forecast
+from simlab.forecasting.distributions import Forecast
 from simlab.kernels.lanes import stack
 from simlab.kernels.scan import Outputs, Scan, run_scans, with_givens
 from simlab.kernels.setup import Setup

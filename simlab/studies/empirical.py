@@ -20,7 +20,7 @@ from simlab.data.readers.sources import FileSample, PaperData, PaperFiles, flags
 from simlab.forecasting.forecasters.choosing import Choice, named_methods
 from simlab.forecasting.forecasters.forecaster import Forecaster
 from simlab.results.cube.format import Label
-from simlab.studies.analyses.parts.data_exercise import DataContext, DataExercise, Unfilled
+from simlab.studies.analyses.on_data import DataContext, DataExercise, Unfilled
 from simlab.studies.config.request import (
     EVALUATION,
     FORECASTER,

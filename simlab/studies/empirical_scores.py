@@ -17,8 +17,8 @@ from simlab.forecasting.evaluation.criteria import ChosenTest, Score, variable_n
 from simlab.forecasting.evaluation.pair import Pair
 from simlab.forecasting.evaluation.series import evaluate_series
 from simlab.results.cube.format import FACTS, Label
+from simlab.studies.analyses.on_data import PATHS, DataMeasure
 from simlab.studies.analyses.on_data.forecasts import AgainstBenchmark
-from simlab.studies.analyses.parts.data_exercise import PATHS, DataMeasure
 from simlab.studies.config.request import FORECASTER
 from simlab.studies.engine.identity import key_of
 from simlab.studies.engine.merge import Gatherer

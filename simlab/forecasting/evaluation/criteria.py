@@ -13,13 +13,12 @@ from typing import ClassVar, Self
 import numpy as np
 from numpy.random import Generator
 
-from simlab.forecasting.distributions import NotInDistribution, Predictive
+from simlab.forecasting.distributions import Forecast, NotInDistribution, Predictive
 from simlab.forecasting.evaluation import accuracy_tests, scores
 from simlab.forecasting.evaluation.accuracy_tests import BuiltInTest, CalibrationTest, JointTest, PairTest
 from simlab.forecasting.evaluation.pair import Pair
 from simlab.forecasting.evaluation.scores import BuiltInScore, DistributionScore, PointScore
 from simlab.forecasting.evaluation.user_functions import Failures, UserFunction
-from simlab.forecasting.forecast import Forecast
 from simlab.support import catalogue
 from simlab.support.errors import require, require_among
 from simlab.support.plugins import Plugin

@@ -7,8 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from simlab.forecasting.distributions import Place, Predictive
-from simlab.forecasting.forecast import Forecast
+from simlab.forecasting.distributions import Forecast, Place, Predictive
 from simlab.support.errors import require
 
 # Values that differ by less than this share of their size differ by rounding alone.

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from simlab.forecasting.distributions import NotInDistribution
+from simlab.forecasting.distributions import Forecast, NotInDistribution
 from simlab.forecasting.evaluation.accuracy_tests.dm import TwoSidedDieboldMariano
 from simlab.forecasting.evaluation.criteria import (
     SCORE_NAMES,
@@ -25,7 +25,6 @@ from simlab.forecasting.evaluation.criteria import (
 )
 from simlab.forecasting.evaluation.inputs import by_name, carried_actual, paired, shared_horizon
 from simlab.forecasting.evaluation.pair import Bandwidth, Pair
-from simlab.forecasting.forecast import Forecast
 from simlab.support.errors import SimlabError, require, unknown
 from simlab.support.hints import Data, DataByName, NamesOrFunctions
 

@@ -30,7 +30,7 @@ from simlab.forecasting.forecasters.forecaster import (
 from simlab.forecasting.forecasters.running import check_on_series, forecast_series
 from simlab.forecasting.method import Forecast, Method
 from simlab.kernels.setup import Scheme
-from simlab.studies.analyses.parts.data_exercise import (
+from simlab.studies.analyses.on_data import (
     DataContext,
     DataExercise,
     DataMeasure,

@@ -12,7 +12,7 @@ from simlab.breaks.dates.bai_perron import Breakpoints, breakpoints
 from simlab.breaks.regimes import fit_regime
 from simlab.data.readers.sources import FileSample
 from simlab.data.series import checked
-from simlab.studies.analyses.parts.data_exercise import DataContext, DataExercise, DataMeasure, OneStatistic
+from simlab.studies.analyses.on_data import DataContext, DataExercise, DataMeasure, OneStatistic
 from simlab.studies.engine.analysis import Outcome, Source
 from simlab.studies.engine.identity import key_of
 from simlab.support.errors import require
