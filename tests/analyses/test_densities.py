@@ -365,3 +365,5 @@ def test_a_density_that_shapes_no_distribution_says_so(caplog):
     simlab.forecast(Y, X, 3, "tvp", density="residuals")
     for density, label in (("ewma", "moments"), ("errors", "kalman"), ("residuals", "tvp")):
         assert f"density={density} has no effect on {label}" in caplog.text
+    run(methods={"mine": {"method": "cp", "density": "ewma"}}, scores="mse")
+    assert "methods.mine.density has no effect" in caplog.text

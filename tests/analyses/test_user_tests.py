@@ -271,6 +271,8 @@ def test_a_tables_level_acts_or_says_that_the_draws_cannot_reach_it():
     assert "ever to reject at this level: few." in simlab.table(cube, level=0.04)
     assert "Warning" not in simlab.table(cube, level=0.05)
     assert "pair with another's: warp." in simlab.table(cube, statistic="difference", benchmark="sup_f")
+    swept = study({"mine": WARP}, "tests.mine.bootstrap=19,99", replications=40)
+    assert "ever to reject at this level: mine." in simlab.table(swept, level=0.04)
 
 
 def test_settings_in_place_of_the_experiment_are_refused():

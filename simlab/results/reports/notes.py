@@ -129,9 +129,11 @@ def on_tests(spec: TableSpec) -> Iterator[str]:
 
 def _are_too_coarse(pvalues: np.ndarray, level: float) -> bool:
     """Whether all are multiples of a step above the level, as a bootstrap's are of 1/(1 + its draws)."""
-    distinct = np.unique(np.append(pvalues[pvalues > 0], 0))
-    step = np.diff(distinct).min(initial=1)
-    return level + 1e-9 < step < 0.5 and np.allclose(distinct / step, np.round(distinct / step))
+    found = pvalues[pvalues > 0]
+    distinct = np.unique(found)
+    step = np.diff(distinct, prepend=0).min(initial=1)
+    has_ties = len(distinct) < len(found)
+    return has_ties and level + 1e-9 < step < 0.5 and np.allclose(distinct / step, np.round(distinct / step))
 
 
 def on_break_tests(cube: xr.Dataset, spec: TableSpec) -> Iterator[str]:
@@ -155,8 +157,9 @@ def on_break_tests(cube: xr.Dataset, spec: TableSpec) -> Iterator[str]:
             (is_warp & is_short, "Warning: too few replications for warp speed at this level: {}."),
         ]
     if "reject" in spec.statistic:
-        by_test = early["pvalue"].transpose("test", ...).values
-        is_coarse = xr.DataArray([_are_too_coarse(one, spec.level) for one in by_test], [cube["test"]])
+        is_coarse = early["pvalue"].reduce(
+            lambda values, axis: np.apply_along_axis(_are_too_coarse, axis, values, spec.level), "replication"
+        )
         remarks.append((is_coarse, "Warning: too few bootstrap draws ever to reject at this level: {}."))
     if any(statistic.paired for statistic in spec.statistics):
         remarks.append((is_warp, "At warp speed no replication has a decision to pair with another's: {}."))

@@ -194,7 +194,13 @@ class ForecastComparison(Analysis):
         return {}
 
     def warnings(self) -> list[str]:
-        return [text for found in self._idle_densities.values() for text in found]
+        if self._shared.needs_distribution:
+            return [text for found in self._idle_densities.values() for text in found]
+        return [
+            f"methods.{label}.density has no effect. {self.unused_settings['density']}."
+            for label, forecaster in self._forecasters.items()
+            if forecaster.density not in (None, self.density)
+        ]
 
     def flags(self) -> dict[str, tuple[str, list[Label]]]:
         return {
