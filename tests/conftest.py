@@ -1,5 +1,6 @@
 import os
 import signal
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,20 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 # Text is as wide as in a pipe, whatever the terminal. Readline may set this behind `os.environ`.
 os.environ.pop("COLUMNS", None)
 os.unsetenv("COLUMNS")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Of a test marked `quick_cases(n)`, n evenly spaced cases are quick, and the others slow."""
+    cases_of = defaultdict(list)
+    for item in items:
+        if marker := item.get_closest_marker("quick_cases"):
+            cases_of[item.function, marker.args[0]].append(item)
+    for (_, count), cases in cases_of.items():
+        quick = {len(cases) * place // count for place in range(count)}
+        for place, case in enumerate(cases):
+            if place not in quick:
+                case.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session", autouse=True)

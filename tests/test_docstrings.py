@@ -71,6 +71,7 @@ def test_help_explains_each_further_keyword(function):
     assert described(inspect.getdoc(function), indent=8) == set(keys.__annotations__)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("name", PUBLIC)
 def test_the_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -49,6 +49,7 @@ def parsed(result):
     return root, " ".join(root.itertext())
 
 
+@pytest.mark.quick_cases(6)
 @pytest.mark.parametrize("name", RESULTS)
 def test_a_result_shows_its_printed_figures(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -73,6 +73,7 @@ def test_the_classical_tests_have_their_size_with_a_constant_variance():
     assert size == pytest.approx([0.05] * 3, abs=0.015)
 
 
+@pytest.mark.slow
 def test_the_robust_tests_keep_their_size_through_a_volatility_break():
     sample = stable(300, 0, 1600, model=(), sigma_ratio=0.25, sigma_break_fraction=0.3)
     tests = ("sup_f", "sup_wald", "sup_lm", "sup_f_bootstrap")
@@ -111,6 +112,7 @@ def test_bad_settings(override, message, tmp_path):
         simlab.run("supf_size_power", override, out=tmp_path)
 
 
+@pytest.mark.slow
 def test_the_verdict_keeps_its_size_and_its_power(tmp_path):
     overrides = ["replications=256", "tests=sup_f_sieve,sup_f", "bootstrap_draws=39", "executor.workers=1"]
     cube = simlab.run("break_verdict", *overrides, out=tmp_path)
@@ -121,6 +123,7 @@ def test_the_verdict_keeps_its_size_and_its_power(tmp_path):
     assert rates.loc[["power", "power_ar_0.5"], "sup_f_sieve"].min() > 0.8
 
 
+@pytest.mark.slow
 def test_the_other_tests_give_what_the_command_prints():
     sample = stable(80, 0, 2)
     names = ("udmax_hac", "sequential_1_hac", "sup_hac", "autocorrelation", "heteroskedasticity", "variance")

@@ -127,6 +127,7 @@ def test_no_look_ahead_and_units(density, horizon):
     np.testing.assert_allclose((ends(1e6 * Y + 5e6, X / 1e3) - 5e6) / 1e6, expected, atol=1e-8)
 
 
+@pytest.mark.slow
 def test_check_sees_the_units_of_a_distribution():
     def fixed_variance(past):
         return {"mean": past.y.mean(axis=0), "variance": 1}

@@ -81,6 +81,7 @@ def frame(y, X):
     return pd.DataFrame({"estimate": [y.mean(), np.median(y)]}, ["mean", "median"])
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "analysis", [[mean, median], {"mean": mean, "median": median}, nested, turned, frame]
 )
@@ -195,6 +196,7 @@ def test_the_example_has_stambaughs_bias():
     assert (abs(found.estimate - 0.9 * (1 + 3 * 0.8) / found.sample_size) < 4 * found.se).all()
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("law", [stats.norm(0.3), stats.expon(), stats.t(8), stats.uniform()])
 @pytest.mark.parametrize("name", ["bias", "sd", "rmse", "coverage", "reject"])
 def test_a_standard_error_is_the_spread_of_repeated_studies(name, law):
@@ -243,6 +245,7 @@ def backwards(y, X):
     return pd.Series({"spread": y.std(), "centre": y.mean()})
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("form", [pd.Series, lambda fit: Fit(**fit), lambda fit: {"mean": pd.Series(fit)}])
 def test_a_labelled_result_is_read_by_its_labels(form):
     found = simlab.run(dgp=normal, analysis=lambda y, X: form(mean(y, X)), chunk_size=25, **SMALL)

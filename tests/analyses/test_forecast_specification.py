@@ -35,6 +35,7 @@ def sample(replication):
     return drawn.y.values, drawn.X.values
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_forecasts_equal_the_slow_reference(scheme):
     specifications = {

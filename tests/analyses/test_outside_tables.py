@@ -10,6 +10,7 @@ from simlab.studies.building import build_study
 from simlab.studies.config.request import make_request
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "name, figures",
     [("pitarakis_table1", 18), ("pitarakis_table3", 42), ("ppp_table2", 16), ("ppt_table1", 96)],

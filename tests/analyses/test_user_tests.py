@@ -39,6 +39,7 @@ def plain_shift(y, X, power=0.25):
     return (np.abs(e.cumsum()[:-1]) / (share * (1 - share)) ** power).max() / np.sqrt(e @ e)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("resample", BOOTSTRAPS)
 def test_a_block_gives_what_a_plain_function_gives(resample):
     tests = {test.__name__: {"test": test, "resample": resample} for test in (early_shift, plain_shift)}
@@ -78,6 +79,7 @@ def test_on_one_series_the_pvalue_counts_the_draws_that_reach_the_statistic():
     assert simlab.break_test("sup_f_sieve", Y, X, trim=0.2, bootstrap=99).pvalue == expected
 
 
+@pytest.mark.slow
 def test_a_compiled_function_gives_what_it_gives_uncompiled():
     cube = study({"plain": mean_shift, "compiled": numba.njit(mean_shift)})
     np.testing.assert_allclose(*cube["test_statistic"].transpose("test", ...))

@@ -56,6 +56,7 @@ def test_the_view_of_whole_samples_equals_least_squares_and_forecasts_nothing():
     assert not sample.data.flags.writeable
 
 
+@pytest.mark.quick_cases(13)
 @pytest.mark.parametrize("resample", [None, *BOOTSTRAPS])
 @pytest.mark.parametrize("name", NAMES)
 def test_every_test_takes_every_pvalue_and_ignores_the_other_samples(name, resample):

@@ -62,6 +62,7 @@ def test_it_equals_r(predictors, printed):
         np.testing.assert_allclose([*ours, *found.standard_errors.values.ravel()], row, rtol=1e-7)
 
 
+@pytest.mark.slow
 @settings(max_examples=10, deadline=None, derandomize=True)
 @given(level=st.floats(-1e6, 1e6), power=st.integers(-20, 20))
 def test_a_fixed_bandwidth_ignores_levels_and_units(level, power):

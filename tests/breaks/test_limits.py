@@ -12,6 +12,7 @@ def asymptotic_pvalue(statistic, functional, k, trim):
     return test.pvalue(statistic, k)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("k, trim", [(1, 0.15), (4, 0.35)])
 def test_ave_and_exp_pvalues_are_uniform_on_brownian_bridges(k, trim):
     rng, draws, share = np.random.default_rng(2), 8000, np.arange(1, 200) / 200
@@ -32,6 +33,7 @@ def test_with_one_candidate_date_the_tail_is_chi_squared_far_out(functional, sca
     np.testing.assert_allclose(asymptotic_pvalue(scale * x, functional, k, 0.4998), chi2.sf(x, k), rtol=0.06)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("functional, k", [("ave", 1), ("ave", 101), ("exp", 1)])
 def test_pvalues_fall_from_one_and_ignore_their_neighbours(functional, k):
     x = np.linspace(0, 2 * k + 50, 300)
@@ -43,6 +45,7 @@ def test_pvalues_fall_from_one_and_ignore_their_neighbours(functional, k):
     assert np.isnan(asymptotic_pvalue(np.nan, functional, k, 0.15))
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("ratio", [0.4, 1, 3])
 def test_the_law_of_the_date_error_matches_simulated_maximisers(ratio):
     rng, draws, step = np.random.default_rng(3), 4000, 0.04

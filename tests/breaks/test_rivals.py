@@ -71,6 +71,7 @@ def test_against_what_strucchange_printed():
     assert OlsCusum().run(sample).pvalue == pytest.approx(0.690032596621, abs=1e-9)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "test, k, five_percent_point, tolerance",
     [
@@ -84,6 +85,7 @@ def test_known_critical_values(test, k, five_percent_point, tolerance):
     assert test.pvalue(np.array([five_percent_point]), k) == pytest.approx(0.05, abs=tolerance)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("k", [1, 4])
 def test_sizes_with_normal_errors(k):
     rng = np.random.default_rng(k)
@@ -93,6 +95,7 @@ def test_sizes_with_normal_errors(k):
         assert 0.015 < np.mean(pvalues <= 0.05) < 0.075 and 0.38 < np.mean(pvalues <= 0.5) < 0.58, name
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("name", RIVALS)
 def test_pvalues_fall_from_one_towards_zero(name):
     pvalues = RIVALS[name].pvalue(np.append(0, [*np.geomspace(0.01, 300, 60), np.nan]), 2)

@@ -48,6 +48,7 @@ def test_the_real_interest_rate(public_data):
     assert result.intervals == ((39, 49), (77, 81))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
 def test_r_itself(tmp_path):
     y, X = broken_series(7, 3, length=143, size=1)

@@ -11,6 +11,7 @@ def test_five_percent_points(k, continuous, on_grid):
     assert critical_value(0.05, k, 0.15) == pytest.approx(on_grid, abs=0.01)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("k, trim", [(1, 0.05), (4, 0.3)])
 def test_pvalues_match_simulated_brownian_bridges(k, trim):
     rng, draws, share = np.random.default_rng(1), 6000, np.arange(1, 1000) / 1000
@@ -24,6 +25,7 @@ def test_pvalues_match_simulated_brownian_bridges(k, trim):
         assert np.mean(pvalue(sup, k, trim) < level) == pytest.approx(level, abs=4 * error)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("k", [1, 3, 20, 101])
 @pytest.mark.parametrize("trim", [0.01, 0.15, 0.45])
 def test_pvalues_fall_smoothly_and_invert_the_critical_values(k, trim):
@@ -39,6 +41,7 @@ def test_one_candidate_date_is_chi_squared():
     assert critical_value(0.05, 3, 0.5) == pytest.approx(chi2.isf(0.05, 3), rel=1e-3)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("k, tabulated", [(1, 2.49), (3, 5.47), (6, 9.36), (10, 14.2)])
 def test_the_computed_penalty_is_near_hansens(k, tabulated):
     assert (expectation(k, 0.15) + k) / 2 == pytest.approx(tabulated, abs=0.1)

@@ -36,6 +36,7 @@ def redrawn(found, count=200, **changes):
     return samples(found.study["dgp"] | changes, found.study["sample_size"], count)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_break(seed):
     found = calibrated(seed, coefficients={"intercept": 1, "ar1": 0.5, "ar2": 0.3}, errors={"sigma": 2})
@@ -49,6 +50,7 @@ def test_no_break(seed):
     assert len(redrawn(found, break_size=1).breaks) == 1
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize(("fraction", "date"), [(0.4, 300), (1.08, 810)])
 def test_one_break_before_or_among_the_forecasts(seed, fraction, date):
@@ -63,6 +65,7 @@ def test_one_break_before_or_among_the_forecasts(seed, fraction, date):
     assert found.study["grid"] == {"dgp.break_size": [0, 0.5, 1, 1.5, 2]}
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_break_that_is_later_undone(seed):
     back = {"back": {"fraction": 0.9, "change": {"intercept": -1.5}}}
@@ -75,6 +78,7 @@ def test_a_break_that_is_later_undone(seed):
     )
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_garch(seed):
     found = calibrated(seed, 1900, lags=1, errors={"sigma": 0.5, "arch": 0.15, "garch": 0.75})
@@ -85,12 +89,14 @@ def test_garch(seed):
     assert errors["sigma"] ** 2 / (1 - errors["arch"] - errors["garch"]) == pytest.approx(2.5, rel=0.3)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_t_errors(seed):
     errors = calibrated(seed, 1900, lags=1, errors={"kind": "t", "df": 5}).study["dgp"]["errors"]
     assert errors == {"kind": "t", "df": pytest.approx(5.4, abs=1.8), "sigma": pytest.approx(1, abs=0.1)}
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_break_in_volatility(seed):
     found = calibrated(seed, errors={"sigma": 3, "sigma_ratio": 0.4, "sigma_break_fraction": 0.6})
@@ -102,6 +108,7 @@ def test_a_break_in_volatility(seed):
     }
 
 
+@pytest.mark.slow
 def test_a_spell_of_high_variance_is_seldom_taken_for_a_break():
     design = {"coefficients": AR1, "errors": {"sigma_ratio": 0.25, "sigma_break_fraction": 0.3}}
     series = samples(design, 160, 40).y.T
@@ -110,11 +117,13 @@ def test_a_spell_of_high_variance_is_seldom_taken_for_a_break():
     assert confirmed <= 6 < by_bic  # of 40, a 5% test rejects more than 6 once in 300 times
 
 
+@pytest.mark.slow
 def test_a_missing_lag_is_seldom_taken_for_a_break():
     series = samples({"coefficients": {"ar1": 0.6}}, 160, 40).y.T
     assert sum(bool(simlab.calibrate(y, lags=0).breaks) for y in series) <= 8
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_stambaugh_predictor(seed):
     x = {"intercept": 0.15, "ar": 0.95, "scale": 0.16, "correlation": -0.8}
@@ -130,6 +139,7 @@ def test_a_stambaugh_predictor(seed):
     }
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_var(seed):
     regressors = {"a": {"ar": 0.5, "lags": {"y": -0.3}, "correlation": 0.4}, "b": {"lags": {"a": 0.4}}}
@@ -140,6 +150,7 @@ def test_a_var(seed):
     assert [a["correlation"], b["correlation"]] == pytest.approx([0.4, 0], abs=0.1)
 
 
+@pytest.mark.slow
 def test_samples_have_the_moments_of_data_whose_predictors_move_together():
     rng = np.random.default_rng(0)
     shocks = rng.multivariate_normal([0, 0, 0], [[1, 0.7, 0.7], [0.7, 1, 0.9], [0.7, 0.9, 1]], 1500)

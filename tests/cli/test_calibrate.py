@@ -56,6 +56,7 @@ def test_a_predictor_is_dated_one_period_before_y(capsys):
     assert dgp["regressors"]["x"]["correlation"] == pytest.approx(0.8, abs=0.1)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("target", ["cost in ${US}: #1 'a'", "Größe\nneu", "a\\${b"])
 def test_names_stay_text(target):
     names = ["S&P 500", "S P.500", "y", "ar1", "no", "10y", "利率", "a: {b}\nseed: 3"]
@@ -81,6 +82,7 @@ def test_terms_are_distinct_and_safe():
     ]
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "predictor", [np.arange(ROWS) + 5.0, 1.0 * (np.arange(ROWS) > 100), noise(1).cumsum()]
 )
@@ -134,6 +136,7 @@ def test_only_its_own_unedited_file_is_replaced(capsys, tmp_path):
     assert (tmp_path / "mine.yaml").read_text() == "dgp: garch\n"
 
 
+@pytest.mark.slow
 def test_the_nile_and_the_great_moderation(public_data):
     nile = simlab.calibrate(simlab.read(public_data / "Nile.csv", "value"))
     assert (nile.lags, nile.breaks) == (0, (28,))

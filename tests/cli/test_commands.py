@@ -11,6 +11,7 @@ from simlab.forecasting.registry import method_names
 from tests.running import SMALL, command
 
 
+@pytest.mark.slow
 def test_the_seven_tables_agree_with_print(tmp_path, capsys):
     output = command(capsys, "reproduce", "seed=1", "--out", tmp_path)
     rows = []
@@ -56,6 +57,7 @@ def test_a_dry_run_stores_nothing(tmp_path, capsys):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_another_study_gets_its_own_default_directory(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for seed in (1, 2, 1):

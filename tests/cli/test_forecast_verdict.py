@@ -54,6 +54,7 @@ def test_clark_west_needs_a_nested_benchmark(saved, capsys):
     assert report.scores["cw_pvalue"].dropna().index.tolist() == ["cp"]
 
 
+@pytest.mark.slow
 def test_several_horizons_are_the_single_ones_together(saved, tmp_path, capsys):
     options = saved(NOISE), "--lags", 2, "--interval", 0.8, "--scores", "mae", "--tests", "fluctuation,mcs"
     words(capsys, *options, "--horizon", "4,1", "--csv", tmp_path / "all.csv", "--plot", tmp_path / "all.svg")
@@ -81,6 +82,7 @@ def test_an_interval_for_the_next_period_is_the_one_made_once_it_has_come(saved)
     np.testing.assert_allclose(earlier.intervals.iloc[-1], later.intervals.iloc[-2])
 
 
+@pytest.mark.slow
 def test_intervals_cover_fred_md(public_data):
     assert coverages(public_data / "FRED-MD.csv", 1, every=8).mean().between(0.85, 0.95).all()
 
@@ -100,6 +102,7 @@ def test_an_outlier_is_named_and_a_trend_is_no_outlier(saved, capsys):
     assert "Warning" not in words(capsys, saved(np.arange(200) + NOISE), "--lags", 1, "--horizon", 8)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     ("y", "options", "reasons"),
     [

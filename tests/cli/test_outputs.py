@@ -24,6 +24,7 @@ def edit(path):
     return path.read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("has_records", [True, False])
 @pytest.mark.parametrize("rerun", [REPRODUCE, ["run", *SMALL, "--out", STUDY]])
 def test_an_edited_table_stays_and_an_unedited_one_is_renewed(capsys, rerun, has_records):
@@ -38,6 +39,7 @@ def test_an_edited_table_stays_and_an_unedited_one_is_renewed(capsys, rerun, has
     assert [path.name for path in STUDY.glob("*.new*")] == ["table.new.md"]
 
 
+@pytest.mark.slow
 def test_an_edited_figure_stays(capsys):
     figure = Path(command(capsys, "plot", STUDY).split()[-1])
     shutil.rmtree(STUDY / ".written")
@@ -47,6 +49,7 @@ def test_an_edited_figure_stays(capsys):
     assert figure.read_bytes() == edited
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "words",
     [
@@ -68,6 +71,7 @@ def test_a_named_output_is_never_lost(capsys, words):
     assert out.read_bytes() == edited
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     ("words", "source"),
     [
@@ -88,6 +92,7 @@ def test_an_input_is_refused_however_it_is_spelled(capsys, words, source):
     assert source.read_bytes() == before
 
 
+@pytest.mark.slow
 def test_a_whole_cube_needs_no_plan(capsys):
     wanted, plan = command(capsys, "table", STUDY), STUDY / "study.json"
     for length in (100, 0):

@@ -66,6 +66,7 @@ def test_a_cube_that_is_open_on_windows_is_to_be_closed(capsys, tmp_path, monkey
     assert shard_files(tmp_path) == computed
 
 
+@pytest.mark.slow
 def test_a_command_hides_no_module():
     script = "import sys; from simlab.__main__ import main; assert not main(); import dask.array"
     study = ROOT / "tests/released/recorded/studies/forecast"

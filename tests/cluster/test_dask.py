@@ -82,6 +82,7 @@ def in_background(study, *overrides, **keywords):
             study.release()
 
 
+@pytest.mark.slow
 def test_a_scheduler_by_address_gives_the_cube_of_threads(client, study, cli, tmp_path):
     by_address = "executor=scheduler", f"executor.address={client.scheduler.address}", "executor.timeout=180"
     cli("run", study.word, *by_address, "--out", tmp_path)
@@ -97,6 +98,7 @@ def test_a_users_client_runs_a_built_in_study_and_stays_open(client):
     assert sum(after.values()) - sum(before.values()) >= 6
 
 
+@pytest.mark.slow
 def test_code_from_the_users_own_modules_reaches_workers(client, study, tmp_path, monkeypatch):
     (tmp_path / "own_helpers.py").write_text("def middle(y):\n    return sorted(y)[len(y) // 2]\n")
     method = "import own_helpers\n\ndef {}(y, X, x_next):\n    return own_helpers.middle(y)\n"
@@ -158,6 +160,7 @@ def claiming(client, module, name, value):
         client.run(swap, previous)
 
 
+@pytest.mark.slow
 def test_workers_of_another_version_are_refused(client, study, tmp_path):
     chunk = Chunk(next(iter(build_study(make_request(study.file)).designs.values())), 0, 1)
     started_earlier = Driver(client)
@@ -225,6 +228,7 @@ def test_a_killed_workers_chunks_are_redone(client, study, tmp_path):
     assert_same_cube(tmp_path, study.cube)
 
 
+@pytest.mark.slow
 def test_a_cluster_that_has_lost_every_worker_is_not_awaited_for_ever(cluster, client, study):
     study.hold()
     words = "executor=scheduler", f"executor.address={client.scheduler.address}", "executor.patience=0.5"
@@ -237,6 +241,7 @@ def test_a_cluster_that_has_lost_every_worker_is_not_awaited_for_ever(cluster, c
             run.result(timeout=180)
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_ends_the_run_and_threads_finish_it(cluster, client, study, tmp_path):
     study.hold()
     by_address = "executor=scheduler", f"executor.address={client.scheduler.address}"
@@ -250,6 +255,7 @@ def test_a_lost_scheduler_ends_the_run_and_threads_finish_it(cluster, client, st
     assert_same_cube(tmp_path, study.cube)
 
 
+@pytest.mark.slow
 def test_processes_stay_on_loopback_replace_a_killed_worker_and_leave_none(study, tmp_path):
     study.hold()
     others = set(psutil.Process().children())

@@ -50,6 +50,7 @@ def directives(script):
     ]
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_environment_runs_frozen_code_and_stops_on_a_signal(
     cli, study, tmp_path, monkeypatch
 ):
@@ -87,6 +88,7 @@ def test_a_script_needs_no_environment_runs_frozen_code_and_stops_on_a_signal(
     assert "recent_mean" in (out / "table.md").read_text()
 
 
+@pytest.mark.slow
 def test_a_merge_names_what_is_missing_and_another_executor_finishes(dry_run, cli, study, out, capsys):
     folder = dry_run()
     assert run_task(folder, 0) == 0
@@ -102,6 +104,7 @@ def test_a_merge_names_what_is_missing_and_another_executor_finishes(dry_run, cl
     assert "is complete" in cli("submit", study.word, "--out", out, "--dry-run")
 
 
+@pytest.mark.slow
 def test_a_merge_mends_a_damaged_shard_and_reaches_the_precision(dry_run, study, out):
     folder = dry_run("precision=0.012", "max_replications=400", tasks=1)
     run_task(folder, 0)
@@ -136,6 +139,7 @@ def test_a_task_names_a_frozen_study_that_it_cannot_load(dry_run, capsys):
     assert "study.pickle cannot be loaded here" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "version, pickled",
     [("0.1.0", b"csimlab.engine.study\nCell\n."), ("0.1.9", b"csimlab.engine.study\nStudy\n.")],
@@ -179,6 +183,7 @@ def test_status_table_and_cancel_unpickle_nothing(dry_run, cli, out, no_slurm, m
     assert "no jobs in the queue" in cli("cancel", out)
 
 
+@pytest.mark.slow
 def test_a_sites_settings_and_overrides_become_directives(dry_run, tmp_path):
     (tmp_path / "executor").mkdir()
     site = 'partition: long\naccount: econ\ntime: "12:00:00"\nsetup: [module load gcc]\noptions: {qos: low}\n'

@@ -33,12 +33,14 @@ def test_each_of_sbatchs_times_is_read(time, minutes):
     assert seconds_in(time) == 60 * minutes
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("time, tasks", [("2:00:00", 120), (2, 600)])
 def test_tasks_are_as_many_as_end_in_time(submit, time, tasks):
     found, printed = submit(f"executor.time={time}")
     assert found == tasks and "Warning" not in printed
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "words, advice",
     [
@@ -50,6 +52,7 @@ def test_tasks_that_cannot_end_in_time_are_warned_of(submit, words, advice):
     assert advice in submit("executor.time=30", *words)[1]
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "words, tasks",
     [([], 7), (["--tasks", 50], 7), (["executor.account=big"], 17), (["executor.options.qos=short"], 2)],

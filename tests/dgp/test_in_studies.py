@@ -23,6 +23,7 @@ def test_the_named_designs_run_and_their_two_losses_agree():
     assert (abs(gaps.mean("replication")) < 4 * gaps.std("replication") / np.sqrt(1000)).all()
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize(
     "design, sweep",
     [

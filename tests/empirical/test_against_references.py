@@ -31,6 +31,7 @@ def mean_of_singles(y, X, holdout):
     return np.mean([recursive(y, X[name], holdout) for name in X], axis=0)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("reading", ["published", "corrected"])
 def test_two_stage_table(tmp_path, reading):
     raw = goyal_welch("1920", "1968", "Y")
@@ -50,6 +51,7 @@ def test_two_stage_table(tmp_path, reading):
         assert cell.value.item() == pytest.approx(100 * r2(forecast, past_means(y, 4), actual), rel=1e-6)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("reading", ["published", "corrected"])
 def test_growth_table_uses_nothing_before_1962(tmp_path, reading):
     raw = noise("1961Q1", "1972Q4", "Q", ["Rate"])
@@ -64,6 +66,7 @@ def test_growth_table_uses_nothing_before_1962(tmp_path, reading):
         np.testing.assert_allclose(cube.value.sel(model=model, P=5), expected, rtol=1e-8)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("reading", ["published", "corrected"])
 def test_stable_regressions(tmp_path, reading):
     raw = goyal_welch("1937-01", "1942-12", "M")
@@ -107,6 +110,7 @@ def test_a_span_holds_both_its_ends():
     assert months[mostly_inside(months, ["1970-12 to 1971-02"])].equals(months[1:4])
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("reading", ["published", "corrected"])
 def test_investors_gains(tmp_path, reading):
     raw = goyal_welch("1940Q1", "1951Q4", "Q")

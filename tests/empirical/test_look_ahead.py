@@ -38,6 +38,7 @@ def forecasts_that_moved(tmp_path, name, reading):
     return (moved & early).any(others), (moved & ~early).any(others)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("name", CASES)
 def test_the_corrected_reading_never_looks_ahead(tmp_path, name):
     early, late = forecasts_that_moved(tmp_path, name, "corrected")
@@ -45,6 +46,7 @@ def test_the_corrected_reading_never_looks_ahead(tmp_path, name):
     assert late.all()
 
 
+@pytest.mark.slow
 def test_the_published_readings_that_look_ahead_are_caught(tmp_path):
     early, _ = forecasts_that_moved(tmp_path, "yin_b1", "published")
     assert early.forecaster[early].values.tolist() == ["dmsfe"]

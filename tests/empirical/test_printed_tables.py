@@ -15,6 +15,7 @@ def compared(folder, name, *files):
     return compare(cube).cells
 
 
+@pytest.mark.slow
 def test_all_of_table_b1(public_data):
     cells = compared(public_data, "yin_b1", "gw13month.txt", "gw13quarter.txt", "gw13annual.txt")
     assert len(cells) == 18
@@ -31,6 +32,7 @@ def test_table_c5_but_for_two_figures_that_the_authors_program_does_not_give(pub
     assert [cell.simulated for cell in apart] == pytest.approx([1.002, 1.002], abs=0.001)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "printed", "agreeing", "farthest"),
     [(2, 108, 104, 0.029), (3, 16, 16, 0), (4, 48, 44, 0.005), (5, 48, 45, 0.003)],

@@ -20,6 +20,7 @@ def one_line(text):
     return " ".join(text.split())
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(("name", "site"), PUBLISHERS.items())
 def test_without_data_a_study_says_where_to_find_them(capsys, tmp_path, site, name):
     error = command(capsys, "reproduce", name, "--out", tmp_path / "out", code=2)
@@ -27,6 +28,7 @@ def test_without_data_a_study_says_where_to_find_them(capsys, tmp_path, site, na
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_other_data_get_no_verdict_and_later_files_add_rows(capsys, tmp_path):
     annual = saved(goyal_welch("1920", "1970", "Y"), tmp_path / "annual, 'copy' (1).csv")
     quarterly = saved(goyal_welch("1940Q1", "1966Q4", "Q"), tmp_path / "quarterly.csv")
@@ -158,6 +160,7 @@ def test_the_plots_of_real_data_draw_the_cubes_numbers(growth):
         plots.distribution(cube)
 
 
+@pytest.mark.slow
 def test_a_damaged_cube_keeps_the_cells_of_earlier_runs(growth, tmp_path):
     first = study("yin_c5", growth, "P=20", out=tmp_path / "out")
     study("yin_c5", growth, "P=30", out=tmp_path / "out")
@@ -178,6 +181,7 @@ def test_a_changed_plug_in_is_noticed_on_real_data(growth, tmp_path):
         study("yin_c5", growth, *words, out=tmp_path / "out")
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(("factor", "is_rounding"), [(1 + 1e-14, True), (1 + 1e-4, False)])
 def test_data_may_differ_from_the_stored_by_rounding_alone(tmp_path, factor, is_rounding):
     rates = noise("1962Q1", "1985Q4", "Q", ["Rate"])

@@ -60,6 +60,7 @@ def test_they_equal_the_functions_on_one_series(growth):
         assert {name: cell[name].item() for name in expected} == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_the_table_shows_them_and_says_what_they_are(growth, capsys):
     command(
         capsys, "run", "experiment=yin_c5", f"data={growth}", *SMALL, "scores=mae", "tests=dm", "--out", "out"
@@ -75,6 +76,7 @@ def test_the_table_shows_them_and_says_what_they_are(growth, capsys):
     assert [float(row["mae"]) for row in rows] == cube.mae.values.tolist()
 
 
+@pytest.mark.slow
 def test_a_finished_study_takes_more_without_forecasting_again(growth, tmp_path):
     study("yin_c5", growth, *SMALL, out="out").close()
     before = shard_files(tmp_path / "out")
@@ -90,6 +92,7 @@ def test_a_finished_study_takes_more_without_forecasting_again(growth, tmp_path)
         study("yin_c5", growth, *SMALL, *words[:2], out="out")
 
 
+@pytest.mark.slow
 def test_cells_that_are_carried_over_get_them_too(growth, tmp_path):
     words = "model=ar1", "P=20", "scores=mae", "tests=dm,mcs"
     study("yin_c5", growth, *words[:2], "methods=cp,sic", "horizon=2,3", out="out").close()

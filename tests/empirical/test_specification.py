@@ -21,6 +21,7 @@ def test_horizons_equal_the_slow_reference(tmp_path, multistep):
     np.testing.assert_allclose(cube.forecast.squeeze(), expected, rtol=1e-9)
 
 
+@pytest.mark.slow
 def test_an_edited_method_is_not_joined_to_cells_from_other_files(tmp_path):
     def run(frequency):
         data = saved(goyal_welch("1920", "1968", frequency), tmp_path / f"{frequency}.csv")

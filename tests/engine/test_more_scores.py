@@ -39,6 +39,7 @@ def broken(forecast, actual):
     raise KeyError("always")
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "steps",
     [
@@ -67,6 +68,7 @@ def test_an_extended_study_equals_a_straight_run(steps, tmp_path):
     assert shard_files(tmp_path) == before
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "change",
     [
@@ -149,6 +151,7 @@ RELEASED = {
 }
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("name", RELEASED)
 def test_a_directory_of_either_release_takes_more(name, tmp_path, monkeypatch):
     write_inputs(tmp_path)

@@ -7,6 +7,7 @@ from tests.running import assert_same_cube, small
 TARGET = ["precision=0.01", "dgp.errors.sigma=0.5,1", "dgp.break_fraction=0.8"]
 
 
+@pytest.mark.slow
 def test_each_cell_stops_at_the_precision_asked_for(tmp_path):
     cube = small(*TARGET)
     ratios, levels = simlab.summarise(cube), simlab.summarise(cube, "mean").sel(forecaster="recursive")
@@ -26,6 +27,7 @@ def test_the_cap_is_kept_and_reported():
     assert "max_replications stopped" in simlab.table(cube)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_long_run_ratio_with_and_without_stopping():
     words = [
         "methods=recursive,rolling_40",

@@ -48,6 +48,7 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "words, file, text, named",
     [
@@ -198,6 +199,7 @@ def seeded_by_data(y, X):
 HIGH = ["dgp=sensitive.py:high", "methods=recursive", "P=1"]
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "words, file",
     [
@@ -231,6 +233,7 @@ def test_a_result_that_rounding_moves_is_still_checked(folder, words, file, text
         simlab.run(*words, replications=30, out="out")
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("data_factor", [1, 1 + 1e-14])
 def test_an_r2_near_zero_may_differ_by_more_than_its_forecasts(folder, data_factor):
     code = "from own import number\ndef near(y, X, x_next): return y.mean() * (1 + 1e-4 * number('method'))"

@@ -34,11 +34,13 @@ def computed(monkeypatch):
     return work
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("chunk_size, workers", [(1, 2), (7, 3), (128, 1), (150, 2)])
 def test_chunks_and_workers_do_not_show(straight, chunk_size, workers):
     assert_same_cube(small(f"chunk_size={chunk_size}", f"executor.workers={workers}"), straight)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("experiment", ["yin_c1", "yin_c2", "cm_table2"])
 def test_nor_with_any_method_of_the_papers(experiment):
     words = [experiment, "dgp.delta=0.4", "replications=41", "P=30"]
@@ -54,6 +56,7 @@ def test_a_replication_depends_on_nothing_but_the_seed(straight):
     assert not (small("seed=1").mse == straight.mse).any()
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "smaller", [["replications=53"], ["dgp.break_fraction=0.6"], ["methods=rolling_40"], ["P=30"]]
 )
@@ -84,6 +87,7 @@ def flip_a_bit(content):
     return content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :]
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("damage", [lambda c: c[: len(c) // 2], lambda c: b"", flip_a_bit])
 def test_a_damaged_shard_is_redone(tmp_path, straight, damage):
     small("chunk_size=50", out=tmp_path)
@@ -106,6 +110,7 @@ def start(folder, *overrides):
     return subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
 
 
+@pytest.mark.slow
 def test_killed_at_random_moments(tmp_path):
     rng, larger = random.Random(0), ["replications=4000", "chunk_size=8"]
     for sign in (signal.SIGKILL, signal.SIGINT, signal.SIGKILL):
@@ -120,6 +125,7 @@ def test_killed_at_random_moments(tmp_path):
     assert_same_cube(small(larger[0], out=tmp_path), small(larger[0]))
 
 
+@pytest.mark.slow
 def test_two_runs_on_one_directory(tmp_path, straight):
     with start(tmp_path, "chunk_size=2") as one, start(tmp_path, "chunk_size=3") as other:
         assert (one.wait(), other.wait()) == (0, 0)
@@ -157,6 +163,7 @@ def test_a_merge_with_missing_chunks_writes_no_cube(tmp_path):
     assert not list(tmp_path.glob("*cube.nc*"))
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "change, shown",
     [

@@ -57,6 +57,7 @@ def test_a_negative_variance_falls_back_to_bartlett_weights():
     assert result.statistic == pytest.approx(5 / np.sqrt(1.6 / 10) * np.sqrt(7.2 / 10))
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("h", [1, 3])
 def test_diebold_mariano_has_its_size_with_overlapping_errors(h):
     shocks = np.random.default_rng(h).normal(size=(1500, 2, 200 + h))
@@ -65,6 +66,7 @@ def test_diebold_mariano_has_its_size_with_overlapping_errors(h):
     assert size == pytest.approx(0.05, abs=0.02)
 
 
+@pytest.mark.slow
 def test_clark_west_has_its_size_for_a_rolling_mean_against_zero():
     y = np.random.default_rng(0).normal(size=(1500, 1010))
     means = np.lib.stride_tricks.sliding_window_view(y[:, :-1], 10, axis=1).mean(axis=2)

@@ -41,6 +41,7 @@ def test_neither_order_nor_units_matter(seed, order, unit):
     assert sorted(found.included + found.excluded) == list(table)
 
 
+@pytest.mark.slow
 def test_it_keeps_equally_good_forecasters_as_often_as_it_says():
     tables = (losses(seed, 80, [1] * 4) for seed in range(300))
     assert 0.85 < np.mean([not model_confidence_set(table, draws=199).excluded for table in tables]) < 0.96

@@ -111,6 +111,7 @@ def test_polars_gives_what_pandas_gives():
         simlab.sup_f(table.select("date", "y").reverse())
 
 
+@pytest.mark.slow
 def test_polars_is_not_imported():
     program = (
         "import sys, simlab.data.inputs.given as g; g.as_given([1.0], 'y'); sys.exit('polars' in sys.modules)"

@@ -34,6 +34,7 @@ def run(tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_a_kernel_is_compiled_again_only_when_something_in_it_changes(run, tmp_path):
     edit_callee = f"open('callee.py', 'w').write({FILES['callee.py'].replace('10', '100')!r})"
     assert run(between=edit_callee) == (21, True)  # what was imported, and not to be kept as the new source
@@ -43,6 +44,7 @@ def test_a_kernel_is_compiled_again_only_when_something_in_it_changes(run, tmp_p
     assert run() == (205, True)
 
 
+@pytest.mark.slow
 def test_a_kernel_is_compiled_where_numbas_private_interface_has_changed(run):
     changed = "from numba.core.compiler import CompileResult as C; del C._rebuild, C._reduce"
     assert run() == (21, True)

@@ -50,6 +50,7 @@ def test_a_regressor_that_adds_nothing_in_a_window_is_left_out(twin):
     np.testing.assert_allclose(simlab.forecast(y, X, 10, ["rolling_30"])[:, 0], expected, atol=1e-9)
 
 
+@pytest.mark.slow
 def test_a_hundred_predictors():
     y, X = broken_series(0, 101, length=260)
     past = next(slow.pasts(y, X, 1))

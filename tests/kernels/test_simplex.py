@@ -44,6 +44,7 @@ def matrix(points, costs):
     return points @ points.T + (costs[:, None] + costs) / 2
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("shape", SHAPES)
 @settings(max_examples=60)
 @given(seed=st.integers(0, 10**6), count=st.integers(1, 200), width=st.integers(1, 20), costly=st.booleans())

@@ -24,6 +24,7 @@ def by_method(rows):
     return {name: [row[name] for row in rows] for name in rows[0]}
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("reading", READINGS)
 @pytest.mark.parametrize("k", [1, 2, 3, 4, 5, 6, 9])
 def test_both_papers_methods_equal_slow_least_squares(k, reading):
@@ -45,6 +46,7 @@ def test_schemes_and_horizons(scheme, horizon):
     assert_equal_forecasts(expected, y, X, scheme=scheme, horizon=horizon)
 
 
+@pytest.mark.quick_cases(5)
 @pytest.mark.parametrize("reading", READINGS)
 @pytest.mark.parametrize("index, size", [(80, 0.6), (95, 0.9), (105, 2), (30, 0.04), (60, 0), (200, 1)])
 def test_known_break_rules(index, size, reading):

@@ -37,6 +37,7 @@ def test_later_data_never_change_a_forecast(name, seed, origin, horizon):
     np.testing.assert_array_equal(after[: origin + 1], before[: origin + 1])
 
 
+@pytest.mark.quick_cases(12)
 @every_method
 @pytest.mark.parametrize("scheme", ["recursive", "rolling", "fixed"])
 @pytest.mark.parametrize("horizon", [1, 4])
@@ -58,6 +59,7 @@ def test_a_study_uses_y_up_to_the_origin_and_x_one_row_further(name, scheme, hor
         np.testing.assert_array_equal(after[label].values[: origin + 1], forecast.values[: origin + 1])
 
 
+@pytest.mark.quick_cases(5)
 @every_method
 @few
 @given(seed=seeds, column=st.integers(0, 2), factor=st.sampled_from([1e-7, 1e7]))
@@ -81,6 +83,7 @@ def test_a_series_does_not_depend_on_its_neighbours(name):
         np.testing.assert_array_equal(together[:, lane], forecasts(name, *samples[lane]))
 
 
+@pytest.mark.quick_cases(40)
 @every_method
 @pytest.mark.parametrize("ones", [slice(10, 25), slice(70, None), slice(105, 107), slice(40, 41)])
 def test_a_dummy_that_is_constant_in_a_window_gives_a_sound_forecast(name, ones):

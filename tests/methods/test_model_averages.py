@@ -36,6 +36,7 @@ def weak_signal(seed, k=5, length=60):
     )
 
 
+@pytest.mark.quick_cases(11)
 @pytest.mark.parametrize("name", AVERAGES)
 @pytest.mark.parametrize("seed, kind", list(enumerate(CANDIDATES)))
 def test_criterion_and_forecast_match_the_paper(name, seed, kind):
@@ -89,6 +90,7 @@ def test_schemes_and_horizons(name, scheme, window):
     )
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_a_thousand_models_reach_the_minimum(name):
     y, X, Z = weak_signal(3, k=11, length=30)

@@ -122,6 +122,7 @@ def assert_fit_is_least_squares(past, weights=None, columns=None, ridge=0):
         close(fit.leverage[:, j], np.diag(weighted @ np.linalg.pinv(weighted))[: past.t])
 
 
+@pytest.mark.quick_cases(2)
 @every_k
 @settings(max_examples=8)
 @given(seed=st.integers(0, 1000), ridge=st.sampled_from([0, 0, 2.5]), shared=st.booleans())
@@ -157,6 +158,7 @@ def test_no_weight_or_a_nan_weight_spoils_only_its_replication():
     np.testing.assert_array_equal(np.delete(forecast, [2, 4, 6]), np.delete(past.ols().forecast, [2, 4, 6]))
 
 
+@pytest.mark.quick_cases(25)
 @pytest.mark.parametrize("name", FEASIBLE)
 @pytest.mark.parametrize("scheme, horizon", [("recursive", 1), ("rolling", 2), ("fixed", 2)])
 def test_a_built_in_forecast_is_the_built_in_method(name, scheme, horizon):

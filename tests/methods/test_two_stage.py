@@ -31,6 +31,7 @@ def test_combinations_and_benchmarks_equal_slow_least_squares(k, reading, scheme
         np.testing.assert_allclose(found.sel(forecaster=name), values, rtol=0, atol=1e-9, err_msg=name)
 
 
+@pytest.mark.slow
 def test_all_first_stages_share_one_sweep_which_is_then_freed(monkeypatch):
     sweeps, run_scans = [], problem.run_scans
     monkeypatch.setattr(problem, "run_scans", lambda *given: sweeps.append(1) or run_scans(*given))

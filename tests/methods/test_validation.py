@@ -27,6 +27,7 @@ def assert_as_defined(y, X, holdout=3, scheme="recursive", horizon=1, **paramete
     return found
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("k", range(1, 7))
 def test_they_follow_their_definitions(k):
     y, X = broken_series(k, k, 52, size=4)

@@ -18,6 +18,7 @@ def forecasts(name, y, X, **parameters):
     return simlab.forecast(y, X, HOLDOUT, [name], parameters=parameters).values[:, 0]
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("size", [0, 1.5])
 @pytest.mark.parametrize(
     "k, length, scheme, horizon",

@@ -117,6 +117,7 @@ def test_the_latex_is_saved_as_it_is(opened):
     assert saving.value.path().read_text(encoding="utf-8") == simlab.table(cube, "latex")
 
 
+@pytest.mark.slow
 def test_a_page_fits_a_phone_and_prints_the_pictures_not_yet_seen(opened):
     page = opened(small(), small("seed=1"), small("seed=2"))
     page.set_viewport_size({"width": 360, "height": 700})

@@ -47,6 +47,7 @@ def test_of_many_methods_the_best_feasible_ones_are_brought_out():
     assert sorted(in_colour(page_of(cube).figures[0])) == sorted(means.nsmallest(4).index)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "plot",
     [
@@ -93,6 +94,7 @@ def test_scores_and_tests_that_the_first_figure_lacks_follow_it():
     assert [rule["value"] for rule in marks_of(figures[2]["panels"][0], "Guide")] == [0.05]
 
 
+@pytest.mark.slow
 def test_every_study_of_the_first_release_is_reported_without_numba_or_its_plugins(tmp_path):
     folders = [str(folder_of(name)) for name in STUDIES]
     script = (
@@ -121,6 +123,7 @@ def test_an_estimator_study_has_a_panel_for_each_statistic():
     assert {0.0, 0.95} <= {round(rule["value"], 9) for panel in panels for rule in marks_of(panel, "Guide")}
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     ("overrides", "formulas"),
     [
@@ -170,6 +173,7 @@ def test_titles_and_labels_stay_text():
     assert HOSTILE in hostile.text and HOSTILE in in_colour(hostile.figures[0])
 
 
+@pytest.mark.slow
 def test_a_large_grid_is_cut_down_until_the_page_is_small_enough(monkeypatch, tmp_path):
     cube = small("dgp.break_fraction=range(0.2,0.9,0.02)", "P=range(1,21)", replications=4)
     whole = simlab.report(cube, out="whole.html").stat().st_size
@@ -187,6 +191,7 @@ def test_a_large_grid_is_cut_down_until_the_page_is_small_enough(monkeypatch, tm
         page_of(cube)
 
 
+@pytest.mark.slow
 def test_no_input_or_edited_file_is_replaced(capsys, tmp_path):
     small(out="study")
     assert "is an input" in command(capsys, "report", "study", "--out", "study/cube.nc", code=2)
@@ -206,6 +211,7 @@ def test_no_input_or_edited_file_is_replaced(capsys, tmp_path):
         simlab.report(simlab.summarise("study"), out="other.html")
 
 
+@pytest.mark.slow
 def test_reproduce_writes_one_page_and_leaves_an_edited_one(capsys, tmp_path):
     words = ["reproduce", "yin_c3", "cm_table2", "replications=20", "--out", "tables"]
     assert "tables/report.html" in command(capsys, *words)

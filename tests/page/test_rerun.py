@@ -51,6 +51,7 @@ def assert_reruns(cube, monkeypatch, data=()):
     return page
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("name", [name for name, stored in SIMULATED.items() if stored.objects is dict])
 def test_a_study_of_a_release(name, inputs, monkeypatch):
     imported = inputs.glob("project/weights.py")  # The page says that what a plug-in imports must be there.
@@ -58,6 +59,7 @@ def test_a_study_of_a_release(name, inputs, monkeypatch):
         assert_reruns(cube, monkeypatch, imported)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "overrides",
     [
@@ -72,6 +74,7 @@ def test_overrides(overrides, monkeypatch):
     assert_reruns(simlab.run(*overrides, replications=4), monkeypatch)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("is_real", [False, True])
 def test_two_files_that_define_one_name(monkeypatch, is_real):
     for folder, window in (("old", "2"), ("new", "9")):
@@ -99,6 +102,7 @@ def test_a_config_folder_with_its_own_design_set_and_plugin(monkeypatch, tmp_pat
     assert_reruns(cube, monkeypatch)
 
 
+@pytest.mark.slow
 def test_real_data_with_a_plugin_and_a_sweep_added_in_two_runs(monkeypatch, inputs):
     Path("mine.py").write_text(MEAN)
     data = inputs / "macro_quarterly.csv"
@@ -109,6 +113,7 @@ def test_real_data_with_a_plugin_and_a_sweep_added_in_two_runs(monkeypatch, inpu
     assert_reruns(cube, monkeypatch, [data])
 
 
+@pytest.mark.slow
 def test_an_experiment_of_ones_own_on_real_data(monkeypatch, inputs):
     data = inputs / "stocks_annual.csv"
     Path("own.yaml").write_text("defaults: [yin_b1, _self_]\npredictors: [dp, tbl]")

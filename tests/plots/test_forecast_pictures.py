@@ -17,6 +17,7 @@ def ticks(ax):
     return [label.get_text() for label in ax.get_xticklabels()]
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     ("index", "holdout", "pattern"),
     [

@@ -36,6 +36,7 @@ def legend_of(ax):
     return [text.get_text() for text in ax.get_legend().texts]
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("kind", ["curve", "distribution"])
 def test_many_methods_are_grey_but_for_the_best_the_benchmark_and_the_users(cube, kind):
     ax, cell = Figure().subplots(), cube.sel(break_fraction=[0.8])

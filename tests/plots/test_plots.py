@@ -88,6 +88,7 @@ def test_simulated_against_printed_shows_the_comparisons_cells(tmp_path, capsys,
     np.testing.assert_allclose(ax.lines[0].get_data(), expected, atol=1e-4)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("suffix, start", [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")])
 def test_each_format_is_written_with_a_title_that_stays_text(folder, tmp_path, capsys, suffix, start):
     out = tmp_path / f"figure.{suffix}"

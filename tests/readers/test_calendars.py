@@ -125,6 +125,7 @@ def in_utc(days, zone, hour=0):
     return (days + pd.Timedelta(hours=hour)).tz_localize(zone).tz_convert("UTC")
 
 
+@pytest.mark.quick_cases(9)
 @pytest.mark.parametrize("frequency", ["MS", "ME", "QS", "YS", "B", "W-MON"])
 @pytest.mark.parametrize(
     "zone",
@@ -142,6 +143,7 @@ def test_daylight_saving_shows_midnights_even_without_a_zone(read):
     assert dates(select(read(table(times)), ["y"])) == list(days.strftime("%Y-%m-%d"))
 
 
+@pytest.mark.quick_cases(5)
 @pytest.mark.parametrize("frequency", ["B", "D", "ME", "BME", "W-FRI"])
 @pytest.mark.parametrize(("zone", "hour"), [("America/New_York", 16), ("America/New_York", 17), ("UTC", 12)])
 def test_the_close_of_a_market_keeps_its_day(read, zone, hour, frequency):

@@ -18,6 +18,7 @@ from simlab.support.errors import SimlabError
 from tests.readers.downloads import DAYS, DOWNLOADS, HOURS, Y, down
 
 
+@pytest.mark.quick_cases(20)
 @pytest.mark.parametrize("source", DOWNLOADS)
 def test_a_download_gives_its_series(read, source):
     download = DOWNLOADS[source]
@@ -28,6 +29,7 @@ def test_a_download_gives_its_series(read, source):
         assert series.index.equals(download.index)
 
 
+@pytest.mark.quick_cases(10)
 @pytest.mark.parametrize("source", DOWNLOADS)
 def test_a_download_saved_as_a_workbook_gives_the_same(read, source):
     download = DOWNLOADS[source]

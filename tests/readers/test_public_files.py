@@ -36,6 +36,7 @@ def check(columns, span, expected):
         np.testing.assert_allclose(column.values, expected[column.name].astype(float), rtol=1e-12)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("name", TEXT_FILES)
 def test_text_files(public_data, name):
     span, dialect = TEXT_FILES[name]
@@ -54,6 +55,7 @@ def test_two_tables_of_taiwanese_growth(public_data):
     check([quarterly], "1961Q1 2013Q4", expected[["Rate"]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["PredictorData2016.xlsx", "gvar2019.xls"])
 def test_every_sheet(public_data, name):
     spans = {"Monthly": "1871-01 2016-12", "Quarterly": "1871Q1 2016Q4", "Annual": "1871 2016"}
@@ -64,6 +66,7 @@ def test_every_sheet(public_data, name):
         check(file.columns, spans.get(sheet, "1979Q2 2019Q4"), expected)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(("name", "row"), [("FRED-MD.csv", 0), ("FRED-QD.csv", 1)])
 def test_fred_codes(public_data, name, row):
     expected = pd.read_csv(public_data / name, index_col=0, nrows=2).iloc[row].tolist()

@@ -7,6 +7,7 @@ from contextlib import suppress
 import numpy as np
 import openpyxl
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -68,6 +69,7 @@ def check(path, expected, name):
     np.testing.assert_allclose(frame.iloc[:, 0], expected, rtol=1e-14)
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(
     tables(),
@@ -116,6 +118,7 @@ CELLS = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(st.lists(st.lists(st.sampled_from(CELLS), max_size=4), max_size=8), st.sampled_from(",; "))
 def test_a_jumble_gives_finite_values_or_a_clear_error(tmp_path_factory, rows, separator):

@@ -147,6 +147,7 @@ def save(rows, path, dialect):
     path.write_bytes(text.getvalue().encode())
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "shape",
     [

@@ -32,6 +32,7 @@ def test_every_listed_name_is_still_listed(kind):
         assert set(recording(names)["listed"][kind]) <= listed
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("name", second_calls.CALLS)
 def test_a_call_that_the_second_release_added(name):
     assert_matches(second_calls.CALLS[name](), recording("second_calls")[name])
@@ -48,6 +49,7 @@ def test_a_call_on_one_series(name):
     assert_matches(series.CALLS[name](), recording("series")[name])
 
 
+@pytest.mark.quick_cases(3)
 @pytest.mark.parametrize("name", settings.CALLS)
 def test_settings_have_the_same_effect(name):
     assert_matches(without_ties(settings.CALLS[name]()), without_ties(recording("settings")[name]))
@@ -69,11 +71,13 @@ def test_a_plot_takes_its_options(tmp_path):
         assert text in picture
 
 
+@pytest.mark.quick_cases(5)
 @pytest.mark.parametrize("name", commands.CALLS)
 def test_a_command_writes_the_same_json_or_csv(name):
     assert_matches(without_ties(commands.CALLS[name]()), without_ties(recording("commands")[name]))
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("words", commands.PUBLIC_FILES, ids=lambda words: words.split()[0])
 def test_a_public_file_reads_as_before(words, public_data):
     assert_matches(commands.as_read(words, public_data), recording("public_files")[words])

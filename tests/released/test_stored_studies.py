@@ -31,6 +31,7 @@ def shards(folder):
     return {(path, path.stat().st_ino, path.stat().st_mtime_ns) for path in paths}
 
 
+@pytest.mark.quick_cases(6)
 @pytest.mark.parametrize("name", stored.STUDIES)
 def test_it_opens_and_tabulates_as_before(name, folder, recorded):
     found = stored.as_read(name, folder)
@@ -55,6 +56,7 @@ def test_an_empirical_result_is_drawn(name, folder):
     assert "Table B.1" in picture and "stable" in picture
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("name", stored.STUDIES)
 def test_the_same_command_computes_no_shard(name, folder, recorded):
     before = shards(folder)
@@ -63,6 +65,7 @@ def test_the_same_command_computes_no_shard(name, folder, recorded):
         assert before and shards(folder) == before
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("name", stored.SIMULATED)
 def test_it_extends_to_what_a_straight_run_gives(name, folder, recorded):
     study, before = stored.SIMULATED[name], shards(folder)
@@ -79,12 +82,14 @@ def test_it_extends_to_what_a_straight_run_gives(name, folder, recorded):
         np.testing.assert_array_equal(kept[variable].where(computed), old[variable])
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("name", stored.EMPIRICAL)
 def test_an_empirical_result_takes_more_cells(name, folder, recorded):
     extended = stored.EMPIRICAL[name].run(folder, extended=True)
     assert_matches(of_dataset(extended), recorded["extended"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["empirical_forecasts"])
 def test_cells_from_a_file_that_is_not_given_again_are_kept(name, folder, recorded):
     other_file = stored.Stored("experiment=yin_b1 data=stocks_quarterly.csv methods=cp,stable")

@@ -15,6 +15,7 @@ def marked(x, statistic="mean", eligible=None):
     return found["best"] | found["tied"]
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(("rivals", "studies"), [(2, 3000), (5, 1000), (17, 200), (40, 60)])
 @pytest.mark.parametrize("kind", ["independent", "correlated", "skewed"])
 def test_each_of_many_equal_methods_is_marked_often_enough_but_not_always(kind, rivals, studies):
@@ -58,6 +59,7 @@ def test_the_least_loss_is_marked_and_units_do_not_matter(seed, rivals, count):
     np.testing.assert_array_equal(marked(x * 2.0**40), marked(x))
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("seed", [1, 2, 3])
 @pytest.mark.parametrize(("design", "is_heavy"), [("I", False), ("II", True), ("III", False)])
 def test_heavy_tails_are_announced_for_roots_too(design, is_heavy, seed):

@@ -129,6 +129,7 @@ def test_a_paper_has_the_studys_replications_unless_stated(run):
     assert cell.z == pytest.approx((cell.simulated - 1.5) / (math.sqrt(2) * cell.mcse), rel=1e-3)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "figures, reason",
     [

@@ -63,6 +63,7 @@ def test_size_adjusted_power_takes_the_null_cells_quantile(folder, capsys):
     assert "Valid choices: 0.0, 0.2, 0.4" in command(capsys, *words, "--null-cell", "x=1", code=2)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("correlation", [0, 1])
 def test_the_error_of_size_adjusted_power_counts_the_critical_values_own(correlation):
     """A one-sided z-test of a shift of 1.5, in 1,000 studies, with and without shared draws."""
@@ -96,6 +97,7 @@ def test_a_swept_benchmark_is_not_named_as_the_first_cells(folder):
     assert "tested against the benchmark of its cell" in text and "cw does not apply to small" in text
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("variable", ["forecast", "dm", "dm_pvalue"])
 def test_only_a_loss_has_a_best_method(folder, variable):
     methods = ["small", "large", "dls"]
@@ -190,6 +192,7 @@ def test_undefined_tests_do_not_reject_in_the_null_cell(folder):
     assert 0 < found.estimate.sel(x=0, forecaster="rolling_sup_wald") <= 0.2
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "table",
     [

@@ -30,6 +30,7 @@ OBVIOUS = {
 }
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("name", OBVIOUS)
 def test_estimates_are_obvious_and_errors_match_their_spread_over_reruns(name):
     reruns = np.array([losses(seed) for seed in range(600)])

@@ -25,6 +25,7 @@ def awkward():
     return small("replications=20", cases=cases, title="100% of R&D_x")
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("scale", [1, 0.2, 0.07, 0.02, 1e-5])
 @pytest.mark.parametrize("statistic", ["ratio", "mean"])
 def test_a_loss_on_a_small_scale_keeps_its_digits(scale, statistic):
@@ -127,6 +128,7 @@ def test_a_newer_format_says_so(tmp_path, capsys):
     assert "damaged" in command(capsys, "table", tmp_path, code=2)
 
 
+@pytest.mark.slow
 def test_reading_a_result_runs_nothing_that_it_names(tmp_path):
     code, marker = tmp_path / "code.py", tmp_path / "ran"
     code.write_text(f"open({str(marker)!r}, 'w').close()\ndef zero(y, X, x): return 0")

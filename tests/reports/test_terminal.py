@@ -31,6 +31,7 @@ def figures(text):
     return Counter(re.findall(r"\d?\.\d{3,}", body))
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("columns", [40, 60, 80, 100, None])
 def test_a_table_fits_and_keeps_every_figure(cube, columns, monkeypatch):
     if columns:
@@ -40,6 +41,7 @@ def test_a_table_fits_and_keeps_every_figure(cube, columns, monkeypatch):
     assert figures(text) == figures(simlab.table(cube, "markdown"))
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("format", ["text", "markdown", "latex", "html"])
 @pytest.mark.parametrize("side", ["rows", "columns"])
 def test_each_level_among_ratios_says_so(cube, format, side):

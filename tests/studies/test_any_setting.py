@@ -115,6 +115,7 @@ def faults(settings, keys_of, rng, caplog, most=None, samples=()):
             yield f"{key}={other} {'does nothing' if is_same else 'acts, with a warning'} in {settings}"
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("design", simlab.available("dgps"))
 def test_the_keys_of_a_generator(design, caplog):
     def keys_of(settings):
@@ -124,6 +125,7 @@ def test_the_keys_of_a_generator(design, caplog):
     assert not list(faults(settings, keys_of, random.Random(f"{SEED} {design}"), caplog, most=16))
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "name, start",
     [(name, start) for name in catalogue.names(simlab.studies.analyses) for start in STARTS.get(name, [{}])],
@@ -141,6 +143,7 @@ def test_the_keys_of_a_study_and_its_analysis(name, start, caplog):
     assert not list(faults(settings, keys_of, random.Random(f"{SEED} {name}"), caplog))
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize("name", [name for name in method_names() if parameters(type(make_method(name)))])
 def test_the_keys_of_a_method(name, caplog):
     prefix = f"method.{name}."

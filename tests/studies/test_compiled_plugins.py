@@ -41,6 +41,7 @@ def fragile(y, X, x_next):
     return 1 / int(y[0] < 0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("function", "settings"),
     [
@@ -69,6 +70,7 @@ def test_what_the_loop_cannot_take_still_runs_or_says_why():
         forecasts(numba.njit(lambda y, X, x: y.median()))
 
 
+@pytest.mark.slow
 def test_a_compiled_generator_and_analysis_get_their_defaults():
     def walk(rng, n, step=0.5):
         return np.cumsum(step * rng.standard_normal(n))
@@ -95,6 +97,7 @@ def oracle_on_past(past):
     return 100.0 * past.breaks[0] + (past.breaks < 10**6).sum(axis=0)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("scheme", ["recursive", "rolling"])
 @pytest.mark.parametrize("function", [plain_oracle, numba.njit(plain_oracle), oracle_on_past])
 def test_an_infeasible_method_is_told_the_dates_in_its_own_rows(function, scheme):
@@ -130,6 +133,7 @@ def test_the_dates_are_refused_to_others(function):
         )
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     ("function", "failed"),
     [

@@ -34,6 +34,7 @@ def started(monkeypatch, tmp_path):
     return processes
 
 
+@pytest.mark.slow
 def test_the_helper_leaves_the_studys_kernels_in_the_cache(started, tmp_path):
     with compiling_ahead([study()]):
         assert not started
@@ -52,6 +53,7 @@ def test_an_interrupted_run_ends_its_helper(started):
     assert started[0].returncode is not None
 
 
+@pytest.mark.slow
 def test_the_helper_gives_up_when_its_parent_is_gone(started, tmp_path):
     with compiling_ahead([study()]):
         compile_something()
@@ -82,6 +84,7 @@ def test_a_users_code_never_runs_out_of_turn(started):
     assert not started
 
 
+@pytest.mark.slow
 def test_studies_reproduced_together_are_as_when_run_alone(tmp_path):
     names = ["cm_table2", "cm_table3", "cm_table5"]
     small = ["replications=48", "chunk_size=16", "methods=[recursive,rolling_40]", "executor.workers=2"]

@@ -167,6 +167,7 @@ def test_chunks_change_no_forecast_of_any_form(count):
         assert_same_cube(forecast_study(generator, methods, chunk_size=chunk_size, **keys), expected)
 
 
+@pytest.mark.slow
 @few_or_many
 def test_chunks_change_no_score_test_or_analysis(count):
     @for_all(count, generators, seeds, st.integers(7, 30))
@@ -180,6 +181,7 @@ def test_chunks_change_no_score_test_or_analysis(count):
         assert_same_cube(analysis_study(generator, ANALYSES, chunk_size=chunk_size, **keys), expected)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("generator", GENERATORS)
 def test_chunks_change_no_sample_of_any_form(generator):
     expected = analysis_study(generator, ["plain"], replications=30)
@@ -203,6 +205,7 @@ def test_a_failed_sample_does_not_spread_through_a_score_that_mixes():
     assert_same_cube(forecast_study("fragile", ["recursive"], **keys), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [1, pytest.param(8, marks=pytest.mark.slow)])
 def test_chunks_and_company_change_no_break_test(count):
     @for_all(count, generators, some_of(BREAK_TESTS), seeds, st.integers(7, 30))

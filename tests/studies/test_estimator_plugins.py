@@ -100,6 +100,7 @@ def by_hand(estimator):
     return forecasts
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "make",
     [

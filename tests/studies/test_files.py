@@ -28,6 +28,7 @@ def forecasters(*overrides, **options):
     return build_study(make_request("dgp=1-B1", overrides, **options)).plan.inner["forecaster"]
 
 
+@pytest.mark.quick_cases(5)
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32"])
 @pytest.mark.parametrize("suffix", [".yaml", ".YAML", ".yml"])
 def test_any_unicode_and_any_suffix(tmp_path, encoding, suffix, capsys):
@@ -94,6 +95,7 @@ def random_tree(rng):
     return files
 
 
+@pytest.mark.quick_cases(5)
 @pytest.mark.filterwarnings("ignore:.*_self_")
 @pytest.mark.parametrize("seed", range(12))
 def test_random_defaults_lists_compose_as_in_hydra(tmp_path, seed):

@@ -57,6 +57,7 @@ def test_a_taken_name_gives_way_to_the_whole_key():
     assert list(plan.grid) == ["delta", "trim", "method_cv_trim"]
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("reading", ["published", "corrected"])
 @pytest.mark.parametrize("experiment", ["yin_c1", "yin_c2", "yin_c3"])
 def test_yins_cubes_equal_the_slow_reference_on_the_same_draws(experiment, reading):
@@ -211,6 +212,7 @@ def test_a_break_named_by_a_number_is_swept():
     np.testing.assert_array_equal(mse(1), mse("first"))
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "text, overrides",
     [

@@ -22,6 +22,7 @@ def nine(text, separator=", "):
     return separator.join([text] * 9)
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize(
     "text, message",
     [
@@ -73,6 +74,7 @@ def test_files_that_include_each_other_are_refused(tmp_path, files, named):
         build_study(make_request(tmp_path / "study.yaml"))
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "overrides, message",
     [
@@ -105,6 +107,7 @@ def test_settings_from_python_are_limited_too():
             simlab.run("dgp=1-B1", **keywords)
 
 
+@pytest.mark.slow
 def test_numbas_compiler_cannot_be_switched_off(tmp_path):
     command = [sys.executable, "-m", "simlab", "run", "dgp=1-B1", "replications=5", "--out", str(tmp_path)]
     done = subprocess.run(

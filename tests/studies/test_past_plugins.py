@@ -34,6 +34,7 @@ def study(methods, *overrides, **settings):
     return simlab.run(*STUDY, *overrides, methods=["recursive", *methods], **settings)
 
 
+@pytest.mark.slow
 def test_cubes_do_not_depend_on_chunks_executor_or_interruption(tmp_path):
     (tmp_path / "mine.py").write_text(MINE)
     methods = [f"{tmp_path}/mine.py:rounding", "cv_weighted"]
@@ -151,6 +152,7 @@ SLIPS = [
 ]
 
 
+@pytest.mark.quick_cases(8)
 @pytest.mark.parametrize("function, message", SLIPS)
 def test_a_slip_is_named_with_its_line_before_any_work(function, message, tmp_path):
     for attempt in (
@@ -211,6 +213,7 @@ SOUND = [
 ]
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("function", SOUND)
 def test_a_sound_function_raises_no_alarm(function):
     assert np.isfinite(simlab.forecast(Y, 1 / (1 + np.exp(X)), 3, {"mine": function})).all()
@@ -242,6 +245,7 @@ def test_a_plug_in_may_take_a_new_methods_name():
     np.testing.assert_array_equal(simlab.forecast(Y, X, 3, cv_window)[:, 0], Y[-4:-1])
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "model",
     [
@@ -286,6 +290,7 @@ def smooths_its_forecasts(past):
     return past.memory["level"]
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("function", [counts_rows, starts_again_unless_grown, smooths_its_forecasts])
 def test_a_memory_that_goes_stale_in_a_rolling_sample_is_named(function, caplog):
     is_stale, warning = function is counts_rows, "goes stale under scheme=rolling"

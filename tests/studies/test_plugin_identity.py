@@ -108,6 +108,7 @@ def as_released(monkeypatch):
     return run
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "make",
     [
@@ -121,6 +122,7 @@ def test_each_method_gives_what_it_gives_alone(make):
     assert_each_as_alone(mse(methods), methods)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "case",
     [
@@ -159,6 +161,7 @@ def test_methods_on_real_data_are_told_apart(tmp_path):
     xr.testing.assert_equal(both.sel(forecaster=["a"]), run(methods={"a": Mean(2)}).value)
 
 
+@pytest.mark.slow
 def test_carried_cells_of_real_data_are_not_mixed_with_a_namesakes(tmp_path):
     data = saved(noise("1962Q1", "1985Q4", "Q", ["Rate"]), tmp_path / "gdp.csv")
     run = partial(study, "yin_c5", data, out=tmp_path / "out")
@@ -184,6 +187,7 @@ def test_a_namesake_joins_a_stored_study_and_nothing_is_computed_again(tmp_path,
     assert shard_files(tmp_path) == before and not caplog.records
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize(
     "windows", [{"a": 20, "b": 2}, {"a": 2, "b": 5}, {"a": 2}, {"b": 20}, {"a": 2, "c": 20}, {"c": 2, "d": 5}]
 )
@@ -247,6 +251,7 @@ def rejecting(test, level):
     return lambda y, X: float(test(y, X).pvalue < level)
 
 
+@pytest.mark.slow
 def test_a_stored_object_that_calls_simlab_outlasts_simlabs_source(tmp_path, monkeypatch):
     def run(level, replications):
         analyses = [{"sup": rejecting(simlab.sup_f, level)}, {"ave": rejecting(simlab.ave_f, level)}]

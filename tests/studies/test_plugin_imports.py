@@ -83,6 +83,7 @@ def laid_out(folder, layout, value):
     return f"{folder}/m.py:f"
 
 
+@pytest.mark.quick_cases(3)
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_two_folders_keep_their_own_helpers_and_data(tmp_path, layout):
     analyses = [
@@ -284,6 +285,7 @@ def in_role(role, visit):
     return {"P": 2, "methods": "recursive,rolling_10"} | forecasts[role]
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "role, error",
     [

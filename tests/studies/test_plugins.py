@@ -21,6 +21,7 @@ def ols(y, X, x_next):
     return np.r_[1, x_next] @ np.linalg.lstsq(np.c_[np.ones(len(y)), X], y, rcond=None)[0]
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("scheme", ["recursive", "rolling", "fixed"])
 def test_a_function_and_an_estimator_see_what_built_in_methods_see(scheme):
     cube = small(
@@ -74,6 +75,7 @@ def test_a_changed_file_is_refused_with_the_difference(tmp_path):
         small(*FEW, methods=[f"{code}:last"], out=tmp_path / "out")
 
 
+@pytest.mark.slow
 def test_a_changed_closure_or_estimator_is_refused(tmp_path):
     def lagged(lag):
         return lambda y, X, x_next: y[-lag]
@@ -99,6 +101,7 @@ def picky(y, X, x_next):
     return 0.0 if y[1] < 0.5 else np.nan if y[1] < 1 else 1 / 0
 
 
+@pytest.mark.slow
 def test_failures_are_kept_with_their_causes_and_counted(tmp_path, capsys):
     settings = {"dgp": fragile, "methods": ["recursive", picky], "replications": 150, "P": 3}
     cube = simlab.run(out=tmp_path, **settings).squeeze()

@@ -6,6 +6,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pytest
 
 import simlab
 from simlab.support.plugins.watching import global_states
@@ -25,6 +26,7 @@ def legacy(rng, n):
     return np.random.normal(size=n)
 
 
+@pytest.mark.slow
 def test_studies_in_threads_give_what_they_give_alone_and_leave_the_streams():
     def run(generator):
         return simlab.run(dgp=generator, analysis=lambda y, X: y.sum(), **FEW)

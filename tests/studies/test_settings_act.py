@@ -246,6 +246,7 @@ def test_a_negative_variance_is_refused():
         simlab.run(None, "dgp.variance=-1", dgp=generator, loss="conditional", replications=2)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("is_empirical", [False, True])
 def test_the_same_file_under_another_name_reuses_its_results(tmp_path, is_empirical):
     text, words = "dgp: 1-B1\nreplications: 4", ["methods=recursive"]

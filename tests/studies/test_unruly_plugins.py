@@ -55,6 +55,7 @@ def seeded_method(y, X, x_next):
     return y[-1] + np.random.normal()
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "settings, warning",
     [
@@ -129,6 +130,7 @@ def test_an_exit_in_some_replications_fails_only_those():
     assert "sys.exit()" in simlab.table(cube)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "settings, cause",
     [
@@ -169,6 +171,7 @@ def test_an_explosive_design_is_named_and_not_ranked(caplog):
         simlab.run(*design, "dgp.coefficients.ar1=1.5", "sample_size=5000")
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "column, leaks",
     [

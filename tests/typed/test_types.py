@@ -30,6 +30,7 @@ def python(*arguments, folder):
     return done.stdout
 
 
+@pytest.mark.slow
 def test_mypy_passes_correct_use_and_finds_each_mistake(tmp_path):
     packages = simlab, simlab.plots, simlab.evaluation
     names = [f"{package.__name__}.{name}" for package in packages for name in package.__all__]
@@ -46,6 +47,7 @@ def test_mypy_passes_correct_use_and_finds_each_mistake(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_the_correct_script_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(HERE / "correct.py"), run_name="__main__")
