@@ -84,7 +84,8 @@ def test_breaks_as_json_are_the_python_functions_results(frame, file, capsys):
 
 
 def test_the_nile_falls_after_1898(public_data, capsys):
-    assert "ends at 1898" in command(capsys, "breaks", public_data / "Nile.csv", "--target", "value")
+    report = command(capsys, "breaks", public_data / "Nile.csv", "--target", "value")
+    assert "most likely after 1898 (observation 28)" in report
 
 
 @pytest.mark.parametrize("name", ["forecast", "breaks"])

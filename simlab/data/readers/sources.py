@@ -22,7 +22,7 @@ from simlab.data.readers.table import Column, DataFile
 from simlab.support.errors import SimlabError, require
 
 _FLAG = re.compile(r"--([a-z][a-z-]+)(?:=| (?=\d))?")
-_CHOICE = re.compile(r"--(where|frequency) (?=[\w'-]+(?:=| \()|')")
+_CHOICE = re.compile(r"""--(where|frequency) (?=[\w'-]+(?:=| \()|['"])""")
 
 
 @contextmanager
