@@ -21,8 +21,7 @@ STATISTIC = "tests.studies.plugin_forms:early_shift"
 DRAWS, ROUNDS = 199, 9
 
 
-def plain_statistic(y, X, power=0.25):
-    Z = np.column_stack([np.ones(len(y)), X])
+def plain_statistic(y, Z, power=0.25):
     e = y - Z @ np.linalg.lstsq(Z, y, rcond=None)[0]
     share = np.arange(1, len(y)) / len(y)
     return (np.abs(e.cumsum()[:-1]) / (share * (1 - share)) ** power).max() / np.sqrt(e @ e)
@@ -31,9 +30,9 @@ def plain_statistic(y, X, power=0.25):
 def plain_loop(ys, Zs):
     rng, found = np.random.default_rng(0), []
     for y, Z in zip(ys, Zs, strict=True):
-        fitted, X = Z @ np.linalg.lstsq(Z, y, rcond=None)[0], Z[:, 1:]
-        statistic, e = plain_statistic(y, X), y - fitted
-        drawn = [plain_statistic(fitted + e * np.sign(rng.random(len(y)) - 0.5), X) for _ in range(DRAWS)]
+        fitted = Z @ np.linalg.lstsq(Z, y, rcond=None)[0]
+        statistic, e = plain_statistic(y, Z), y - fitted
+        drawn = [plain_statistic(fitted + e * np.sign(rng.random(len(y)) - 0.5), Z) for _ in range(DRAWS)]
         found.append((statistic, (1 + np.sum(np.array(drawn) >= statistic)) / (1 + DRAWS)))
     return np.array(found)
 
