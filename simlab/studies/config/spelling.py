@@ -59,7 +59,7 @@ _NAMES = _keys(
     r"benchmark",
     r"executor(\.name|\.kind)?",
     r"table\.(variable|statistic|among|benchmark|rows|columns|pool|tests|tested_against|not_nested)",
-    r"table\.(differences|shadowed_tests|unranked)",
+    r"table\.(differences|shadowed_tests|unranked|levels)",
     r"plot\.(kind|x|y|lines|panels|methods|groups\..+|variable|statistic|benchmark|density)",
     r"published\.(figures|reading|variable|statistic|benchmark|departures)",
     r"published\.(dimensions|labels|fixed|statistics|misprints)\..+",
