@@ -31,7 +31,7 @@ _ORIGINS_FOR_MEMORY = 24
 _OUTLIER = 1e3  # times a predictor, so that the forecast leaves the range of y
 
 _AXES = "Time is the first axis and replications are the last: y is (t, n), X (t, p, n){x_next}."
-_OPERATORS = ("BINARY_OP", "COMPARE_OP", "STORE_SUBSCR", "STORE_SLICE")
+_OPERATORS = ("BINARY_OP", "STORE_SUBSCR", "STORE_SLICE")
 _MISUSED_ARRAYS = (
     _AXES + " To multiply y by weights of shape (t,), write weights[:, None] * {view}.y. "
     "The arrays are read-only: write y = y - 1 for y -= 1, or change a .copy()."
