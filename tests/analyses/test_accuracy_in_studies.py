@@ -27,6 +27,7 @@ def run(*overrides, **settings):
     return simlab.run(None, *overrides, **USUAL | settings)
 
 
+@pytest.mark.slow
 def test_results_are_those_of_the_functions_on_one_series():
     own = {"dm": {"loss": "mae", "bandwidth": 3}, "fluctuation": {"window": 0.5}, "mcs": {"draws": 99}}
     cube = run(tests=["dm", "fluctuation", "mcs"], test=own, keep_forecasts=True, horizon=2).squeeze("P")
@@ -50,6 +51,7 @@ def test_the_set_depends_on_neither_chunks_nor_the_order_of_methods():
     np.testing.assert_array_equal(other.mcs_pvalue.sel(forecaster=METHODS), whole.mcs_pvalue)
 
 
+@pytest.mark.slow
 def test_a_stored_set_is_extended_but_never_reused_among_other_rivals(tmp_path):
     def keys(methods):
         study = build_study(make_request(None, (), USUAL | {"tests": "mcs", "methods": methods}))

@@ -50,6 +50,7 @@ def test_it_gives_what_the_functions_give():
         assert values["pvalue"][r].tolist() == [result.pvalue for result in results]
 
 
+@pytest.mark.slow
 def test_batching_and_other_tests_change_nothing():
     whole = evaluated(stable(60, 0, 21), EVERY_KIND, trim=0.3).values
     for start, stop in ((0, 1), (5, 18)):
@@ -66,6 +67,7 @@ def test_a_degenerate_replication_fails_alone():
     assert set(outcome.failures) == {(1, column) for column in range(4)}
 
 
+@pytest.mark.slow
 def test_the_classical_tests_have_their_size_with_a_constant_variance():
     size = (
         evaluated(stable(500, 0, 4000, model=()), ("sup_f", "ave_f", "exp_f")).values["reject"].mean(axis=0)

@@ -25,6 +25,7 @@ def test_the_simulated_limit_has_the_exact_quantiles(run):
     assert compare(cube).verdicts == {"agree": 6}
 
 
+@pytest.mark.slow
 def test_the_date_converges_at_the_cube_root_rate_only_under_misspecification(run):
     summary = simlab.summarise(run("ks_cube_root", "sample_size=100,800", "replications=512"))
     error = summary.estimate.sel(variable="error")
@@ -52,6 +53,7 @@ def test_the_predicted_gain_is_exact_for_a_break_in_the_mean(run):
     assert (simulated.estimate.idxmax("forecaster") == "combination_known").all()
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("experiment", ["ks_figure1", "ks_cube_root", "cm_combination_theory"])
 def test_batching_changes_nothing(run, experiment):
     words = [experiment, "replications=17", *(["sample_size=100"] if experiment.startswith("ks") else [])]

@@ -144,6 +144,7 @@ def test_every_form_of_a_method_gives_the_same():
         np.testing.assert_allclose(values, values[:, [0, 0, 0]], rtol=1e-12)
 
 
+@pytest.mark.slow
 def test_a_study_equals_each_series_alone():
     methods = ["recursive", "rolling_20", moments]
     criteria = {
@@ -186,6 +187,7 @@ def test_recursive_covers_from_15_rows_on():
     assert cube.covered.mean() == pytest.approx(by_origin.mean().item())
 
 
+@pytest.mark.slow
 def test_each_score_is_shown_in_its_own_way():
     def overconfident(past):
         return {"mean": past.y.mean(axis=0), "variance": 0.3}

@@ -166,6 +166,7 @@ def test_precision_covers_the_estimators_statistics():
     assert 0.012 < simlab.summarise(cube).se.max() <= 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["curve", "dots"])
 def test_plots_mark_the_nominal_values(kind):
     cube = simlab.run("dgp.centre=0,1", dgp=normal, analysis=nested, **SMALL)
@@ -190,6 +191,7 @@ def test_the_built_in_estimator_against_matrices(covariance):
         np.testing.assert_allclose(*cube[name].values)
 
 
+@pytest.mark.slow
 def test_the_example_has_stambaughs_bias():
     cube = simlab.run("stambaugh_bias", "sample_size=200,400", "dgp.regressors.x.ar=0.8")
     found = simlab.summarise(cube, "bias")
@@ -254,6 +256,7 @@ def test_a_labelled_result_is_read_by_its_labels(form):
         np.testing.assert_array_equal(found[name].squeeze(), expected[name])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("analysis", [backwards, lambda y, X: {"estimate": backwards(y, X)}])
 def test_estimates_meet_their_true_values_by_label(analysis):
     bias = simlab.summarise(simlab.run(dgp=by_series, analysis=analysis, chunk_size=25, **SMALL), "bias")

@@ -35,7 +35,7 @@ def sample(replication):
     return drawn.y.values, drawn.X.values
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_forecasts_equal_the_slow_reference(scheme):
     specifications = {
@@ -203,6 +203,7 @@ def test_a_failing_benchmark_or_test_fails_only_its_replication():
     assert "the benchmark: ZeroDivisionError" in cube.attrs["causes"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("benchmark, test", [("fragile", "dm"), ("recursive", "mcs")])
 def test_a_failing_rival_leaves_the_others_scores(benchmark, test):
     def fragile(y, X, x_next):

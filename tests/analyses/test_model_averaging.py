@@ -116,6 +116,7 @@ def test_a_figures_covariance_reaches_the_plug_in_methods_and_binds_no_other(tmp
     assert not np.allclose(white.sel(forecaster="pia2"), both.sel(forecaster="pia2"))
 
 
+@pytest.mark.slow
 def test_the_pilot_runs_on_only_while_the_best_model_is_in_doubt(monkeypatch):
     drawn, draw = [], CorrelatedPredictors.sample
 

@@ -28,6 +28,7 @@ def exact_mse(weights, gamma):
     return 1 + (weights**2).sum() + (1 - gamma) ** 2 / gamma * (weights.cumsum() ** 2).sum()
 
 
+@pytest.mark.slow
 def test_weighted_means_of_a_random_walk_have_their_exact_mse():
     cube = simlab.run("ppp_table2", "let.T=100", "let.gamma=0.9", "loss=conditional", "replications=40000")
     s = np.arange(1, 101)

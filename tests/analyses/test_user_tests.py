@@ -39,7 +39,7 @@ def plain_shift(y, X, power=0.25):
     return (np.abs(e.cumsum()[:-1]) / (share * (1 - share)) ** power).max() / np.sqrt(e @ e)
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("resample", BOOTSTRAPS)
 def test_a_block_gives_what_a_plain_function_gives(resample):
     tests = {test.__name__: {"test": test, "resample": resample} for test in (early_shift, plain_shift)}
@@ -137,6 +137,7 @@ def test_size_adjusted_power_comes_from_the_statistic_itself():
         assert found["estimate"].squeeze().values == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_a_stored_study_takes_more_tests_and_replications(tmp_path):
     study(["sup_f"], out=tmp_path)
     stored, tests = shard_files(tmp_path), {"sup_f": "sup_f", "warp": WARP, "bare": early_shift}

@@ -57,6 +57,7 @@ def test_coefficients_and_standard_errors_are_each_regimes_own():
     assert (moved.breaks, moved.intervals) == (result.breaks, result.intervals)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_date_when_the_variance_breaks_too():
     rng, after, draws = np.random.default_rng(0), np.arange(400) >= 150, 300
     samples = after * 1.0 + np.where(after, 1.5, 0.7) * rng.normal(size=(draws, 400))

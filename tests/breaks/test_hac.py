@@ -51,6 +51,7 @@ REGRESSION = """
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("predictors, printed", [(None, MEAN), (X, REGRESSION)], ids=["mean", "regression"])
 def test_it_equals_r(predictors, printed):
     rows = np.array(printed.split(), float).reshape(len(SETTINGS), -1)

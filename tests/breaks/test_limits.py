@@ -26,6 +26,7 @@ def test_ave_and_exp_pvalues_are_uniform_on_brownian_bridges(k, trim):
         assert (np.abs(errors) < 4 * np.sqrt(levels * (1 - levels) / draws)).all()
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("functional, scale", [("ave", 1), ("exp", 0.5)])
 @pytest.mark.parametrize("k", [1, 5])
 def test_with_one_candidate_date_the_tail_is_chi_squared_far_out(functional, scale, k):
@@ -45,7 +46,7 @@ def test_pvalues_fall_from_one_and_ignore_their_neighbours(functional, k):
     assert np.isnan(asymptotic_pvalue(np.nan, functional, k, 0.15))
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("ratio", [0.4, 1, 3])
 def test_the_law_of_the_date_error_matches_simulated_maximisers(ratio):
     rng, draws, step = np.random.default_rng(3), 4000, 0.04

@@ -85,7 +85,7 @@ def test_known_critical_values(test, k, five_percent_point, tolerance):
     assert test.pvalue(np.array([five_percent_point]), k) == pytest.approx(0.05, abs=tolerance)
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("k", [1, 4])
 def test_sizes_with_normal_errors(k):
     rng = np.random.default_rng(k)

@@ -11,7 +11,7 @@ def test_five_percent_points(k, continuous, on_grid):
     assert critical_value(0.05, k, 0.15) == pytest.approx(on_grid, abs=0.01)
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("k, trim", [(1, 0.05), (4, 0.3)])
 def test_pvalues_match_simulated_brownian_bridges(k, trim):
     rng, draws, share = np.random.default_rng(1), 6000, np.arange(1, 1000) / 1000

@@ -36,7 +36,7 @@ def redrawn(found, count=200, **changes):
     return samples(found.study["dgp"] | changes, found.study["sample_size"], count)
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_break(seed):
     found = calibrated(seed, coefficients={"intercept": 1, "ar1": 0.5, "ar2": 0.3}, errors={"sigma": 2})
@@ -50,7 +50,7 @@ def test_no_break(seed):
     assert len(redrawn(found, break_size=1).breaks) == 1
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize(("fraction", "date"), [(0.4, 300), (1.08, 810)])
 def test_one_break_before_or_among_the_forecasts(seed, fraction, date):
@@ -65,7 +65,7 @@ def test_one_break_before_or_among_the_forecasts(seed, fraction, date):
     assert found.study["grid"] == {"dgp.break_size": [0, 0.5, 1, 1.5, 2]}
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_break_that_is_later_undone(seed):
     back = {"back": {"fraction": 0.9, "change": {"intercept": -1.5}}}
@@ -96,7 +96,7 @@ def test_t_errors(seed):
     assert errors == {"kind": "t", "df": pytest.approx(5.4, abs=1.8), "sigma": pytest.approx(1, abs=0.1)}
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_break_in_volatility(seed):
     found = calibrated(seed, errors={"sigma": 3, "sigma_ratio": 0.4, "sigma_break_fraction": 0.6})
@@ -123,7 +123,7 @@ def test_a_missing_lag_is_seldom_taken_for_a_break():
     assert sum(bool(simlab.calibrate(y, lags=0).breaks) for y in series) <= 8
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_stambaugh_predictor(seed):
     x = {"intercept": 0.15, "ar": 0.95, "scale": 0.16, "correlation": -0.8}
@@ -139,7 +139,7 @@ def test_a_stambaugh_predictor(seed):
     }
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_var(seed):
     regressors = {"a": {"ar": 0.5, "lags": {"y": -0.3}, "correlation": 0.4}, "b": {"lags": {"a": 0.4}}}
@@ -209,6 +209,7 @@ def test_feedback_that_explodes_is_damped_and_reported():
     assert "VAR was explosive" in str(found)
 
 
+@pytest.mark.slow
 def test_the_sweep_stops_short_of_an_explosive_size():
     found = calibrated(0, coefficients={"ar1": 0.1}, change={"ar1": 0.7})
     dgp, sizes = found.study["dgp"], found.study["grid"]["dgp.break_size"]

@@ -62,6 +62,7 @@ def test_the_number_of_breaks_and_the_covariance_can_be_chosen(breaks):
     )
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "length, left_out",
     [

@@ -34,6 +34,7 @@ def ran(study="study.yaml"):
     return cube
 
 
+@pytest.mark.slow
 def test_the_file_runs_as_written_and_is_the_python_call_s(capsys):
     printed = command(capsys, "calibrate", data_file(), "--holdout", 20, "--out", "study.yaml")
     assert "Break after 1992Q2" in printed and "Next: simlab run study.yaml" in printed
@@ -46,6 +47,7 @@ def test_the_file_runs_as_written_and_is_the_python_call_s(capsys):
     assert "break_size=2" in table and "failed" not in table
 
 
+@pytest.mark.slow
 def test_a_predictor_is_dated_one_period_before_y(capsys):
     x = noise(1)
     data_file(y=2 * np.roll(x, 1) + 0.8 * x + 0.6 * noise(2), x=x)
@@ -97,6 +99,7 @@ def test_a_short_series_gets_the_methods_that_it_allows():
     ran()
 
 
+@pytest.mark.quick_cases(4)
 @pytest.mark.parametrize(
     ("y", "options", "message"),
     [
@@ -119,6 +122,7 @@ def test_bad_input_is_named_and_writes_nothing(capsys, tmp_path, y, options, mes
     assert [path.name for path in tmp_path.iterdir()] == ["data.csv"]
 
 
+@pytest.mark.slow
 def test_only_its_own_unedited_file_is_replaced(capsys, tmp_path):
     words, study = ["calibrate", data_file(), "--out"], tmp_path / "study.yaml"
     command(capsys, *words, study)

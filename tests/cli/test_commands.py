@@ -92,6 +92,7 @@ def test_bad_commands(tmp_path, capsys, monkeypatch, words, message):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_an_override_may_be_longer_than_any_file_name(capsys, tmp_path):
     methods = "methods=" + ",".join(f"rolling_{window}" for window in range(20, 60))
     command(capsys, "run", methods, "dgp=1-B1", "replications=8", "--out", tmp_path)

@@ -88,6 +88,7 @@ def test_the_nile_falls_after_1898(public_data, capsys):
     assert "most likely after 1898 (observation 28)" in report
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["forecast", "breaks"])
 def test_pictures(name, file, tmp_path, capsys):
     command(capsys, name, file, "--target", "y", "--plot", tmp_path / "new" / "y.svg")

@@ -48,6 +48,7 @@ def test_the_readme_s_commands_mean_the_same_to_cmd_exe():
     assert [line for line in lines if re.search(r"['#\\$%]", line)] == []
 
 
+@pytest.mark.slow
 def test_a_cube_that_is_open_on_windows_is_to_be_closed(capsys, tmp_path, monkeypatch):
     command(capsys, "run", *SMALL, "--out", tmp_path)
     replace = os.replace

@@ -72,6 +72,7 @@ def test_read_dates_the_predictors_for_the_horizon(levels, file):
         simlab.read(file, "gdp", shet="a")
 
 
+@pytest.mark.slow
 def test_find_breaks_gives_what_the_command_prints(file, capsys, tmp_path):
     formula = "mean(diff(log(x)), 2)"
     words = "--target", "gdp", "--predictors", "x", "--transform", f"gdp={formula},diff", "--json"
@@ -84,6 +85,7 @@ def test_find_breaks_gives_what_the_command_prints(file, capsys, tmp_path):
     assert "<svg" in (tmp_path / "breaks.svg").read_text()
 
 
+@pytest.mark.slow
 def test_an_unfinished_study_is_told_and_loaded(tmp_path):
     out = tmp_path / "out"
     assert "40 replications" in simlab.dry_run(*SMALL, out=out) and not out.exists()

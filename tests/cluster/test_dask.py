@@ -90,6 +90,7 @@ def test_a_scheduler_by_address_gives_the_cube_of_threads(client, study, cli, tm
     assert len(client.nthreads()) == 2
 
 
+@pytest.mark.slow
 def test_a_users_client_runs_a_built_in_study_and_stays_open(client):
     study = "yin_c1", "replications=300", "chunk_size=100", "dgp.delta=0.1", "methods=equal,cp"
     before = client.run(lambda dask_worker: dask_worker.state.executed_count)
@@ -111,6 +112,7 @@ def test_code_from_the_users_own_modules_reaches_workers(client, study, tmp_path
     assert cube.mse.notnull().mean() > 0.9
 
 
+@pytest.mark.slow
 def test_a_worker_that_lacks_a_module_is_named_and_stores_nothing(client, study, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "only_here", ModuleType("only_here"))
     (tmp_path / "needy.py").write_text("def f(y, X, x_next):\n    import only_here\n    return y[-1]\n")
@@ -125,6 +127,7 @@ def test_a_plugin_that_cannot_travel_is_explained(client, study):
         simlab.run(study.file, methods=[lambda y, X, x: y[-1] + lock.locked()], client=client)
 
 
+@pytest.mark.slow
 def test_work_in_flight_is_bounded_and_withdrawn_on_an_error(client, study):
     design = next(iter(build_study(make_request(study.file)).designs.values()))
     million, delivered = repeat(Chunk(design, 0, 1), 1_000_000), []
@@ -178,6 +181,7 @@ def test_workers_of_another_version_are_refused(client, study, tmp_path):
     assert not shards(tmp_path)
 
 
+@pytest.mark.slow
 def test_a_worker_on_another_python_is_refused_before_it_gets_any_code(client, study):
     def pose(dask_worker):
         handlers = dask_worker.handlers
@@ -216,6 +220,7 @@ def test_an_address_that_is_no_schedulers_is_explained(client, study):
             simlab.run(study.file, *words)
 
 
+@pytest.mark.slow
 def test_a_killed_workers_chunks_are_redone(client, study, tmp_path):
     study.hold()
     with in_background(study, client=client, out=tmp_path) as run:

@@ -36,6 +36,7 @@ for number in sys.argv[2:]:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux" or not shutil.which("cc"), reason="needs Linux and a C compiler")
 def test_a_study_runs_and_opens_where_flock_fails(study, tmp_path):
     library = tmp_path / "flock.so"

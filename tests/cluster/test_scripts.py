@@ -115,6 +115,7 @@ def test_a_merge_mends_a_damaged_shard_and_reaches_the_precision(dry_run, study,
     assert_same_cube(out, expected)
 
 
+@pytest.mark.slow
 def test_jobs_leave_a_study_that_has_changed_alone(dry_run, cli, study, out, capsys):
     folder = dry_run()
     cli("run", study.word, "seed=5", "--out", out)
@@ -125,6 +126,7 @@ def test_jobs_leave_a_study_that_has_changed_alone(dry_run, cli, study, out, cap
     assert shards(out) == stored and (out / "cube.nc").read_bytes() == cube
 
 
+@pytest.mark.slow
 def test_a_task_refuses_another_version(dry_run, out, monkeypatch, capsys):
     folder = dry_run()
     monkeypatch.setattr("simlab.studies.executors.batch.job.__version__", "9.9")
@@ -132,6 +134,7 @@ def test_a_task_refuses_another_version(dry_run, out, monkeypatch, capsys):
     assert "but this is 9.9" in capsys.readouterr().err and not shards(out)
 
 
+@pytest.mark.slow
 def test_a_task_names_a_frozen_study_that_it_cannot_load(dry_run, capsys):
     folder = dry_run()
     (folder / "study.pickle").write_bytes(b"csimlab.gone\nStudy\n.")
@@ -165,6 +168,7 @@ def test_an_array_that_an_earlier_release_queued_loses_nothing(
     assert_same_cube(out, study.cube)
 
 
+@pytest.mark.slow
 def test_status_table_and_cancel_unpickle_nothing(dry_run, cli, out, no_slurm, monkeypatch):
     folder = dry_run(tasks=4)
     run_task(folder, 0)

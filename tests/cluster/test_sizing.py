@@ -33,7 +33,7 @@ def test_each_of_sbatchs_times_is_read(time, minutes):
     assert seconds_in(time) == 60 * minutes
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("time, tasks", [("2:00:00", 120), (2, 600)])
 def test_tasks_are_as_many_as_end_in_time(submit, time, tasks):
     found, printed = submit(f"executor.time={time}")
@@ -67,6 +67,7 @@ def test_max_submit_jobs_counts_the_merge_and_the_users_other_jobs(submit, no_sl
     assert found == tasks and f"MaxSubmitJobs leaves room for {tasks} tasks" in printed
 
 
+@pytest.mark.slow
 def test_a_refused_array_says_how_many_jobs_it_is(cli, no_slurm, tmp_path):
     stand_in(no_slurm, "squeue", "")
     stand_in(no_slurm, "sbatch", "echo 'sbatch: error: AssocMaxSubmitJobLimit' >&2; exit 1")

@@ -46,7 +46,7 @@ def test_yins_designs_follow_their_equations(design):
     np.testing.assert_allclose(found.X, X, rtol=1e-10)
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "label, before, after",
     [("1-S", (0.3, 0.5), (0.3, 0.5)), ("1-B1", (0.3, 0.5), (0, 0)), ("2-B2", (0.9, 0.5), (0.9, 0))],

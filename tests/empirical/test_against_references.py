@@ -31,7 +31,7 @@ def mean_of_singles(y, X, holdout):
     return np.mean([recursive(y, X[name], holdout) for name in X], axis=0)
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("reading", ["published", "corrected"])
 def test_two_stage_table(tmp_path, reading):
     raw = goyal_welch("1920", "1968", "Y")
@@ -66,7 +66,7 @@ def test_growth_table_uses_nothing_before_1962(tmp_path, reading):
         np.testing.assert_allclose(cube.value.sel(model=model, P=5), expected, rtol=1e-8)
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("reading", ["published", "corrected"])
 def test_stable_regressions(tmp_path, reading):
     raw = goyal_welch("1937-01", "1942-12", "M")
@@ -110,7 +110,7 @@ def test_a_span_holds_both_its_ends():
     assert months[mostly_inside(months, ["1970-12 to 1971-02"])].equals(months[1:4])
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("reading", ["published", "corrected"])
 def test_investors_gains(tmp_path, reading):
     raw = goyal_welch("1940Q1", "1951Q4", "Q")
@@ -141,6 +141,7 @@ def test_subset_regressions_of_one_predictor(tmp_path):
     assert cube.value.item() == pytest.approx(expected, rel=1e-7)
 
 
+@pytest.mark.slow
 def test_an_application_joins_two_files_and_splits_its_forecasts(tmp_path):
     raw = noise("1958Q1", "1988Q4", "Q", ["TB3MS", "TB6MS"])
     files = [saved(raw[["TB3MS"]], tmp_path / "a.csv"), saved(raw[["TB6MS"]][2:], tmp_path / "b.csv")]
@@ -153,6 +154,7 @@ def test_an_application_joins_two_files_and_splits_its_forecasts(tmp_path):
         np.testing.assert_allclose(found, [full, rolling / full], rtol=1e-8)
 
 
+@pytest.mark.slow
 def test_pooling_over_the_series_that_the_file_has(tmp_path):
     raw = noise("1959-01", "1963-12", "M", ["UNRATE", "M1SL", "GS1"])
     path = saved(raw, tmp_path / "md.csv")

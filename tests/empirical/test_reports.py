@@ -170,6 +170,7 @@ def test_a_damaged_cube_keeps_the_cells_of_earlier_runs(growth, tmp_path):
     xr.testing.assert_equal(both.sel(P=[20]).dropna("date"), first)
 
 
+@pytest.mark.slow
 def test_a_changed_plug_in_is_noticed_on_real_data(growth, tmp_path):
     (tmp_path / "share.txt").write_text("1")
     code = f"def shrunk(y, X, x): return float(open({str(tmp_path / 'share.txt')!r}).read()) * y.mean()"
@@ -181,7 +182,7 @@ def test_a_changed_plug_in_is_noticed_on_real_data(growth, tmp_path):
         study("yin_c5", growth, *words, out=tmp_path / "out")
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(("factor", "is_rounding"), [(1 + 1e-14, True), (1 + 1e-4, False)])
 def test_data_may_differ_from_the_stored_by_rounding_alone(tmp_path, factor, is_rounding):
     rates = noise("1962Q1", "1985Q4", "Q", ["Rate"])

@@ -32,6 +32,7 @@ def growth(tmp_path, monkeypatch):
     return saved(noise("1962", "1990", "Q", ["Rate"]), tmp_path / "growth.csv")
 
 
+@pytest.mark.slow
 def test_they_equal_the_functions_on_one_series(growth):
     words = "scores=mse,mae,losses.py:linex", "tests=dm,cw,fluctuation,mcs,losses.py:wins", "test.dm.loss=mae"
     cube = study("yin_c5", growth, *SMALL, "horizon=1,2", *words).squeeze()

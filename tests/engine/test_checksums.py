@@ -19,7 +19,7 @@ def flip_a_bit_of(pattern, file):
     file.write_bytes(content)
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("part", ["mse", "label", "attribute"])
 def test_a_damaged_cube_is_refused_and_then_rebuilt(stored, capsys, part):
     cube, file = stored

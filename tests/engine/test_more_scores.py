@@ -89,6 +89,7 @@ def test_nothing_stored_may_be_dropped_or_changed(change, tmp_path):
         run(tmp_path, **earlier | change)
 
 
+@pytest.mark.slow
 def test_an_extension_that_failed_leaves_the_study_open(tmp_path):
     earlier = {"tests": "mcs", **FEW_DRAWS}
     run(tmp_path, **earlier)
@@ -151,7 +152,7 @@ RELEASED = {
 }
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RELEASED)
 def test_a_directory_of_either_release_takes_more(name, tmp_path, monkeypatch):
     write_inputs(tmp_path)

@@ -45,6 +45,7 @@ def test_intervals_cover_the_long_run_ratio_with_and_without_stopping():
         assert 0.93 <= (abs(found.estimate - long_run) <= 1.96 * found.se).mean() <= 0.97
 
 
+@pytest.mark.slow
 def test_the_conditional_loss_has_the_same_mean_and_less_noise():
     realized, conditional = (
         small(f"loss={loss}", "replications=3000") for loss in ("realized", "conditional")

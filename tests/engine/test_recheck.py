@@ -122,6 +122,7 @@ def test_a_change_within_rounding_is_not(folder):
     assert before.items() < shard_files(folder / "out").items()
 
 
+@pytest.mark.slow
 def test_without_out_the_changed_study_gets_a_new_directory(folder, capsys):
     command(capsys, "run", *FORECASTS, "replications=20")
     (folder / "at_import.txt").write_text("0")
@@ -199,7 +200,7 @@ def seeded_by_data(y, X):
 HIGH = ["dgp=sensitive.py:high", "methods=recursive", "P=1"]
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words, file",
     [
@@ -233,7 +234,7 @@ def test_a_result_that_rounding_moves_is_still_checked(folder, words, file, text
         simlab.run(*words, replications=30, out="out")
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("data_factor", [1, 1 + 1e-14])
 def test_an_r2_near_zero_may_differ_by_more_than_its_forecasts(folder, data_factor):
     code = "from own import number\ndef near(y, X, x_next): return y.mean() * (1 + 1e-4 * number('method'))"

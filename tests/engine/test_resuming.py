@@ -56,7 +56,7 @@ def test_a_replication_depends_on_nothing_but_the_seed(straight):
     assert not (small("seed=1").mse == straight.mse).any()
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "smaller", [["replications=53"], ["dgp.break_fraction=0.6"], ["methods=rolling_40"], ["P=30"]]
 )
@@ -69,6 +69,7 @@ def test_extending_computes_only_what_is_new(tmp_path, straight, computed, small
     assert before.items() <= shard_files(tmp_path).items()
 
 
+@pytest.mark.slow
 def test_extending_in_every_way_at_once(tmp_path, straight, computed):
     small("replications=50", "methods=bma_equal", "dgp.break_fraction=0.6", out=tmp_path)
     small("replications=90", "methods=bma_equal,recursive", "dgp.break_fraction=0.6", out=tmp_path)
@@ -87,7 +88,7 @@ def flip_a_bit(content):
     return content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :]
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", [lambda c: c[: len(c) // 2], lambda c: b"", flip_a_bit])
 def test_a_damaged_shard_is_redone(tmp_path, straight, damage):
     small("chunk_size=50", out=tmp_path)
@@ -98,6 +99,7 @@ def test_a_damaged_shard_is_redone(tmp_path, straight, damage):
     assert {path for path, mark in shard_files(tmp_path).items() if mark != before[path]} == {victim}
 
 
+@pytest.mark.slow
 def test_a_shard_under_anothers_name_is_redone(tmp_path, straight):
     small("chunk_size=50", out=tmp_path)
     first, *_, last = sorted(shard_files(tmp_path))
@@ -132,6 +134,7 @@ def test_two_runs_on_one_directory(tmp_path, straight):
     assert_same_cube(simlab.load(tmp_path), straight)
 
 
+@pytest.mark.slow
 def test_a_full_disk_loses_nothing(tmp_path, straight, monkeypatch, capsys):
     write = store.write_atomically
 

@@ -57,7 +57,7 @@ def test_a_negative_variance_falls_back_to_bartlett_weights():
     assert result.statistic == pytest.approx(5 / np.sqrt(1.6 / 10) * np.sqrt(7.2 / 10))
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("h", [1, 3])
 def test_diebold_mariano_has_its_size_with_overlapping_errors(h):
     shocks = np.random.default_rng(h).normal(size=(1500, 2, 200 + h))

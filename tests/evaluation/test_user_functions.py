@@ -40,6 +40,7 @@ def sometimes_large(rng, n):
     return rng.standard_normal(n) + 1000 * (rng.random() < 0.2)
 
 
+@pytest.mark.slow
 def test_a_cube_is_the_same_for_any_chunks():
     study = {"dgp": sometimes_large, "methods": "recursive,random_walk", "sample_size": 40, "holdout": 12}
     study |= {"P": [5, 12], "replications": 50, "scores": SCORES, "tests": [mixing_test]}

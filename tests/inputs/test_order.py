@@ -97,6 +97,7 @@ def test_xarray_gives_what_pandas_gives():
         assert repr(simlab.breakpoints(target, X, n_breaks=1)) == repr(wanted)
 
 
+@pytest.mark.slow
 def test_polars_gives_what_pandas_gives():
     pl = pytest.importorskip("polars")
     seasons = ["a", "b", "c"] * 20

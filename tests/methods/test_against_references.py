@@ -37,6 +37,7 @@ def test_both_papers_methods_equal_slow_least_squares(k, reading):
         assert_equal_forecasts(expected, y, X, reading=reading)
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("scheme, horizon", [("rolling", 1), ("fixed", 1), ("recursive", 3), ("rolling", 2)])
 def test_schemes_and_horizons(scheme, horizon):
     y, X = broken_series(11, 3)

@@ -132,6 +132,7 @@ def moments(name, y, X, setup, **parameters):
     return np.array([found.mean[:, 0], found.variance[:, 0]])
 
 
+@pytest.mark.quick_cases(16)
 @both
 @every_scheme
 @both_horizons

@@ -72,6 +72,7 @@ def test_forecasts_follow_the_units(name, seed, column, factor):
     np.testing.assert_allclose(forecasts(name, y + 1e6, X) - 1e6, expected, rtol=0, atol=1e-8)
 
 
+@pytest.mark.quick_cases(17)
 @every_method
 def test_a_series_does_not_depend_on_its_neighbours(name):
     samples = [broken_series(seed, 3, size=seed % 3) for seed in range(11)]

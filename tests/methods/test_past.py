@@ -122,7 +122,7 @@ def assert_fit_is_least_squares(past, weights=None, columns=None, ridge=0):
         close(fit.leverage[:, j], np.diag(weighted @ np.linalg.pinv(weighted))[: past.t])
 
 
-@pytest.mark.quick_cases(2)
+@pytest.mark.slow
 @every_k
 @settings(max_examples=8)
 @given(seed=st.integers(0, 1000), ridge=st.sampled_from([0, 0, 2.5]), shared=st.booleans())

@@ -13,6 +13,7 @@ HOLDOUT = 6
 TWO_STAGE = [f"two_stage_{first}" for first in reference.FIRST_STAGES]
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize(
     "k, reading, scheme, horizon",
     [

@@ -35,6 +35,7 @@ def test_they_follow_their_definitions(k):
     assert (found.sel(forecaster="ijr") != simlab.forecast(y, X, 3, "recursive")[:, 0]).any()
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("scheme", ["recursive", "rolling", "fixed"])
 @pytest.mark.parametrize("horizon", [1, 3])
 def test_every_scheme_and_horizon(scheme, horizon):

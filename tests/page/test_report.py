@@ -40,6 +40,7 @@ def test_the_page_has_the_figures_of_the_other_outputs():
     assert f"{float(cell.estimate.sel(P=30)):.3f}" in page.text
 
 
+@pytest.mark.slow
 def test_of_many_methods_the_best_feasible_ones_are_brought_out():
     cube = simlab.run("cm_table3", "dgp=1-B1", "plot.kind=curve", replications=100)
     means = simlab.summarise(cube).estimate.drop_sel(forecaster="recursive")
@@ -157,6 +158,7 @@ def test_an_inline_design_that_named_ones_replace_is_not_in_their_formulas(tmp_p
     assert "yt = 0.3 yt−1 + et" in text and "0.77 yt−1" not in text
 
 
+@pytest.mark.slow
 def test_titles_and_labels_stay_text():
     plain, hostile = (
         page_of(

@@ -51,7 +51,7 @@ def assert_reruns(cube, monkeypatch, data=()):
     return page
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name, stored in SIMULATED.items() if stored.objects is dict])
 def test_a_study_of_a_release(name, inputs, monkeypatch):
     imported = inputs.glob("project/weights.py")  # The page says that what a plug-in imports must be there.
@@ -59,7 +59,7 @@ def test_a_study_of_a_release(name, inputs, monkeypatch):
         assert_reruns(cube, monkeypatch, imported)
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "overrides",
     [
@@ -87,6 +87,7 @@ def test_two_files_that_define_one_name(monkeypatch, is_real):
     assert_reruns(simlab.run(*words, methods=methods, out="out"), monkeypatch, [data])
 
 
+@pytest.mark.slow
 def test_a_config_folder_with_its_own_design_set_and_plugin(monkeypatch, tmp_path):
     files = {
         "conf/dgp/1-S.yaml": "generator: regression\ncoefficients: {ar1: 1e-3}\nmodel: [ar1]",

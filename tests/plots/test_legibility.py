@@ -36,7 +36,7 @@ def legend_of(ax):
     return [text.get_text() for text in ax.get_legend().texts]
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["curve", "distribution"])
 def test_many_methods_are_grey_but_for_the_best_the_benchmark_and_the_users(cube, kind):
     ax, cell = Figure().subplots(), cube.sel(break_fraction=[0.8])
@@ -68,6 +68,7 @@ def test_real_data_are_drawn_against_dates(tmp_path):
     assert {"1980", "2000"} <= {label.get_text() for label in ax.get_xticklabels()}
 
 
+@pytest.mark.slow
 def test_a_map_has_whole_names_clear_of_each_other_and_no_hatching(cube, tmp_path):
     name = "shrinkage_estimated_rstar_with_a_tail"
     choices = {"groups": {"windows": WINDOWS}, "labels": dict.fromkeys(WINDOWS, name)}

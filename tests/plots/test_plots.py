@@ -79,6 +79,7 @@ def test_a_density_has_unit_area(folder, ax):
     assert density @ np.diff(edges) == pytest.approx(1, abs=0.02)
 
 
+@pytest.mark.slow
 def test_simulated_against_printed_shows_the_comparisons_cells(tmp_path, capsys, ax):
     command(capsys, "reproduce", "yin_c3", "replications=300", "--out", tmp_path)
     with open(tmp_path / "yin_c3" / "comparison.csv", encoding="utf-8") as file:
@@ -96,6 +97,7 @@ def test_each_format_is_written_with_a_title_that_stays_text(folder, tmp_path, c
     assert out.read_bytes().startswith(start)
 
 
+@pytest.mark.slow
 def test_reproduce_draws_an_experiments_figure(tmp_path, capsys):
     command(capsys, "reproduce", "cm_figure1", "replications=16", "--out", tmp_path)
     assert (tmp_path / "cm_figure1" / "period.png").stat().st_size > 10_000

@@ -44,6 +44,7 @@ def test_a_download_saved_as_a_workbook_gives_the_same(read, source):
     assert series.index.equals(download.index)
 
 
+@pytest.mark.quick_cases(3)
 @pytest.mark.parametrize(
     "source",
     [

@@ -73,6 +73,7 @@ def test_fred_codes(public_data, name, row):
     assert [column.heading.code or 0 for column in read_files([public_data / name])[0].columns] == expected
 
 
+@pytest.mark.slow
 def test_quarters_dated_by_first_and_last_month_join(public_data):
     files = [read_files([public_data / name])[0] for name in ("GDPPOT.csv", "FRED-QD.csv")]
     frame = select(files, ["gdppot", Variable("GDPC1", lag=4)]).frame

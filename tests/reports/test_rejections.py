@@ -63,7 +63,7 @@ def test_size_adjusted_power_takes_the_null_cells_quantile(folder, capsys):
     assert "Valid choices: 0.0, 0.2, 0.4" in command(capsys, *words, "--null-cell", "x=1", code=2)
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("correlation", [0, 1])
 def test_the_error_of_size_adjusted_power_counts_the_critical_values_own(correlation):
     """A one-sided z-test of a shift of 1.5, in 1,000 studies, with and without shared draws."""
@@ -106,6 +106,7 @@ def test_only_a_loss_has_a_best_method(folder, variable):
     assert not simlab.summarise(cube, "mean", variable=variable).best.any()
 
 
+@pytest.mark.slow
 def test_a_test_that_is_never_defined_is_explained(folder):
     study = folder.parent / "study.yaml"
     methods = ["small", "large", {"twin": {"method": "recursive", "model": []}}]
@@ -149,6 +150,7 @@ def cube_of(pvalues):
     return xr.Dataset(variables, {"shift": range(len(pvalues))})
 
 
+@pytest.mark.slow
 @settings(max_examples=40, deadline=None, derandomize=True)
 @given(
     st.lists(st.sampled_from([0, 0.01, 0.05, 0.5, 1, np.nan]) | st.floats(0, 1), min_size=1, max_size=60),
@@ -161,6 +163,7 @@ def test_the_null_cell_rejects_as_many_as_the_level_allows_and_no_more(pvalues, 
     assert found.estimate.item() == pytest.approx(max(size for size in sizes if size <= level))
 
 
+@pytest.mark.quick_cases(2)
 @pytest.mark.parametrize("shared", [False, True])
 @pytest.mark.parametrize(
     "coarsen",

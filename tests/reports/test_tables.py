@@ -51,6 +51,7 @@ def test_labels_stay_text_in_markdown(awkward):
     assert {line.replace(r"\|", "").count("|") for line in text.splitlines() if line[:1] == "|"} == {5}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_the_latex_compiles_and_fits_the_page(awkward, tmp_path):
     tables = [simlab.table(awkward, "latex", rows="case"), simlab.table(awkward, "latex", columns="case")]
@@ -83,6 +84,7 @@ def test_rows_columns_statistic_and_benchmark_can_be_chosen():
         simlab.table(cube, benchmark="rolling40")
 
 
+@pytest.mark.slow
 def test_z_follows_its_formula_and_a_wrong_design_is_a_mismatch():
     cube = small("P=20", "replications=500")
     cell = next(c for c in compare(cube).cells if c.row["method"] == "rolling_40" and c.labels)
@@ -108,6 +110,7 @@ def test_a_heavy_tailed_design_is_never_a_mismatch():
     assert compare(cube).verdicts["inconclusive"] > 0 == compare(cube).verdicts["mismatch"]
 
 
+@pytest.mark.slow
 def test_a_format_1_result_opens_whole_and_recomputes(tmp_path):
     stored = simlab.load(FIXTURE)
     assert stored.mse.shape == (1, 2, 20, 3, 2) and not stored.status.any()

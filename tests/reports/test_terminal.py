@@ -88,6 +88,7 @@ def test_the_verdict_explains_each_kind_of_figure():
     assert "too few" in verdict([judged(9, replications=20)])[0]
 
 
+@pytest.mark.quick_cases(1)
 @pytest.mark.parametrize("together", [1, 4, 10])
 def test_chance_exceeds_its_allowance_in_at_most_one_run_in_a_hundred(together):
     """Groups of `together` figures have the same z."""
@@ -100,6 +101,7 @@ def test_chance_exceeds_its_allowance_in_at_most_one_run_in_a_hundred(together):
     assert 0.002 < np.mean([not is_chance(one, count) for one in strays]) < bound
 
 
+@pytest.mark.slow
 def test_a_short_run_says_what_it_could_have_seen_and_claims_no_agreement():
     def conclusion(replications):
         cube = simlab.run("ppp_table2", replications=replications)

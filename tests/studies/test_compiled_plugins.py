@@ -59,11 +59,13 @@ def test_the_compiled_loop_gives_what_the_plain_one_does(function, settings, mon
     np.testing.assert_allclose(forecasts(numba.njit(function), **settings), expected, rtol=1e-12)
 
 
+@pytest.mark.slow
 def test_an_index_out_of_bounds_finds_no_future():
     with pytest.raises(SimlabError, match="NaN"):
         forecasts(numba.njit(lambda y, X, x_next: y[len(y)]))
 
 
+@pytest.mark.slow
 def test_what_the_loop_cannot_take_still_runs_or_says_why():
     np.testing.assert_array_equal(*map(forecasts, [numba.njit(lambda y, X, x: y[-1:]), "random_walk"]))
     with pytest.raises(SimlabError, match=r"Numba cannot compile.*'median'.*line \d+"):

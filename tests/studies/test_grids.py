@@ -123,6 +123,7 @@ def test_a_callers_own_hydra_is_left_alone(tmp_path):
         assert compose("theirs").a == 1
 
 
+@pytest.mark.quick_cases(14)
 @pytest.mark.parametrize(
     "overrides, message",
     [

@@ -22,7 +22,7 @@ def nine(text, separator=", "):
     return separator.join([text] * 9)
 
 
-@pytest.mark.quick_cases(2)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text, message",
     [
@@ -74,7 +74,7 @@ def test_files_that_include_each_other_are_refused(tmp_path, files, named):
         build_study(make_request(tmp_path / "study.yaml"))
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "overrides, message",
     [

@@ -122,7 +122,7 @@ def test_each_method_gives_what_it_gives_alone(make):
     assert_each_as_alone(mse(methods), methods)
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case",
     [
@@ -153,6 +153,7 @@ def test_analyses_under_labels_are_told_apart():
     np.testing.assert_array_equal(both.sel(analysis="a"), simlab.run(**TINY, analysis=Mean(2)).value)
 
 
+@pytest.mark.slow
 def test_methods_on_real_data_are_told_apart(tmp_path):
     run = partial(
         study, "yin_c5", saved(noise("1962Q1", "1985Q4", "Q", ["Rate"]), tmp_path / "gdp.csv"), "P=20"
@@ -178,6 +179,7 @@ def test_one_object_under_two_labels_is_computed_once(tmp_path):
     assert "," not in listing.read_text()
 
 
+@pytest.mark.slow
 def test_a_namesake_joins_a_stored_study_and_nothing_is_computed_again(tmp_path, caplog):
     mse({"a": Mean(2)}, out=tmp_path)
     methods = {"b": Mean(20), "a": Mean(2)}
@@ -217,6 +219,7 @@ def test_every_namesake_is_rechecked_however_little_time_there_is(tmp_path, monk
         run(1, 5, 3)
 
 
+@pytest.mark.slow
 def test_a_result_that_namesakes_wrongly_shared_is_computed_again(tmp_path, as_released, caplog, monkeypatch):
     monkeypatch.setattr("simlab.studies.engine.recheck._MOST_REPLICATIONS", 4)
     monkeypatch.setattr(Rare, "first", simlab.sample(**TINY, P=2, replication=7).y.values[0], raising=False)
@@ -230,6 +233,7 @@ def test_a_result_that_namesakes_wrongly_shared_is_computed_again(tmp_path, as_r
     assert len(warnings) == 1 and "earlier tables may be wrong" in warnings[0]
 
 
+@pytest.mark.slow
 def test_submit_does_not_take_a_wrongly_shared_cube_for_complete(tmp_path, as_released):
     methods = {"a": Mean(2), "b": Mean(20)}
     as_released(mse, methods, out=tmp_path)

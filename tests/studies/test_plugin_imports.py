@@ -115,6 +115,7 @@ def test_a_neighbour_hides_no_library_and_its_classes_can_be_unpickled(tmp_path)
     assert simlab.run(**TINY, analysis=f"{tmp_path}/m.py:f").value.values[0] == 1 + np.pi
 
 
+@pytest.mark.slow
 def test_a_folders_modules_go_with_its_last_plugin(tmp_path):
     plugin = Plugin.of(laid_out(tmp_path, "import", 1))
     module = plugin.target.__module__

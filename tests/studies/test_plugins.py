@@ -21,7 +21,7 @@ def ols(y, X, x_next):
     return np.r_[1, x_next] @ np.linalg.lstsq(np.c_[np.ones(len(y)), X], y, rcond=None)[0]
 
 
-@pytest.mark.quick_cases(1)
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", ["recursive", "rolling", "fixed"])
 def test_a_function_and_an_estimator_see_what_built_in_methods_see(scheme):
     cube = small(
@@ -43,6 +43,7 @@ def test_a_method_cannot_reach_or_alter_other_data():
     np.testing.assert_allclose(found[:, 1], simlab.forecast(y, X, 3, ["recursive"])[:, 0])
 
 
+@pytest.mark.slow
 def test_an_estimators_parameters_can_be_swept_and_its_randomness_is_fixed():
     methods = {"ridge": Ridge(), "forest": RandomForestRegressor(2)}
     words = [*FEW, "replications=3", "P=1", "method.ridge.alpha=0.1,100"]

@@ -116,6 +116,7 @@ plot: {select: {country: [NO]}}
     assert request.changes == {"read.missing": ["-99.90"], "sheet": "01"}
 
 
+@pytest.mark.quick_cases(8)
 @pytest.mark.parametrize(
     "title",
     [*WORDS, "null", "Größe", "a, b", "AR(1): [draft]", "[draft]", r"$\delta$ = 5%", "Yin's", "${x}$"],

@@ -86,6 +86,7 @@ def test_results_that_are_alike_for_good_reason_are_not_named():
         assert "warnings" not in simlab.run(**FEW, **settings).attrs
 
 
+@pytest.mark.slow
 def test_a_generator_that_seeds_the_global_stream_from_rng_is_safe_among_threads():
     def legacy(rng, n):
         np.random.seed(rng.integers(2**32))

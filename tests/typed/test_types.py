@@ -65,6 +65,7 @@ def test_the_overloads_of_compare_methods_have_all_its_keywords():
     )
 
 
+@pytest.mark.slow
 def test_a_bare_import_loads_nothing_heavy_and_reaches_the_packages(tmp_path):
     script = """
 import contextlib, sys, simlab
