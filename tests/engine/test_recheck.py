@@ -2,11 +2,13 @@
 
 import dataclasses
 import os
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
 
 import simlab
+from simlab.breaks.pvalues import sup_f_limit
 from simlab.forecasting.methods import dls
 from simlab.support.plugins import forget_files
 from tests.empirical.files import noise, saved, study
@@ -252,3 +254,13 @@ def test_an_r2_near_zero_may_differ_by_more_than_its_forecasts(folder, data_fact
     (folder / "method.txt").write_text("1.001")
     with pytest.raises(simlab.SimlabError, match="has changed"):
         study("yin_c5", path, *words, out="out")
+
+
+@pytest.mark.parametrize(("shift", "is_refused"), [(1e-13, False), (1e-9, True)])
+def test_a_tiny_pvalue_may_round_as_a_large_one_does(shift, is_refused, tmp_path, monkeypatch):
+    study = {"analysis": "break_tests", "dgp": "1-B1", "tests": "sup_f", "replications": 4, "out": tmp_path}
+    assert simlab.run(**study, **{"dgp.break_size": 3}).pvalue.max() < 1e-6
+    tail = sup_f_limit.tail
+    monkeypatch.setattr(sup_f_limit, "tail", lambda *arguments: tail(*arguments) + shift)
+    with pytest.raises(simlab.SimlabError, match="pvalue is stored as") if is_refused else nullcontext():
+        simlab.run(**study, **{"dgp.break_size": 3})

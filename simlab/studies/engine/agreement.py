@@ -18,6 +18,8 @@ _NOISE = 1e-12
 _LAST_BITS, _COPIES, _MARGIN = 16 * np.finfo(float).eps, 3, 10
 # A plug-in may jump with those bits, as one seeded by its data does. That must not excuse every change.
 _MOST_ROUNDING = 1e-4
+# A small p-value is one less a sum over eigenvalues, so its rounding does not shrink with it.
+_PVALUE_ROUNDING = 1e-11
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,10 @@ def _difference(
         was, now, *others = (lengthened(vectors, length) for vectors in (was, now, *others))
         # In version 0.2 a score that failed took the measure's other results with it.
         was = np.where(np.isnan(was) & (old_failed > 0)[:, None, None], now, was)
-        places = np.argwhere(apart(was, now, others, name in derived))
+        is_apart = apart(was, now, others, name in derived)
+        if name == "pvalue":
+            is_apart &= ~np.isclose(now, was, rtol=0, atol=_PVALUE_ROUNDING)
+        places = np.argwhere(is_apart)
         if len(places):
             first = tuple(places[0])
             text = f"{name} is stored as {was[first]:.10g}, and is now {now[first]:.10g}"
